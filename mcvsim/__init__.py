@@ -1,0 +1,44 @@
+"""Tests for multivariate coefficients of variation, and fast simulation studies of them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "1.0.0"
+
+# Loaded on first use: numba and pandas take a second to import, and `mcvsim --help` needs neither.
+_HOMES = {
+    "InputError": "errors",
+    "McvWarning": "errors",
+    "analyze": "analysis.analyze",
+    "estimate": "inference.estimates",
+    "feltz_miller": "competitors.univariate",
+    "load_pvalues": "storage.pvalues",
+    "mslr": "competitors.univariate",
+    "posthoc": "inference.posthoc",
+    "run_study": "workflows",
+    "wald_test": "inference.wald",
+}
+__all__ = list(_HOMES)
+
+if TYPE_CHECKING:
+    from mcvsim.analysis.analyze import analyze as analyze
+    from mcvsim.competitors.univariate import feltz_miller as feltz_miller
+    from mcvsim.competitors.univariate import mslr as mslr
+    from mcvsim.errors import InputError as InputError
+    from mcvsim.errors import McvWarning as McvWarning
+    from mcvsim.inference.estimates import estimate as estimate
+    from mcvsim.inference.posthoc import posthoc as posthoc
+    from mcvsim.inference.wald import wald_test as wald_test
+    from mcvsim.storage.pvalues import load_pvalues as load_pvalues
+    from mcvsim.workflows import run_study as run_study
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mcvsim' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"mcvsim.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

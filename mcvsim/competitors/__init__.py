@@ -1,0 +1,1 @@
+"""Other authors' tests: Aerts-Haesbroeck with its robust estimators, Feltz-Miller and Krishnamoorthy-Lee."""

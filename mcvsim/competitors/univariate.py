@@ -1,0 +1,133 @@
+"""Two normal-theory tests for equal univariate CVs: Feltz-Miller (1996) and Krishnamoorthy-Lee (2014)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from mcvsim.errors import InputError, check_integer
+from mcvsim.inference.estimate_kernel import LARGEST_MCV
+from mcvsim.inference.resampling import Seed, as_generator
+from mcvsim.inference.samples import Groups, Samples, as_samples, check_shape
+from mcvsim.limits import MAX_RESAMPLES
+
+FEWEST_DRAWS = 10
+_DRAWS_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True)
+class CvResult:
+    """`mcse` is the Monte Carlo error of the p-value."""
+
+    statistic: float
+    df: int
+    pvalue: float
+    mcse: float = 0.0
+
+
+def feltz_miller(
+    groups: Groups | None = None,
+    *,
+    n: ArrayLike | None = None,
+    mean: ArrayLike | None = None,
+    sd: ArrayLike | None = None,
+) -> CvResult:
+    """The Feltz-Miller test for equal CVs of normal samples.
+
+    Give either one array per group, or each group's `n`, `mean` and `sd` (divisor n − 1).
+    """
+    sizes, cvs = _sizes_and_cvs(groups, n, mean, sd)
+    weights = sizes - 1
+    pooled = weights @ cvs / weights.sum()
+    statistic = float(weights @ (cvs - pooled) ** 2 / (pooled**2 * (0.5 + pooled**2)))
+    return CvResult(statistic, len(sizes) - 1, float(chdtrc(len(sizes) - 1, statistic)))
+
+
+def mslr(
+    groups: Groups | None = None,
+    *,
+    n: ArrayLike | None = None,
+    mean: ArrayLike | None = None,
+    sd: ArrayLike | None = None,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+) -> CvResult:
+    """Krishnamoorthy and Lee's modified signed likelihood ratio test for equal CVs of normal samples.
+
+    Give the data as for `feltz_miller`. `n_resamples` parametric draws standardize the likelihood ratio.
+    """
+    n_resamples = check_integer("The number of resamples for mslr", n_resamples, FEWEST_DRAWS, MAX_RESAMPLES)
+    sizes, cvs = _sizes_and_cvs(groups, n, mean, sd)
+    df, generator = len(sizes) - 1, as_generator(rng)
+    # The ratio depends on each group only through s/x̄, so every true mean can be taken as 1.
+    (observed,), (common,) = likelihood_ratio(sizes, np.ones((1, len(sizes))), cvs[None] ** 2 * (sizes - 1) / sizes)
+    pieces = []
+    for first in range(0, n_resamples, _DRAWS_AT_ONCE):
+        shape = min(_DRAWS_AT_ONCE, n_resamples - first), len(sizes)
+        means = 1 + np.sqrt(common / sizes) * generator.standard_normal(shape)
+        pieces.append(likelihood_ratio(sizes, means, common * generator.chisquare(sizes - 1, shape) / sizes)[0])
+    null = np.concatenate(pieces)
+    score, *null_scores = (np.append(observed, null) - null.mean()) / null.std(ddof=1)
+    statistic = float(np.sqrt(2 * df) * score + df)
+    # The delta method, through the simulated mean and standard deviation.
+    influence = np.array(null_scores) + score * (np.square(null_scores) - 1) / 2
+    error = np.sqrt(2 * df * influence.var() / n_resamples)
+    above, pvalue, below = chdtrc(df, np.maximum(statistic + np.array([-error, 0, error]), 0))
+    return CvResult(statistic, df, float(pvalue), float(above - below) / 2)
+
+
+def likelihood_ratio(sizes: np.ndarray, means: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Λ and the common squared CV, for each row of means and variances (divisor n)."""
+    shares, raw = sizes / sizes.sum(), variances + means**2
+    common = (variances / raw) @ shares
+    # At the maximum Σ n x̄/μ = N. Newton's method on that is faster than alternating between μ and the CV.
+    for _ in range(200):
+        root = np.sqrt(means**2 + 4 * common[:, None] * raw)
+        excess = (means * (root + means) / (2 * raw)) @ shares - 1
+        with np.errstate(divide="ignore"):
+            step = np.clip(-excess / np.abs((means / root) @ shares), -common / 2, 10 * common)
+        common = np.minimum(common + step, LARGEST_MCV**2)
+        if ((np.abs(step) <= 1e-10 * common + 1e-15) | (common == LARGEST_MCV**2)).all():
+            break
+    fitted = 2 * raw / (np.sqrt(means**2 + 4 * common[:, None] * raw) + means)
+    common = ((variances + (means - fitted) ** 2) / fitted**2) @ shares
+    return np.log(common[:, None] * fitted**2 / variances) @ sizes, common
+
+
+def check_univariate(samples: Samples) -> None:
+    if samples.d > 1:
+        raise InputError(f"The Feltz-Miller and Krishnamoorthy-Lee tests take one variable, not {samples.d}.")
+    samples.require_rows(2, "a standard deviation")
+
+
+def _sizes_and_cvs(groups: Groups | None, *summaries: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+    if [summary is None for summary in summaries] != [groups is not None] * 3:
+        raise InputError("Give either groups, or all of n, mean and sd.")
+    if groups is None:
+        sizes, means, sds = _checked_summaries(summaries)
+        samples = Samples(np.empty(0), tuple(sizes))
+    else:
+        samples = as_samples(groups)
+        check_univariate(samples)
+        columns = np.split(samples.normalised[0, :, 0], samples.starts[1:])
+        sizes, means, sds = np.array([(len(x), x.mean(), x.std(ddof=1)) for x in columns]).T
+    for group, (mean, sd) in enumerate(zip(means, sds, strict=True)):
+        if mean * LARGEST_MCV <= sd:
+            raise InputError(f"{samples.describe(group)} has a zero or negative mean; this test needs positive means.")
+        if sd <= 1e-14 * mean:
+            raise InputError(f"{samples.describe(group)} has zero variance; its standard deviation must be positive.")
+    return sizes, sds / means
+
+
+def _checked_summaries(summaries: tuple[ArrayLike | None, ...]) -> np.ndarray:
+    try:
+        table = np.array(np.broadcast_arrays(*(np.asarray(summary, dtype=float) for summary in summaries)))
+    except (TypeError, ValueError):
+        raise InputError("n, mean and sd must be lists of numbers with one entry per group.") from None
+    if table.ndim != 2 or table.shape[1] < 2 or not np.isfinite(table).all():
+        raise InputError("n, mean and sd must each hold finite numbers for at least two groups.")
+    check_shape(table.shape[1], 0, 0)
+    for size in table[0]:
+        check_integer("Each n", float(size), 2, 10**12)
+    return table

@@ -1,0 +1,102 @@
+"""Exactly uniform random row indices, one sequence for each lane.
+
+The stream is SplitMix64: each word is a function of its number, so a whole block of words is drawn in vector
+registers. A word gives two bounded indices, by multiplication with rejection (Lemire).
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mcvsim.compiled.jit import helper, kernel
+from mcvsim.compiled.lanes import LANES
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_HALF, _LOW = np.uint64(32), np.uint64(2**32 - 1)
+
+
+@helper
+def scramble(word: np.uint64) -> np.uint64:
+    word = (word ^ (word >> np.uint64(30))) * _MIX[0]
+    word = (word ^ (word >> np.uint64(27))) * _MIX[1]
+    return word ^ (word >> np.uint64(31))
+
+
+@helper
+def child_seed(seed: np.uint64, number: int) -> np.uint64:
+    """The seed of a numbered stream under `seed`, found without running the streams before it."""
+    return scramble(scramble(seed) + np.uint64(number) * _STEP)
+
+
+@kernel
+def _fill_child_seeds(seeds: np.ndarray, numbers: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(seeds)):
+        for j in range(len(numbers)):
+            out[i, j] = child_seed(seeds[i], numbers[j])
+
+
+def spawn(seeds: Any, numbers: Any) -> np.ndarray:
+    """Seeds of shape (len(seeds), len(numbers))."""
+    out = np.empty((len(seeds), len(numbers)), np.uint64)
+    _fill_child_seeds(np.array(seeds, np.uint64), np.array(numbers, np.int64), out)
+    return out
+
+
+def index_table(n: int) -> np.ndarray:
+    """Room for n indices in each lane."""
+    return np.zeros((n, LANES), np.uint32)
+
+
+@helper
+def draw_below(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> None:
+    """Fill the index table `out` with indices below those of `bounds`, from the stream that starts at `state`."""
+    pairs, limits = out.reshape(-1).view(np.uint64), bounds.reshape(-1).view(np.uint64)
+    suspects = np.uint64(0)
+    for i in range(len(pairs)):
+        state += _STEP
+        word = scramble(state)
+        first, second = limits[i] & _LOW, limits[i] >> _HALF
+        low, high = (word & _LOW) * first, (word >> _HALF) * second
+        pairs[i] = (low >> _HALF) | (high & ~_LOW)
+        suspects |= ((low & _LOW) - first) | ((high & _LOW) - second)
+    if suspects >> _HALF:
+        _redraw_biased(out.reshape(-1), bounds.reshape(-1), state)
+
+
+@helper
+def _redraw_biased(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> None:
+    """The rejection step for the words just drawn, which a small sample needs once in thousands of blocks."""
+    start = state - np.uint64(len(out) // 2) * _STEP
+    for i in range(len(out)):
+        bound = np.uint64(bounds[i])
+        word = scramble(start + np.uint64(i // 2 + 1) * _STEP)
+        product = (word >> _HALF if i % 2 else word & _LOW) * bound
+        while product & _LOW < bound and product & _LOW < (_LOW + np.uint64(1)) % bound:
+            state += _STEP
+            product = (scramble(state) & _LOW) * bound
+        out[i] = product >> _HALF
+
+
+@helper
+def shuffle(order: np.ndarray, picks: np.ndarray, stride: int) -> None:
+    """Fill `order` with 0, stride, 2·stride, ... by the last len(picks) steps of an inside-out Fisher-Yates shuffle.
+
+    The pick for position i is at most i. The positions before the steps get a uniform random subset in no
+    particular order, which is all that one group needs.
+    """
+    kept = len(order) - len(picks)
+    for i in range(kept):
+        for lane in range(LANES):
+            order[i, lane] = i * stride
+    for step in range(len(picks)):
+        i = np.uint64(kept + step)  # unsigned, or numba checks every index for a minus sign
+        for lane in range(LANES):
+            j = picks[np.uint64(step), lane]
+            order[i, lane] = order[j, lane]
+            order[j, lane] = (kept + step) * stride
+
+
+def shuffle_bounds(n: int, kept: int) -> np.ndarray:
+    """The bounds of the picks with which `shuffle` orders n rows."""
+    return np.arange(kept + 1, n + 1, dtype=np.uint32).repeat(LANES).reshape(-1, LANES)

@@ -1,0 +1,178 @@
+"""The innermost loops of resampling, unrolled over a tile of variables so that their values stay in registers.
+
+Each loop is emitted once for every tile width and chosen at run time, so one compilation serves every d.
+"""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from mcvsim.compiled.lanes import FUSE, INDEX, LANES, VECTOR, cell, lanes_type, rearrange
+
+# 5 × 5 sums and their operands fill the 32 vector registers of AVX-512.
+WIDEST_TILE = 5
+
+
+def tiling(d: int) -> tuple[int, int]:
+    """The width of the fewest equal tiles that cover d variables, and the number of columns that they span."""
+    tiles = -(-d // WIDEST_TILE)
+    width = -(-d // tiles)
+    return width, tiles * width
+
+
+@intrinsic
+def gather_tile(
+    typing: Any, width: Any, sample: Any, order: Any, left: Any, rows: Any, origin: Any, sums: Any, products: Any
+) -> Any:
+    """Copy one tile's variables of the rows in `order` to `rows`, less the first row, which goes to `origin`.
+
+    Their sums go to `sums`, and the sums of their products to the tile's lower triangle on the diagonal of `products`.
+    """
+    signature = types.none(types.intp, sample, order, types.intp, rows, origin, sums, products)
+    return signature, _for_each_width(_emit_gather)
+
+
+@intrinsic
+def multiply_tiles(typing: Any, width: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> Any:
+    """products[top + a, left + b] = Σ_i rows[i, top + a]·rows[i, left + b]."""
+    return types.none(*[types.intp] * 4, rows, products), _for_each_width(_emit_products)
+
+
+@intrinsic
+def project_tile(typing: Any, width: Any, n: Any, left: Any, rows: Any, direction: Any, out: Any) -> Any:
+    """out[i] += Σ_a direction[left + a]·rows[i, left + a]."""
+    return types.none(*[types.intp] * 3, rows, direction, out), _for_each_width(_emit_projection)
+
+
+@intrinsic
+def read_single(typing: Any, sample: Any, order: Any, i: Any) -> Any:
+    """The value at offset order[i, lane] of the sample, for each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sample, order, i = _unwrap(context, builder, signature, arguments)
+        return _read(builder, sample.data, order, i, 1)[0]
+
+    return lanes_type(sample, order, types.intp), generate
+
+
+def _unwrap(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    return [
+        context.make_array(kind)(context, builder, value) if isinstance(kind, types.Array) else value
+        for kind, value in zip(signature.args, arguments, strict=True)
+    ]
+
+
+def _for_each_width(emit: Callable[..., None]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        chosen, *rest = _unwrap(context, builder, signature, arguments)
+        for width in range(1, WIDEST_TILE + 1):
+            with builder.if_then(builder.icmp_signed("==", chosen, INDEX(width))):
+                emit(builder, width, *rest)
+        return context.get_dummy_value()
+
+    return generate
+
+
+def _columns(builder: Any, first: Any, width: int) -> list[Any]:
+    return [builder.add(first, INDEX(a)) for a in range(width)]
+
+
+def _load_row(builder: Any, table: Any, i: Any, columns: list[Any]) -> list[Any]:
+    return [builder.load(cell(builder, table, i, a), align=8) for a in columns]
+
+
+def _store_row(builder: Any, table: Any, i: Any, columns: list[Any], values: list[Any]) -> None:
+    for a, value in zip(columns, values, strict=True):
+        builder.store(value, cell(builder, table, i, a), align=8)
+
+
+def _sum_over_rows(builder: Any, n: Any, targets: list[Any], terms: Callable[[Any], list[Any]]) -> None:
+    totals = [cgutils.alloca_once_value(builder, ir.Constant(VECTOR, None)) for _ in targets]
+    with cgutils.for_range(builder, n) as loop:
+        for total, term in zip(totals, terms(loop.index), strict=True):
+            builder.store(builder.fadd(builder.load(total), term, flags=FUSE), total)
+    for total, target in zip(totals, targets, strict=True):
+        builder.store(builder.load(total), target, align=8)
+
+
+def _emit_gather(
+    builder: Any, width: int, sample: Any, order: Any, left: Any, rows: Any, origin: Any, sums: Any, products: Any
+) -> None:
+    columns, source = _columns(builder, left, width), builder.gep(sample.data, [left])
+    pairs = [(a, b) for a in range(width) for b in range(a + 1)]
+    first = _read(builder, source, order, INDEX(0), width)
+    _store_row(builder, origin, INDEX(0), columns, first)
+
+    def terms(i: Any) -> list[Any]:
+        x = [builder.fsub(*pair) for pair in zip(_read(builder, source, order, i, width), first, strict=True)]
+        _store_row(builder, rows, i, columns, x)
+        return x + [builder.fmul(x[a], x[b], flags=FUSE) for a, b in pairs]
+
+    targets = [cell(builder, sums, INDEX(0), a) for a in columns]
+    targets += [cell(builder, products, columns[a], columns[b]) for a, b in pairs]
+    _sum_over_rows(builder, builder.extract_value(order.shape, 0), targets, terms)
+
+
+def _emit_products(builder: Any, width: int, n: Any, top: Any, left: Any, rows: Any, products: Any) -> None:
+    down, across = _columns(builder, top, width), _columns(builder, left, width)
+
+    def terms(i: Any) -> list[Any]:
+        xs, ys = _load_row(builder, rows, i, down), _load_row(builder, rows, i, across)
+        return [builder.fmul(x, y, flags=FUSE) for x in xs for y in ys]
+
+    _sum_over_rows(builder, n, [cell(builder, products, a, b) for a in down for b in across], terms)
+
+
+def _emit_projection(builder: Any, width: int, n: Any, left: Any, rows: Any, direction: Any, out: Any) -> None:
+    columns = _columns(builder, left, width)
+    weights = _load_row(builder, direction, INDEX(0), columns)
+    with cgutils.for_range(builder, n) as loop:
+        terms = map(partial(builder.fmul, flags=FUSE), weights, _load_row(builder, rows, loop.index, columns))
+        target = cell(builder, out, INDEX(0), loop.index)
+        builder.store(reduce(partial(builder.fadd, flags=FUSE), terms, builder.load(target, align=8)), target, align=8)
+
+
+def _read(builder: Any, source: Any, order: Any, i: Any, width: int) -> list[Any]:
+    """`width` adjacent values from offset order[i, lane] of the source, as lanes.
+
+    Whole pieces of rows are loaded and transposed, which is several times faster than a hardware gather.
+    """
+    offsets = builder.gep(order.data, [builder.mul(i, INDEX(LANES))])
+    starts = [
+        builder.gep(source, [builder.zext(builder.load(builder.gep(offsets, [INDEX(lane)])), INDEX)])
+        for lane in range(LANES)
+    ]
+    vectors: list[Any] = []
+    for size in (4, 2, 1):
+        if width & size:
+            piece = ir.VectorType(ir.DoubleType(), size).as_pointer()
+            addresses = [builder.bitcast(builder.gep(start, [INDEX(len(vectors))]), piece) for start in starts]
+            vectors += _transpose(builder, [builder.load(address, align=8) for address in addresses], size)
+    return vectors
+
+
+def _transpose(builder: Any, pieces: list[Any], size: int) -> list[Any]:
+    vectors = [_concatenate(builder, pieces[start::size]) for start in range(size)]
+    step = 1
+    while step < size:
+        low = [LANES + i - step if i & step else i for i in range(LANES)]
+        high = [pick + step for pick in low]
+        for i in range(size):
+            if not i & step:
+                pair = vectors[i], vectors[i + step]
+                vectors[i], vectors[i + step] = rearrange(builder, *pair, low), rearrange(builder, *pair, high)
+        step *= 2
+    return vectors
+
+
+def _concatenate(builder: Any, pieces: list[Any]) -> Any:
+    if len(pieces) == 1:
+        return pieces[0]
+    half = len(pieces) // 2
+    left, right = _concatenate(builder, pieces[:half]), _concatenate(builder, pieces[half:])
+    return rearrange(builder, left, right, list(range(2 * left.type.count)))

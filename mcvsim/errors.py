@@ -1,0 +1,54 @@
+"""The package's exceptions, and the checks on single values that raise them."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """A mistake in data, arguments or configuration. The message names the cause."""
+
+
+class RunError(RuntimeError):
+    """A run had to stop. What it finished is stored."""
+
+
+class McvWarning(UserWarning):
+    """A result was computed, but may mislead."""
+
+
+def unknown(what: str, value: object, choices: Iterable[object], remedy: str = "") -> InputError:
+    """The error for a name that is not among the choices."""
+    names = [str(choice) for choice in choices]
+    by_lower_case = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(str(value).lower(), by_lower_case, n=1)
+    hint = f" Did you mean {by_lower_case[close[0]]!r}?" if close else ""
+    listed = ", ".join(names[:60]) + (", ..." if len(names) > 60 else "")
+    return InputError(f"Unknown {what} {value!r}.{hint} Choose from: {listed}. {remedy}".strip())
+
+
+def check_choice(what: str, value: Any, choices: Iterable[Any]) -> Any:
+    options = list(choices)
+    if not any(isinstance(value, type(option)) and value == option for option in options):
+        raise unknown(what, value, options)
+    return value
+
+
+def check_integer(what: str, value: Any, lowest: int, highest: int) -> int:
+    if not _is_number(value) or not lowest <= value <= highest or value != int(value):
+        raise InputError(f"{what} must be a whole number from {lowest:,} to {highest:,}, not {value!r}.")
+    return int(value)
+
+
+def check_between(what: str, value: Any, lowest: float, highest: float = math.inf) -> float:
+    """A number strictly between the two ends."""
+    if not _is_number(value) or not lowest < value < highest:
+        bounds = f"above {lowest:g}" if highest == math.inf else f"between {lowest:g} and {highest:g}"
+        raise InputError(f"{what} must be a number {bounds}, not {value!r}.")
+    return float(value)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)

@@ -1,0 +1,1 @@
+"""Distributions, mean designs and covariance designs."""

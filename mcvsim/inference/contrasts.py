@@ -1,0 +1,137 @@
+"""Hypotheses Hθ = 0: from a matrix, from crossed and nested factors, or from a family of comparisons."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from itertools import combinations, product
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcvsim.errors import InputError, check_choice
+from mcvsim.limits import MAX_CONTRASTS
+
+FAMILIES = ("tukey", "dunnett", "mean")
+_TOLERANCE = 1e-9
+
+# A factor's choices in an effect, each with the factors that it names and its matrix. The first averages it out.
+Terms: TypeAlias = list[tuple[str, np.ndarray]]
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """`matrix` as given; `basis` has orthonormal rows with the same span, and the sign of a single contrast."""
+
+    name: str
+    matrix: np.ndarray
+    basis: np.ndarray
+
+    @property
+    def df(self) -> int:
+        return len(self.basis)
+
+    @property
+    def equates_all(self) -> bool:
+        return self.df == self.basis.shape[1] - 1
+
+    def holds(self, values: np.ndarray, alternative: str = "two-sided") -> bool:
+        effect, noise = self.basis @ values, _TOLERANCE * np.abs(values).max()
+        excess = {"two-sided": np.abs(effect), "greater": effect, "less": -effect}[alternative]
+        return bool((excess <= noise).all())
+
+
+def contrast_matrix(contrast: ArrayLike, k: int, name: str = "contrast") -> np.ndarray:
+    """The non-zero rows of a matrix, checked to be contrasts of k groups."""
+    subject = "The contrast matrix" if name == "contrast" else f"The contrast matrix {name!r}"
+    try:
+        matrix = np.atleast_2d(np.array(contrast, dtype=float))
+    except (TypeError, ValueError):
+        raise InputError(f"{subject} must be numbers in rows of equal length, not {contrast!r}.") from None
+    if matrix.ndim != 2 or matrix.shape[1] != k:
+        raise InputError(f"{subject} needs one column for each of the {k} groups, but has shape {matrix.shape}.")
+    if len(matrix) > MAX_CONTRASTS:
+        raise InputError(f"{subject} has {len(matrix):,} rows; the limit is {MAX_CONTRASTS:,}.")
+    if not np.isfinite(matrix).all():
+        raise InputError(f"{subject} has a missing (NaN) or infinite entry.")
+    sums, sizes = matrix.sum(axis=1), np.abs(matrix).sum(axis=1)
+    for row in np.flatnonzero(np.abs(sums) > _TOLERANCE * sizes):
+        raise InputError(f"{subject} is no contrast: row {row + 1} sums to {sums[row]:g}, and each must sum to zero.")
+    if not sizes.any():
+        raise InputError(f"{subject} is all zero, so it states no hypothesis.")
+    return matrix[sizes > 0]
+
+
+def hypothesis_from(contrast: ArrayLike, k: int, name: str = "contrast") -> Hypothesis:
+    matrix = contrast_matrix(contrast, k, name)
+    rows = matrix / np.abs(matrix).max(axis=1, keepdims=True)
+    rows -= rows.mean(axis=1, keepdims=True)
+    _, singular_values, directions = np.linalg.svd(rows, full_matrices=False)
+    basis = directions[singular_values > _TOLERANCE * singular_values[0]]
+    return Hypothesis(name, matrix, basis * np.copysign(1, basis[0] @ rows[0]))
+
+
+def _centring(levels: int) -> np.ndarray:
+    return np.eye(levels) - 1 / levels
+
+
+@lru_cache(maxsize=64)
+def all_equal(k: int) -> Hypothesis:
+    return hypothesis_from(_centring(k), k, "group")
+
+
+def factor_terms(names: Sequence[str], cells: Sequence[tuple[object, ...]]) -> Terms:
+    """The terms of one factor, or of a chain in which each factor is nested in the one before.
+
+    `cells` lists the combinations of levels that exist. Levels are averaged with equal weights at each depth.
+    """
+    averages, terms = np.eye(len(cells)), []
+    for depth in reversed(range(len(names))):
+        parents = list(dict.fromkeys(cell[:depth] for cell in cells))
+        belongs = np.array([[cell[:depth] == parent for cell in cells] for parent in parents], dtype=float)
+        means = belongs / belongs.sum(axis=1, keepdims=True)
+        name = f"{names[depth]}({':'.join(names[:depth])})" if depth else names[0]
+        terms.append((name, (np.eye(len(cells)) - belongs.T @ means) @ averages))
+        averages, cells = means @ averages, parents
+    return [("", averages), *reversed(terms)]
+
+
+def effects(factors: Sequence[Terms]) -> tuple[Hypothesis, ...]:
+    """All main effects, then all interactions, of crossed factors. The last factor's levels vary fastest."""
+    k = int(np.prod([terms[0][1].shape[1] for terms in factors]))
+    found = []
+    for order in range(1, len(factors) + 1):
+        for involved in combinations(range(len(factors)), order):
+            for choice in product(*(terms[1:] if i in involved else terms[:1] for i, terms in enumerate(factors))):
+                name = ":".join(name for name, _ in choice if name)
+                found.append(hypothesis_from(reduce(np.kron, [matrix for _, matrix in choice]), k, name))
+    return tuple(found)
+
+
+@lru_cache(maxsize=64)
+def crossed(levels: tuple[int, ...]) -> tuple[Hypothesis, ...]:
+    """The effects of a full factorial layout, with factors named A, B, ...; "group" for a one-way layout."""
+    if len(levels) == 1:
+        return (all_equal(levels[0]),)
+    return effects([factor_terms([chr(65 + i)], [(j,) for j in range(count)]) for i, count in enumerate(levels)])
+
+
+def comparisons(family: str | ArrayLike, names: Sequence[str], control: int = 0) -> tuple[list[str], np.ndarray]:
+    """Labels and matrix for a named family of comparisons, or for a given matrix."""
+    k = len(names)
+    if not isinstance(family, str):
+        matrix = contrast_matrix(family, k)
+        return [_spell_out(row, names) for row in matrix], matrix
+    if check_choice("family of comparisons", family, FAMILIES) == "mean":
+        return [f"{name} - mean" for name in names], _centring(k)
+    pairs = list(combinations(range(k), 2)) if family == "tukey" else [(control, i) for i in range(k) if i != control]
+    if len(pairs) > MAX_CONTRASTS:
+        raise InputError(f"{k} groups give {len(pairs):,} pairs; the limit is {MAX_CONTRASTS:,}. Use dunnett or mean.")
+    first, second = np.array(pairs).T
+    return [f"{names[j]} - {names[i]}" for i, j in pairs], np.eye(k)[second] - np.eye(k)[first]
+
+
+def _spell_out(row: np.ndarray, names: Sequence[str]) -> str:
+    terms = sorted(((weight, name) for weight, name in zip(row, names, strict=True) if weight), key=lambda t: t[0] < 0)
+    spelled = (f"{'+-'[int(w < 0)]} {'' if abs(w) == 1 else f'{abs(w):g}*'}{name}" for w, name in terms)
+    return " ".join(spelled).removeprefix("+ ")

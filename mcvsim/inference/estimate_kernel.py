@@ -1,0 +1,252 @@
+"""The compiled estimator: an MCV and its variance for each group, of eight samples or resamples at once.
+
+The variance of ln C is the mean square of one influence value per row, over n; see docs/methods.md.
+Observed and resampled data take the same path, and differ only in the row indices that they are given.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcvsim.compiled.indices import child_seed, draw_below, shuffle
+from mcvsim.compiled.jit import helper, kernel
+from mcvsim.compiled.lanes import LANES, Lanes, Table, allocate, exp, fill, sqrt, table, where
+from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
+from mcvsim.compiled.tiles import gather_tile, multiply_tiles, project_tile, read_single, tiling
+
+VARIANTS = ("vn", "vv", "rr", "az")
+_VN, _VV, _RR, _AZ = range(4)
+OBSERVED, PERMUTATION, BOOTSTRAP = range(3)
+
+# Beyond these, a mean, a spread or an influence value is rounding error. All are free of units.
+LARGEST_MCV = 1e10
+_CONSTANT = 1e-14**2
+_NO_INFLUENCE = 1e-10**2
+_CANCELLED = 1e-14
+
+
+class _Group(NamedTuple):
+    """One group in each lane. `rows` and their mean `centre` are less the group's first row."""
+
+    n: int
+    d: int
+    width: int
+    rows: Table
+    centre: Table
+    mean: Table
+    covariance: Table
+    vector: Table
+    projection: Table
+    second_projection: Table
+
+
+def workspace(largest_group: int, d: int) -> tuple[Any, ...]:
+    """The shape and the memory that `estimate_blocks` works with."""
+    width, span = tiling(d)
+    return d, width, allocate(largest_group, span), allocate(2, largest_group), allocate(span + 3, span)
+
+
+@helper
+def _moments(sample: np.ndarray, order: np.ndarray, group: _Group) -> None:
+    """Gather the group's rows, and find their mean and covariance.
+
+    The first row is subtracted from all. No row lies more than √n standard deviations from the mean, so the sums
+    of products then lose at most a factor n to cancellation, whatever the MCV, and need no second pass.
+    """
+    n, d, width, centre, covariance = group.n, group.d, group.width, group.centre, group.covariance
+    for top in range(0, d, width):
+        gather_tile(width, sample, order, top, group.rows, group.mean, centre, covariance)
+        for left in range(0, top, width):
+            multiply_tiles(width, n, top, left, group.rows, covariance)
+    share = 1.0 / n
+    for a in range(d):
+        centre[a] *= share
+        group.mean[a] += centre[a]
+        for b in range(a + 1):
+            covariance[a, b] = covariance[a, b] * share - centre[a] * centre[b]
+
+
+@helper
+def _project(group: _Group, direction: Table, out: Table) -> None:
+    """out[i] = direction'z_i for the centred rows z."""
+    offset = 0.0 - dot(direction, group.centre, group.d)
+    for i in range(group.n):
+        out[i] = offset
+    for left in range(0, group.d, group.width):
+        project_tile(group.width, group.n, left, group.rows, direction, out)
+
+
+@helper
+def _factor_covariance(covariance: Table, mean: Table, floor: Table, d: int) -> Lanes:
+    for a in range(d):
+        floor[a] = COLLINEAR * covariance[a, a] + _CONSTANT * mean[a] * mean[a]
+    return factor(covariance, floor, d)
+
+
+# Each variant returns C², NaN if the covariance is too singular for it, and the sum of squared influence values.
+
+
+@helper
+def _voinov_nikulin(group: _Group) -> tuple[Lanes, Lanes]:
+    n, d, mean, covariance, v, u = group.n, group.d, group.mean, group.covariance, group.vector, group.projection
+    singular = _factor_covariance(covariance, mean, v, d)
+    for a in range(d):
+        v[a] = mean[a]
+    solve(covariance, v, d)
+    q = dot(mean, v, d)
+    _project(group, v, u)
+    total = fill(0.0)
+    for i in range(n):
+        influence = u[i] * (u[i] - 2.0) - q
+        total += influence * influence
+    squared = 1.0 / q
+    return where(singular > 0.0, np.nan, squared), 0.25 * total * squared * squared
+
+
+@helper
+def _van_valen(group: _Group) -> tuple[Lanes, Lanes]:
+    n, d, rows, centre, mean, along_mean = group.n, group.d, group.rows, group.centre, group.mean, group.projection
+    m, trace, total = dot(mean, mean, d), fill(0.0), fill(0.0)
+    for a in range(d):
+        trace += group.covariance[a, a]
+    _project(group, mean, along_mean)
+    for i in range(n):
+        length = fill(0.0)
+        for a in range(d):
+            length += (rows[i, a] - centre[a]) * (rows[i, a] - centre[a])
+        influence = length * (0.5 / trace) - 0.5 - along_mean[i] * (1.0 / m)
+        total += influence * influence
+    return where(trace > _CONSTANT * m, trace / m, np.nan), total
+
+
+@helper
+def _reyment(group: _Group) -> tuple[Lanes, Lanes]:
+    n, d, mean, covariance = group.n, group.d, group.mean, group.covariance
+    whitened, along_mean = group.vector, group.projection
+    singular = _factor_covariance(covariance, mean, whitened, d)
+    m, total = dot(mean, mean, d), fill(0.0)
+    _project(group, mean, along_mean)
+    for i in range(n):
+        distance = fill(0.0)
+        for a in range(d):
+            entry = group.rows[i, a] - group.centre[a]
+            for b in range(a):
+                entry -= covariance[a, b] * whitened[b]
+            whitened[a] = entry
+            distance += entry * entry * covariance[a, a]
+        influence = distance * (0.5 / d) - 0.5 - along_mean[i] * (1.0 / m)
+        total += influence * influence
+    return where(singular > 0.0, np.nan, exp(log_determinant(covariance, d) / d) / m), total
+
+
+@helper
+def _albert_zhang(group: _Group) -> tuple[Lanes, Lanes]:
+    n, d, mean, covariance = group.n, group.d, group.mean, group.covariance
+    tilted, along_mean, along_tilted = group.vector, group.projection, group.second_projection
+    m, uncancelled, total = dot(mean, mean, d), fill(0.0), fill(0.0)
+    for a in range(d):
+        entry = fill(0.0)
+        for b in range(d):
+            entry += covariance[max(a, b), min(a, b)] * mean[b]
+        tilted[a] = entry
+        uncancelled += covariance[a, a] * mean[a] * mean[a]
+    spread = dot(mean, tilted, d)
+    _project(group, mean, along_mean)
+    _project(group, tilted, along_tilted)
+    for i in range(n):
+        along = along_mean[i]
+        influence = (along * along + 2.0 * along_tilted[i]) * (0.5 / spread) - 0.5 - along * (2.0 / m)
+        total += influence * influence
+    squared = where(spread > COLLINEAR * uncancelled + _CONSTANT * m * m, spread / (m * m), np.nan)
+    return where(m > 0.0, squared, np.inf), total
+
+
+@helper
+def _multivariate(sample: np.ndarray, order: np.ndarray, variant: int, work: tuple[Any, ...]) -> tuple[Lanes, Lanes]:
+    d, width, rows, projections, small = work
+    centre, mean, vector, covariance = table(small[0]), table(small[1]), table(small[2]), table(small[3:])
+    first, second = table(projections[0]), table(projections[1])
+    group = _Group(len(order), d, width, table(rows), centre, mean, covariance, vector, first, second)
+    _moments(sample, order, group)
+    if variant == _VN:
+        return _voinov_nikulin(group)
+    if variant == _VV:
+        return _van_valen(group)
+    return _reyment(group) if variant == _RR else _albert_zhang(group)
+
+
+@helper
+def _univariate(sample: np.ndarray, order: np.ndarray) -> tuple[Lanes, Lanes]:
+    """For d = 1 the variants coincide, and one pass of power sums is enough."""
+    n, origin = len(order), read_single(sample, order, 0)
+    first = second = third = fourth = fill(0.0)
+    for i in range(1, n):
+        x = read_single(sample, order, i) - origin
+        square = x * x
+        first += x
+        second += square
+        third += square * x
+        fourth += square * square
+    share = 1.0 / n
+    centre, second, third, fourth = first * share, second * share, third * share, fourth * share
+    variance = second - centre * centre
+    skew = third - centre * (second + 2.0 * variance)
+    tails = fourth - centre * (4.0 * skew + centre * (second + 5.0 * variance))
+    by_variance, by_mean = 1.0 / variance, 1.0 / (origin + centre)
+    squared = variance * by_mean * by_mean
+    influence = 0.25 * (tails * by_variance * by_variance - 1.0) - skew * by_variance * by_mean + squared
+    influence = where(influence > _CANCELLED * fourth * by_variance * by_variance, n * influence, 0.0)
+    return where(squared > _CONSTANT, squared, np.nan), influence
+
+
+@helper
+def _choose_rows(scheme: int, indices: tuple[Any, ...], stride: int, seed: np.uint64) -> None:
+    order, picks, bounds = indices
+    draw_below(picks, bounds, seed)
+    if scheme == PERMUTATION:
+        shuffle(order, picks, stride)
+    else:
+        for i in range(len(order)):
+            for lane in range(LANES):
+                order[i, lane] = picks[i, lane] * stride
+
+
+@kernel
+def estimate_blocks(
+    samples: np.ndarray,
+    spans: np.ndarray,
+    variant: int,
+    scheme: int,
+    seeds: np.ndarray,
+    first_block: int,
+    indices: tuple[Any, ...],
+    work: tuple[Any, ...],
+    out: np.ndarray,
+) -> None:
+    """Fill out[s, block, (C, Var ln C), group, lane] from samples[s, row, variable], padded to whole tiles.
+
+    The lanes are resamples of samples[s]; or, for OBSERVED, data sets that lie one after another in it. Group g
+    takes the positions spans[g, 0] to spans[g, 1] of the order. A degenerate group gets the variance NaN.
+    Each block has its own random stream, so resamples do not depend on how they are split among calls.
+    """
+    order, stride = indices[0], samples.shape[2]
+    for s in range(len(samples)):
+        sample = samples[s]
+        for block in range(out.shape[1]):
+            if scheme == OBSERVED:
+                for lane in range(LANES):
+                    first = min((block * LANES + lane) * len(order), len(sample) - len(order))
+                    for i in range(len(order)):
+                        order[i, lane] = (first + i) * stride
+            else:
+                _choose_rows(scheme, indices, stride, child_seed(seeds[s], first_block + block))
+            result = table(out[s, block])
+            for g in range(len(spans)):
+                rows, n = order[spans[g, 0] : spans[g, 1]], spans[g, 1] - spans[g, 0]
+                if stride == 1:
+                    squared, influence = _univariate(sample, rows)
+                else:
+                    squared, influence = _multivariate(sample, rows, variant, work)
+                usable = (squared < LARGEST_MCV**2) & (influence > n * _NO_INFLUENCE)
+                result[0, g] = sqrt(squared)
+                result[1, g] = where(usable, influence * (1.0 / (n * n)), np.nan)

@@ -1,0 +1,128 @@
+"""Grouped data, checked once and held as one array."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcvsim.errors import InputError
+from mcvsim.limits import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
+
+Groups: TypeAlias = Iterable[ArrayLike] | Mapping[Any, ArrayLike]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Data sets of one design: values[data set, row, variable], with the groups' rows one after another."""
+
+    values: np.ndarray
+    sizes: tuple[int, ...]
+    names: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def d(self) -> int:
+        return self.values.shape[2]
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        return np.cumsum((0, *self.sizes[:-1]))
+
+    def name(self, group: int) -> str:
+        return self.names[group] if self.names else str(group + 1)
+
+    def describe(self, group: int) -> str:
+        """The group as the subject of a message."""
+        if self.names:
+            return f"Group {self.names[group]!r}"
+        return f"Group {group + 1}" if len(self.sizes) > 1 else "The sample"
+
+    def groups(self) -> list[np.ndarray]:
+        """For each group, its values[data set, row, variable]."""
+        return np.split(self.values, self.starts[1:], axis=1)
+
+    def select(self, index: int) -> "Samples":
+        return replace(self, values=self.values[index : index + 1])
+
+    @cached_property
+    def normalised(self) -> np.ndarray:
+        """The values times a power of two, which loses no digit and keeps their powers from overflowing."""
+        exponent = np.frexp(np.abs(self.values).max(axis=(1, 2), keepdims=True))[1]
+        return self.values * np.ldexp(1.0, -np.maximum(exponent, -1000))
+
+    def scales(self) -> np.ndarray:
+        """√(mean ‖x‖²) of the normalised values, for each data set and group."""
+        lengths = np.einsum("snd,snd->sn", self.normalised, self.normalised)
+        return np.sqrt(np.add.reduceat(lengths, self.starts, axis=1) / self.sizes)
+
+    def rescaled(self) -> "Samples":
+        """Each group over its own scale. No MCV changes, but the groups overlap when pooled."""
+        scales = self.scales()
+        divisors = np.repeat(np.where(scales > 0, scales, 1.0), self.sizes, axis=1)
+        return replace(self, values=self.normalised / divisors[..., None])
+
+    def require_rows(self, fewest: int, purpose: str) -> None:
+        for group, n in enumerate(self.sizes):
+            if n < fewest:
+                raise InputError(
+                    f"{self.describe(group)} has too few rows: {n}, where {purpose} needs at least {fewest} "
+                    f"for {self.d} variable{'s' * (self.d > 1)}. Use fewer variables or larger groups."
+                )
+
+
+def empty_samples(sizes: tuple[int, ...], d: int) -> Samples:
+    """A design without data, for checks made before any is drawn."""
+    return Samples(np.empty((0, sum(sizes), d)), sizes)
+
+
+def check_shape(k: int, rows: int, d: int) -> None:
+    shape = ((k, MAX_GROUPS, "groups"), (d, MAX_VARIABLES, "variables"), (rows * d, MAX_VALUES, "values"))
+    for count, limit, what in shape:
+        if count > limit:
+            raise InputError(f"The data have {count:,} {what}; the limit is {limit:,}.")
+
+
+def as_samples(groups: Groups, fewest_groups: int = 2) -> Samples:
+    """One data set, from a sequence of (n, d) or (n,) arrays or from a mapping of names to them."""
+    if isinstance(groups, str) or hasattr(groups, "columns") or not isinstance(groups, Iterable):
+        raise InputError("groups must be a list or dict with one array per group. For a data frame use mcvsim.analyze.")
+    names = tuple(map(str, groups)) if isinstance(groups, Mapping) else ()
+    given = list(groups.values() if isinstance(groups, Mapping) else groups)
+    if len(given) < fewest_groups:
+        raise InputError(f"A comparison needs at least two groups, not {len(given)}.")
+    check_shape(len(given), 0, 0)
+    describe = Samples(np.empty(0), (0,) * len(given), names).describe
+    arrays = [_as_matrix(x, describe(group)) for group, x in enumerate(given)]
+    d = arrays[0].shape[1]
+    for group, x in enumerate(arrays):
+        if x.shape[1] != d:
+            raise InputError(
+                f"{describe(group)} has {x.shape[1]} variables (columns), but the first group has {d}. "
+                "Rows are observations."
+            )
+    sizes = tuple(len(x) for x in arrays)
+    check_shape(len(sizes), sum(sizes), d)
+    return Samples(np.concatenate(arrays)[None], sizes, names)
+
+
+def _as_matrix(values: ArrayLike, subject: str) -> np.ndarray:
+    try:
+        if np.iscomplexobj(values):
+            raise ValueError("complex numbers")
+        x = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{subject} is not a table of real numbers ({error}).") from None
+    if x.ndim not in (1, 2) or x.shape[1:] == (0,):
+        raise InputError(f"{subject} must have shape (rows, variables) or (rows,), not {x.shape}.")
+    x = x[:, None] if x.ndim == 1 else x
+    if np.ma.is_masked(values):
+        x = np.where(np.ma.getmaskarray(values).reshape(x.shape), np.nan, x)
+    if not np.isfinite(x).all():
+        row = np.flatnonzero(~np.isfinite(x).all(axis=1))[0]
+        raise InputError(f"{subject} has a missing (NaN) or infinite value in row {row + 1}. Drop such rows first.")
+    return x

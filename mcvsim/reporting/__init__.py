@@ -1,0 +1,1 @@
+"""Rates, tables, figures and the HTML report. Reads results, never simulates."""

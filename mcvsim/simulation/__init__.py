@@ -1,0 +1,1 @@
+"""Scenarios, random streams and the runner that fills a store with p-values."""

@@ -75,7 +75,9 @@ def _emitter(emit: Callable[..., Any]) -> Callable[..., Any]:
     return generate
 
 
-def _binary(functions: list[Any], emit: Callable[..., Any], operand: Any = lanes_type, result: Any = lanes_type) -> None:
+def _binary(
+    functions: list[Any], emit: Callable[..., Any], operand: Any = lanes_type, result: Any = lanes_type
+) -> None:
     def typer(left: Any, right: Any) -> Any:
         others = [kind for kind in (left, right) if kind != operand]
         return result if len(others) < 2 and all(isinstance(kind, types.Number) for kind in others) else None

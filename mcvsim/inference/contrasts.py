@@ -9,10 +9,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mcvsim.choices import FAMILIES
 from mcvsim.errors import InputError, check_choice
 from mcvsim.limits import MAX_CONTRASTS
 
-FAMILIES = ("tukey", "dunnett", "mean")
 _TOLERANCE = 1e-9
 
 # A factor's choices in an effect, each with the factors that it names and its matrix. The first averages it out.

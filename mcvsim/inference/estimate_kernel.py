@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mcvsim.choices import VARIANTS
 from mcvsim.compiled.indices import child_seed, draw_below, shuffle
 from mcvsim.compiled.jit import helper, kernel
 from mcvsim.compiled.lanes import LANES, Lanes, Table, allocate, exp, fill, sqrt, table, where
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
 from mcvsim.compiled.tiles import gather_tile, multiply_tiles, project_tile, read_single, tiling
 
-VARIANTS = ("vn", "vv", "rr", "az")
-_VN, _VV, _RR, _AZ = range(4)
+_VN, _VV, _RR = (VARIANTS.index(name) for name in ("vn", "vv", "rr"))
 OBSERVED, PERMUTATION, BOOTSTRAP = range(3)
 
 # Beyond these, a mean, a spread or an influence value is rounding error. All are free of units.

@@ -7,14 +7,14 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mcvsim.choices import PARAMETERS, VARIANTS
 from mcvsim.errors import InputError, check_between, check_choice
-from mcvsim.inference.estimate_kernel import LARGEST_MCV, VARIANTS
+from mcvsim.inference.estimate_kernel import LARGEST_MCV
 from mcvsim.inference.resampling import observed_blocks
 from mcvsim.inference.samples import Samples, as_samples
 
 Parameter: TypeAlias = Literal["C", "B"]
 Variant: TypeAlias = Literal["vn", "vv", "rr", "az"]
-PARAMETERS = ("C", "B")
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,9 @@ class GroupEstimates:
         """The first `count` lanes of the kernel's output for one sample."""
         mcv, log_variance = blocks[0].transpose(1, 0, 3, 2).reshape(2, -1, blocks.shape[3])[:, :count]
         return cls(mcv, log_variance)
+
+    def select(self, index: int) -> "GroupEstimates":
+        return GroupEstimates(self.mcv[index : index + 1], self.log_variance[index : index + 1])
 
     def values(self, parameter: str) -> np.ndarray:
         with np.errstate(divide="ignore"):
@@ -87,7 +90,9 @@ def raise_first(failures: dict[int, str]) -> None:
         raise InputError(next(iter(failures.values())))
 
 
-def estimate(x: ArrayLike, *, parameter: Parameter = "C", variant: Variant = "vn", confidence: float = 0.95) -> Estimate:
+def estimate(
+    x: ArrayLike, *, parameter: Parameter = "C", variant: Variant = "vn", confidence: float = 0.95
+) -> Estimate:
     """Estimate the multivariate coefficient of variation of one sample.
 
     Args:

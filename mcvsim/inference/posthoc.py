@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtr
 
+from mcvsim.choices import PARAMETERS
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
 from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.diagnostics import warn_about
-from mcvsim.inference.estimates import PARAMETERS, GroupEstimates, Parameter, Variant, estimate_groups, raise_first
+from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, estimate_groups, raise_first
 from mcvsim.inference.resampling import Resampler, Seed, seeds_from
 from mcvsim.inference.samples import Groups, Samples, as_samples
 from mcvsim.inference.wald import tie_threshold

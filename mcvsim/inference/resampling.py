@@ -4,11 +4,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from mcvsim.choices import VARIANTS
 from mcvsim.compiled.indices import index_table, shuffle_bounds
 from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.tiles import tiling
 from mcvsim.errors import InputError
-from mcvsim.inference.estimate_kernel import BOOTSTRAP, OBSERVED, PERMUTATION, VARIANTS, estimate_blocks, workspace
+from mcvsim.inference.estimate_kernel import BOOTSTRAP, OBSERVED, PERMUTATION, estimate_blocks, workspace
 from mcvsim.inference.samples import Samples
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None

@@ -1,26 +1,25 @@
 """Wald tests of Hθ = 0 for θ = C or B: asymptotic, by permutation or by the pooled bootstrap."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtr
 
+from mcvsim.choices import ALTERNATIVES, PARAMETERS
 from mcvsim.compiled.lanes import allocate
 from mcvsim.errors import InputError, check_choice, check_integer
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn_about
-from mcvsim.inference.estimates import PARAMETERS, GroupEstimates, Parameter, Variant, check_design, raise_first
+from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, check_design, raise_first
 from mcvsim.inference.resampling import SCHEMES, Resampler, Seed, observed_blocks, seeds_from
 from mcvsim.inference.samples import Groups, Samples, as_samples
 from mcvsim.inference.wald_kernel import wald_blocks
 from mcvsim.limits import MAX_RESAMPLES
 
 METHODS = ("asymptotic", *SCHEMES)
-ALTERNATIVES = ("two-sided", "less", "greater")
 _RESAMPLES_BETWEEN_STOPS = 64
 
 
@@ -36,8 +35,8 @@ class WaldResult:
     n_degenerate: int
 
 
-def monte_carlo_error(pvalue: float, n_resamples: int) -> float:
-    return math.sqrt(pvalue * (1 - pvalue) / n_resamples) if n_resamples else 0.0
+def monte_carlo_error(pvalue: Any, n_resamples: int) -> Any:
+    return (pvalue * (1 - pvalue) / n_resamples) ** 0.5
 
 
 def tie_threshold(observed: np.ndarray) -> np.ndarray:
@@ -150,5 +149,5 @@ def wald_test(
     else:
         pvalues, degenerate = tests.asymptotic(), np.zeros(1)
     statistic, pvalue = float(tests.statistics[0, 0, column]), float(pvalues[0, 0, column])
-    error = monte_carlo_error(pvalue, n_resamples)
+    error = monte_carlo_error(pvalue, n_resamples) if resampled else 0.0
     return WaldResult(statistic, hypothesis.df, pvalue, error, n_resamples, int(degenerate[0]))

@@ -1,0 +1,2 @@
+_target_: mcvsim.generators.designs.autoregressive
+rho: 0.5

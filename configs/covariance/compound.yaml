@@ -1,0 +1,2 @@
+_target_: mcvsim.generators.designs.compound_symmetry
+rho: 0.5

@@ -1,0 +1,3 @@
+_target_: mcvsim.generators.designs.units
+ratio: 10
+rho: 0

@@ -1,0 +1,2 @@
+_target_: mcvsim.generators.distributions.Lognormal
+sigma: 0.5

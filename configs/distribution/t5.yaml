@@ -1,0 +1,2 @@
+_target_: mcvsim.generators.distributions.StudentT
+df: 5

@@ -1,0 +1,4 @@
+_target_: mcvsim.methods.competing.AertsHaesbroeck
+estimator: s
+model: null  # a distribution's name; by default the scenario's, or normal on data
+starts: null  # 20 in a simulation, 50 on data

@@ -1,0 +1,2 @@
+_target_: mcvsim.methods.competing.AertsHaesbroeck
+estimator: semiparametric

@@ -1,0 +1,4 @@
+_target_: mcvsim.methods.wald_type.Wald
+method: asymptotic
+variant: vn
+alternative: two-sided

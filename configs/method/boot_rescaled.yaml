@@ -1,0 +1,2 @@
+like: boot
+rescale: true

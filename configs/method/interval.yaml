@@ -1,0 +1,3 @@
+_target_: mcvsim.methods.wald_type.Interval
+group: 1
+variant: vn

@@ -1,0 +1,1 @@
+_target_: mcvsim.methods.competing.Mslr

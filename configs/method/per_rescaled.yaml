@@ -1,0 +1,2 @@
+like: per
+rescale: true

@@ -1,0 +1,2 @@
+like: posthoc_boot
+rescale: true

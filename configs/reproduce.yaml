@@ -1,0 +1,12 @@
+# `mcvsim reproduce`. Reference: docs/reproduction.md
+defaults:
+  - common
+  - backend: local
+  - _self_
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+studies: [table1, table2, table3, table4, table6]
+methods: null       # a list keeps only these methods in each table
+parkinsons: null    # the path of parkinsons.data, or `download`; needed for Table 7
+stop_above: 0.1

@@ -1,0 +1,1 @@
+"""Named methods, distributions and designs: found in configs, fingerprinted, and sent to workers."""

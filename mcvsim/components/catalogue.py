@@ -1,0 +1,103 @@
+"""Finds components by name: in the study's config, in the user's config folders, then among the shipped configs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from mcvsim.components.code import GivenCode, ImportedCode
+from mcvsim.components.component import Component
+from mcvsim.components.fingerprint import PACKAGE
+from mcvsim.errors import InputError, unknown
+from mcvsim.text import evident_encoding
+
+KINDS = ("method", "distribution", "mean", "covariance")
+# The wheel carries the configs inside the package; a checkout has them beside it.
+CONFIGS = PACKAGE / "configs" if (PACKAGE / "configs").is_dir() else PACKAGE.parent / "configs"
+
+
+class Catalogue:
+    def __init__(
+        self,
+        folders: Sequence[Path] = (),
+        config: Mapping[str, Any] | None = None,
+        callables: Mapping[str, Mapping[str, Callable[..., Any]]] | None = None,
+    ) -> None:
+        self._own_folders, self._config, self._callables = list(folders), config or {}, callables or {}
+        self._found: dict[tuple[str, str], Component] = {}
+
+    def get(self, kind: str, name: Any) -> Component:
+        if not isinstance(name, str) or name not in self.names(kind):
+            remedy = f"Your own goes in {kind}/NAME.yaml, in a folder given with --config-dir."
+            raise unknown(kind, name, self.names(kind), remedy)
+        if (kind, name) not in self._found:
+            component = self._found[kind, name] = self._make(kind, name)
+            component.load()
+        return self._found[kind, name]
+
+    def names(self, kind: str) -> list[str]:
+        defined = [name for name, spec in self._overlays(kind).items() if {"_target_", "like"} & set(spec)]
+        return sorted({*self._files(kind), *self._callables.get(kind, {}), *defined})
+
+    def check_overlays(self) -> None:
+        """Settings under a misspelt name would otherwise be ignored."""
+        for kind in KINDS:
+            for name in self._overlays(kind).keys() - set(self.names(kind)):
+                raise unknown(kind, name, self.names(kind), "To define a new one, give it `like` or `_target_`.")
+
+    def used(self) -> dict[str, dict[str, Any]]:
+        """The full config of every component found so far."""
+        return {kind: {c.name: c.spec for c in self._found.values() if c.kind == kind} for kind in KINDS}
+
+    def _make(self, kind: str, name: str) -> Component:
+        if name in self._callables.get(kind, {}):
+            return Component(kind, name, self._overlays(kind).get(name, {}), GivenCode(self._callables[kind][name]))
+        settings = self._spec(kind, name, ())
+        target = settings.pop("_target_", None)
+        settings.pop("_partial_", None)  # Hydra's way to say what a function target means here anyway
+        if not isinstance(target, str):
+            hint = f" It has the keys: {', '.join(settings)}." if settings else ""
+            raise InputError(f"The {kind} {name!r} needs `_target_: module.function` or `like: NAME`.{hint}")
+        code = ImportedCode.find(target.strip(), [Path.cwd(), *self._own_folders])
+        if code.builtin and isinstance(settings.get("model"), str):
+            settings["model"] = self.get("distribution", settings["model"]).spec
+        return Component(kind, name, settings, code)
+
+    def _spec(self, kind: str, name: str, heirs: tuple[str, ...]) -> dict[str, Any]:
+        if name in heirs:
+            raise InputError(f"The {kind} {name!r} is `like` itself: {' -> '.join((*heirs, name))}.")
+        overlay, file = self._overlays(kind).get(name, {}), self._files(kind).get(name)
+        spec = {**(self._read(file) if file and not {"_target_", "like"} & set(overlay) else {}), **overlay}
+        if "like" not in spec:
+            return spec
+        parent = spec.pop("like")
+        if parent not in self.names(kind):
+            raise unknown(kind, parent, self.names(kind))
+        return {**self._spec(kind, parent, (*heirs, name)), **spec}
+
+    def _overlays(self, kind: str) -> dict[str, dict[str, Any]]:
+        overlays = self._config.get(kind) or {}
+        if not isinstance(overlays, dict) or not all(isinstance(spec, dict) for spec in overlays.values()):
+            choose = "methods=[a,b]" if kind == "method" else f"grid.{kind}=[a,b]"
+            raise InputError(f"`{kind}` holds settings by name, as {kind}.NAME.KEY=VALUE. To choose, use '{choose}'.")
+        return overlays
+
+    def _files(self, kind: str) -> dict[str, Path]:
+        folders = [CONFIGS, *self._own_folders]
+        return {path.stem: path for folder in folders for path in sorted((folder / kind).glob("*.y*ml"))}
+
+    def _read(self, path: Path) -> dict[str, Any]:
+        try:
+            raw = path.read_bytes()
+            content = OmegaConf.create(raw.decode(evident_encoding(raw) or "cp1252"))
+            if "${" in str(content):  # such as ${resamples}
+                content = OmegaConf.create({**self._config, "_file": content})["_file"]
+            spec = OmegaConf.to_container(content, resolve=True)
+        except (OSError, ValueError, AssertionError, yaml.YAMLError, OmegaConfBaseException) as error:
+            raise InputError(f"Cannot read {path} as YAML: {error}") from None
+        if not isinstance(spec, dict):
+            raise InputError(f"{path} must hold `key: value` lines, such as `_target_: module.function`.")
+        return {str(key): value for key, value in spec.items()}

@@ -1,0 +1,80 @@
+"""A named piece of a study: a method, a distribution, a mean design or a covariance design."""
+
+import functools
+import inspect
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from mcvsim.components.code import GivenCode, ImportedCode
+from mcvsim.errors import InputError, unknown
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    kind: str
+    name: str
+    settings: dict[str, Any]
+    code: ImportedCode | GivenCode
+
+    @property
+    def spec(self) -> dict[str, Any]:
+        """The config that gives this component again; a callable from Python has no target."""
+        return {"_target_": getattr(self.code, "target", None), **self.settings}
+
+    @cached_property
+    def recipe(self) -> dict[str, Any]:
+        """All that decides the component's behaviour."""
+        return {"name": self.name, "settings": self.spec, "code": self.code.fingerprint}
+
+    @cached_property
+    def instance(self) -> Any:
+        return self.build(self.settings)
+
+    def build(self, settings: dict[str, Any]) -> Any:
+        """A class is instantiated with the settings; a function gets them as keyword arguments."""
+        target = self.load()
+        try:
+            check_keywords(target, settings)
+            return target(**settings) if isinstance(target, type) else functools.partial(target, **settings)
+        except Exception as error:
+            raise self.refusal(error) from None
+
+    def load(self) -> Any:
+        try:
+            target = self.code.load()
+        except (Exception, SystemExit) as error:
+            raise InputError(
+                f"The {self.kind} {self.name!r} cannot load {self.spec['_target_']!r}: {describe(error)}. "
+                "_target_ is module.function, and the module must be installed or lie in the working directory."
+            ) from None
+        if not callable(target) and not hasattr(target, "pvalues"):
+            raise self.refusal("its target is not a function or class")
+        return target
+
+    def refusal(self, cause: object) -> InputError:
+        text = describe(cause) if isinstance(cause, BaseException) else str(cause)
+        return InputError(f"The {self.kind} {self.name!r} cannot be used: {text.rstrip('.')}.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Component, (self.kind, self.name, self.settings, self.code)
+
+
+def describe(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def keywords_of(target: Any) -> list[str] | None:
+    """The keyword arguments that a callable takes; None if it takes any."""
+    try:
+        parameters = inspect.signature(target).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    return None if any(p.kind is p.VAR_KEYWORD for p in parameters) else [p.name for p in parameters]
+
+
+def check_keywords(target: Any, settings: dict[str, Any]) -> None:
+    known = keywords_of(target)
+    for key in settings:
+        if known is not None and key not in known:
+            raise unknown("setting", key, known)

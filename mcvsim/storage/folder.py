@@ -1,0 +1,60 @@
+"""Taking an output folder for one run."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from mcvsim.errors import InputError
+from mcvsim.storage.chunks import PVALUES
+from mcvsim.storage.files import TEMPORARY
+from mcvsim.storage.manifest import MANIFEST, DamagedManifest, Manifest, read_manifest
+
+_LOCK = ".mcvsim.lock"
+SWEEP_MARK = ".mcvsim-sweep"
+_HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore"}
+
+
+def check_usable(folder: Path, mark: str = MANIFEST) -> None:
+    """Refuse a folder that holds files but not our mark."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. The output must be a folder.")
+    if not folder.exists() or (folder / mark).exists():
+        return
+    foreign = sorted(path.name for path in folder.iterdir() if path.name not in _HARMLESS and path.suffix != TEMPORARY)
+    if foreign:
+        listed = ", ".join(foreign[:3]) + (", ..." if len(foreign) > 3 else "")
+        raise InputError(f"{folder} holds other files ({listed}), and is left as it is. Choose a new or empty folder.")
+
+
+def previous_manifest(folder: Path) -> Manifest | None:
+    """What the folder's last run did, if that can be read. A newer format is refused."""
+    check_usable(folder)
+    if not (folder / MANIFEST).exists():
+        return None
+    try:
+        return read_manifest(folder)
+    except DamagedManifest:
+        if (folder / _LOCK).exists() or (folder / PVALUES).is_dir():
+            return None
+        raise InputError(f"{folder / MANIFEST} is not a manifest of results. Choose another folder.") from None
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold the folder for one run. The system frees the lock when the process ends, however it ends."""
+    lock = FileLock(folder / _LOCK, timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another run is using {folder}. Wait for it, or choose another output folder.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another output folder.") from None
+    try:
+        for leftover in folder.glob(f"{PVALUES}/*/.*{TEMPORARY}"):
+            leftover.unlink()
+        yield
+    finally:
+        lock.release()

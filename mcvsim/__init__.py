@@ -15,7 +15,7 @@ _HOMES = {
     "load_pvalues": "storage.pvalues",
     "mslr": "competitors.univariate",
     "posthoc": "inference.posthoc",
-    "run_study": "workflows",
+    "run_study": "workflows.run",
     "wald_test": "inference.wald",
 }
 __all__ = list(_HOMES)
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from mcvsim.inference.posthoc import posthoc as posthoc
     from mcvsim.inference.wald import wald_test as wald_test
     from mcvsim.storage.pvalues import load_pvalues as load_pvalues
-    from mcvsim.workflows import run_study as run_study
+    from mcvsim.workflows.run import run_study as run_study
 
 
 def __getattr__(name: str) -> object:

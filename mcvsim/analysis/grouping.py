@@ -1,0 +1,121 @@
+"""From a table's factors to groups and to the hypotheses of their design."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcvsim.analysis.columns import find_column, read_levels, read_numbers, tidy
+from mcvsim.errors import InputError
+from mcvsim.inference.contrasts import Hypothesis, effects, factor_terms
+from mcvsim.inference.samples import Samples, check_shape
+from mcvsim.limits import MAX_GROUPS
+from mcvsim.text import plural
+
+
+@dataclass(frozen=True)
+class GroupedData:
+    samples: Samples
+    effects: tuple[Hypothesis, ...]
+    responses: list[str]
+    factors: list[str]
+    warnings: list[str]
+
+
+def group_rows(
+    frame: pd.DataFrame,
+    responses: Sequence[Any],
+    factors: Sequence[Any],
+    nested: Mapping[Any, Any],
+    missing: Collection[str] | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+) -> GroupedData:
+    """`nested` maps a factor to the factor that it is nested in."""
+    if not len(responses) or not len(factors):
+        raise InputError("Name at least one response column and one factor column.")
+    check_shape(0, len(frame), len(responses))
+    positions = [find_column(name, list(frame.columns)) for name in (*responses, *factors)]
+    names = [tidy(frame.columns[position]) for position in positions]
+    for name in {name for name in names if names.count(name) > 1}:
+        raise InputError(f"The column {name!r} is named twice among the responses and factors.")
+    columns, d = [frame.iloc[:, position] for position in positions], len(responses)
+    values = read_numbers(columns[:d], missing, decimal, delimiter)
+    levels, notes = zip(*(read_levels(column, missing) for column in columns[d:]), strict=True)
+    codes = np.column_stack([factor.codes for factor in levels]).astype(int)
+    absent = np.column_stack([np.isnan(values), codes < 0])
+    complete = ~absent.any(axis=1)
+    warnings = [*(note for found in notes for note in found), *_dropped(absent, names, frame.index)]
+    chains = _chains(names[d:], nested)
+    try:
+        if not complete.any():
+            raise InputError("No row is complete.")
+        labels = [list(factor.categories) for factor in levels]
+        samples, hypotheses = _design(values[complete], codes[complete], names[d:], labels, chains)
+    except InputError as error:
+        raise with_context(error, warnings) from None
+    return GroupedData(samples, hypotheses, names[:d], names[d:], warnings)
+
+
+def with_context(error: InputError, warnings: list[str]) -> InputError:
+    """A misspelt level or dropped rows often explain an error."""
+    return InputError(" ".join([str(error), *warnings]))
+
+
+def _dropped(absent: np.ndarray, names: list[str], rows: pd.Index) -> list[str]:
+    dropped = rows[absent.any(axis=1)]
+    if not len(dropped):
+        return []
+    counts = ", ".join(f"{count:,} in {name}" for name, count in zip(names, absent.sum(axis=0), strict=True) if count)
+    return [
+        f"Dropped {plural(len(dropped), 'row')} of {len(rows):,} with missing values ({counts}), as row {dropped[0]}."
+    ]
+
+
+def _chains(factors: list[str], nested: Mapping[Any, Any]) -> list[list[int]]:
+    """Each outermost factor with those nested in it, by position. The chains are crossed with each other."""
+    try:
+        inner_of = {find_column(outer, factors): find_column(inner, factors) for inner, outer in nested.items()}
+    except InputError as error:
+        raise InputError(f"Both factors of a nesting must be among the factors. {error}") from None
+    chains = [[factor] for factor in range(len(factors)) if factor not in inner_of.values()]
+    for chain in chains:
+        while chain[-1] in inner_of and len(chain) <= len(factors):
+            chain.append(inner_of[chain[-1]])
+    if len(inner_of) < len(nested) or sorted(f for chain in chains for f in chain) != list(range(len(factors))):
+        raise InputError("Nesting must form chains: no factor can be nested in itself, or hold two nested factors.")
+    return chains
+
+
+def _design(
+    values: np.ndarray, codes: np.ndarray, factors: list[str], labels: list[list[str]], chains: list[list[int]]
+) -> tuple[Samples, tuple[Hypothesis, ...]]:
+    branches = [[tuple(cell) for cell in np.unique(codes[:, chain], axis=0).tolist()] for chain in chains]
+    if (k := math.prod(map(len, branches))) > MAX_GROUPS:
+        raise InputError(
+            f"The factors give {k:,} groups; the limit is {MAX_GROUPS}. Is one of them a measurement or an id?"
+        )
+    for chain, cells in zip(chains, branches, strict=True):
+        for depth, factor in enumerate(chain):
+            if len({cell[: depth + 1] for cell in cells}) == len({cell[:depth] for cell in cells}):
+                within = f" within each level of {factors[chain[depth - 1]]!r}" * bool(depth)
+                raise InputError(f"The factor {factors[factor]!r} has only one level{within}; it needs at least two.")
+    order = [factor for chain in chains for factor in chain]
+    cells = [sum(parts, ()) for parts in product(*branches)]
+    present, sizes = np.unique(codes[:, order], axis=0, return_counts=True)
+    for cell in sorted(set(cells) - set(map(tuple, present.tolist()))):
+        where = ", ".join(f"{factors[f]}={labels[f][code]}" for f, code in zip(order, cell, strict=True))
+        name = ":".join(labels[f][code] for f, code in zip(order, cell, strict=True))
+        raise InputError(
+            f"The cell {name} ({where}) is empty; {len(cells) - len(present)} of {len(cells)} cells are. Crossed factors "
+            "need rows in every combination. If one factor is nested in another, give --nested INNER OUTER."
+        )
+    names = tuple(":".join(labels[f][code] for f, code in zip(order, cell, strict=True)) for cell in cells)
+    # Sorted within groups too, so that with one seed the order of a file's rows changes no p-value.
+    rows = np.lexsort([*values.T[::-1], *codes[:, order].T[::-1]])
+    terms = [factor_terms([factors[f] for f in chain], found) for chain, found in zip(chains, branches, strict=True)]
+    return Samples(values[rows][None], tuple(sizes.tolist()), names), effects(terms)

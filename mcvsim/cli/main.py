@@ -1,0 +1,91 @@
+"""The `mcvsim` command: picks a subcommand, and turns errors and signals into messages and exit statuses."""
+
+import contextlib
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+from types import FrameType
+from typing import NoReturn
+
+import mcvsim
+from mcvsim.errors import InputError, RunError, unknown
+
+COMMANDS = {
+    "reproduce": "simulate all tables of Ditzhaus and Smaga's paper, and compare them with the published values",
+    "run": "run any simulation study",
+    "report": "make tables, figures and the report from stored results, also from a partial run",
+    "replay": "run one stored replication again: its data, its p-values or its traceback",
+    "power": "find the power of a design, or the group size for a power",
+    "test": "test whether the groups in a data file differ in their (multivariate) coefficient of variation",
+}
+_SECONDS_TO_WIND_UP = 1.0
+
+
+def usage() -> str:
+    commands = "\n".join(f"  {name:<10} {purpose}" for name, purpose in COMMANDS.items())
+    return (
+        "usage: mcvsim COMMAND ...\n\nTests for multivariate coefficients of variation (MCVs), and simulations of them."
+        f"\n\ncommands:\n{commands}\n\n`mcvsim COMMAND --help` explains each; `mcvsim --version` prints the version."
+    )
+
+
+def run(arguments: Sequence[str]) -> int:
+    """The exit status: 2 for a user's mistake, 1 for a run that had to stop."""
+    try:
+        _dispatch(*arguments or ["--help"])
+    except (InputError, RunError) as error:
+        print(f"mcvsim: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _dispatch(command: str, *arguments: str) -> None:
+    if command in ("-h", "--help", "help"):
+        print(usage())
+    elif command == "--version":
+        print(f"mcvsim {mcvsim.__version__}")
+    elif command in ("run", "reproduce"):
+        import_module("mcvsim.cli.simulate").main(command, list(arguments))
+    elif command in COMMANDS:
+        import_module(f"mcvsim.cli.{command}").main(list(arguments))
+    else:
+        raise unknown("command", command, COMMANDS)
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    received: list[int] = []
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        # Stored results survive any ending, so an orderly one gets only a moment.
+        if not received:
+            received.append(number)
+            resumes = " Finished work is kept; the same command continues." * (
+                sys.argv[1:2] in (["run"], ["reproduce"])
+            )
+            os.write(2, f"\nmcvsim: stopped.{resumes}\n".encode())
+            deadline = threading.Timer(_SECONDS_TO_WIND_UP, os._exit, [128 + number])
+            deadline.daemon = True
+            deadline.start()
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, stop)
+    signal.signal(signal.SIGTERM, stop)
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    except BaseException:
+        # An interrupt can surface as any error from compiled code.
+        if not received:
+            raise
+    sys.exit(128 + received[0] if received else status)

@@ -1,0 +1,55 @@
+"""Progress on standard error, and results on standard output."""
+
+import os
+import sys
+import time
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+from mcvsim.simulation.runner import Observer
+from mcvsim.text import duration, one_line
+from mcvsim.workflows.report import Report
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+class ProgressDisplay(Observer):
+    """A bar with the time left in a terminal; a plain line now and then in a pipe."""
+
+    def __init__(self) -> None:
+        columns = TextColumn("Simulating"), BarColumn(), TextColumn("{task.description}")
+        self._bar = Progress(*columns, console=Console(stderr=True), redirect_stdout=False)
+        self._task = self._bar.add_task("", total=1)
+        self._began = self._printed = time.monotonic()
+
+    def note(self, message: str) -> None:
+        print(one_line(message), file=sys.stderr, flush=True)
+
+    def progress(self, fraction: float) -> None:
+        now = time.monotonic()
+        self._began = self._began if fraction else now
+        left = f", about {duration((now - self._began) * (1 - fraction) / fraction)} left" if fraction else ""
+        state = f"{int(100 * fraction)}%{left}" if fraction < 1 else f"100%, done in {duration(now - self._began)}"
+        if sys.stderr.isatty():
+            self._bar.update(self._task, completed=fraction, description=state)
+            (self._bar.start if fraction < 1 else self.close)()
+        elif fraction in (0, 1) or now - self._printed >= _SECONDS_BETWEEN_LINES:
+            self.note(f"Simulating: {state}")
+            self._printed = now
+
+    def close(self) -> None:
+        if self._bar.live.is_started:
+            self._bar.stop()
+
+
+def print_report(report: Report, with_page: bool = True) -> None:
+    colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
+    for section in report.sections:
+        for table in section.tables.values():
+            print(table.text(colour))
+        if section.verdict:
+            print(*map(one_line, section.verdict), sep="\n", end="\n\n")
+    for note in report.notes:
+        print(note)
+    print(f"Results are in {report.folder}: summary.csv, tables/" + ", figures/ and report.html" * with_page)

@@ -1,0 +1,34 @@
+"""`mcvsim report`."""
+
+from mcvsim.choices import BOLD_RULES
+from mcvsim.cli.arguments import Parser, path
+from mcvsim.errors import check_between
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        "report",
+        "Make summary.csv, tables, figures and report.html from stored p-values. Nothing is simulated.",
+        "  mcvsim report results/table2\n  mcvsim report results/table2 --alpha 0.01 --output at_one_percent",
+    )
+    add = parser.add_argument
+    add(
+        "folders",
+        metavar="DIR",
+        nargs="+",
+        type=path,
+        help="a run's output folder; several, or a sweep's, are combined",
+    )
+    add("--alpha", type=float, help="the level of the tests (default: the run's)")
+    add("--bold", choices=BOLD_RULES, help="the band outside which a size is bold (default: the run's)")
+    add("--output", metavar="DIR", type=path, help="where to write (default: the folder itself)")
+    return parser
+
+
+def main(arguments: list[str]) -> None:
+    options = build_parser().parse(arguments)
+    alpha = None if options.alpha is None else check_between("--alpha", options.alpha, 0, 1)
+    from mcvsim.cli.printing import print_report
+    from mcvsim.workflows.report import make_report
+
+    print_report(make_report(options.folders, options.output, alpha, options.bold))

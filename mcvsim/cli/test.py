@@ -1,0 +1,133 @@
+"""`mcvsim test`."""
+
+import re
+import sys
+from fractions import Fraction
+
+from mcvsim.choices import ALTERNATIVES, DATA_METHODS, DEFAULT_DATA_METHODS, FAMILIES, PARAMETERS, VARIANTS
+from mcvsim.cli.arguments import Parser, choice_of, path
+from mcvsim.errors import InputError, check_integer, unknown
+from mcvsim.limits import MAX_SEED
+from mcvsim.text import one_line
+
+_PLOT_FORMATS = (".png", ".pdf", ".svg")
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        "test",
+        "Test whether groups differ in their (multivariate) coefficient of variation C, or in B = 1/C.\n"
+        "The file has one row per observation, and observations must be independent.",
+        "  mcvsim test data.csv --response height weight --factor site\n"
+        "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png",
+    )
+    many = {"nargs": "+", "action": "extend"}
+    parser.add_argument("file", metavar="FILE", type=path, help="CSV, TSV, Excel or Parquet")
+    add = parser.add_argument_group("design").add_argument
+    add("--response", **many, required=True, metavar="Y", help="the columns of the measured variables")
+    add("--factor", **many, required=True, metavar="F", help="the columns that form the groups; they are crossed")
+    add("--nested", nargs=2, action="append", metavar=("INNER", "OUTER"), help="one factor is nested in another")
+    add("--contrast", action="append", metavar="MATRIX", help="test this instead of the effects, as 'trend=-1 0 1' or "
+        "'1 -1 0; 0 1 -1', with one column per group in the order printed")  # fmt: skip
+    add = parser.add_argument_group("tests").add_argument
+    add("--method", **many, type=choice_of("method", DATA_METHODS), metavar="M",
+        help=f"{', '.join(DATA_METHODS)} (default: the first three)")  # fmt: skip
+    add("--variant", **many, type=choice_of("variant", VARIANTS), metavar="V",
+        help="vn: Voinov-Nikulin (default), vv: Van Valen, rr: Reyment, az: Albert-Zhang")  # fmt: skip
+    add("--parameter", **many, type=choice_of("parameter", PARAMETERS), metavar="P", help="C, B (default: both)")
+    add(
+        "--alternative",
+        choices=ALTERNATIVES,
+        default="two-sided",
+        help="for single contrasts; first level minus second",
+    )
+    add("--posthoc", metavar="FAMILY", help="tukey (all pairs), dunnett, mean (against the mean), or a matrix")
+    add("--control", metavar="GROUP", help="the control of dunnett (default: the first group)")
+    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
+    add(
+        "--model",
+        default="normal",
+        metavar="NAME",
+        help="what ah_c, ah_r and ah_s assume: normal (default), t5, pe2, pe05",
+    )
+    add("--resamples", type=int, default=9999, metavar="N", help="(default: 9999)")
+    add("--seed", type=int, default=1, metavar="S", help="(default: 1)")
+    add = parser.add_argument_group("reading the file (found out by default)").add_argument
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by number from 1")
+    add("--encoding", metavar="NAME", help="such as cp1250 or utf-16")
+    add("--delimiter", metavar="CHAR", help="one character, tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
+    add(
+        "--missing", **many, metavar="TEXT", help="what marks a missing value besides an empty cell, instead of NA etc."
+    )
+    add = parser.add_argument_group("output").add_argument
+    add("--format", choices=("text", "json", "csv", "markdown", "latex"), default="text", help="(default: text)")
+    add(
+        "--plot", type=path, metavar="FILE", help="draw the post hoc intervals, else the groups', as .png, .pdf or .svg"
+    )
+    return parser
+
+
+def _matrix(text: str) -> list[list[float]]:
+    try:
+        rows = [re.split(r"[\s,]+", row.strip(" ,")) for row in text.split(";") if row.strip()]
+        return [[float(Fraction(entry)) for entry in row] for row in rows]
+    except (ValueError, ZeroDivisionError):
+        raise InputError(
+            f"{text!r} is no matrix. Write numbers, with ; between rows, as '1 -1 0; 0 1/2 -1/2'."
+        ) from None
+
+
+def _contrasts(texts: list[str]) -> dict[str, list[list[float]]]:
+    named = [text.rpartition("=") for text in texts]
+    contrasts = {name.strip() or matrix.strip(): _matrix(matrix) for name, _, matrix in named}
+    if len(contrasts) < len(texts):
+        raise InputError("Each --contrast needs its own name.")
+    return contrasts
+
+
+def _family(text: str | None) -> str | list[list[float]] | None:
+    if text is None or text.lower() in FAMILIES:
+        return text and text.lower()
+    if not re.search(r"\d", text):
+        raise unknown("--posthoc", text, FAMILIES, "Or give a matrix, as '1 -1 0; 0 1 -1'.")
+    return _matrix(text)
+
+
+def main(arguments: list[str]) -> None:
+    options = build_parser().parse(arguments)
+    if options.plot and options.plot.suffix.lower() not in _PLOT_FORMATS:
+        raise unknown("ending of --plot", options.plot.suffix, _PLOT_FORMATS)
+    from mcvsim.analysis.analyze import Request, analyze_groups
+    from mcvsim.analysis.files import read_table
+    from mcvsim.analysis.grouping import group_rows
+    from mcvsim.analysis.result import formatted
+
+    request = Request(
+        methods=options.method or DEFAULT_DATA_METHODS,
+        variants=options.variant or ["vn"],
+        parameters=options.parameter or PARAMETERS,
+        contrasts=_contrasts(options.contrast or []),
+        alternative=options.alternative,
+        posthoc=_family(options.posthoc),
+        control=options.control,
+        confidence=options.confidence,
+        model=options.model,
+        n_resamples=options.resamples,
+        rng=check_integer("--seed", options.seed, 0, MAX_SEED),
+    )
+    wanted, nested = [*options.response, *options.factor], dict(options.nested or [])
+    if len(nested) < len(options.nested or []):
+        raise InputError("A factor can be nested in only one other factor.")
+    sheet = read_table(options.file, wanted, options.sheet, options.encoding, options.delimiter)
+    data = group_rows(
+        sheet.frame, options.response, options.factor, nested, options.missing, options.decimal, sheet.delimiter
+    )
+    analysis = analyze_groups(data, request)
+    for message in [*sheet.notes, *(analysis.warnings if options.format in ("json", "csv") else [])]:
+        print(f"Warning: {one_line(message)}", file=sys.stderr)
+    print(formatted(analysis, options.format), end="")
+    if options.plot:
+        from mcvsim.analysis.plot import save_interval_plot
+
+        save_interval_plot(analysis, options.plot)

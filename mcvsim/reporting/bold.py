@@ -1,0 +1,60 @@
+"""Which rates are bold: sizes outside a band, and powers whose matching size lies above it."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from mcvsim.reporting.columns import SCENARIO_KEYS
+
+_BRADLEY_HALF_WIDTH = {"bradley": 0.5, "bradley_stringent": 0.1}
+
+
+def band(rule: str, alpha: float, replications: int) -> tuple[float, float]:
+    """The least and the greatest number of rejections that is not bold."""
+    expected = replications * alpha
+    if rule == "binomial":
+        margin = 1.96 * math.sqrt(expected * (1 - alpha))
+        return max(math.floor(expected - margin + 0.5), 0), math.floor(expected + margin + 0.5)
+    margin = _BRADLEY_HALF_WIDTH[rule] * expected
+    return round(expected - margin, 6), round(expected + margin, 6)
+
+
+def matching_sizes(cells: pd.DataFrame) -> list[list[int]]:
+    """For each power, the positions of the sizes that differ from it only in `mcv` and use none but its own MCVs.
+
+    So (0.5, 1) is matched by (1, 1) and by (0.5, 0.5). This gives the rule of each of the paper's tables.
+    """
+    shared = ["table", *SCENARIO_KEYS, "hypothesis", "method", "parameter"]
+    keys = [key for key in shared if key != "mcv" and key in cells]
+    values = [frozenset(mcv.split()) for mcv in cells["mcv"]]
+    is_power, has_rate = (cells["kind"] == "power").to_numpy(), cells["percent"].notna().to_numpy()
+    jobs = list(cells["job"]) if "job" in cells else [""] * len(cells)
+    matches: list[list[int]] = [[] for _ in values]
+    for positions in cells.groupby(keys, sort=False).indices.values():
+        sizes = [i for i in positions if not is_power[i] and has_rate[i]]
+        for power in positions[is_power[positions]]:
+            found = [i for i in sizes if values[i] <= values[power]]
+            matches[power] = [i for i in found if jobs[i] == jobs[power]] or found
+    return matches
+
+
+def mark(cells: pd.DataFrame) -> pd.DataFrame:
+    """Add `bold`, the band in per cent (`low`, `high`), and the position `match` of a power's largest matching size.
+
+    Each cell brings its own `rule` and `alpha`. A failed replication is left out of its rate.
+    """
+    valid = (cells["replications"] - cells["failures"]).to_numpy()
+    low, high = np.array([band(*row) for row in zip(cells["rule"], cells["alpha"], valid, strict=True)]).T
+    rejections, percent = cells["rejections"].to_numpy(), cells["percent"].to_numpy()
+    liberal, matches = rejections > high, matching_sizes(cells)
+    bold = np.where(cells["kind"] == "size", liberal | (rejections < low), [liberal[found].any() for found in matches])
+    match = np.array([max(found, key=lambda i: percent[i], default=-1) for found in matches])
+    per_cent = 100 / np.where(valid > 0, valid, np.nan)
+    return cells.assign(
+        bold=(bold & (valid > 0)).astype(int),
+        low=low * per_cent,
+        high=high * per_cent,
+        match=match,
+        matching_size=np.where(match >= 0, percent[match], np.nan),
+    )

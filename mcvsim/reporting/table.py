@@ -1,0 +1,182 @@
+"""A table of text, and its form in each output format. All escaping happens here."""
+
+import csv
+import html
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+from mcvsim.text import for_csv, for_latex, for_markdown, one_line
+
+_LATEX_ROWS_PER_PAGE = 50
+# The same file compiles on its own and can be \input into a document.
+_LATEX_OPENING = r"""\expandafter\ifx\csname @nodocument\endcsname\relax\def\mcvsimend{}\else
+\documentclass{article}\usepackage[margin=15mm]{geometry}\usepackage{graphicx}
+\def\mcvsimend{\end{document}}\begin{document}\fi
+\providecommand\mcvsimfit[1]{\sbox0{#1}\ifdim\wd0>\linewidth
+  \ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else\usebox0\fi}
+"""
+
+
+class Cell(NamedTuple):
+    text: str
+    bold: bool = False
+
+    @property
+    def starred(self) -> str:
+        return self.text + "*" * self.bold
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each row has labels under `stub`, then cells under `columns`. A column has one label for each of `levels`."""
+
+    title: str
+    stub: list[str]
+    levels: list[str]
+    columns: list[tuple[str, ...]]
+    rows: list[tuple[tuple[str, ...], list[Cell]]]
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def plain(
+        cls, title: str, header: Sequence[str], stub: int, rows: list[list[str]], notes: Sequence[str] = ()
+    ) -> "Table":
+        """A table with one header row, whose first `stub` columns are labels."""
+        body = [(tuple(row[:stub]), [Cell(text) for text in row[stub:]]) for row in rows]
+        return cls(title, list(header[:stub]), [""], [(name,) for name in header[stub:]], body, list(notes))
+
+    def header(self) -> list[tuple[list[str], list[tuple[str, int]]]]:
+        """For each header row, the texts over the stub, and the column labels with the number of columns they span."""
+        rows = []
+        for depth, level in enumerate(self.levels):
+            spans = [
+                (key[-1], len(list(same))) for key, same in groupby(column[: depth + 1] for column in self.columns)
+            ]
+            rows.append(([*[""] * (len(self.stub) - 1), level], spans))
+        if len(self.levels) == 1 or self.levels[-1] in ("", "parameter"):
+            return [*rows[:-1], (self.stub, rows[-1][1])]
+        return [*rows, (self.stub, [("", len(self.columns))])]
+
+    def flat_header(self) -> list[str]:
+        def name(column: tuple[str, ...]) -> str:
+            parts = zip(self.levels, column, strict=True)
+            return " ".join(text if key in ("", "method", "parameter") else f"{key}={text}" for key, text in parts)
+
+        return [*self.stub, *map(name, self.columns)]
+
+    def body(self, first: int = 0, last: int | None = None) -> Iterator[tuple[bool, list[str], list[Cell]]]:
+        """Whether a row starts a block, its labels with repeats left blank, and its cells."""
+        previous: tuple[str, ...] = ()
+        for labels, cells in self.rows[first:last]:
+            shown = ["" if labels[: i + 1] == previous[: i + 1] else label for i, label in enumerate(labels)]
+            yield bool(previous) and len(labels) > 1 and labels[0] != previous[0], shown, cells
+            previous = labels
+
+    def text(self, colour: bool = False) -> str:
+        """For a terminal. Bold cells carry a star, which survives a pipe."""
+        header, body = self.header(), list(self.body())
+        gutter = " " * any(cell.bold for _, _, cells in body for cell in cells)
+        stubs = [stub for stub, _ in header] + [labels for _, labels, _ in body]
+        stub_widths = [max(map(_width, column)) for column in zip(*stubs, strict=True)]
+        widths = [max(_width(row[i].text) for _, _, row in body) + len(gutter) for i in range(len(self.columns))]
+        for _, spans in reversed(header):
+            for text, start, stop in _positions(spans):
+                while _width(text + gutter) > sum(widths[start:stop]) + (2 - len(gutter)) * (stop - start - 1):
+                    widths[min(range(start, stop), key=widths.__getitem__)] += 1
+        gap = " " * (2 - len(gutter))
+
+        def line(labels: list[str], texts: list[str]) -> str:
+            left = "  ".join(_pad(label, width, "<") for label, width in zip(labels, stub_widths, strict=True))
+            return f"{left}  {gap.join(texts)}".rstrip()
+
+        lines = []
+        for stub, spans in header:
+            room = [(t, sum(widths[a:b]) + len(gap) * (b - a - 1), b - a) for t, a, b in _positions(spans)]
+            lines.append(line(stub, [_pad(t + gutter, width, "^" if span > 1 else ">") for t, width, span in room]))
+        rule = "-" * (sum(stub_widths) + 2 * len(stub_widths) + sum(widths) + len(gap) * (len(widths) - 1))
+        lines.append(rule)
+        for _, labels, cells in body:
+            texts = [_pad(c.starred if c.bold else c.text + gutter, w, ">") for c, w in zip(cells, widths, strict=True)]
+            lit = [f"\x1b[1m{t}\x1b[0m" if colour and c.bold else t for t, c in zip(texts, cells, strict=True)]
+            lines.append(line(labels, lit))
+        notes = [one_line(note).replace("Bold:", "Bold (*):") for note in self.notes]
+        return "\n".join([one_line(self.title), *lines, *notes]) + "\n"
+
+    def markdown(self) -> str:
+        rows = [
+            [for_markdown(name) for name in self.flat_header()],
+            [":--"] * len(self.stub) + ["--:"] * len(self.columns),
+        ]
+        for _, labels, cells in self.body():
+            marked = [f"**{for_markdown(cell.text)}**" if cell.bold else for_markdown(cell.text) for cell in cells]
+            rows.append([*map(for_markdown, labels), *marked])
+        grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        return "\n\n".join([f"### {for_markdown(self.title)}", grid, *map(for_markdown, self.notes)]) + "\n"
+
+    def csv(self) -> str:
+        rows = [self.flat_header(), *([*labels, *(cell.starred for cell in cells)] for labels, cells in self.rows)]
+        out = io.StringIO()
+        csv.writer(out, lineterminator="\n").writerows([for_csv(text) for text in row] for row in rows)
+        return out.getvalue()
+
+    def latex(self) -> str:
+        return latex_file([self])
+
+    def latex_body(self) -> str:
+        head = [
+            [*map(for_latex, stub), *(_latex_span(text, span) for text, span in spans)] for stub, spans in self.header()
+        ]
+        lines = [rf"\par\bigskip\noindent\textbf{{{for_latex(self.title)}}}\par\nobreak\smallskip"]
+        for first in range(0, len(self.rows), _LATEX_ROWS_PER_PAGE):
+            alignment = "l" * len(self.stub) + "r" * len(self.columns)
+            lines += [rf"\noindent\mcvsimfit{{\footnotesize\begin{{tabular}}{{{alignment}}}", r"\hline"]
+            lines += [*(" & ".join(row) + r" \\" for row in head), r"\hline"]
+            for new_block, labels, cells in self.body(first, first + _LATEX_ROWS_PER_PAGE):
+                marked = [rf"\textbf{{{for_latex(c.text)}}}" if c.bold else for_latex(c.text) for c in cells]
+                lines += [r"\hline"] * new_block + [" & ".join([*map(for_latex, labels), *marked]) + r" \\"]
+            lines += [r"\hline", r"\end{tabular}}\par\smallskip"]
+        return "\n".join([*lines, *(rf"\noindent{{\footnotesize {for_latex(note)}\par}}" for note in self.notes)])
+
+    def html(self) -> str:
+        e, lines = html.escape, []
+        for stub, spans in self.header():
+            left = "".join(f'<th class="stub">{e(text)}</th>' for text in stub)
+            right = (f'<th colspan="{n}" class="span">{e(t)}</th>' if n > 1 else f"<th>{e(t)}</th>" for t, n in spans)
+            lines.append(f"<tr>{left}{''.join(right)}</tr>")
+        lines.append("</thead><tbody>")
+        for new_block, labels, cells in self.body():
+            left = "".join(f'<th class="stub">{e(text)}</th>' for text in labels)
+            right = (f"<td><strong>{e(c.text)}</strong></td>" if c.bold else f"<td>{e(c.text)}</td>" for c in cells)
+            lines.append(("<tr>", '<tr class="block">')[new_block] + f"{left}{''.join(right)}</tr>")
+        notes = [f'<p class="note">{e(note)}</p>' for note in self.notes]
+        opening = f'<h4>{e(self.title)}</h4><div class="scroll"><table><thead>'
+        return "\n".join([opening, *lines, "</tbody></table></div>", *notes])
+
+
+def latex_file(tables: Sequence[Table]) -> str:
+    return _LATEX_OPENING + "\n".join(table.latex_body() for table in tables) + "\n\\mcvsimend\n"
+
+
+def _latex_span(text: str, span: int) -> str:
+    return rf"\multicolumn{{{span}}}{{c}}{{{for_latex(text)}}}" if span > 1 else for_latex(text)
+
+
+def _positions(spans: list[tuple[str, int]]) -> Iterator[tuple[str, int, int]]:
+    start = 0
+    for text, span in spans:
+        yield text, start, start + span
+        start += span
+
+
+def _width(text: str) -> int:
+    return cell_len(one_line(text))
+
+
+def _pad(text: str, width: int, align: str) -> str:
+    text = one_line(text)
+    return f"{text:{align}{width + len(text) - cell_len(text)}}"

@@ -79,22 +79,24 @@ def _redraw_biased(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> Non
 
 
 @helper
-def shuffle(order: np.ndarray, picks: np.ndarray, stride: int) -> None:
-    """Fill `order` with 0, stride, 2·stride, ... by the last len(picks) steps of an inside-out Fisher-Yates shuffle.
+def shuffle(out: np.ndarray, items: np.ndarray, picks: np.ndarray) -> None:
+    """Deal the items into each lane of `out`, by the last len(picks) steps of an inside-out Fisher-Yates shuffle.
 
     The pick for position i is at most i. The positions before the steps get a uniform random subset in no
     particular order, which is all that one group needs.
     """
-    kept = len(order) - len(picks)
+    kept = len(out) - len(picks)
     for i in range(kept):
+        item = items[i]
         for lane in range(LANES):
-            order[i, lane] = i * stride
+            out[i, lane] = item
     for step in range(len(picks)):
         i = np.uint64(kept + step)  # unsigned, or numba checks every index for a minus sign
+        item = items[i]
         for lane in range(LANES):
             j = picks[np.uint64(step), lane]
-            order[i, lane] = order[j, lane]
-            order[j, lane] = (kept + step) * stride
+            out[i, lane] = out[j, lane]
+            out[j, lane] = item
 
 
 def shuffle_bounds(n: int, kept: int) -> np.ndarray:

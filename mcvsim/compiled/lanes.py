@@ -4,6 +4,7 @@ Kernels write `a * b + c` and `table[i, j]` as for plain numbers. Each operation
 instruction, which LLVM maps to the widest registers of the machine. Nothing depends on auto-vectorisation.
 """
 
+import ctypes
 import math
 import operator
 from collections.abc import Callable
@@ -43,7 +44,7 @@ def allocate(*shape: int) -> np.ndarray:
     """Zeros of shape (*shape, LANES), aligned so that no load straddles two cache lines."""
     size = math.prod(shape) * LANES
     raw = np.zeros(size + LANES)
-    skip = -raw.ctypes.data % (8 * LANES) // 8
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % (8 * LANES) // 8
     return raw[skip : skip + size].reshape(*shape, LANES)
 
 

@@ -4,7 +4,6 @@ Each loop is emitted once for every tile width and chosen at run time, so one co
 """
 
 from collections.abc import Callable
-from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -12,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from mcvsim.compiled.lanes import FUSE, INDEX, LANES, VECTOR, cell, lanes_type, rearrange
+from mcvsim.compiled.lanes import FUSE, INDEX, LANES, VECTOR, cell, rearrange
 
 # 5 × 5 sums and their operands fill the 32 vector registers of AVX-512.
 WIDEST_TILE = 5
@@ -44,20 +43,9 @@ def multiply_tiles(typing: Any, width: Any, n: Any, top: Any, left: Any, rows: A
 
 
 @intrinsic
-def project_tile(typing: Any, width: Any, n: Any, left: Any, rows: Any, direction: Any, out: Any) -> Any:
-    """out[i] += Σ_a direction[left + a]·rows[i, left + a]."""
-    return types.none(*[types.intp] * 3, rows, direction, out), _for_each_width(_emit_projection)
-
-
-@intrinsic
-def read_single(typing: Any, sample: Any, order: Any, i: Any) -> Any:
-    """The value at offset order[i, lane] of the sample, for each lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sample, order, i = _unwrap(context, builder, signature, arguments)
-        return _read(builder, sample.data, order, i, 1)[0]
-
-    return lanes_type(sample, order, types.intp), generate
+def project_tile(typing: Any, width: Any, n: Any, left: Any, rows: Any, direction: Any, offset: Any, out: Any) -> Any:
+    """out[i] += Σ_a direction[left + a]·rows[i, left + a]. The first tile starts from `offset` instead of out[i]."""
+    return types.none(*[types.intp] * 3, rows, direction, offset, out), _for_each_width(_emit_projection)
 
 
 def _unwrap(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
@@ -128,13 +116,19 @@ def _emit_products(builder: Any, width: int, n: Any, top: Any, left: Any, rows: 
     _sum_over_rows(builder, n, [cell(builder, products, a, b) for a in down for b in across], terms)
 
 
-def _emit_projection(builder: Any, width: int, n: Any, left: Any, rows: Any, direction: Any, out: Any) -> None:
+def _emit_projection(
+    builder: Any, width: int, n: Any, left: Any, rows: Any, direction: Any, offset: Any, out: Any
+) -> None:
     columns = _columns(builder, left, width)
     weights = _load_row(builder, direction, INDEX(0), columns)
-    with cgutils.for_range(builder, n) as loop:
-        terms = map(partial(builder.fmul, flags=FUSE), weights, _load_row(builder, rows, loop.index, columns))
-        target = cell(builder, out, INDEX(0), loop.index)
-        builder.store(reduce(partial(builder.fadd, flags=FUSE), terms, builder.load(target, align=8)), target, align=8)
+    with builder.if_else(builder.icmp_signed("==", left, INDEX(0))) as branches:
+        for is_first, branch in zip((True, False), branches, strict=True):
+            with branch, cgutils.for_range(builder, n) as loop:
+                target = cell(builder, out, INDEX(0), loop.index)
+                total = offset if is_first else builder.load(target, align=8)
+                for weight, x in zip(weights, _load_row(builder, rows, loop.index, columns), strict=True):
+                    total = builder.fadd(total, builder.fmul(weight, x, flags=FUSE), flags=FUSE)
+                builder.store(total, target, align=8)
 
 
 def _read(builder: Any, source: Any, order: Any, i: Any, width: int) -> list[Any]:

@@ -13,7 +13,7 @@ from mcvsim.compiled.indices import child_seed, draw_below, shuffle
 from mcvsim.compiled.jit import helper, kernel
 from mcvsim.compiled.lanes import LANES, Lanes, Table, allocate, exp, fill, sqrt, table, where
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
-from mcvsim.compiled.tiles import gather_tile, multiply_tiles, project_tile, read_single, tiling
+from mcvsim.compiled.tiles import gather_tile, multiply_tiles, project_tile, tiling
 
 _VN, _VV, _RR = (VARIANTS.index(name) for name in ("vn", "vv", "rr"))
 OBSERVED, PERMUTATION, BOOTSTRAP = range(3)
@@ -40,10 +40,10 @@ class _Group(NamedTuple):
     second_projection: Table
 
 
-def workspace(largest_group: int, d: int) -> tuple[Any, ...]:
+def workspace(sizes: tuple[int, ...], d: int) -> tuple[Any, ...]:
     """The shape and the memory that `estimate_blocks` works with."""
-    width, span = tiling(d)
-    return d, width, allocate(largest_group, span), allocate(2, largest_group), allocate(span + 3, span)
+    (width, span), n = tiling(d), max(sizes) if d > 1 else sum(sizes)
+    return d, width, allocate(n, span), allocate(2, n), allocate(span + 3, span)
 
 
 @helper
@@ -70,10 +70,8 @@ def _moments(sample: np.ndarray, order: np.ndarray, group: _Group) -> None:
 def _project(group: _Group, direction: Table, out: Table) -> None:
     """out[i] = direction'z_i for the centred rows z."""
     offset = 0.0 - dot(direction, group.centre, group.d)
-    for i in range(group.n):
-        out[i] = offset
     for left in range(0, group.d, group.width):
-        project_tile(group.width, group.n, left, group.rows, direction, out)
+        project_tile(group.width, group.n, left, group.rows, direction, offset, out)
 
 
 @helper
@@ -95,12 +93,12 @@ def _voinov_nikulin(group: _Group) -> tuple[Lanes, Lanes]:
     solve(covariance, v, d)
     q = dot(mean, v, d)
     _project(group, v, u)
-    total = fill(0.0)
+    total = other = fill(0.0)
     for i in range(n):
         influence = u[i] * (u[i] - 2.0) - q
-        total += influence * influence
+        total, other = other + influence * influence, total  # two sums, so that neither waits for itself
     squared = 1.0 / q
-    return where(singular > 0.0, np.nan, squared), 0.25 * total * squared * squared
+    return where(singular > 0.0, np.nan, squared), 0.25 * (total + other) * squared * squared
 
 
 @helper
@@ -176,12 +174,12 @@ def _multivariate(sample: np.ndarray, order: np.ndarray, variant: int, work: tup
 
 
 @helper
-def _univariate(sample: np.ndarray, order: np.ndarray) -> tuple[Lanes, Lanes]:
+def _univariate(values: Table, n: int) -> tuple[Lanes, Lanes]:
     """For d = 1 the variants coincide, and one pass of power sums is enough."""
-    n, origin = len(order), read_single(sample, order, 0)
+    origin = values[0]
     first = second = third = fourth = fill(0.0)
     for i in range(1, n):
-        x = read_single(sample, order, i) - origin
+        x = values[i] - origin
         square = x * x
         first += x
         second += square
@@ -200,15 +198,16 @@ def _univariate(sample: np.ndarray, order: np.ndarray) -> tuple[Lanes, Lanes]:
 
 
 @helper
-def _choose_rows(scheme: int, indices: tuple[Any, ...], stride: int, seed: np.uint64) -> None:
-    order, picks, bounds = indices
-    draw_below(picks, bounds, seed)
+def _deal(out: np.ndarray, items: np.ndarray, scheme: int, block: int, picks: np.ndarray) -> None:
+    """out[position, lane] = the item of the row that comes there."""
+    n = len(out)
     if scheme == PERMUTATION:
-        shuffle(order, picks, stride)
-    else:
-        for i in range(len(order)):
-            for lane in range(LANES):
-                order[i, lane] = picks[i, lane] * stride
+        shuffle(out, items, picks)
+        return
+    for i in range(n):
+        for lane in range(LANES):
+            row = picks[i, lane] if scheme == BOOTSTRAP else min((block * LANES + lane) * n, len(items) - n) + i
+            out[i, lane] = items[np.uint64(row)]
 
 
 @kernel
@@ -226,27 +225,27 @@ def estimate_blocks(
     """Fill out[s, block, (C, Var ln C), group, lane] from samples[s, row, variable], padded to whole tiles.
 
     The lanes are resamples of samples[s]; or, for OBSERVED, data sets that lie one after another in it. Group g
-    takes the positions spans[g, 0] to spans[g, 1] of the order. A degenerate group gets the variance NaN.
+    takes the positions spans[g, 0] to spans[g, 1]. A degenerate group gets the variance NaN.
     Each block has its own random stream, so resamples do not depend on how they are split among calls.
     """
-    order, stride = indices[0], samples.shape[2]
+    offsets, order, picks, bounds = indices
+    univariate, values = samples.shape[2] == 1, work[2].reshape(-1, LANES)
     for s in range(len(samples)):
-        sample = samples[s]
         for block in range(out.shape[1]):
-            if scheme == OBSERVED:
-                for lane in range(LANES):
-                    first = min((block * LANES + lane) * len(order), len(sample) - len(order))
-                    for i in range(len(order)):
-                        order[i, lane] = (first + i) * stride
+            if scheme != OBSERVED:
+                draw_below(picks, bounds, child_seed(seeds[s], first_block + block))
+            # Single values are dealt out themselves; longer rows by their offsets in the sample.
+            if univariate:
+                _deal(values, samples[s].reshape(-1), scheme, block, picks)
             else:
-                _choose_rows(scheme, indices, stride, child_seed(seeds[s], first_block + block))
+                _deal(order, offsets, scheme, block, picks)
             result = table(out[s, block])
             for g in range(len(spans)):
-                rows, n = order[spans[g, 0] : spans[g, 1]], spans[g, 1] - spans[g, 0]
-                if stride == 1:
-                    squared, influence = _univariate(sample, rows)
+                start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
+                if univariate:
+                    squared, influence = _univariate(table(values[start:]), n)
                 else:
-                    squared, influence = _multivariate(sample, rows, variant, work)
+                    squared, influence = _multivariate(samples[s], order[start : start + n], variant, work)
                 usable = (squared < LARGEST_MCV**2) & (influence > n * _NO_INFLUENCE)
                 result[0, g] = sqrt(squared)
                 result[1, g] = where(usable, influence * (1.0 / (n * n)), np.nan)

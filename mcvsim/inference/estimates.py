@@ -60,6 +60,8 @@ class GroupEstimates:
     def failures(self, samples: Samples) -> dict[int, str]:
         """For each data set with a degenerate group, the cause."""
         degenerate = np.isnan(self.log_variance)
+        if not degenerate.any():
+            return {}
         found = {int(index): int(degenerate[index].argmax()) for index in np.flatnonzero(degenerate.any(axis=1))}
         return {i: f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples.d)}" for i, g in found.items()}
 

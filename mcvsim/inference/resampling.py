@@ -1,5 +1,6 @@
 """Feeds the estimation kernel: observed data, permutations or the pooled bootstrap, in pieces of bounded size."""
 
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.tiles import tiling
 from mcvsim.errors import InputError
 from mcvsim.inference.estimate_kernel import BOOTSTRAP, OBSERVED, PERMUTATION, estimate_blocks, workspace
-from mcvsim.inference.samples import Samples
+from mcvsim.inference.samples import Samples, starts_of
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 SCHEMES = {"permutation": PERMUTATION, "bootstrap": BOOTSTRAP}
@@ -18,6 +19,7 @@ SCHEMES = {"permutation": PERMUTATION, "bootstrap": BOOTSTRAP}
 # One call of a kernel stays short enough for Ctrl-C, and its output small enough for the cache.
 _SECONDS_PER_CALL = 0.05
 _ESTIMATES_PER_CALL = 32_768
+_NO_SEED = np.zeros(1, np.uint64)
 
 
 def as_generator(rng: Seed) -> np.random.Generator:
@@ -29,7 +31,7 @@ def as_generator(rng: Seed) -> np.random.Generator:
 
 def seeds_from(rng: Seed) -> np.ndarray:
     """The kernel's seed for one data set."""
-    return as_generator(rng).integers(2**64, size=1, dtype=np.uint64)
+    return as_generator(rng).bit_generator.random_raw(1)
 
 
 def seconds_per_resample(rows: int, d: int) -> float:
@@ -44,15 +46,24 @@ def _padded(samples: Samples) -> np.ndarray:
     return np.ascontiguousarray(values)
 
 
+@lru_cache(maxsize=64)
+def _spans(sizes: tuple[int, ...], first: int) -> np.ndarray:
+    """The positions of each group, when the groups are rotated so that the given one comes first."""
+    starts = (starts_of(sizes) - starts_of(sizes)[first]) % sum(sizes)
+    return np.column_stack([starts, starts + sizes])
+
+
+def _offsets(values: np.ndarray) -> np.ndarray:
+    return np.arange(0, values[0].size, values.shape[2], dtype=np.uint32)
+
+
 def observed_blocks(samples: Samples, variant: str) -> np.ndarray:
     """The kernel's output for the data as they are, with one data set in each lane."""
-    values = _padded(samples)
-    spans = np.array([(start, start + n) for start, n in zip(samples.starts, samples.sizes, strict=True)])
-    order = index_table(values.shape[1])
-    out = allocate(1, -(-len(samples) // LANES), 2, len(spans))
-    stacked, work = values.reshape(1, -1, values.shape[2]), workspace(max(samples.sizes), samples.d)
-    no_seed = np.zeros(1, np.uint64)
-    estimate_blocks(stacked, spans, VARIANTS.index(variant), OBSERVED, no_seed, 0, (order,) * 3, work, out)
+    values, sizes = _padded(samples), samples.sizes
+    stacked, order = values.reshape(1, -1, values.shape[2]), index_table(values.shape[1])
+    out = allocate(1, -(-len(samples) // LANES), 2, len(sizes))
+    memory = (_offsets(stacked), order, order, order), workspace(sizes, samples.d)
+    estimate_blocks(stacked, _spans(sizes, 0), VARIANTS.index(variant), OBSERVED, _NO_SEED, 0, *memory, out)
     return out
 
 
@@ -63,12 +74,11 @@ class Resampler:
         sizes, n = samples.sizes, sum(samples.sizes)
         self._values, self._seeds = _padded(samples), seeds
         # The largest group comes first in the shuffled order, where its rows need no random numbers.
-        largest = sizes.index(max(sizes))
-        starts = (samples.starts - samples.starts[largest]) % n
-        self._spans = np.column_stack([starts, starts + sizes])
+        self._spans = _spans(sizes, sizes.index(max(sizes)))
         self._choice = VARIANTS.index(variant), SCHEMES[scheme]
-        bounds = shuffle_bounds(n, sizes[largest]) if scheme == "permutation" else index_table(n) + np.uint32(n)
-        self._memory: tuple[Any, ...] = (index_table(n), bounds.copy(), bounds), workspace(sizes[largest], samples.d)
+        bounds = shuffle_bounds(n, max(sizes)) if scheme == "permutation" else index_table(n) + np.uint32(n)
+        indices = _offsets(self._values), index_table(n), index_table(len(bounds)), bounds
+        self._memory: tuple[Any, ...] = indices, workspace(sizes, samples.d)
         per_call = min(_SECONDS_PER_CALL / seconds_per_resample(n, samples.d), _ESTIMATES_PER_CALL / len(sizes))
         self.resamples_per_call = max(1, int(per_call) // LANES) * LANES
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +12,11 @@ from mcvsim.errors import InputError
 from mcvsim.limits import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
 
 Groups: TypeAlias = Iterable[ArrayLike] | Mapping[Any, ArrayLike]
+
+
+@lru_cache(maxsize=64)
+def starts_of(sizes: tuple[int, ...]) -> np.ndarray:
+    return np.cumsum((0, *sizes[:-1]))
 
 
 @dataclass(frozen=True)
@@ -29,9 +34,9 @@ class Samples:
     def d(self) -> int:
         return self.values.shape[2]
 
-    @cached_property
+    @property
     def starts(self) -> np.ndarray:
-        return np.cumsum((0, *self.sizes[:-1]))
+        return starts_of(self.sizes)
 
     def name(self, group: int) -> str:
         return self.names[group] if self.names else str(group + 1)
@@ -97,32 +102,32 @@ def as_samples(groups: Groups, fewest_groups: int = 2) -> Samples:
         raise InputError(f"A comparison needs at least two groups, not {len(given)}.")
     check_shape(len(given), 0, 0)
     describe = Samples(np.empty(0), (0,) * len(given), names).describe
-    arrays = [_as_matrix(x, describe(group)) for group, x in enumerate(given)]
-    d = arrays[0].shape[1]
-    for group, x in enumerate(arrays):
-        if x.shape[1] != d:
+    arrays = []
+    for group, values in enumerate(given):
+        try:
+            arrays.append(_as_matrix(values))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{describe(group)} is not a table of real numbers: {error}.") from None
+        if (d := arrays[-1].shape[1]) != arrays[0].shape[1]:
             raise InputError(
-                f"{describe(group)} has {x.shape[1]} variables (columns), but the first group has {d}. "
+                f"{describe(group)} has {d} variables (columns), but the first group has {arrays[0].shape[1]}. "
                 "Rows are observations."
             )
-    sizes = tuple(len(x) for x in arrays)
+    sizes = tuple(map(len, arrays))
     check_shape(len(sizes), sum(sizes), d)
-    return Samples(np.concatenate(arrays)[None], sizes, names)
+    samples = Samples(np.concatenate(arrays)[None], sizes, names)
+    if not np.isfinite(samples.values).all():
+        group, row = next((g, row) for g, x in enumerate(arrays) for row in np.nonzero(~np.isfinite(x))[0])
+        raise InputError(f"{describe(group)} has a missing (NaN) or infinite value in row {row + 1}. Drop such rows.")
+    return samples
 
 
-def _as_matrix(values: ArrayLike, subject: str) -> np.ndarray:
-    try:
-        if np.iscomplexobj(values):
-            raise ValueError("complex numbers")
-        x = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{subject} is not a table of real numbers ({error}).") from None
+def _as_matrix(values: ArrayLike) -> np.ndarray:
+    x = np.asanyarray(values)
+    if x.dtype.kind in "cmM":
+        raise ValueError(f"it holds {x.dtype}")
+    x = x.astype(float, copy=False)
+    x = x.filled(np.nan) if isinstance(x, np.ma.MaskedArray) else np.asarray(x)
     if x.ndim not in (1, 2) or x.shape[1:] == (0,):
-        raise InputError(f"{subject} must have shape (rows, variables) or (rows,), not {x.shape}.")
-    x = x[:, None] if x.ndim == 1 else x
-    if np.ma.is_masked(values):
-        x = np.where(np.ma.getmaskarray(values).reshape(x.shape), np.nan, x)
-    if not np.isfinite(x).all():
-        row = np.flatnonzero(~np.isfinite(x).all(axis=1))[0]
-        raise InputError(f"{subject} has a missing (NaN) or infinite value in row {row + 1}. Drop such rows first.")
-    return x
+        raise ValueError(f"its shape must be (rows, variables) or (rows,), not {x.shape}")
+    return x[:, None] if x.ndim == 1 else x

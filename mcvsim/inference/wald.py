@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, Literal
 
 import numpy as np
@@ -61,10 +62,10 @@ class WaldTests:
         check_design(samples, variant)
         check_alternative(alternative, hypotheses)
         self._samples, self._variant, self._signed = samples, variant, alternative != "two-sided"
-        self._df = np.array([hypothesis.df for hypothesis in hypotheses])
+        self._df = [hypothesis.df for hypothesis in hypotheses]
         self._bases = np.concatenate([h.basis for h in hypotheses]) * (-1.0 if alternative == "less" else 1.0)
-        self._ends = np.cumsum([0, *self._df])
-        self._work = allocate(int(self._df.max()) + 2, len(samples.sizes) + 1)
+        self._ends = np.array([0, *accumulate(self._df)])
+        self._work = allocate(max(self._df) + 2, len(samples.sizes) + 1)
         blocks = observed_blocks(samples, variant)
         self.estimates = GroupEstimates.from_blocks(blocks, len(samples))
         self._observed = self._statistics(blocks, len(samples))[0].transpose(2, 0, 1)
@@ -74,7 +75,7 @@ class WaldTests:
         return self._observed**2 if self._signed else self._observed
 
     def asymptotic(self) -> np.ndarray:
-        return ndtr(-self._observed) if self._signed else chdtrc(self._df[:, None], self._observed)
+        return ndtr(-self._observed) if self._signed else chdtrc(np.array(self._df)[:, None], self._observed)
 
     def resampled(
         self, scheme: str, rescale: bool, n_resamples: int, seeds: np.ndarray, stop_above: float | None = None
@@ -82,14 +83,14 @@ class WaldTests:
         """P-values, and the number of degenerate resamples of each data set.
 
         A degenerate resample counts as at least as extreme as the data, which can only raise the p-value.
-        With `stop_above`, larger p-values are reported as 1, and a data set stops once all of its own are certain to be.
+        P-values above `stop_above` are reported as 1, and a data set stops once all of its own are certain to be.
         """
         resampler = Resampler(self._samples.rescaled() if rescale else self._samples, self._variant, scheme, seeds)
-        thresholds = tie_threshold(self._observed)[..., None]
+        thresholds, failed = tie_threshold(self._observed)[..., None], np.isnan(self._observed)
         reached, degenerate = np.ones(self._observed.shape), np.zeros(len(seeds), dtype=int)
         step = min(resampler.resamples_per_call, _RESAMPLES_BETWEEN_STOPS if stop_above else n_resamples)
         together = max(1, resampler.resamples_per_call // step)
-        active = np.flatnonzero(~np.isnan(self._observed[:, 0, 0]))
+        active = (~failed[:, 0, 0]).nonzero()[0]
         for first in range(0, n_resamples, step):
             count = min(step, n_resamples - first)
             for start in range(0, len(active), together):
@@ -102,7 +103,8 @@ class WaldTests:
         pvalues = reached / (n_resamples + 1)
         if stop_above:
             pvalues[pvalues > stop_above] = 1.0
-        return np.where(np.isnan(self._observed), np.nan, pvalues), degenerate
+        pvalues[failed] = np.nan
+        return pvalues, degenerate
 
     def _statistics(self, blocks: np.ndarray, count: int) -> np.ndarray:
         out = allocate(len(blocks), len(self._df), 2, blocks.shape[1])

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from mcvsim.text import one_line
@@ -34,6 +35,9 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "legend.frameon": False,
     "pdf.fonttype": 42,
+    "figure.constrained_layout.use": False,
+    "figure.autolayout": False,
+    "axes.titley": 1.0,  # else matplotlib searches for a place
 }
 BAND = "#d9d9d9"
 WIDTH = 9.0
@@ -77,9 +81,11 @@ def render(draw: Callable[[], Figure], formats: tuple[str, ...] = ("png", "pdf")
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = draw()
+        # Lay out once; with an engine attached, every format would be drawn twice.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         for suffix in formats:
             buffer = io.BytesIO()
             figure.savefig(buffer, format=suffix, dpi=120, metadata={"CreationDate": None} if suffix == "pdf" else None)
-            figure.set_layout_engine("none")  # the layout is found, and finding it takes half of the time
             files[suffix] = buffer.getvalue()
     return files

@@ -107,6 +107,11 @@ def _with_reference_mcv(cells: pd.DataFrame, all_cells: pd.DataFrame) -> pd.Data
     return cells.assign(reference=references, ratio=ratios, total=[sum(map(int, n.split())) for n in cells["sizes"]])
 
 
+def _broken_at_null(line: np.ndarray) -> np.ndarray:
+    """A line across the ratio 1 would claim a power there, if no null scenario gives the point."""
+    return line if 1 in line[:, 0] else np.insert(line, np.searchsorted(line[:, 0], 1), np.nan, axis=0)
+
+
 def power_curves(cells: pd.DataFrame, colours: Palette) -> Figure:
     powers = cells[cells["kind"] == "power"]
     if powers["total"].nunique() > max(2, powers["ratio"].nunique()):
@@ -127,7 +132,9 @@ def power_curves(cells: pd.DataFrame, colours: Palette) -> Figure:
             for method, rates in _by(some[some["parameter"] == parameter].sort_values(x), "method"):
                 points = rates[[x, "percent"]].to_numpy()
                 lines = [points[positions] for positions in rates.groupby(design).indices.values()]
-                _curves(axis, lines, rates.groupby(x)["percent"].mean().reset_index().to_numpy(), colours[method])
+                lines.append(rates.groupby(x)["percent"].mean().reset_index().to_numpy())
+                *lines, mean = map(_broken_at_null, lines) if x == "ratio" else lines
+                _curves(axis, lines, mean, colours[method])
             where = [f"{key.replace('reference', 'reference MCV')} {v}" for key, v in zip(split, values, strict=True)]
             axis.set(title=short(", ".join([parameter, *where]), 55), ylim=(0, 102))
         row[0].set_ylabel("Rejections (%)")

@@ -9,4 +9,4 @@ defaults:
 studies: [table1, table2, table3, table4, table6]
 methods: null       # a list keeps only these methods in each table
 parkinsons: null    # the path of parkinsons.data, or `download`; needed for Table 7
-stop_above: 0.1
+stop_above: ${alpha}  # every decision equals that of the full run

@@ -261,7 +261,7 @@ def _advice(
 def _degenerate_warning(rows: list[dict[str, Any]]) -> list[str]:
     worst = max(rows, key=lambda row: row["degenerate"])
     message = (
-        f"{worst['degenerate']:,} resamples of {worst['method']} were degenerate (a singular covariance, a zero mean or "
-        "no variance). They count as extreme, which makes the p-values conservative."
+        f"{worst['degenerate']:,} resamples of {worst['method']} were degenerate (a singular covariance, a zero mean "
+        "or no variance). They count as extreme, which makes the p-values conservative."
     )
     return [message] if worst["degenerate"] else []

@@ -111,8 +111,8 @@ def _design(
         where = ", ".join(f"{factors[f]}={labels[f][code]}" for f, code in zip(order, cell, strict=True))
         name = ":".join(labels[f][code] for f, code in zip(order, cell, strict=True))
         raise InputError(
-            f"The cell {name} ({where}) is empty; {len(cells) - len(present)} of {len(cells)} cells are. Crossed factors "
-            "need rows in every combination. If one factor is nested in another, give --nested INNER OUTER."
+            f"The cell {name} ({where}) is empty; {len(cells) - len(present)} of {len(cells)} cells are. Crossed "
+            "factors need rows in every combination. If one factor is nested in another, give --nested INNER OUTER."
         )
     names = tuple(":".join(labels[f][code] for f, code in zip(order, cell, strict=True)) for cell in cells)
     # Sorted within groups too, so that with one seed the order of a file's rows changes no p-value.

@@ -1,6 +1,7 @@
 """The `mcvsim` command: picks a subcommand, and turns errors and signals into messages and exit statuses."""
 
 import contextlib
+import gc
 import io
 import os
 import signal
@@ -60,6 +61,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(50_000)  # importing the libraries makes many objects and no garbage
     received: list[int] = []
 
     def stop(number: int, frame: FrameType | None) -> None:
@@ -88,4 +90,5 @@ def main() -> NoReturn:
         # An interrupt can surface as any error from compiled code.
         if not received:
             raise
+    gc.freeze()  # collecting them all at exit would take longer than most tests of a file
     sys.exit(128 + received[0] if received else status)

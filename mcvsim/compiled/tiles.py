@@ -93,10 +93,10 @@ def _emit_gather(
 ) -> None:
     columns, source = _columns(builder, left, width), builder.gep(sample.data, [left])
     pairs = [(a, b) for a in range(width) for b in range(a + 1)]
-    first = _read(builder, source, order, INDEX(0), width)
-    _store_row(builder, origin, INDEX(0), columns, first)
+    _store_row(builder, origin, INDEX(0), columns, _read(builder, source, order, INDEX(0), width))
 
     def terms(i: Any) -> list[Any]:
+        first = _load_row(builder, origin, INDEX(0), columns)  # each time: the sums need all the registers
         x = [builder.fsub(*pair) for pair in zip(_read(builder, source, order, i, width), first, strict=True)]
         _store_row(builder, rows, i, columns, x)
         return x + [builder.fmul(x[a], x[b], flags=FUSE) for a, b in pairs]

@@ -17,7 +17,7 @@ from mcvsim.inference.diagnostics import warn_about
 from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, check_design, raise_first
 from mcvsim.inference.resampling import SCHEMES, Resampler, Seed, observed_blocks, seeds_from
 from mcvsim.inference.samples import Groups, Samples, as_samples
-from mcvsim.inference.wald_kernel import wald_blocks
+from mcvsim.inference.wald_kernel import count_reaching, wald_blocks
 from mcvsim.limits import MAX_RESAMPLES
 
 METHODS = ("asymptotic", *SCHEMES)
@@ -68,7 +68,7 @@ class WaldTests:
         self._work = allocate(max(self._df) + 2, len(samples.sizes) + 1)
         blocks = observed_blocks(samples, variant)
         self.estimates = GroupEstimates.from_blocks(blocks, len(samples))
-        self._observed = self._statistics(blocks, len(samples))[0].transpose(2, 0, 1)
+        self._observed = self._statistics(blocks)[0].transpose(2, 0, 1)[: len(samples)].copy()
 
     @property
     def statistics(self) -> np.ndarray:
@@ -86,7 +86,7 @@ class WaldTests:
         P-values above `stop_above` are reported as 1, and a data set stops once all of its own are certain to be.
         """
         resampler = Resampler(self._samples.rescaled() if rescale else self._samples, self._variant, scheme, seeds)
-        thresholds, failed = tie_threshold(self._observed)[..., None], np.isnan(self._observed)
+        thresholds, failed = tie_threshold(self._observed), np.isnan(self._observed)
         reached, degenerate = np.ones(self._observed.shape), np.zeros(len(seeds), dtype=int)
         step = min(resampler.resamples_per_call, _RESAMPLES_BETWEEN_STOPS if stop_above else n_resamples)
         together = max(1, resampler.resamples_per_call // step)
@@ -95,9 +95,8 @@ class WaldTests:
             count = min(step, n_resamples - first)
             for start in range(0, len(active), together):
                 some = active[start : start + together]
-                null = self._statistics(resampler.blocks(some, first, count), count)
-                reached[some] += count - (null < thresholds[some]).sum(axis=-1)
-                degenerate[some] += np.isnan(null[:, 0, 0]).sum(axis=-1)
+                null = self._statistics(resampler.blocks(some, first, count))
+                count_reaching(null, count, some, thresholds, reached, degenerate)
             if stop_above:
                 active = active[(reached[active] / (n_resamples + 1) <= stop_above).any(axis=(1, 2))]
         pvalues = reached / (n_resamples + 1)
@@ -106,10 +105,10 @@ class WaldTests:
         pvalues[failed] = np.nan
         return pvalues, degenerate
 
-    def _statistics(self, blocks: np.ndarray, count: int) -> np.ndarray:
+    def _statistics(self, blocks: np.ndarray) -> np.ndarray:
         out = allocate(len(blocks), len(self._df), 2, blocks.shape[1])
         wald_blocks(blocks, self._bases, self._ends, self._signed, self._work, out)
-        return out.reshape(*out.shape[:3], -1)[..., :count]
+        return out.reshape(*out.shape[:3], -1)
 
 
 def wald_test(

@@ -71,3 +71,21 @@ def wald_blocks(
                     else:
                         statistic = _quadratic_form(basis, theta, variance, scratch, signed)
                     table(out[s, h, parameter])[block] = statistic
+
+
+@kernel
+def count_reaching(
+    null: np.ndarray, count: int, data_sets: np.ndarray, thresholds: np.ndarray, reached: np.ndarray, failed: np.ndarray
+) -> None:
+    """Add the first `count` resamples of null[s] to the counts of data_sets[s]. A NaN reaches every threshold."""
+    for s, data_set in enumerate(data_sets):
+        for h in range(null.shape[1]):
+            for parameter in range(2):
+                below, threshold = 0, thresholds[data_set, h, parameter]
+                for resample in range(count):
+                    below += null[s, h, parameter, resample] < threshold
+                reached[data_set, h, parameter] += count - below
+        degenerate = 0
+        for resample in range(count):
+            degenerate += np.isnan(null[s, 0, 0, resample])
+        failed[data_set] += degenerate

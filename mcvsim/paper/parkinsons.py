@@ -86,7 +86,7 @@ def _verified(path: Path, origin: str = "") -> pd.DataFrame:
     content = len(frame), (frame["status"] == 1).sum(), *frame[VARIABLES].sum(skipna=False)
     if not np.allclose(content, _CONTENT, rtol=1e-7, atol=0) or not frame["status"].isin([0, 1]).all():
         raise InputError(
-            f"{origin or path} is not the paper's Parkinson's data: it has {content[0]} rows, {content[1]} with status 1 "
-            "(expected 195 and 147), or other values in the first four variables. Try parkinsons=download."
+            f"{origin or path} is not the paper's Parkinson's data: it has {content[0]} rows, {content[1]} with "
+            "status 1 (expected 195 and 147), or other values in the first four variables. Try parkinsons=download."
         )
     return frame

@@ -1,6 +1,7 @@
 """Where tasks run: in this process, in local worker processes, or on a Dask cluster. joblib drives all three."""
 
 import contextlib
+import gc
 import logging
 import os
 import signal
@@ -9,6 +10,7 @@ import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
+from importlib import import_module
 from typing import Any, TypeAlias
 
 import joblib
@@ -35,6 +37,24 @@ def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
     )
 
 
+@contextlib.contextmanager
+def preloading(n_jobs: int, module: str) -> Iterator[Callable[[], None]]:
+    """Let local workers import a module while this process does other work. Yields a function that waits for them."""
+    workers = worker_count(n_jobs)
+    calls = [joblib.delayed(_load)(module)] * workers * (workers > 1)
+    with _closing(local_pool(n_jobs, return_as="generator")(calls)) as loading:
+
+        def wait() -> None:
+            with contextlib.suppress(BrokenExecutor):  # the real work starts new workers
+                list(loading)
+
+        yield wait
+
+
+def _load(module: str) -> None:
+    import_module(module)
+
+
 def _serve_only(parent: int) -> None:
     """In a worker: leave Ctrl-C to the parent, and end when the parent does, even if it was killed."""
 
@@ -44,6 +64,7 @@ def _serve_only(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # as in the command itself
     if os.name == "posix":  # elsewhere the parent's id outlives it
         threading.Thread(target=watch, daemon=True).start()
 
@@ -64,14 +85,21 @@ def executor(backend: Backend, n_jobs: int) -> Iterator[Executor]:
 
 
 def _results(pool: joblib.Parallel, tasks: Iterable[Task], lost: type[Exception]) -> Generator[list[Piece], None, None]:
-    results = pool(joblib.delayed(perform)(task) for task in tasks)
     try:
-        for pieces in results:  # noqa: UP028 (`yield from` would close it before the warning is silenced)
-            yield pieces
+        with _closing(pool(joblib.delayed(perform)(task) for task in tasks)) as results:
+            while (pieces := next(results, None)) is not None:
+                yield pieces
     except lost as error:
         raise WorkerLost(str(error)) from None
     except CancelledError:
         raise RunError("The connection to the Dask scheduler was lost. The same command continues the run.") from None
+
+
+@contextlib.contextmanager
+def _closing(results: Generator[Any, None, None]) -> Iterator[Generator[Any, None, None]]:
+    """Stop the tasks in flight after an error, without joblib's warning that their results go unused."""
+    try:
+        yield results
     finally:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*(cancelled|not used)", UserWarning)

@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 
 from mcvsim.errors import RunError
-from mcvsim.simulation.backends import Executor, WorkerLost, executor
+from mcvsim.simulation.backends import Executor, WorkerLost, executor, preloading
 from mcvsim.simulation.changes import explain_changes
 from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.schedule import Schedule, spread
@@ -42,7 +42,9 @@ def simulate(plan: Plan, previous: Manifest | None, observer: Observer) -> None:
         chunk.path.unlink()
     if not schedule.missing:
         return None
-    schedule.compile_kernels()
+    with preloading(plan.settings.n_jobs if plan.settings.backend.name == "local" else 1, Piece.__module__) as wait:
+        schedule.compile_kernels()
+        wait()
     with executor(plan.settings.backend, plan.settings.n_jobs) as execute:
         fruitless = 0
         while True:

@@ -75,7 +75,7 @@ def write_chunk(
     degenerate: np.ndarray | None,
     seconds: float,
 ) -> None:
-    """Store pvalues[replication, hypothesis, parameter]; `names` are the scenario, method, hypotheses and parameters."""
+    """Store pvalues[replication, hypothesis, parameter]; `names`: scenario, method, hypotheses, parameters."""
     scenario, method, hypotheses, parameters = names
     replication, hypothesis, parameter = np.indices(pvalues.shape).reshape(3, -1)
     columns = {

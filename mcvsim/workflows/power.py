@@ -32,7 +32,7 @@ class Rate:
 
 @dataclass(frozen=True)
 class Power:
-    """`size` is the rate with every group at the last group's MCV. `size_range` is a 95% interval for the group size."""
+    """`size` is the rate with every group at the last group's MCV. `size_range`: 95% interval of the group size."""
 
     hypothesis: str
     sizes: list[int]

@@ -1,8 +1,9 @@
 """Running studies: from a plan to its report."""
 
+import contextlib
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,7 +18,7 @@ from mcvsim.errors import InputError, unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.reporting.output import Mapper
 from mcvsim.reporting.rate_tables import problem_notes
-from mcvsim.simulation.backends import local_pool
+from mcvsim.simulation.backends import local_pool, preloading
 from mcvsim.simulation.forecast import forecast
 from mcvsim.simulation.plan import Plan
 from mcvsim.simulation.runner import Observer, simulate
@@ -26,7 +27,6 @@ from mcvsim.storage.folder import locked, previous_manifest
 from mcvsim.workflows.report import EXAMPLES, Report, make_report
 
 Callables: TypeAlias = Mapping[str, Callable[..., Any]]
-_FIGURES_WORTH_WORKERS = 8
 
 
 @dataclass(frozen=True)
@@ -71,17 +71,23 @@ def perform(job: Job, observer: Observer) -> Report | str:
         return forecast(job.plan)
     with locked(settings.output):
         simulate(job.plan, previous, observer)
-        for name, content in job.files.items():
-            write_atomically(settings.output / name, content())
-        return make_report([settings.output], with_figures=settings.report, mapper=_mapper(settings.n_jobs))
+        many_figures = settings.report and len(job.plan.manifest.studies) > 1
+        with _drawing_workers(settings.n_jobs if many_figures else 1) as mapper:
+            for name, content in job.files.items():
+                write_atomically(settings.output / name, content())
+            return make_report([settings.output], with_figures=settings.report, mapper=mapper)
 
 
-def _mapper(n_jobs: int) -> Mapper:
-    def mapper(function: Callable[[Any], Any], items: list[Any]) -> Iterable[Any]:
-        pool = local_pool(n_jobs if len(items) >= _FIGURES_WORTH_WORKERS else 1)
-        return list(pool(joblib.delayed(function)(item) for item in items))
+@contextlib.contextmanager
+def _drawing_workers(n_jobs: int) -> Iterator[Mapper]:
+    """The workers load matplotlib while this process counts rejections."""
+    with preloading(n_jobs, "mcvsim.reporting.figures") as wait:
 
-    return mapper
+        def mapper(function: Callable[[Any], Any], items: list[Any]) -> Iterable[Any]:
+            wait()
+            return list(local_pool(n_jobs)(joblib.delayed(function)(item) for item in items))
+
+        yield mapper
 
 
 class _LoggingObserver(Observer):

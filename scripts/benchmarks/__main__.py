@@ -1,0 +1,31 @@
+import argparse
+import os
+import platform
+from importlib.metadata import version
+
+from llvmlite.binding import get_host_cpu_name
+
+from benchmarks import commands, kernels
+
+SECTIONS = {
+    "permutation": kernels.against_the_baseline,
+    "variants": kernels.variants_and_bootstrap,
+    "growth": kernels.growth,
+    "peak": kernels.distance_from_peak,
+    "robust": kernels.robust_fits,
+    "startup": commands.startup,
+    "large": commands.large_files,
+    "memory": commands.many_replications,
+    "reproduce": commands.reproduction,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("scripts/benchmark", description="Print medians of repeated measurements.")
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all, in about 20 minutes)")
+    chosen = parser.parse_args().sections or list(SECTIONS)
+    if set(chosen) - set(SECTIONS):
+        parser.error(f"choose from {', '.join(SECTIONS)}")
+    software = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
+    print(f"{os.cpu_count()} cores ({get_host_cpu_name()}), Python {platform.python_version()}, {software}\n")
+    for name in chosen:
+        print(SECTIONS[name]().markdown(), flush=True)

@@ -1,0 +1,108 @@
+"""Whole commands, each in a new process and an empty folder."""
+
+import os
+import subprocess
+import sys
+from collections import Counter
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import joblib
+import numpy as np
+import pandas as pd
+
+import mcvsim
+from benchmarks import numpy_baseline
+from benchmarks.kernels import RNG, median_seconds, normal_groups
+from mcvsim.paper.comparison import published
+from mcvsim.reporting.table import Table
+
+MCVSIM = ["-m", "mcvsim"]
+_COMPILE_ALL = [*MCVSIM, "run", "methods=[per,ah_r,ah_s]", "replications=1", "n_jobs=1", "report=false"]
+# A process starts with its parent's peak memory, so a small one in between does the measuring.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def measure(arguments: list[str], rounds: int = 3, cold: bool = False) -> np.ndarray:
+    """Median seconds, and megabytes at the peak of the largest process."""
+    results = []
+    for _ in range(rounds):
+        with TemporaryDirectory() as folder:
+            environment = os.environ | ({"NUMBA_CACHE_DIR": f"{folder}/cache"} if cold else {})
+            command = [sys.executable, "-c", _LAUNCHER, sys.executable, *arguments]
+            done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=True)
+        results.append([float(figure) for figure in done.stdout.split()])
+    return np.median(results, axis=0) / [1, 2**20 if sys.platform == "darwin" else 2**10]
+
+
+def startup() -> Table:
+    blues = str(Path(mcvsim.__file__).parent / "paper" / "data" / "btheb.csv")
+    commands = {
+        "import mcvsim": ["-c", "import mcvsim"],
+        "mcvsim --help": [*MCVSIM, "--help"],
+        "mcvsim test, Beat the Blues": [*MCVSIM, "test", blues, "--response", "bdi.pre", "--factor", "drug", "length"],
+    }
+    rows = [[name, f"{measure(arguments, 9)[0]:.2f}"] for name, arguments in commands.items()]
+    rows.append(["first run, which compiles every kernel", f"{measure(_COMPILE_ALL, cold=True)[0]:.1f}"])
+    return Table.plain("Start-up", ["command", "seconds"], 1, rows)
+
+
+def large_files() -> Table:
+    rows = []
+    for n in (25_000, 50_000, 100_000, 200_000):
+        with TemporaryDirectory() as folder:
+            frame = pd.DataFrame(RNG.normal(3, 1, (n, 10)).round(6), columns=[f"y{i}" for i in range(10)])
+            frame.assign(g=np.arange(n) % 2).to_csv(f"{folder}/data.csv", index=False)
+            flags = ["--response", *frame.columns, "--factor", "g", "--resamples", "999"]
+            seconds, megabytes = measure([*MCVSIM, "test", f"{folder}/data.csv", *flags])
+        alone = median_seconds(partial(mcvsim.wald_test, np.split(frame.to_numpy(), 2), n_resamples=999), rounds=3)[0]
+        rows.append([f"{n:,}", f"{seconds:.1f}", f"{megabytes:.0f}", f"{alone:.2f}"])
+    header = ["rows", "mcvsim test: seconds", "MB", "wald_test: seconds"]
+    return Table.plain("Large data: d=10, two groups, 999 permutations", header, 1, rows)
+
+
+def many_replications() -> Table:
+    study = [*MCVSIM, "run", "grid.mcv=[0.3,[0.3,0.4]]", "resamples=99", "n_jobs=2"]
+    counts = (50_000, 500_000)
+    few, many = (measure([*study, f"replications={count}"]) for count in counts)
+    rows = [[f"{count:,}", f"{s:.1f}", f"{mb:.0f}"] for count, (s, mb) in zip(counts, (few, many), strict=True)]
+    rows.append(["ratio", *(f"{ratio:.2f}×" for ratio in many / few)])
+    title = "Ten times the replications: two scenarios, asy and per, with the report"
+    return Table.plain(title, ["replications", "seconds", "peak MB"], 1, rows)
+
+
+def _baseline_on_one_of_two_cores() -> float:
+    """Seconds for all the paper's permutations, from samples of each of its designs."""
+    scenarios, total = published().drop_duplicates(["table", "distribution", "d", "sizes", "mcv"]), 0.0
+    for (d, sizes), count in Counter(zip(scenarios["d"], scenarios["sizes"], strict=True)).items():
+        groups = normal_groups(d, [int(n) for n in sizes.split()])
+        total += 1000 * count * median_seconds(partial(numpy_baseline.permutation_pvalues, groups, 1000, RNG))[0]
+    return total
+
+
+def reproduction() -> Table:
+    runs = {
+        "two workers": ["n_jobs=2"],
+        "two workers, stop_above=null": ["n_jobs=2", "stop_above=null"],
+        "one worker": ["n_jobs=1"],
+    }
+    measure(_COMPILE_ALL, 1)
+    rounds = []
+    for _ in range(3):
+        halves = joblib.Parallel(2)(joblib.delayed(_baseline_on_one_of_two_cores)() for _ in range(2))
+        rounds.append([np.mean(halves) / 2, *(measure([*MCVSIM, "reproduce", *more], 1)[0] for more in runs.values())])
+    medians, names = np.median(rounds, axis=0), ["NumPy baseline on two cores, permutations only", *runs]
+    rows = [
+        [name, f"{median:,.0f}", f"{min(each):,.0f} to {max(each):,.0f}", f"{medians[0] / median:.1f}×"]
+        for name, median, each in zip(names, medians, np.transpose(rounds), strict=True)
+    ]
+    note = f"Two workers are {medians[3] / medians[1]:.2f}× as fast as one."
+    return Table.plain(
+        "mcvsim reproduce, with the report", ["run", "seconds", "range", "baseline / run"], 1, rows, [note]
+    )

@@ -1,0 +1,142 @@
+"""The compiled kernels, on one core."""
+
+import re
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numba import njit
+from scipy import stats
+from threadpoolctl import threadpool_limits
+
+import mcvsim
+from benchmarks import numpy_baseline
+from mcvsim.choices import VARIANTS
+from mcvsim.competitors.scatter import biweight_s, raw_mcd, reweighted_mcd
+from mcvsim.compiled.lanes import LANES, fill, lane
+from mcvsim.generators.distributions import Normal, PowerExponential, StudentT
+from mcvsim.inference.estimate_kernel import estimate_blocks
+from mcvsim.reporting.table import Table
+
+DESIGNS = {
+    "d=5, 50/50": (5, [50, 50]),
+    "d=10, 35/45/40/50": (10, [35, 45, 40, 50]),
+    "d=1, 4×35 + 4×45": (1, [35] * 4 + [45] * 4),
+}
+_PROTOTYPE_MILLISECONDS = {"MCD": 2.2, "S": 0.5}
+RNG = np.random.default_rng(0)
+warnings.simplefilter("ignore", mcvsim.McvWarning)
+
+
+def normal_groups(d: int, sizes: Sequence[int]) -> list[np.ndarray]:
+    return [RNG.normal(3, 1, (n, d)) for n in sizes]
+
+
+def median_seconds(*calls: Callable[[], object], rounds: int = 21) -> np.ndarray:
+    """The calls take turns, so that a busy spell of the machine hits them alike. Each turn lasts 30 ms or more."""
+    seconds = np.zeros((rounds + 1, len(calls)))
+    with threadpool_limits(1):
+        for turn in np.ndindex(seconds.shape):
+            began, count = time.perf_counter(), 0
+            while not count or time.perf_counter() - began < 0.03:
+                calls[turn[1]]()
+                count += 1
+            seconds[turn] = (time.perf_counter() - began) / count
+    return np.median(seconds[1:], axis=0)
+
+
+def _ours(groups: list[np.ndarray], resamples: int, **options: Any) -> Callable[[], object]:
+    return partial(mcvsim.wald_test, groups, n_resamples=resamples, rng=RNG, **options)
+
+
+def _scipy(groups: list[np.ndarray], resamples: int) -> object:
+    pooled = np.vstack(groups)
+    rows = np.split(np.arange(len(pooled)), np.cumsum([len(x) for x in groups])[:-1])
+
+    def statistic(*indices: np.ndarray, axis: int) -> np.ndarray:
+        return numpy_baseline.statistics([pooled[index] for index in indices])[0]
+
+    return stats.permutation_test(rows, statistic, vectorized=True, n_resamples=resamples, alternative="greater")
+
+
+def against_the_baseline() -> Table:
+    rows = []
+    for resamples in (1000, 9999):
+        for name, design in DESIGNS.items():
+            groups = normal_groups(*design)
+            baseline = partial(numpy_baseline.permutation_pvalues, groups, resamples, RNG)
+            times = median_seconds(_ours(groups, resamples), baseline, partial(_scipy, groups, resamples), rounds=41)
+            figures = [f"{1e6 * seconds / resamples:.3g}" for seconds in times]
+            rows.append([f"{resamples:,}", name, *figures, f"{times[1] / times[0]:.1f}×"])
+    header = ["permutations", "design", "wald_test", "NumPy baseline", "scipy", "baseline / ours"]
+    return Table.plain("Microseconds per permutation, the whole call included", header, 2, rows)
+
+
+def variants_and_bootstrap() -> Table:
+    cases = {name: {"variant": name} for name in VARIANTS} | {"vn, bootstrap": {"method": "bootstrap"}}
+    rows = []
+    for name, design in DESIGNS.items():
+        times = median_seconds(*(_ours(normal_groups(*design), 9999, **options) for options in cases.values()))
+        rows.append([name, *(f"{1e6 * seconds / 9999:.2f}" for seconds in times)])
+    return Table.plain("Microseconds per resample, of 9,999", ["design", *cases], 1, rows)
+
+
+def growth() -> Table:
+    sweeps = {
+        "n per group (d=5, k=2)": {n: (5, [n, n]) for n in (50, 500, 5000, 50_000)},
+        "d (n=100, k=2)": {d: (d, [100, 100]) for d in (2, 5, 20, 50)},
+        "k (d=5, n=50)": {k: (5, [50] * k) for k in (2, 8, 32, 128)},
+    }
+    rows = []
+    for name, designs in sweeps.items():
+        times = median_seconds(*(_ours(normal_groups(*design), 2000) for design in designs.values()), rounds=5)
+        rows.append([name, *(f"{value:,}: {1e6 * t / 2000:.3g}" for value, t in zip(designs, times, strict=True))])
+    return Table.plain("Microseconds per permutation, of 2,000, as a design grows", ["growing", *"    "], 1, rows)
+
+
+@njit
+def _multiply_and_add(x: float, rounds: int) -> float:
+    step = fill(x)
+    a, b, c, d, e, f, g, h = step, step + 1, step + 2, step + 3, step + 4, step + 5, step + 6, step + 7
+    for _ in range(rounds):
+        a, b, c, d = a * step + step, b * step + step, c * step + step, d * step + step
+        e, f, g, h = e * step + step, f * step + step, g * step + step, h * step + step
+    return lane(a + b + c + d + e + f + g + h, 0)
+
+
+def distance_from_peak() -> Table:
+    rows = []
+    for name, (d, sizes) in DESIGNS.items():
+        # Per row: the shift, sums, sums of products, projection and influence. Per group: the factor and the solve.
+        flops = 8 * sum(sizes) if d == 1 else sum(sizes) * (d * (d + 5) + 5) + len(sizes) * (d**3 / 3 + 4 * d * d)
+        ours, loop = median_seconds(_ours(normal_groups(d, sizes), 9999), partial(_multiply_and_add, 0.5, 10**6))
+        achieved, peak = flops * 9999 / ours / 1e9, 2 * 8 * LANES * 10**6 / loop / 1e9
+        rows.append([name, f"{achieved:.1f}", f"{peak:.1f}", f"{100 * achieved / peak:.0f}%"])
+    fresh = njit(**{k: v for k, v in estimate_blocks.targetoptions.items() if k != "nopython"})(estimate_blocks.py_func)
+    fresh.compile(estimate_blocks.signatures[0])
+    fused = re.findall(r"vfn?m(?:add|sub)\d+(\w\w)\s.*%(.mm)\d+", fresh.inspect_asm(fresh.signatures[0]))
+    note = f"Of {len(fused)} x86 multiply-adds in the kernel, {fused.count(('pd', 'zmm'))} are 512 bits wide."
+    return Table.plain("GFLOP/s on one core", ["design", "useful", "multiply-add peak", "share"], 1, rows, [note])
+
+
+def robust_fits() -> Table:
+    models, seeds = (Normal(), PowerExponential(2), StudentT(5)), np.arange(200, dtype=np.uint64)
+    law, samples = Normal().radial(5), [model(200 * 50, 5, RNG).reshape(200, 50, 5) + 3 for model in models]
+    fits: dict[str, tuple[Any, ...]] = {
+        "MCD": (reweighted_mcd, lambda x, starts: raw_mcd(x, starts, seeds), 150, 2000),
+        "S": (biweight_s, lambda x, starts: biweight_s(x, law, starts, seeds), 20, 500),
+    }
+    rows = []
+    for name, (whole_fit, search, starts, many) in fits.items():
+        milliseconds = 1000 * median_seconds(partial(whole_fit, samples[0], law, starts, seeds))[0] / 200
+        volumes = [[np.linalg.slogdet(search(x, count).scatter)[1] for count in (starts, many)] for x in samples]
+        hits = " / ".join(f"{100 * np.mean(found <= best + 1e-6):.0f}" for found, best in volumes)
+        rows.append(
+            [name, str(starts), f"{milliseconds:.3f}", f"{_PROTOTYPE_MILLISECONDS[name] / milliseconds:.0f}×", hits]
+        )
+    note = "Optimum: the share of 200 samples (normal / pe2 / t5) that reach what 2,000 (MCD) or 500 (S) starts find."
+    header = ["fit", "starts", "ms", "scalar prototype / ours", "optimum found (%)"]
+    return Table.plain("Robust fits at n=50, d=5", header, 1, rows, [note])

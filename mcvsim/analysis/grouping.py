@@ -40,9 +40,10 @@ def group_rows(
         raise InputError("Name at least one response column and one factor column.")
     check_shape(0, len(frame), len(responses))
     positions = [find_column(name, list(frame.columns)) for name in (*responses, *factors)]
-    names = [tidy(frame.columns[position]) for position in positions]
-    for name in {name for name in names if names.count(name) > 1}:
-        raise InputError(f"The column {name!r} is named twice among the responses and factors.")
+    names = [tidy(name) for name in (*responses, *factors)]
+    for name, position in zip(names, positions, strict=True):
+        if positions.count(position) > 1:
+            raise InputError(f"The column {name!r} is named twice among the responses and factors.")
     columns, d = [frame.iloc[:, position] for position in positions], len(responses)
     values = read_numbers(columns[:d], missing, decimal, delimiter)
     levels, notes = zip(*(read_levels(column, missing) for column in columns[d:]), strict=True)

@@ -3,6 +3,7 @@
 import re
 import sys
 from fractions import Fraction
+from typing import Any
 
 from mcvsim.choices import ALTERNATIVES, DATA_METHODS, DEFAULT_DATA_METHODS, FAMILIES, PARAMETERS, VARIANTS
 from mcvsim.cli.arguments import Parser, choice_of, path
@@ -21,7 +22,7 @@ def build_parser() -> Parser:
         "  mcvsim test data.csv --response height weight --factor site\n"
         "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png",
     )
-    many = {"nargs": "+", "action": "extend"}
+    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
     parser.add_argument("file", metavar="FILE", type=path, help="CSV, TSV, Excel or Parquet")
     add = parser.add_argument_group("design").add_argument
     add("--response", **many, required=True, metavar="Y", help="the columns of the measured variables")

@@ -91,11 +91,11 @@ def shuffle(out: np.ndarray, items: np.ndarray, picks: np.ndarray) -> None:
         for lane in range(LANES):
             out[i, lane] = item
     for step in range(len(picks)):
-        i = np.uint64(kept + step)  # unsigned, or numba checks every index for a minus sign
-        item = items[i]
+        position = np.uint64(kept + step)  # unsigned, or numba checks every index for a minus sign
+        item = items[position]
         for lane in range(LANES):
             j = picks[np.uint64(step), lane]
-            out[i, lane] = out[j, lane]
+            out[position, lane] = out[j, lane]
             out[j, lane] = item
 
 

@@ -44,7 +44,7 @@ def allocate(*shape: int) -> np.ndarray:
     """Zeros of shape (*shape, LANES), aligned so that no load straddles two cache lines."""
     size = math.prod(shape) * LANES
     raw = np.zeros(size + LANES)
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % (8 * LANES) // 8
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % (8 * LANES) // 8
     return raw[skip : skip + size].reshape(*shape, LANES)
 
 

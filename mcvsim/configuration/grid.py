@@ -79,13 +79,16 @@ def _entries(key: str, common: Grid, part: Grid) -> list[Any]:
 def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
     levels = _levels(choice)
     k = math.prod(levels)
+    source = (
+        "grid.k" if choice["k"] else "grid." + next((key for key in _PER_GROUP if isinstance(choice[key], list)), "k")
+    )
 
     def per_group(key: str, convert: Callable[[Any], Any]) -> tuple[Any, ...]:
         entry = choice[key]
         if isinstance(entry, list) and len(entry) != k:
             raise InputError(
-                f"grid.{key} has the entry {entry} for {len(entry)} groups, but the scenario has k = {k}. "
-                f"An entry is one value for all groups or one per group; set grid.k and grid.{key} to agree."
+                f"grid.{key} has the entry {entry} for {len(entry)} groups, but {source} gives {k} groups. "
+                "An entry is one value for all groups, or one for each."
             )
         return tuple(map(convert, entry)) if isinstance(entry, list) else (convert(entry),) * k
 

@@ -12,7 +12,8 @@ from scipy import special
 
 
 class RadialLaw(Protocol):
-    """Hashable, so that constants can be cached for each law."""
+    def __hash__(self) -> int:
+        """So that constants can be cached for each law."""
 
     @property
     def d(self) -> int: ...

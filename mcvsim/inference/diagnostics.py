@@ -11,8 +11,8 @@ from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.resampling import observed_blocks
 from mcvsim.inference.samples import Samples
 
-# The least ln(scale ratio)/min(MCV, 1) that warns. Chosen by simulation: see docs/choosing-a-test.md.
-SCALE_GAP = 0.6
+# ln(scale ratio)/min(MCV, 0.5) above this warns. Chosen by the study scale_gap: see docs/choosing-a-test.md.
+SCALE_GAP = 0.5
 
 
 def warn_about(samples: Samples, estimates: GroupEstimates, variant: str, pools_unscaled: bool) -> None:
@@ -27,7 +27,7 @@ def scale_warning(samples: Samples, estimates: GroupEstimates, variant: str) -> 
     """Pooling fails once the groups form separate clusters, so a scale ratio is judged against the MCV."""
     scales, signals = samples.scales()[0].tolist(), _signal_to_noise(samples, estimates, variant)
     ratio = max(scales) / min(scales)
-    if math.log(ratio) <= SCALE_GAP * min(len(signals) / sum(signals), 1):
+    if math.log(ratio) <= SCALE_GAP * min(len(signals) / sum(signals), 0.5):
         return None
     largest, smallest = scales.index(max(scales)), scales.index(min(scales))
     return (

@@ -41,6 +41,7 @@ _NOTES = {
 
 
 def compute(voices: pd.DataFrame | None, seed: int) -> pd.DataFrame:
+    printed: tuple[float, ...]
     rows = []
     for d, printed in _TABLE7.items() if voices is not None else ():
         tests = _analysis(voices, parkinsons.VARIABLES[:d], ["status"], _TABLE7_METHODS, seed).tests

@@ -37,6 +37,8 @@ def verdict(results: Results, name: str) -> Verdict:
         holding = [method for method, level in levels.items() if level == "holds"]
         best = _most_powerful(results, name, parameter, own[own["method"].isin(holding)])
         sentences.append(f"For {parameter}: {_level_sentence(levels)} {best}".strip())
+    if (cells["high"] > 200 * cells["alpha"]).any():
+        sentences.append("With so few replications, even twice the nominal size could go unnoticed.")
     header = ["parameter", "method", "level", "sizes", "above band", "below band", "mean power", "failed"]
     rule = _RULES[results.of(name)["rule"].iloc[0] == "binomial"]
     return Verdict(sentences or ["No rates are available."], Table.plain(f"{name}: verdict", header, 3, rows, [rule]))

@@ -34,7 +34,7 @@ class Schedule:
         self.proven: set[str] = set()  # users' methods that have stored results
         self._measured: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(2))
         for series in plan.series.values():
-            intact = []
+            intact: list[Chunk] = []
             for chunk in list_chunks(plan.settings.output, series.name):
                 (self.damaged if chunk.intact_bytes() is None else intact).append(chunk)
             if ranges := gaps(intact, plan.settings.replications):

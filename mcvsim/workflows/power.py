@@ -61,7 +61,7 @@ class _Simulator:
         self.replications = self._config["replications"]
 
     def plan(self, sizes: int | list[int], output: str | None = None, null: bool = False, **settings: Any) -> Plan:
-        grid = self._question.grid | {"sizes": sizes}
+        grid: dict[str, Any] = self._question.grid | {"sizes": sizes}
         if null:
             grid["mcv"] = [grid["mcv"][-1]] * len(grid["mcv"])
         config = self._config | settings | {"grid": {key: [entry] for key, entry in grid.items()}, "output": output}

@@ -18,7 +18,13 @@ from mcvsim.simulation.task import perform
 from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
 
-_NOT_STORED = {"output": None, "n_jobs": 1, "backend": {"name": "local"}, "chunk_size": None, "dry_run": False}
+_NOT_STORED: dict[str, Any] = {
+    "output": None,
+    "n_jobs": 1,
+    "backend": {"name": "local"},
+    "chunk_size": None,
+    "dry_run": False,
+}
 
 
 @dataclass(frozen=True)

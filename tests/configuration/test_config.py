@@ -1,0 +1,91 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from mcvsim.components.catalogue import CONFIGS
+from mcvsim.configuration.compose import compose
+from mcvsim.configuration.parse import parse_study
+from mcvsim.workflows.run import study_job
+from tests.support import SMALL
+
+
+def scenarios(*overrides):
+    return parse_study(compose("config", overrides)).scenarios
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in (CONFIGS / "study").glob("*.yaml")))
+def test_every_shipped_study_can_be_planned(name):
+    assert study_job(compose("config", [f"study={name}"]), []).plan.manifest.studies[0].name == name
+
+
+def test_a_grid_is_the_product_of_its_lists():
+    found = scenarios(
+        "grid.k=[3]", "grid.sizes=[[20,30,25]]", "grid.mcv=[[0.3,0.3,0.5],0.3]", "grid.scale=[1,[10,1,1]]"
+    )
+    assert {(s.labels["mcv"], s.labels["scale"]) for s in found} == {
+        (mcv, scale) for mcv in ("0.3 0.3 0.5", "0.3 0.3 0.3") for scale in ("1 1 1", "10 1 1")
+    }
+
+
+def test_grid_selects_among_joined_grids():
+    assert {s.sizes for s in scenarios("study=table3", "grid.k=[4]")} == {(35, 45, 40, 50)}
+
+
+def test_a_study_and_a_distribution_of_ones_own(cli):
+    Path("conf/study").mkdir(parents=True)
+    Path("conf/study/mine.yaml").write_text(
+        "# @package _global_\ngrid: {distribution: [t3], k: [3]}\ndistribution: {t3: {like: t5, df: 3}}\n"
+        "contrasts: {trend: [[-1, 0, 1]]}\n"
+    )
+    cli("run", "--config-dir", "conf", "study=mine", *SMALL)
+    summary = pd.read_csv("results/mine/summary.csv")
+    assert set(summary["table"] + summary["distribution"] + summary["hypothesis"]) == {"minet3trend"}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ("replicatons=5", "Did you mean 'replications'"),
+        ("+colour=red", "Unknown config key 'colour'"),
+        ("d=3", "Write grid.d"),
+        ("grid.size=[5]", "Did you mean 'grid.sizes'"),
+        ("study=table5", "Choose from: custom, outliers"),
+        ("table2", "study=table2"),
+        ("methods=[perm]", "Did you mean 'per'"),
+        ("methods=asy,per", "'methods=[asy,per]'"),
+        ("methods=[asy,", "Cannot read the override"),
+        ("methods=[]", "methods is empty"),
+        ("method=per", "'methods=[per]'"),
+        ("method.pre.variant=vv", "Unknown method 'pre'"),
+        ("method.per.varient=vv", "Did you mean 'variant'"),
+        ("method.per.variant=xx", "Choose from: vn, vv"),
+        ("--replications 5", "replications=VALUE"),
+        ("--config-dir nowhere", "does not exist"),
+        ("grid.distribution=[cauchy]", "Choose from: contaminated"),
+        ("distribution.t5.df=2 grid.distribution=[t5]", "above 2"),
+        ("alpha=5", "between 0 and 1"),
+        ("replications=0", "whole number"),
+        ("n_jobs=0", "n_jobs"),
+        ("grid.mcv=[-1]", "grid.mcv"),
+        ("grid.k=[3] grid.sizes=[[20,30]]", "2 groups, but grid.k gives 3"),
+        ("grid.sizes=[4] grid.d=[5]", "too few rows"),
+        ("study=table3 grid.k=[3]", "selects"),
+        ("study=table6 methods=[ah_c]", "not the hypothesis 'A'"),
+        ("methods=[mslr]", "one variable"),
+        ("methods=[ah_s] grid.distribution=[gamma]", "model=normal"),
+        ("methods=[ah_c] grid.distribution=[t5] distribution.t5.df=4", "finite kurtosis"),
+        ("contrasts={sum:[[1,1]]}", "no contrast"),
+        ("layout.rows=[methd]", "Did you mean 'method'"),
+        ("backend.address=tcp://127.0.0.1:1", "backend=dask"),
+        ("--multirun grid.d=1,0", "grid.d"),
+        (
+            " ".join(f"grid.{key}={list(range(10, 110))}".replace(" ", "") for key in ("d", "k", "sizes", "mcv")),
+            "100,000,000",
+        ),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_mistake_is_refused_by_name_before_any_work(cli, overrides, message):
+    assert message in cli("run", *overrides.split(), status=2).err
+    assert not list(Path().iterdir())

@@ -1,0 +1,53 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mcvsim.paper import comparison, examples, parkinsons
+from tests.support import within_chance
+
+
+def test_a_short_reproduction_has_every_cell_and_agrees_with_the_paper(cli):
+    printed = cli("reproduce", "replications=100", "resamples=99", "n_jobs=1", "report=false", "output=out").out
+    cells = pd.read_csv("out/comparison.csv")
+    assert len(cells) == len(pd.read_csv("out/summary.csv")) == 1440
+    assert cells.merge(comparison.published(), on=list(cells.columns[:10])).shape[0] == 1440  # kinds included
+    assert np.sqrt(cells.groupby("method")["z"].agg(lambda z: (z**2).mean())).max() < 1.3
+    assert printed.count("parkinsons=download") == 1
+    assert "The simulation agrees with the paper" in printed
+    assert {path.stem for path in Path("out/tables").glob("table*.md")} == {
+        f"table{i}" for i in (1, 2, 3, 4, 5, 6, 8, 9)
+    }
+
+
+def test_a_wrong_simulation_would_not_agree():
+    cells = comparison.published().assign(replications=1000, failures=0)
+    cells["percent"] = (cells["percent"] + 2).clip(upper=100)
+    compared = comparison.compare(cells.assign(rejections=10 * cells["percent"]))
+    # 12.5 against 14.5 per cent, each of 1,000.
+    assert compared["z"][0] == pytest.approx(-0.02 / np.sqrt(0.135 * 0.865 * 2 / 1000))
+    assert "differs from the paper" in comparison.section(compared, {}).verdict[0]
+
+
+def test_beat_the_blues():
+    rows = examples.compute(None, seed=1)
+    for row in rows.query("table == 'table8'").itertuples():
+        exact = row.column.startswith("asy")
+        assert (
+            abs(row.ours - row.published) < 0.06 if exact else within_chance(row.ours / 100, row.published / 100, 1000)
+        )
+    # The paper's rows, swapped back and with its misprint corrected.
+    corrected = [58.41, 33.44, 1.71, 2.99, 41.88, 40.67, 2.39, 2.46]
+    assert rows.query("table == 'table9'")["ours"].to_numpy() == pytest.approx(corrected, abs=0.005)
+
+
+def test_parkinsons(parkinsons_file):
+    rows = examples.compute(parkinsons.load(str(parkinsons_file)), seed=1).query("table == 'table7'")
+    matching = rows[~rows["column"].str.match("per|ah_r")]
+    assert len(matching) == 24
+    assert (matching["ours"] - matching["published"]).abs().max() < 0.06
+    # Long-run values of an independent implementation.
+    ours = {method: rows[rows["column"].str.startswith(method)]["ours"].to_numpy() for method in ("per", "ah_r")}
+    assert ours["per"][:4] == pytest.approx([7.5, 4.0, 2.9, 1.0], abs=0.35)
+    assert ours["ah_r"] == pytest.approx([27.077, 22.743, 11.130, 7.017, 97.201, 97.208], abs=0.002)

@@ -1,0 +1,29 @@
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import mcvsim
+from tests.support import DATA
+
+
+@pytest.mark.parametrize("stored", sorted(DATA.glob("format_*")), ids=lambda path: path.name)
+def test_every_released_format_opens_whole(cli, stored):
+    shutil.copytree(stored, "old")
+    Path("old/summary.csv").unlink()
+    cli("report", "old")
+    then = pd.read_csv(stored / "summary.csv")
+    pd.testing.assert_frame_equal(pd.read_csv("old/summary.csv")[then.columns], then)
+    rows = mcvsim.load_pvalues("old")
+    assert (len(rows), rows["error"].count()) == (then["replications"].sum(), then["failures"].sum())
+    assert then["failures"].any()
+
+
+def test_the_algorithms_still_give_the_stored_pvalues(cli):
+    """If this fails, raise the version of the method, the distribution or the streams that changed."""
+    shutil.copytree(DATA / "format_1", "old")
+    for method in ("asy", "per", "boot_rescaled", "ah_r", "ah_s"):
+        printed = cli("replay", "old", "--scenario", "2", "--replication", "7", "--method", method).out
+        pairs = [line.split()[-2:] for line in printed.splitlines()[3:5]]
+        assert "has changed since the run" in printed or all(now == then for now, then in pairs), printed

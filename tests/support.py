@@ -1,0 +1,88 @@
+"""What many tests share: reference data, plain NumPy versions of the formulas, and ways to start the command."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+BTHEB = ROOT / "mcvsim" / "paper" / "data" / "btheb.csv"
+COMMAND = [sys.executable, "-m", "mcvsim"]
+SMALL = ["replications=40", "resamples=39", "n_jobs=1", "report=false"]
+
+
+def reference(name):
+    """The data frame, GFDmcv's results, and the groups by name."""
+    frame, expected = pd.read_csv(DATA / f"{name}.csv"), json.loads((DATA / f"{name}.json").read_text())
+    groups = {":".join(key): rows[expected["responses"]].to_numpy() for key, rows in frame.groupby(expected["factors"])}
+    return frame, expected, groups
+
+
+def normal_groups(sizes, d, seed=0, mean=3.0):
+    rng = np.random.default_rng(seed)
+    return [rng.normal(mean, 1, (n, d)) for n in sizes]
+
+
+def plain_estimate(x, variant="vn"):
+    """C and Var(ln C), from the influence values."""
+    (n, d), mean = x.shape, x.mean(axis=0)
+    z, m = x - mean, mean @ mean
+    covariance = z.T @ z / n
+    if variant == "vn":
+        v = np.linalg.solve(covariance, mean)
+        q, u = mean @ v, z @ v
+        c, f = q**-0.5, (u**2 - 2 * u - q) / (2 * q)
+    elif variant == "vv":
+        trace = np.trace(covariance)
+        c, f = np.sqrt(trace / m), ((z**2).sum(axis=1) / trace - 1) / 2 - z @ mean / m
+    elif variant == "rr":
+        distances = (z * np.linalg.solve(covariance, z.T).T).sum(axis=1)
+        c, f = np.sqrt(np.linalg.det(covariance) ** (1 / d) / m), (distances / d - 1) / 2 - z @ mean / m
+    else:
+        a = mean @ covariance @ mean
+        c, f = np.sqrt(a) / m, ((z @ mean) ** 2 - a + 2 * z @ covariance @ mean) / (2 * a) - 2 * z @ mean / m
+    return c, (f**2).mean() / n
+
+
+def plain_statistic(groups, contrast=None, parameter="C", variant="vn"):
+    """The Wald statistic as the paper writes it, with a pseudo-inverse."""
+    c, log_variance = np.array([plain_estimate(x, variant) for x in groups]).T
+    theta = c if parameter == "C" else 1 / c
+    h = np.eye(len(groups)) - 1 / len(groups) if contrast is None else np.atleast_2d(contrast)
+    return h @ theta @ np.linalg.pinv(h * theta**2 * log_variance @ h.T, rcond=1e-12) @ (h @ theta)
+
+
+def within_chance(p, q, *counts):
+    """Whether two Monte Carlo proportions differ by less than four standard errors."""
+    mean = (p + q) / 2
+    return abs(p - q) <= 4 * np.sqrt(mean * (1 - mean) * sum(1 / n for n in counts)) + 1 / min(counts)
+
+
+def write_method(folder, name, source, settings=""):
+    """A user's method: `test` in NAME_code.py, and conf/method/NAME.yaml."""
+    module = "".join(filter(str.isalnum, name)) + "_code"
+    (folder / f"{module}.py").write_text(source)
+    (folder / "conf" / "method").mkdir(parents=True, exist_ok=True)
+    (folder / "conf" / "method" / f"{name}.yaml").write_text(f"_target_: {module}.test\n{settings}")
+
+
+def chunks(folder):
+    return sorted(Path(folder).glob("pvalues/*/*.parquet"))
+
+
+def start(*arguments, **options):
+    return subprocess.Popen(
+        [*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, f"never happened: {what}"
+        time.sleep(0.02)

@@ -38,7 +38,7 @@ def check_choice(what: str, value: Any, choices: Iterable[Any]) -> Any:
 
 def check_integer(what: str, value: Any, lowest: int, highest: int) -> int:
     if not _is_number(value) or not lowest <= value <= highest or value != int(value):
-        raise InputError(f"{what} must be a whole number from {lowest:,} to {highest:,}, not {value!r}.")
+        raise InputError(f"{what} must be a whole number from {lowest:,} to {highest:,}, not {_shown(value)}.")
     return int(value)
 
 
@@ -46,8 +46,12 @@ def check_between(what: str, value: Any, lowest: float, highest: float = math.in
     """A number strictly between the two ends."""
     if not _is_number(value) or not lowest < value < highest:
         bounds = f"above {lowest:g}" if highest == math.inf else f"between {lowest:g} and {highest:g}"
-        raise InputError(f"{what} must be a number {bounds}, not {value!r}.")
+        raise InputError(f"{what} must be a number {bounds}, not {_shown(value)}.")
     return float(value)
+
+
+def _shown(value: object) -> str:
+    return f"the text {value!r}" if isinstance(value, str) else str(value)
 
 
 def _is_number(value: object) -> bool:

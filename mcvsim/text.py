@@ -45,6 +45,11 @@ def evident_encoding(raw: bytes) -> str | None:
     return "utf-8"
 
 
+def decode_config(raw: bytes) -> str:
+    """In a config only titles and comments can suffer from a wrong guess of the code page."""
+    return raw.decode(evident_encoding(raw) or "cp1252", errors="replace").replace("\u00a0", " ")
+
+
 def one_line(text: str) -> str:
     """Without line breaks or control characters, which would break a table or steer a terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)

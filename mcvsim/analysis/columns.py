@@ -122,7 +122,11 @@ def read_levels(column: pd.Series, missing: Collection[str] | None) -> tuple[pd.
         notes.append(f"In {name!r}, {spelt_out[0]!r} is taken as missing. If it is a level, give --missing ''.")
     positions = {level: position for position, level in enumerate(levels)}
     lookup = np.array([positions.get(label, -1) for label in labels] + [-1])
-    return pd.Categorical.from_codes(lookup[codes], levels), notes
+    factor = pd.Categorical.from_codes(lookup[codes], levels)
+    for lone in np.flatnonzero(np.bincount(factor.codes[factor.codes >= 0]) == 1)[:1]:
+        row = column.index[np.argmax(factor.codes == lone)]
+        notes.append(f"In {name!r}, the level {levels[lone]!r} occurs only in row {row}. Is it a typing error?")
+    return factor, notes
 
 
 def _code(text: str) -> str:

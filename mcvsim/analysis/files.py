@@ -111,6 +111,9 @@ def _sheet_rows(sheet: Any) -> Rows:
 
 def _decoded(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | None) -> tuple[str, list[str]]:
     notes, chosen = [], encoding or evident_encoding(raw)
+    if chosen is None and _mostly_utf8(raw):
+        notes.append("The file is in UTF-8 but has stray bytes, which were read as \ufffd.")
+        raw, chosen = raw.decode(errors="replace").encode(), "utf-8"
     if chosen is None:
         chosen = _code_page(raw, wanted)
         notes.append(f"The file is not in UTF-8 and was read as {chosen}. If labels look wrong, give --encoding.")
@@ -121,6 +124,11 @@ def _decoded(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | None
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path} is not CSV, TSV, Excel or Parquet. If it is text, name its encoding with --encoding.")
     return text.replace("\ufeff", "").rstrip("\0\x1a"), notes
+
+
+def _mostly_utf8(raw: bytes) -> bool:
+    foreign = re.findall(r"[^\x00-\x7f]", raw[:1_000_000].decode(errors="replace"))
+    return foreign.count("\ufffd") < len(foreign) / 10
 
 
 def _code_page(raw: bytes, wanted: Sequence[str]) -> str:
@@ -152,12 +160,20 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     number = 1
     try:
         for row in reader:
-            if row and reader.line_num > number and text.endswith(row[-1][-200:]) and text.count('"') % 2:
+            if reader.line_num > number and any(_swallows_rows(cell, row, delimiter, text) for cell in row):
                 raise csv.Error("a quotation mark is never closed")
             yield number, row
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"Row {number} cannot be read: {error}.") from None
+
+
+def _swallows_rows(cell: str, row: list[str], delimiter: str, text: str) -> bool:
+    """Whether a cell with line breaks is really a stray quotation mark that took in the rows after it."""
+    later = cell.splitlines()[1:]
+    runs_to_the_end = bool(later) and text[-2000:].splitlines()[-1] == later[-1] and cell is row[-1]
+    rowlike = [line for line in later if line.count(delimiter) == len(row) - 1 > 0 and re.search(r"\d", line)]
+    return runs_to_the_end or (delimiter != " " and len(rowlike) >= max(len(later) - 1, 2))
 
 
 def _top_rows(text: str, delimiter: str) -> Rows:

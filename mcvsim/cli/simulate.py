@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from mcvsim.errors import InputError
+from mcvsim.cli.arguments import path
+from mcvsim.errors import InputError, check_choice
 
 _SHARED_HELP = """
   replications=1000  resamples=1000  alpha=0.05  seed=1
@@ -60,10 +61,8 @@ examples:
   mcvsim reproduce
   mcvsim reproduce 'studies=[table2]' replications=200 parkinsons=download""",
 }
-_HYDRA_FLAGS = {
-    "--cfg": 1, "-c": 1, "--config-dir": 1, "-cd": 1, "--package": 1, "-p": 1, "--multirun": 0, "-m": 0, "--resolve": 0,
-    "--run": 0, "-r": 0, "--info": "?", "-i": "?", "--hydra-help": 0,
-}  # fmt: skip
+_HYDRA_SWITCHES = ("--multirun", "-m", "--resolve", "--run", "-r", "--hydra-help")
+_HYDRA_OPTIONS = ("--cfg", "-c", "--package", "-p", "--info", "-i")
 
 
 def main(command: str, arguments: list[str]) -> None:
@@ -105,7 +104,7 @@ def _compose_jobs(command: str, arguments: list[str]) -> tuple[list[Path], list[
     from hydra.core.hydra_config import HydraConfig
 
     from mcvsim.components.catalogue import CONFIGS
-    from mcvsim.configuration.compose import plain_errors, prepare_override, quoted, resolved
+    from mcvsim.configuration.compose import hydra_session, prepare_override, quoted, resolved
 
     flags, overrides, folders = _split(command, arguments)
     config_name, composed = "config" if command == "run" else "reproduce", []
@@ -119,9 +118,9 @@ def _compose_jobs(command: str, arguments: list[str]) -> tuple[list[Path], list[
         overrides = [prepare_override(override) for override in overrides]
         if {"-m", "--multirun"} & set(flags):
             overrides.append(f"hydra.sweep.dir={quoted(stack.enter_context(tempfile.TemporaryDirectory()))}")
+        flags += ["--config-dir", str(stack.enter_context(hydra_session(config_name, folders)))]
         stack.enter_context(mock.patch.object(sys, "argv", [f"mcvsim {command}", *overrides, *flags]))
         stack.enter_context(mock.patch.dict(os.environ, HYDRA_FULL_ERROR="1"))
-        stack.enter_context(plain_errors(config_name, folders))
         collect()
     return folders, [
         (config, " ".join(override for override in own if not all(override in other for _, other in composed)))
@@ -132,15 +131,11 @@ def _compose_jobs(command: str, arguments: list[str]) -> tuple[list[Path], list[
 def _split(command: str, arguments: list[str]) -> tuple[list[str], list[str], list[Path]]:
     """Hydra's flags, the overrides, and the config folder. Hydra itself takes no override after a flag."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
-    for flag, values in _HYDRA_FLAGS.items():
-        options: Any = (
-            {"nargs": values, "const": []}
-            if values == "?"
-            else {"nargs": 1}
-            if values
-            else {"action": "store_const", "const": []}
-        )
-        parser.add_argument(flag, dest=flag, default=argparse.SUPPRESS, **options)
+    parser.add_argument("--config-dir", "-cd", dest="folders", action="append", type=path, default=[])
+    for flag in _HYDRA_SWITCHES:
+        parser.add_argument(flag, dest=flag, action="store_const", const="")
+    for flag in _HYDRA_OPTIONS:
+        parser.add_argument(flag, dest=flag, nargs="?", const="")
     try:
         found, overrides = parser.parse_known_args(arguments)
     except argparse.ArgumentError as error:
@@ -156,9 +151,10 @@ def _split(command: str, arguments: list[str]) -> tuple[list[str], list[str], li
                 f"{override!r} is not of the form key=value. Write study=table2 to choose a study, "
                 "and put a list in quotes, as 'methods=[asy,per]'."
             )
-    given = {flag: [value] if isinstance(value, str) else value for flag, value in vars(found).items()}
-    folders = [Path(folder) for flag in ("--config-dir", "-cd") for folder in given.get(flag, [])]
-    return [part for flag, values in given.items() for part in (flag, *values)], overrides, folders
+    given = {flag: value for flag, value in vars(found).items() if flag.startswith("-") and value is not None}
+    for flag in {"--cfg", "-c"} & set(given):
+        check_choice(f"value of {flag}", given[flag], ("job", "hydra", "all"))
+    return [part for pair in given.items() for part in pair if part], overrides, found.folders
 
 
 def _give_folders(configs: list[tuple[dict[str, Any], str]]) -> Path:

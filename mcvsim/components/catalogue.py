@@ -12,7 +12,7 @@ from mcvsim.components.code import GivenCode, ImportedCode
 from mcvsim.components.component import Component
 from mcvsim.components.fingerprint import PACKAGE
 from mcvsim.errors import InputError, unknown
-from mcvsim.text import evident_encoding
+from mcvsim.text import decode_config, one_line
 
 KINDS = ("method", "distribution", "mean", "covariance")
 # The wheel carries the configs inside the package; a checkout has them beside it.
@@ -91,13 +91,12 @@ class Catalogue:
 
     def _read(self, path: Path) -> dict[str, Any]:
         try:
-            raw = path.read_bytes()
-            content = OmegaConf.create(raw.decode(evident_encoding(raw) or "cp1252"))
+            content = OmegaConf.create(decode_config(path.read_bytes()))
             if "${" in str(content):  # such as ${resamples}
                 content = OmegaConf.create({**self._config, "_file": content})["_file"]
             spec = OmegaConf.to_container(content, resolve=True)
         except (OSError, ValueError, AssertionError, yaml.YAMLError, OmegaConfBaseException) as error:
-            raise InputError(f"Cannot read {path} as YAML: {error}") from None
+            raise InputError(f"Cannot read {path} as YAML: {one_line(str(error))}") from None
         if not isinstance(spec, dict):
             raise InputError(f"{path} must hold `key: value` lines, such as `_target_: module.function`.")
         return {str(key): value for key, value in spec.items()}

@@ -4,6 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import hydra
@@ -16,18 +17,18 @@ from omegaconf.errors import OmegaConfBaseException
 from mcvsim.components.catalogue import CONFIGS, KINDS
 from mcvsim.configuration.grid import DEFAULTS
 from mcvsim.errors import InputError, unknown
+from mcvsim.text import decode_config, one_line
 
 _OPEN_KEYS = (*KINDS, "contrasts", "layout.labels")
 
 
 def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] = ()) -> dict[str, Any]:
     """The resolved config as plain values. It works inside another Hydra application, and in a notebook."""
-    search = ",".join(quoted(f"file://{folder.resolve().as_posix()}") for folder in folders)
-    arguments = [*map(prepare_override, overrides), f"hydra.searchpath=[{search}]"]
     theirs = GlobalHydra.instance().hydra
     GlobalHydra.instance().clear()
     try:
-        with plain_errors(config_name, folders), hydra.initialize_config_dir(str(CONFIGS), version_base="1.3"):
+        with hydra_session(config_name, folders) as own, hydra.initialize_config_dir(str(CONFIGS), version_base="1.3"):
+            arguments = [*map(prepare_override, overrides), f"hydra.searchpath=[{quoted(f'file://{own.as_posix()}')}]"]
             config = hydra.compose(config_name, arguments, return_hydra_config=True)
             return resolved(config, config.hydra.runtime.choices)
     finally:
@@ -61,16 +62,30 @@ def prepare_override(override: str) -> str:
 
 
 @contextlib.contextmanager
-def plain_errors(config_name: str, folders: Sequence[Path]) -> Iterator[None]:
-    for folder in folders:
-        if not folder.is_dir():
-            raise InputError(f"The config folder {folder} does not exist.")
-    try:
-        yield
-    except InputError:
-        raise
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
-        raise _translated(error, config_name, folders) from None
+def hydra_session(config_name: str, folders: Sequence[Path]) -> Iterator[Path]:
+    """Yield the user's configs in the one form that Hydra reads, and turn its errors into InputError."""
+    with TemporaryDirectory(prefix="mcvsim-") as scratch:
+        try:
+            for folder in folders:
+                _stage(folder, Path(scratch))
+            yield Path(scratch)
+        except InputError:
+            raise
+        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
+            message = str(_translated(error, config_name, [Path(scratch)]))
+            raise InputError(one_line(message.replace(scratch, ", ".join(map(str, folders))))) from None
+
+
+def _stage(folder: Path, scratch: Path) -> None:
+    """Copy YAML files as UTF-8, and give studies the header that puts their keys at the top level."""
+    if not folder.is_dir():
+        raise InputError(f"The config folder {folder} does not exist.")
+    for path in folder.glob("*/*.y*ml"):
+        text = decode_config(path.read_bytes())
+        if path.parent.name == "study" and not text.startswith("# @package"):
+            text = f"# @package _global_\n{text}"
+        (scratch / path.parent.name).mkdir(exist_ok=True)
+        (scratch / path.parent.name / f"{path.stem}.yaml").write_text(text, encoding="utf-8")
 
 
 def _translated(error: Exception, config_name: str, folders: Sequence[Path]) -> InputError:
@@ -90,8 +105,6 @@ def _translated(error: Exception, config_name: str, folders: Sequence[Path]) -> 
         return _unknown_key(found[1], config_name)
     if found := re.search(r"Ambiguous value for argument '(.+?)=(.*)'", text):
         return InputError(f"For a list write '{found[1]}=[{found[2]}]'. To run one job for each value add --multirun.")
-    if isinstance(error, UnicodeDecodeError):
-        return InputError("A study's YAML file is not in UTF-8. Save it again with that encoding.")
     return InputError(f"The config cannot be read: {text} {error.__cause__ or ''}".strip())
 
 

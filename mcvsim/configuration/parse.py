@@ -24,8 +24,6 @@ _LAYOUT_KEYS = ("rows", "columns", "labels")
 
 def check_keys(config: Mapping[str, Any], known: Sequence[str], what: str = "config key") -> None:
     for key in config:
-        if key == "study" and isinstance(config[key], dict):
-            raise InputError("A study's YAML file must begin with the line `# @package _global_`.")
         if key not in known:
             raise unknown(what, key, known)
 

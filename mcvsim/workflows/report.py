@@ -60,6 +60,8 @@ def make_report(
     if with_figures:
         first_the_comparison = sorted(sections, key=lambda section: section.name != "comparison")
         write_report(output, title, results, first_the_comparison, mapper)
+    elif (output / "report.html").exists():
+        notes.append(f"report.html and figures/ are from an earlier run. `mcvsim report {output}` renews them.")
     return Report(output, results, sections, notes)
 
 

@@ -50,6 +50,8 @@ SAVED = {
     "write.table": "\n".join([HEADER, *(f'"{i}",{row}' for i, row in enumerate(ROWS))]).replace(",", " "),
     "capitals": "\n".join([HEADER.upper(), *ROWS]),
     "reordered": "\n".join([HEADER, *ROWS[::-1]]),
+    "stray byte": b"Title \xe9\n" + CLEAN.encode(),
+    "note of several lines": "\n".join([f"{HEADER},note", f'{ROWS[0]},"first, then\nsecond"', *ROWS[1:]]),
     "gzip": gzip.compress(CLEAN.encode()),
     "parquet": frame().to_parquet(),
 }
@@ -111,6 +113,8 @@ def test_an_ambiguous_mark_needs_decimal(read):
         (CLEAN.replace("13.2586", '"13.2586'), "Row 3 cannot be read: a quotation mark is never closed"),
         (CLEAN.replace("y3", "y4"), "Unknown column 'y3'. Choose from: lab, y1, y2, y4"),
         (CLEAN.replace("y3", "y3,y3"), "2 columns are named 'y3'"),
+        (CLEAN.replace("\na,", "\na.,", 1), "'a.' occurs only in row 4"),
+        ("\n".join(r + (',"x' if i in (3, 9) else ",x") for i, r in enumerate([HEADER, *ROWS])), "Row 4 cannot"),
         (HEADER, "no rows"),
         ("", "is empty"),
         (b"PK\x03\x04 and nothing else", "as a workbook"),

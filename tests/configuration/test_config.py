@@ -32,15 +32,24 @@ def test_grid_selects_among_joined_grids():
     assert {s.sizes for s in scenarios("study=table3", "grid.k=[4]")} == {(35, 45, 40, 50)}
 
 
-def test_a_study_and_a_distribution_of_ones_own(cli):
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_study_and_a_distribution_of_ones_own(cli, encoding):
     Path("conf/study").mkdir(parents=True)
     Path("conf/study/mine.yaml").write_text(
-        "# @package _global_\ngrid: {distribution: [t3], k: [3]}\ndistribution: {t3: {like: t5, df: 3}}\n"
-        "contrasts: {trend: [[-1, 0, 1]]}\n"
+        "---\ntitle: Größe\ngrid: {distribution: [t3], k: [3]}\ndistribution: {t3: {like: t5, df: 3}}\n"
+        "contrasts: {trend: [[-1, 0, 1]]}\n",
+        encoding=encoding,
     )
-    cli("run", "--config-dir", "conf", "study=mine", *SMALL)
+    assert "mine: Größe" in cli("run", "--config-dir", "conf", "study=mine", *SMALL).out
     summary = pd.read_csv("results/mine/summary.csv")
     assert set(summary["table"] + summary["distribution"] + summary["hypothesis"]) == {"minet3trend"}
+
+
+def test_a_study_can_extend_another():
+    Path("conf/study").mkdir(parents=True)
+    Path("conf/study/wide.yaml").write_text("defaults: [table2, _self_]\ngrid: {d: [8]}\n")
+    study = parse_study(compose("config", ["study=wide"], [Path("conf")]))
+    assert (study.name, len(study.scenarios), study.scenarios[0].d) == ("wide", 12, 8)
 
 
 @pytest.mark.parametrize(

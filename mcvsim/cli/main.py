@@ -1,6 +1,5 @@
 """The `mcvsim` command: picks a subcommand, and turns errors and signals into messages and exit statuses."""
 
-import contextlib
 import gc
 import io
 import os
@@ -57,6 +56,10 @@ def _dispatch(command: str, *arguments: str) -> None:
         raise unknown("command", command, COMMANDS)
 
 
+def _silence(descriptor: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -72,6 +75,7 @@ def main() -> NoReturn:
                 sys.argv[1:2] in (["run"], ["reproduce"])
             )
             os.write(2, f"\nmcvsim: stopped.{resumes}\n".encode())
+            _silence(2)  # what libraries say about being interrupted helps nobody
             deadline = threading.Timer(_SECONDS_TO_WIND_UP, os._exit, [128 + number])
             deadline.daemon = True
             deadline.start()
@@ -83,8 +87,7 @@ def main() -> NoReturn:
         status = run(sys.argv[1:])
         sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _silence(1)
         status = 141
     except BaseException:
         # An interrupt can surface as any error from compiled code.

@@ -1,16 +1,11 @@
 """Where tasks run: in this process, in local worker processes, or on a Dask cluster. joblib drives all three."""
 
 import contextlib
-import gc
 import logging
 import os
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
-from importlib import import_module
 from typing import Any, TypeAlias
 
 import joblib
@@ -18,6 +13,7 @@ import joblib
 from mcvsim.errors import InputError, RunError
 from mcvsim.simulation.study import Backend
 from mcvsim.simulation.task import Piece, Task, perform
+from mcvsim.simulation.worker import preload, serve_only
 
 Executor: TypeAlias = Callable[[Iterable[Task]], Generator[list[Piece], None, None]]
 
@@ -33,7 +29,7 @@ def worker_count(n_jobs: int) -> int:
 def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
     """The same arguments each time, so that joblib reuses its workers."""
     return joblib.Parallel(
-        worker_count(n_jobs), "loky", batch_size=1, initializer=_serve_only, initargs=(os.getpid(),), **options
+        worker_count(n_jobs), "loky", batch_size=1, initializer=serve_only, initargs=(os.getpid(),), **options
     )
 
 
@@ -41,7 +37,7 @@ def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
 def preloading(n_jobs: int, module: str) -> Iterator[Callable[[], None]]:
     """Let local workers import a module while this process does other work. Yields a function that waits for them."""
     workers = worker_count(n_jobs)
-    calls = [joblib.delayed(_load)(module)] * workers * (workers > 1)
+    calls = [joblib.delayed(preload)(module)] * workers * (workers > 1)
     with _closing(local_pool(n_jobs, return_as="generator")(calls)) as loading:
 
         def wait() -> None:
@@ -49,24 +45,6 @@ def preloading(n_jobs: int, module: str) -> Iterator[Callable[[], None]]:
                 list(loading)
 
         yield wait
-
-
-def _load(module: str) -> None:
-    import_module(module)
-
-
-def _serve_only(parent: int) -> None:
-    """In a worker: leave Ctrl-C to the parent, and end when the parent does, even if it was killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(50_000)  # as in the command itself
-    if os.name == "posix":  # elsewhere the parent's id outlives it
-        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextlib.contextmanager
@@ -130,6 +108,8 @@ def _dask_client(backend: Backend, n_jobs: int) -> Iterator[Any]:
                 f"Cannot reach a Dask scheduler at {backend.address} ({error}). Check backend.address, "
                 "and that `dask scheduler` is running."
             ) from None
+        if not backend.address and os.name == "posix":
+            client.run(os.setpgrp)  # out of the terminal's reach, so that Ctrl-C goes to this process alone
         if not client.nthreads():
             logging.getLogger("mcvsim").warning("The Dask scheduler has no workers yet; waiting for one.")
             client.wait_for_workers(1)

@@ -10,7 +10,7 @@ _HOMES = {
     "InputError": "errors",
     "McvWarning": "errors",
     "analyze": "analysis.analyze",
-    "estimate": "inference.estimates",
+    "estimate": "inference.single",
     "feltz_miller": "competitors.univariate",
     "load_pvalues": "storage.pvalues",
     "mslr": "competitors.univariate",
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from mcvsim.competitors.univariate import mslr as mslr
     from mcvsim.errors import InputError as InputError
     from mcvsim.errors import McvWarning as McvWarning
-    from mcvsim.inference.estimates import estimate as estimate
     from mcvsim.inference.posthoc import posthoc as posthoc
+    from mcvsim.inference.single import estimate as estimate
     from mcvsim.inference.wald import wald_test as wald_test
     from mcvsim.storage.pvalues import load_pvalues as load_pvalues
     from mcvsim.workflows.run import run_study as run_study

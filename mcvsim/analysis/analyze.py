@@ -2,28 +2,28 @@
 
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mcvsim.analysis.advice import advice, degenerate_warning
 from mcvsim.analysis.grouping import GroupedData, group_rows, with_context
+from mcvsim.analysis.request import Request, listed
 from mcvsim.analysis.result import GROUP_COLUMNS, POSTHOC_COLUMNS, TEST_COLUMNS, Analysis
-from mcvsim.choices import ALTERNATIVES, DATA_METHODS, DEFAULT_DATA_METHODS, PARAMETERS, VARIANTS
+from mcvsim.choices import DEFAULT_DATA_METHODS, PARAMETERS
 from mcvsim.compiled.indices import spawn
 from mcvsim.components.catalogue import Catalogue
 from mcvsim.components.fingerprint import digest
-from mcvsim.errors import InputError, McvWarning, check_between, check_choice, check_integer
-from mcvsim.inference import diagnostics
+from mcvsim.errors import InputError, McvWarning
 from mcvsim.inference.contrasts import comparisons, hypothesis_from
 from mcvsim.inference.estimates import GroupEstimates, estimate_groups, raise_first
 from mcvsim.inference.posthoc import Contrasts, NormalMaximum, bootstrap_maxima, control_index
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.wald import monte_carlo_error
-from mcvsim.limits import MAX_RESAMPLES
 from mcvsim.methods.protocol import Design
 from mcvsim.methods.user import as_method
 
@@ -35,41 +35,6 @@ _POSTHOC_FOR = {
     "per_rescaled": "boot_rescaled",
     "boot_rescaled": "boot_rescaled",
 }
-
-
-@dataclass(frozen=True)
-class Request:
-    """The options of `analyze`, as its docstring explains them."""
-
-    methods: Sequence[str] = DEFAULT_DATA_METHODS
-    variants: Sequence[str] = ("vn",)
-    parameters: Sequence[str] = PARAMETERS
-    contrasts: Mapping[str, ArrayLike] | None = None
-    alternative: str = "two-sided"
-    posthoc: str | ArrayLike | None = None
-    control: Hashable | None = None
-    confidence: float = 0.95
-    model: str = "normal"
-    n_resamples: int = 9999
-    rng: Seed = None
-
-    def __post_init__(self) -> None:
-        for key, choices in (("methods", DATA_METHODS), ("variants", VARIANTS), ("parameters", PARAMETERS)):
-            chosen = [check_choice(key[:-1], name, choices) for name in _listed(getattr(self, key))]
-            if not chosen:
-                raise InputError(f"{key} is empty. Choose from: {', '.join(choices)}.")
-            object.__setattr__(self, key, list(dict.fromkeys(chosen)))
-        check_choice("alternative", self.alternative, ALTERNATIVES)
-        check_between("confidence", self.confidence, 0, 1)
-        object.__setattr__(
-            self, "n_resamples", check_integer("The number of resamples", self.n_resamples, 1, MAX_RESAMPLES)
-        )
-        if self.posthoc is not None and self.alternative != "two-sided":
-            raise InputError("Post hoc comparisons are two-sided. Run the one-sided test on its own.")
-
-
-def _listed(names: Any) -> list[Any]:
-    return [names] if isinstance(names, str | int) else list(names)
 
 
 def analyze(
@@ -114,7 +79,7 @@ def analyze(
     request = Request(
         methods, variants, parameters, contrasts, alternative, posthoc, control, confidence, model, n_resamples, rng
     )
-    analysis = analyze_groups(group_rows(frame, _listed(responses), _listed(factors), nested or {}), request)
+    analysis = analyze_groups(group_rows(frame, listed(responses), listed(factors), nested or {}), request)
     for message in analysis.warnings:
         warnings.warn(message, McvWarning, stacklevel=2)
     return analysis
@@ -153,9 +118,9 @@ def _analysis(data: GroupedData, request: Request) -> Analysis:
         for rows, c in ((groups, GROUP_COLUMNS), (tests, TEST_COLUMNS), (compared, POSTHOC_COLUMNS))
     )
     group_frame, test_frame, posthoc_frame = frames
-    cautions, notes = _advice(samples, estimates, request, any(method.pools_unscaled for _, method in methods))
+    cautions, notes = advice(samples, estimates, request, any(method.pools_unscaled for _, method in methods))
     title = f"{', '.join(data.responses)} by {', '.join(data.factors)}"
-    cautions = [*data.warnings, *cautions, *_degenerate_warning([*tests, *compared])]
+    cautions = [*data.warnings, *cautions, *degenerate_warning([*tests, *compared])]
     return Analysis(group_frame, test_frame, posthoc_frame, cautions, notes, title, request.confidence)
 
 
@@ -192,8 +157,8 @@ def _tests(
     name: str, method: Any, samples: Samples, design: Design, request: Request, seeds: np.ndarray
 ) -> Iterator[dict[str, Any]]:
     outcome = method.test(samples, design, _stream(seeds, name))
-    for cause in outcome.errors.values():
-        raise InputError(f"The method {name!r} fails on these data. {cause}")
+    if outcome.errors:
+        raise InputError(f"The method {name!r} fails on these data. {outcome.errors[0, 0]}")
     for h, hypothesis in enumerate(design.hypotheses):
         for p, parameter in enumerate(method.parameters):
             if parameter in request.parameters:
@@ -234,34 +199,3 @@ def _comparisons(
                 result |= {"contrast": labels, "variant": variant, "parameter": contrasts.parameter, "method": name}
                 result["mcse"] = monte_carlo_error(result["pvalue"], request.n_resamples) * (name != "asy")
                 yield from pd.DataFrame(result | {"degenerate": null.degenerate})[POSTHOC_COLUMNS].to_dict("records")
-
-
-def _advice(
-    samples: Samples, estimates: dict[str, GroupEstimates], request: Request, pools_unscaled: bool
-) -> tuple[list[str], list[str]]:
-    """Warnings, and notes on how to read the results."""
-    variant = request.variants[0]
-    cautions = diagnostics.data_warnings(samples, estimates[variant], variant)
-    gap, notes = diagnostics.scale_warning(samples, estimates[variant], variant), []
-    rescaled = next((name for name in request.methods if name.endswith("_rescaled")), None)
-    if gap and pools_unscaled:
-        cautions.append(f"{gap} " + (f"Trust {rescaled}." if rescaled else "Use per_rescaled, and trust that result."))
-    elif not gap and "per" in request.methods:
-        notes.append("The groups are alike in scale, so trust per.")
-    if "asy" in request.methods and len(request.methods) > 1:
-        notes.append("asy rejects too often in small samples.")
-    if request.alternative != "two-sided":
-        notes.append(
-            f"One-sided: the alternative is that the contrast is {request.alternative} than zero. "
-            "For a factor with two levels it is the first level minus the second."
-        )
-    return cautions, [*notes, "All tests assume independent observations: one row per subject, no repeated measures."]
-
-
-def _degenerate_warning(rows: list[dict[str, Any]]) -> list[str]:
-    worst = max(rows, key=lambda row: row["degenerate"])
-    message = (
-        f"{worst['degenerate']:,} resamples of {worst['method']} were degenerate (a singular covariance, a zero mean "
-        "or no variance). They count as extreme, which makes the p-values conservative."
-    )
-    return [message] if worst["degenerate"] else []

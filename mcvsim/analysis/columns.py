@@ -51,12 +51,12 @@ def read_numbers(
     decimal = decimal or _decimal_mark(written, delimiter)
     for (numbers, texts), column in zip(split, columns, strict=True):
         if len(texts):
-            for position, text in texts[~texts.str.fullmatch(_number_pattern(decimal))].head(1).items():
-                raise _not_a_number(column, position, text, decimal)
+            if len(unreadable := texts[~texts.str.fullmatch(_number_pattern(decimal))]):
+                raise _not_a_number(column, unreadable.index[0], unreadable.iloc[0], decimal)
             plain = texts.str.replace(rf"[^0-9eE+\-{decimal}]", "", regex=True).str.replace(",", ".")
             numbers[texts.index] = plain.to_numpy(dtype=object).astype(float)
-        for position in np.flatnonzero(np.isinf(numbers)):
-            raise InputError(f"Row {column.index[position]}, column {tidy(column.name)!r}: the value is infinite.")
+        if len(infinite := column.index[np.isinf(numbers)]):
+            raise InputError(f"Row {infinite[0]}, column {tidy(column.name)!r}: the value is infinite.")
     return np.column_stack([numbers for numbers, _ in split])
 
 

@@ -108,11 +108,12 @@ def _design(
     order = [factor for chain in chains for factor in chain]
     cells = [sum(parts, ()) for parts in product(*branches)]
     present, sizes = np.unique(codes[:, order], axis=0, return_counts=True)
-    for cell in sorted(set(cells) - set(map(tuple, present.tolist()))):
+    if empty := set(cells) - set(map(tuple, present.tolist())):
+        cell = min(empty)
         where = ", ".join(f"{factors[f]}={labels[f][code]}" for f, code in zip(order, cell, strict=True))
         name = ":".join(labels[f][code] for f, code in zip(order, cell, strict=True))
         raise InputError(
-            f"The cell {name} ({where}) is empty; {len(cells) - len(present)} of {len(cells)} cells are. Crossed "
+            f"The cell {name} ({where}) is empty; empty cells: {len(empty)} of {len(cells)}. Crossed "
             "factors need rows in every combination. If one factor is nested in another, give --nested INNER OUTER."
         )
     names = tuple(":".join(labels[f][code] for f, code in zip(order, cell, strict=True)) for cell in cells)

@@ -2,16 +2,14 @@
 
 import gc
 import io
-import os
-import signal
 import sys
-import threading
 from collections.abc import Sequence
 from importlib import import_module
-from types import FrameType
 from typing import NoReturn
 
 import mcvsim
+from mcvsim.cli.signals import Stopper, silence
+from mcvsim.cli.simulate_help import HELP
 from mcvsim.errors import InputError, RunError, unknown
 
 COMMANDS = {
@@ -22,7 +20,6 @@ COMMANDS = {
     "power": "find the power of a design, or the group size for a power",
     "test": "test whether the groups in a data file differ in their (multivariate) coefficient of variation",
 }
-_SECONDS_TO_WIND_UP = 1.0
 
 
 def usage() -> str:
@@ -48,7 +45,9 @@ def _dispatch(command: str, *arguments: str) -> None:
         print(usage())
     elif command == "--version":
         print(f"mcvsim {mcvsim.__version__}")
-    elif command in ("run", "reproduce"):
+    elif command in HELP and {"-h", "--help"} & set(arguments):
+        print(HELP[command])
+    elif command in HELP:
         import_module("mcvsim.cli.simulate").main(command, list(arguments))
     elif command in COMMANDS:
         import_module(f"mcvsim.cli.{command}").main(list(arguments))
@@ -56,42 +55,22 @@ def _dispatch(command: str, *arguments: str) -> None:
         raise unknown("command", command, COMMANDS)
 
 
-def _silence(descriptor: int) -> None:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
-
-
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     gc.set_threshold(50_000)  # importing the libraries makes many objects and no garbage
-    received: list[int] = []
-
-    def stop(number: int, frame: FrameType | None) -> None:
-        # Stored results survive any ending, so an orderly one gets only a moment.
-        if not received:
-            received.append(number)
-            resumes = " Finished work is kept; the same command continues." * (
-                sys.argv[1:2] in (["run"], ["reproduce"])
-            )
-            os.write(2, f"\nmcvsim: stopped.{resumes}\n".encode())
-            _silence(2)  # what libraries say about being interrupted helps nobody
-            deadline = threading.Timer(_SECONDS_TO_WIND_UP, os._exit, [128 + number])
-            deadline.daemon = True
-            deadline.start()
-            raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, stop)
-    signal.signal(signal.SIGTERM, stop)
+    resumes = " Finished work is kept; the same command continues." if sys.argv[1:2] in (["run"], ["reproduce"]) else ""
+    stopper = Stopper(f"mcvsim: stopped.{resumes}")
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`
-        _silence(1)
+        silence(1)
         status = 141
     except BaseException:
         # An interrupt can surface as any error from compiled code.
-        if not received:
+        if not stopper.status:
             raise
-    gc.freeze()  # collecting them all at exit would take longer than most tests of a file
-    sys.exit(128 + received[0] if received else status)
+    gc.freeze()  # collecting all objects at exit would take longer than testing a small file
+    sys.exit(stopper.status or status)

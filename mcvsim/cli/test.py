@@ -28,13 +28,28 @@ def build_parser() -> Parser:
     add("--response", **many, required=True, metavar="Y", help="the columns of the measured variables")
     add("--factor", **many, required=True, metavar="F", help="the columns that form the groups; they are crossed")
     add("--nested", nargs=2, action="append", metavar=("INNER", "OUTER"), help="one factor is nested in another")
-    add("--contrast", action="append", metavar="MATRIX", help="test this instead of the effects, as 'trend=-1 0 1' or "
-        "'1 -1 0; 0 1 -1', with one column per group in the order printed")  # fmt: skip
+    add(
+        "--contrast",
+        action="append",
+        metavar="MATRIX",
+        help="test this instead of the effects, as 'trend=-1 0 1' or "
+        "'1 -1 0; 0 1 -1', with one column per group in the order printed",
+    )
     add = parser.add_argument_group("tests").add_argument
-    add("--method", **many, type=choice_of("method", DATA_METHODS), metavar="M",
-        help=f"{', '.join(DATA_METHODS)} (default: the first three)")  # fmt: skip
-    add("--variant", **many, type=choice_of("variant", VARIANTS), metavar="V",
-        help="vn: Voinov-Nikulin (default), vv: Van Valen, rr: Reyment, az: Albert-Zhang")  # fmt: skip
+    add(
+        "--method",
+        **many,
+        type=choice_of("method", DATA_METHODS),
+        metavar="M",
+        help=f"{', '.join(DATA_METHODS)} (default: the first three)",
+    )
+    add(
+        "--variant",
+        **many,
+        type=choice_of("variant", VARIANTS),
+        metavar="V",
+        help="vn: Voinov-Nikulin (default), vv: Van Valen, rr: Reyment, az: Albert-Zhang",
+    )
     add("--parameter", **many, type=choice_of("parameter", PARAMETERS), metavar="P", help="C, B (default: both)")
     add(
         "--alternative",
@@ -99,9 +114,10 @@ def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     if options.plot and options.plot.suffix.lower() not in _PLOT_FORMATS:
         raise unknown("ending of --plot", options.plot.suffix, _PLOT_FORMATS)
-    from mcvsim.analysis.analyze import Request, analyze_groups
+    from mcvsim.analysis.analyze import analyze_groups
     from mcvsim.analysis.files import read_table
     from mcvsim.analysis.grouping import group_rows
+    from mcvsim.analysis.request import Request
     from mcvsim.analysis.result import formatted
 
     request = Request(

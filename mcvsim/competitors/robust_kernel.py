@@ -4,18 +4,16 @@ Each row is expanded once into its terms (1, x_a, x_a·x_b). Weighted moments an
 products of that shared table with a vector of lanes.
 """
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
-from mcvsim.compiled.indices import child_seed, draw_below, index_table, shuffle_bounds
+from mcvsim.competitors.robust_workspace import AT_ONCE, MOST_FINALISTS, Workspace
+from mcvsim.compiled.indices import child_seed, draw_below
 from mcvsim.compiled.jit import helper, kernel
 from mcvsim.compiled.lanes import (
     LANES,
     Lanes,
     Table,
     absolute,
-    allocate,
     any_lane,
     exp,
     fill,
@@ -28,49 +26,11 @@ from mcvsim.compiled.lanes import (
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
 
 BREAKDOWN = 0.25
-_MCD_STEPS, _MCD_FINALISTS = 3, 10
+_MCD_STEPS, _MCD_FINALISTS = 3, MOST_FINALISTS
 _S_STEPS, _S_FINALISTS = 2, 5
 _SETTLED = 1e-9
 _MOST_ITERATIONS = 1000
-_AT_ONCE = 8
 _TINY = 1e-60
-
-
-class Workspace(NamedTuple):
-    terms: np.ndarray  # [row, term]
-    transposed: np.ndarray  # [term, row]
-    per_row: np.ndarray  # weights, distances, sorted distances
-    per_term: np.ndarray
-    small: np.ndarray  # mean, floor, column, then the covariance
-    order: np.ndarray
-    picks: np.ndarray
-    bounds: np.ndarray
-    network: np.ndarray
-    finalists: np.ndarray  # [finalist, row]: weights
-    scores: np.ndarray
-
-
-def workspace(n: int, d: int, rank: int) -> Workspace:
-    """Memory for samples of one shape, in which the distance of the given rank (from 0) will be needed."""
-    rows, terms = (-(-count // _AT_ONCE) * _AT_ONCE for count in (n, (d + 1) * (d + 2) // 2))
-    bounds = np.ascontiguousarray(shuffle_bounds(n, 0)[::-1])
-    tables = np.zeros((n, terms)), np.zeros((terms, rows)), allocate(3, rows), allocate(terms), allocate(d + 3, d)
-    best = np.zeros((_MCD_FINALISTS, n)), np.zeros(_MCD_FINALISTS)
-    return Workspace(*tables, index_table(n), index_table(n), bounds, _selection_network(n, rank), *best)
-
-
-def _selection_network(n: int, rank: int) -> np.ndarray:
-    """The comparisons of Batcher's merge exchange that bear on one position. Lanes cannot branch, so they sort so."""
-    top, rounds = 1 << (n - 1).bit_length() - 1, []
-    for p in (top >> shift for shift in range(top.bit_length())):
-        for gap, wanted in [(p, 0), *(((top >> s) - p, p) for s in range((top // p).bit_length() - 1))]:
-            low = np.flatnonzero(np.arange(n - gap) & p == wanted)
-            rounds.append(np.column_stack([low, low + gap]).astype(np.uint32))
-    needed, kept = np.arange(n) == rank, []
-    for pairs in reversed(rounds):
-        kept.append(pairs[needed[pairs].any(axis=1)])
-        needed[kept[-1]] = True
-    return np.concatenate(kept[::-1])
 
 
 @helper
@@ -91,7 +51,7 @@ def _expand(x: np.ndarray, work: Workspace) -> None:
 @helper
 def _combine(matrix: np.ndarray, length: int, vector: Table, out: Table) -> None:
     """out[j] = Σ_i vector[i]·matrix[i, j] over the first `length` rows, eight sums at a time."""
-    for j in range(0, matrix.shape[1], _AT_ONCE):
+    for j in range(0, matrix.shape[1], AT_ONCE):
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = fill(0.0)
         for i in range(length):
             v, m = vector[i], matrix[np.uint64(i)][j:]
@@ -298,8 +258,10 @@ def _first_scale(work: Workspace) -> Lanes:
 
 
 @kernel
-def s_weights(samples: np.ndarray, starts: int, seeds: np.ndarray, work: Any, out: np.ndarray, scales: Any) -> None:
-    """out[s] are the S-estimate's weights on the rows of samples[s], NaN for an exact fit, and scales[s] its scale."""
+def s_weights(
+    samples: np.ndarray, starts: int, seeds: np.ndarray, work: Workspace, out: np.ndarray, scales: np.ndarray
+) -> None:
+    """out[s] are the S-estimate's weights on samples[s], NaN for an exact fit, and scales[s] is its scale."""
     for s in range(len(samples)):
         _expand(samples[s], work)
         work.scores[:] = np.inf

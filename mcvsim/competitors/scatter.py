@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mcvsim.competitors.constants import MCD_COVERAGE, mcd_constants, s_constants, small_sample_factor
-from mcvsim.competitors.robust_kernel import mcd_subsets, s_weights, workspace
+from mcvsim.competitors.robust_kernel import mcd_subsets, s_weights
+from mcvsim.competitors.robust_workspace import workspace
 from mcvsim.compiled.linalg import COLLINEAR
 from mcvsim.generators.radial import RadialLaw
 

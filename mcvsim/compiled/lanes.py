@@ -23,7 +23,6 @@ FUSE = ("contract",)  # lets a product and a sum become one instruction
 
 # For annotations: these values exist only in compiled code.
 Lanes: TypeAlias = Any
-Mask: TypeAlias = Any
 Table: TypeAlias = Any
 
 

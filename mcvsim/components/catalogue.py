@@ -45,8 +45,8 @@ class Catalogue:
     def check_overlays(self) -> None:
         """Settings under a misspelt name would otherwise be ignored."""
         for kind in KINDS:
-            for name in self._overlays(kind).keys() - set(self.names(kind)):
-                raise unknown(kind, name, self.names(kind), "To define a new one, give it `like` or `_target_`.")
+            if strays := sorted(self._overlays(kind).keys() - set(self.names(kind))):
+                raise unknown(kind, strays[0], self.names(kind), "To define a new one, give it `like` or `_target_`.")
 
     def used(self) -> dict[str, dict[str, Any]]:
         """The full config of every component found so far."""

@@ -55,7 +55,8 @@ def contrast_matrix(contrast: ArrayLike, k: int, name: str = "contrast") -> np.n
     if not np.isfinite(matrix).all():
         raise InputError(f"{subject} has a missing (NaN) or infinite entry.")
     sums, sizes = matrix.sum(axis=1), np.abs(matrix).sum(axis=1)
-    for row in np.flatnonzero(np.abs(sums) > _TOLERANCE * sizes):
+    if (unbalanced := np.abs(sums) > _TOLERANCE * sizes).any():
+        row = unbalanced.argmax()
         raise InputError(f"{subject} is no contrast: row {row + 1} sums to {sums[row]:g}, and each must sum to zero.")
     if not sizes.any():
         raise InputError(f"{subject} is all zero, so it states no hypothesis.")

@@ -5,13 +5,12 @@ from statistics import NormalDist
 from typing import Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from mcvsim.choices import PARAMETERS, VARIANTS
-from mcvsim.errors import InputError, check_between, check_choice
+from mcvsim.choices import VARIANTS
+from mcvsim.errors import InputError, check_choice
 from mcvsim.inference.estimate_kernel import LARGEST_MCV
 from mcvsim.inference.resampling import observed_blocks
-from mcvsim.inference.samples import Samples, as_samples
+from mcvsim.inference.samples import Samples
 
 Parameter: TypeAlias = Literal["C", "B"]
 Variant: TypeAlias = Literal["vn", "vv", "rr", "az"]
@@ -90,22 +89,3 @@ def estimate_groups(samples: Samples, variant: str) -> GroupEstimates:
 def raise_first(failures: dict[int, str]) -> None:
     if failures:
         raise InputError(next(iter(failures.values())))
-
-
-def estimate(
-    x: ArrayLike, *, parameter: Parameter = "C", variant: Variant = "vn", confidence: float = 0.95
-) -> Estimate:
-    """Estimate the multivariate coefficient of variation of one sample.
-
-    Args:
-        x: Independent observations, of shape (n, d) or (n,).
-        parameter: "C" for the MCV, "B" for its reciprocal, the standardized mean.
-        variant: Voinov-Nikulin "vn", Van Valen "vv", Reyment "rr" or Albert-Zhang "az".
-        confidence: The level of the asymptotic interval.
-    """
-    check_choice("parameter", parameter, PARAMETERS)
-    check_between("confidence", confidence, 0, 1)
-    samples = as_samples([x], fewest_groups=1)
-    estimates = estimate_groups(samples, variant)
-    raise_first(estimates.failures(samples))
-    return estimates.interval(0, parameter, confidence)

@@ -27,10 +27,7 @@ def as_method(component: Component) -> Method:
     target = component.load()
     if isinstance(target, type) and issubclass(target, Method):
         return component.build(component.settings)
-    try:
-        return UserMethod(component)
-    except InputError as error:
-        raise (error if str(error).startswith("The method") else component.refusal(error)) from None
+    return UserMethod(component)
 
 
 class UserMethod(Method):
@@ -39,24 +36,27 @@ class UserMethod(Method):
     def __init__(self, component: Component) -> None:
         target, settings = component.load(), dict(component.settings)
         # These two say what is tested. They are passed on only to code that asks for them.
-        declared = {key: settings[key] for key in ("parameter", "variant") if key in settings}
+        declared: dict[str, Any] = {key: settings[key] for key in ("parameter", "variant") if key in settings}
         for key in declared.keys() - set(keywords_of(target) or declared):
             del settings[key]
         self._code = (
             target if hasattr(target, "pvalues") and not isinstance(target, type) else component.build(settings)
         )
         self._one_pass = hasattr(self._code, "pvalues")
-        source = self._code if self._one_pass else target
-        self.variant = check_choice("variant", declared.get("variant", getattr(source, "variant", "vn")), VARIANTS)
-        if self._one_pass:
-            named = getattr(source, "parameters", PARAMETERS)
-        else:
-            named = [declared.get("parameter", getattr(source, "parameter", "C"))]
-        self.parameters = tuple(check_choice("parameter", name, PARAMETERS) for name in named)
         try:
+            self._read_declarations(self._code if self._one_pass else target, declared)
             inspect.signature(self._code.pvalues if self._one_pass else self._code).bind(None, None, None)
+        except InputError as error:
+            raise component.refusal(error) from None
         except TypeError as error:
-            raise InputError(f"it must take (groups, contrast, rng) and its settings, but: {error}") from None
+            raise component.refusal(f"it must take (groups, contrast, rng) and its settings, but: {error}") from None
+
+    def _read_declarations(self, source: Any, declared: dict[str, Any]) -> None:
+        """From the config, or else from attributes of the code."""
+        self.variant = check_choice("variant", declared.get("variant", getattr(source, "variant", "vn")), VARIANTS)
+        single = declared.get("parameter", getattr(source, "parameter", "C"))
+        named = getattr(source, "parameters", PARAMETERS) if self._one_pass else [single]
+        self.parameters = tuple(check_choice("parameter", name, PARAMETERS) for name in named)
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         outcome = Outcome(np.full((len(samples), len(design.hypotheses), len(self.parameters)), np.nan))

@@ -17,10 +17,10 @@ PUBLISHED_REPLICATIONS = 1000
 _FAR = 3
 _MISPRINTS = {
     "table == 'table3' and k == 4 and d == 10 and mcv in ['1.5 1.5 1.5 1.5', '2 2 2 2']": (
-        "the paper's columns for the MCVs 1.5 and 2 look swapped"
+        "in Table 3 at k = 4, d = 10, the columns for the MCVs 1.5 and 2 look swapped"
     ),
     "table == 'table3' and distribution == 't5' and k == 2 and d == 5 and mcv in ['0.1 0.1', '0.5 0.5']": (
-        "the paper prints the same column for the MCVs 0.1 and 0.5"
+        "in Table 3 at t5, k = 2, d = 5, the MCVs 0.1 and 0.5 have the same printed values"
     ),
 }
 
@@ -66,9 +66,9 @@ def section(comparison: pd.DataFrame, colours: Palette) -> Section:
     if len(far):
         tables["outlying_cells"] = _far_table(far, len(cells))
     sentence = (
-        f"The simulation {overall[1].lower().replace('differs', 'differs from').replace('agrees', 'agrees with')} the "
-        f"paper: over {plural(len(cells), 'cell')} rms z is {overall[3]}, and {overall[4]} lie within |z| ≤ {_FAR}. "
-        f"Of the {len(far)} beyond, {(far['misprint'] != '').sum()} are in known misprints."
+        f"The simulation {'agrees with' if overall[1] == 'agrees' else 'differs from'} the paper: over "
+        f"{plural(len(cells), 'cell')} rms z is {overall[3]}, and {overall[4]} lie within |z| ≤ {_FAR}. "
+        f"Known misprints account for {(far['misprint'] != '').sum()} of the {len(far)} beyond."
     )
     caption = f"Our rates against the published ones. Grey marks |z| ≤ {_FAR}; circles mark the known misprints."
     drawing = Drawing("comparison", caption, partial(_draw, cells, colours))
@@ -77,12 +77,12 @@ def section(comparison: pd.DataFrame, colours: Palette) -> Section:
 
 def _far_table(far: pd.DataFrame, total: int) -> Table:
     reasons = list(_MISPRINTS.values())
-    keys, rows = ["table", "distribution", "k", "d", "sizes", "mcv", "hypothesis", "method", "parameter"], []
+    keys, rows = PAPER_KEYS, []
     for cell in far.to_dict("records"):
         mark = f"({reasons.index(cell['misprint']) + 1})" if cell["misprint"] else ""
         figures = f"{cell['published']:.1f}", f"{cell['percent']:.1f}", f"{cell['z']:+.1f}"
         rows.append([*(str(cell[key]) for key in keys), *figures, mark])
-    notes = [f"({i}) Known misprint: {text}." for i, text in enumerate(reasons, 1) if text in set(far["misprint"])]
+    notes = [f"({i}) Known misprint: {text}." for i, text in enumerate(reasons, 1)]
     notes.append(f"By chance alone, about {0.0027 * total:.0f} of {total:,} cells lie beyond |z| = {_FAR}.")
     return Table.plain(
         f"Cells beyond |z| = {_FAR}", [*keys, "published", "ours", "z", "misprint"], len(keys), rows, notes

@@ -4,8 +4,9 @@ from importlib.resources import files
 
 import pandas as pd
 
-from mcvsim.analysis.analyze import Request, analyze_groups
+from mcvsim.analysis.analyze import analyze_groups
 from mcvsim.analysis.grouping import group_rows
+from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
 from mcvsim.paper import parkinsons
 from mcvsim.reporting.table import Table

@@ -1,5 +1,6 @@
 """The Parkinson's voice data (Little et al. 2007; UCI data set 174, CC BY 4.0), which the package does not ship."""
 
+import contextlib
 import http.client
 import io
 import os
@@ -41,10 +42,8 @@ def load(source: str) -> pd.DataFrame:
         return _verified(cached)
     except InputError:
         frame, content = _from_archive(_fetch(), URL)
-    try:
+    with contextlib.suppress(RunError):  # without a writable cache, the next run downloads again
         write_atomically(cached, content)
-    except RunError:  # without a writable cache, the next run downloads again
-        return frame
     return frame
 
 

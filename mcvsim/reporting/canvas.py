@@ -62,7 +62,8 @@ def short(text: str, length: int = 40) -> str:
 def legend(figure: Figure, methods: Iterable[str], colours: Palette) -> None:
     names = list(dict.fromkeys(methods))
     handles = [Line2D([], [], color=colours[name][0], marker=colours[name][1]) for name in names]
-    columns = max(1, min(len(names), 100 // (8 + max(len(short(name)) for name in names))))
+    lengths = [8 + len(short(name)) for name in names]
+    columns = len(names) if sum(lengths) <= 100 else 100 // max(lengths)
     # The space keeps matplotlib from hiding a name that starts with an underscore.
     figure.legend(handles, [f" {short(name)}" for name in names], loc="outside upper center", ncols=columns)
 

@@ -18,7 +18,7 @@ _BANDS = {
 def rates_table(results: Results, name: str) -> Table:
     study, cells = results.studies[name], results.of(name).query("not supporting")
     contents = [Cell(_rate_text(cell), bool(cell.bold)) for cell in cells.itertuples()]
-    title = f"{name}: {study.title}" if study.title else name
+    title = f"{name}: {study.title or 'sizes and powers'}"
     return arrange(title, cells, contents, study.layout, [*_reading_notes(cells), *problem_notes(cells)])
 
 

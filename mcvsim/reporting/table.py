@@ -149,8 +149,10 @@ class Table:
             right = (f'<th colspan="{n}" class="span">{e(t)}</th>' if n > 1 else f"<th>{e(t)}</th>" for t, n in spans)
             lines.append(f"<tr>{left}{''.join(right)}</tr>")
         lines.append("</thead><tbody>")
-        for new_block, labels, cells in self.body():
-            left = "".join(f'<th class="stub">{e(text)}</th>' for text in labels)
+        for (new_block, shown, cells), (labels, _) in zip(self.body(), self.rows, strict=True):
+            # Repeats are greyed rather than blank, as the first of them may have scrolled away.
+            styles = ["stub" if text else "stub again" for text in shown]
+            left = "".join(f'<th class="{style}">{e(text)}</th>' for style, text in zip(styles, labels, strict=True))
             right = (f"<td><strong>{e(c.text)}</strong></td>" if c.bold else f"<td>{e(c.text)}</td>" for c in cells)
             lines.append(("<tr>", '<tr class="block">')[new_block] + f"{left}{''.join(right)}</tr>")
         notes = [f'<p class="note">{e(note)}</p>' for note in self.notes]

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mcvsim.competitors.robust_kernel import workspace
+from mcvsim.competitors.robust_workspace import workspace
 from mcvsim.competitors.scatter import biweight_s, classical, mcd_size, raw_mcd, reweighted_mcd
 from mcvsim.generators.distributions import Normal, StudentT
 from tests.support import DATA, normal_groups

@@ -70,6 +70,7 @@ def test_a_tiny_mcv_keeps_its_digits(d):
 
 def test_intervals_stay_positive_and_cover():
     rng = np.random.default_rng(0)
-    assert mcvsim.estimate(rng.normal(0.05, 1, 10)).lower > 0
+    with pytest.warns(mcvsim.McvWarning, match="indistinguishable from zero"):
+        assert mcvsim.estimate(rng.normal(0.05, 1, 10)).lower > 0
     intervals = [mcvsim.estimate(rng.normal(4, 1, 200), confidence=0.9) for _ in range(1000)]
     assert 0.86 < np.mean([interval.lower < 0.25 < interval.upper for interval in intervals]) < 0.93

@@ -1,0 +1,52 @@
+"""From a text file's bytes to its text."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from mcvsim.analysis.columns import folded
+from mcvsim.errors import InputError
+from mcvsim.text import evident_encoding
+
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk", "cp949", "cp1253", "cp1254")
+
+
+def decode_text(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | None) -> tuple[str, list[str]]:
+    notes, chosen = [], encoding or evident_encoding(raw)
+    if chosen is None and _mostly_utf8(raw):
+        notes.append("The file is in UTF-8 but has stray bytes, which were read as \ufffd.")
+        raw, chosen = raw.decode(errors="replace").encode(), "utf-8"
+    if chosen is None:
+        chosen = _code_page(raw, wanted)
+        notes.append(f"The file is not in UTF-8 and was read as {chosen}. If labels look wrong, give --encoding.")
+    try:
+        text = raw.decode(chosen)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"Cannot read {path} as {chosen} ({error}). Name its encoding with --encoding.") from None
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{path} is not CSV, TSV, Excel or Parquet. If it is text, name its encoding with --encoding.")
+    return text.replace("\ufeff", "").rstrip("\0\x1a"), notes
+
+
+def _mostly_utf8(raw: bytes) -> bool:
+    foreign = re.findall(r"[^\x00-\x7f]", raw[:1_000_000].decode(errors="replace"))
+    return foreign.count("\ufffd") < len(foreign) / 10
+
+
+def _code_page(raw: bytes, wanted: Sequence[str]) -> str:
+    """Western Windows, unless only another page spells the wanted columns, or words would be all accents."""
+    candidates = list(_CODE_PAGES)
+    if re.search(rb"[\x80-\xff]{3}", raw):
+        import charset_normalizer
+
+        words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", raw[:200_000])))
+        guesses = charset_normalizer.from_bytes(words, cp_isolation=candidates)
+        candidates = [guess.encoding for guess in guesses] + candidates
+    readable = []
+    for candidate in candidates:
+        try:
+            top = folded(raw.decode(candidate)[:50_000])
+        except UnicodeError:
+            continue
+        readable.append((sum(folded(name) in top for name in wanted), candidate))
+    return max(readable, key=lambda found: found[0])[1]

@@ -1,0 +1,47 @@
+"""What is asked of an analysis, checked before any data are touched."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from mcvsim.choices import ALTERNATIVES, DATA_METHODS, DEFAULT_DATA_METHODS, PARAMETERS, VARIANTS
+from mcvsim.errors import InputError, check_between, check_choice, check_integer
+from mcvsim.inference.resampling import Seed
+from mcvsim.limits import MAX_RESAMPLES
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `analyze`, as its docstring explains them."""
+
+    methods: Sequence[str] = DEFAULT_DATA_METHODS
+    variants: Sequence[str] = ("vn",)
+    parameters: Sequence[str] = PARAMETERS
+    contrasts: Mapping[str, ArrayLike] | None = None
+    alternative: str = "two-sided"
+    posthoc: str | ArrayLike | None = None
+    control: Hashable | None = None
+    confidence: float = 0.95
+    model: str = "normal"
+    n_resamples: int = 9999
+    rng: Seed = None
+
+    def __post_init__(self) -> None:
+        for key, choices in (("methods", DATA_METHODS), ("variants", VARIANTS), ("parameters", PARAMETERS)):
+            chosen = [check_choice(key[:-1], name, choices) for name in listed(getattr(self, key))]
+            if not chosen:
+                raise InputError(f"{key} is empty. Choose from: {', '.join(choices)}.")
+            object.__setattr__(self, key, list(dict.fromkeys(chosen)))
+        check_choice("alternative", self.alternative, ALTERNATIVES)
+        check_between("confidence", self.confidence, 0, 1)
+        object.__setattr__(
+            self, "n_resamples", check_integer("The number of resamples", self.n_resamples, 1, MAX_RESAMPLES)
+        )
+        if self.posthoc is not None and self.alternative != "two-sided":
+            raise InputError("Post hoc comparisons are two-sided. Run the one-sided test on its own.")
+
+
+def listed(names: Any) -> list[Any]:
+    return [names] if isinstance(names, str | int) else list(names)

@@ -1,0 +1,51 @@
+"""The help of `mcvsim run` and `mcvsim reproduce`, kept apart so that it prints without loading them."""
+
+_SHARED_HELP = """
+  replications=1000  resamples=1000  alpha=0.05  seed=1
+  output=DIR          by default results/NAME. A rerun computes only what the folder lacks
+  n_jobs=-1           worker processes; -1 is all cores
+  backend=dask        run on a local Dask cluster, or on backend.address=tcp://HOST:8786
+  bold=binomial       or bradley, bradley_stringent
+  stop_above=BOUND    stop resampling once a p-value is certain to exceed this; null never stops
+  report=true         false skips the figures and report.html
+  dry_run=false       true prints the number of scenarios, the time and the disk, and runs nothing
+  chunk_size=null     replications in one task
+
+flags:
+  --cfg job           print the config and run nothing
+  --config-dir DIR    a folder with your own study/, method/ and distribution/ configs
+  --multirun, -m      one job for each of key=a,b,c, each in its own folder below output
+"""
+HELP = {
+    "run": f"""usage: mcvsim run [key=value ...] [flags]
+
+Simulate the size and power of tests. Put a list in quotes, as 'methods=[asy,per]'.
+
+keys:
+  study=NAME          table1 to table4, table6, scale, shape, outliers, variants, univariate, or your own
+  methods=[...]       asy, per, per_rescaled, boot, boot_rescaled, ah_c, ah_r, ah_s, ah_sp, feltz_miller, mslr,
+                      posthoc_asy, posthoc_boot, posthoc_boot_rescaled, interval, or your own
+  method.NAME.KEY=V   a method's setting, as method.per.variant=vv or method.ah_s.model=normal
+  grid.KEY=[...]      the scenarios are the product of these lists:
+    distribution        normal, pe2, pe05, t5, gamma, lognormal, contaminated, shifted, or your own
+    k                   numbers of groups, or levels of crossed factors as [[2,4]]
+    d                   numbers of variables
+    sizes, mcv, scale   each entry is one number for all groups, or a list with one per group
+    mean                diagonal, axis
+    covariance          identity, ar1, compound, units
+    variant             the variant in which mcv is meant: vn, vv, rr, az{_SHARED_HELP}
+examples:
+  mcvsim run study=table2 'methods=[asy,per]' replications=200
+  mcvsim run 'grid.distribution=[t5]' 'grid.sizes=[[20,30,25]]' 'grid.mcv=[0.3,[0.3,0.3,0.5]]' output=my_run""",
+    "reproduce": f"""usage: mcvsim reproduce [key=value ...] [flags]
+
+Simulate every table of Ditzhaus and Smaga (arXiv:2003.13277), and compare each cell with the published one.
+
+keys:
+  studies=[...]       only some of table1, table2, table3, table4, table6
+  methods=[...]       only some of asy, per, ah_c, ah_r, ah_s, ah_sp
+  parkinsons=PATH     the file parkinsons.data, for Table 7; `download` fetches it from the UCI repository{_SHARED_HELP}
+examples:
+  mcvsim reproduce
+  mcvsim reproduce 'studies=[table2]' replications=200 parkinsons=download""",
+}

@@ -99,6 +99,30 @@ def shuffle(out: np.ndarray, items: np.ndarray, picks: np.ndarray) -> None:
             out[j, lane] = item
 
 
+@helper
+def shuffle_in_order(out: np.ndarray, items: np.ndarray, picks: np.ndarray, labelling: tuple[Any, ...]) -> None:
+    """Like `shuffle`, but each group gets its items in their own order, which large data can be read in quickly.
+
+    It is the groups' labels that are shuffled: `labelling` comes from the function of that name.
+    """
+    labels, starts, dealt, cursors = labelling
+    shuffle(dealt, labels, picks)
+    for group in range(len(starts)):
+        for lane in range(LANES):
+            cursors[group, lane] = starts[group]
+    for i in range(len(items)):
+        for lane in range(LANES):
+            group = dealt[i, lane]
+            out[cursors[group, lane], lane] = items[i]
+            cursors[group, lane] += 1
+
+
+def labelling(starts: np.ndarray, n: int) -> tuple[Any, ...]:
+    """The memory of `shuffle_in_order`, for groups that start at these ascending positions."""
+    labels = np.repeat(np.arange(len(starts), dtype=np.uint16), np.diff(starts, append=n))
+    return labels, starts.astype(np.uint32), np.zeros((n, LANES), np.uint16), index_table(len(starts))
+
+
 def shuffle_bounds(n: int, kept: int) -> np.ndarray:
     """The bounds of the picks with which `shuffle` orders n rows."""
     return np.arange(kept + 1, n + 1, dtype=np.uint32).repeat(LANES).reshape(-1, LANES)

@@ -3,7 +3,7 @@
 Each loop is emitted once for every tile width and chosen at run time, so one compilation serves every d.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -25,21 +25,19 @@ def tiling(d: int) -> tuple[int, int]:
 
 
 @intrinsic
-def gather_tile(
-    typing: Any, width: Any, sample: Any, order: Any, left: Any, rows: Any, origin: Any, sums: Any, products: Any
-) -> Any:
-    """Copy one tile's variables of the rows in `order` to `rows`, less the first row, which goes to `origin`.
+def gather_tile(typing: Any, width: Any, first: Any, n: Any, left: Any, rows: Any, source: Any, out: Any) -> Any:
+    """Copy one tile's variables of n rows to `rows`, and sum them and their products.
 
-    Their sums go to `sums`, and the sums of their products to the tile's lower triangle on the diagonal of `products`.
+    `source` is (sample, order): the rows lie at the offsets order[first:]. `out` is (origin, sums, products): the
+    row order[0] goes to `origin` and is subtracted from all, and `products` gets the tile's triangle on its diagonal.
     """
-    signature = types.none(types.intp, sample, order, types.intp, rows, origin, sums, products)
-    return signature, _for_each_width(_emit_gather)
+    return types.none(*[types.intp] * 4, rows, source, out), _for_each_width(_emit_gather)
 
 
 @intrinsic
-def multiply_tiles(typing: Any, width: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> Any:
+def multiply_tiles(typing: Any, width: Any, first: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> Any:
     """products[top + a, left + b] = Σ_i rows[i, top + a]·rows[i, left + b]."""
-    return types.none(*[types.intp] * 4, rows, products), _for_each_width(_emit_products)
+    return types.none(*[types.intp] * 5, rows, products), _for_each_width(_emit_products)
 
 
 @intrinsic
@@ -48,16 +46,18 @@ def project_tile(typing: Any, width: Any, n: Any, left: Any, rows: Any, directio
     return types.none(*[types.intp] * 3, rows, direction, offset, out), _for_each_width(_emit_projection)
 
 
-def _unwrap(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    return [
-        context.make_array(kind)(context, builder, value) if isinstance(kind, types.Array) else value
-        for kind, value in zip(signature.args, arguments, strict=True)
-    ]
+def _unwrap(context: Any, builder: Any, kinds: Any, values: Any) -> Iterator[Any]:
+    """The arguments one by one, with tuples opened and arrays made accessible."""
+    for kind, value in zip(kinds, values, strict=True):
+        if isinstance(kind, types.BaseTuple):
+            yield from _unwrap(context, builder, kind, cgutils.unpack_tuple(builder, value))
+        else:
+            yield context.make_array(kind)(context, builder, value) if isinstance(kind, types.Array) else value
 
 
 def _for_each_width(emit: Callable[..., None]) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        chosen, *rest = _unwrap(context, builder, signature, arguments)
+        chosen, *rest = _unwrap(context, builder, signature.args, arguments)
         for width in range(1, WIDEST_TILE + 1):
             with builder.if_then(builder.icmp_signed("==", chosen, INDEX(width))):
                 emit(builder, width, *rest)
@@ -79,8 +79,12 @@ def _store_row(builder: Any, table: Any, i: Any, columns: list[Any], values: lis
         builder.store(value, cell(builder, table, i, a), align=8)
 
 
-def _sum_over_rows(builder: Any, n: Any, targets: list[Any], terms: Callable[[Any], list[Any]]) -> None:
+def _sum_over_rows(builder: Any, first: Any, n: Any, targets: list[Any], terms: Callable[[Any], list[Any]]) -> None:
+    """The sums start from zero in a group's first batch of rows, and go on from the targets in later ones."""
     totals = [cgutils.alloca_once_value(builder, ir.Constant(VECTOR, None)) for _ in targets]
+    with builder.if_then(builder.icmp_signed(">", first, INDEX(0)), likely=False):
+        for total, target in zip(totals, targets, strict=True):
+            builder.store(builder.load(target, align=8), total)
     with cgutils.for_range(builder, n) as loop:
         for total, term in zip(totals, terms(loop.index), strict=True):
             builder.store(builder.fadd(builder.load(total), term, flags=FUSE), total)
@@ -88,32 +92,32 @@ def _sum_over_rows(builder: Any, n: Any, targets: list[Any], terms: Callable[[An
         builder.store(builder.load(total), target, align=8)
 
 
-def _emit_gather(
-    builder: Any, width: int, sample: Any, order: Any, left: Any, rows: Any, origin: Any, sums: Any, products: Any
-) -> None:
+def _emit_gather(builder: Any, width: int, first: Any, n: Any, left: Any, rows: Any, *tables: Any) -> None:
+    sample, order, origin, sums, products = tables
     columns, source = _columns(builder, left, width), builder.gep(sample.data, [left])
     pairs = [(a, b) for a in range(width) for b in range(a + 1)]
     _store_row(builder, origin, INDEX(0), columns, _read(builder, source, order, INDEX(0), width))
 
     def terms(i: Any) -> list[Any]:
-        first = _load_row(builder, origin, INDEX(0), columns)  # each time: the sums need all the registers
-        x = [builder.fsub(*pair) for pair in zip(_read(builder, source, order, i, width), first, strict=True)]
+        shift = _load_row(builder, origin, INDEX(0), columns)  # each time: the sums need all the registers
+        row = _read(builder, source, order, builder.add(first, i), width)
+        x = [builder.fsub(*pair) for pair in zip(row, shift, strict=True)]
         _store_row(builder, rows, i, columns, x)
         return x + [builder.fmul(x[a], x[b], flags=FUSE) for a, b in pairs]
 
     targets = [cell(builder, sums, INDEX(0), a) for a in columns]
     targets += [cell(builder, products, columns[a], columns[b]) for a, b in pairs]
-    _sum_over_rows(builder, builder.extract_value(order.shape, 0), targets, terms)
+    _sum_over_rows(builder, first, n, targets, terms)
 
 
-def _emit_products(builder: Any, width: int, n: Any, top: Any, left: Any, rows: Any, products: Any) -> None:
+def _emit_products(builder: Any, width: int, first: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> None:
     down, across = _columns(builder, top, width), _columns(builder, left, width)
 
     def terms(i: Any) -> list[Any]:
         xs, ys = _load_row(builder, rows, i, down), _load_row(builder, rows, i, across)
         return [builder.fmul(x, y, flags=FUSE) for x in xs for y in ys]
 
-    _sum_over_rows(builder, n, [cell(builder, products, a, b) for a in down for b in across], terms)
+    _sum_over_rows(builder, first, n, [cell(builder, products, a, b) for a in down for b in across], terms)
 
 
 def _emit_projection(

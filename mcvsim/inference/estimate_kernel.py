@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcvsim.choices import VARIANTS
-from mcvsim.compiled.indices import child_seed, draw_below, shuffle
+from mcvsim.compiled.indices import child_seed, draw_below, shuffle, shuffle_in_order
 from mcvsim.compiled.jit import helper, kernel
 from mcvsim.compiled.lanes import LANES, Lanes, Table, allocate, exp, fill, sqrt, table, where
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
@@ -25,12 +25,19 @@ _NO_INFLUENCE = 1e-10**2
 _CANCELLED = 1e-14
 
 
+# A larger group is gathered in batches, once for each pass, which is faster than streaming a copy through memory.
+_BATCH_BYTES = 2**19
+
+
 class _Group(NamedTuple):
-    """One group in each lane. `rows` and their mean `centre` are less the group's first row."""
+    """One group in each lane. `rows` holds a batch of its rows; they and their mean `centre` are less its first row."""
 
     n: int
     d: int
     width: int
+    batch: int
+    source: tuple[np.ndarray, np.ndarray]
+    discarded: tuple[Table, Table, Table]
     rows: Table
     centre: Table
     mean: Table
@@ -42,22 +49,26 @@ class _Group(NamedTuple):
 
 def workspace(sizes: tuple[int, ...], d: int) -> tuple[Any, ...]:
     """The shape and the memory that `estimate_blocks` works with."""
-    (width, span), n = tiling(d), max(sizes) if d > 1 else sum(sizes)
-    return d, width, allocate(n, span), allocate(2, n), allocate(span + 3, span)
+    width, span = tiling(d)
+    batch = min(max(sizes), max(_BATCH_BYTES // (8 * LANES * span), 64))
+    rows = allocate(batch, span) if d > 1 else allocate(sum(sizes), 1)
+    return d, width, rows, allocate(2, max(batch, span)), allocate(2 * span + 3, span)
 
 
 @helper
-def _moments(sample: np.ndarray, order: np.ndarray, group: _Group) -> None:
-    """Gather the group's rows, and find their mean and covariance.
+def _moments(group: _Group) -> None:
+    """The mean and the covariance.
 
     The first row is subtracted from all. No row lies more than √n standard deviations from the mean, so the sums
     of products then lose at most a factor n to cancellation, whatever the MCV, and need no second pass.
     """
     n, d, width, centre, covariance = group.n, group.d, group.width, group.centre, group.covariance
-    for top in range(0, d, width):
-        gather_tile(width, sample, order, top, group.rows, group.mean, centre, covariance)
-        for left in range(0, top, width):
-            multiply_tiles(width, n, top, left, group.rows, covariance)
+    for first in range(0, n, group.batch):
+        count = min(group.batch, n - first)
+        for top in range(0, d, width):
+            gather_tile(width, first, count, top, group.rows, group.source, (group.mean, centre, covariance))
+            for left in range(0, top, width):
+                multiply_tiles(width, first, count, top, left, group.rows, covariance)
     share = 1.0 / n
     for a in range(d):
         centre[a] *= share
@@ -67,11 +78,21 @@ def _moments(sample: np.ndarray, order: np.ndarray, group: _Group) -> None:
 
 
 @helper
-def _project(group: _Group, direction: Table, out: Table) -> None:
-    """out[i] = direction'z_i for the centred rows z."""
+def _load_batch(group: _Group, first: int) -> int:
+    """Have `rows` hold the batch that starts at this row, and return its length."""
+    count = min(group.batch, group.n - first)
+    if count < group.n:
+        for left in range(0, group.d, group.width):
+            gather_tile(group.width, first, count, left, group.rows, group.source, group.discarded)
+    return count
+
+
+@helper
+def _project(group: _Group, count: int, direction: Table, out: Table) -> None:
+    """out[i] = direction'z_i for the centred rows z of the batch."""
     offset = 0.0 - dot(direction, group.centre, group.d)
     for left in range(0, group.d, group.width):
-        project_tile(group.width, group.n, left, group.rows, direction, offset, out)
+        project_tile(group.width, count, left, group.rows, direction, offset, out)
 
 
 @helper
@@ -92,11 +113,13 @@ def _voinov_nikulin(group: _Group) -> tuple[Lanes, Lanes]:
         v[a] = mean[a]
     solve(covariance, v, d)
     q = dot(mean, v, d)
-    _project(group, v, u)
     total = other = fill(0.0)
-    for i in range(n):
-        influence = u[i] * (u[i] - 2.0) - q
-        total, other = other + influence * influence, total  # two sums, so that neither waits for itself
+    for first in range(0, n, group.batch):
+        count = _load_batch(group, first)
+        _project(group, count, v, u)
+        for i in range(count):
+            influence = u[i] * (u[i] - 2.0) - q
+            total, other = other + influence * influence, total  # two sums, so that neither waits for itself
     squared = 1.0 / q
     return where(singular > 0.0, np.nan, squared), 0.25 * (total + other) * squared * squared
 
@@ -107,13 +130,15 @@ def _van_valen(group: _Group) -> tuple[Lanes, Lanes]:
     m, trace, total = dot(mean, mean, d), fill(0.0), fill(0.0)
     for a in range(d):
         trace += group.covariance[a, a]
-    _project(group, mean, along_mean)
-    for i in range(n):
-        length = fill(0.0)
-        for a in range(d):
-            length += (rows[i, a] - centre[a]) * (rows[i, a] - centre[a])
-        influence = length * (0.5 / trace) - 0.5 - along_mean[i] * (1.0 / m)
-        total += influence * influence
+    for first in range(0, n, group.batch):
+        count = _load_batch(group, first)
+        _project(group, count, mean, along_mean)
+        for i in range(count):
+            length = fill(0.0)
+            for a in range(d):
+                length += (rows[i, a] - centre[a]) * (rows[i, a] - centre[a])
+            influence = length * (0.5 / trace) - 0.5 - along_mean[i] * (1.0 / m)
+            total += influence * influence
     return where(trace > _CONSTANT * m, trace / m, np.nan), total
 
 
@@ -123,17 +148,19 @@ def _reyment(group: _Group) -> tuple[Lanes, Lanes]:
     whitened, along_mean = group.vector, group.projection
     singular = _factor_covariance(covariance, mean, whitened, d)
     m, total = dot(mean, mean, d), fill(0.0)
-    _project(group, mean, along_mean)
-    for i in range(n):
-        distance = fill(0.0)
-        for a in range(d):
-            entry = group.rows[i, a] - group.centre[a]
-            for b in range(a):
-                entry -= covariance[a, b] * whitened[b]
-            whitened[a] = entry
-            distance += entry * entry * covariance[a, a]
-        influence = distance * (0.5 / d) - 0.5 - along_mean[i] * (1.0 / m)
-        total += influence * influence
+    for first in range(0, n, group.batch):
+        count = _load_batch(group, first)
+        _project(group, count, mean, along_mean)
+        for i in range(count):
+            distance = fill(0.0)
+            for a in range(d):
+                entry = group.rows[i, a] - group.centre[a]
+                for b in range(a):
+                    entry -= covariance[a, b] * whitened[b]
+                whitened[a] = entry
+                distance += entry * entry * covariance[a, a]
+            influence = distance * (0.5 / d) - 0.5 - along_mean[i] * (1.0 / m)
+            total += influence * influence
     return where(singular > 0.0, np.nan, exp(log_determinant(covariance, d) / d) / m), total
 
 
@@ -149,12 +176,14 @@ def _albert_zhang(group: _Group) -> tuple[Lanes, Lanes]:
         tilted[a] = entry
         uncancelled += covariance[a, a] * mean[a] * mean[a]
     spread = dot(mean, tilted, d)
-    _project(group, mean, along_mean)
-    _project(group, tilted, along_tilted)
-    for i in range(n):
-        along = along_mean[i]
-        influence = (along * along + 2.0 * along_tilted[i]) * (0.5 / spread) - 0.5 - along * (2.0 / m)
-        total += influence * influence
+    for first in range(0, n, group.batch):
+        count = _load_batch(group, first)
+        _project(group, count, mean, along_mean)
+        _project(group, count, tilted, along_tilted)
+        for i in range(count):
+            along = along_mean[i]
+            influence = (along * along + 2.0 * along_tilted[i]) * (0.5 / spread) - 0.5 - along * (2.0 / m)
+            total += influence * influence
     squared = where(spread > COLLINEAR * uncancelled + _CONSTANT * m * m, spread / (m * m), np.nan)
     return where(m > 0.0, squared, np.inf), total
 
@@ -163,9 +192,10 @@ def _albert_zhang(group: _Group) -> tuple[Lanes, Lanes]:
 def _multivariate(sample: np.ndarray, order: np.ndarray, variant: int, work: tuple[Any, ...]) -> tuple[Lanes, Lanes]:
     d, width, rows, projections, small = work
     centre, mean, vector, covariance = table(small[0]), table(small[1]), table(small[2]), table(small[3:])
-    first, second = table(projections[0]), table(projections[1])
-    group = _Group(len(order), d, width, table(rows), centre, mean, covariance, vector, first, second)
-    _moments(sample, order, group)
+    spare, first, second = table(small[-small.shape[1] :]), table(projections[0]), table(projections[1])
+    shape, discarded = (len(order), d, width, len(rows)), (first, second, spare)
+    group = _Group(*shape, (sample, order), discarded, table(rows), centre, mean, covariance, vector, first, second)
+    _moments(group)
     if variant == _VN:
         return _voinov_nikulin(group)
     if variant == _VV:
@@ -219,6 +249,7 @@ def estimate_blocks(
     seeds: np.ndarray,
     first_block: int,
     indices: tuple[Any, ...],
+    labelling: tuple[Any, ...],
     work: tuple[Any, ...],
     out: np.ndarray,
 ) -> None:
@@ -237,6 +268,8 @@ def estimate_blocks(
             # Single values are dealt out themselves; longer rows by their offsets in the sample.
             if univariate:
                 _deal(values, samples[s].reshape(-1), scheme, block, picks)
+            elif len(labelling[0]):
+                shuffle_in_order(order, offsets, picks, labelling)
             else:
                 _deal(order, offsets, scheme, block, picks)
             result = table(out[s, block])

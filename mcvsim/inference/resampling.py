@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mcvsim.choices import VARIANTS
-from mcvsim.compiled.indices import index_table, shuffle_bounds
+from mcvsim.compiled.indices import index_table, labelling, shuffle_bounds
 from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.tiles import tiling
 from mcvsim.errors import InputError
@@ -20,6 +20,9 @@ SCHEMES = {"permutation": PERMUTATION, "bootstrap": BOOTSTRAP}
 _SECONDS_PER_CALL = 0.05
 _ESTIMATES_PER_CALL = 32_768
 _NO_SEED = np.zeros(1, np.uint64)
+# Data beyond this size would miss the cache at every row, so their permutations keep each group's rows in order.
+_IN_ORDER_ABOVE_BYTES = 2**21
+_NO_LABELLING = labelling(np.zeros(1, int), 0)
 
 
 def as_generator(rng: Seed) -> np.random.Generator:
@@ -62,7 +65,7 @@ def observed_blocks(samples: Samples, variant: str) -> np.ndarray:
     values, sizes = _padded(samples), samples.sizes
     stacked, order = values.reshape(1, -1, values.shape[2]), index_table(values.shape[1])
     out = allocate(1, -(-len(samples) // LANES), 2, len(sizes))
-    memory = (_offsets(stacked), order, order, order), workspace(sizes, samples.d)
+    memory = (_offsets(stacked), order, order, order), _NO_LABELLING, workspace(sizes, samples.d)
     estimate_blocks(stacked, _spans(sizes, 0), VARIANTS.index(variant), OBSERVED, _NO_SEED, 0, *memory, out)
     return out
 
@@ -78,7 +81,9 @@ class Resampler:
         self._choice = VARIANTS.index(variant), SCHEMES[scheme]
         bounds = shuffle_bounds(n, max(sizes)) if scheme == "permutation" else index_table(n) + np.uint32(n)
         indices = _offsets(self._values), index_table(n), index_table(len(bounds)), bounds
-        self._memory: tuple[Any, ...] = indices, workspace(sizes, samples.d)
+        in_order = scheme == "permutation" and samples.d > 1 and self._values[0].nbytes > _IN_ORDER_ABOVE_BYTES
+        labels = labelling(np.sort(self._spans[:, 0]), n) if in_order else _NO_LABELLING
+        self._memory: tuple[Any, ...] = indices, labels, workspace(sizes, samples.d)
         per_call = min(_SECONDS_PER_CALL / seconds_per_resample(n, samples.d), _ESTIMATES_PER_CALL / len(sizes))
         self.resamples_per_call = max(1, int(per_call) // LANES) * LANES
 

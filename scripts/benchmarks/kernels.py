@@ -93,7 +93,7 @@ def growth() -> Table:
     rows = []
     for name, designs in sweeps.items():
         times = median_seconds(*(_ours(normal_groups(*design), 2000) for design in designs.values()), rounds=5)
-        rows.append([name, *(f"{value:,}: {1e6 * t / 2000:.3g}" for value, t in zip(designs, times, strict=True))])
+        rows.append([name, *(f"{value:,}: {1e6 * t / 2000:.2f}" for value, t in zip(designs, times, strict=True))])
     return Table.plain("Microseconds per permutation, of 2,000, as a design grows", ["growing", *"    "], 1, rows)
 
 
@@ -123,20 +123,20 @@ def distance_from_peak() -> Table:
 
 
 def robust_fits() -> Table:
-    models, seeds = (Normal(), PowerExponential(2), StudentT(5)), np.arange(200, dtype=np.uint64)
-    law, samples = Normal().radial(5), [model(200 * 50, 5, RNG).reshape(200, 50, 5) + 3 for model in models]
+    models, seeds = (Normal(), PowerExponential(2), StudentT(5)), np.arange(1000, dtype=np.uint64)
+    law, samples = Normal().radial(5), [model(1000 * 50, 5, RNG).reshape(1000, 50, 5) + 3 for model in models]
     fits: dict[str, tuple[Any, ...]] = {
         "MCD": (reweighted_mcd, lambda x, starts: raw_mcd(x, starts, seeds), 150, 2000),
         "S": (biweight_s, lambda x, starts: biweight_s(x, law, starts, seeds), 20, 500),
     }
     rows = []
     for name, (whole_fit, search, starts, many) in fits.items():
-        milliseconds = 1000 * median_seconds(partial(whole_fit, samples[0], law, starts, seeds))[0] / 200
+        milliseconds = 1000 * median_seconds(partial(whole_fit, samples[0], law, starts, seeds))[0] / len(seeds)
         volumes = [[np.linalg.slogdet(search(x, count).scatter)[1] for count in (starts, many)] for x in samples]
         hits = " / ".join(f"{100 * np.mean(found <= best + 1e-6):.0f}" for found, best in volumes)
         rows.append(
             [name, str(starts), f"{milliseconds:.3f}", f"{_PROTOTYPE_MILLISECONDS[name] / milliseconds:.0f}×", hits]
         )
-    note = "Optimum: the share of 200 samples (normal / pe2 / t5) that reach what 2,000 (MCD) or 500 (S) starts find."
+    note = "Optimum: the share of 1,000 samples (normal / pe2 / t5) that reach what 2,000 (MCD) or 500 (S) starts find."
     header = ["fit", "starts", "ms", "scalar prototype / ours", "optimum found (%)"]
     return Table.plain("Robust fits at n=50, d=5", header, 1, rows, [note])

@@ -54,6 +54,15 @@ def test_units_and_row_order_change_nothing(seed, d, variant, factor):
     assert (after.estimate, after.standard_error) == pytest.approx((before.estimate, before.standard_error), rel=1e-10)
 
 
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize(("n", "d"), [(9001, 3), (2500, 11), (300, 120)])
+def test_a_group_of_several_batches_equals_plain_numpy(n, d, variant):
+    x = np.random.default_rng(d).gamma(3, size=(n, d))
+    c, log_variance = plain_estimate(x, variant)
+    found = mcvsim.estimate(x, variant=variant)
+    assert (found.estimate, found.standard_error) == pytest.approx((c, c * log_variance**0.5), rel=1e-10)
+
+
 @given(st.integers(0, 999))
 def test_the_papers_variant_is_invariant_under_linear_maps(seed):
     x, mixing = normal_groups([30, 3], 3, seed, mean=1)

@@ -6,14 +6,17 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import mcvsim
 from mcvsim.choices import VARIANTS
+from mcvsim.inference import resampling
 from mcvsim.inference.contrasts import all_equal, crossed, hypothesis_from
+from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.samples import Samples, as_samples
 from mcvsim.inference.wald import WaldTests
 from tests.compiled.draws import resample_rows
-from tests.support import normal_groups, plain_statistic, reference, within_chance
+from tests.support import normal_groups, plain_estimate, plain_statistic, reference, within_chance
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 
@@ -61,6 +64,18 @@ def test_pvalue_matches_exact_enumeration(sizes, d, rescale):
     null = np.array([plain_statistic([pooled[first], pooled[~first]]) for first in splits])
     exact = np.mean(null >= plain_statistic(groups) * (1 - 1e-9))
     assert within_chance(mcvsim.wald_test(groups, rescale=rescale, n_resamples=400_000, rng=0).pvalue, exact, 400_000)
+
+
+def test_the_shuffle_for_large_data_gives_every_partition_equally_often(monkeypatch):
+    monkeypatch.setattr(resampling, "_IN_ORDER_ABOVE_BYTES", 0)
+    groups = normal_groups([3, 4, 3], 2)
+    blocks = resampling.Resampler(as_samples(groups), "vv", "permutation", np.ones(1, np.uint64)).blocks([0], 0, 84_000)
+    mcvs = GroupEstimates.from_blocks(blocks, 84_000).mcv.round(9)
+    _, counts = np.unique(mcvs, axis=0, return_counts=True)
+    assert len(counts) == 4200
+    assert stats.chisquare(counts).pvalue > 1e-3
+    subsets = combinations(np.vstack(groups), 4)
+    assert set(mcvs[:, 1]) == {plain_estimate(np.array(x), "vv")[0].round(9) for x in subsets}
 
 
 def test_degenerate_resamples_are_counted_and_raise_the_pvalue():

@@ -1,0 +1,147 @@
+"""What programs may rely on. These lists can grow, and nothing in them can change."""
+
+import dataclasses
+import inspect
+import json
+import os
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import mcvsim
+from mcvsim.components.catalogue import CONFIGS, KINDS, Catalogue
+from mcvsim.configuration.compose import compose
+from tests.support import DATA, ROOT, normal_groups
+
+SIGNATURES = {
+    "estimate": "x * parameter='C' variant='vn' confidence=0.95",
+    "wald_test": "groups contrast=None * parameter='C' variant='vn' method='permutation' rescale=False "
+    "n_resamples=9999 rng=None alternative='two-sided'",
+    "posthoc": "groups contrast='tukey' * parameter='C' variant='vn' method='bootstrap' rescale=False confidence=0.95 "
+    "control=None n_resamples=9999 rng=None",
+    "feltz_miller": "groups=None * n=None mean=None sd=None",
+    "mslr": "groups=None * n=None mean=None sd=None n_resamples=9999 rng=None",
+    "analyze": "frame responses factors * methods=('asy' 'per' 'per_rescaled') variants=('vn',) parameters=('C' 'B') "
+    "nested=None contrasts=None alternative='two-sided' posthoc=None control=None confidence=0.95 model='normal' "
+    "n_resamples=9999 rng=None",
+    "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None",
+    "load_pvalues": "folder",
+}
+FIELDS = {
+    "wald_test": "statistic df pvalue mcse n_resamples n_degenerate",
+    "posthoc": "labels estimate standard_error statistic lower upper pvalue critical_value n_degenerate",
+    "feltz_miller": "statistic df pvalue mcse",
+    "mslr": "statistic df pvalue mcse",
+}
+FLAGS = {
+    "test": "response factor nested contrast method variant parameter alternative posthoc control confidence model "
+    "resamples seed sheet encoding delimiter decimal missing format plot",
+    "report": "alpha bold output",
+    "replay": "scenario replication method save list",
+    "power": "mcv sizes target d levels hypothesis distribution covariance scale method parameter variant alpha "
+    "replications resamples seed n-jobs config-dir format",
+}
+SETTINGS = "replications resamples alpha seed stop_above bold output report dry_run n_jobs chunk_size backend"
+NAMES = {
+    "method": "ah_c ah_r ah_s ah_sp asy boot boot_rescaled feltz_miller interval mslr per per_rescaled posthoc_asy "
+    "posthoc_boot posthoc_boot_rescaled",
+    "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5",
+    "mean": "axis diagonal",
+    "covariance": "ar1 compound identity units",
+}
+GRID = "distribution k d sizes mcv scale mean covariance variant levels"
+SUMMARY = (
+    "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "
+    "levels replications rejections failures mcse"
+)
+COLUMNS = {
+    "summary": SUMMARY,
+    "comparison": f"{SUMMARY} published z misprint",
+    "examples": "table row column published ours",
+    "measures": f"table scenario {GRID} hypothesis method parameter kind supporting alpha percent mcse matching_size "
+    "adjusted_power adjusted_mcse failures warnings degenerate milliseconds milliseconds_mcse",
+    "paired": f"table scenario {GRID} hypothesis parameter method other pairs difference mcse",
+}
+RECORDS = {
+    "groups": "group n variant parameter estimate standard_error lower upper",
+    "tests": "effect variant parameter method statistic df pvalue mcse degenerate",
+    "posthoc": "contrast variant parameter method estimate standard_error statistic lower upper pvalue mcse "
+    "critical_value degenerate",
+}
+
+
+def test_exported_names_and_signatures():
+    assert set(mcvsim.__all__) == {*SIGNATURES, "InputError", "McvWarning"}
+    for name, expected in SIGNATURES.items():
+        parameters = inspect.signature(getattr(mcvsim, name)).parameters.values()
+        bare = inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters])
+        assert str(bare)[1:-1].replace(", ", " ") == expected
+
+
+def test_result_fields():
+    groups = normal_groups([40, 40], 1)
+    assert " ".join(dataclasses.asdict(mcvsim.estimate(groups[0]))) == "estimate standard_error lower upper"
+    assert {name: " ".join(dataclasses.asdict(getattr(mcvsim, name)(groups))) for name in FIELDS} == FIELDS
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags(command):
+    parser = import_module(f"mcvsim.cli.{command}").build_parser()
+    flags = [flag for action in parser._actions[1:] for flag in action.option_strings]
+    assert flags == [f"--{name}" for name in FLAGS[command].split()]
+    assert all(flag in parser.format_help() for flag in flags)
+
+
+def test_config_keys_and_names():
+    config = compose("config", ["backend=dask"])
+    assert set(config) == {*SETTINGS.split(), *"name title methods grid grids null_mcv contrasts layout".split(), *KINDS}
+    assert set(config["grid"]) == set(GRID.split()) - {"levels"}
+    assert (list(config["layout"]), list(config["backend"])) == (["rows", "columns", "labels"], ["name", "address", "timeout"])
+    assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons"}
+    assert {kind: " ".join(Catalogue().names(kind)) for kind in KINDS} == NAMES
+    studies = " ".join(sorted(path.stem for path in (CONFIGS / "study").iterdir()))
+    assert studies == "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants"
+
+
+def test_output_columns(cli):
+    cli("reproduce", "studies=[table2]", "methods=[asy,per]", "replications=2", "n_jobs=1", "report=false", "output=out")
+    assert {name: " ".join(pd.read_csv(f"out/{name}.csv")) for name in COLUMNS} == COLUMNS
+    stored = f"scenario {GRID} method replication hypothesis parameter pvalue error warning degenerate"
+    assert " ".join(mcvsim.load_pvalues("out")) == stored
+    flags = ["--response", "y1", "--factor", "lab", "--posthoc", "mean", "--format", "json"]
+    printed = json.loads(cli("test", DATA / "one_way.csv", *flags).out)
+    assert {name: " ".join(records[0]) for name, records in printed.items()} == RECORDS
+    answer = json.loads(cli("power", *"--mcv 0.2 0.3 --sizes 9 --replications 9 --n-jobs 1 --format json".split()).out)
+    assert (" ".join(answer), " ".join(answer["power"])) == ("hypothesis sizes power size size_range", "percent mcse failures")
+
+
+def test_help_loads_no_heavy_library():
+    script = """
+import sys
+from mcvsim.cli.main import COMMANDS, run
+for command in COMMANDS:
+    try:
+        run([command, "--help"])
+    except SystemExit:
+        pass
+assert not {"numpy", "hydra"} & set(sys.modules)
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.returncode, result.stdout.count("usage: mcvsim")) == (0, 6), result.stderr
+
+
+def test_it_runs_where_no_cache_can_be_written():
+    # Files in the place of the cache folders stop root too.
+    shutil.copytree(ROOT / "mcvsim", "mcvsim", ignore=shutil.ignore_patterns("__pycache__"))
+    for path in [Path("home"), *(folder.parent / "__pycache__" for folder in Path("mcvsim").rglob("__init__.py"))]:
+        path.touch()
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(("XDG_", "NUMBA_"))}
+    script = "from mcvsim.compiled import indices; print(indices.__file__, indices.spawn([1], [2]).shape)"
+    environment["HOME"] = str(Path("home").resolve())
+    result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    assert result.stdout.strip() == f"{Path('mcvsim/compiled/indices.py').resolve()} (1, 1)", result.stderr

@@ -101,7 +101,7 @@ def time_table(results: Results, name: str) -> Table:
     rows = []
     for method, own in results.of(name).drop_duplicates(["job", "scenario", "method"]).groupby("method", sort=False):
         times, error = own["milliseconds"], np.sqrt((own["milliseconds_mcse"] ** 2).sum(skipna=False)) / len(own)
-        figures = (times.mean(), error, times.min(), times.max())
+        figures = (times.mean(), times.sem() if np.isnan(error) else error, times.min(), times.max())
         rows.append([method, *("n/a" if np.isnan(value) else f"{value:.3g}" for value in figures)])
-    note = "Milliseconds for one replication on one core, over the scenarios. The error needs two chunks in each."
+    note = "Milliseconds for one replication on one core. The error comes from the spread of chunks, else of scenarios."
     return Table.plain(f"{name}: time", ["method", "mean", "error", "least", "greatest"], 1, rows, [note])

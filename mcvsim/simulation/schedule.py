@@ -17,6 +17,8 @@ T = TypeVar("T")
 _SECONDS_PER_CHUNK = 1.0
 _LONGEST_CHUNK = 2000
 _VALUES_PER_CHUNK = 1_000_000
+# A small study is cut finer, so that it occupies several workers and its timings have a spread.
+_FEW_SERIES = 200
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -96,5 +98,6 @@ class Schedule:
         values = sum(batch[0].design.sizes) * batch[0].design.d
         by_time = _SECONDS_PER_CHUNK / max(sum(map(self.seconds, batch)), 1e-9)
         longest = max(1, int(min(by_time, _VALUES_PER_CHUNK / values, _LONGEST_CHUNK)))
-        pieces = -(-(stop - start) // longest)
+        fewest = min(4, _FEW_SERIES // len(self.missing), (stop - start) // 10)
+        pieces = max(-(-(stop - start) // longest), fewest)
         return range(start, stop, -(-(stop - start) // pieces))

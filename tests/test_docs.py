@@ -47,7 +47,9 @@ def test_the_tutorial_word_for_word():
 
 
 @pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
-@pytest.mark.parametrize("page", [p for p in PAGES if p != TUTORIAL and "```bash" in p.read_text()], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if p != TUTORIAL and "```bash" in p.read_text()], ids=lambda p: p.name
+)
 def test_examples_run(cli, page):
     shutil.copy(DATA / "two_way.csv", ".")
     for language, text in examples(page):

@@ -99,9 +99,16 @@ def test_flags(command):
 
 def test_config_keys_and_names():
     config = compose("config", ["backend=dask"])
-    assert set(config) == {*SETTINGS.split(), *"name title methods grid grids null_mcv contrasts layout".split(), *KINDS}
+    assert set(config) == {
+        *SETTINGS.split(),
+        *["name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"],
+        *KINDS,
+    }
     assert set(config["grid"]) == set(GRID.split()) - {"levels"}
-    assert (list(config["layout"]), list(config["backend"])) == (["rows", "columns", "labels"], ["name", "address", "timeout"])
+    assert (list(config["layout"]), list(config["backend"])) == (
+        ["rows", "columns", "labels"],
+        ["name", "address", "timeout"],
+    )
     assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons"}
     assert {kind: " ".join(Catalogue().names(kind)) for kind in KINDS} == NAMES
     studies = " ".join(sorted(path.stem for path in (CONFIGS / "study").iterdir()))
@@ -109,15 +116,19 @@ def test_config_keys_and_names():
 
 
 def test_output_columns(cli):
-    cli("reproduce", "studies=[table2]", "methods=[asy,per]", "replications=2", "n_jobs=1", "report=false", "output=out")
+    cli(
+        "reproduce", "studies=[table2]", "methods=[asy,per]", "replications=2", "n_jobs=1", "report=false", "output=out"
+    )
     assert {name: " ".join(pd.read_csv(f"out/{name}.csv")) for name in COLUMNS} == COLUMNS
     stored = f"scenario {GRID} method replication hypothesis parameter pvalue error warning degenerate"
     assert " ".join(mcvsim.load_pvalues("out")) == stored
     flags = ["--response", "y1", "--factor", "lab", "--posthoc", "mean", "--format", "json"]
     printed = json.loads(cli("test", DATA / "one_way.csv", *flags).out)
     assert {name: " ".join(records[0]) for name, records in printed.items()} == RECORDS
-    answer = json.loads(cli("power", *"--mcv 0.2 0.3 --sizes 9 --replications 9 --n-jobs 1 --format json".split()).out)
-    assert (" ".join(answer), " ".join(answer["power"])) == ("hypothesis sizes power size size_range", "percent mcse failures")
+    flags = ["--mcv", "0.2", "0.3", "--sizes", "9", "--replications", "9", "--n-jobs", "1", "--format", "json"]
+    answer = json.loads(cli("power", *flags).out)
+    assert " ".join(answer) == "hypothesis sizes power size size_range"
+    assert " ".join(answer["power"]) == "percent mcse failures"
 
 
 def test_help_loads_no_heavy_library():

@@ -1,0 +1,56 @@
+replications: 2000
+resamples: 499
+alpha: 0.05
+seed: 1
+stop_above: null
+bold: binomial
+report: true
+name: scale
+title: Groups that differ in scale
+methods: [asy, per, per_rescaled, boot, boot_rescaled]
+grid:
+  distribution: [normal, t5]
+  k: null
+  d: [1, 5]
+  mean: null
+  covariance: null
+  variant: null
+  sizes: [20]
+  scale:
+  - [1, 1]
+  - [1.2, 1]
+  - [1.5, 1]
+  - [2, 1]
+  - [5, 1]
+  - [10, 1]
+  mcv:
+  - 0.1
+  - [0.15, 0.1]
+  - 0.5
+  - [0.75, 0.5]
+grids: []
+null_mcv: []
+contrasts: {}
+layout:
+  rows: null
+  columns: null
+  labels: {}
+method:
+  asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
+    alternative: two-sided}
+  per: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided}
+  per_rescaled: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided, rescale: true}
+  boot: {_target_: mcvsim.methods.wald_type.Wald, method: bootstrap, variant: vn,
+    alternative: two-sided}
+  boot_rescaled: {_target_: mcvsim.methods.wald_type.Wald, method: bootstrap, variant: vn,
+    alternative: two-sided, rescale: true}
+distribution:
+  normal: {_target_: mcvsim.generators.distributions.Normal}
+  t5: {_target_: mcvsim.generators.distributions.StudentT, df: 5}
+mean:
+  diagonal: {_target_: mcvsim.generators.designs.diagonal}
+covariance:
+  identity: {_target_: mcvsim.generators.designs.identity}
+versions: {mcvsim: 1.0.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -36,6 +36,12 @@ def check_choice(what: str, value: Any, choices: Iterable[Any]) -> Any:
     return value
 
 
+def check_switch(what: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{what} must be true or false, not {_shown(value)}.")
+    return bool(value)
+
+
 def check_integer(what: str, value: Any, lowest: int, highest: int) -> int:
     if not _is_number(value) or not lowest <= value <= highest or value != int(value):
         raise InputError(f"{what} must be a whole number from {lowest:,} to {highest:,}, not {_shown(value)}.")

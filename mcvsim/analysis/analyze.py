@@ -76,6 +76,8 @@ def analyze(
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"frame must be a pandas DataFrame, not {type(frame).__name__}. For arrays use wald_test.")
+    if not isinstance(nested, Mapping | None):
+        raise InputError("nested must be a dict {inner factor: outer factor}.")
     request = Request(
         methods, variants, parameters, contrasts, alternative, posthoc, control, confidence, model, n_resamples, rng
     )

@@ -73,7 +73,8 @@ def _dropped(absent: np.ndarray, names: list[str], rows: pd.Index) -> list[str]:
         return []
     counts = ", ".join(f"{count:,} in {name}" for name, count in zip(names, absent.sum(axis=0), strict=True) if count)
     return [
-        f"Dropped {plural(len(dropped), 'row')} of {len(rows):,} with missing values ({counts}), as row {dropped[0]}."
+        f"Dropped {plural(len(dropped), 'row')} of {len(rows):,} with missing values ({counts}); "
+        f"first: row {dropped[0]}."
     ]
 
 

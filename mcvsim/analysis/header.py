@@ -65,7 +65,7 @@ def cut_out(rows: Rows, wanted: Sequence[str], delimiter: str | None, notes: lis
                 f"{delimiter!r} in quotes, or name the separator with --delimiter."
             )
     if short := [number for number, row in body if max(columns) < len(row) < _length(header)]:
-        notes = [*notes, f"{plural(len(short), 'row')} with fewer fields than the header, as row {short[0]}: check it."]
+        notes = [*notes, f"{plural(len(short), 'row')} with fewer fields than the header; check row {short[0]}."]
     cells = [[row[column] if column < len(row) else "" for column in columns] for _, row in body]
     frame = pd.DataFrame(cells, [number for number, _ in body], [header[column] for column in columns], dtype=object)
     return Sheet(frame, delimiter, notes)

@@ -38,7 +38,6 @@ def main(command: str, arguments: list[str]) -> None:
 
 def _give_folders(configs: list[tuple[dict[str, Any], str]]) -> Path:
     """Each job of a sweep gets a folder below the output, named so that the same job finds it again."""
-
     sweep = Path(str(configs[0][0]["output"] or "results/multirun")).expanduser()
     for config, label in configs:
         config["output"] = str(sweep / (f"{slug(label).strip('_')}-{digest(label, 4)}" if label else "job"))

@@ -22,7 +22,7 @@ HELP = {
 Simulate the size and power of tests. Put a list in quotes, as 'methods=[asy,per]'.
 
 keys:
-  study=NAME          table1 to table4, table6, scale, shape, outliers, variants, univariate, or your own
+  study=NAME          table1 to table4, table6, scale, scale_gap, shape, outliers, variants, univariate, or your own
   methods=[...]       asy, per, per_rescaled, boot, boot_rescaled, ah_c, ah_r, ah_s, ah_sp, feltz_miller, mslr,
                       posthoc_asy, posthoc_boot, posthoc_boot_rescaled, interval, or your own
   method.NAME.KEY=V   a method's setting, as method.per.variant=vv or method.ah_s.model=normal

@@ -9,7 +9,7 @@ from typing import Any
 from mcvsim.choices import BOLD_RULES
 from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.configuration.grid import check_mcv, expand
-from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
+from mcvsim.errors import InputError, check_between, check_choice, check_integer, check_switch, unknown
 from mcvsim.inference.contrasts import Hypothesis, hypothesis_from
 from mcvsim.limits import MAX_REPLICATIONS, MAX_RESAMPLES, MAX_SCENARIOS, MAX_SEED
 from mcvsim.reporting.columns import CELL_KEYS
@@ -46,8 +46,8 @@ def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
         stop_above=None if stop_above is None else max(stop_above, alpha),
         bold=check_choice("bold rule", config["bold"], BOLD_RULES),
         output=Path("results", slug(default_name)) if output is None else Path(str(output)).expanduser(),
-        report=check_choice("value of report", config["report"], (True, False)),
-        dry_run=check_choice("value of dry_run", config["dry_run"], (True, False)),
+        report=check_switch("report", config["report"]),
+        dry_run=check_switch("dry_run", config["dry_run"]),
         n_jobs=int(n_jobs),
         chunk_size=None if chunk_size is None else check_integer("chunk_size", chunk_size, 1, 100_000),
         backend=_backend(config["backend"]),

@@ -24,7 +24,6 @@ _CONSTANT = 1e-14**2
 _NO_INFLUENCE = 1e-10**2
 _CANCELLED = 1e-14
 
-
 # A larger group is gathered in batches, once for each pass, which is faster than streaming a copy through memory.
 _BATCH_BYTES = 2**19
 
@@ -36,8 +35,8 @@ class _Group(NamedTuple):
     d: int
     width: int
     batch: int
-    source: tuple[np.ndarray, np.ndarray]
-    discarded: tuple[Table, Table, Table]
+    source: tuple[np.ndarray, np.ndarray]  # the sample, and the offsets of the rows in it
+    discarded: tuple[Table, Table, Table]  # takes the sums when a batch is gathered again
     rows: Table
     centre: Table
     mean: Table
@@ -48,7 +47,7 @@ class _Group(NamedTuple):
 
 
 def workspace(sizes: tuple[int, ...], d: int) -> tuple[Any, ...]:
-    """The shape and the memory that `estimate_blocks` works with."""
+    """d, the tile width, a batch of rows, two projections of it, and three vectors followed by two matrices."""
     width, span = tiling(d)
     batch = min(max(sizes), max(_BATCH_BYTES // (8 * LANES * span), 64))
     rows = allocate(batch, span) if d > 1 else allocate(sum(sizes), 1)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtr
 
 from mcvsim.choices import PARAMETERS
-from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
+from mcvsim.errors import InputError, check_between, check_choice, check_integer, check_switch, unknown
 from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.diagnostics import warn_about
 from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, estimate_groups, raise_first
@@ -170,6 +170,7 @@ def posthoc(
     check_choice("post hoc method", method, METHODS)
     check_between("confidence", confidence, 0, 1)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
+    check_switch("rescale", rescale)
     samples = as_samples(groups)
     names = [samples.name(group) for group in range(len(samples.sizes))]
     labels, matrix = comparisons(contrast, names, control_index(control, names, contrast))

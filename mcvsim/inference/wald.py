@@ -11,7 +11,7 @@ from scipy.special import chdtrc, ndtr
 
 from mcvsim.choices import ALTERNATIVES, PARAMETERS
 from mcvsim.compiled.lanes import allocate
-from mcvsim.errors import InputError, check_choice, check_integer
+from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn_about
 from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, check_design, raise_first
@@ -139,6 +139,7 @@ def wald_test(
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
     resampled = check_choice("method", method, METHODS) != "asymptotic"
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if resampled else 0
+    check_switch("rescale", rescale)
     samples = as_samples(groups)
     k = len(samples.sizes)
     hypothesis = all_equal(k) if contrast is None else hypothesis_from(contrast, k)

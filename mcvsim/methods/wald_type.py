@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from mcvsim.choices import FAMILIES
-from mcvsim.errors import InputError, check_choice, check_integer
+from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference import posthoc, wald
 from mcvsim.inference.contrasts import Hypothesis, comparisons
 from mcvsim.inference.estimates import check_design, estimate_groups
@@ -31,7 +31,7 @@ class _StudentizedTest(Method):
         return self.resamples and not self.rescale
 
     def check(self, design: Design) -> None:
-        check_choice("value of rescale", self.rescale, (True, False))
+        check_switch("rescale", self.rescale)
         check_design(design.shape, self.variant)
 
     def depends_on(self, design: Design) -> dict[str, Any]:

@@ -38,8 +38,6 @@ def _reading_notes(cells: pd.DataFrame) -> list[str]:
         f"Rejection rates in % at α = {first.alpha:g}, from {counts}.",
         f"Bold: a size outside {_BANDS[first.rule]}{limits}, or a power whose matching size is above it.",
     ]
-    if ((cells["kind"] == "power") & (cells["match"] < 0)).any():
-        notes.append("† No matching null scenario was simulated, so this power may be inflated. Add one to grid.mcv.")
     if (cells["replications"] < cells["planned"]).any():
         notes.append(f"Incomplete: {first.planned:,} replications were planned. Repeat the run's command to finish.")
     return notes
@@ -47,6 +45,8 @@ def _reading_notes(cells: pd.DataFrame) -> list[str]:
 
 def problem_notes(cells: pd.DataFrame) -> list[str]:
     notes = []
+    if ((cells["kind"] == "power") & (cells["match"] < 0)).any():
+        notes.append("† No matching null scenario was simulated, so a power may be inflated. Add one to grid.mcv.")
     for method, own in cells.groupby("method", sort=False):
         worst = own.groupby(["job", "scenario"])[["failures", "warnings", "degenerate"]].max().sum()
         if worst.failures or worst.warnings:

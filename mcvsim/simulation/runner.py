@@ -66,7 +66,9 @@ def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str
     plan = schedule.plan
     notes = explain_changes(previous, plan.manifest, schedule.missing) if previous else []
     if schedule.damaged:
-        notes.append(f"Recomputing {plural(len(schedule.damaged), 'damaged chunk')}, as {schedule.damaged[0].path}.")
+        notes.append(
+            f"Recomputing {plural(len(schedule.damaged), 'damaged chunk')}; first: {schedule.damaged[0].path}."
+        )
     total, left = len(plan.series) * plan.settings.replications, sum(map(schedule.count, schedule.pending))
     if left < total:
         notes.append(f"Reusing {total - left:,} of {total:,} stored results (scenario × method × replication).")

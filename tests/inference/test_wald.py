@@ -163,6 +163,7 @@ def test_an_estimate_without_variance_is_refused():
         ({"method": "perm"}, "Did you mean 'permutation'|Choose from: asymptotic"),
         ({"variant": "VN"}, "Did you mean 'vn'"),
         ({"n_resamples": 10**9}, "10,000,000"),
+        ({"rescale": "no"}, "true or false"),
         ({"rng": -1}, "rng must be"),
         ({"groups": [GOOD]}, "at least two groups"),
         ({"groups": [GOOD] * 501}, "limit is 500"),

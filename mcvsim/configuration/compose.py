@@ -82,6 +82,8 @@ def _stage(folder: Path, scratch: Path) -> None:
         raise InputError(f"The config folder {folder} does not exist.")
     for path in folder.glob("*/*.y*ml"):
         text = decode_config(path.read_bytes())
+        if path.parent.name == "study" and not text.strip():
+            text = "name: ''"  # refused only if this study is chosen
         if path.parent.name == "study" and not text.startswith("# @package"):
             text = f"# @package _global_\n{text}"
         (scratch / path.parent.name).mkdir(exist_ok=True)

@@ -74,6 +74,8 @@ def parse_study(
     callables: Mapping[str, Mapping[str, Callable[..., Any]]] | None = None,
 ) -> Study:
     check_keys(config, (*STUDY_KEYS, *SETTING_KEYS))
+    if config["name"] == "":
+        raise InputError("The study's file is empty, or its name is. Give it keys such as `grid` and `methods`.")
     catalogue = Catalogue(folders, config, callables)
     catalogue.check_overlays()
     methods = tuple(dict.fromkeys(catalogue.get("method", name) for name in as_list(config["methods"], "methods")))

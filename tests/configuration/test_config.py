@@ -45,6 +45,12 @@ def test_a_study_and_a_distribution_of_ones_own(cli, encoding):
     assert set(summary["table"] + summary["distribution"] + summary["hypothesis"]) == {"minet3trend"}
 
 
+def test_an_empty_study_file_is_refused(cli):
+    Path("conf/study").mkdir(parents=True)
+    Path("conf/study/unsaved.yaml").touch()
+    assert "file is empty" in cli("run", "--config-dir", "conf", "study=unsaved", status=2).err
+
+
 def test_a_study_can_extend_another():
     Path("conf/study").mkdir(parents=True)
     Path("conf/study/wide.yaml").write_text("defaults: [table2, _self_]\ngrid: {d: [8]}\n")

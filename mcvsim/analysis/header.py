@@ -46,25 +46,31 @@ def _length(row: list[Any]) -> int:
     return next((i for i in range(len(row), 0, -1) if str(row[i - 1]).strip()), 0)
 
 
+def _holds_data(row: list[Any]) -> bool:
+    """Neither blank nor a comment."""
+    length = _length(row)
+    return length > 1 or (length == 1 and not str(row[0]).startswith("#"))
+
+
 def cut_out(rows: Rows, wanted: Sequence[str], delimiter: str | None, notes: list[str]) -> Sheet:
     if not rows:
         raise InputError("The file holds no table.")
     position = find_header(rows, wanted)[1]
     header = rows[position][1]
     columns = sorted({find_column(name, header) for name in wanted})
-    body = [(number, row) for number, row in rows[position + 1 :] if _length(row)]
-    body = [(number, row) for number, row in body if not (_length(row) == 1 and str(row[0]).startswith("#"))]
+    body = [(number, row) for number, row in rows[position + 1 :] if _holds_data(row)]
     if not body:
         raise InputError("The file has a header but no rows of data.")
     if delimiter and _has_row_names(header, body):
         body = [(number, row[1:]) for number, row in body]
     for number, row in body:
-        if _length(row) > len(header):
+        if len(row) > len(header) and _length(row) > len(header):
             raise InputError(
                 f"Row {number} has {_length(row)} fields, but the header has {len(header)}. Put values that contain "
                 f"{delimiter!r} in quotes, or name the separator with --delimiter."
             )
-    if short := [number for number, row in body if max(columns) < len(row) < _length(header)]:
+    last_wanted, width = max(columns), _length(header)
+    if short := [number for number, row in body if last_wanted < len(row) < width]:
         notes = [*notes, f"{plural(len(short), 'row')} with fewer fields than the header; check row {short[0]}."]
     cells = [[row[column] if column < len(row) else "" for column in columns] for _, row in body]
     frame = pd.DataFrame(cells, [number for number, _ in body], [header[column] for column in columns], dtype=object)

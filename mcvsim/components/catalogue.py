@@ -19,6 +19,10 @@ KINDS = ("method", "distribution", "mean", "covariance")
 CONFIGS = PACKAGE / "configs" if (PACKAGE / "configs").is_dir() else PACKAGE.parent / "configs"
 
 
+def unknown_config(group: str, name: object, choices: Sequence[str]) -> InputError:
+    return unknown(group, name, choices, f"Your own goes in {group}/NAME.yaml, in a folder given with --config-dir.")
+
+
 class Catalogue:
     def __init__(
         self,
@@ -30,13 +34,13 @@ class Catalogue:
         self._found: dict[tuple[str, str], Component] = {}
 
     def get(self, kind: str, name: Any) -> Component:
-        if not isinstance(name, str) or name not in self.names(kind):
-            remedy = f"Your own goes in {kind}/NAME.yaml, in a folder given with --config-dir."
-            raise unknown(kind, name, self.names(kind), remedy)
-        if (kind, name) not in self._found:
-            component = self._found[kind, name] = self._make(kind, name)
-            component.load()
-        return self._found[kind, name]
+        if isinstance(name, str) and (kind, name) in self._found:
+            return self._found[kind, name]
+        if name not in self.names(kind):
+            raise unknown_config(kind, name, self.names(kind))
+        component = self._found[kind, name] = self._make(kind, name)
+        component.load()
+        return component
 
     def names(self, kind: str) -> list[str]:
         defined = [name for name, spec in self._overlays(kind).items() if {"_target_", "like"} & set(spec)]

@@ -14,7 +14,7 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from mcvsim.components.catalogue import CONFIGS, KINDS
+from mcvsim.components.catalogue import CONFIGS, KINDS, unknown_config
 from mcvsim.configuration.grid import DEFAULTS
 from mcvsim.errors import InputError, unknown
 from mcvsim.text import decode_config, one_line
@@ -95,9 +95,7 @@ def _translated(error: Exception, config_name: str, folders: Sequence[Path]) -> 
     if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
         group, name = str(error.missing_cfg_file).split("/", 1)
         options = sorted(path.stem for folder in (CONFIGS, *folders) for path in (folder / group).glob("*.yaml"))
-        return unknown(
-            group, name, options, f"Your own goes in {group}/NAME.yaml, in a folder given with --config-dir."
-        )
+        return unknown_config(group, name, options)
     if isinstance(error, OverrideParseException):
         return InputError(
             f"Cannot read the override {error.override!r}. Write key=value, and put a list in quotes without spaces, "

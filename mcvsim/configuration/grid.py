@@ -77,17 +77,14 @@ def _entries(key: str, common: Grid, part: Grid) -> list[Any]:
 
 
 def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
-    levels = _levels(choice)
+    source, levels = _levels(choice)
     k = math.prod(levels)
-    source = (
-        "grid.k" if choice["k"] else "grid." + next((key for key in _PER_GROUP if isinstance(choice[key], list)), "k")
-    )
 
     def per_group(key: str, convert: Callable[[Any], Any]) -> tuple[Any, ...]:
         entry = choice[key]
         if isinstance(entry, list) and len(entry) != k:
             raise InputError(
-                f"grid.{key} has the entry {entry} for {len(entry)} groups, but {source} gives {k} groups. "
+                f"grid.{key} has the entry {entry} for {len(entry)} groups, but grid.{source} gives {k} groups. "
                 "An entry is one value for all groups, or one for each."
             )
         return tuple(map(convert, entry)) if isinstance(entry, list) else (convert(entry),) * k
@@ -112,12 +109,12 @@ def check_mcv(what: str, value: Any) -> float:
     return check_between(what, value, 1e-12, 1e9)
 
 
-def _levels(choice: dict[str, Any]) -> tuple[int, ...]:
-    """k is a number of groups, or the numbers of levels of crossed factors."""
-    k = choice["k"]
+def _levels(choice: dict[str, Any]) -> tuple[str, tuple[int, ...]]:
+    """The key that sets the number of groups, and that number or the numbers of levels of crossed factors."""
+    source, k = "k", choice["k"]
     if k is None:
-        k = next((len(choice[key]) for key in _PER_GROUP if isinstance(choice[key], list)), 2)
+        source, k = next(((key, len(choice[key])) for key in _PER_GROUP if isinstance(choice[key], list)), ("k", 2))
     counts = k if isinstance(k, list) and k else [k]
     levels = tuple(check_integer("The number of groups or levels (grid.k)", count, 2, MAX_GROUPS) for count in counts)
     check_shape(math.prod(levels), 0, 0)
-    return levels
+    return source, levels

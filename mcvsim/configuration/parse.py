@@ -19,6 +19,14 @@ from mcvsim.storage.files import slug
 
 SETTING_KEYS = tuple(field.name for field in fields(Settings))
 STUDY_KEYS = ("name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout", *KINDS)
+# Where and how fast a study ran is no part of it. These values stand in when a stored config is used again.
+NOT_STORED: dict[str, Any] = {
+    "output": None,
+    "n_jobs": 1,
+    "backend": {"name": "local"},
+    "chunk_size": None,
+    "dry_run": False,
+}
 _LAYOUT_KEYS = ("rows", "columns", "labels")
 
 
@@ -80,8 +88,7 @@ def parse_study(
     catalogue.check_overlays()
     methods = tuple(dict.fromkeys(catalogue.get("method", name) for name in as_list(config["methods"], "methods")))
     scenarios = expand(config["grid"], config["grids"], catalogue)
-    # Where and how fast it ran is no part of a study.
-    stored = {key: config[key] for key in config if key not in ("output", "n_jobs", "backend", "chunk_size", "dry_run")}
+    stored = {key: config[key] for key in config if key not in NOT_STORED}
     return Study(
         str(config["name"]),
         str(config["title"] or ""),

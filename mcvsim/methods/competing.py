@@ -15,7 +15,7 @@ from mcvsim.generators.radial import RadialLaw
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.protocol import Design, Method, Outcome
 
-# Random starts in a simulation and on data. More starts no longer change a simulated rate.
+# Random starts in a simulation and on data. docs/performance.md says how often the former find the optimum.
 _STARTS = {"mcd": (150, 500), "s": (20, 50)}
 
 
@@ -37,9 +37,9 @@ class AertsHaesbroeck(Method):
         check_integer("starts", self._starts(design), 0, 100_000)
         design.require_equality()
         design.shape.require_rows(design.d + 2, "this test")
-        if self.estimator == "classical" and not all(np.isfinite(law.kurtosis) for law in self._laws(design)):
+        laws = self._laws(design)
+        if self.estimator == "classical" and not all(np.isfinite(law.kurtosis) for law in laws):
             raise InputError("it needs a model with finite kurtosis, such as t with more than 4 degrees of freedom")
-        self._laws(design)
 
     def _starts(self, design: Design) -> int:
         return _STARTS.get(self.estimator, (0, 0))[not design.truth] if self.starts is None else self.starts

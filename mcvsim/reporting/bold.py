@@ -42,17 +42,21 @@ def matching_sizes(cells: pd.DataFrame) -> list[list[int]]:
 def mark(cells: pd.DataFrame) -> pd.DataFrame:
     """Add `bold`, the band in per cent (`low`, `high`), and the position `match` of a power's largest matching size.
 
-    Each cell brings its own `rule` and `alpha`. A failed replication is left out of its rate.
+    Each cell brings its own `rule` and `alpha`. Also added are the `valid` replications, which did not fail,
+    and whether the count of rejections lies `above` or `below` the band.
     """
     valid = (cells["replications"] - cells["failures"]).to_numpy()
     low, high = np.array([band(*row) for row in zip(cells["rule"], cells["alpha"], valid, strict=True)]).T
     rejections, percent = cells["rejections"].to_numpy(), cells["percent"].to_numpy()
-    liberal, matches = rejections > high, matching_sizes(cells)
-    bold = np.where(cells["kind"] == "size", liberal | (rejections < low), [liberal[found].any() for found in matches])
+    above, below, matches = rejections > high, rejections < low, matching_sizes(cells)
+    bold = np.where(cells["kind"] == "size", above | below, [above[found].any() for found in matches])
     match = np.array([max(found, key=lambda i: percent[i], default=-1) for found in matches])
     per_cent = 100 / np.where(valid > 0, valid, np.nan)
     return cells.assign(
         bold=(bold & (valid > 0)).astype(int),
+        valid=valid,
+        above=above,
+        below=below,
         low=low * per_cent,
         high=high * per_cent,
         match=match,

@@ -81,7 +81,7 @@ def calibration_plot(sizes: pd.DataFrame, colours: Palette) -> Figure:
     known = sizes["bound"].min() >= CALIBRATION_LEVELS - 1e-12
     known[:2] |= known.sum() < 2
     x, parameters = np.append(0, CALIBRATION_LEVELS[known]), _by(sizes, "parameter")
-    margin = 196 * np.sqrt(x * (1 - x) / (sizes["replications"] - sizes["failures"]).median())
+    margin = 196 * np.sqrt(x * (1 - x) / sizes["valid"].median())
     figure, (axes,) = panels(1, len(parameters), 3.8, sharey=True)
     for axis, (parameter, own) in zip(axes, parameters, strict=True):
         axis.fill_between(x, -margin, margin, color=BAND, linewidth=0)

@@ -32,7 +32,7 @@ def _rate_text(cell: pd.Series) -> str:
 def _reading_notes(cells: pd.DataFrame) -> list[str]:
     first, fewest, most = cells.iloc[0], cells["replications"].min(), cells["replications"].max()
     counts = plural(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
-    fullest = cells.loc[(cells["replications"] - cells["failures"]).idxmax()]
+    fullest = cells.loc[cells["valid"].idxmax()]
     limits = "" if np.isnan(fullest.low) else f" ({fullest.low:.3g} to {fullest.high:.3g})"
     notes = [
         f"Rejection rates in % at α = {first.alpha:g}, from {counts}.",

@@ -128,7 +128,7 @@ def _measures(tally: Tally, reader: SeriesReader, h: int, p: int, alpha: float) 
 def _with_adjusted_power(cells: pd.DataFrame, sources: list[tuple[SeriesReader, int, int]]) -> pd.DataFrame:
     """Power at the threshold that gives the matching size exactly α. Its error includes that of the threshold."""
     thresholds, bounds = np.stack(cells["thresholds"]), cells["bound"].to_numpy()
-    valid, matches = (cells["replications"] - cells["failures"]).to_numpy(), cells["match"].to_numpy()
+    valid, matches = cells["valid"].to_numpy(), cells["match"].to_numpy()
     wanted, counts = defaultdict(list), np.zeros((len(cells), 3), dtype=int)
     for i, match in enumerate(matches):
         if match >= 0 and thresholds[match].max() <= min(bounds[i], bounds[match]):

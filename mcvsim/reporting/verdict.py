@@ -48,8 +48,8 @@ def _level(sizes: pd.DataFrame) -> str:
     if sizes.empty:
         return "unknown"
     if sizes["rule"].iloc[0] != "binomial":
-        return "liberal" if (sizes["percent"] > sizes["high"] + 1e-9).any() else "holds"
-    counts, valid, alpha = sizes["rejections"], sizes["replications"] - sizes["failures"], sizes["alpha"].iloc[0]
+        return "liberal" if sizes["above"].any() else "holds"
+    counts, valid, alpha = sizes["rejections"], sizes["valid"], sizes["alpha"].iloc[0]
     largest = bdtrc(counts - 1, valid, alpha).min() * len(sizes)
     # Only the sizes of one hypothesis are independent of each other.
     pooled = pd.DataFrame({"counts": counts, "valid": valid}).groupby(sizes["hypothesis"]).sum()
@@ -61,11 +61,10 @@ def _level(sizes: pd.DataFrame) -> str:
 
 def _figures(rates: pd.DataFrame) -> list[str]:
     sizes, powers = (rates[rates["kind"] == kind] for kind in ("size", "power"))
-    above, below = sizes["percent"] > sizes["high"] + 1e-9, sizes["percent"] < sizes["low"] - 1e-9
     return [
         f"{sizes['percent'].min():.1f} to {sizes['percent'].max():.1f}" if len(sizes) else "n/a",
-        f"{above.sum()} of {len(sizes)}",
-        f"{below.sum()} of {len(sizes)}",
+        f"{sizes['above'].sum()} of {len(sizes)}",
+        f"{sizes['below'].sum()} of {len(sizes)}",
         f"{powers['percent'].mean():.1f}" if len(powers) else "n/a",
         f"{100 * rates['failures'].sum() / rates['replications'].sum():.2g}%",
     ]

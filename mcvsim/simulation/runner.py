@@ -48,12 +48,12 @@ def simulate(plan: Plan, previous: Manifest | None, observer: Observer) -> None:
     with executor(plan.settings.backend, plan.settings.n_jobs) as execute:
         fruitless = 0
         while True:
-            left = sum(map(schedule.count, schedule.pending))
+            left = schedule.remaining
             try:
                 return _work_through(schedule, execute, observer)
             except WorkerLost:
                 schedule = Schedule(plan)
-                fruitless = fruitless + 1 if sum(map(schedule.count, schedule.pending)) == left else 0
+                fruitless = fruitless + 1 if schedule.remaining == left else 0
                 if fruitless == _FRUITLESS_RESTARTS:
                     raise RunError(
                         "Workers keep dying, most likely because a method crashes Python or memory runs out. "
@@ -69,7 +69,7 @@ def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str
         notes.append(
             f"Recomputing {plural(len(schedule.damaged), 'damaged chunk')}; first: {schedule.damaged[0].path}."
         )
-    total, left = len(plan.series) * plan.settings.replications, sum(map(schedule.count, schedule.pending))
+    total, left = len(plan.series) * plan.settings.replications, schedule.remaining
     if left < total:
         notes.append(f"Reusing {total - left:,} of {total:,} stored results (scenario × method × replication).")
     return notes

@@ -61,17 +61,18 @@ class Scenario:
     def __str__(self) -> str:
         return describe_labels(self.labels)
 
+    def _groups(self) -> list[tuple[Population, list[float]]]:
+        parts = zip(self.mean, self.covariance, self.mcv, strict=True)
+        return [_population(mean, covariance, self.d, mcv, self.variant) for mean, covariance, mcv in parts]
+
     @property
     def populations(self) -> list[Population]:
-        parts = zip(self.mean, self.covariance, self.mcv, strict=True)
-        return [_population(mean, covariance, self.d, mcv, self.variant)[0] for mean, covariance, mcv in parts]
+        return [population for population, _ in self._groups()]
 
     @property
     def truth(self) -> dict[str, np.ndarray]:
         """Each group's population MCV, in every variant."""
-        parts = zip(self.mean, self.covariance, self.mcv, strict=True)
-        values = [_population(mean, covariance, self.d, mcv, self.variant)[1] for mean, covariance, mcv in parts]
-        return dict(zip(VARIANTS, np.array(values).T, strict=True))
+        return dict(zip(VARIANTS, np.array([mcvs for _, mcvs in self._groups()]).T, strict=True))
 
     def draw(self, seed: int, start: int, stop: int) -> Samples:
         """The data of a range of replications."""

@@ -58,6 +58,11 @@ class Schedule:
     def count(self, series: Series) -> int:
         return sum(stop - start for start, stop in self.missing.get(series.name, ()))
 
+    @property
+    def remaining(self) -> int:
+        """The replications still to compute, over all series."""
+        return sum(map(self.count, self.pending))
+
     def observe(self, piece: Piece) -> None:
         self._measure(self.plan.series[piece.series], piece.seconds, len(piece.outcome.pvalues))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.configuration.parse import parse_settings, parse_study
+from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_study
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
 from mcvsim.reporting.table import Table
@@ -17,14 +17,6 @@ from mcvsim.simulation.scenario import describe_labels
 from mcvsim.simulation.task import perform
 from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
-
-_NOT_STORED: dict[str, Any] = {
-    "output": None,
-    "n_jobs": 1,
-    "backend": {"name": "local"},
-    "chunk_size": None,
-    "dry_run": False,
-}
 
 
 @dataclass(frozen=True)
@@ -89,7 +81,7 @@ def _stored_rows(folder: Path, series: str, replication: int) -> dict[tuple[str,
 
 
 def _plan(study: StoredStudy, methods: list[str]) -> Plan:
-    config = study.config | _NOT_STORED
+    config = study.config | NOT_STORED
     if any(spec["_target_"] is None for spec in config["distribution"].values()):
         raise InputError("This study drew from a function passed to run_study, which a folder cannot store.")
     # Without any method that can be run, a built-in one still lets the data be drawn.

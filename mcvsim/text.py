@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -81,3 +82,18 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:,.1f} {unit}"
     return f"{max(seconds, 1):.0f} s"
+
+
+def listing(names: Sequence[object], most: int = 6) -> str:
+    """As "a, b and c"; of a long list only the start."""
+    shown = [str(name) for name in names[:most]] + ([f"{len(names) - most:,} more"] if len(names) > most else [])
+    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
+def p_value(p: float) -> str:
+    """Four decimals. Far in the tail neither a χ² approximation nor a few resamples support more."""
+    return f"{p:.4f}" if p >= 1e-4 - 1e-15 else "<0.0001"
+
+
+def p_equals(p: float) -> str:
+    return f"p = {p_value(p)}".replace("= <", "< ")

@@ -11,6 +11,7 @@ import pandas as pd
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+CASES = DATA / "cases"
 BTHEB = ROOT / "mcvsim" / "paper" / "data" / "btheb.csv"
 COMMAND = [sys.executable, "-m", "mcvsim"]
 SMALL = ["replications=40", "resamples=39", "n_jobs=1", "report=false"]
@@ -86,3 +87,19 @@ def wait_for(condition, what):
     while not condition():
         assert time.monotonic() < deadline, f"never happened: {what}"
         time.sleep(0.02)
+
+
+def jackknife_by_refits(x, variant="vn"):
+    """The corrected ln C, its variance, and the centred leave-one-out values."""
+    n, x = len(x), np.reshape(x, (len(x), -1))
+    without = np.log([plain_estimate(np.delete(x, row, axis=0), variant)[0] for row in range(n)])
+    corrected = n * np.log(plain_estimate(x, variant)[0]) - (n - 1) * without.mean()
+    return corrected, (n - 1) * without.var(), without - without.mean()
+
+
+def pooled_by_others(groups):
+    """Each row over the root mean square length of the other rows of its group."""
+    return [
+        np.array([row / np.sqrt((np.delete(x, i, axis=0) ** 2).sum(axis=1).mean()) for i, row in enumerate(x)])
+        for x in groups
+    ]

@@ -1,2 +1,6 @@
 _target_: mcvsim.methods.competing.AertsHaesbroeck
 estimator: semiparametric
+_about_:
+  help: Aerts and Haesbroeck's test with an estimated kurtosis
+  trust: 11
+  caveat: assumes elliptical data, and rejects too often in small samples

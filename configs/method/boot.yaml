@@ -2,3 +2,8 @@ _target_: mcvsim.methods.wald_type.Wald
 method: bootstrap
 variant: vn
 alternative: two-sided
+_about_:
+  help: the pooled bootstrap; for groups of like scale
+  trust: 5
+  caveat: needs groups that are alike in scale and shape
+  posthoc: boot

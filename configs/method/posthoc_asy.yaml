@@ -2,3 +2,5 @@ _target_: mcvsim.methods.wald_type.MultipleContrasts
 method: asymptotic
 family: tukey  # dunnett, mean, or null for the rows of each hypothesis
 variant: vn
+_about_:
+  help: rejects if any multiple contrast does, by the normal distribution

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import product
 from typing import Any
 
@@ -11,7 +12,8 @@ import pandas as pd
 
 from mcvsim.analysis.columns import find_column, read_levels, read_numbers, tidy
 from mcvsim.errors import InputError
-from mcvsim.inference.contrasts import Hypothesis, effects, factor_terms
+from mcvsim.inference.contrasts import Hypothesis, effects, factor_terms, term_name
+from mcvsim.inference.pooling import opposed
 from mcvsim.inference.samples import Samples, check_shape
 from mcvsim.limits import MAX_GROUPS
 from mcvsim.text import plural
@@ -19,11 +21,31 @@ from mcvsim.text import plural
 
 @dataclass(frozen=True)
 class GroupedData:
+    """`rows` names each row of the samples, as the user's file or frame does.
+
+    `levels` gives for each factor the names of its levels, and the matrix that averages the groups of each.
+    """
+
     samples: Samples
     effects: tuple[Hypothesis, ...]
     responses: list[str]
     factors: list[str]
+    rows: Sequence[Any]
+    levels: dict[str, tuple[list[str], np.ndarray]]
+    term_names: dict[str, str]  # "lab(site)" in words
     warnings: list[str]
+
+    @property
+    def measure(self) -> str:
+        return "CV" if self.samples.d == 1 else "MCV"
+
+    def oriented(self) -> Samples:
+        """The samples in a form that does not depend on the sign of any group, so that no p-value does."""
+        samples, signs = self.samples, np.where(opposed(self.samples), -1.0, 1.0)
+        reference = samples.sums()[0, samples.sizes.index(max(samples.sizes))]
+        values = (samples.values * samples.by_row(signs * np.sign(reference[np.argmax(reference != 0)])))[0]
+        groups = np.repeat(np.arange(len(samples.sizes)), samples.sizes)
+        return replace(samples, values=values[np.lexsort([*values.T[::-1], groups])][None])
 
 
 def group_rows(
@@ -56,10 +78,13 @@ def group_rows(
         if not complete.any():
             raise InputError("No row is complete.")
         labels = [list(factor.categories) for factor in levels]
-        samples, hypotheses = _design(values[complete], codes[complete], names[d:], labels, chains)
+        samples, order, hypotheses, averages = _design(values[complete], codes[complete], names[d:], labels, chains)
     except InputError as error:
         raise with_context(error, warnings) from None
-    return GroupedData(samples, hypotheses, names[:d], names[d:], warnings)
+    nests = [([names[d + factor] for factor in chain], depth) for chain in chains for depth in range(1, len(chain))]
+    in_words = {term_name(chain, depth): f"{chain[depth]} within {chain[depth - 1]}" for chain, depth in nests}
+    rows = frame.index[complete][order]
+    return GroupedData(samples, hypotheses, names[:d], names[d:], rows, averages, in_words, warnings)
 
 
 def with_context(error: InputError, warnings: list[str]) -> InputError:
@@ -95,7 +120,7 @@ def _chains(factors: list[str], nested: Mapping[Any, Any]) -> list[list[int]]:
 
 def _design(
     values: np.ndarray, codes: np.ndarray, factors: list[str], labels: list[list[str]], chains: list[list[int]]
-) -> tuple[Samples, tuple[Hypothesis, ...]]:
+) -> tuple[Samples, np.ndarray, tuple[Hypothesis, ...], dict[str, tuple[list[str], np.ndarray]]]:
     branches = [[tuple(cell) for cell in np.unique(codes[:, chain], axis=0).tolist()] for chain in chains]
     if (k := math.prod(map(len, branches))) > MAX_GROUPS:
         raise InputError(
@@ -121,4 +146,21 @@ def _design(
     # Sorted within groups too, so that with one seed the order of a file's rows changes no p-value.
     rows = np.lexsort([*values.T[::-1], *codes[:, order].T[::-1]])
     terms = [factor_terms([factors[f] for f in chain], found) for chain, found in zip(chains, branches, strict=True)]
-    return Samples(values[rows][None], tuple(sizes.tolist()), names), effects(terms)
+    averages = _level_averages(factors, labels, chains, branches)
+    return Samples(values[rows][None], tuple(sizes.tolist()), names), rows, effects(terms), averages
+
+
+def _level_averages(
+    factors: list[str], labels: list[list[str]], chains: list[list[int]], branches: list[list[tuple[int, ...]]]
+) -> dict[str, tuple[list[str], np.ndarray]]:
+    """The weights are those of the effects: equal among the levels of a factor, at each depth of a nesting."""
+    overall = [factor_terms([""] * len(chain), cells)[0][1] for chain, cells in zip(chains, branches, strict=True)]
+    found = {}
+    for place, (chain, cells) in enumerate(zip(chains, branches, strict=True)):
+        for depth, factor in enumerate(chain):
+            levels = list(dict.fromkeys(cell[: depth + 1] for cell in cells))
+            weights = overall[place] * [[cell[: depth + 1] == level for cell in cells] for level in levels]
+            parts = [*overall[:place], weights / weights.sum(axis=1, keepdims=True), *overall[place + 1 :]]
+            names = [":".join(labels[f][code] for f, code in zip(chain, level, strict=False)) for level in levels]
+            found[factors[factor]] = names, reduce(np.kron, parts)
+    return found

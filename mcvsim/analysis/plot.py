@@ -2,43 +2,74 @@
 
 from functools import partial
 from pathlib import Path
+from textwrap import fill
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from mcvsim.analysis.conclusions import quantity
+from mcvsim.analysis.printing import Wording
 from mcvsim.analysis.result import Analysis
 from mcvsim.reporting.canvas import legend, palette, panels, render, short
 from mcvsim.storage.files import write_atomically
+from mcvsim.text import listing
+
+_WIDE_RANGE = 30  # intervals that span more than this factor are drawn on a logarithmic axis
 
 
 def save_interval_plot(analysis: Analysis, path: Path) -> None:
-    """The post hoc intervals; without them, the groups' own."""
-    compared = len(analysis.posthoc) > 0
-    rows = analysis.posthoc if compared else analysis.groups.assign(contrast=analysis.groups["group"], method="")
-    (content,) = render(partial(_draw, rows, compared, analysis._confidence), (path.suffix[1:].lower(),)).values()
+    """The post hoc intervals that the text shows; without them, the groups' own."""
+    wording, groups = analysis._wording, analysis.groups
+    if len(analysis.posthoc):
+        rows = analysis.posthoc
+    else:
+        centres = groups["corrected"].where(groups["interval"] == "jackknife", groups["estimate"])
+        rows = groups.assign(contrast=groups["group"], method=wording.lead, scale="", estimate=centres)
+    (content,) = render(partial(_draw, wording.shown(rows), wording), (path.suffix[1:].lower(),)).values()
     write_atomically(path, content)
 
 
-def _draw(rows: pd.DataFrame, compared: bool, confidence: float) -> Figure:
-    colours, variants, parameters = palette(rows["method"]), rows["variant"].unique(), rows["parameter"].unique()
-    count = len(rows) // (len(colours) * len(variants) * len(parameters))
-    height = min(0.6 + len(variants) * (0.9 + count * (0.15 + 0.12 * len(colours))), 100)
-    figure, axes = panels(len(variants), len(parameters), height, sharey=True)
-    for (variant, parameter), own in rows.groupby(["variant", "parameter"]):
-        axis = axes[list(variants).index(variant), list(parameters).index(parameter)]
-        for place, (method, (colour, marker)) in enumerate(colours.items()):
-            some = own[own["method"] == method]
-            heights = np.arange(count) + 0.22 * (place - (len(colours) - 1) / 2)
-            axis.hlines(heights, some["lower"], some["upper"], color=colour)
+def _draw(rows: pd.DataFrame, wording: Wording) -> Figure:
+    colours, parameters = palette(rows["method"]), list(rows["parameter"].unique())
+    lines = list(dict.fromkeys(zip(rows["variant"], rows["scale"], strict=True)))
+    count = len(rows) // len(rows.drop_duplicates(["variant", "parameter", "method"]))
+    height = min(0.6 + len(lines) * (1.1 + count * (0.15 + 0.12 * len(colours))), 100)
+    figure, axes = panels(len(lines), len(parameters), height, sharey="row")
+    for (variant, scale, parameter), own in rows.groupby(["variant", "scale", "parameter"]):
+        axis, methods = axes[lines.index((variant, scale)), parameters.index(parameter)], own["method"].unique()
+        _frame(axis, own, scale)
+        for place, method in enumerate(methods):
+            some, (colour, marker) = own[own["method"] == method], colours[method]
+            heights = np.arange(count) + 0.22 * (place - (len(methods) - 1) / 2)
+            axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)
         axis.set_yticks(range(count), [short(label) for label in own["contrast"][:count]])
-        what = f"Contrast of {parameter}, simultaneous" if compared else f"{parameter},"
-        axis.set(
-            title=f"{parameter} ({variant})", xlabel=f"{what} {100 * confidence:g}% interval", ylim=(count - 0.5, -0.5)
-        )
-        if compared:
-            axis.axvline(0, color="#666666", linewidth=0.8)
-    if compared:
+        what = quantity(wording.data, parameter, variant if wording.data.samples.d > 1 else "")
+        title = short(f"{what[0].upper()}{what[1:]} by {listing(wording.data.factors)}", 160)
+        label = f"{scale.capitalize()}, with simultaneous" if scale else "Estimate, with"
+        axis.set(title=fill(title, 100 // len(parameters)), xlabel=f"{label} {wording.level} interval")
+        axis.set_ylim(count - 0.5, -0.5)
+    if len(colours) > 1:
         legend(figure, colours, colours)
     return figure
+
+
+def _frame(axis: Any, rows: pd.DataFrame, scale: str) -> None:
+    """Set the axis from the finite values, so that an unbounded interval runs to its edge."""
+    values = rows[["lower", "estimate", "upper"]].to_numpy().ravel()
+    values = values[np.isfinite(values) & ((values > 0) | (scale == "difference"))]
+    if scale:
+        values = np.append(values, 1 if scale == "ratio" else 0)
+        axis.axvline(values[-1], color="#666666", linewidth=0.8)
+    low, high = values.min(), values.max()
+    if scale == "ratio" or (not scale and high > _WIDE_RANGE * low):
+        axis.set_xscale("log")
+        steps = (1,) if high > 1000 * low else (1, 2, 5) if high > 6 * low else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9)
+        axis.xaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
+        axis.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_xlim(low / 1.1, high * 1.1)
+    else:
+        axis.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))

@@ -6,7 +6,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from mcvsim.choices import ALTERNATIVES, DATA_METHODS, DEFAULT_DATA_METHODS, PARAMETERS, VARIANTS
+from mcvsim.about import data_methods
+from mcvsim.choices import ALTERNATIVES, DEFAULT_DATA_METHODS, INTERVALS, PARAMETERS, VARIANTS
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
 from mcvsim.limits import MAX_RESAMPLES
@@ -27,18 +28,31 @@ class Request:
     model: str = "normal"
     n_resamples: int = 9999
     rng: Seed = None
+    interval: str = "jackknife"
+    posthoc_factor: Hashable | None = None
+    details: bool = False
+
+    @property
+    def alpha(self) -> float:
+        """The level at which the answer is given."""
+        return round(1 - self.confidence, 12)
 
     def __post_init__(self) -> None:
-        for key, choices in (("methods", DATA_METHODS), ("variants", VARIANTS), ("parameters", PARAMETERS)):
+        for key, choices in (("methods", data_methods()), ("variants", VARIANTS), ("parameters", PARAMETERS)):
             chosen = [check_choice(key[:-1], name, choices) for name in listed(getattr(self, key))]
             if not chosen:
                 raise InputError(f"{key} is empty. Choose from: {', '.join(choices)}.")
             object.__setattr__(self, key, list(dict.fromkeys(chosen)))
         check_choice("alternative", self.alternative, ALTERNATIVES)
+        check_choice("interval", self.interval, INTERVALS)
         check_between("confidence", self.confidence, 0, 1)
         object.__setattr__(
             self, "n_resamples", check_integer("The number of resamples", self.n_resamples, 1, MAX_RESAMPLES)
         )
+        if self.posthoc is None and self.posthoc_factor is not None:
+            object.__setattr__(self, "posthoc", "tukey")
+        if self.posthoc is None and self.control is not None:
+            raise InputError("A control group is used only by the dunnett comparisons.")
         if self.posthoc is not None and self.alternative != "two-sided":
             raise InputError("Post hoc comparisons are two-sided. Run the one-sided test on its own.")
 

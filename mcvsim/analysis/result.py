@@ -1,41 +1,64 @@
-"""The result of an analysis, and its printed forms."""
+"""The result of an analysis, and its forms for programs."""
 
 import json
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from mcvsim.analysis.printing import Wording
 from mcvsim.reporting.table import Table, latex_file
 from mcvsim.storage.files import csv_text
 
-GROUP_COLUMNS = ["group", "n", "variant", "parameter", "estimate", "standard_error", "lower", "upper"]
-TEST_COLUMNS = ["effect", "variant", "parameter", "method", "statistic", "df", "pvalue", "mcse", "degenerate"]
+GROUP_COLUMNS = [
+    "group", "n", "variant", "parameter", "estimate", "standard_error", "lower", "upper", "corrected", "interval",
+    "mean", "sd", "minimum", "maximum", "sample_cv",
+]  # fmt: skip
+TEST_COLUMNS = [
+    "effect", "variant", "parameter", "method", "statistic", "df", "pvalue", "mcse", "degenerate", "z", "caveat",
+]  # fmt: skip
 POSTHOC_COLUMNS = [
     "contrast", "variant", "parameter", "method", "estimate", "standard_error", "statistic", "lower", "upper",
-    "pvalue", "mcse", "critical_value", "degenerate",
+    "pvalue", "mcse", "critical_value", "degenerate", "scale", "caveat",
 ]  # fmt: skip
-_HEADINGS = {"standard_error": "std. error", "pvalue": "p-value", "mcse": "MC error"}
+_LAST_IN_CSV = ["z", "scale", "caveat"]  # the other columns keep the places in which programs find them
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis:
-    """`mcse` is the Monte Carlo error of a p-value, and `degenerate` counts resamples without a statistic."""
+    """The result of `analyze`. It prints as `mcvsim test` does.
+
+    Attributes
+    ----------
+    groups : pandas.DataFrame
+        Each group's estimates and intervals.
+    tests : pandas.DataFrame
+        One row for each effect, variant, parameter and method. `mcse` is the Monte Carlo error of the p-value, and
+        `caveat` says what is wrong with the method on these data, if anything.
+    posthoc : pandas.DataFrame
+        The post hoc comparisons, if any were asked for.
+    warnings : list of str
+        All that should temper the results.
+    conclusions : list of str
+        The answer, with one sentence for each effect.
+    """
 
     groups: pd.DataFrame
     tests: pd.DataFrame
     posthoc: pd.DataFrame
     warnings: list[str]
-    _notes: list[str]
-    _title: str
-    _confidence: float
+    conclusions: list[str]
+    _wording: Wording
+
+    def _tables(self) -> list[Table]:
+        return self._wording.tables(self.groups, self.tests, self.posthoc, self.conclusions, self.warnings)
 
     def __repr__(self) -> str:
         return formatted(self, "text")
 
     def _repr_html_(self) -> str:
-        return "\n".join(table.html() for table in _tables(self))
+        return "\n".join(table.html() for table in self._tables())
 
 
 def formatted(analysis: Analysis, style: str) -> str:
@@ -44,10 +67,11 @@ def formatted(analysis: Analysis, style: str) -> str:
         return json.dumps({name: _records(frame) for name, frame in frames.items()}, indent=2) + "\n"
     if style == "csv":
         tests = analysis.tests.astype({"df": "Int64"})
-        return csv_text(pd.concat([tests, analysis.posthoc]) if len(analysis.posthoc) else tests)
+        rows = pd.concat([tests, analysis.posthoc]) if len(analysis.posthoc) else tests
+        return csv_text(rows[sorted(rows.columns, key=lambda column: column in _LAST_IN_CSV)])
     if style == "latex":
-        return latex_file(_tables(analysis))
-    return "\n".join(table.markdown() if style == "markdown" else table.text() for table in _tables(analysis))
+        return latex_file(analysis._tables())
+    return "\n".join(table.markdown() if style == "markdown" else table.text() for table in analysis._tables())
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -56,39 +80,3 @@ def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
         {key: None if isinstance(value, float) and not math.isfinite(value) else value for key, value in row.items()}
         for row in frame.to_dict("records")
     ]
-
-
-def _tables(analysis: Analysis) -> list[Table]:
-    level = f"{100 * analysis._confidence:g}%"
-    title = f"{analysis._title}: MCV C and standardized mean B = 1/C, with {level} intervals"
-    tables = [
-        _table(title, analysis.groups, ["variant", "parameter", "group"], ["n", *GROUP_COLUMNS[4:]]),
-        _table("Tests", analysis.tests, TEST_COLUMNS[:4], TEST_COLUMNS[4:8]),
-    ]
-    if len(analysis.posthoc):
-        title = f"Post hoc: simultaneous {level} intervals and adjusted p-values"
-        labels, figures = (
-            ["variant", "method", "parameter", "contrast"],
-            ["estimate", "lower", "upper", "pvalue", "mcse"],
-        )
-        tables.append(_table(title, analysis.posthoc, labels, figures))
-    notes = [*(f"Warning: {message}" for message in analysis.warnings), *analysis._notes]
-    return [*tables[:-1], replace(tables[-1], notes=notes)]
-
-
-def _table(title: str, frame: pd.DataFrame, labels: list[str], figures: list[str]) -> Table:
-    rows = [
-        [*(row[key] for key in labels), *(_figure(key, row[key]) for key in figures)]
-        for row in frame.to_dict("records")
-    ]
-    return Table.plain(title, [_HEADINGS.get(key, key) for key in (*labels, *figures)], len(labels), rows)
-
-
-def _figure(key: str, value: float) -> str:
-    if key in ("n", "df"):
-        return str(value)
-    if key == "mcse":
-        return (f"{value:.4f}" if value >= 5e-5 else f"{value:.0e}") if value else ""
-    if key == "pvalue":
-        return f"{value:.4f}" if value >= 1e-4 else f"{value:.1e}"
-    return f"{value:#.4g}".rstrip(".")

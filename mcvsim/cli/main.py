@@ -46,7 +46,7 @@ def _dispatch(command: str, *arguments: str) -> None:
     elif command == "--version":
         print(f"mcvsim {mcvsim.__version__}")
     elif command in HELP and {"-h", "--help"} & set(arguments):
-        print(HELP[command])
+        print(HELP[command]())
     elif command in HELP:
         import_module("mcvsim.cli.simulate").main(command, list(arguments))
     elif command in COMMANDS:

@@ -1,5 +1,7 @@
 """The help of `mcvsim run` and `mcvsim reproduce`, kept apart so that it prints without loading them."""
 
+from mcvsim import about
+
 _SHARED_HELP = """
   replications=1000  resamples=1000  alpha=0.05  seed=1
   output=DIR          by default results/NAME. A rerun computes only what the folder lacks
@@ -16,18 +18,20 @@ flags:
   --config-dir DIR    a folder with your own study/, method/ and distribution/ configs
   --multirun, -m      one job for each of key=a,b,c, each in its own folder below output
 """
-HELP = {
-    "run": f"""usage: mcvsim run [key=value ...] [flags]
+
+
+def _run_help() -> str:
+    return f"""usage: mcvsim run [key=value ...] [flags]
 
 Simulate the size and power of tests. Put a list in quotes, as 'methods=[asy,per]'.
 
 keys:
-  study=NAME          table1 to table4, table6, scale, scale_gap, shape, outliers, variants, univariate, or your own
-  methods=[...]       asy, per, per_rescaled, boot, boot_rescaled, ah_c, ah_r, ah_s, ah_sp, feltz_miller, mslr,
-                      posthoc_asy, posthoc_boot, posthoc_boot_rescaled, interval, or your own
+  study=NAME          your own, or one of: {", ".join(about.shipped("study"))}
+  methods=[...]       your own, or any of
+{about.method_list(list(about.methods()), 4)}
   method.NAME.KEY=V   a method's setting, as method.per.variant=vv or method.ah_s.model=normal
   grid.KEY=[...]      the scenarios are the product of these lists:
-    distribution        normal, pe2, pe05, t5, gamma, lognormal, contaminated, shifted, or your own
+    distribution        {", ".join(about.shipped("distribution"))}, or your own
     k                   numbers of groups, or levels of crossed factors as [[2,4]]
     d                   numbers of variables
     sizes, mcv, scale   each entry is one number for all groups, or a list with one per group
@@ -36,8 +40,11 @@ keys:
     variant             the variant in which mcv is meant: vn, vv, rr, az{_SHARED_HELP}
 examples:
   mcvsim run study=table2 'methods=[asy,per]' replications=200
-  mcvsim run 'grid.distribution=[t5]' 'grid.sizes=[[20,30,25]]' 'grid.mcv=[0.3,[0.3,0.3,0.5]]' output=my_run""",
-    "reproduce": f"""usage: mcvsim reproduce [key=value ...] [flags]
+  mcvsim run 'grid.distribution=[t5]' 'grid.sizes=[[20,30,25]]' 'grid.mcv=[0.3,[0.3,0.3,0.5]]' output=my_run"""
+
+
+def _reproduce_help() -> str:
+    return f"""usage: mcvsim reproduce [key=value ...] [flags]
 
 Simulate every table of Ditzhaus and Smaga (arXiv:2003.13277), and compare each cell with the published one.
 
@@ -47,5 +54,7 @@ keys:
   parkinsons=PATH     the file parkinsons.data, for Table 7; `download` fetches it from the UCI repository{_SHARED_HELP}
 examples:
   mcvsim reproduce
-  mcvsim reproduce 'studies=[table2]' replications=200 parkinsons=download""",
-}
+  mcvsim reproduce 'studies=[table2]' replications=200 parkinsons=download"""
+
+
+HELP = {"run": _run_help, "reproduce": _reproduce_help}

@@ -5,7 +5,8 @@ import sys
 from fractions import Fraction
 from typing import Any
 
-from mcvsim.choices import ALTERNATIVES, DATA_METHODS, DEFAULT_DATA_METHODS, FAMILIES, PARAMETERS, VARIANTS
+from mcvsim.about import data_methods, method_list
+from mcvsim.choices import ALTERNATIVES, DEFAULT_DATA_METHODS, FAMILIES, INTERVALS, PARAMETERS, VARIANTS
 from mcvsim.cli.arguments import Parser, choice_of, path
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.limits import MAX_SEED
@@ -20,7 +21,8 @@ def build_parser() -> Parser:
         "Test whether groups differ in their (multivariate) coefficient of variation C, or in B = 1/C.\n"
         "The file has one row per observation, and observations must be independent.",
         "  mcvsim test data.csv --response height weight --factor site\n"
-        "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png",
+        "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png\n\n"
+        f"methods:\n{method_list(data_methods())}",
     )
     many: dict[str, Any] = {"nargs": "+", "action": "extend"}
     parser.add_argument("file", metavar="FILE", type=path, help="CSV, TSV, Excel or Parquet")
@@ -39,9 +41,9 @@ def build_parser() -> Parser:
     add(
         "--method",
         **many,
-        type=choice_of("method", DATA_METHODS),
+        type=choice_of("method", data_methods()),
         metavar="M",
-        help=f"{', '.join(DATA_METHODS)} (default: the first three)",
+        help=f"see the list below (default: {', '.join(DEFAULT_DATA_METHODS)}); the highest in it gives the answer",
     )
     add(
         "--variant",
@@ -58,8 +60,21 @@ def build_parser() -> Parser:
         help="for single contrasts; first level minus second",
     )
     add("--posthoc", metavar="FAMILY", help="tukey (all pairs), dunnett, mean (against the mean), or a matrix")
+    add("--posthoc-factor", metavar="F", help="compare the levels of this factor instead of all cells")
     add("--control", metavar="GROUP", help="the control of dunnett (default: the first group)")
-    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
+    add(
+        "--confidence",
+        type=float,
+        default=0.95,
+        metavar="LEVEL",
+        help="of intervals and answer (default: 0.95)",
+    )
+    add(
+        "--interval",
+        choices=INTERVALS,
+        default="jackknife",
+        help="of each group (default: jackknife)",
+    )
     add(
         "--model",
         default="normal",
@@ -78,6 +93,7 @@ def build_parser() -> Parser:
     )
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=("text", "json", "csv", "markdown", "latex"), default="text", help="(default: text)")
+    add("--details", action="store_true", help="also show B, standard errors, statistics and all post hoc methods")
     add(
         "--plot", type=path, metavar="FILE", help="draw the post hoc intervals, else the groups', as .png, .pdf or .svg"
     )
@@ -114,7 +130,7 @@ def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     if options.plot and options.plot.suffix.lower() not in _PLOT_FORMATS:
         raise unknown("ending of --plot", options.plot.suffix, _PLOT_FORMATS)
-    from mcvsim.analysis.analyze import analyze_groups
+    from mcvsim.analysis.compute import analyze_groups
     from mcvsim.analysis.files import read_table
     from mcvsim.analysis.grouping import group_rows
     from mcvsim.analysis.request import Request
@@ -132,6 +148,9 @@ def main(arguments: list[str]) -> None:
         model=options.model,
         n_resamples=options.resamples,
         rng=check_integer("--seed", options.seed, 0, MAX_SEED),
+        interval=options.interval,
+        posthoc_factor=options.posthoc_factor,
+        details=options.details,
     )
     wanted, nested = [*options.response, *options.factor], dict(options.nested or [])
     if len(nested) < len(options.nested or []):

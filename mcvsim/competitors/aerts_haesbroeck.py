@@ -8,8 +8,8 @@ from mcvsim.choices import PARAMETERS
 from mcvsim.competitors.constants import mcd_constants, s_constants
 from mcvsim.competitors.scatter import biweight_s, classical, reweighted_mcd
 from mcvsim.compiled.indices import spawn
+from mcvsim.compiled.moments import LARGEST_MCV
 from mcvsim.generators.radial import RadialLaw
-from mcvsim.inference.estimate_kernel import LARGEST_MCV
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.samples import Samples
 

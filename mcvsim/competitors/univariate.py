@@ -1,29 +1,18 @@
 """Two normal-theory tests for equal univariate CVs: Feltz-Miller (1996) and Krishnamoorthy-Lee (2014)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
+from mcvsim.compiled.moments import LARGEST_MCV
 from mcvsim.errors import InputError, check_integer
-from mcvsim.inference.estimate_kernel import LARGEST_MCV
 from mcvsim.inference.resampling import Seed, as_generator
+from mcvsim.inference.results import CvResult
 from mcvsim.inference.samples import Groups, Samples, as_samples, check_shape
 from mcvsim.limits import MAX_RESAMPLES
 
 FEWEST_DRAWS = 10
 _DRAWS_AT_ONCE = 10_000
-
-
-@dataclass(frozen=True)
-class CvResult:
-    """`mcse` is the Monte Carlo error of the p-value."""
-
-    statistic: float
-    df: int
-    pvalue: float
-    mcse: float = 0.0
 
 
 def feltz_miller(

@@ -28,3 +28,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. It lives in this package or in its kernel's file."""
     return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def template(function: Callable[..., Any]) -> Any:
+    """A helper that takes another helper as an argument. It is copied into its caller, which can then be cached."""
+    return njit(inline="always", **_OPTIONS)(function)

@@ -39,11 +39,11 @@ mask_type = _declare("MaskType", ir.VectorType(ir.IntType(1), LANES))
 table_type = _declare("TableType", ir.LiteralStructType([VECTOR.as_pointer(), INDEX]))
 
 
-def allocate(*shape: int) -> np.ndarray:
-    """Zeros of shape (*shape, LANES), aligned so that no load straddles two cache lines."""
+def allocate(*shape: int, dtype: Any = np.float64, zeroed: bool = True) -> np.ndarray:
+    """An array of shape (*shape, LANES), aligned so that no load straddles two cache lines."""
     size = math.prod(shape) * LANES
-    raw = np.zeros(size + LANES)
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % (8 * LANES) // 8
+    raw = (np.zeros if zeroed else np.empty)(size + LANES, dtype)
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) // raw.itemsize % LANES
     return raw[skip : skip + size].reshape(*shape, LANES)
 
 

@@ -8,15 +8,13 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from mcvsim.about import ABOUT, CONFIGS
 from mcvsim.components.code import GivenCode, ImportedCode
 from mcvsim.components.component import Component
-from mcvsim.components.fingerprint import PACKAGE
 from mcvsim.errors import InputError, unknown
 from mcvsim.text import decode_config, one_line
 
 KINDS = ("method", "distribution", "mean", "covariance")
-# The wheel carries the configs inside the package; a checkout has them beside it.
-CONFIGS = PACKAGE / "configs" if (PACKAGE / "configs").is_dir() else PACKAGE.parent / "configs"
 
 
 def unknown_config(group: str, name: object, choices: Sequence[str]) -> InputError:
@@ -61,6 +59,7 @@ class Catalogue:
             return Component(kind, name, self._overlays(kind).get(name, {}), GivenCode(self._callables[kind][name]))
         settings = self._spec(kind, name, ())
         target = settings.pop("_target_", None)
+        settings.pop(ABOUT, None)
         settings.pop("_partial_", None)  # Hydra's way to say what a function target means here anyway
         if not isinstance(target, str):
             hint = f" It has the keys: {', '.join(settings)}." if settings else ""

@@ -1,7 +1,7 @@
 """Hypotheses Hθ = 0: from a matrix, from crossed and nested factors, or from a family of comparisons."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 from itertools import combinations, product
 from typing import TypeAlias
@@ -26,6 +26,7 @@ class Hypothesis:
     name: str
     matrix: np.ndarray
     basis: np.ndarray
+    terms: tuple[str, ...] = ()  # of an effect: its factors, with a nested one as "inner(outer)"
 
     @property
     def df(self) -> int:
@@ -72,6 +73,17 @@ def hypothesis_from(contrast: ArrayLike, k: int, name: str = "contrast") -> Hypo
     return Hypothesis(name, matrix, basis * np.copysign(1, basis[0] @ rows[0]))
 
 
+def is_symmetric(matrix: np.ndarray) -> bool:
+    """Whether any reordering of the groups gives the same contrasts, up to their order and signs."""
+
+    def rows(order: np.ndarray) -> set[tuple[float, ...]]:
+        return {tuple(row) for row in np.concatenate([matrix[:, order], -matrix[:, order]]).round(9).tolist()}
+
+    # One swap and one rotation generate all orders.
+    order = np.arange(matrix.shape[1])
+    return rows(order) == rows(np.roll(order, 1)) == rows(np.concatenate([[1, 0], order[2:]]))
+
+
 def _centring(levels: int) -> np.ndarray:
     return np.eye(levels) - 1 / levels
 
@@ -79,6 +91,10 @@ def _centring(levels: int) -> np.ndarray:
 @lru_cache(maxsize=64)
 def all_equal(k: int) -> Hypothesis:
     return hypothesis_from(_centring(k), k, "group")
+
+
+def term_name(chain: Sequence[str], depth: int) -> str:
+    return f"{chain[depth]}({':'.join(chain[:depth])})" if depth else chain[0]
 
 
 def factor_terms(names: Sequence[str], cells: Sequence[tuple[object, ...]]) -> Terms:
@@ -91,8 +107,7 @@ def factor_terms(names: Sequence[str], cells: Sequence[tuple[object, ...]]) -> T
         parents = list(dict.fromkeys(cell[:depth] for cell in cells))
         belongs = np.array([[cell[:depth] == parent for cell in cells] for parent in parents], dtype=float)
         means = belongs / belongs.sum(axis=1, keepdims=True)
-        name = f"{names[depth]}({':'.join(names[:depth])})" if depth else names[0]
-        terms.append((name, (np.eye(len(cells)) - belongs.T @ means) @ averages))
+        terms.append((term_name(names, depth), (np.eye(len(cells)) - belongs.T @ means) @ averages))
         averages, cells = means @ averages, parents
     return [("", averages), *reversed(terms)]
 
@@ -104,8 +119,9 @@ def effects(factors: Sequence[Terms]) -> tuple[Hypothesis, ...]:
     for order in range(1, len(factors) + 1):
         for involved in combinations(range(len(factors)), order):
             for choice in product(*(terms[1:] if i in involved else terms[:1] for i, terms in enumerate(factors))):
-                name = ":".join(name for name, _ in choice if name)
-                found.append(hypothesis_from(reduce(np.kron, [matrix for _, matrix in choice]), k, name))
+                names = tuple(name for name, _ in choice if name)
+                matrix = reduce(np.kron, [matrix for _, matrix in choice])
+                found.append(replace(hypothesis_from(matrix, k, ":".join(names)), terms=names))
     return tuple(found)
 
 
@@ -117,22 +133,32 @@ def crossed(levels: tuple[int, ...]) -> tuple[Hypothesis, ...]:
     return effects([factor_terms([chr(65 + i)], [(j,) for j in range(count)]) for i, count in enumerate(levels)])
 
 
-def comparisons(family: str | ArrayLike, names: Sequence[str], control: int = 0) -> tuple[list[str], np.ndarray]:
-    """Labels and matrix for a named family of comparisons, or for a given matrix."""
-    k = len(names)
+def comparisons(
+    family: str | ArrayLike, names: Sequence[str], control: int = 0, ratios: bool = False
+) -> tuple[list[str], np.ndarray]:
+    """Labels and matrix for a named family of comparisons, or for a given matrix. `ratios` are contrasts of logs."""
+    k, against = len(names), "/" if ratios else "-"
     if not isinstance(family, str):
         matrix = contrast_matrix(family, k)
-        return [_spell_out(row, names) for row in matrix], matrix
+        return [(_spell_ratio if ratios else _spell_difference)(row, names) for row in matrix], matrix
     if check_choice("family of comparisons", family, FAMILIES) == "mean":
-        return [f"{name} - mean" for name in names], _centring(k)
+        return [f"{name} {against} {'geometric mean' if ratios else 'mean'}" for name in names], _centring(k)
     pairs = list(combinations(range(k), 2)) if family == "tukey" else [(control, i) for i in range(k) if i != control]
     if len(pairs) > MAX_CONTRASTS:
         raise InputError(f"{k} groups give {len(pairs):,} pairs; the limit is {MAX_CONTRASTS:,}. Use dunnett or mean.")
     first, second = np.array(pairs).T
-    return [f"{names[j]} - {names[i]}" for i, j in pairs], np.eye(k)[second] - np.eye(k)[first]
+    return [f"{names[j]} {against} {names[i]}" for i, j in pairs], np.eye(k)[second] - np.eye(k)[first]
 
 
-def _spell_out(row: np.ndarray, names: Sequence[str]) -> str:
+def _spell_difference(row: np.ndarray, names: Sequence[str]) -> str:
     terms = sorted(((weight, name) for weight, name in zip(row, names, strict=True) if weight), key=lambda t: t[0] < 0)
-    spelled = (f"{'+-'[int(w < 0)]} {'' if abs(w) == 1 else f'{abs(w):g}*'}{name}" for w, name in terms)
+    spelled = (f"{'-' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w):g}*'}{name}" for w, name in terms)
     return " ".join(spelled).removeprefix("+ ")
+
+
+def _spell_ratio(row: np.ndarray, names: Sequence[str]) -> str:
+    def side(powers: np.ndarray) -> str:
+        factors = [name if w == 1 else f"{name}^{w:g}" for w, name in zip(powers, names, strict=True) if w > 0]
+        return factors[0] if len(factors) == 1 else f"({' * '.join(factors)})"
+
+    return f"{side(row)} / {side(-row)}"

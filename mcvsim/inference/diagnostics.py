@@ -2,57 +2,83 @@
 
 import math
 import warnings
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy.special import chdtrc
 
 from mcvsim.errors import McvWarning
 from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.resampling import observed_blocks
+from mcvsim.inference.pooling import opposed
+from mcvsim.inference.recipes import Recipe, sample_estimates
 from mcvsim.inference.samples import Samples
 
 # ln(scale ratio)/min(MCV, 0.5) above this warns. Chosen by the study scale_gap: see docs/choosing-a-test.md.
 SCALE_GAP = 0.5
+_BOOTSTRAP_ROWS = 50
 
 
-def warn_about(samples: Samples, estimates: GroupEstimates, variant: str, pools_unscaled: bool) -> None:
-    messages = data_warnings(samples, estimates, variant)
-    if pools_unscaled and (gap := scale_warning(samples, estimates, variant)):
-        messages.append(f"{gap} Pass rescale=True, and trust that result.")
+def warn(messages: Iterable[str]) -> None:
+    """For a public function to call, so that the warning points at its caller."""
     for message in messages:
         warnings.warn(message, McvWarning, stacklevel=3)
 
 
-def scale_warning(samples: Samples, estimates: GroupEstimates, variant: str) -> str | None:
-    """Pooling fails once the groups form separate clusters, so a scale ratio is judged against the MCV."""
+def warnings_for(
+    samples: Samples, recipe: Recipe, parameter: str, estimates: GroupEstimates | None = None
+) -> list[str]:
+    """What a caller of a test must know. `estimates` are the recipe's own, if they are at hand."""
+    if estimates is None or not recipe.is_papers:
+        estimates = sample_estimates(samples.balanced(), recipe.variant)
+    messages = data_warnings(samples, estimates, recipe.variant, [parameter])
+    if recipe.pools_unscaled and (fault := pooling_fault(samples, estimates, recipe.variant)):
+        messages.append(f'{fault} Pass estimator="jackknife", and trust that result.')
+    return messages
+
+
+def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> str | None:
+    """Why pooling the groups as they are would fail: they form separate clusters."""
+    if (away := opposed(samples)[0]).any():
+        pair = f"{samples.name(samples.sizes.index(max(samples.sizes)))} and {samples.name(int(away.argmax()))}"
+        how = "have opposite signs" if samples.d == 1 else "point opposite ways"
+        return f"The means of groups {pair} {how}. The paper's permutation and bootstrap tests are then invalid."
+    # A ratio of scales is judged against the spread within groups.
     scales, signals = samples.scales()[0].tolist(), _signal_to_noise(samples, estimates, variant)
-    ratio = max(scales) / min(scales)
+    ratio = max(scales) / min(scales) if min(scales) else math.inf
     if math.log(ratio) <= SCALE_GAP * min(len(signals) / sum(signals), 0.5):
         return None
     largest, smallest = scales.index(max(scales)), scales.index(min(scales))
     return (
-        f"{samples.describe(largest)} has {ratio:.3g} times the scale of g{samples.describe(smallest)[1:]}. "
-        "Plain permutation and bootstrap tests can then reject equal MCVs far too often."
+        f"{samples.describe(largest)} has {ratio:.3g} times the scale of {samples.describe(smallest, capital=False)}. "
+        "The paper's permutation and bootstrap tests can then reject equal MCVs far too often."
     )
 
 
-def data_warnings(samples: Samples, estimates: GroupEstimates, variant: str) -> list[str]:
-    found = [_faint_mean(samples, estimates, variant), _opposite_signs(samples), _two_points(samples)]
+def weak_bootstrap(samples: Samples, recipe: Recipe, parameters: Sequence[str]) -> str | None:
+    """For post hoc tests. docs/choosing-a-test.md shows where the power is lost."""
+    if recipe.method != "bootstrap" or "C" not in parameters or min(samples.sizes) >= _BOOTSTRAP_ROWS:
+        return None
+    return f"With {min(samples.sizes)} rows in a group, the pooled bootstrap for C can have very little power."
+
+
+def data_warnings(samples: Samples, estimates: GroupEstimates, variant: str, parameters: Sequence[str]) -> list[str]:
+    found = [faint_mean(samples, estimates, variant), negative_mean(samples, parameters), two_points(samples)]
     return [message for message in found if message]
 
 
 def _signal_to_noise(samples: Samples, estimates: GroupEstimates, variant: str) -> list[float]:
     """√(μ'Σ⁻¹μ) of each group; where Σ is singular, the standardized mean at hand."""
     mcv = estimates.mcv[0]
-    if variant != "vn":
-        paper_mcv = GroupEstimates.from_blocks(observed_blocks(samples, "vn"), 1).mcv[0]
+    if variant != "vn" and samples.d > 1 and min(samples.sizes) >= samples.d + 2:
+        paper_mcv = sample_estimates(samples, "vn").mcv[0]
         mcv = np.where(np.isnan(paper_mcv), mcv, paper_mcv)
     return [1 / value for value in mcv.tolist()]
 
 
-def _faint_mean(samples: Samples, estimates: GroupEstimates, variant: str) -> str | None:
+def faint_mean(samples: Samples, estimates: GroupEstimates, variant: str, spared: Sequence[int] = ()) -> str | None:
     signals = _signal_to_noise(samples, estimates, variant)
-    hotelling, group = min((n * signals[group] ** 2, group) for group, n in enumerate(samples.sizes))
+    judged = [(n * signals[group] ** 2, group) for group, n in enumerate(samples.sizes) if group not in spared]
+    hotelling, group = min(judged, default=(math.inf, 0))
     if chdtrc(samples.d, hotelling) < 0.01:
         return None
     return (
@@ -61,18 +87,17 @@ def _faint_mean(samples: Samples, estimates: GroupEstimates, variant: str) -> st
     )
 
 
-def _opposite_signs(samples: Samples) -> str | None:
-    sums = np.add.reduceat(samples.normalised[0, :, 0], samples.starts).tolist() if samples.d == 1 else [0]
-    if not min(sums) < 0 < max(sums):
+def negative_mean(samples: Samples, parameters: Sequence[str]) -> str | None:
+    """A CV is commonly given without its sign, but a standardized mean, such as a Sharpe ratio, is not."""
+    if "B" not in parameters or samples.d > 1 or not (negative := samples.sums()[0, :, 0] < 0).any():
         return None
-    positive, negative = (samples.name(sums.index(extreme(sums))) for extreme in (max, min))
     return (
-        f"The means of groups {positive} and {negative} have opposite signs. "
-        "C is the absolute CV and ignores the sign, and resampling pools values of both signs."
+        f"{samples.describe(int(negative.argmax()))} has a negative mean. B is |mean|/SD: it and its tests ignore the "
+        "sign, so a greater B does not mean a greater mean/SD."
     )
 
 
-def _two_points(samples: Samples) -> str | None:
+def two_points(samples: Samples) -> str | None:
     values = samples.values[0]
     for group, start in enumerate(samples.starts.tolist()):
         # Three different values at the start clear a variable without a pass over its rows.

@@ -1,15 +1,12 @@
-"""The MCV C and the standardized mean B = 1/C of each group, with standard errors."""
+"""The MCV C and the standardized mean B = 1/C of each group, with their uncertainty."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from mcvsim.choices import VARIANTS
-from mcvsim.errors import InputError, check_choice
-from mcvsim.inference.estimate_kernel import LARGEST_MCV
-from mcvsim.inference.resampling import observed_blocks
+from mcvsim.compiled.moments import LARGEST_MCV
+from mcvsim.errors import InputError
 from mcvsim.inference.samples import Samples
 
 Parameter: TypeAlias = Literal["C", "B"]
@@ -17,30 +14,28 @@ Variant: TypeAlias = Literal["vn", "vv", "rr", "az"]
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """An estimate with its standard error and a confidence interval, built on the log scale to stay positive."""
-
-    estimate: float
-    standard_error: float
-    lower: float
-    upper: float
-
-
-@dataclass(frozen=True)
 class GroupEstimates:
-    """C and Var(ln C), each of shape (data sets, groups). The variance is NaN where a group is degenerate."""
+    """C and Var(ln C), each of shape (data sets, groups). The variance is NaN where a group is degenerate.
+
+    Paired groups also have the covariances of ln C, of shape (data sets, groups, groups).
+    """
 
     mcv: np.ndarray
     log_variance: np.ndarray
+    log_covariance: np.ndarray | None = None
 
     @classmethod
-    def from_blocks(cls, blocks: np.ndarray, count: int) -> "GroupEstimates":
-        """The first `count` lanes of the kernel's output for one sample."""
-        mcv, log_variance = blocks[0].transpose(1, 0, 3, 2).reshape(2, -1, blocks.shape[3])[:, :count]
-        return cls(mcv, log_variance)
+    def from_blocks(cls, blocks: np.ndarray, count: int | None = None) -> "GroupEstimates":
+        """The lanes of an estimator's output, one after another."""
+        rows = blocks.transpose(0, 1, 4, 2, 3).reshape(-1, *blocks.shape[2:4])[:count]
+        if rows.shape[1] == 2:
+            return cls(rows[:, 0], rows[:, 1])
+        return cls(rows[:, 0], np.einsum("sgg->sg", rows[:, 1:]), rows[:, 1:])
 
     def select(self, index: int) -> "GroupEstimates":
-        return GroupEstimates(self.mcv[index : index + 1], self.log_variance[index : index + 1])
+        one = slice(index, index + 1)
+        covariance = None if self.log_covariance is None else self.log_covariance[one]
+        return GroupEstimates(self.mcv[one], self.log_variance[one], covariance)
 
     def values(self, parameter: str) -> np.ndarray:
         with np.errstate(divide="ignore"):
@@ -49,19 +44,22 @@ class GroupEstimates:
     def standard_errors(self, parameter: str) -> np.ndarray:
         return self.values(parameter) * np.sqrt(self.log_variance)
 
-    def interval(self, group: int, parameter: str, confidence: float) -> Estimate:
-        """The estimate of one group in the first data set."""
-        value, log_error = float(self.values(parameter)[0, group]), float(self.log_variance[0, group]) ** 0.5
-        # Capped so that a mean near zero gives a huge interval and no overflow.
-        stretch = float(np.exp(min(NormalDist().inv_cdf(0.5 + confidence / 2) * log_error, 600)))
-        return Estimate(value, value * log_error, value / stretch, value * stretch)
+    def covariance(self) -> np.ndarray:
+        """Of ln C, as whole matrices."""
+        if self.log_covariance is not None:
+            return self.log_covariance
+        return self.log_variance[..., None] * np.eye(self.mcv.shape[1])
 
-    def failures(self, samples: Samples) -> dict[int, str]:
-        """For each data set with a degenerate group, the cause."""
+    def first_degenerate(self) -> dict[int, int]:
+        """For each data set with a degenerate group, the first such group."""
         degenerate = np.isnan(self.log_variance)
         if not degenerate.any():
             return {}
-        found = {int(index): int(degenerate[index].argmax()) for index in np.flatnonzero(degenerate.any(axis=1))}
+        return {int(index): int(degenerate[index].argmax()) for index in np.flatnonzero(degenerate.any(axis=1))}
+
+    def failures(self, samples: Samples) -> dict[int, str]:
+        """For each data set with a degenerate group, the cause."""
+        found = self.first_degenerate()
         return {i: f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples.d)}" for i, g in found.items()}
 
 
@@ -73,17 +71,6 @@ def _cause(mcv: float, d: int) -> str:
     if mcv >= LARGEST_MCV:
         return "a zero mean, so its MCV is undefined. Use the data as measured, not centred or standardized."
     return "an estimate with zero variance, which happens when a variable takes only two values."
-
-
-def check_design(samples: Samples, variant: str) -> None:
-    check_choice("variant", variant, VARIANTS)
-    inverts_covariance = variant in ("vn", "rr")
-    samples.require_rows(samples.d + 2 if inverts_covariance else 3, f"the variant {variant}")
-
-
-def estimate_groups(samples: Samples, variant: str) -> GroupEstimates:
-    check_design(samples, variant)
-    return GroupEstimates.from_blocks(observed_blocks(samples, variant), len(samples))
 
 
 def raise_first(failures: dict[int, str]) -> None:

@@ -1,28 +1,25 @@
-"""Feeds the estimation kernel: observed data, permutations or the pooled bootstrap, in pieces of bounded size."""
+"""Joins a scheme to an estimator: estimates of the observed data and of resamples, in pieces of bounded size."""
 
-from functools import lru_cache
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 
-from mcvsim.choices import VARIANTS
-from mcvsim.compiled.indices import index_table, labelling, shuffle_bounds
+from mcvsim.compiled.indices import spawn
 from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.tiles import tiling
 from mcvsim.errors import InputError
-from mcvsim.inference.estimate_kernel import BOOTSTRAP, OBSERVED, PERMUTATION, estimate_blocks, workspace
-from mcvsim.inference.samples import Samples, starts_of
+from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimators import Estimator
+from mcvsim.inference.samples import Samples
+from mcvsim.inference.schemes import Blocks, Scheme, spans_of
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
-SCHEMES = {"permutation": PERMUTATION, "bootstrap": BOOTSTRAP}
 
-# One call of a kernel stays short enough for Ctrl-C, and its output small enough for the cache.
+# One call stays short enough for Ctrl-C. Its estimates, and the rows dealt at a time, stay in the cache.
 _SECONDS_PER_CALL = 0.05
 _ESTIMATES_PER_CALL = 32_768
-_NO_SEED = np.zeros(1, np.uint64)
-# Data beyond this size would miss the cache at every row, so their permutations keep each group's rows in order.
-_IN_ORDER_ABOVE_BYTES = 2**21
-_NO_LABELLING = labelling(np.zeros(1, int), 0)
+_DEALT_BYTES = 2**19
 
 
 def as_generator(rng: Seed) -> np.random.Generator:
@@ -33,7 +30,7 @@ def as_generator(rng: Seed) -> np.random.Generator:
 
 
 def seeds_from(rng: Seed) -> np.ndarray:
-    """The kernel's seed for one data set."""
+    """The kernels' seed for one data set."""
     return as_generator(rng).bit_generator.random_raw(1)
 
 
@@ -43,53 +40,69 @@ def seconds_per_resample(rows: int, d: int) -> float:
 
 
 def _padded(samples: Samples) -> np.ndarray:
+    """The values as kernels read them: normalised, and with whole tiles of variables."""
     values, span = samples.normalised, tiling(samples.d)[1]
     if span > samples.d:
         values = np.concatenate([values, np.zeros((*values.shape[:2], span - samples.d))], axis=2)
     return np.ascontiguousarray(values)
 
 
-@lru_cache(maxsize=64)
-def _spans(sizes: tuple[int, ...], first: int) -> np.ndarray:
-    """The positions of each group, when the groups are rotated so that the given one comes first."""
-    starts = (starts_of(sizes) - starts_of(sizes)[first]) % sum(sizes)
-    return np.column_stack([starts, starts + sizes])
+def _items(values: np.ndarray) -> np.ndarray:
+    """Single values are dealt out themselves; longer rows by their offsets in the sample."""
+    if values.shape[2] == 1:
+        return values.reshape(values.shape[:2])
+    return np.arange(0, values[0].size, values.shape[2], dtype=np.uint32)[None]
 
 
-def _offsets(values: np.ndarray) -> np.ndarray:
-    return np.arange(0, values[0].size, values.shape[2], dtype=np.uint32)
+def _rows_of_estimates(samples: Samples) -> int:
+    return 1 + (len(samples.sizes) if samples.conditions > 1 else 1)
 
 
-def observed_blocks(samples: Samples, variant: str) -> np.ndarray:
-    """The kernel's output for the data as they are, with one data set in each lane."""
-    values, sizes = _padded(samples), samples.sizes
-    stacked, order = values.reshape(1, -1, values.shape[2]), index_table(values.shape[1])
-    out = allocate(1, -(-len(samples) // LANES), 2, len(sizes))
-    memory = (_offsets(stacked), order, order, order), _NO_LABELLING, workspace(sizes, samples.d)
-    estimate_blocks(stacked, _spans(sizes, 0), VARIANTS.index(variant), OBSERVED, _NO_SEED, 0, *memory, out)
+def observed_blocks(samples: Samples, estimator: Estimator, plain: bool = False) -> np.ndarray:
+    """The estimator's output for the data as they are, with one data set in each lane."""
+    estimator.check(samples)
+    values, count = _padded(samples), -(-len(samples) // LANES)
+    stacked = values.reshape(1, -1, values.shape[2])
+    in_lanes = _items(stacked).reshape(len(samples), -1).take(np.arange(count * LANES), axis=0, mode="clip")
+    dealt = np.ascontiguousarray(in_lanes.reshape(count, LANES, -1).swapaxes(1, 2))
+    out = allocate(1, count, _rows_of_estimates(samples), len(samples.sizes))
+    fill = (estimator.plain_filler if plain else estimator.filler)(samples, spans_of(samples.sizes))
+    fill(stacked, np.zeros(count, np.intp), dealt, out[0])
     return out
+
+
+def estimate_groups(samples: Samples, estimator: Estimator) -> GroupEstimates:
+    return GroupEstimates.from_blocks(observed_blocks(samples, estimator), len(samples))
 
 
 class Resampler:
     """Estimates on resamples of the pooled rows. Resample r of a data set depends only on its seed and on r."""
 
-    def __init__(self, samples: Samples, variant: str, scheme: str, seeds: np.ndarray) -> None:
-        sizes, n = samples.sizes, sum(samples.sizes)
-        self._values, self._seeds = _padded(samples), seeds
-        # The largest group comes first in the shuffled order, where its rows need no random numbers.
-        self._spans = _spans(sizes, sizes.index(max(sizes)))
-        self._choice = VARIANTS.index(variant), SCHEMES[scheme]
-        bounds = shuffle_bounds(n, max(sizes)) if scheme == "permutation" else index_table(n) + np.uint32(n)
-        indices = _offsets(self._values), index_table(n), index_table(len(bounds)), bounds
-        in_order = scheme == "permutation" and samples.d > 1 and self._values[0].nbytes > _IN_ORDER_ABOVE_BYTES
-        labels = labelling(np.sort(self._spans[:, 0]), n) if in_order else _NO_LABELLING
-        self._memory: tuple[Any, ...] = indices, labels, workspace(sizes, samples.d)
-        per_call = min(_SECONDS_PER_CALL / seconds_per_resample(n, samples.d), _ESTIMATES_PER_CALL / len(sizes))
-        self.resamples_per_call = max(1, int(per_call) // LANES) * LANES
+    def __init__(
+        self, pool: Samples, scheme: Scheme, estimator: Estimator, seeds: np.ndarray, plain: bool = False
+    ) -> None:
+        n, k = sum(pool.sizes), len(pool.sizes)
+        self._values, self._seeds, self._scheme = _padded(pool), seeds, scheme
+        self._items, self._shape = _items(self._values), (_rows_of_estimates(pool), k)
+        self._fill = (estimator.plain_filler if plain else estimator.filler)(pool, scheme.spans)
+        at_a_time = max(1, _DEALT_BYTES // (n * LANES * self._items.itemsize))
+        self._dealt = allocate(at_a_time, n, dtype=self._items.dtype, zeroed=False)
+        per_call = min(_SECONDS_PER_CALL / seconds_per_resample(n, pool.d), _ESTIMATES_PER_CALL / k)
+        self.resamples_per_call = max(1, int(per_call / (self._shape[0] - 1)) // LANES) * LANES
 
     def blocks(self, data_sets: np.ndarray, first: int, count: int) -> np.ndarray:
-        """The kernel's output for `count` resamples from number `first`, a multiple of LANES."""
-        out = allocate(len(data_sets), -(-count // LANES), 2, len(self._spans))
-        values = self._values if len(data_sets) == len(self._values) else self._values[data_sets]
-        estimate_blocks(values, self._spans, *self._choice, self._seeds[data_sets], first // LANES, *self._memory, out)
-        return out
+        """The estimator's output [data set, block, ...] for `count` resamples from `first`, a multiple of LANES."""
+        numbers = np.arange(first // LANES, -(-(first + count) // LANES))
+        owners, streams = data_sets.repeat(len(numbers)), spawn(self._seeds[data_sets], numbers).ravel()
+        out = allocate(len(owners), *self._shape)
+        for start in range(0, len(owners), len(self._dealt)):
+            some = slice(start, start + len(self._dealt))
+            self._scheme.deal(Blocks(self._items, owners[some], streams[some]), self._dealt)
+            self._fill(self._values, owners[some], self._dealt, out[some])
+        return out.reshape(len(data_sets), len(numbers), *out.shape[1:])
+
+    def pieces(self, n_resamples: int) -> Iterator[tuple[np.ndarray, int]]:
+        """The blocks of the first data set, call by call, with the number of resamples in each piece."""
+        for first in range(0, n_resamples, self.resamples_per_call):
+            count = min(self.resamples_per_call, n_resamples - first)
+            yield self.blocks(np.arange(1), first, count), count

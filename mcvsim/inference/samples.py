@@ -21,11 +21,15 @@ def starts_of(sizes: tuple[int, ...]) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Samples:
-    """Data sets of one design: values[data set, row, variable], with the groups' rows one after another."""
+    """Data sets of one design: values[data set, row, variable], with the groups' rows one after another.
+
+    Each run of `conditions` groups holds the same subjects in the same order. With 1, all groups are independent.
+    """
 
     values: np.ndarray
     sizes: tuple[int, ...]
     names: tuple[str, ...] = ()
+    conditions: int = 1
 
     def __len__(self) -> int:
         return len(self.values)
@@ -41,18 +45,24 @@ class Samples:
     def name(self, group: int) -> str:
         return self.names[group] if self.names else str(group + 1)
 
-    def describe(self, group: int) -> str:
-        """The group as the subject of a message."""
+    def describe(self, group: int, capital: bool = True) -> str:
+        """The group in a message."""
         if self.names:
-            return f"Group {self.names[group]!r}"
-        return f"Group {group + 1}" if len(self.sizes) > 1 else "The sample"
+            text = f"Group {self.names[group]!r}"
+        else:
+            text = f"Group {group + 1}" if len(self.sizes) > 1 else "The sample"
+        return text if capital else text[0].lower() + text[1:]
 
     def groups(self) -> list[np.ndarray]:
         """For each group, its values[data set, row, variable]."""
         return np.split(self.values, self.starts[1:], axis=1)
 
-    def select(self, index: int) -> "Samples":
-        return replace(self, values=self.values[index : index + 1])
+    def select(self, data_sets: int | np.ndarray) -> "Samples":
+        return replace(self, values=self.values[np.atleast_1d(data_sets)])
+
+    def by_row(self, per_group: np.ndarray) -> np.ndarray:
+        """Numbers [data set, group], repeated so that they multiply the values."""
+        return np.repeat(per_group, self.sizes, axis=1)[..., None]
 
     @cached_property
     def normalised(self) -> np.ndarray:
@@ -65,11 +75,15 @@ class Samples:
         lengths = np.einsum("snd,snd->sn", self.normalised, self.normalised)
         return np.sqrt(np.add.reduceat(lengths, self.starts, axis=1) / self.sizes)
 
-    def rescaled(self) -> "Samples":
-        """Each group over its own scale. No MCV changes, but the groups overlap when pooled."""
-        scales = self.scales()
-        divisors = np.repeat(np.where(scales > 0, scales, 1.0), self.sizes, axis=1)
-        return replace(self, values=self.normalised / divisors[..., None])
+    def balanced(self) -> "Samples":
+        """Each group times its own power of two, so that no group's powers underflow beside another's."""
+        largest = np.maximum.reduceat(np.abs(self.values), self.starts, axis=1).max(axis=2)
+        factors = np.ldexp(1.0, -np.maximum(np.frexp(largest)[1], -1000))
+        return replace(self, values=self.values * self.by_row(factors))
+
+    def sums(self) -> np.ndarray:
+        """Of the normalised values, as [data set, group, variable]. They point as the means do."""
+        return np.add.reduceat(self.normalised, self.starts, axis=1)
 
     def require_rows(self, fewest: int, purpose: str) -> None:
         for group, n in enumerate(self.sizes):
@@ -80,9 +94,9 @@ class Samples:
                 )
 
 
-def empty_samples(sizes: tuple[int, ...], d: int) -> Samples:
+def empty_samples(sizes: tuple[int, ...], d: int, conditions: int = 1) -> Samples:
     """A design without data, for checks made before any is drawn."""
-    return Samples(np.empty((0, sum(sizes), d)), sizes)
+    return Samples(np.empty((0, sum(sizes), d)), sizes, (), conditions)
 
 
 def check_shape(k: int, rows: int, d: int) -> None:

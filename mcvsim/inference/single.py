@@ -1,29 +1,65 @@
 """The estimate for one sample."""
 
+from typing import Literal
+
 from numpy.typing import ArrayLike
 
 from mcvsim.choices import PARAMETERS
 from mcvsim.errors import check_between, check_choice
-from mcvsim.inference.diagnostics import warn_about
-from mcvsim.inference.estimates import Estimate, Parameter, Variant, estimate_groups, raise_first
+from mcvsim.inference.diagnostics import data_warnings, warn
+from mcvsim.inference.estimates import Parameter, Variant, raise_first
+from mcvsim.inference.intervals import GroupIntervals
+from mcvsim.inference.results import Estimate
 from mcvsim.inference.samples import as_samples
 
 
 def estimate(
-    x: ArrayLike, *, parameter: Parameter = "C", variant: Variant = "vn", confidence: float = 0.95
+    x: ArrayLike,
+    *,
+    parameter: Parameter = "C",
+    variant: Variant = "vn",
+    confidence: float = 0.95,
+    interval: Literal["jackknife", "asymptotic", "normal"] = "jackknife",
 ) -> Estimate:
-    """Estimate the multivariate coefficient of variation of one sample.
+    """Estimate the multivariate coefficient of variation (MCV) of one sample, with a confidence interval.
 
-    Args:
-        x: Independent observations, of shape (n, d) or (n,).
-        parameter: "C" for the MCV, "B" for its reciprocal, the standardized mean.
-        variant: Voinov-Nikulin "vn", Van Valen "vv", Reyment "rr" or Albert-Zhang "az".
-        confidence: The level of the asymptotic interval.
+    Parameters
+    ----------
+    x : array_like
+        Independent observations, of shape (n, d) or (n,).
+    parameter : {"C", "B"}
+        The MCV C, or its reciprocal B, the standardized mean.
+    variant : {"vn", "vv", "rr", "az"}
+        The MCV of Voinov and Nikulin, Van Valen, Reyment, or Albert and Zhang. For one variable all are the CV.
+    confidence : float
+        The level of the interval.
+    interval : {"jackknife", "asymptotic", "normal"}
+        The jackknife interval assumes no distribution. The asymptotic one rests on the standard error of [1]_, and
+        is too narrow unless n is in the hundreds. "normal" is exact for normal data, with one variable or "vn".
+
+    Returns
+    -------
+    Estimate
+        The estimate of [1]_ with its standard error, the interval, and the bias-corrected estimate.
+
+    References
+    ----------
+    .. [1] M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
+       designs", arXiv:2003.13277.
+
+    Examples
+    --------
+    >>> import mcvsim
+    >>> result = mcvsim.estimate([90, 95, 100, 105, 110])
+    >>> round(result.estimate, 4)  # the standard deviation with divisor n, over the mean
+    0.0707
+    >>> result.lower < result.corrected < result.upper
+    True
     """
     check_choice("parameter", parameter, PARAMETERS)
     check_between("confidence", confidence, 0, 1)
     samples = as_samples([x], fewest_groups=1)
-    estimates = estimate_groups(samples, variant)
-    raise_first(estimates.failures(samples))
-    warn_about(samples, estimates, variant, pools_unscaled=False)
-    return estimates.interval(0, parameter, confidence)
+    intervals = GroupIntervals(samples, variant, interval)
+    raise_first(intervals.classical.failures(samples))
+    warn([*data_warnings(samples, intervals.classical, variant, [parameter]), *intervals.fallbacks().values()])
+    return intervals.estimates(parameter, confidence)[0]

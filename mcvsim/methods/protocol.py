@@ -48,6 +48,7 @@ class Outcome:
     statistics: np.ndarray | None = None
     mcse: np.ndarray | None = None
     degenerate: np.ndarray | None = None  # resamples, for each data set
+    roots: np.ndarray | None = None  # of one-sided Wald statistics, with their signs
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     warnings: dict[tuple[int, int], str] = field(default_factory=dict)
     traceback: str = ""  # of the first exception
@@ -57,6 +58,11 @@ class Outcome:
         for index, cause in failures.items():
             self.pvalues[index] = np.nan
             self.errors.update({(index, h): cause for h in range(self.pvalues.shape[1])})
+        return self
+
+    def warn(self, warnings: dict[int, str]) -> "Outcome":
+        """Attach a warning to whole data sets."""
+        self.warnings.update({(i, h): text for i, text in warnings.items() for h in range(self.pvalues.shape[1])})
         return self
 
 
@@ -82,6 +88,10 @@ class Method(ABC):
         """The settings of a run that change this method's p-values."""
         return {}
 
+    def least_pvalue(self, design: Design) -> float:
+        """The smallest p-value that the number of resamples allows."""
+        return 0.0
+
     def seconds(self, design: Design) -> float:
         """A rough time for one data set, for sizing and ordering chunks."""
         return 2e-5
@@ -89,4 +99,9 @@ class Method(ABC):
     @property
     def pools_unscaled(self) -> bool:
         """Whether it resamples from the groups as they are, which fails when their scales differ."""
+        return False
+
+    @property
+    def aligns_signs(self) -> bool:
+        """Whether it turns groups whose means point away from the others before it pools them."""
         return False

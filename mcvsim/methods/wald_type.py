@@ -1,19 +1,28 @@
-"""The Wald tests, the multiple contrast tests and the confidence interval, as methods."""
+"""The Wald tests, the multiple contrast tests and the confidence interval, as methods.
+
+Stored configs name these classes, so a new setting needs the default that gives the results of earlier releases.
+"""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from mcvsim.choices import FAMILIES
-from mcvsim.errors import InputError, check_choice, check_integer, check_switch
-from mcvsim.inference import posthoc, wald
+from mcvsim.errors import InputError, check_choice, check_integer
 from mcvsim.inference.contrasts import Hypothesis, comparisons
-from mcvsim.inference.estimates import check_design, estimate_groups
+from mcvsim.inference.estimators import Classical
+from mcvsim.inference.intervals import GroupIntervals, check_interval
+from mcvsim.inference.multiple import families_of
+from mcvsim.inference.posthoc import posthoc_recipe
+from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import seconds_per_resample
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.statistics import check_alternative
+from mcvsim.inference.wald import monte_carlo_error, wald_tests
 from mcvsim.methods.protocol import Design, Method, Outcome
+
+_STUDY_NODES = 2**13
 
 
 @dataclass(frozen=True)
@@ -21,24 +30,34 @@ class _StudentizedTest(Method):
     method: str
     rescale: bool = False
     variant: str = "vn"
+    estimator: str = "classical"
 
     @property
-    def resamples(self) -> bool:
-        return self.method != "asymptotic"
+    def recipe(self) -> Recipe:
+        return Recipe(self.method, self.rescale, self.variant, self.estimator)
 
     @property
     def pools_unscaled(self) -> bool:
-        return self.resamples and not self.rescale
+        return self.recipe.pools_unscaled
+
+    @property
+    def aligns_signs(self) -> bool:
+        return self.recipe.draws_resamples and not self.pools_unscaled
 
     def check(self, design: Design) -> None:
-        check_switch("rescale", self.rescale)
-        check_design(design.shape, self.variant)
+        self.recipe.check(design.shape)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        return {"resamples": design.resamples} if self.resamples else {}
+        if not self.recipe.draws_resamples:
+            return {}
+        return {"resamples": design.resamples} | ({"pooling": "signs aligned"} if self.aligns_signs else {})
+
+    def least_pvalue(self, design: Design) -> float:
+        return 1 / (design.resamples + 1) if self.recipe.draws_resamples else 0.0
 
     def seconds(self, design: Design) -> float:
-        return seconds_per_resample(sum(design.sizes), design.d) * (10 + self.resamples * design.resamples)
+        passes = 10 + (design.resamples if self.recipe.draws_resamples else 0)
+        return seconds_per_resample(sum(design.sizes), design.d) * passes * self.recipe.make_estimator().cost
 
 
 @dataclass(frozen=True)
@@ -48,23 +67,21 @@ class Wald(_StudentizedTest):
 
     def check(self, design: Design) -> None:
         super().check(design)
-        check_choice("method", self.method, wald.METHODS)
-        wald.check_alternative(self.alternative, design.hypotheses)
+        check_alternative(self.alternative, design.hypotheses)
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        tests = wald.WaldTests(samples, design.hypotheses, self.variant, self.alternative)
-        if self.resamples:
-            pvalues, degenerate = tests.resampled(self.method, self.rescale, design.resamples, seeds, design.stop_above)
-            outcome = Outcome(pvalues, tests.statistics, wald.monte_carlo_error(pvalues, design.resamples), degenerate)
-        else:
-            outcome = Outcome(tests.asymptotic(), tests.statistics)
-        return outcome.fail(tests.estimates.failures(samples))
+        tests = wald_tests(
+            samples, design.hypotheses, self.recipe, self.alternative, design.resamples, seeds, design.stop_above
+        )
+        error = monte_carlo_error(tests.pvalues, self.recipe, design.resamples, tests.degenerate[:, None, None])
+        outcome = Outcome(tests.pvalues, tests.statistics, error, tests.degenerate, tests.roots)
+        return outcome.warn(tests.fallbacks).fail(tests.failures)
 
     def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
         return hypothesis.holds(values, self.alternative)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        return {"resamples": design.resamples, "stop_above": design.stop_above} if self.resamples else {}
+        return super().depends_on(design) | ({"stop_above": design.stop_above} if self.recipe.draws_resamples else {})
 
 
 @dataclass(frozen=True)
@@ -74,9 +91,12 @@ class MultipleContrasts(_StudentizedTest):
     family: str | None = None
     version = 1
 
+    @property
+    def recipe(self) -> Recipe:
+        return posthoc_recipe(self.method, self.rescale, self.variant, self.estimator)
+
     def check(self, design: Design) -> None:
         super().check(design)
-        check_choice("method", self.method, posthoc.METHODS)
         if self.family is not None:
             check_choice("family", self.family, FAMILIES)
             design.require_equality()
@@ -87,27 +107,36 @@ class MultipleContrasts(_StudentizedTest):
         return [comparisons(self.family or hypothesis.matrix, names)[1] for hypothesis in design.hypotheses]
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        estimates, matrices = estimate_groups(samples, self.variant), self._matrices(design)
-        failures, degenerate = estimates.failures(samples), np.zeros(len(samples), dtype=int)
+        recipe, matrices, failures, warnings = self.recipe, self._matrices(design), {}, {}
         statistics, pvalues = np.full((2, len(samples), 2 * len(matrices)), np.nan)
-        for i in sorted(set(range(len(samples))) - set(failures)):
-            families = [posthoc.Contrasts(m, estimates.select(i), p) for m in matrices for p in self.parameters]
+        degenerate = np.zeros(len(samples), dtype=int)
+        for i in range(len(samples)):
             try:
-                nulls = self._nulls(samples.select(i), families, design, seeds[i : i + 1])
+                families, fallbacks = families_of(
+                    samples.select(i),
+                    matrices,
+                    self.parameters,
+                    recipe,
+                    design.resamples,
+                    seeds[[i]],
+                    _STUDY_NODES,
+                )
             except InputError as error:
                 failures[i] = str(error)
                 continue
-            statistics[i] = [np.abs(family.statistic).max() for family in families]
-            pvalues[i] = [null.tail(statistics[i, j : j + 1])[0] for j, null in enumerate(nulls)]
-            degenerate[i] = nulls[0].degenerate
+            statistics[i] = [np.abs(family.statistics).max() for family in families]
+            pvalues[i] = [family.null.tail(statistics[i, [j]])[0] for j, family in enumerate(families)]
+            degenerate[i] = families[0].null.degenerate
+            if fallbacks:
+                warnings[i] = fallbacks[0]
         pvalues, statistics = (array.reshape(len(samples), -1, 2) for array in (pvalues, statistics))
-        error_of_p = wald.monte_carlo_error(pvalues, design.resamples) if self.resamples else None
-        return Outcome(pvalues, statistics, error_of_p, degenerate).fail(failures)
+        error_of_p = monte_carlo_error(pvalues, recipe, design.resamples, degenerate[:, None, None])
+        return Outcome(pvalues, statistics, error_of_p, degenerate).warn(warnings).fail(failures)
 
-    def _nulls(self, sample: Samples, families: list[posthoc.Contrasts], design: Design, seed: np.ndarray) -> list[Any]:
-        if self.resamples:
-            return posthoc.bootstrap_maxima(sample, self.variant, families, self.rescale, design.resamples, seed)
-        return [posthoc.NormalMaximum(family.loadings, nodes=2**13) for family in families]
+    def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
+        # The 1 keeps the tolerance of `holds` from vanishing with the logarithms. Contrasts ignore it.
+        logarithms = np.log(values / values.min()) + 1
+        return hypothesis.holds(values if self.recipe.is_papers else logarithms)
 
     def seconds(self, design: Design) -> float:
         return super().seconds(design) + 1e-3 * len(design.hypotheses)
@@ -119,22 +148,22 @@ class Interval(Method):
 
     group: int = 1
     variant: str = "vn"
+    interval: str = "asymptotic"
     version = 1
 
     def check(self, design: Design) -> None:
         if not design.truth:
             raise InputError("it measures coverage, which only a simulation can")
         check_integer("group", self.group, 1, len(design.sizes))
-        check_design(design.shape, self.variant)
+        Classical(self.variant).check(design.shape)
+        check_interval(self.interval, self.variant, design.shape)
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        estimates, group = estimate_groups(samples, self.variant), self.group - 1
-        with np.errstate(divide="ignore", invalid="ignore"):
-            error = np.log(estimates.mcv[:, group] / design.truth[self.variant][group])
-            pvalues = 2 * ndtr(-np.abs(error) / np.sqrt(estimates.log_variance[:, group]))
-        return Outcome(np.tile(pvalues[:, None, None], (1, len(design.hypotheses), 2))).fail(
-            estimates.failures(samples)
-        )
+        intervals, group = GroupIntervals(samples, self.variant, self.interval), self.group - 1
+        pvalues = intervals.pvalues(design.truth[self.variant])[:, group]
+        fallbacks = {index: text for (index, g), text in intervals.fallbacks().items() if g == group}
+        outcome = Outcome(np.tile(pvalues[:, None, None], (1, len(design.hypotheses), 2)))
+        return outcome.warn(fallbacks).fail(intervals.classical.failures(samples))
 
     def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
         return True

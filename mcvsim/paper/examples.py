@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from mcvsim.analysis.analyze import analyze_groups
+from mcvsim.analysis.compute import analyze_groups
 from mcvsim.analysis.grouping import group_rows
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis

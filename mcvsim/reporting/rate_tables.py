@@ -56,7 +56,7 @@ def problem_notes(cells: pd.DataFrame) -> list[str]:
                 f"{worst.warnings:,} warned (see `mcvsim replay`). Most often: {message}"
             )
         if worst.degenerate:
-            notes.append(f"{method}: {plural(worst.degenerate, 'degenerate resample')} counted against rejection.")
+            notes.append(f"{method}: {plural(worst.degenerate, 'resample')} had no statistic.")
     return notes
 
 

@@ -41,6 +41,7 @@ class Table:
     columns: list[tuple[str, ...]]
     rows: list[tuple[tuple[str, ...], list[Cell]]]
     notes: list[str] = field(default_factory=list)
+    opening: list[str] = field(default_factory=list)  # paragraphs above the title
 
     @classmethod
     def plain(
@@ -105,7 +106,8 @@ class Table:
             lit = [f"\x1b[1m{t}\x1b[0m" if colour and c.bold else t for t, c in zip(texts, cells, strict=True)]
             lines.append(line(labels, lit))
         notes = [one_line(note).replace("Bold:", "Bold (*):") for note in self.notes]
-        return "\n".join([one_line(self.title), *lines, *notes]) + "\n"
+        opening = [*map(one_line, self.opening), ""] if self.opening else []
+        return "\n".join([*opening, one_line(self.title), *lines, *notes]) + "\n"
 
     def markdown(self) -> str:
         rows = [
@@ -115,8 +117,8 @@ class Table:
         for _, labels, cells in self.body():
             marked = [f"**{for_markdown(cell.text)}**" if cell.bold else for_markdown(cell.text) for cell in cells]
             rows.append([*map(for_markdown, labels), *marked])
-        grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        return "\n\n".join([f"### {for_markdown(self.title)}", grid, *map(for_markdown, self.notes)]) + "\n"
+        heading, grid = f"### {for_markdown(self.title)}", "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        return "\n\n".join([*map(for_markdown, self.opening), heading, grid, *map(for_markdown, self.notes)]) + "\n"
 
     def csv(self) -> str:
         rows = [self.flat_header(), *([*labels, *(cell.starred for cell in cells)] for labels, cells in self.rows)]
@@ -131,7 +133,8 @@ class Table:
         head = [
             [*map(for_latex, stub), *(_latex_span(text, span) for text, span in spans)] for stub, spans in self.header()
         ]
-        lines = [rf"\par\bigskip\noindent\textbf{{{for_latex(self.title)}}}\par\nobreak\smallskip"]
+        lines = [rf"\par\noindent {for_latex(paragraph)}\par" for paragraph in self.opening]
+        lines += [rf"\par\bigskip\noindent\textbf{{{for_latex(self.title)}}}\par\nobreak\smallskip"]
         for first in range(0, len(self.rows), _LATEX_ROWS_PER_PAGE):
             alignment = "l" * len(self.stub) + "r" * len(self.columns)
             lines += [rf"\noindent\mcvsimfit{{\footnotesize\begin{{tabular}}{{{alignment}}}", r"\hline"]
@@ -156,8 +159,9 @@ class Table:
             right = (f"<td><strong>{e(c.text)}</strong></td>" if c.bold else f"<td>{e(c.text)}</td>" for c in cells)
             lines.append(("<tr>", '<tr class="block">')[new_block] + f"{left}{''.join(right)}</tr>")
         notes = [f'<p class="note">{e(note)}</p>' for note in self.notes]
-        opening = f'<h4>{e(self.title)}</h4><div class="scroll"><table><thead>'
-        return "\n".join([opening, *lines, "</tbody></table></div>", *notes])
+        opening = [f"<p>{e(paragraph)}</p>" for paragraph in self.opening]
+        start = f'<h4>{e(self.title)}</h4><div class="scroll"><table><thead>'
+        return "\n".join([*opening, start, *lines, "</tbody></table></div>", *notes])
 
 
 def latex_file(tables: Sequence[Table]) -> str:

@@ -37,6 +37,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
             yield f"{key} changed from {old.get(key)} to {value}"
         elif key == "code":
             yield "its algorithm changed" if value.startswith("version") else "its source code changed"
+        elif key == "pooling":
+            yield "its algorithm changed"
         elif key == "settings":
             changed = [name for name in {**old[key], **value} if digest(old[key].get(name)) != digest(value.get(name))]
             yield f"its settings changed ({', '.join(changed)})"

@@ -119,7 +119,7 @@ def smallest_size(question: Question, target: float, observer: Observer) -> Powe
     while high > 1.2 * low + 1:
         middle = round(math.sqrt(low * high))
         low, high = (low, middle) if reaches(middle) else (middle, high)
-    observer.note(f"About {high} per group. Refining with {simulator.replications:,} replications at sizes around it.")
+    observer.note(f"{question.method}: about {high} per group. Refining with {simulator.replications:,} replications.")
     sizes = sorted({max(fewest, round(high * factor)) for factor in (0.7, 0.85, 1, 1.15, 1.35)})
     rates = np.array([simulator.rate(n, hypothesis).percent / 100 for n in sizes])
     estimate, lower, upper = (max(fewest, n) for n in _crossing(sizes, rates, simulator.replications, target))

@@ -18,7 +18,7 @@ from mcvsim.choices import VARIANTS
 from mcvsim.competitors.scatter import biweight_s, raw_mcd, reweighted_mcd
 from mcvsim.compiled.lanes import LANES, fill, lane
 from mcvsim.generators.distributions import Normal, PowerExponential, StudentT
-from mcvsim.inference.estimate_kernel import estimate_blocks
+from mcvsim.inference.kernels import classical
 from mcvsim.reporting.table import Table
 
 DESIGNS = {
@@ -115,8 +115,8 @@ def distance_from_peak() -> Table:
         ours, loop = median_seconds(_ours(normal_groups(d, sizes), 9999), partial(_multiply_and_add, 0.5, 10**6))
         achieved, peak = flops * 9999 / ours / 1e9, 2 * 8 * LANES * 10**6 / loop / 1e9
         rows.append([name, f"{achieved:.1f}", f"{peak:.1f}", f"{100 * achieved / peak:.0f}%"])
-    fresh = njit(**{k: v for k, v in estimate_blocks.targetoptions.items() if k != "nopython"})(estimate_blocks.py_func)
-    fresh.compile(estimate_blocks.signatures[0])
+    fresh = njit(**{k: v for k, v in classical.vn.targetoptions.items() if k != "nopython"})(classical.vn.py_func)
+    fresh.compile(classical.vn.signatures[0])
     fused = re.findall(r"vfn?m(?:add|sub)\d+(\w\w)\s.*%(.mm)\d+", fresh.inspect_asm(fresh.signatures[0]))
     note = f"Of {len(fused)} x86 multiply-adds in the kernel, {fused.count(('pd', 'zmm'))} are 512 bits wide."
     return Table.plain("GFLOP/s on one core", ["design", "useful", "multiply-add peak", "share"], 1, rows, [note])

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import mcvsim
+from mcvsim.about import data_methods
 from mcvsim.choices import VARIANTS
 from tests.support import BTHEB, DATA, plain_statistic, reference
 
@@ -47,8 +48,9 @@ def test_the_default_command_gives_table_8(cli):
 def test_units_and_row_order_change_no_result_of_any_method(factor):
     frame = reference("one_way")[0]
     other = frame.assign(y1=factor * frame["y1"]).sample(frac=1, random_state=0)
-    options = {"methods": mcvsim.choices.DATA_METHODS, "posthoc": "tukey", "n_resamples": 199, "rng": 1}
+    options = {"methods": data_methods(), "posthoc": "tukey", "n_resamples": 199, "rng": 1}
     before, after = (mcvsim.analyze(data, "y1", "lab", **options) for data in (frame, other))
+    after.groups[["mean", "sd", "minimum", "maximum"]] /= factor
     for part in ("groups", "tests", "posthoc"):
         pd.testing.assert_frame_equal(getattr(before, part), getattr(after, part), rtol=1e-7)
 
@@ -88,15 +90,6 @@ def test_a_custom_one_sided_contrast(cli):
     assert (test.effect, test.pvalue) == ("b", pytest.approx(expected.pvalue))
 
 
-def test_the_output_says_which_result_to_trust():
-    frame = layout([("a",), ("b",)], ["g"], n=60)
-    assert "trust per." in str(mcvsim.analyze(frame, "y", "g", n_resamples=9))
-    frame.loc[:59, "y"] *= 10
-    with pytest.warns(mcvsim.McvWarning, match="Trust per_rescaled"):
-        result = mcvsim.analyze(frame, "y", "g", n_resamples=9)
-    assert "independent observations" in str(result)
-
-
 def test_levels_stay_text_in_a_notebook():
     page = mcvsim.analyze(layout([("<b>",), ("x",)], ["<i>"]), "y", "<i>", methods="asy")._repr_html_()
     assert "&lt;b&gt;" in page
@@ -108,9 +101,10 @@ def test_posthoc_is_printed_and_drawn(cli):
     result = json.loads(
         cli(*ONE_WAY, "--posthoc", "dunnett", "--control", "b", "--plot", "p.png", "--format", "json").out
     )
-    assert {(row["contrast"], row["method"]) for row in result["posthoc"]} == set(
-        product(["a - b", "c - b"], ["asy", "boot", "boot_rescaled"])
-    )
+    assert {(row["contrast"], row["method"]) for row in result["posthoc"]} == {
+        *product(["a - b", "c - b"], ["asy", "boot", "boot_rescaled"]),
+        *product(["a / b", "c / b"], ["per_jackknife"]),
+    }
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -4,7 +4,7 @@ from scipy import stats
 
 import mcvsim
 from mcvsim.inference.contrasts import comparisons
-from mcvsim.inference.posthoc import NormalMaximum
+from mcvsim.inference.maxima import NormalMaximum
 from tests.support import normal_groups, reference, within_chance
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

@@ -10,11 +10,14 @@ from scipy import stats
 
 import mcvsim
 from mcvsim.choices import VARIANTS
-from mcvsim.inference import resampling
+from mcvsim.inference import schemes
 from mcvsim.inference.contrasts import all_equal, crossed, hypothesis_from
 from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimators import Classical
+from mcvsim.inference.recipes import Recipe
+from mcvsim.inference.resampling import Resampler
 from mcvsim.inference.samples import Samples, as_samples
-from mcvsim.inference.wald import WaldTests
+from mcvsim.inference.wald import wald_tests
 from tests.compiled.draws import resample_rows
 from tests.support import normal_groups, plain_estimate, plain_statistic, reference, within_chance
 
@@ -43,15 +46,15 @@ def test_statistics_and_pvalues_match_gfdmcv(name, levels):
 def test_kernel_equals_plain_numpy_on_the_same_resamples(d, variant, scheme):
     sizes, contrasts = [30, 22, 25, 20], [np.eye(4) - 0.25, [[1, -1, 0, 0], [1, 1, -3, 1]]]
     groups = normal_groups(sizes, d, seed=d)
-    tests = WaldTests(as_samples(groups), [hypothesis_from(h, 4) for h in contrasts], variant, "two-sided")
-    pvalues, _ = tests.resampled(scheme, False, 61, np.array([7], np.uint64))
+    hypotheses, seed = [hypothesis_from(h, 4) for h in contrasts], np.array([7], np.uint64)
+    tests = wald_tests(as_samples(groups), hypotheses, Recipe(scheme, variant=variant), "two-sided", 61, seed)
     resamples = [
         np.split(np.vstack(groups)[rows], np.cumsum(sizes)[:-1]) for rows in resample_rows(97, 30, scheme, 7, 61)
     ]
     for h, p in np.ndindex(2, 2):
         observed, *null = (plain_statistic(some, contrasts[h], "CB"[p], variant) for some in (groups, *resamples))
         assert tests.statistics[0, h, p] == pytest.approx(observed, rel=1e-9)
-        assert pvalues[0, h, p] == (1 + sum(np.array(null) >= observed)) / 62
+        assert tests.pvalues[0, h, p] == (1 + sum(np.array(null) >= observed)) / 62
 
 
 @pytest.mark.parametrize(("sizes", "d"), [((4, 4), 1), ((3, 5), 1), ((5, 5), 2)])
@@ -67,9 +70,11 @@ def test_pvalue_matches_exact_enumeration(sizes, d, rescale):
 
 
 def test_the_shuffle_for_large_data_gives_every_partition_equally_often(monkeypatch):
-    monkeypatch.setattr(resampling, "_IN_ORDER_ABOVE_BYTES", 0)
+    monkeypatch.setattr(schemes, "_IN_ORDER_ABOVE_BYTES", 0)
     groups = normal_groups([3, 4, 3], 2)
-    blocks = resampling.Resampler(as_samples(groups), "vv", "permutation", np.ones(1, np.uint64)).blocks([0], 0, 84_000)
+    pool = as_samples(groups)
+    resampler = Resampler(pool, schemes.Permutation(pool), Classical("vv"), np.ones(1, np.uint64))
+    blocks = resampler.blocks(np.arange(1), 0, 84_000)
     mcvs = GroupEstimates.from_blocks(blocks, 84_000).mcv.round(9)
     _, counts = np.unique(mcvs, axis=0, return_counts=True)
     assert len(counts) == 4200
@@ -85,13 +90,11 @@ def test_degenerate_resamples_are_counted_and_raise_the_pvalue():
     assert result.pvalue == 1
 
 
-def test_early_stopping_changes_no_pvalue_up_to_its_bound():
-    values = np.random.default_rng(0).normal(3, 1, (300, 50, 2))
-    tests, seeds = (
-        WaldTests(Samples(values, (20, 30)), [all_equal(2)], "vn", "two-sided"),
-        np.arange(300, dtype=np.uint64),
-    )
-    full, stopped = (tests.resampled("permutation", False, 499, seeds, bound)[0] for bound in (None, 0.1))
+@pytest.mark.parametrize("estimator", ["classical", "jackknife"])
+def test_early_stopping_changes_no_pvalue_up_to_its_bound(estimator):
+    samples = Samples(np.random.default_rng(0).normal(3, 1, (300, 50, 2)), (20, 30))
+    question = samples, [all_equal(2)], Recipe(estimator=estimator), "two-sided", 499, np.arange(300, dtype=np.uint64)
+    full, stopped = (wald_tests(*question, bound).pvalues for bound in (None, 0.1))
     assert (full <= 0.1).sum() > 20
     assert np.array_equal(stopped, np.where(full <= 0.1, full, 1))
 
@@ -109,8 +112,8 @@ def test_one_sided_pvalues_split_the_two_sided_one():
     assert within_chance(greater, both / 2, 9999)
 
 
-@given(st.integers(0, 999), st.sampled_from([1e-8, 0.3, 1e8]), st.sampled_from(VARIANTS))
-def test_the_rescaled_test_ignores_the_scale_of_a_group(seed, factor, variant):
+@given(st.integers(0, 999), st.sampled_from([1e-8, 0.3, -1, -1e8]), st.sampled_from(VARIANTS))
+def test_the_rescaled_test_ignores_the_scale_and_sign_of_a_group(seed, factor, variant):
     first, second = normal_groups([12, 15], 2, seed)
     plain, scaled = (
         mcvsim.wald_test([f * first, second], variant=variant, rescale=True, n_resamples=99, rng=seed)
@@ -182,7 +185,8 @@ def test_a_bad_argument_is_refused(options, message):
     [
         ([10 * GOOD, OTHER], "times the scale"),
         ([GOOD - 2.9, OTHER - 2.9], "indistinguishable from zero"),
-        ([GOOD[:, 0], -OTHER[:, 0]], "opposite signs"),
+        ([GOOD[:, 0], -OTHER[:, 0]], "opposite signs.*invalid"),
+        ([GOOD, -OTHER], "point opposite ways.*invalid"),
         ([GOOD[:, 0], [3, 4] * 4 + [3]], "only two values"),
     ],
 )
@@ -199,3 +203,11 @@ def test_sound_uses_do_not_warn():
         mcvsim.wald_test([10 * first, second], rescale=True, n_resamples=9)
         mcvsim.wald_test([10 * first, second], method="asymptotic")
     assert not caught
+
+
+def test_a_one_sided_result_keeps_its_sign():
+    groups = [GOOD + 5, OTHER]
+    for alternative in ("less", "greater"):
+        result = mcvsim.wald_test(groups, method="asymptotic", alternative=alternative)
+        assert result.z == pytest.approx(-(plain_statistic(groups) ** 0.5))
+    assert mcvsim.wald_test(groups, method="asymptotic").z is None

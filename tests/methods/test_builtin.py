@@ -33,6 +33,7 @@ def test_rescaling_holds_the_level_where_the_plain_test_fails(design):
 
 def test_every_method_nears_its_level_in_large_normal_samples():
     methods = "asy,per,boot,boot_rescaled,ah_c,ah_sp,ah_r,ah_s,feltz_miller,mslr,posthoc_asy,posthoc_boot,interval"
+    methods += ",per_jackknife,posthoc_jackknife,interval_asy"
     grid = ["grid.d=[1]", "grid.sizes=[150]", "grid.mcv=[[0.2,0.2,0.2],[0.2,0.2,0.3]]", "method.ah_r.starts=7"]
     summary = mcvsim.run_study(overrides=[*grid, *FAST, f"methods=[{methods}]", "replications=250", "resamples=99"])
     for cell in summary.itertuples():

@@ -1,0 +1,45 @@
+"""The four MCVs and their influence values in plain NumPy, as docs/methods.md states them."""
+
+import numpy as np
+
+
+def mcv_of(mean: np.ndarray, covariance: np.ndarray, variant: str) -> float:
+    length = mean @ mean
+    if variant == "vn":
+        return float(mean @ np.linalg.solve(covariance, mean)) ** -0.5
+    if variant == "vv":
+        return float(np.trace(covariance) / length) ** 0.5
+    if variant == "rr":
+        return float(np.exp(np.linalg.slogdet(covariance)[1] / len(mean)) / length) ** 0.5
+    return float(mean @ covariance @ mean) ** 0.5 / float(length)
+
+
+def moments(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of the rows, and their covariance with divisor n."""
+    mean = x.mean(axis=0)
+    return mean, (x - mean).T @ (x - mean) / len(x)
+
+
+def sample_mcv(x: np.ndarray, variant: str) -> float:
+    return mcv_of(*moments(x), variant)
+
+
+def squared_distances(z: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """z'Σ⁻¹z for each centred row z."""
+    return np.einsum("nd,dn->n", z, np.linalg.solve(covariance, z.T))
+
+
+def influence_values(x: np.ndarray, variant: str) -> np.ndarray:
+    """Of each row on ln C."""
+    mean, covariance = moments(x)
+    z, m = x - mean, mean @ mean
+    if variant == "vn":
+        v = np.linalg.solve(covariance, mean)
+        q, u = mean @ v, z @ v
+        return (u**2 - 2 * u - q) / (2 * q)
+    if variant == "vv":
+        return ((z**2).sum(axis=1) / np.trace(covariance) - 1) / 2 - z @ mean / m
+    if variant == "rr":
+        return (squared_distances(z, covariance) / len(mean) - 1) / 2 - z @ mean / m
+    a = mean @ covariance @ mean
+    return ((z @ mean) ** 2 - a + 2 * z @ covariance @ mean) / (2 * a) - 2 * z @ mean / m

@@ -1,0 +1,96 @@
+"""Estimators: from a group's rows to C and the uncertainty of ln C. A new one needs only `fit`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from mcvsim import formulas
+from mcvsim.choices import VARIANTS
+from mcvsim.compiled.lanes import LANES, allocate
+from mcvsim.compiled.moments import workspace
+from mcvsim.errors import check_choice
+from mcvsim.inference.kernels import classical, jackknife
+from mcvsim.inference.samples import Samples
+
+# (values, owners, dealt, out), as the package `kernels` describes them.
+BlockFiller: TypeAlias = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
+
+
+@dataclass(frozen=True)
+class Estimator(ABC):
+    variant: str = "vn"
+    cost = 1.0  # of one resample, relative to the paper's estimator
+
+    def check(self, design: Samples) -> None:
+        check_choice("variant", self.variant, VARIANTS)
+        inverts_covariance = self.variant in ("vn", "rr")
+        design.require_rows(design.d + 2 if inverts_covariance else 3, f"the variant {self.variant}")
+
+    @abstractmethod
+    def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        """C of the rows x[n, d], and each row's share in the error of ln C.
+
+        The squares of the shares sum to the variance, and their products to the covariance of two paired groups.
+        """
+
+    def filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
+        """What estimates blocks of resamples. A subclass may offer a compiled one."""
+        return self.plain_filler(design, spans)
+
+    def plain_filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
+        d, cohorts = design.d, np.arange(len(spans)).reshape(-1, design.conditions)
+
+        def fill(values: np.ndarray, owners: np.ndarray, dealt: np.ndarray, out: np.ndarray) -> None:
+            for block, lane in np.ndindex(len(out), LANES):
+                items, result = dealt[block, :, lane], out[block, :, :, lane]
+                rows = items[:, None] if d == 1 else values[owners[block], items // values.shape[2], :d]
+                for cohort in cohorts:
+                    fits = [self._guarded_fit(rows[start:stop]) for start, stop in spans[cohort]]
+                    shares = np.array([share for _, share in fits])
+                    result[0, cohort] = [mcv for mcv, _ in fits]
+                    result[1 + cohort[:, None] if len(cohort) > 1 else 1, cohort] = shares @ shares.T
+
+        return fill
+
+    def _guarded_fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        try:
+            with np.errstate(divide="raise", invalid="raise"):
+                return self.fit(x)
+        except (np.linalg.LinAlgError, ArithmeticError):
+            return np.nan, np.full(len(x), np.nan)
+
+
+class Classical(Estimator):
+    """The paper's: the MCV of the sample's mean and covariance, with the variance of the delta method."""
+
+    def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        return formulas.sample_mcv(x, self.variant), formulas.influence_values(x, self.variant) / len(x)
+
+    def filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
+        if design.d == 1:
+            return lambda values, owners, dealt, out: classical.univariate(dealt, spans, out)
+        kernel, work = getattr(classical, self.variant), workspace(design.sizes, design.d)
+        return lambda values, owners, dealt, out: kernel((values, owners, dealt, spans), work, out)
+
+
+class Jackknife(Estimator):
+    """ln C less its jackknife bias, with the jackknife variance."""
+
+    cost = 2.2
+
+    def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        n = len(x)
+        without = np.log([formulas.sample_mcv(np.delete(x, row, axis=0), self.variant) for row in range(n)])
+        corrected = n * np.log(formulas.sample_mcv(x, self.variant)) - (n - 1) * without.mean()
+        return np.exp(corrected), (without - without.mean()) * np.sqrt((n - 1) / n)
+
+    def filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
+        conditions = design.conditions
+        changes = allocate(sum(design.sizes) if conditions > 1 else max(design.sizes))
+        if design.d == 1:
+            return lambda values, owners, dealt, out: jackknife.univariate(dealt, spans, conditions, changes, out)
+        kernel, work = getattr(jackknife, self.variant), (conditions, changes, workspace(design.sizes, design.d))
+        return lambda values, owners, dealt, out: kernel((values, owners, dealt, spans), work, out)

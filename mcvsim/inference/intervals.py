@@ -1,0 +1,104 @@
+"""Confidence intervals for one group's MCV: the jackknife's, the asymptotic one, and the exact one for normal data."""
+
+import math
+
+import numpy as np
+from scipy.special import chdtrc, ndtr, ndtri, stdtr, stdtrit
+
+from mcvsim.choices import INTERVALS
+from mcvsim.errors import InputError, check_choice
+from mcvsim.inference.estimators import Jackknife
+from mcvsim.inference.recipes import sample_estimates, undefined_jackknife
+from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.results import Estimate
+from mcvsim.inference.samples import Samples
+
+_LARGEST_STRETCH = 500  # on the log scale: a mean near zero gives a huge interval and no overflow
+_SERIES_UP_TO = 1e6  # the noncentrality beyond which SciPy's noncentral F is slow, and then fails
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(64)
+
+
+def check_interval(kind: str, variant: str, design: Samples) -> None:
+    if check_choice("interval", kind, INTERVALS) == "normal" and design.d > 1 and variant != "vn":
+        raise InputError(f"The exact interval for normal data exists for one variable or for vn, not for {variant}.")
+
+
+def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) -> np.ndarray:
+    """P(Ĉ ≥ estimate) for normal data, under which (n − d)/(d·Ĉ²) is noncentral F with noncentrality n/C²."""
+    from scipy.stats import ncf  # slow to import
+
+    estimate, noncentrality, df = np.broadcast_arrays(estimate, n / truth**2, n - d)
+    tail, small = np.empty(estimate.shape), noncentrality <= _SERIES_UP_TO
+    tail[small] = ncf.cdf(df[small] / (d * estimate[small] ** 2), d, df[small], noncentrality[small])
+    # There the numerator is as good as the square of one normal variable, over which we integrate.
+    numerator = (np.sqrt(noncentrality[~small, None] + d - 1) + _NODES) ** 2
+    tail[~small] = chdtrc(df[~small, None], numerator * estimate[~small, None] ** 2) @ _WEIGHTS / _WEIGHTS.sum()
+    return tail
+
+
+def _normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np.ndarray:
+    """The C at which the estimate has this tail probability, by bisection; infinite if no C makes it so likely."""
+    reach = 16.0
+    low, high = np.full(estimate.shape, -reach), np.full(estimate.shape, reach)
+    for _ in range(44):
+        middle = (low + high) / 2
+        too_small = normal_tail(estimate, estimate * np.exp(middle), n, d) < tail
+        low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
+    return np.where(high < reach, estimate * np.exp(high), np.inf)
+
+
+class GroupIntervals:
+    """Intervals of one kind for all groups of many data sets. Arrays have shape (data sets, groups).
+
+    Where the jackknife is undefined, the asymptotic interval stands in for it.
+    """
+
+    def __init__(self, samples: Samples, variant: str, kind: str) -> None:
+        check_interval(kind, variant, samples)
+        self._samples, self._kind, self._n = samples, kind, np.array(samples.sizes)
+        apart = Samples(samples.values, samples.sizes).balanced()
+        self.classical = sample_estimates(apart, variant)
+        self.jackknife = estimate_groups(apart, Jackknife(variant))
+        self._defined = ~np.isnan(self.jackknife.log_variance)
+        self._jackknifed = self._defined & (kind == "jackknife")
+        self._centre = np.where(self._jackknifed, self.jackknife.mcv, self.classical.mcv)
+        self._error = np.sqrt(np.where(self._jackknifed, self.jackknife.log_variance, self.classical.log_variance))
+
+    def limits(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+        """For C."""
+        if self._kind == "normal":
+            tails = (1 - confidence) / 2, (1 + confidence) / 2
+            lower, upper = (_normal_limit(self._centre, self._n, self._samples.d, tail) for tail in tails)
+            return lower, upper
+        level = (1 + confidence) / 2
+        quantile = np.where(self._jackknifed, stdtrit(self._n - 1, level), ndtri(level))
+        stretch = np.exp(np.minimum(quantile * self._error, _LARGEST_STRETCH))
+        return self._centre / stretch, self._centre * stretch
+
+    def pvalues(self, truth: np.ndarray) -> np.ndarray:
+        """At most α exactly if the interval of confidence 1 − α misses the true C."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if self._kind == "normal":
+                tail = normal_tail(self._centre, truth, self._n, self._samples.d)
+                return 2 * np.minimum(tail, 1 - tail)
+            distance = np.abs(np.log(self._centre / truth)) / self._error
+        return 2 * np.where(self._jackknifed, stdtr(self._n - 1, -distance), ndtr(-distance))
+
+    def fallbacks(self) -> dict[tuple[int, int], str]:
+        """A warning for each data set and group whose interval is not of the kind asked for."""
+        if self._kind != "jackknife":
+            return {}
+        remark = "Its interval is the asymptotic one instead, which is too narrow in small samples."
+        lacking = np.argwhere(~self._defined & ~np.isnan(self.classical.log_variance)).tolist()
+        return {(index, g): f"{undefined_jackknife(self._samples, g)} {remark}" for index, g in lacking}
+
+    def estimates(self, parameter: str, confidence: float) -> list[Estimate]:
+        """For each group of the first data set."""
+        lower, upper = (limit[0] for limit in self.limits(confidence))
+        if parameter == "B":
+            lower, upper = 1 / upper, 1 / lower
+        values, errors = self.classical.values(parameter)[0], self.classical.standard_errors(parameter)[0]
+        corrected = np.where(self._defined[0], self.jackknife.values(parameter)[0], math.nan)
+        kinds = ["asymptotic" if (0, group) in self.fallbacks() else self._kind for group in range(len(self._n))]
+        figures = np.column_stack([values, errors, lower, upper, corrected]).tolist()
+        return [Estimate(*row, kind) for row, kind in zip(figures, kinds, strict=True)]  # type: ignore[call-arg]

@@ -1,0 +1,223 @@
+"""The jackknife of ln C, without refitting: leaving out a row changes the covariance by a matrix of rank one.
+
+Each variant returns C², and puts into changes[i] the logarithm of (r/n)·C²₍ᵢ₎/C², where r = n − 1. Either is NaN where
+the group is degenerate, with or without the row. docs/methods.md has the formulas.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mcvsim.compiled.elementary import exponential, log_ratio
+from mcvsim.compiled.jit import helper, kernel, template
+from mcvsim.compiled.lanes import Lanes, Table, exp, fill, maximum, minimum, sqrt, table, where
+from mcvsim.compiled.linalg import COLLINEAR, dot, log_determinant, solve
+from mcvsim.compiled.moments import (
+    CONSTANT,
+    LARGEST_MCV,
+    NO_INFLUENCE,
+    Group,
+    factor_covariance,
+    find_distances,
+    find_moments,
+    group_at,
+    load_batch,
+    project,
+    squared_length,
+    tilt_mean,
+    trace_of,
+)
+
+_LARGEST_CORRECTION = 100.0  # of ln C; keeps the squares of the statistic from overflowing
+
+
+@helper
+def _change(spread: Lanes, length: Lanes) -> Lanes:
+    """ln(spread/length), for the shares of the spread and of the mean's squared length that remain without a row."""
+    return where(minimum(spread, length) > COLLINEAR, log_ratio(spread, length), np.nan)
+
+
+@helper
+def _remaining_length(along_mean: Lanes, row_length: Lanes, by_m: Lanes, by_r: float) -> Lanes:
+    """‖μ − z/r‖²/‖μ‖²."""
+    return 1.0 + (row_length * by_r - 2.0 * along_mean) * (by_m * by_r)
+
+
+@helper
+def _voinov_nikulin(group: Group, changes: Table) -> Lanes:
+    d, mean, v, u, distance = group.d, group.mean, group.vector, group.projection, group.second_projection
+    singular = factor_covariance(group.covariance, mean, v, d)
+    for a in range(d):
+        v[a] = mean[a]
+    solve(group.covariance, v, d)
+    squared, by_r = 1.0 / dot(mean, v, d), 1.0 / (group.n - 1)
+    for first in range(0, group.n, group.batch):
+        count = load_batch(group, first)
+        project(group, count, v, u)
+        find_distances(group, count, distance)
+        for i in range(count):
+            volume = 1.0 - distance[i] * by_r
+            signal = volume + (u[i] * (u[i] - 2.0) + distance[i] * by_r) * (squared * by_r)
+            changes[first + i] = _change(volume, signal)
+    return where(singular > 0.0, np.nan, squared)
+
+
+@helper
+def _van_valen(group: Group, changes: Table) -> Lanes:
+    mean, along_mean, by_r = group.mean, group.projection, 1.0 / (group.n - 1)
+    m, trace = dot(mean, mean, group.d), trace_of(group.covariance, group.d)
+    for first in range(0, group.n, group.batch):
+        count = load_batch(group, first)
+        project(group, count, mean, along_mean)
+        for i in range(count):
+            row_length = squared_length(group, i)
+            length = _remaining_length(along_mean[i], row_length, 1.0 / m, by_r)
+            changes[first + i] = _change(1.0 - row_length * (by_r / trace), length)
+    return where(trace > CONSTANT * m, trace / m, np.nan)
+
+
+@helper
+def _reyment(group: Group, changes: Table) -> Lanes:
+    d, mean, along_mean, distance = group.d, group.mean, group.projection, group.second_projection
+    singular = factor_covariance(group.covariance, mean, group.vector, d)
+    m, by_r, one = dot(mean, mean, d), 1.0 / (group.n - 1), fill(1.0)
+    for first in range(0, group.n, group.batch):
+        count = load_batch(group, first)
+        project(group, count, mean, along_mean)
+        for i in range(count):
+            changes[first + i] = _change(one, _remaining_length(along_mean[i], squared_length(group, i), 1.0 / m, by_r))
+        find_distances(group, count, distance)
+        for i in range(count):
+            changes[first + i] += _change(1.0 - distance[i] * by_r, one) * (1.0 / d)
+    return where(singular > 0.0, np.nan, exp(log_determinant(group.covariance, d) / d) / m)
+
+
+@helper
+def _albert_zhang(group: Group, changes: Table) -> Lanes:
+    d, mean, covariance, by_r = group.d, group.mean, group.covariance, 1.0 / (group.n - 1)
+    tilted, along_mean, along_tilted = group.vector, group.projection, group.second_projection
+    noise = tilt_mean(covariance, mean, tilted, d)
+    m, spread = dot(mean, mean, d), dot(mean, tilted, d)
+    for first in range(0, group.n, group.batch):
+        count = load_batch(group, first)
+        project(group, count, mean, along_mean)
+        project(group, count, tilted, along_tilted)
+        for i in range(count):
+            row_length = squared_length(group, i)
+            length = _remaining_length(along_mean[i], row_length, 1.0 / m, by_r)
+            along = along_mean[i] - row_length * by_r
+            lost = 2.0 * along_tilted[i] - _covariance_form(group, i) * by_r + along * along
+            change = _change(1.0 - lost * (by_r / spread), fill(1.0))
+            changes[first + i] = change + 2.0 * _change(fill(1.0), length)
+    return where(m > 0.0, where(spread > noise, spread / (m * m), np.nan), np.inf)
+
+
+@helper
+def _covariance_form(group: Group, i: int) -> Lanes:
+    """z_i'Σz_i."""
+    total = fill(0.0)
+    for a in range(group.d):
+        z, below = group.rows[i, a] - group.centre[a], fill(0.0)
+        for b in range(a):
+            below += group.covariance[a, b] * (group.rows[i, b] - group.centre[b])
+        total += z * (2.0 * below + group.covariance[a, a] * z)
+    return total
+
+
+@helper
+def _one_variable(values: Table, n: int, changes: Table) -> Lanes:
+    origin = values[0]
+    first = second = fill(0.0)
+    for i in range(1, n):
+        x = values[i] - origin
+        first += x
+        second += x * x
+    centre = first * (1.0 / n)
+    variance, mean = second * (1.0 / n) - centre * centre, origin + centre
+    by_variance, by_mean = 1.0 / (variance * (n - 1)), 1.0 / (mean * (n - 1))
+    for i in range(n):
+        z = values[i] - origin - centre
+        rest = 1.0 - z * by_mean
+        changes[i] = _change(1.0 - z * z * by_variance, rest * rest)
+    squared = variance / (mean * mean)
+    return where(squared > CONSTANT, squared, np.nan)
+
+
+@helper
+def _store(result: Table, g: int, row: int, n: int, squared: Lanes, changes: Table) -> None:
+    """The corrected estimate and, in the given row, the variance. The changes are left centred."""
+    total = other = fill(0.0)
+    for i in range(n):
+        total, other = other + changes[i], total  # two sums, so that neither waits for itself
+    average = (total + other) * (1.0 / n)
+    total = other = fill(0.0)
+    for i in range(n):
+        changes[i] = centred = changes[i] - average
+        total, other = other + centred * centred, total
+    variance = (total + other) * (0.25 * (n - 1) / n)
+    bias = (average + math.log1p(1.0 / (n - 1))) * (0.5 * (n - 1))
+    correction = exponential(minimum(maximum(0.0 - bias, -_LARGEST_CORRECTION), _LARGEST_CORRECTION))
+    usable = (squared < LARGEST_MCV**2) & (variance > NO_INFLUENCE / n)
+    result[0, g] = sqrt(squared) * where(usable, correction, 1.0)
+    result[row, g] = where(usable, variance, np.nan)
+
+
+@helper
+def _store_covariances(result: Table, spans: np.ndarray, conditions: int, changes: np.ndarray) -> None:
+    """Each run of `conditions` groups has the same subjects. Entries between other groups stay zero."""
+    for g in range(len(spans)):
+        n, own = spans[g, 1] - spans[g, 0], table(changes[spans[g, 0] :])
+        for h in range(g - g % conditions, g):
+            theirs, total, other = table(changes[spans[h, 0] :]), fill(0.0), fill(0.0)
+            for i in range(n):
+                total, other = other + own[i] * theirs[i], total
+            result[1 + g, h] = result[1 + h, g] = (total + other) * (0.25 * (n - 1) / n)
+
+
+@kernel
+def univariate(dealt: np.ndarray, spans: np.ndarray, conditions: int, changes: np.ndarray, out: np.ndarray) -> None:
+    """Group g takes the positions spans[g, 0] to spans[g, 1]. `changes` has room for all rows that are paired."""
+    paired = conditions > 1
+    for block in range(len(out)):
+        for g in range(len(spans)):
+            start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
+            own = table(changes[start if paired else 0 :])
+            squared = _one_variable(table(dealt[block, start:]), n, own)
+            _store(table(out[block]), g, 1 + g if paired else 1, n, squared, own)
+        if paired:
+            _store_covariances(table(out[block]), spans, conditions, changes)
+
+
+@template
+def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
+    (samples, owners, dealt, spans), (conditions, changes, tables) = rows, work
+    paired = conditions > 1
+    for block in range(len(out)):
+        for g in range(len(spans)):
+            group = group_at(samples[owners[block]], dealt[block][spans[g, 0] : spans[g, 1]], tables)
+            find_moments(group)
+            own = table(changes[spans[g, 0] if paired else 0 :])
+            _store(table(out[block]), g, 1 + g if paired else 1, group.n, variant(group, own), own)
+        if paired:
+            _store_covariances(table(out[block]), spans, conditions, changes)
+
+
+@kernel
+def vn(rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
+    _each_group(_voinov_nikulin, rows, work, out)
+
+
+@kernel
+def vv(rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
+    _each_group(_van_valen, rows, work, out)
+
+
+@kernel
+def rr(rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
+    _each_group(_reyment, rows, work, out)
+
+
+@kernel
+def az(rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
+    _each_group(_albert_zhang, rows, work, out)

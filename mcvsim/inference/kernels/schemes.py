@@ -1,0 +1,66 @@
+"""Dealing out the pooled rows. Block b draws from streams[b] alone, however the work is split among calls.
+
+`items` has a row for each data set, or one row for all of them. `picks` is room for the random indices below `bounds`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mcvsim.compiled.indices import child_seed, draw_below, shuffle, shuffle_in_order
+from mcvsim.compiled.jit import kernel
+from mcvsim.compiled.lanes import LANES
+
+
+@kernel
+def permute(blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, dealt: np.ndarray) -> None:
+    items, owners, streams = blocks
+    for block in range(len(streams)):
+        draw_below(picks, bounds, streams[block])
+        shuffle(dealt[block], items[owners[block] % len(items)], picks)
+
+
+@kernel
+def permute_in_order(
+    blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, labelling: tuple[Any, ...], dealt: np.ndarray
+) -> None:
+    items, owners, streams = blocks
+    for block in range(len(streams)):
+        draw_below(picks, bounds, streams[block])
+        shuffle_in_order(dealt[block], items[owners[block] % len(items)], picks, labelling)
+
+
+@kernel
+def bootstrap(blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, dealt: np.ndarray) -> None:
+    items, owners, streams = blocks
+    for block in range(len(streams)):
+        draw_below(picks, bounds, streams[block])
+        own, out = items[owners[block] % len(items)], dealt[block]
+        for i in range(len(picks)):
+            for lane in range(LANES):
+                out[i, lane] = own[picks[i, lane]]
+
+
+@kernel
+def permute_subjects(
+    blocks: tuple[Any, ...], places: np.ndarray, between: tuple[Any, ...], within: tuple[Any, ...], dealt: np.ndarray
+) -> None:
+    """Subject s has its row for condition c at places[s, c]. Subjects change places, and so do each one's rows."""
+    items, owners, streams = blocks
+    (numbers, subjects, subject_picks, subject_bounds), (picks, bounds) = between, within
+    swaps = places.shape[1] - 1
+    for block in range(len(streams)):
+        draw_below(subject_picks, subject_bounds, child_seed(streams[block], 0))
+        shuffle(subjects, numbers, subject_picks)
+        draw_below(picks, bounds, child_seed(streams[block], 1))
+        own, out = items[owners[block] % len(items)], dealt[block]
+        for s in range(len(places)):
+            here = places[s]
+            for lane in range(LANES):
+                out[here[0], lane] = own[places[subjects[s, lane], 0]]
+            # An inside-out Fisher-Yates shuffle, as in `shuffle`.
+            for c in range(1, swaps + 1):
+                for lane in range(LANES):
+                    other = here[picks[np.uint64(s * swaps + c - 1), lane]]
+                    out[here[c], lane] = out[other, lane]
+                    out[other, lane] = own[places[subjects[s, lane], c]]

@@ -1,0 +1,71 @@
+"""The null distribution of the largest of several standardized contrasts, max |T|."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from mcvsim.inference.procedure import tie_threshold
+
+_PRODUCTS_AT_ONCE = 2_000_000
+
+
+def largest(errors: np.ndarray, loadings: np.ndarray) -> np.ndarray:
+    """max |T| for each row of standardized errors."""
+    step = max(1, _PRODUCTS_AT_ONCE // len(loadings))
+    return np.concatenate([np.abs(loadings @ errors[i : i + step].T).max(axis=0) for i in range(0, len(errors), step)])
+
+
+@lru_cache(maxsize=4)
+def _directions(count: int, rank: int) -> np.ndarray:
+    """Fixed integration nodes on the unit sphere."""
+    nodes = np.random.default_rng(0).standard_normal((count, rank))
+    return nodes / np.linalg.norm(nodes, axis=1, keepdims=True)
+
+
+class NormalMaximum:
+    """The law of max |T| for normal errors, also where the contrasts are linearly dependent.
+
+    Z is a radius times a direction. The radius is integrated exactly, so far tails stay accurate.
+    """
+
+    degenerate = 0
+
+    def __init__(self, loadings: np.ndarray, nodes: int = 2**16) -> None:
+        left, singular_values, _ = np.linalg.svd(loadings, full_matrices=False)
+        self._rank, self._count = int((singular_values > 1e-9 * singular_values[0]).sum()), len(loadings)
+        reach = largest(_directions(nodes, self._rank), (left * singular_values)[:, : self._rank])
+        self._reach = np.sort(reach).reshape(512, -1).mean(axis=1)
+
+    def tail(self, t: np.ndarray) -> np.ndarray:
+        single = 2 * ndtr(-t)
+        mixture = chdtrc(self._rank, (t[:, None] / self._reach) ** 2).mean(axis=1)
+        return np.clip(mixture, single, self._count * single)
+
+    def critical_value(self, alpha: float) -> float:
+        low, high = 0.0, 40.0
+        while high - low > 1e-10:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.tail(np.array([middle]))[0] > alpha else (low, middle)
+        return high
+
+
+class ResampledMaximum:
+    """The law of max |T| in resamples, with the degenerate ones treated as in `Procedure`.
+
+    No p-value is below `least`.
+    """
+
+    def __init__(self, maxima: np.ndarray, least: float = 0.0, conditional: bool = False) -> None:
+        undefined = np.isnan(maxima)
+        self.degenerate, self._least = int(undefined.sum()), least
+        self._sorted = np.sort(maxima[~undefined] if conditional else np.where(undefined, np.inf, maxima))
+
+    def tail(self, t: np.ndarray) -> np.ndarray:
+        reached = 1 + len(self._sorted) - np.searchsorted(self._sorted, tie_threshold(t))
+        return np.maximum(reached / (1 + len(self._sorted)), self._least)
+
+    def critical_value(self, alpha: float) -> float:
+        """The order statistic at which intervals and p-values agree; infinite if resamples or rows are too few."""
+        allowed = int(alpha * (len(self._sorted) + 1) + 1e-9)
+        return float(self._sorted[-allowed]) if allowed and self._least <= alpha + 1e-12 else np.inf

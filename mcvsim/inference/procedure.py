@@ -1,0 +1,101 @@
+"""A test is three choices: a scheme with its pooling, an estimator and a statistic. Here they meet the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimators import Estimator
+from mcvsim.inference.kernels.wald import count_reaching
+from mcvsim.inference.pooling import Pooling
+from mcvsim.inference.resampling import Resampler, observed_blocks
+from mcvsim.inference.samples import Samples
+from mcvsim.inference.schemes import Scheme
+from mcvsim.inference.statistics import Statistic
+
+_RESAMPLES_BETWEEN_STOPS = 64
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """A resample without a statistic counts as extreme, which can only raise the p-value.
+
+    A `conditional` procedure leaves such resamples out instead. That is as valid, since it is never applied to data
+    without a statistic, and it keeps its power when ties make them common.
+    `plain` runs the estimator and the statistic in their NumPy forms, on the same resamples.
+    """
+
+    pooling: Pooling
+    scheme: type[Scheme]
+    estimator: Estimator
+    statistic: Statistic
+    conditional: bool = False
+    plain: bool = False
+
+
+def tie_threshold(observed: np.ndarray) -> np.ndarray:
+    """The least value that counts as reaching the observed statistic: a tie must not hinge on rounding."""
+    return observed - 1e-9 * np.maximum(np.abs(observed), 1e-3)
+
+
+class Comparison:
+    """A procedure applied to many data sets. `observed` has shape (data sets, hypotheses, (C, B))."""
+
+    def __init__(self, samples: Samples, procedure: Procedure) -> None:
+        self._samples, self._procedure = samples, procedure
+        statistic = procedure.statistic
+        self._statistics = statistic.plain_of_blocks if procedure.plain else statistic.of_blocks
+        blocks = observed_blocks(samples, procedure.estimator, procedure.plain)
+        self.estimates = GroupEstimates.from_blocks(blocks, len(samples))
+        self.observed = self._statistics(blocks)[0].transpose(2, 0, 1)[: len(samples)].copy()
+
+    def _resampler(self, seeds: np.ndarray) -> tuple[Resampler, np.ndarray]:
+        """Also the least p-value of each hypothesis.
+
+        If pooling changes the statistic, the data are not among their own resamples. A tiny sample could then beat
+        all of its few rearrangements, and claim a p-value that so little data cannot give.
+        """
+        procedure = self._procedure
+        scheme, pool = procedure.scheme(self._samples), procedure.pooling.apply(self._samples)
+        bounded = procedure.pooling.changes_estimates
+        least = [scheme.least_pvalue(symmetric) if bounded else 0.0 for symmetric in procedure.statistic.symmetric]
+        return Resampler(pool, scheme, procedure.estimator, seeds, procedure.plain), np.array(least)
+
+    def pvalues(
+        self, n_resamples: int, seeds: np.ndarray, stop_above: float | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """P-values, and the number of degenerate resamples of each data set.
+
+        P-values above `stop_above` are reported as 1, and a data set stops once all of its own are certain to be.
+        """
+        resampler, least = self._resampler(seeds)
+        thresholds, failed = tie_threshold(self.observed), np.isnan(self.observed)
+        reached, degenerate = np.ones(self.observed.shape), np.zeros(self.observed.shape)
+        conditional = self._procedure.conditional
+        step = min(resampler.resamples_per_call, _RESAMPLES_BETWEEN_STOPS if stop_above else n_resamples)
+        together = max(1, resampler.resamples_per_call // step)
+        active = (~failed.all(axis=(1, 2))).nonzero()[0]
+        for first in range(0, n_resamples, step):
+            count = min(step, n_resamples - first)
+            for start in range(0, len(active), together):
+                some = active[start : start + together]
+                null = self._statistics(resampler.blocks(some, first, count))
+                count_reaching(null, count, some, thresholds, reached, degenerate)
+            if stop_above:
+                extreme = reached[active] if conditional else reached[active] + degenerate[active]
+                active = active[(extreme / (n_resamples + 1) <= stop_above).any(axis=(1, 2))]
+        if conditional:
+            pvalues = reached / (n_resamples + 1 - degenerate)
+        else:
+            pvalues = (reached + degenerate) / (n_resamples + 1)
+        pvalues = np.maximum(pvalues, least[:, None])
+        if stop_above:
+            pvalues[pvalues > stop_above] = 1.0
+        pvalues[failed] = np.nan
+        return pvalues, degenerate[:, 0, 0].astype(int)
+
+    def null_distribution(self, n_resamples: int, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The first data set's statistics [hypothesis, (C, B), resample], and each hypothesis's least p-value."""
+        resampler, least = self._resampler(seeds)
+        pieces = [self._statistics(blocks)[0, ..., :count] for blocks, count in resampler.pieces(n_resamples)]
+        return np.concatenate(pieces, axis=-1), least

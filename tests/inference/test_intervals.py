@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import mcvsim
+from mcvsim.inference.intervals import GroupIntervals
+from mcvsim.inference.samples import Samples
+from tests.support import normal_groups, plain_estimate, within_chance
+
+pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
+
+
+def test_the_default_interval_covers_where_the_asymptotic_one_does_not():
+    grid = ["grid.distribution=[normal,t5]", "grids=[{d:[1],sizes:[10]},{d:[10],sizes:[35]}]", "grid.mcv=[0.2]"]
+    summary = mcvsim.run_study(overrides=[*grid, "methods=[interval,interval_asy]", "replications=3000", "n_jobs=1"])
+    coverage = 100 - summary.query("parameter == 'C'").groupby("method")["percent"].agg(list).map(np.array)
+    # An independent implementation's values.
+    assert coverage["interval"] == pytest.approx([95, 92, 97, 94], abs=2)
+    assert coverage["interval_asy"] == pytest.approx([81, 72, 61, 37], abs=3.5)
+
+
+@pytest.mark.parametrize(("n", "d", "mcv"), [(4, 1, 0.3), (12, 5, 1.0), (9, 3, 1e-5), (3000, 2, 0.04)])
+def test_the_normal_interval_is_exact(n, d, mcv):
+    count = 1500 if n > 100 else 20_000
+    values = np.random.default_rng(0).normal(1 / (mcv * d**0.5), 1, (count, n, d))
+    pvalues = GroupIntervals(Samples(values, (n,)), "vn", "normal").pvalues(np.array([mcv]))
+    assert stats.kstest(pvalues[:, 0], "uniform").pvalue > 1e-3
+    assert within_chance((pvalues <= 0.05).mean(), 0.05, count)
+
+
+@pytest.mark.parametrize("kind", ["jackknife", "asymptotic", "normal"])
+def test_an_interval_ends_where_its_pvalue_is_alpha(kind):
+    intervals = GroupIntervals(Samples(np.vstack(normal_groups([9, 14], 2))[None], (9, 14)), "vn", kind)
+    for limit in intervals.limits(0.9):
+        assert intervals.pvalues(limit[0])[0] == pytest.approx([0.1, 0.1])
+
+
+def test_for_a_tiny_cv_the_normal_interval_is_that_of_the_standard_deviation():
+    (x,) = normal_groups([10], 1, mean=1e7)
+    found = mcvsim.estimate(x, interval="normal")
+    limits = found.estimate * np.sqrt(10 / stats.chi2.ppf([0.975, 0.025], 9))
+    assert (found.lower, found.upper) == pytest.approx(limits, rel=1e-7, abs=0)
+
+
+def test_the_asymptotic_interval_and_that_of_b():
+    (x,) = normal_groups([20], 3)
+    c, log_variance = plain_estimate(x)
+    assert mcvsim.estimate(x, interval="asymptotic").upper == pytest.approx(c * np.exp(1.959964 * log_variance**0.5))
+    of_c, of_b = (mcvsim.estimate(x, parameter=parameter) for parameter in "CB")
+    assert (of_b.lower, of_b.corrected, of_b.upper) == pytest.approx(
+        (1 / of_c.upper, 1 / of_c.corrected, 1 / of_c.lower)
+    )
+
+
+def test_a_mean_that_could_be_zero_has_no_upper_limit():
+    assert mcvsim.estimate([-1.0, 1.3, 0.4, -0.2, 0.9], interval="normal").upper == np.inf
+
+
+def test_the_normal_interval_is_refused_for_other_variants():
+    with pytest.raises(mcvsim.InputError, match="one variable or for vn"):
+        mcvsim.estimate(normal_groups([20], 2)[0], variant="rr", interval="normal")

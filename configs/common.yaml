@@ -10,11 +10,11 @@ report: true        # false skips the figures and report.html
 dry_run: false      # true prints the size, time and disk of the run, and writes nothing
 n_jobs: -1          # all cores
 chunk_size: null    # replications in one task; by default about a second's worth
+timeout: auto       # seconds for one replication of your own method; auto stops one far slower than its like; or null
 
-# mcvsim keeps its own output folder, so Hydra writes no files.
+# Another folder here stands in for `output`.
 hydra:
-  output_subdir: null
   run:
     dir: .
-  job:
-    chdir: false
+  sweep:
+    dir: .

@@ -4,12 +4,11 @@ defaults:
   - backend: local
   - _self_
   - study: custom
-  - override hydra/job_logging: none
-  - override hydra/hydra_logging: none
 
 name: null          # the study's file name
 title: null
 methods: [asy, per]
+estimators: []
 
 # Scenarios are the product of these lists; null stands for the default named beside it.
 grid:
@@ -21,18 +20,44 @@ grid:
   variant: null       # [vn]: the variant in which `mcv` is meant
   sizes: null         # [30]
   scale: null         # [1]
-  mcv: null           # [0.3]
+  correlation: null   # between a subject's occasions, for paired data; by default groups are independent
+  within: null        # how many of the last factors vary within subjects; by default all
+  mcv: null           # [0.3], or that of a literal mean or of the pilot data
+axes: {}            # settings to vary, as distribution.t5.df: [3, 5, 10]
 grids: []           # several grids to join; `grid` holds what they share
 null_mcv: []        # equal MCVs to simulate beside the grid, only to judge its powers
 contrasts: {}       # name: matrix. These replace the layout's own hypotheses
+watch: []           # files that your own code reads: a change in one recomputes its results
 
 layout:
   rows: null
   columns: null
   labels: {}
+  x: null           # of the figures; by default what varies most
+  panels: null
+  mcse: false       # true adds Monte Carlo errors to the tables of rates
+  caption: null     # with either of these, the LaTeX table is a float
+  label: null
+
+pilot:              # real data whose groups are resampled
+  file: null
+  response: null
+  factor: null
+  groups: null      # this key and those below are the flags of `mcvsim test`
+  where: null
+  sheet: null
+  encoding: null
+  delimiter: null
+  decimal: null
+  missing: null
+  fill_down: null
+  skip_rows: null
+  keep_rows: null
+  hidden_rows: null
 
 # Settings by name, laid over the files in the folders of the same names.
 method: {}
+estimator: {}
 distribution: {}
 mean: {}
 covariance: {}

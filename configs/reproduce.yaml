@@ -3,8 +3,6 @@ defaults:
   - common
   - backend: local
   - _self_
-  - override hydra/job_logging: none
-  - override hydra/hydra_logging: none
 
 studies: [table1, table2, table3, table4, table6]
 methods: null       # a list keeps only these methods in each table

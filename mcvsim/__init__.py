@@ -7,12 +7,18 @@ __version__ = "1.0.0"
 
 # Loaded on first use: numba and pandas take a second to import, and `mcvsim --help` needs neither.
 _HOMES = {
+    "Analysis": "analysis.result",
+    "CvResult": "inference.results",
+    "Estimate": "inference.results",
     "InputError": "errors",
     "McvWarning": "errors",
+    "PosthocResult": "inference.results",
+    "WaldResult": "inference.results",
     "analyze": "analysis.analyze",
     "estimate": "inference.single",
     "feltz_miller": "competitors.univariate",
-    "load_pvalues": "storage.pvalues",
+    "load_estimates": "storage.loading",
+    "load_pvalues": "storage.loading",
     "mslr": "competitors.univariate",
     "posthoc": "inference.posthoc",
     "run_study": "workflows.run",
@@ -22,14 +28,20 @@ __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from mcvsim.analysis.analyze import analyze as analyze
+    from mcvsim.analysis.result import Analysis as Analysis
     from mcvsim.competitors.univariate import feltz_miller as feltz_miller
     from mcvsim.competitors.univariate import mslr as mslr
     from mcvsim.errors import InputError as InputError
     from mcvsim.errors import McvWarning as McvWarning
     from mcvsim.inference.posthoc import posthoc as posthoc
+    from mcvsim.inference.results import CvResult as CvResult
+    from mcvsim.inference.results import Estimate as Estimate
+    from mcvsim.inference.results import PosthocResult as PosthocResult
+    from mcvsim.inference.results import WaldResult as WaldResult
     from mcvsim.inference.single import estimate as estimate
     from mcvsim.inference.wald import wald_test as wald_test
-    from mcvsim.storage.pvalues import load_pvalues as load_pvalues
+    from mcvsim.storage.loading import load_estimates as load_estimates
+    from mcvsim.storage.loading import load_pvalues as load_pvalues
     from mcvsim.workflows.run import run_study as run_study
 
 

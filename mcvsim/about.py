@@ -1,8 +1,9 @@
-"""What the shipped methods say of themselves, under `_about_` in their configs. Light enough for `--help`."""
+"""The shipped configs, and what methods say of themselves under `_about_` in theirs. Light enough for `--help`."""
 
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 PACKAGE = Path(__file__).resolve().parent
 # The wheel carries the configs inside the package; a checkout has them beside it.
@@ -20,12 +21,23 @@ class About:
 
 
 @cache
-def methods() -> dict[str, About]:
+def _configs(group: str) -> dict[str, dict[str, Any]]:
     import yaml
 
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-    configs = {path.stem: yaml.load(path.read_bytes(), loader) for path in sorted((CONFIGS / "method").glob("*.yaml"))}
-    return {name: About(**config.get(ABOUT, {"help": ""})) for name, config in configs.items()}
+    return {path.stem: yaml.load(path.read_bytes(), loader) for path in sorted((CONFIGS / group).glob("*.yaml"))}
+
+
+@cache
+def methods() -> dict[str, About]:
+    return {name: About(**config.get(ABOUT, {"help": ""})) for name, config in _configs("method").items()}
+
+
+def shipped_settings(kind: str, name: str) -> dict[str, Any]:
+    """What a shipped name stands for; nothing for another name."""
+    config = _configs(kind).get(name, {})
+    inherited = shipped_settings(kind, config["like"]) if "like" in config else {}
+    return inherited | {key: value for key, value in config.items() if key not in ("like", ABOUT)}
 
 
 def data_methods() -> list[str]:
@@ -41,3 +53,15 @@ def shipped(group: str) -> list[str]:
 
 def method_list(names: list[str], indent: int = 2) -> str:
     return "\n".join(f"{'':{indent}}{name:<{max(map(len, names))}}  {methods()[name].help}" for name in names)
+
+
+def config_keys(config_name: str) -> list[str]:
+    """The keys that can be overridden, with dots."""
+
+    def dotted(content: dict[str, Any]) -> list[str]:
+        inner = {key: dotted(value) if isinstance(value, dict) else [] for key, value in content.items()}
+        return [name for key, below in inner.items() for name in [f"{key}.{rest}" for rest in below] or [key]]
+
+    contents = [_configs("")[name] for name in (config_name, "common")]
+    keys = [key for content in contents for key in dotted(content) if not key.startswith(("defaults", "hydra."))]
+    return list(dict.fromkeys(["backend", *(["study"] if config_name == "config" else []), *keys]))

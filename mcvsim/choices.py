@@ -7,3 +7,5 @@ INTERVALS = ("jackknife", "asymptotic", "normal")
 FAMILIES = ("tukey", "dunnett", "mean")
 BOLD_RULES = ("binomial", "bradley", "bradley_stringent")
 DEFAULT_DATA_METHODS = ("asy", "per", "per_rescaled", "per_jackknife")
+ESTIMATE_FIELDS = ("estimate", "standard_error", "lower", "upper")
+DEFAULT_RESAMPLES = 9999

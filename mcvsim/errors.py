@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -15,8 +16,23 @@ class RunError(RuntimeError):
     """A run had to stop. What it finished is stored."""
 
 
+class WorkerLost(RunError):
+    """A worker died, and the tasks in flight with it. `scenario` is that of the oldest of them."""
+
+    def __init__(self, scenario: str) -> None:
+        super().__init__(scenario)
+        self.scenario = scenario
+
+
 class McvWarning(UserWarning):
     """A result was computed, but may mislead."""
+
+
+# Failures that lie in the environment rather than in the data, by the start of their stored messages.
+ENVIRONMENTAL = re.compile(
+    r"(Crash|TimeLimit|Environment|\w*Memory|OS|FileNotFound|Permission|Connection\w*|Timeout|Import|ModuleNotFound)"
+    r"(Error)?:"
+)
 
 
 def unknown(what: str, value: object, choices: Iterable[object], remedy: str = "") -> InputError:
@@ -31,9 +47,10 @@ def unknown(what: str, value: object, choices: Iterable[object], remedy: str = "
 
 def check_choice(what: str, value: Any, choices: Iterable[Any]) -> Any:
     options = list(choices)
-    if not any(isinstance(value, type(option)) and value == option for option in options):
-        raise unknown(what, value, options)
-    return value
+    for option in options:
+        if isinstance(value, type(option)) and value == option:
+            return value
+    raise unknown(what, value, options)
 
 
 def check_switch(what: str, value: Any) -> bool:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+ROBUST_DF = 3  # of the t distribution that the robust estimator fits
+
 
 def mcv_of(mean: np.ndarray, covariance: np.ndarray, variant: str) -> float:
     length = mean @ mean
@@ -43,3 +45,16 @@ def influence_values(x: np.ndarray, variant: str) -> np.ndarray:
         return (squared_distances(z, covariance) / len(mean) - 1) / 2 - z @ mean / m
     a = mean @ covariance @ mean
     return ((z @ mean) ** 2 - a + 2 * z @ covariance @ mean) / (2 * a) - 2 * z @ mean / m
+
+
+def robust_fit(x: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The maximum-likelihood location and scatter of a t distribution, and the rows' weights."""
+    weights = np.ones(len(x))
+    for _ in range(1000):
+        location = weights @ x / weights.sum()
+        z = x - location
+        scatter = (z.T * weights) @ z / weights.sum()
+        previous, weights = weights, (ROBUST_DF + x.shape[1]) / (ROBUST_DF + squared_distances(z, scatter))
+        if np.abs(previous / weights - 1).max() <= tolerance:
+            return location, scatter, weights
+    raise ArithmeticError("The robust fit collapses, as most rows are equal or lie in a plane.")

@@ -1,6 +1,7 @@
 """Text from users: decoding their files, and keeping their words inert in what we write."""
 
 import codecs
+import html
 import re
 from collections.abc import Sequence
 
@@ -12,23 +13,36 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "†": r"\dag{}",
-    "‡": r"\ddag{}",
-    "×": r"$\times$",
-    "α": r"$\alpha$",
-    "≤": r"$\leq$",
-    "≥": r"$\geq$",
-}
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk", "cp949", "cp1253", "cp1254")
+_SIGNED_NUMBER = r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+_MATH_START, _MATH_END = "\ufdd0", "\ufdd1"  # Unicode reserves these for a program's own use
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau upsilon"
+_SYMBOLS = {name: chr(ord("α") + i) for i, name in enumerate(f"{_GREEK} phi chi psi omega".split()) if name != "o"}
+_SYMBOLS |= dict(
+    zip(["Gamma", "Delta", "Theta", "Lambda", "Pi", "Sigma", "Phi", "Psi", "Omega"], "ΓΔΘΛΠΣΦΨΩ", strict=True)
+)
+_SYMBOLS |= {"times": "×", "leq": "≤", "geq": "≥", "pm": "±", "infty": "∞", "surd": "√", "cdot": "·", "neq": "≠"}
+_ACCENTS = {"hat": "\u0302", "bar": "\u0304", "tilde": "\u0303"}
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {symbol: f"$\\{name}$" for name, symbol in _SYMBOLS.items()}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "†": r"\dag{}",
+        "‡": r"\ddag{}",
+        "−": "$-$",
+        "–": "--",
+    }
+)
 
 
 def evident_encoding(raw: bytes) -> str | None:
@@ -46,31 +60,92 @@ def evident_encoding(raw: bytes) -> str | None:
     return "utf-8"
 
 
+def likely_code_pages(raw: bytes) -> list[str]:
+    """Western Windows first, unless words would then be all accents."""
+    if not re.search(rb"[\x80-\xff]{3}", raw):
+        return list(_CODE_PAGES)
+    import charset_normalizer
+
+    words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", raw[:200_000])))
+    # A few letters are too little for the library, but only Cyrillic makes capitalized words of these bytes.
+    runs = re.findall(rb"[\x80-\xff]+", words)
+    is_cyrillic = all(re.fullmatch(rb"[\xa8\xc0-\xdf]?[\xb8\xe0-\xff]*", run) for run in runs)
+    guesses = [guess.encoding for guess in charset_normalizer.from_bytes(words, cp_isolation=list(_CODE_PAGES))]
+    return [
+        *(["cp1251"] if is_cyrillic and len(words) < 40 and max(map(len, runs)) > 3 else []),
+        *guesses,
+        *_CODE_PAGES,
+    ]
+
+
 def decode_config(raw: bytes) -> str:
     """In a config only titles and comments can suffer from a wrong guess of the code page."""
-    return raw.decode(evident_encoding(raw) or "cp1252", errors="replace").replace("\u00a0", " ")
+    return raw.decode(evident_encoding(raw) or likely_code_pages(raw)[0], errors="replace").replace("\u00a0", " ")
+
+
+def as_math(tex: str) -> str:
+    """Mark a formula, so that each format can set it in its own way."""
+    return f"{_MATH_START}{tex}{_MATH_END}"
+
+
+def has_math(text: str) -> bool:
+    return _MATH_START in text
+
+
+def split_math(text: str) -> list[tuple[str, bool]]:
+    """The parts of a text, each with whether it is a formula."""
+    parts = re.split(f"{_MATH_START}(.*?){_MATH_END}", text) if has_math(text) else [text]
+    return [(part, i % 2 == 1) for i, part in enumerate(parts)]
+
+
+def _spelled_out(tex: str) -> str:
+    """A formula without LaTeX's commands. Subscripts and their braces stay."""
+    tex = re.sub(r"\\(?:math\w+|text\w*|boldsymbol|operatorname)\{([^{}]*)\}", r"\1", tex)
+    tex = re.sub(r"\\(?:wide)?(hat|bar|tilde) ?\{?(\\?\w+)\}?", lambda m: m[2] + _ACCENTS[m[1]], tex)
+    return re.sub(r"\\([A-Za-z]+|.)", lambda m: _SYMBOLS.get(m[1], m[1] if m[1] not in ",;! " else " "), tex)
 
 
 def one_line(text: str) -> str:
     """Without line breaks or control characters, which would break a table or steer a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+    if has_math(text):
+        text = "".join(
+            re.sub("[{}]", "", _spelled_out(part)) if is_math else part for part, is_math in split_math(text)
+        )
+    return _CONTROL.sub(" ", text)
 
 
 def for_latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in one_line(text))
+    return "".join(f"${part}$" if is_math else one_line(part).translate(_LATEX) for part, is_math in split_math(text))
+
+
+def for_html(text: str) -> str:
+    def formula(tex: str) -> str:
+        escaped = html.escape(_spelled_out(tex))
+        for sign, tag in (("_", "sub"), (r"\^", "sup")):
+            escaped = re.sub(rf"{sign}(?:\{{([^{{}}]*)\}}|([\w*]))", rf"<{tag}>\1\2</{tag}>", escaped)
+        return f"<i>{re.sub('[{}]', '', escaped)}</i>"
+
+    return "".join(formula(part) if is_math else html.escape(part) for part, is_math in split_math(text))
 
 
 def for_markdown(text: str) -> str:
-    text = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    # An underscore between letters is no emphasis, so names such as per_rescaled stay readable.
-    return re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+    def escaped(part: str) -> str:
+        part = one_line(part).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        # An underscore between letters is no emphasis, so names such as per_rescaled stay readable.
+        return re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", part)
+
+    def formula(tex: str) -> str:
+        return "$" + tex.replace("|", r"\vert ").replace("<", r"\lt ") + "$"
+
+    return "".join(formula(part) if is_math else escaped(part) for part, is_math in split_math(text))
 
 
 def for_csv(value: object) -> object:
     """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    if isinstance(value, str) and re.match(r"\s*[=+\-@]", value) and not re.fullmatch(r"[-+\d.,e ]+", value):
-        return f"'{value}"
-    return value
+    if not isinstance(value, str):
+        return value
+    text = one_line(value) if has_math(value) else value
+    return f"'{text}" if re.match(r"\s*[=+\-@]", text) and not re.fullmatch(_SIGNED_NUMBER, text) else text
 
 
 def plural(count: int, noun: str) -> str:

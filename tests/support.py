@@ -103,3 +103,14 @@ def pooled_by_others(groups):
         np.array([row / np.sqrt((np.delete(x, i, axis=0) ** 2).sum(axis=1).mean()) for i, row in enumerate(x)])
         for x in groups
     ]
+
+
+def percents(folder="out", **keys):
+    """The rates in a folder's summary.csv, of the rows with these values."""
+    summary = pd.read_csv(f"{folder}/summary.csv")
+    return summary.loc[(summary[list(keys)] == pd.Series(keys)).all(axis=1), "percent"].tolist()
+
+
+def write(name, text):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(text, encoding="utf-8")

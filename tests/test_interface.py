@@ -14,25 +14,34 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from mcvsim.components.catalogue import CONFIGS, KINDS, Catalogue
+from mcvsim.about import CONFIGS
+from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.configuration.compose import compose
 from tests.support import DATA, ROOT, normal_groups
 
 SIGNATURES = {
     "estimate": "x * parameter='C' variant='vn' confidence=0.95 interval='jackknife'",
     "wald_test": "groups contrast=None * parameter='C' variant='vn' method='permutation' rescale=False "
-    "n_resamples=9999 rng=None alternative='two-sided' estimator='classical'",
+    "n_resamples=9999 rng=None alternative='two-sided' estimator='classical' paired=False",
     "posthoc": "groups contrast='tukey' * parameter='C' variant='vn' method='bootstrap' rescale=False confidence=0.95 "
-    "control=None n_resamples=9999 rng=None estimator='classical'",
-    "feltz_miller": "groups=None * n=None mean=None sd=None",
-    "mslr": "groups=None * n=None mean=None sd=None n_resamples=9999 rng=None",
-    "analyze": "frame responses factors * methods=('asy' 'per' 'per_rescaled' 'per_jackknife') variants=('vn',) "
+    "control=None n_resamples=9999 rng=None estimator='classical' paired=False",
+    "feltz_miller": "groups=None * n=None mean=None sd=None cv=None",
+    "mslr": "groups=None * n=None mean=None sd=None n_resamples=9999 rng=None cv=None",
+    "analyze": "frame responses=() factors=() * methods=('asy' 'per' 'per_rescaled' 'per_jackknife') variants=('vn',) "
     "parameters=('C' 'B') "
     "nested=None contrasts=None alternative='two-sided' posthoc=None control=None confidence=0.95 model='normal' "
-    "n_resamples=9999 rng=None interval='jackknife' posthoc_factor=None details=False",
-    "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None",
+    "n_resamples=9999 rng=None interval='jackknife' posthoc_factor=None details=False groups=() "
+    "paired=False subject=None summary=None cv_unit=None each=False where=() missing=None "
+    "fill_down=False skip_rows=() keep_rows=()",
+    "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None "
+    "estimators=None",
     "load_pvalues": "folder",
+    "load_estimates": "folder",
 }
+TYPES = "Analysis CvResult Estimate InputError McvWarning PosthocResult WaldResult"
+READING = (
+    "response factor groups where sheet encoding delimiter decimal missing fill-down skip-rows keep-rows hidden-rows"
+)
 ESTIMATE = "estimate standard_error lower upper corrected interval"
 FIELDS = {
     "wald_test": "statistic df pvalue mcse n_resamples n_degenerate z",
@@ -41,23 +50,24 @@ FIELDS = {
     "mslr": "statistic df pvalue mcse",
 }
 FLAGS = {
-    "test": "response factor nested contrast method variant parameter alternative posthoc control confidence model "
-    "resamples seed sheet encoding delimiter decimal missing format plot interval posthoc-factor details",
+    "test": f"{READING} nested contrast method variant parameter alternative posthoc control confidence model "
+    "resamples seed format plot interval posthoc-factor details sheets summary cv-unit subject paired each",
     "report": "alpha bold output",
     "replay": "scenario replication method save list",
     "power": "mcv sizes target d levels hypothesis distribution covariance scale method parameter variant alpha "
-    "replications resamples seed n-jobs config-dir format",
+    f"replications resamples seed n-jobs config-dir format correlation within pilot {READING}",
 }
-SETTINGS = "replications resamples alpha seed stop_above bold output report dry_run n_jobs chunk_size backend"
+SETTINGS = "replications resamples alpha seed stop_above bold output report dry_run n_jobs chunk_size backend timeout"
 NAMES = {
     "method": "ah_c ah_r ah_s ah_sp asy boot boot_rescaled feltz_miller interval mslr per per_rescaled posthoc_asy "
-    "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy",
+    "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust",
+    "estimator": "classical exact_normal jackknife robust",
     "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5",
     "mean": "axis diagonal",
     "covariance": "ar1 compound identity units",
 }
 STUDIES = "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants "
-STUDIES += "hard_nulls posthoc"
+STUDIES += "hard_nulls intervals paired posthoc"
 GRID = "distribution k d sizes mcv scale mean covariance variant levels"
 SUMMARY = (
     "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "
@@ -81,7 +91,7 @@ RECORDS = {
 
 
 def test_exported_names_and_signatures():
-    assert set(mcvsim.__all__) == {*SIGNATURES, "InputError", "McvWarning"}
+    assert set(mcvsim.__all__) == {*SIGNATURES, *TYPES.split()}
     for name, expected in SIGNATURES.items():
         parameters = inspect.signature(getattr(mcvsim, name)).parameters.values()
         bare = inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters])
@@ -107,11 +117,12 @@ def test_config_keys_and_names():
     assert set(config) == {
         *SETTINGS.split(),
         *["name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"],
+        *["estimators", "axes", "pilot", "watch"],
         *KINDS,
     }
-    assert set(config["grid"]) == set(GRID.split()) - {"levels"}
+    assert set(config["grid"]) == {*GRID.split(), "correlation", "within"} - {"levels"}
     assert (list(config["layout"]), list(config["backend"])) == (
-        ["rows", "columns", "labels"],
+        ["rows", "columns", "labels", "x", "panels", "mcse", "caption", "label"],
         ["name", "address", "timeout"],
     )
     assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons"}
@@ -131,7 +142,10 @@ def test_output_columns(cli):
     assert {name: " ".join(records[0]) for name, records in printed.items()} == RECORDS
     flags = ["--mcv", "0.2", "0.3", "--sizes", "9", "--replications", "9", "--n-jobs", "1", "--format", "json"]
     answer = json.loads(cli("power", *flags).out)
-    assert " ".join(answer) == "hypothesis sizes power size size_range method per_jackknife per_rescaled"
+    assert (
+        " ".join(answer)
+        == "hypothesis sizes power size size_range at_floor mcv notes warnings method per_jackknife per_rescaled"
+    )
     assert " ".join(answer["power"]) == "percent mcse failures"
 
 

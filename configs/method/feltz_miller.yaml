@@ -1,5 +1,5 @@
 _target_: mcvsim.methods.competing.FeltzMiller
 _about_:
   help: Feltz and Miller's test for one normal variable
-  trust: 7
+  trust: 8
   caveat: assumes normal data, and rejects far too often if the tails are heavier

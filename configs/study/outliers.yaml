@@ -1,6 +1,6 @@
 # @package _global_
 title: Five per cent outliers, spread wide or shifted, in one group or both
-methods: [asy, per, per_rescaled, ah_c, ah_sp, ah_r, ah_s]
+methods: [asy, per, per_rescaled, per_jackknife, per_robust, ah_c, ah_sp, ah_r, ah_s]
 replications: 2000
 resamples: 499
 grid:

@@ -1,6 +1,6 @@
 # @package _global_
 title: Groups that differ in scale
-methods: [asy, per, per_rescaled, boot, boot_rescaled]
+methods: [asy, per, per_rescaled, per_jackknife, boot, boot_rescaled]
 replications: 2000
 resamples: 499
 grid:

@@ -1,6 +1,6 @@
 # @package _global_
 title: One variable, against the normal-theory tests
-methods: [asy, per, per_rescaled, feltz_miller, mslr]
+methods: [asy, per, per_rescaled, per_jackknife, feltz_miller, mslr]
 replications: 2000
 resamples: 499
 grid:

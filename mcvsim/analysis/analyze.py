@@ -2,23 +2,39 @@
 
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcvsim.analysis.compute import analyze_groups
 from mcvsim.analysis.grouping import group_rows
-from mcvsim.analysis.request import Request, listed
+from mcvsim.analysis.layouts import observations_of
+from mcvsim.analysis.loading import tidied
+from mcvsim.analysis.of_each import analyze_each
+from mcvsim.analysis.of_summaries import analyze_summaries
+from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
-from mcvsim.choices import DEFAULT_DATA_METHODS, PARAMETERS
+from mcvsim.analysis.selection import Selection
+from mcvsim.analysis.tidying.sheet import Sheet
+from mcvsim.choices import DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, PARAMETERS
 from mcvsim.errors import InputError, McvWarning
 from mcvsim.inference.resampling import Seed
 
 
+def analyze_sheets(sheets: list[Sheet], selection: Selection, request: Request) -> Analysis:
+    found = observations_of(sheets, selection)
+    if selection.summary is not None:
+        return analyze_summaries(found, selection.cv_unit, request)
+    if selection.each:
+        return analyze_each(found, selection, request)
+    return analyze_groups(group_rows(found, selection), request)
+
+
 def analyze(
-    frame: pd.DataFrame,
-    responses: str | Sequence[Hashable],
-    factors: str | Sequence[Hashable],
+    frame: pd.DataFrame | Mapping[Any, pd.DataFrame],
+    responses: str | Sequence[Hashable] = (),
+    factors: str | Sequence[Hashable] = (),
     *,
     methods: Sequence[str] = DEFAULT_DATA_METHODS,
     variants: Sequence[str] = ("vn",),
@@ -30,55 +46,149 @@ def analyze(
     control: Hashable | None = None,
     confidence: float = 0.95,
     model: str = "normal",
-    n_resamples: int = 9999,
+    n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
     interval: str = "jackknife",
     posthoc_factor: Hashable | None = None,
     details: bool = False,
+    groups: Sequence[Hashable] = (),
+    paired: bool = False,
+    subject: Hashable | None = None,
+    summary: Sequence[Hashable] | None = None,
+    cv_unit: str | None = None,
+    each: bool = False,
+    where: str | Sequence[str] | Mapping[Hashable, Any] = (),
+    missing: Sequence[Any] | None = None,
+    fill_down: bool = False,
+    skip_rows: Sequence[Hashable] = (),
+    keep_rows: Sequence[Hashable] = (),
 ) -> Analysis:
-    """What `mcvsim test` prints, as the data frames `.groups`, `.tests` and `.posthoc`.
+    """Test whether the groups in a data frame differ in their (multivariate) coefficient of variation.
 
-    Args:
-        frame: One row per independent observation. Rows with missing values are dropped, with a warning.
-        responses: The columns of the measured variables.
-        factors: The columns that form the groups. They are crossed, and all effects are tested.
-        methods: Names of tests, as in a study.
-        variants: Any of "vn", "vv", "rr" and "az".
-        parameters: "C" for the MCV, "B" for its reciprocal.
-        nested: {inner: outer} for each factor that is nested in another.
-        contrasts: {name: matrix} to test instead of the effects, with columns in the order of `.groups`.
-        alternative: "less" or "greater" for single contrasts. With two levels the contrast is first minus second.
-        posthoc: "tukey", "dunnett", "mean" or a matrix.
-        control: The name of Dunnett's control group; by default the first.
-        confidence: The level of the intervals.
-        model: The distribution that the Aerts-Haesbroeck tests assume, such as "t5".
-        n_resamples: The number of permutations or bootstrap samples.
-        rng: A seed or a numpy Generator.
-        interval: The kind of the groups' intervals, as in `estimate`.
-        posthoc_factor: Compare the levels of this factor instead of all cells.
-        details: Print both parameters, all post hoc methods and the test statistics.
+    This is `mcvsim test`. A flag that a message names, such as ``--fill-down``, is the argument ``fill_down`` here.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame or dict of them
+        The data, or a frame for each group by its name. Rows with missing values are dropped, with a warning.
+    responses : str or list
+        The columns of the measured variables. Several make one joint MCV, unless `each` is set.
+    factors : str or list
+        The columns that form the groups. They are crossed, and all effects are tested.
+    methods : list of str
+        Names of tests. By default paired data and `each` get only per_jackknife, and summaries mslr and feltz_miller.
+    variants : list of {"vn", "vv", "rr", "az"}
+        The kinds of MCV, as in `wald_test`.
+    parameters : list of {"C", "B"}
+        The MCV and its reciprocal. The first gives the answer.
+    nested : dict, optional
+        {inner: outer} for each factor that is nested in another.
+    contrasts : dict, optional
+        {name: matrix} to test instead of the effects, with columns in the order of the result's `groups`.
+    alternative : {"two-sided", "less", "greater"}
+        For single contrasts. With two levels the contrast is the first minus the second.
+    posthoc : {"tukey", "dunnett", "mean"} or array_like, optional
+        Post hoc comparisons, as in `posthoc`.
+    control : optional
+        The name of Dunnett's control group, by default the first.
+    confidence : float
+        The level of the intervals. The answer is given at 1 less this.
+    model : str
+        The distribution that the Aerts-Haesbroeck tests assume, such as "t5".
+    n_resamples : int
+        The number of permutations or bootstrap samples. With `each`, the default rises with the number of responses.
+    rng : int or numpy.random.Generator, optional
+        The source of the resamples.
+    interval : {"jackknife", "asymptotic", "normal"}
+        The kind of the groups' intervals, as in `estimate`.
+    posthoc_factor : optional
+        Compare the levels of this factor instead of all cells.
+    details : bool
+        Print both parameters, all post hoc methods and the test statistics.
+    groups : list
+        Instead of `responses`: columns that each hold one group. They may differ in length.
+    paired : bool
+        With `groups`: each row is one subject.
+    subject : optional
+        The column that names the subjects of repeated measures.
+    summary : list, optional
+        Instead of `responses`: the columns of n, mean and SD, or of n and the CV, with one row for each group.
+    cv_unit : {"percent", "fraction"}, optional
+        Of the CVs in `summary`.
+    each : bool
+        Test each response by itself, and adjust the p-values by Holm's method.
+    where : str, list of str or dict
+        Use only the rows with these values, as "dose>=5" or {"site": ["east", "west"]}.
+    missing : list, optional
+        Codes for missing values, such as -999.
+    fill_down : bool
+        An empty label means the one above it.
+    skip_rows, keep_rows : list
+        Rows, by the frame's index, to leave out; and rows to keep although they look like summaries.
+
+    Returns
+    -------
+    Analysis
+        The answer in `conclusions`, and the data frames `groups`, `tests` and `posthoc`.
+
+    References
+    ----------
+    .. [1] M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
+       designs", arXiv:2003.13277.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import mcvsim
+    >>> frame = pd.DataFrame({
+    ...     "A": [101.9, 99.1, 98.4, 100.1, 102.8, 96.1, 101.5, 98.9, 102.3, 98.9],
+    ...     "B": [101.1, 90.7, 95.2, 115.3, 110.5, 100.1, 96.1, 87.4, 100.2, 103.3],
+    ... })
+    >>> result = mcvsim.analyze(frame, groups=["A", "B"], methods=["per_jackknife"], rng=1)
+    >>> result.conclusions[0].split(" (")[0]
+    'The CV of the values differs between the levels A and B of group: it is greater in B'
     """
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"frame must be a pandas DataFrame, not {type(frame).__name__}. For arrays use wald_test.")
+    frames = frame if isinstance(frame, Mapping) else {"": frame}
+    if not frames or not all(isinstance(one, pd.DataFrame) for one in frames.values()):
+        raise InputError(
+            f"frame must be a pandas DataFrame or a dict of them, not {type(frame).__name__}. For arrays use wald_test."
+        )
     if not isinstance(nested, Mapping | None):
         raise InputError("nested must be a dict {inner factor: outer factor}.")
     request = Request(
-        methods,
-        variants,
-        parameters,
-        contrasts,
-        alternative,
-        posthoc,
-        control,
-        confidence,
-        model,
-        n_resamples,
-        rng,
-        interval,
-        posthoc_factor,
-        details,
+        methods=None if methods is DEFAULT_DATA_METHODS else methods,
+        variants=variants,
+        parameters=parameters,
+        contrasts=contrasts,
+        alternative=alternative,
+        posthoc=posthoc,
+        control=control,
+        confidence=confidence,
+        model=model,
+        resamples=None if n_resamples is DEFAULT_RESAMPLES else n_resamples,
+        rng=rng,
+        interval=interval,
+        posthoc_factor=posthoc_factor,
+        details=details,
     )
-    analysis = analyze_groups(group_rows(frame, listed(responses), listed(factors), nested or {}), request)
+    selection = Selection(
+        response=responses,
+        factor=factors,
+        nested=nested or {},
+        groups=groups,
+        sheets=[] if isinstance(frame, Mapping) else None,
+        summary=summary,
+        cv_unit=cv_unit,
+        subject=subject,
+        paired=paired,
+        each=each,
+        where=where,
+        missing=missing,
+        fill_down=fill_down,
+        skip_rows=skip_rows,
+        keep_rows=keep_rows,
+    )
+    analysis = analyze_sheets(*tidied([Sheet(one, str(name)) for name, one in frames.items()], selection), request)
     for message in analysis.warnings:
         warnings.warn(message, McvWarning, stacklevel=2)
     return analysis

@@ -1,5 +1,7 @@
 """What in these data should temper the answer. Each caution names its group or row, and is rare on sound data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import stdtrit
 
@@ -9,7 +11,7 @@ from mcvsim.analysis.request import Request
 from mcvsim.inference import diagnostics
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import Permutation
+from mcvsim.inference.schemes import Permutation, SubjectPermutation
 from mcvsim.text import listing
 
 _FEW_SPARE_ROWS = 5  # fewer than this many rows beyond the number of variables
@@ -17,17 +19,20 @@ _FAR_OUT, _MOST_ROWS, _BY_CHANCE, _MATTERS = 10, 5, 1e-3, 1.2
 _HEAVY_SCORE, _HEAVIER_BY, _SMALLER_BY, _LARGE_ENOUGH = 4, 5, 0.75, 100
 
 
-def cautions(data: GroupedData, estimates: GroupEstimates, request: Request) -> list[str]:
+def cautions(data: GroupedData, estimates: GroupEstimates, request: Request, methods: Sequence[str]) -> list[str]:
     """`estimates` are the paper's, of the first variant asked for."""
     samples, variant = data.samples, request.variants[0]
     groups = [x[0] for x in samples.balanced().groups()]
     dominated = {g: rows for g, x in enumerate(groups) if (rows := dominating_rows(x, variant))}
+    can_be_robust = not data.within and min(samples.sizes) >= samples.d + 2 and "per_robust" not in methods
+    remedy = " If the data are right, --method per_robust compares the bulk of the groups." if can_be_robust else ""
+    remedy = remedy.replace("per_robust", "per_jackknife per_robust") if request.posthoc is not None else remedy
     found = [
-        *(_dominated(data, group, estimates.mcv[0, group], *finding) for group, finding in dominated.items()),
+        *(_dominated(data, group, estimates.mcv[0, group], *finding) + remedy for group, finding in dominated.items()),
         # One wild row also makes a mean look like zero, and tails look heavy.
         diagnostics.faint_mean(samples, estimates, variant, spared=list(dominated)),
         diagnostics.two_points(samples),
-        _very_small(data, request),
+        _very_small(data, request, methods),
         None if dominated else _heavier_tails(samples, groups),
     ]
     return [message for message in found if message]
@@ -69,7 +74,7 @@ def _dominated(data: GroupedData, group: int, mcv: float, rows: list[int], mcv_w
     )
 
 
-def _very_small(data: GroupedData, request: Request) -> str | None:
+def _very_small(data: GroupedData, request: Request, methods: Sequence[str]) -> str | None:
     samples = data.samples
     needed = _FEW_SPARE_ROWS + (samples.d if request.variants[0] in ("vn", "rr") else 1)
     small = [f"{samples.name(group)!r} ({n})" for group, n in enumerate(samples.sizes) if n < needed]
@@ -81,10 +86,10 @@ def _very_small(data: GroupedData, request: Request) -> str | None:
         f"about {'a CV' if samples.d == 1 else 'an MCV'}: the interval is very wide, and even a large difference can "
         "go undetected."
     ]
-    least = Permutation(samples).least_pvalue(symmetric=request.alternative == "two-sided")
-    if least > request.alpha and samples.conditions == 1:
+    scheme = SubjectPermutation(samples) if data.within else Permutation(samples)
+    if (least := scheme.least_pvalue(request.alternative == "two-sided" and len(data.factors) == 1)) > request.alpha:
         sentences.append(f"With so few rows, no permutation test can give a p-value below {least:.2g}.")
-    if _mslr_applies(data, request):
+    if "mslr" not in methods and _mslr_applies(data, request):
         sentences.append("If you know the data to be normal, --method mslr --interval normal makes more of them.")
     return " ".join(sentences)
 
@@ -93,7 +98,7 @@ def _mslr_applies(data: GroupedData, request: Request) -> bool:
     one_way = len(data.factors) == 1 and data.samples.conditions == 1 and not request.contrasts
     plain = request.alternative == "two-sided" and request.posthoc is None and "C" in request.parameters
     positive = data.samples.d == 1 and (data.samples.sums() > 0).all()
-    return bool(one_way and plain and positive and "mslr" not in request.methods)
+    return bool(one_way and plain and positive)
 
 
 def _kurtosis(x: np.ndarray) -> tuple[float, float]:

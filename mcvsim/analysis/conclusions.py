@@ -3,6 +3,7 @@
 from typing import Any
 
 from mcvsim.analysis.grouping import GroupedData
+from mcvsim.analysis.layouts import WIDE_RESPONSE
 from mcvsim.analysis.request import Request
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.text import listing, p_equals
@@ -12,7 +13,8 @@ def quantity(data: GroupedData, parameter: str, variant: str = "") -> str:
     """What is compared, such as "CV of weight"."""
     name = data.measure if parameter == "C" else "standardized mean B" + (" = |mean|/SD" if data.samples.d == 1 else "")
     joint = "joint " if len(data.responses) > 1 else ""
-    return f"{joint}{name}{f' ({variant})' if variant else ''} of {listing(data.responses)}"
+    of = "" if data.responses == [WIDE_RESPONSE] else f" of {listing(data.responses)}"
+    return f"{joint}{name}{f' ({variant})' if variant else ''}{of}"
 
 
 def conclusion(
@@ -21,8 +23,14 @@ def conclusion(
     """`test` is a record of the tests. `greater` is the one of two groups with the greater value, if that is known."""
     named = len(request.variants) > 1 or (test["variant"] != "vn" and data.samples.d > 1)
     subject = quantity(data, test["parameter"], test["variant"] if named else "")
+    subject += " in the bulk of the rows" if method == "per_robust" else ""
     claim = _claim(data, hypothesis, subject, request.alternative)
-    evidence = f"{method}{', one-sided' if request.alternative != 'two-sided' else ''}: {p_equals(test['pvalue'])}"
+    manner = [
+        method,
+        *(["paired"] if data.within else []),
+        *(["one-sided"] if request.alternative != "two-sided" else []),
+    ]
+    evidence = f"{', '.join(manner)}: {p_equals(test['pvalue'])}"
     if test["pvalue"] > request.alpha:
         sentence = f"The data do not show that {claim} ({evidence})."
     elif greater is not None and request.alternative == "two-sided" and hypothesis.terms:
@@ -49,5 +57,7 @@ def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative:
     averaged = f", averaged over {listing(others)}," if others and terms[0] == hypothesis.name else ""
     if alternative != "two-sided":
         return f"the {subject}{averaged} is {alternative} at the level {names[0]} of {terms[0]} than at {names[1]}"
+    if data.responses == [WIDE_RESPONSE] and terms[0] == data.factors[-1]:
+        return f"the {subject}{averaged} differs between the columns {listing(names)}"
     levels = f"levels {listing(names)}" if len(names) == 2 else "levels"
     return f"the {subject}{averaged} differs between the {levels} of {terms[0]}"

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from textwrap import fill
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from mcvsim.analysis.conclusions import quantity
 from mcvsim.analysis.printing import Wording
 from mcvsim.analysis.result import Analysis
-from mcvsim.reporting.canvas import legend, palette, panels, render, short
+from mcvsim.reporting.canvas import figure_text, legend, palette, panels, render, short
 from mcvsim.storage.files import write_atomically
 from mcvsim.text import listing
 
@@ -23,8 +23,9 @@ _WIDE_RANGE = 30  # intervals that span more than this factor are drawn on a log
 def save_interval_plot(analysis: Analysis, path: Path) -> None:
     """The post hoc intervals that the text shows; without them, the groups' own."""
     wording, groups = analysis._wording, analysis.groups
-    if len(analysis.posthoc):
-        rows = analysis.posthoc
+    assert wording is not None
+    if analysis.posthoc["lower"].notna().any():
+        rows = analysis.posthoc.dropna(subset="lower")
     else:
         centres = groups["corrected"].where(groups["interval"] == "jackknife", groups["estimate"])
         rows = groups.assign(contrast=groups["group"], method=wording.lead, scale="", estimate=centres)
@@ -46,11 +47,14 @@ def _draw(rows: pd.DataFrame, wording: Wording) -> Figure:
             heights = np.arange(count) + 0.22 * (place - (len(methods) - 1) / 2)
             axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)
-        axis.set_yticks(range(count), [short(label) for label in own["contrast"][:count]])
+        axis.set_yticks(range(count), [figure_text(short(label)) for label in own["contrast"][:count]])
         what = quantity(wording.data, parameter, variant if wording.data.samples.d > 1 else "")
         title = short(f"{what[0].upper()}{what[1:]} by {listing(wording.data.factors)}", 160)
         label = f"{scale.capitalize()}, with simultaneous" if scale else "Estimate, with"
-        axis.set(title=fill(title, 100 // len(parameters)), xlabel=f"{label} {wording.level} interval")
+        axis.set(
+            title="\n".join(map(figure_text, wrap(title, 100 // len(parameters)))),
+            xlabel=f"{label} {wording.level} interval",
+        )
         axis.set_ylim(count - 0.5, -0.5)
     if len(colours) > 1:
         legend(figure, colours, colours)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from mcvsim import about
+from mcvsim.analysis.bulk import OUTLYING
 from mcvsim.analysis.conclusions import quantity
 from mcvsim.analysis.grouping import GroupedData
 from mcvsim.analysis.request import Request
@@ -16,6 +17,7 @@ _HEADINGS = {
     "standard_error": "std. error",
     "pvalue": "p-value",
     "mcse": "MC error",
+    "pvalue_holm": "Holm",
     "sd": "SD",
     "minimum": "min",
     "maximum": "max",
@@ -27,6 +29,11 @@ _INTERVAL_NOTES = {
     "asymptotic": "The asymptotic interval covers far less often than stated unless a group has hundreds of rows.",
     "normal": "The interval is exact for normal data, and too narrow if the tails are heavier.",
 }
+
+_JOINT = (
+    "The responses are tested together, as one joint MCV. That can hide a difference in a single one: --each tests "
+    "them one by one."
+)
 
 
 @dataclass(frozen=True)
@@ -45,8 +52,11 @@ class Wording:
     def tables(
         self, groups: pd.DataFrame, tests: pd.DataFrame, posthoc: pd.DataFrame, answer: list[str], warnings: list[str]
     ) -> list[Table]:
-        opening = [*answer, *(f"Warning: {text}" for text in warnings if text not in self.aside)]
+        joint = [_JOINT] if len(self.data.responses) > 1 else []
+        opening = [*answer, *joint, *(f"Warning: {text}" for text in warnings if text not in self.aside)]
         tables = [replace(self._groups(self.shown(groups)), opening=opening)]
+        if "robust" in groups:
+            tables.append(self._bulk(self.shown(groups)))
         if len(posthoc):
             tables += [self._posthoc(rows) for _, rows in self.shown(posthoc).groupby("scale", sort=False)]
         return [*tables, self._tests(tests, posthoc)]
@@ -66,7 +76,7 @@ class Wording:
         figures = ["n", *(summary if univariate else []), "estimate", "corrected", "lower", "upper"]
         if self.request.details:
             figures.insert(figures.index("corrected"), "standard_error")
-        notes = []
+        notes = list(data.notes)
         if univariate and "C" in parameters:
             name = name.replace("CV", "CV (n)")
             notes.append(
@@ -74,13 +84,34 @@ class Wording:
                 f"{'CV (n)' if parameters == ['C'] else 'the estimate C'} has the divisor n."
             )
         elif "C" in parameters:
-            notes.append("The MCV is the multivariate coefficient of variation: spread relative to the mean vector.")
+            notes.append(
+                "The MCV is the multivariate coefficient of variation: spread between rows, relative to the mean. "
+                "It is not the within-sample CV of replicates in columns."
+            )
         if "B" in parameters:
             notes.append(f"B is 1/{data.measure}{', that is |mean|/SD with the divisor n' if univariate else ''}.")
         notes.append(f"Corrected is the estimate less its jackknife bias. {_INTERVAL_NOTES[self.request.interval]}")
         what = " and ".join(quantity(data, parameter) for parameter in parameters)
         title = f"{what[0].upper()}{what[1:]} by {listing(data.factors)}, with {self.level} intervals"
-        return _table(title, groups, [*_varying(groups), "group"], figures, notes, {"estimate": name})
+        return frame_table(title, groups, [*_varying(groups), "group"], figures, notes, {"estimate": name})
+
+    def _bulk(self, groups: pd.DataFrame) -> Table:
+        labels = [*_varying(groups), "group"]
+        rows = [
+            [
+                *(row[key] for key in labels),
+                figure("robust", row["robust"]),
+                listing(row["downweighted"].split(", "), 8) or "none",
+            ]
+            for row in groups.to_dict("records")
+        ]
+        note = (
+            f"The robust estimate equals the {self.data.measure} for normal data, and differs from it "
+            "for other shapes. "
+            f"A group's weights average 1; listed are rows that lie farther out than {OUTLYING:.1%} of normal ones."
+        )
+        header = [*labels, "robust estimate", "down-weighted rows (weight)"]
+        return Table.plain("The bulk of each group, as per_robust sees it", header, len(labels), rows, [note])
 
     def _posthoc(self, rows: pd.DataFrame) -> Table:
         data, scale, factor = self.data, rows["scale"].iloc[0], self.request.posthoc_factor
@@ -91,7 +122,12 @@ class Wording:
             mean = "geometric mean" if scale == "ratio" else "mean"
             notes.append(f"Each level of {factor} stands for the {mean} over its groups.")
         labels = [*_varying(rows, ("variant", "parameter")), "method", "contrast"]
-        return _table(title, rows, labels, ["estimate", "lower", "upper", "pvalue", "mcse"], notes, {"estimate": scale})
+        if rows["lower"].isna().all():
+            title = f"Post hoc: ratios of the {what} (divisor n - 1), with p-values adjusted by Holm's method"
+            return frame_table(title, rows, labels, ["estimate", "pvalue"], notes, {"estimate": scale})
+        return frame_table(
+            title, rows, labels, ["estimate", "lower", "upper", "pvalue", "mcse"], notes, {"estimate": scale}
+        )
 
     def _tests(self, tests: pd.DataFrame, posthoc: pd.DataFrame) -> Table:
         methods = sorted(tests["method"].unique(), key=about.data_methods().index)
@@ -100,7 +136,7 @@ class Wording:
         if self.request.details or len(methods) == 1:
             figures = ["statistic", *(["z"] if tests["z"].notna().any() else []), "df", "pvalue", "mcse"]
             rows = pd.concat(own for _, own in tests.groupby(labels, sort=False))
-            return _table("Tests", rows, [*labels, "method"], figures, notes)
+            return frame_table("Tests", rows, [*labels, "method"], figures, notes)
         body = []
         for keys, own in tests.groupby(labels, sort=False):
             cells = {t.method: p_value(t.pvalue) + ("!" if t.caveat else "") for t in own.itertuples()}
@@ -123,15 +159,24 @@ class Wording:
             *notes,
             f"The answer is that of {self.lead} at the level {self.request.alpha:g}. A greater p-value does not show "
             "that groups are equal.",
-            "All tests assume independent observations: one row per subject, no repeated measures.",
+            self._design_note(),
         ]
+
+    def _design_note(self) -> str:
+        data = self.data
+        if not data.within:
+            return "The tests assume independent observations. For repeated measures give --subject, or --paired."
+        between = [factor for factor in data.factors if factor not in data.within]
+        subjects = sum(data.samples.sizes) // data.samples.conditions
+        others = f"; between subjects: {listing(between)}" if between else ""
+        return f"The data are of {subjects:,} independent subjects. Within subjects: {listing(data.within)}{others}."
 
 
 def _varying(frame: pd.DataFrame, keys: tuple[str, ...] = ("variant", "parameter")) -> list[str]:
     return [key for key in keys if frame[key].nunique() > 1 or (key == "variant" and frame[key].iloc[0] != "vn")]
 
 
-def _table(
+def frame_table(
     title: str,
     frame: pd.DataFrame,
     labels: list[str],
@@ -153,7 +198,7 @@ def figure(key: str, value: float) -> str:
         return "n/a"
     if key == "mcse":
         return (f"{value:.4f}" if value >= 5e-5 else f"{value:.0e}") if value else ""
-    if key == "pvalue":
+    if key in ("pvalue", "pvalue_holm"):
         return p_value(value)
     if key in ("minimum", "maximum"):
         return f"{value:.6g}"

@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from numpy.typing import ArrayLike
 
 from mcvsim.about import data_methods
-from mcvsim.choices import ALTERNATIVES, DEFAULT_DATA_METHODS, INTERVALS, PARAMETERS, VARIANTS
+from mcvsim.analysis.selection import listed
+from mcvsim.choices import ALTERNATIVES, DEFAULT_RESAMPLES, INTERVALS, PARAMETERS, VARIANTS
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
 from mcvsim.limits import MAX_RESAMPLES
@@ -15,9 +15,9 @@ from mcvsim.limits import MAX_RESAMPLES
 
 @dataclass(frozen=True)
 class Request:
-    """The options of `analyze`, as its docstring explains them."""
+    """The options of `analyze`, as its docstring explains them. None leaves a choice to the layout."""
 
-    methods: Sequence[str] = DEFAULT_DATA_METHODS
+    methods: Sequence[str] | None = None
     variants: Sequence[str] = ("vn",)
     parameters: Sequence[str] = PARAMETERS
     contrasts: Mapping[str, ArrayLike] | None = None
@@ -26,11 +26,15 @@ class Request:
     control: Hashable | None = None
     confidence: float = 0.95
     model: str = "normal"
-    n_resamples: int = 9999
+    resamples: int | None = None
     rng: Seed = None
     interval: str = "jackknife"
     posthoc_factor: Hashable | None = None
     details: bool = False
+
+    @property
+    def n_resamples(self) -> int:
+        return self.resamples or DEFAULT_RESAMPLES
 
     @property
     def alpha(self) -> float:
@@ -39,6 +43,8 @@ class Request:
 
     def __post_init__(self) -> None:
         for key, choices in (("methods", data_methods()), ("variants", VARIANTS), ("parameters", PARAMETERS)):
+            if getattr(self, key) is None and key == "methods":
+                continue
             chosen = [check_choice(key[:-1], name, choices) for name in listed(getattr(self, key))]
             if not chosen:
                 raise InputError(f"{key} is empty. Choose from: {', '.join(choices)}.")
@@ -46,16 +52,12 @@ class Request:
         check_choice("alternative", self.alternative, ALTERNATIVES)
         check_choice("interval", self.interval, INTERVALS)
         check_between("confidence", self.confidence, 0, 1)
-        object.__setattr__(
-            self, "n_resamples", check_integer("The number of resamples", self.n_resamples, 1, MAX_RESAMPLES)
-        )
+        if self.resamples is not None:
+            count = check_integer("The number of resamples", self.resamples, 1, MAX_RESAMPLES)
+            object.__setattr__(self, "resamples", count)
         if self.posthoc is None and self.posthoc_factor is not None:
             object.__setattr__(self, "posthoc", "tukey")
         if self.posthoc is None and self.control is not None:
             raise InputError("A control group is used only by the dunnett comparisons.")
         if self.posthoc is not None and self.alternative != "two-sided":
             raise InputError("Post hoc comparisons are two-sided. Run the one-sided test on its own.")
-
-
-def listed(names: Any) -> list[Any]:
-    return [names] if isinstance(names, str | int) else list(names)

@@ -2,13 +2,16 @@
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from mcvsim.analysis.printing import Wording
-from mcvsim.reporting.table import Table, latex_file
+from mcvsim.reporting.latex import latex_file
+from mcvsim.reporting.table import Table
 from mcvsim.storage.files import csv_text
 
 GROUP_COLUMNS = [
@@ -42,6 +45,8 @@ class Analysis:
         All that should temper the results.
     conclusions : list of str
         The answer, with one sentence for each effect.
+    notes : list of str
+        What was skipped, filled or converted in the data.
     """
 
     groups: pd.DataFrame
@@ -49,10 +54,12 @@ class Analysis:
     posthoc: pd.DataFrame
     warnings: list[str]
     conclusions: list[str]
-    _wording: Wording
+    notes: list[str]
+    _tables: Callable[[], list[Table]]
+    _wording: Wording | None = None  # of an analysis that can be plotted
 
-    def _tables(self) -> list[Table]:
-        return self._wording.tables(self.groups, self.tests, self.posthoc, self.conclusions, self.warnings)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_tables": partial(list, self._tables())}
 
     def __repr__(self) -> str:
         return formatted(self, "text")

@@ -1,6 +1,7 @@
 """An argument parser whose errors are the package's own."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -22,14 +23,17 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
+    def flags(self) -> list[str]:
+        return [flag for action in self._actions for flag in action.option_strings]
+
     def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
-        flags = [flag for action in self._actions for flag in action.option_strings]
+        flags = self.flags()
         for argument in arguments:
             if argument.startswith("--") and argument.split("=")[0] not in ["--", *flags]:
                 raise unknown("flag", argument.split("=")[0], flags)
         options, rest = self.parse_known_args(arguments)
         if rest:
-            hint = "; this command takes flags, not key=value" * ("=" in rest[0])
+            hint = "; this command takes flags, not key=value" if "=" in rest[0] else ""
             self.error(f"unrecognized arguments: {' '.join(rest)}{hint}")
         return options
 
@@ -53,3 +57,17 @@ def choice_of(what: str, choices: Sequence[str]) -> Callable[[str], str]:
         raise argparse.ArgumentTypeError(str(unknown(what, text, choices)).rstrip("."))
 
     return convert
+
+
+def without_shell_quotes(arguments: Sequence[str]) -> list[str]:
+    """cmd.exe passes single quotes through, and splits what is between them at spaces. This undoes both."""
+    found, pending = [], list(arguments)
+    while pending:
+        argument = pending.pop(0)
+        is_open = re.match(r"(-*[\w.+/-]+=)?'", argument) and argument.count("'") % 2
+        closing = next((i for i, later in enumerate(pending) if later.endswith("'")), None)
+        if is_open and closing is not None and not any(part.startswith("--") for part in pending[: closing + 1]):
+            argument, pending = " ".join([argument, *pending[: closing + 1]]), pending[closing + 1 :]
+        # The quotes of key='a b' are Hydra's own, and stay.
+        found.append(re.sub(r"^(--[\w-]+=)?'(.*)'$", r"\1\2", argument, flags=re.DOTALL))
+    return found

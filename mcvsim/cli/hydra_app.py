@@ -1,61 +1,59 @@
-"""Hands the command line to Hydra, and gets back the config of each job."""
+"""The command line of the two Hydra applications. Hydra composes the configs; its own parser is not used."""
 
 import argparse
-import contextlib
-import os
-import sys
-import tempfile
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-from unittest import mock
-
-import hydra
-from hydra.core.hydra_config import HydraConfig
 
 from mcvsim.cli.arguments import path
-from mcvsim.components.catalogue import CONFIGS
-from mcvsim.configuration.compose import hydra_session, prepare_override, quoted, resolved
+from mcvsim.configuration.compose import Composed, Composer, session
+from mcvsim.configuration.overrides import prepare_override
 from mcvsim.errors import InputError, check_choice
 
-_HYDRA_SWITCHES = ("--multirun", "-m", "--resolve", "--run", "-r", "--hydra-help")
-_HYDRA_OPTIONS = ("--cfg", "-c", "--package", "-p", "--info", "-i")
+_INFO = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
 
-def compose_jobs(command: str, arguments: list[str]) -> tuple[list[Path], list[tuple[dict[str, Any], str]]]:
-    """Let Hydra compose the config of each job, and label each by the overrides in which it differs."""
+@dataclass(frozen=True)
+class Invocation:
+    """No jobs if a flag asked only to print something."""
 
-    flags, overrides, folders = _split(command, arguments)
-    config_name, composed = "config" if command == "run" else "reproduce", []
-
-    @hydra.main(config_path=str(CONFIGS), config_name=config_name, version_base="1.3")
-    def collect(config: Any) -> None:
-        job = HydraConfig.get()
-        composed.append((resolved(config, job.runtime.choices), list(job.overrides.task)))
-
-    with contextlib.ExitStack() as stack:
-        overrides = [prepare_override(override) for override in overrides]
-        if {"-m", "--multirun"} & set(flags):
-            overrides.append(f"hydra.sweep.dir={quoted(stack.enter_context(tempfile.TemporaryDirectory()))}")
-        flags += ["--config-dir", str(stack.enter_context(hydra_session(config_name, folders)))]
-        stack.enter_context(mock.patch.object(sys, "argv", [f"mcvsim {command}", *overrides, *flags]))
-        stack.enter_context(mock.patch.dict(os.environ, HYDRA_FULL_ERROR="1"))
-        collect()
-    return folders, [
-        (config, " ".join(override for override in own if not all(override in other for _, other in composed)))
-        for config, own in composed
-    ]
+    folders: list[Path]
+    jobs: list[Composed]
+    is_sweep: bool
 
 
-def _split(command: str, arguments: list[str]) -> tuple[list[str], list[str], list[Path]]:
-    """Hydra's flags, the overrides, and the config folder. Hydra itself takes no override after a flag."""
+def compose_jobs(command: str, arguments: list[str]) -> Invocation:
+    flags, overrides = _split(command, arguments)
+    with session("config" if command == "run" else "reproduce", flags.folders, flags.config_name) as composer:
+        if flags.cfg or flags.info:
+            _show(composer, flags, [prepare_override(override) for override in overrides])
+            return Invocation(flags.folders, [], False)
+        if flags.resolve or flags.package:
+            raise InputError("--resolve and --package go with --cfg job.")
+        return Invocation(flags.folders, *composer.jobs(overrides, flags.multirun))
+
+
+def _show(composer: Composer, flags: argparse.Namespace, overrides: list[str]) -> None:
+    if flags.cfg:
+        kind = check_choice("value of --cfg", flags.cfg, ("job", "hydra", "all"))
+        composer.hydra.show_cfg(composer.primary, overrides, kind, flags.package, flags.resolve)
+    else:
+        composer.hydra.show_info(check_choice("value of --info", flags.info, _INFO), composer.primary, overrides)
+
+
+def _split(command: str, arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
+    """Hydra's flags, and the overrides, which may stand among them."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
-    parser.add_argument("--config-dir", "-cd", dest="folders", action="append", type=path, default=[])
-    for flag in _HYDRA_SWITCHES:
-        parser.add_argument(flag, dest=flag, action="store_const", const="")
-    for flag in _HYDRA_OPTIONS:
-        parser.add_argument(flag, dest=flag, nargs="?", const="")
+    add = parser.add_argument
+    add("--config-dir", "-cd", "--config-path", "-cp", dest="folders", action="append", type=path, default=[])
+    add("--config-name", "-cn")
+    add("--multirun", "-m", action="store_true")
+    add("--run", "-r", action="store_true")
+    add("--resolve", action="store_true")
+    add("--cfg", "-c", nargs="?", const="job")
+    add("--package", "-p")
+    add("--info", "-i", nargs="?", const="all")
     try:
-        found, overrides = parser.parse_known_args(arguments)
+        flags, overrides = parser.parse_known_args(arguments)
     except argparse.ArgumentError as error:
         raise InputError(f"{error}. See `mcvsim {command} --help`.") from None
     for override in overrides:
@@ -69,7 +67,4 @@ def _split(command: str, arguments: list[str]) -> tuple[list[str], list[str], li
                 f"{override!r} is not of the form key=value. Write study=table2 to choose a study, "
                 "and put a list in quotes, as 'methods=[asy,per]'."
             )
-    given = {flag: value for flag, value in vars(found).items() if flag.startswith("-") and value is not None}
-    for flag in {"--cfg", "-c"} & set(given):
-        check_choice(f"value of {flag}", given[flag], ("job", "hydra", "all"))
-    return [part for pair in given.items() for part in pair if part], overrides, found.folders
+    return flags, overrides

@@ -2,12 +2,15 @@
 
 import gc
 import io
+import logging
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
 import mcvsim
+from mcvsim.cli import completion
+from mcvsim.cli.arguments import without_shell_quotes
 from mcvsim.cli.signals import Stopper, silence
 from mcvsim.cli.simulate_help import HELP
 from mcvsim.errors import InputError, RunError, unknown
@@ -33,7 +36,7 @@ def usage() -> str:
 def run(arguments: Sequence[str]) -> int:
     """The exit status: 2 for a user's mistake, 1 for a run that had to stop."""
     try:
-        _dispatch(*arguments or ["--help"])
+        _dispatch(*without_shell_quotes(arguments) or ["--help"])
     except (InputError, RunError) as error:
         print(f"mcvsim: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -41,11 +44,13 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _dispatch(command: str, *arguments: str) -> None:
-    if command in ("-h", "--help", "help"):
+    if set(completion.FLAGS) & {command, *arguments}:
+        completion.main(list(arguments), COMMANDS)
+    elif command in ("-h", "--help", "help"):
         print(usage())
     elif command == "--version":
         print(f"mcvsim {mcvsim.__version__}")
-    elif command in HELP and {"-h", "--help"} & set(arguments):
+    elif command in HELP and {"-h", "--help", "--hydra-help"} & set(arguments):
         print(HELP[command]())
     elif command in HELP:
         import_module("mcvsim.cli.simulate").main(command, list(arguments))
@@ -55,10 +60,23 @@ def _dispatch(command: str, *arguments: str) -> None:
         raise unknown("command", command, COMMANDS)
 
 
+class _FirstOnly(logging.StreamHandler):
+    heard = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not self.heard:
+            self.heard = True
+            super().emit(record)
+
+
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # A file or a pipe would get the locale's code page, which lacks α and most names.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    compiling = logging.getLogger("mcvsim.compiling")
+    compiling.setLevel(logging.INFO)
+    compiling.addHandler(_FirstOnly())
     gc.set_threshold(50_000)  # importing the libraries makes many objects and no garbage
     resumes = " Finished work is kept; the same command continues." if sys.argv[1:2] in (["run"], ["reproduce"]) else ""
     stopper = Stopper(f"mcvsim: stopped.{resumes}")

@@ -1,17 +1,20 @@
 """`mcvsim power`."""
 
 import json
+import re
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mcvsim.choices import PARAMETERS, VARIANTS
 from mcvsim.cli.arguments import Parser, choice_of, one_or_each, path
+from mcvsim.cli.data_flags import add_layout_flags, add_reading_flags
 from mcvsim.errors import InputError
+from mcvsim.text import one_line
 
 if TYPE_CHECKING:
-    from mcvsim.workflows.power import Power
+    from mcvsim.workflows.power import Power, Rate
 
 _DEFAULT_METHODS = ("per_jackknife", "per_rescaled")
 
@@ -19,14 +22,16 @@ _DEFAULT_METHODS = ("per_jackknife", "per_rescaled")
 def build_parser() -> Parser:
     parser = Parser(
         "power",
-        "Simulate the power of a design (--sizes), or find the smallest group size that reaches a power (--target).",
-        "  mcvsim power --mcv 0.2 0.3 --d 3 --sizes 30\n  mcvsim power --mcv 0.2 0.3 --d 3 --target 0.8",
+        "Simulate the power and the size of a test in a design (--sizes), or find the smallest group size that\n"
+        "reaches a power (--target). With --pilot, the groups are like those of your own data.",
+        "  mcvsim power --mcv 0.2 0.3 --d 3 --sizes 30\n  mcvsim power --mcv 0.2 0.3 --d 3 --target 0.8\n"
+        "  mcvsim power --pilot data.csv --response weight --factor site --mcv 0.1 0.15 --target 0.8",
     )
-    add, goal = parser.add_argument, parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--mcv", nargs="+", type=float, required=True, metavar="C", help="the true MCV of each group")
+    add, goal = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add("--mcv", nargs="+", type=float, metavar="C", help="the true MCV of each group (default with --pilot: its own)")
     goal("--sizes", nargs="+", type=int, metavar="N", help="one size for all groups, or one per group")
     goal("--target", type=float, metavar="POWER", help="the power to reach, such as 0.8")
-    add("--d", type=int, default=1, help="the number of variables (default: 1)")
+    add("--d", type=int, help="the number of variables (default: 1)")
     add(
         "--levels",
         nargs="+",
@@ -35,9 +40,16 @@ def build_parser() -> Parser:
         help="levels of crossed factors A, B, ...; the last varies fastest",
     )
     add("--hypothesis", metavar="H", help="with --levels, the effect to test, such as A:B (default: A)")
-    add("--distribution", nargs="+", default=["normal"], metavar="NAME", help="one, or one per group (default: normal)")
-    add("--covariance", default="identity", metavar="NAME", help="identity (default), ar1, compound or units")
+    add("--distribution", nargs="+", metavar="NAME", help="one, or one per group (default: normal)")
+    add("--covariance", metavar="NAME", help="identity (default), ar1, compound or units")
     add("--scale", nargs="+", type=float, default=[1.0], metavar="S", help="a factor on each group's data (default: 1)")
+    add(
+        "--correlation",
+        type=float,
+        metavar="RHO",
+        help="the groups are paired, with this correlation between occasions",
+    )
+    add("--within", type=int, metavar="N", help="with --correlation, so many of the last factors vary within subjects")
     add("--method", metavar="M", help="any method of a study (default: per_jackknife, then per_rescaled)")
     add("--parameter", type=choice_of("parameter", PARAMETERS), default="C", metavar="P", help="C (default) or B")
     add("--variant", choices=VARIANTS, default="vn", help="the variant of both the MCVs and the test (default: vn)")
@@ -48,59 +60,106 @@ def build_parser() -> Parser:
     add("--n-jobs", type=int, default=-1, metavar="N", help="worker processes (default: all cores)")
     add("--config-dir", type=path, metavar="DIR", help="a folder with your own method/ and distribution/ configs")
     add("--format", choices=("text", "json"), default="text", help="(default: text)")
+    add = parser.add_argument_group("pilot data, read as `mcvsim test` reads them").add_argument
+    add("--pilot", type=path, metavar="FILE", help="resample the groups of this file (default of --sizes: its own)")
+    add_layout_flags(add)
+    add_reading_flags(add)
     return parser
 
 
 def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
-    if len(options.mcv) < 2:
-        raise InputError("--mcv takes one value for each group, as --mcv 0.2 0.3.")
-    answers = {
-        method: _answer(options, method) for method in ([options.method] if options.method else _DEFAULT_METHODS)
-    }
+    if not options.pilot and len(options.mcv or ()) < 2:
+        raise InputError("--mcv takes one value for each group, as --mcv 0.2 0.3. Or give --pilot FILE.")
+    if not options.pilot and options.sizes is None and options.target is None:
+        raise InputError("Give --sizes to find the power of a design, or --target to find the sizes for a power.")
+    # per_rescaled stays in the answer to the commands that have always had it.
+    defaults = _DEFAULT_METHODS if not options.pilot and options.correlation is None else _DEFAULT_METHODS[:1]
+    answers = {method: _answer(options, method) for method in ([options.method] if options.method else defaults)}
     if options.format == "json":
-        # The top level is per_rescaled's by default, as programs expect. Each method also stands under its name.
-        last = list(answers)[-1]
-        records = {method: asdict(answer) for method, answer in answers.items()}
+        last, records = list(answers)[-1], {method: asdict(answer) for method, answer in answers.items()}
         print(json.dumps(records[last] | {"method": last} | ({} if options.method else records), indent=2))
         return
     (method, answer), *others = answers.items()
-    print(*_lines(options, method, answer), sep="\n")
+    print(*map(one_line, _lines(options, method, answer)), sep="\n")
     for method, answer in others:
-        goal = f"needs {answer.sizes[0]} per group for" if options.target else "has"
+        assert answer.power
+        goal = (
+            f"needs {'at most ' if answer.at_floor else ''}{answer.sizes[0]} per group for" if options.target else "has"
+        )
         print(
-            f"For comparison, {method} {goal} a power of {answer.power.percent:.1f}%, "
-            f"at a size of {answer.size.percent:.1f}%."
+            f"For comparison, {method} {goal} a power of {answer.power.percent:.1f}%, at a size of "
+            f"{answer.size.percent:.1f}%."
         )
 
 
 def _answer(options: Namespace, method: str) -> "Power":
     from mcvsim.cli.printing import ProgressDisplay
+    from mcvsim.configuration.pilot import READING_KEYS
     from mcvsim.workflows.power import Question, power_of, smallest_size
 
-    grid = {key: getattr(options, key) for key in ("mcv", "d", "covariance", "variant")} | {"k": options.levels}
-    grid |= {key: one_or_each(getattr(options, key)) for key in ("distribution", "scale")}
-    settings = {key: getattr(options, key) for key in ("alpha", "replications", "resamples", "seed", "n_jobs")}
+    grid = {key: getattr(options, key) for key in ("d", "covariance", "variant", "correlation", "within")}
+    grid |= {key: one_or_each(getattr(options, key) or [None]) for key in ("mcv", "distribution", "scale")}
+    grid |= {"k": options.levels, "d": 1 if options.d is None and not options.pilot else options.d}
+    settings: dict[str, Any] = {
+        key: getattr(options, key) for key in ("alpha", "replications", "resamples", "seed", "n_jobs")
+    }
+    reading = {key: getattr(options, key) for key in READING_KEYS if getattr(options, key) is not None}
+    if options.pilot:
+        settings["pilot"] = reading | {"file": str(options.pilot)}
+    elif reading:
+        raise InputError(f"--{next(iter(reading)).replace('_', '-')} describes pilot data, so it needs --pilot FILE.")
     if options.variant != "vn":
         settings["method"] = {method: {"variant": options.variant}}
     folders = [options.config_dir] if options.config_dir else []
     question = Question(grid, method, options.parameter, options.hypothesis, settings, folders)
     try:
         if options.target is None:
-            return power_of(question, one_or_each(options.sizes))
+            return power_of(question, options.sizes and one_or_each(options.sizes))
         return smallest_size(question, options.target, ProgressDisplay())
     except InputError as error:
-        raise InputError(str(error).replace("grid.k", "--levels").replace("grid.", "--")) from None
+        raise InputError(_with_flags(str(error))) from None
+
+
+def _with_flags(message: str) -> str:
+    """The messages of a study name its keys."""
+    flags = {"k": "levels"}
+    return re.sub(
+        r"\b(?:grid|pilot)\.(?!csv|tsv|txt|xls|ods)(\w+)",
+        lambda m: f"--{flags.get(m[1], m[1]).replace('_', '-')}",
+        message,
+    )
 
 
 def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
-    if answer.size_range:
+    if answer.at_floor:
+        yield (
+            f"Already {answer.sizes[0]} per group reach a power of {options.target:g}. That is only the smallest size "
+            "that the search tries; fewer may do."
+        )
+    elif answer.size_range:
         low, high = answer.size_range
         yield f"Smallest group size for a power of {options.target:g}: {answer.sizes[0]} (95% interval {low} to {high})"
+    yield from answer.notes
+    mcvs = f"; MCVs {' '.join(f'{value:.3g}' for value in answer.mcv)}" if options.pilot else ""
+    paired = "" if options.correlation is None else f", paired with correlation {options.correlation:g}"
     test = f"{method} for {options.parameter}, effect {answer.hypothesis}, α = {options.alpha:g}"
-    yield f"Design: sizes {' '.join(map(str, answer.sizes))}; {test}; {options.replications:,} replications"
-    for name, rate in (("Power", answer.power), (f"Size with all MCVs at {options.mcv[-1]:g}", answer.size)):
-        failed = f", {rate.failures:,} replications failed" if rate.failures else ""
-        yield f"{name}: {rate.percent:.1f}% (Monte Carlo error {rate.mcse:.1f}{failed})"
-    if answer.size.percent > 100 * options.alpha + 3 * answer.size.mcse:
-        yield "Warning: the test is liberal in this design, so its power is inflated."
+    sizes = " ".join(map(str, answer.sizes)) + (" (the smallest that the search tries)" if answer.at_floor else "")
+    yield f"Design: sizes {sizes}{paired}{mcvs}; {test}; {options.replications:,} replications"
+    if answer.power:
+        yield f"Power: {_rate(answer.power)}"
+    yield f"Size with all MCVs at {answer.mcv[-1]:.3g}: {_rate(answer.size)}"
+    if options.pilot:
+        margin = 1.96 * answer.size.mcse
+        yield (
+            "On data like the pilot's, the test rejects a true null hypothesis "
+            f"{max(answer.size.percent - margin, 0):.1f}% to "
+            f"{answer.size.percent + margin:.1f}% of the time (95% interval), where it should do so "
+            f"{100 * options.alpha:g}%."
+        )
+    yield from (f"Warning: {_with_flags(text)}" for text in answer.warnings)
+
+
+def _rate(rate: "Rate") -> str:
+    failed = f", {rate.failures:,} replications failed" if rate.failures else ""
+    return f"{rate.percent:.1f}% (Monte Carlo error {rate.mcse:.1f}{failed})"

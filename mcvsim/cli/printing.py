@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from dataclasses import replace
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
@@ -12,6 +13,7 @@ from mcvsim.text import duration, one_line
 from mcvsim.workflows.report import Report
 
 _SECONDS_BETWEEN_LINES = 5
+_SCREENFUL = 20  # rows of the overview of a large study
 
 
 class ProgressDisplay(Observer):
@@ -46,10 +48,15 @@ class ProgressDisplay(Observer):
 def print_report(report: Report, with_page: bool = True) -> None:
     colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
     for section in report.sections:
-        for table in section.tables.values():
-            print(table.text(colour))
+        is_long = len(section.short_tables) < len(section.tables)
+        for table in section.short_tables:
+            notes = [note for note in table.notes if note not in section.verdict]
+            if is_long and len(table.rows) > _SCREENFUL:
+                notes.insert(0, f"... and {len(table.rows) - _SCREENFUL:,} more rows.")
+            print(replace(table, rows=table.rows[: _SCREENFUL if is_long else None], notes=notes).text(colour))
         if section.verdict:
             print(*map(one_line, section.verdict), sep="\n", end="\n\n")
     for note in report.notes:
         print(note)
-    print(f"Results are in {report.folder}: summary.csv, tables/" + ", figures/ and report.html" * with_page)
+    tables = "summary.csv, estimates.csv" if len(report.results.estimates.cells) else "summary.csv"
+    print(f"Results are in {report.folder}: {tables}, tables/{', figures/ and report.html' if with_page else ''}")

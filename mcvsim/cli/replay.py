@@ -16,7 +16,7 @@ def build_parser() -> Parser:
     add("folder", metavar="DIR", type=path, help="a run's output folder")
     add("--scenario", metavar="S", help="a scenario's number or id, as --list shows them")
     add("--replication", metavar="R", type=int, help="its number, from 0 (default: the first that failed or warned)")
-    add("--method", metavar="M", help="only this method")
+    add("--method", metavar="M", help="only this method or estimator")
     add("--save", metavar="FILE", type=path, help="write the replication's data to a new CSV file")
     add("--list", action="store_true", help="list the scenarios")
     return parser
@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> None:
         print(list_scenarios(options.folder).text(), end="")
         return
     result = replay(options.folder, options.scenario, options.replication, options.method)
-    print(result.table.text(), *result.tracebacks, sep="\n", end="")
+    print(*(table.text() for table in result.tables()), *result.tracebacks, sep="\n", end="")
     if options.save:
         content = csv_text(result.data).encode()
         if options.save.exists() and (not options.save.is_file() or options.save.read_bytes() != content):

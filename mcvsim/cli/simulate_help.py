@@ -12,10 +12,13 @@ _SHARED_HELP = """
   report=true         false skips the figures and report.html
   dry_run=false       true prints the number of scenarios, the time and the disk, and runs nothing
   chunk_size=null     replications in one task
+  timeout=auto        seconds for one replication of your own method; auto stops one far slower than its like
 
 flags:
   --cfg job           print the config and run nothing
   --config-dir DIR    a folder with your own study/, method/ and distribution/ configs
+  --config-name NAME  start from the file NAME.yaml, in that folder or here
+  -sc install=bash    print the script for tab completion; also zsh and fish
   --multirun, -m      one job for each of key=a,b,c, each in its own folder below output
 """
 
@@ -23,20 +26,25 @@ flags:
 def _run_help() -> str:
     return f"""usage: mcvsim run [key=value ...] [flags]
 
-Simulate the size and power of tests. Put a list in quotes, as 'methods=[asy,per]'.
+Simulate the size and power of tests, and the errors of estimators. Put a list in quotes, as 'methods=[asy,per]'.
 
 keys:
   study=NAME          your own, or one of: {", ".join(about.shipped("study"))}
   methods=[...]       your own, or any of
 {about.method_list(list(about.methods()), 4)}
   method.NAME.KEY=V   a method's setting, as method.per.variant=vv or method.ah_s.model=normal
-  grid.KEY=[...]      the scenarios are the product of these lists:
+  estimators=[...]    your own, or any of: {", ".join(about.shipped("estimator"))}
+  axes.KIND.NAME.KEY=[...]   a setting to vary, as axes.distribution.t5.df=[3,5,10]
+  pilot.file=FILE     resample the groups of these data; also give pilot.response and pilot.factor
+  watch=[...]         files that your own code reads; a change in one recomputes its results
+  grid.KEY=[...]      the scenarios are the product of these lists, which may hold range(START,STOP,STEP):
     distribution        {", ".join(about.shipped("distribution"))}, or your own
     k                   numbers of groups, or levels of crossed factors as [[2,4]]
     d                   numbers of variables
     sizes, mcv, scale   each entry is one number for all groups, or a list with one per group
-    mean                diagonal, axis
-    covariance          identity, ar1, compound, units
+    mean                diagonal, axis, or a vector
+    covariance          identity, ar1, compound, units, or a matrix
+    correlation, within for paired data: the correlation between occasions, and how many factors vary within subjects
     variant             the variant in which mcv is meant: vn, vv, rr, az{_SHARED_HELP}
 examples:
   mcvsim run study=table2 'methods=[asy,per]' replications=200

@@ -2,12 +2,23 @@
 
 import re
 import sys
+from collections.abc import Callable
+from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
 from mcvsim.about import data_methods, method_list
-from mcvsim.choices import ALTERNATIVES, DEFAULT_DATA_METHODS, FAMILIES, INTERVALS, PARAMETERS, VARIANTS
+from mcvsim.choices import (
+    ALTERNATIVES,
+    DEFAULT_DATA_METHODS,
+    DEFAULT_RESAMPLES,
+    FAMILIES,
+    INTERVALS,
+    PARAMETERS,
+    VARIANTS,
+)
 from mcvsim.cli.arguments import Parser, choice_of, path
+from mcvsim.cli.data_flags import MANY, add_layout_flags, add_reading_flags
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.limits import MAX_SEED
 from mcvsim.text import one_line
@@ -19,16 +30,34 @@ def build_parser() -> Parser:
     parser = Parser(
         "test",
         "Test whether groups differ in their (multivariate) coefficient of variation C, or in B = 1/C.\n"
-        "The file has one row per observation, and observations must be independent.",
-        "  mcvsim test data.csv --response height weight --factor site\n"
-        "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png\n\n"
+        "Several responses make one joint MCV, unless you give --each.",
+        "  mcvsim test data.csv --response weight --factor site\n"
+        "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png\n"
+        "  mcvsim test wide.xlsx --groups before after --paired\n"
+        "  mcvsim test table.csv --summary n mean sd --factor assay\n\n"
         f"methods:\n{method_list(data_methods())}",
     )
-    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
-    parser.add_argument("file", metavar="FILE", type=path, help="CSV, TSV, Excel or Parquet")
-    add = parser.add_argument_group("design").add_argument
-    add("--response", **many, required=True, metavar="Y", help="the columns of the measured variables")
-    add("--factor", **many, required=True, metavar="F", help="the columns that form the groups; they are crossed")
+    parser.add_argument("file", metavar="FILE", type=path, help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata or SAS")
+    add_layout_flags(parser.add_argument_group("layout of the data").add_argument)
+    _add_design_flags(parser.add_argument_group("design").add_argument)
+    _add_test_flags(parser.add_argument_group("tests").add_argument)
+    add_reading_flags(parser.add_argument_group("reading the file (found out by default)").add_argument)
+    add = parser.add_argument_group("output").add_argument
+    add("--format", choices=("text", "json", "csv", "markdown", "latex"), default="text", help="(default: text)")
+    add("--details", action="store_true", help="also show B, standard errors, statistics and all post hoc methods")
+    add(
+        "--plot", type=path, metavar="FILE", help="draw the post hoc intervals, else the groups', as .png, .pdf or .svg"
+    )
+    return parser
+
+
+def _add_design_flags(add: Callable[..., Any]) -> None:
+    add("--sheets", nargs="*", metavar="NAME", help="each sheet of the workbook, or each of these, is a group")
+    add("--summary", nargs="*", metavar="COLUMN", help="each row sums up a group: name N MEAN SD, or N CV")
+    add("--cv-unit", choices=("percent", "fraction"), help="of the CVs in --summary")
+    add("--subject", metavar="S", help="the column that names the subjects of repeated measures")
+    add("--paired", action="store_true", help="with --groups: each row is one subject")
+    add("--each", action="store_true", help="one test for each response, with Holm's correction")
     add("--nested", nargs=2, action="append", metavar=("INNER", "OUTER"), help="one factor is nested in another")
     add(
         "--contrast",
@@ -37,22 +66,24 @@ def build_parser() -> Parser:
         help="test this instead of the effects, as 'trend=-1 0 1' or "
         "'1 -1 0; 0 1 -1', with one column per group in the order printed",
     )
-    add = parser.add_argument_group("tests").add_argument
+
+
+def _add_test_flags(add: Callable[..., Any]) -> None:
     add(
         "--method",
-        **many,
+        **MANY,
         type=choice_of("method", data_methods()),
         metavar="M",
         help=f"see the list below (default: {', '.join(DEFAULT_DATA_METHODS)}); the highest in it gives the answer",
     )
     add(
         "--variant",
-        **many,
+        **MANY,
         type=choice_of("variant", VARIANTS),
         metavar="V",
         help="vn: Voinov-Nikulin (default), vv: Van Valen, rr: Reyment, az: Albert-Zhang",
     )
-    add("--parameter", **many, type=choice_of("parameter", PARAMETERS), metavar="P", help="C, B (default: both)")
+    add("--parameter", **MANY, type=choice_of("parameter", PARAMETERS), metavar="P", help="C, B (default: both)")
     add(
         "--alternative",
         choices=ALTERNATIVES,
@@ -81,23 +112,13 @@ def build_parser() -> Parser:
         metavar="NAME",
         help="what ah_c, ah_r and ah_s assume: normal (default), t5, pe2, pe05",
     )
-    add("--resamples", type=int, default=9999, metavar="N", help="(default: 9999)")
+    add(
+        "--resamples",
+        type=int,
+        metavar="N",
+        help=f"(default: {DEFAULT_RESAMPLES}; with --each, more for many responses)",
+    )
     add("--seed", type=int, default=1, metavar="S", help="(default: 1)")
-    add = parser.add_argument_group("reading the file (found out by default)").add_argument
-    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by number from 1")
-    add("--encoding", metavar="NAME", help="such as cp1250 or utf-16")
-    add("--delimiter", metavar="CHAR", help="one character, tab or space")
-    add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
-    add(
-        "--missing", **many, metavar="TEXT", help="what marks a missing value besides an empty cell, instead of NA etc."
-    )
-    add = parser.add_argument_group("output").add_argument
-    add("--format", choices=("text", "json", "csv", "markdown", "latex"), default="text", help="(default: text)")
-    add("--details", action="store_true", help="also show B, standard errors, statistics and all post hoc methods")
-    add(
-        "--plot", type=path, metavar="FILE", help="draw the post hoc intervals, else the groups', as .png, .pdf or .svg"
-    )
-    return parser
 
 
 def _matrix(text: str) -> list[list[float]]:
@@ -130,14 +151,18 @@ def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     if options.plot and options.plot.suffix.lower() not in _PLOT_FORMATS:
         raise unknown("ending of --plot", options.plot.suffix, _PLOT_FORMATS)
-    from mcvsim.analysis.compute import analyze_groups
-    from mcvsim.analysis.files import read_table
-    from mcvsim.analysis.grouping import group_rows
+    if options.plot and (options.each or options.summary is not None):
+        raise InputError(
+            "--plot draws the groups of one test on observations, so it goes with neither --each nor --summary."
+        )
+    from mcvsim.analysis.analyze import analyze_sheets
+    from mcvsim.analysis.loading import load_file
     from mcvsim.analysis.request import Request
     from mcvsim.analysis.result import formatted
+    from mcvsim.analysis.selection import Selection
 
     request = Request(
-        methods=options.method or DEFAULT_DATA_METHODS,
+        methods=options.method,
         variants=options.variant or ["vn"],
         parameters=options.parameter or PARAMETERS,
         contrasts=_contrasts(options.contrast or []),
@@ -146,22 +171,23 @@ def main(arguments: list[str]) -> None:
         control=options.control,
         confidence=options.confidence,
         model=options.model,
-        n_resamples=options.resamples,
+        resamples=options.resamples,
         rng=check_integer("--seed", options.seed, 0, MAX_SEED),
         interval=options.interval,
         posthoc_factor=options.posthoc_factor,
         details=options.details,
     )
-    wanted, nested = [*options.response, *options.factor], dict(options.nested or [])
+    nested = dict(options.nested or [])
     if len(nested) < len(options.nested or []):
         raise InputError("A factor can be nested in only one other factor.")
-    sheet = read_table(options.file, wanted, options.sheet, options.encoding, options.delimiter)
-    data = group_rows(
-        sheet.frame, options.response, options.factor, nested, options.missing, options.decimal, sheet.delimiter
-    )
-    analysis = analyze_groups(data, request)
-    for message in [*sheet.notes, *(analysis.warnings if options.format in ("json", "csv") else [])]:
-        print(f"Warning: {one_line(message)}", file=sys.stderr)
+    given: dict[str, Any] = {field.name: getattr(options, field.name) for field in fields(Selection)} | {
+        "nested": nested
+    }
+    selection = Selection(**{key: value for key, value in given.items() if value is not None})
+    analysis = analyze_sheets(*load_file(options.file, selection), request)
+    for kind, messages in (("Note", analysis.notes), ("Warning", analysis.warnings)):
+        for message in messages if options.format in ("json", "csv") else ():
+            print(f"{kind}: {one_line(message)}", file=sys.stderr)
     print(formatted(analysis, options.format), end="")
     if options.plot:
         from mcvsim.analysis.plot import save_interval_plot

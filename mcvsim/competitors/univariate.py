@@ -1,17 +1,20 @@
 """Two normal-theory tests for equal univariate CVs: Feltz-Miller (1996) and Krishnamoorthy-Lee (2014)."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from mcvsim.compiled.moments import LARGEST_MCV
-from mcvsim.errors import InputError, check_integer
+from mcvsim.errors import InputError, McvWarning, check_integer
 from mcvsim.inference.resampling import Seed, as_generator
 from mcvsim.inference.results import CvResult
 from mcvsim.inference.samples import Groups, Samples, as_samples, check_shape
 from mcvsim.limits import MAX_RESAMPLES
 
 FEWEST_DRAWS = 10
+_LARGEST_FRACTION = 2
 _DRAWS_AT_ONCE = 10_000
 
 
@@ -21,12 +24,39 @@ def feltz_miller(
     n: ArrayLike | None = None,
     mean: ArrayLike | None = None,
     sd: ArrayLike | None = None,
+    cv: ArrayLike | None = None,
 ) -> CvResult:
-    """The Feltz-Miller test for equal CVs of normal samples.
+    """Test whether normal samples have equal CVs, by Feltz and Miller's asymptotic test.
 
-    Give either one array per group, or each group's `n`, `mean` and `sd` (divisor n − 1).
+    It rejects far too often if the data have heavier tails than the normal.
+
+    Parameters
+    ----------
+    groups : list or dict of array_like, optional
+        The observations of each group. Leave them out to give summaries instead.
+    n : array_like, optional
+        The size of each group, with either `mean` and `sd`, or `cv`.
+    mean, sd : array_like, optional
+        Each group's mean, and its standard deviation with the divisor n − 1.
+    cv : array_like, optional
+        Each group's sd/mean, as a fraction and not in per cent.
+
+    Returns
+    -------
+    CvResult
+        The statistic, its degrees of freedom and the p-value.
+
+    References
+    ----------
+    .. [1] C. J. Feltz and G. E. Miller (1996), Statistics in Medicine 15, 647-658.
+
+    Examples
+    --------
+    >>> import mcvsim
+    >>> round(mcvsim.feltz_miller(n=[5, 5, 5], mean=[6.8, 8.5, 6], sd=[0.612, 3.927, 2.04]).pvalue, 4)
+    0.063
     """
-    sizes, cvs = _sizes_and_cvs(groups, n, mean, sd)
+    sizes, cvs = _sizes_and_cvs(groups, n, mean, sd, cv)
     weights = sizes - 1
     pooled = weights @ cvs / weights.sum()
     statistic = float(weights @ (cvs - pooled) ** 2 / (pooled**2 * (0.5 + pooled**2)))
@@ -41,13 +71,38 @@ def mslr(
     sd: ArrayLike | None = None,
     n_resamples: int = 9999,
     rng: Seed = None,
+    cv: ArrayLike | None = None,
 ) -> CvResult:
-    """Krishnamoorthy and Lee's modified signed likelihood ratio test for equal CVs of normal samples.
+    """Test whether normal samples have equal CVs, by Krishnamoorthy and Lee's modified signed likelihood ratio.
 
-    Give the data as for `feltz_miller`. `n_resamples` parametric draws standardize the likelihood ratio.
+    It rejects far too often if the data have heavier tails than the normal.
+
+    Parameters
+    ----------
+    groups, n, mean, sd, cv
+        The observations or their summaries, as in `feltz_miller`.
+    n_resamples : int
+        The number of parametric draws that standardize the likelihood ratio.
+    rng : int or numpy.random.Generator, optional
+        The source of those draws.
+
+    Returns
+    -------
+    CvResult
+        The statistic, its degrees of freedom, and the p-value with its Monte Carlo error.
+
+    References
+    ----------
+    .. [1] K. Krishnamoorthy and M. Lee (2014), Computational Statistics 29, 215-232.
+
+    Examples
+    --------
+    >>> import mcvsim
+    >>> round(mcvsim.mslr(n=[19, 13], cv=[0.38, 0.61], rng=1).pvalue, 1)
+    0.1
     """
     n_resamples = check_integer("The number of resamples for mslr", n_resamples, FEWEST_DRAWS, MAX_RESAMPLES)
-    sizes, cvs = _sizes_and_cvs(groups, n, mean, sd)
+    sizes, cvs = _sizes_and_cvs(groups, n, mean, sd, cv)
     df, generator = len(sizes) - 1, as_generator(rng)
     # The ratio depends on each group only through s/x̄, so every true mean can be taken as 1.
     (observed,), (common,) = likelihood_ratio(sizes, np.ones((1, len(sizes))), cvs[None] ** 2 * (sizes - 1) / sizes)
@@ -91,8 +146,14 @@ def check_univariate(samples: Samples) -> None:
 
 
 def _sizes_and_cvs(groups: Groups | None, *summaries: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
-    if [summary is None for summary in summaries] != [groups is not None] * 3:
-        raise InputError("Give either groups, or all of n, mean and sd.")
+    n, mean, sd, cv = summaries
+    summaries = (n, 1.0, cv) if cv is not None and mean is None and sd is None else (n, mean, sd)
+    mixed = cv is not None and summaries[2] is not cv
+    if mixed or [summary is None for summary in summaries] != [groups is not None] * 3:
+        raise InputError("Give either groups, or all of n, mean and sd, or n and cv.")
+    if cv is not None and (largest := _checked_summaries(summaries)[2].max()) > _LARGEST_FRACTION:
+        message = f"A CV of {largest:g} is {100 * largest:g}%. If the CVs are in per cent, divide them by 100."
+        warnings.warn(message, McvWarning, stacklevel=3)
     if groups is None:
         sizes, means, sds = _checked_summaries(summaries)
         samples = Samples(np.empty(0), tuple(sizes))

@@ -1,28 +1,25 @@
 """How kernels are compiled and cached."""
 
-import hashlib
+import contextlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from numba import njit
 
+from mcvsim.compiled.cache import STAMP, KernelCache
+
 # No fastmath: NaN marks a degenerate sample. No GIL: a worker's watchdog must keep running.
 # No reference counting (_nrt): compiled code cannot allocate, and passing or slicing an array is free.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_BUILDING_BLOCKS = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()[:8]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point, cached on disk where some folder is writable."""
-    # numba watches only the kernel's own file, and names its cache files after the function.
-    function.__qualname__ += f"_{_BUILDING_BLOCKS}"
-    try:
-        return njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        return njit(**_OPTIONS)(function)
+    function.__qualname__ += f"_{STAMP}"  # numba names its cache files after the function
+    compiled = njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):
+        compiled._cache = KernelCache(function)
+    return compiled
 
 
 def helper(function: Callable[..., Any]) -> Any:

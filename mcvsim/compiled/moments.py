@@ -36,11 +36,15 @@ class Group(NamedTuple):
     second_projection: Table
 
 
-def workspace(sizes: tuple[int, ...], d: int) -> tuple[Any, ...]:
-    """d, the tile width, a batch of rows, two projections of it, and three vectors followed by two matrices."""
+def workspace(sizes: tuple[int, ...], d: int, whole_twice: bool = False) -> tuple[Any, ...]:
+    """d, the tile width, a batch of rows, two projections of it, and three vectors followed by two matrices.
+
+    With `whole_twice` the batch is a whole group, with room for a second copy of each row.
+    """
     width, span = tiling(d)
-    batch = min(max(sizes), max(_BATCH_BYTES // (8 * LANES * span), 64))
-    return d, width, allocate(batch, span), allocate(2, max(batch, span)), allocate(2 * span + 3, span)
+    batch = max(sizes) if whole_twice else min(max(sizes), max(_BATCH_BYTES // (8 * LANES * span), 64))
+    rows = allocate(batch, 2 * span if whole_twice else span)
+    return d, width, rows, allocate(2, max(batch, span)), allocate(2 * span + 3, span)
 
 
 @helper

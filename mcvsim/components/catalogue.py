@@ -1,6 +1,8 @@
 """Finds components by name: in the study's config, in the user's config folders, then among the shipped configs."""
 
-from collections.abc import Callable, Mapping, Sequence
+import glob
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +12,12 @@ from omegaconf.errors import OmegaConfBaseException
 
 from mcvsim.about import ABOUT, CONFIGS
 from mcvsim.components.code import GivenCode, ImportedCode
-from mcvsim.components.component import Component
+from mcvsim.components.component import Component, keywords_of
+from mcvsim.digests import digest_of_file
 from mcvsim.errors import InputError, unknown
 from mcvsim.text import decode_config, one_line
 
-KINDS = ("method", "distribution", "mean", "covariance")
+KINDS = ("method", "estimator", "distribution", "mean", "covariance")
 
 
 def unknown_config(group: str, name: object, choices: Sequence[str]) -> InputError:
@@ -30,15 +33,26 @@ class Catalogue:
     ) -> None:
         self._own_folders, self._config, self._callables = list(folders), config or {}, callables or {}
         self._found: dict[tuple[str, str], Component] = {}
+        self._watches: dict[tuple[str, str], Any] = {}
 
     def get(self, kind: str, name: Any) -> Component:
         if isinstance(name, str) and (kind, name) in self._found:
             return self._found[kind, name]
         if name not in self.names(kind):
             raise unknown_config(kind, name, self.names(kind))
-        component = self._found[kind, name] = self._make(kind, name)
-        component.load()
+        component = self._found[kind, name] = self._with_watched_files(self._make(kind, name))
         return component
+
+    def _with_watched_files(self, component: Component) -> Component:
+        """The study's `watch` key concerns all of the user's code; a component's own key only that component."""
+        target, settings = component.load(), dict(component.settings)
+        if component.code.builtin or "watch" in (keywords_of(target) or ()):
+            own = None  # then it is an ordinary setting
+        else:
+            own = self._watches[component.kind, component.name] = settings.pop("watch", None)
+        shared = None if component.code.builtin else self._config.get("watch")
+        watched = {path: found for names in (shared, own) for path, found in _watched(names, self._own_folders).items()}
+        return replace(component, settings=settings, watched=watched)
 
     def names(self, kind: str) -> list[str]:
         defined = [name for name, spec in self._overlays(kind).items() if {"_target_", "like"} & set(spec)]
@@ -52,7 +66,26 @@ class Catalogue:
 
     def used(self) -> dict[str, dict[str, Any]]:
         """The full config of every component found so far."""
-        return {kind: {c.name: c.spec for c in self._found.values() if c.kind == kind} for kind in KINDS}
+        used: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
+        for (kind, name), component in self._found.items():
+            watch = self._watches.get((kind, name))
+            used[kind][name] = component.spec | ({"watch": watch} if watch else {})
+        return used
+
+    def overridden(self, overrides: Sequence[str]) -> Iterator[str]:
+        """As KIND.NAME.KEY, each setting of a component in use that is not what its name stands for."""
+        keys = {override.split("=")[0].lstrip("+") for override in overrides}
+        for (kind, name), component in self._found.items():
+            overlay = self._overlays(kind).get(name, {})
+            defined_here = bool({"_target_", "like"} & set(overlay))
+            if defined_here:  # then only the command line can change it, unless that defines it
+                changed = {key for key in overlay if f"{kind}.{name}.{key}" in keys}
+                changed = set() if {"_target_", "like"} & changed else changed
+            else:
+                on_file = Catalogue(self._own_folders, {**self._config, kind: {}})
+                before = on_file._spec(kind, name, ()) if name in on_file.names(kind) else {}
+                changed = {key for key, value in overlay.items() if key not in before or before[key] != value}
+            yield from (f"{kind}.{name}.{key}" for key in component.settings if key in changed)
 
     def _make(self, kind: str, name: str) -> Component:
         if name in self._callables.get(kind, {}):
@@ -84,7 +117,7 @@ class Catalogue:
     def _overlays(self, kind: str) -> dict[str, dict[str, Any]]:
         overlays = self._config.get(kind) or {}
         if not isinstance(overlays, dict) or not all(isinstance(spec, dict) for spec in overlays.values()):
-            choose = "methods=[a,b]" if kind == "method" else f"grid.{kind}=[a,b]"
+            choose = f"{kind}s=[a,b]" if kind in ("method", "estimator") else f"grid.{kind}=[a,b]"
             raise InputError(f"`{kind}` holds settings by name, as {kind}.NAME.KEY=VALUE. To choose, use '{choose}'.")
         return overlays
 
@@ -103,3 +136,19 @@ class Catalogue:
         if not isinstance(spec, dict):
             raise InputError(f"{path} must hold `key: value` lines, such as `_target_: module.function`.")
         return {str(key): value for key, value in spec.items()}
+
+
+def _watched(names: Any, folders: Sequence[Path]) -> dict[str, str]:
+    """The digests of the files that a `watch` key names: singly, by a pattern such as *.R, or by their folder."""
+    digests: dict[str, str] = {}
+    for name in [] if names is None else names if isinstance(names, list) else [names]:
+        for base in (Path(), *folders):
+            path = base / Path(str(name)).expanduser()
+            matches = [path] if path.exists() else [Path(match) for match in glob.glob(str(path), recursive=True)]  # noqa: PTH207
+            if matches:
+                break
+        else:
+            raise InputError(f"`watch` names {str(name)!r}, but there is no such file in {Path.cwd()}.")
+        files = [file for match in matches for file in (match.rglob("*") if match.is_dir() else [match])]
+        digests |= {f.as_posix(): digest_of_file(f) for f in sorted(files) if f.is_file() and f.suffix != ".pyc"}
+    return digests

@@ -1,6 +1,5 @@
 """Code behind a component, in forms that a worker can load without sharing a disk with the parent."""
 
-import ast
 import atexit
 import contextlib
 import importlib
@@ -17,9 +16,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from mcvsim.components.fingerprint import digest, fingerprint, is_local
+from mcvsim.components.fingerprint import Inspection, fingerprint
+from mcvsim.components.loading import files_used
+from mcvsim.components.sources import is_local, sources_of
+from mcvsim.digests import digest
 from mcvsim.errors import InputError
 
+_UNPACKED = "mcvsim-code-"
 _IMPORTING = threading.RLock()
 _imported_as: dict[str, str] = {}  # a user's top-level module: the folder and content from which it was imported
 
@@ -35,7 +38,7 @@ class ImportedCode:
     @classmethod
     def find(cls, target: str, folders: Sequence[Path]) -> "ImportedCode":
         for folder in folders:
-            if sources := _sources(target.split(".")[0], folder):
+            if sources := sources_of(target.split(".")[0], folder):
                 return cls(target, str(folder.resolve()), sources)
         return cls(target)
 
@@ -54,6 +57,18 @@ class ImportedCode:
         except (TypeError, OSError):  # compiled code has no file to read
             return fingerprint(self.load())
 
+    @property
+    def shares_state(self) -> bool:
+        """Whether only this process can run it."""
+        return self.target.startswith("__main__")
+
+    def files_used(self, owner: str) -> dict[str, str]:
+        """The digests of the user's files that it has loaded so far, beyond those in its fingerprint."""
+        parts = self.target.replace(":", ".").split(".")
+        files = files_used(owner, [".".join(parts[:end]) for end in range(1, len(parts))])
+        shipped = {Path(self.folder, path) for path in self.sources}
+        return {file: found for file, found in files.items() if Path(file) not in shipped and _UNPACKED not in file}
+
     def load(self) -> Any:
         with _IMPORTING:
             if self.sources:
@@ -66,9 +81,11 @@ class ImportedCode:
         stamp, first = digest([self.folder, self.sources]), self.target.split(".")[0]
         if _imported_as.get(first) == stamp and first in sys.modules:
             return
-        for name in [name for name in sys.modules if name.split(".")[0] in tops]:
-            if not is_local(sys.modules[name]) and name.split(".")[0] not in _imported_as:
+        loaded = [name for name in sys.modules if name.split(".")[0] in tops]
+        for name in tops & set(loaded) - set(_imported_as):
+            if not is_local(sys.modules[name]):
                 raise InputError(f"the name {name!r} belongs to an installed module; rename your file")
+        for name in loaded:
             del sys.modules[name]
         _imported_as.update(dict.fromkeys(tops, ""))
         folder = self._folder_with_sources()
@@ -89,7 +106,7 @@ class ImportedCode:
         with contextlib.suppress(OSError):
             if all(Path(self.folder, path).read_bytes() == source for path, source in self.sources.items()):
                 return self.folder
-        folder = tempfile.mkdtemp(prefix="mcvsim-code-")
+        folder = tempfile.mkdtemp(prefix=_UNPACKED)
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         for path, source in self.sources.items():
             Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
@@ -97,29 +114,20 @@ class ImportedCode:
         return folder
 
 
-def _sources(top: str, folder: Path) -> dict[str, bytes]:
-    """The files of a module or package in the folder, and of those beside it that they import."""
-    found: dict[str, bytes] = {}
-    names = [top]
-    for name in names:
-        if name == "mcvsim" or not name.isidentifier():
-            continue
-        module, package = folder / f"{name}.py", folder / name
-        is_package = (package / "__init__.py").is_file() or (package.is_dir() and name == top and not module.is_file())
-        for path in sorted(package.rglob("*.py")) if is_package else [module] * module.is_file():
-            source = found[path.relative_to(folder).as_posix()] = path.read_bytes()
-            names += sorted(_imports(source) - set(names))
-    return found
+@dataclass(frozen=True, eq=False)
+class PreparedCode:
+    """One of the package's own objects, made from the user's numbers or data, which the fingerprint stands for."""
 
+    prepared: Any
+    fingerprint: str
+    builtin = True
+    shares_state = False
 
-def _imports(source: bytes) -> set[str]:
-    try:
-        nodes = list(ast.walk(ast.parse(source)))
-    except (SyntaxError, ValueError):  # importing the file will report it
-        return set()
-    modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    modules += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module and not node.level]
-    return {module.split(".")[0] for module in modules}
+    def files_used(self, owner: str) -> dict[str, str]:
+        return {}
+
+    def load(self) -> Any:
+        return self.prepared
 
 
 class GivenCode:
@@ -127,24 +135,26 @@ class GivenCode:
 
     builtin = False
 
-    def __init__(self, function: Any, known_fingerprint: str = "") -> None:
-        self._function = function
-        self.fingerprint = known_fingerprint or fingerprint(function)
+    def __init__(self, function: Any, inspection: Inspection | None = None) -> None:
+        self._function, self._inspection = function, inspection or Inspection(function)
+        self.fingerprint, self.shares_state = self._inspection.fingerprint, self._inspection.shares_state
+
+    def files_used(self, owner: str) -> dict[str, str]:
+        return files_used(owner, self._inspection.modules, self._inspection.dynamic)
 
     def load(self) -> Any:
         return self._function
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (self._payload, self.fingerprint)
+        return _unpack, (self._payload, self._inspection)
 
     @cached_property
     def _payload(self) -> bytes:
         import cloudpickle
 
         already = cloudpickle.list_registry_pickle_by_value()
-        local = [
-            m for name, m in list(sys.modules.items()) if is_local(m) and name == m.__name__ and name not in already
-        ]
+        loaded = [(name, module) for name, module in list(sys.modules.items()) if name not in already]
+        local = [module for name, module in loaded if is_local(module) and name == module.__name__]
         for module in local:
             cloudpickle.register_pickle_by_value(module)
         try:
@@ -156,5 +166,5 @@ class GivenCode:
         return bytes(cloudpickle.dumps(self._function))
 
 
-def _unpack(payload: bytes, known_fingerprint: str) -> GivenCode:
-    return GivenCode(pickle.loads(payload), known_fingerprint)
+def _unpack(payload: bytes, inspection: Inspection) -> GivenCode:
+    return GivenCode(pickle.loads(payload), inspection)

@@ -1,12 +1,15 @@
 """A named piece of a study: a method, a distribution, a mean design or a covariance design."""
 
+import contextlib
 import functools
 import inspect
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-from mcvsim.components.code import GivenCode, ImportedCode
+from mcvsim.components.code import GivenCode, ImportedCode, PreparedCode
+from mcvsim.components.loading import recording
 from mcvsim.errors import InputError, unknown
 
 
@@ -15,7 +18,8 @@ class Component:
     kind: str
     name: str
     settings: dict[str, Any]
-    code: ImportedCode | GivenCode
+    code: ImportedCode | GivenCode | PreparedCode
+    watched: dict[str, str] = field(default_factory=dict)  # digests of the files that its `watch` key names
 
     @property
     def spec(self) -> dict[str, Any]:
@@ -25,7 +29,18 @@ class Component:
     @cached_property
     def recipe(self) -> dict[str, Any]:
         """All that decides the component's behaviour."""
-        return {"name": self.name, "settings": self.spec, "code": self.code.fingerprint}
+        watched = {"watched": self.watched} if self.watched else {}
+        return {"name": self.name, "settings": self.spec, "code": self.code.fingerprint, **watched}
+
+    def recording(self) -> contextlib.AbstractContextManager[None]:
+        """For the time in which its code runs, so that `files_used` knows what that loads."""
+        return contextlib.nullcontext() if self.code.builtin else recording(f"{self.kind} {self.name}")
+
+    def files_used(self) -> dict[str, str]:
+        """Digests by path, which is relative where the file lies below the working directory."""
+        here, files = Path.cwd(), {} if self.code.builtin else self.code.files_used(f"{self.kind} {self.name}")
+        paths = {Path(file): found for file, found in files.items()}
+        return {(p.relative_to(here) if p.is_relative_to(here) else p).as_posix(): found for p, found in paths.items()}
 
     @cached_property
     def instance(self) -> Any:
@@ -36,13 +51,17 @@ class Component:
         target = self.load()
         try:
             check_keywords(target, settings)
-            return target(**settings) if isinstance(target, type) else functools.partial(target, **settings)
+            with self.recording():
+                return target(**settings) if isinstance(target, type) else functools.partial(target, **settings)
         except Exception as error:
-            raise self.refusal(error) from None
+            lists = [key for key, value in settings.items() if isinstance(value, list)]
+            hint = f" To vary it, write 'axes.{self.kind}.{self.name}.{lists[0]}=[...]'." if lists else ""
+            raise self.refusal(f"{describe(error)}{hint}") from None
 
     def load(self) -> Any:
         try:
-            target = self.code.load()
+            with self.recording():
+                target = self.code.load()
         except (Exception, SystemExit) as error:
             raise InputError(
                 f"The {self.kind} {self.name!r} cannot load {self.spec['_target_']!r}: {describe(error)}. "
@@ -57,7 +76,7 @@ class Component:
         return InputError(f"The {self.kind} {self.name!r} cannot be used: {text.rstrip('.')}.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Component, (self.kind, self.name, self.settings, self.code)
+        return Component, (self.kind, self.name, self.settings, self.code, self.watched)
 
 
 def describe(error: BaseException) -> str:

@@ -1,8 +1,10 @@
-"""Composing configs with Hydra, and turning its errors into messages for users."""
+"""Composing configs with Hydra: one config, or those of a sweep's jobs."""
 
 import contextlib
+import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,115 +12,157 @@ from typing import Any
 import hydra
 import yaml
 from hydra.core.global_hydra import GlobalHydra
-from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from mcvsim.components.catalogue import CONFIGS, KINDS, unknown_config
-from mcvsim.configuration.grid import DEFAULTS
+from mcvsim.about import CONFIGS
+from mcvsim.configuration.messages import plugin_refusal, translated
+from mcvsim.configuration.overrides import prepare_override
 from mcvsim.errors import InputError, unknown
 from mcvsim.text import decode_config, one_line
 
-_OPEN_KEYS = (*KINDS, "contrasts", "layout.labels")
+_OWN_PRIMARY = "_own_"
+
+
+@dataclass(frozen=True)
+class Composed:
+    """A job's resolved config. `label` holds the overrides in which it differs from the other jobs of its sweep."""
+
+    config: dict[str, Any]
+    overrides: list[str]
+    label: str = ""
 
 
 def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] = ()) -> dict[str, Any]:
     """The resolved config as plain values. It works inside another Hydra application, and in a notebook."""
-    theirs = GlobalHydra.instance().hydra
-    GlobalHydra.instance().clear()
-    try:
-        with hydra_session(config_name, folders) as own, hydra.initialize_config_dir(str(CONFIGS), version_base="1.3"):
-            arguments = [*map(prepare_override, overrides), f"hydra.searchpath=[{quoted(f'file://{own.as_posix()}')}]"]
-            config = hydra.compose(config_name, arguments, return_hydra_config=True)
-            return resolved(config, config.hydra.runtime.choices)
-    finally:
-        GlobalHydra.instance().hydra = theirs
+    with session(config_name, folders) as composer:
+        jobs, is_sweep = composer.jobs(overrides, multirun=False)
+    if is_sweep:
+        raise InputError("This config asks for a sweep (hydra.mode: MULTIRUN), which only `mcvsim run` can do.")
+    return jobs[0].config
 
 
-def resolved(config: DictConfig, choices: Mapping[str, Any]) -> dict[str, Any]:
-    own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-    content: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
-    if "name" in content and content["name"] is None:
-        content["name"] = choices["study"]
-    return dict(content)
+class Composer:
+    """`primary` is the name of the config from which Hydra starts."""
+
+    def __init__(self, primary: str, default_name: str | None) -> None:
+        self.primary, self._default_name = primary, default_name
+        self.hydra: Any = GlobalHydra.instance().hydra
+
+    def jobs(self, overrides: Sequence[str], multirun: bool) -> tuple[list[Composed], bool]:
+        """Also whether they are a sweep, which the command line or the config may ask for."""
+        parser = OverridesParser.create(config_loader=self.hydra.config_loader)
+        multirun = multirun or any(re.fullmatch(r"\+*hydra.mode=MULTIRUN", override) for override in overrides)
+        prepared = [prepare_override(override, multirun) for override in overrides]
+        parsed = zip(prepared, parser.parse_overrides(prepared), strict=True)
+        fixed = [text for text, override in parsed if not override.is_sweep_override()]
+        config = self._compose(fixed)
+        _check_plugins(config.hydra)
+        if not multirun and config.hydra.mode != RunMode.MULTIRUN:
+            return [Composed(self._resolved(config if fixed == prepared else self._compose(prepared)), prepared)], False
+        in_file = [
+            prepare_override(f"{key}={value}", True) for key, value in (config.hydra.sweeper.params or {}).items()
+        ]
+        choices = {one.get_key_element(): _choices(one) for one in parser.parse_overrides([*in_file, *prepared])}
+        jobs = []
+        for number, own in enumerate(itertools.product(*choices.values())):
+            label = " ".join(text for text, values in zip(own, choices.values(), strict=True) if len(set(values)) > 1)
+            jobs.append(Composed(self._resolved(self._compose(own), number), list(own), label))
+        return jobs, True
+
+    def _compose(self, overrides: Sequence[str]) -> DictConfig:
+        return hydra.compose(self.primary, list(overrides), return_hydra_config=True)
+
+    def _resolved(self, config: DictConfig, job_number: int | None = None) -> dict[str, Any]:
+        folder = config.hydra.run.dir if job_number is None else config.hydra.sweep.dir
+        config.hydra.job.num = job_number or 0
+        HydraConfig.instance().set_config(config)  # for interpolations such as ${hydra:runtime.cwd}
+        own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+        content: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
+        if "name" in content and content["name"] is None:
+            study = config.hydra.runtime.choices["study"]
+            content["name"] = self._default_name if self._default_name and study == "custom" else study
+        if content.get("output") is None and str(folder) != ".":
+            content["output"] = str(folder)
+        return dict(content)
 
 
-def quoted(text: str) -> str:
-    """A value for Hydra's override grammar, in which backslashes count only before a quote."""
-    return "'" + re.sub(r"(\\*)('|$)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text) + "'"
+def _choices(override: Any) -> list[str]:
+    """The overrides for which one stands in a sweep."""
+    if override.is_delete():
+        return [override.input_line]
+    swept = override.is_sweep_override()
+    values = override.sweep_string_iterator() if swept else [override.get_value_element_as_str()]
+    return [f"{override.get_key_element()}={value}" for value in values]
 
 
-def prepare_override(override: str) -> str:
-    """Spare users two rules of Hydra's grammar: quoting paths, and the + before a key that no file lists."""
-    key, equals, value = override.partition("=")
-    if equals and key in ("output", "parkinsons") and not re.match(r"""['"]|null$|.*\$\{""", value):
-        return f"{key}={quoted(value)}"
-    if equals and key in KINDS and not value.startswith("{"):
-        choose = "methods" if key == "method" else f"grid.{key}"
-        raise InputError(f"There is no key {key!r} to choose with. Write '{choose}=[{value.strip('[]')}]'.")
-    if equals and any(key.startswith(f"{name}.") or key == name for name in _OPEN_KEYS):
-        return f"++{override}"
-    return override
+def _check_plugins(settings: DictConfig) -> None:
+    for group in ("launcher", "sweeper"):
+        if settings.runtime.choices[f"hydra/{group}"] != "basic":
+            raise plugin_refusal(group)
 
 
 @contextlib.contextmanager
-def hydra_session(config_name: str, folders: Sequence[Path]) -> Iterator[Path]:
-    """Yield the user's configs in the one form that Hydra reads, and turn its errors into InputError."""
+def session(config_name: str, folders: Sequence[Path], own_primary: str | None = None) -> Iterator[Composer]:
+    """Hydra, set up on the shipped configs and the user's. Its errors become InputError."""
+    theirs, their_config = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
+    GlobalHydra.instance().clear()
     with TemporaryDirectory(prefix="mcvsim-") as scratch:
         try:
-            for folder in folders:
-                _stage(folder, Path(scratch))
-            yield Path(scratch)
+            _stage([CONFIGS, *folders], Path(scratch))
+            name = _stage_primary(own_primary, config_name, folders, Path(scratch)) if own_primary else None
+            with hydra.initialize_config_dir(scratch, job_name="mcvsim", version_base="1.3"):
+                yield Composer(_OWN_PRIMARY if name else config_name, name)
         except InputError:
             raise
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
-            message = str(_translated(error, config_name, [Path(scratch)]))
+            message = str(translated(error, config_name, Path(scratch)))
             raise InputError(one_line(message.replace(scratch, ", ".join(map(str, folders))))) from None
+        finally:
+            GlobalHydra.instance().hydra, HydraConfig.instance().cfg = theirs, their_config
 
 
-def _stage(folder: Path, scratch: Path) -> None:
-    """Copy YAML files as UTF-8, and give studies the header that puts their keys at the top level."""
-    if not folder.is_dir():
-        raise InputError(f"The config folder {folder} does not exist.")
-    for path in folder.glob("*/*.y*ml"):
-        text = decode_config(path.read_bytes())
-        if path.parent.name == "study" and not text.strip():
-            text = "name: ''"  # refused only if this study is chosen
-        if path.parent.name == "study" and not text.startswith("# @package"):
-            text = f"# @package _global_\n{text}"
-        (scratch / path.parent.name).mkdir(exist_ok=True)
-        (scratch / path.parent.name / f"{path.stem}.yaml").write_text(text, encoding="utf-8")
+def _stage(folders: Sequence[Path], scratch: Path) -> None:
+    """Copy YAML files as UTF-8, and give studies the header that puts their keys at the top level.
+
+    The user's files come last, so that none of theirs is hidden by a shipped one of the same name.
+    """
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"The config folder {folder} does not exist.")
+        patterns = ["*.yaml", "study/*.yaml", "backend/*.yaml"] if folder == CONFIGS else ["*/*.y*ml"]
+        for path in (path for pattern in patterns for path in folder.glob(pattern)):
+            text = decode_config(path.read_bytes())
+            if path.parent.name == "study" and not text.strip():
+                text = "name: ''"  # refused only if this study is chosen
+            if path.parent.name == "study" and not text.startswith("# @package"):
+                text = f"# @package _global_\n{text}"
+            target = (scratch / path.relative_to(folder)).with_suffix(".yaml")
+            target.parent.mkdir(exist_ok=True)
+            target.write_text(text, encoding="utf-8")
 
 
-def _translated(error: Exception, config_name: str, folders: Sequence[Path]) -> InputError:
-    text = str(error).split("\nSee https://")[0].split("\nConfig search path")[0].strip()
-    if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
-        group, name = str(error.missing_cfg_file).split("/", 1)
-        options = sorted(path.stem for folder in (CONFIGS, *folders) for path in (folder / group).glob("*.yaml"))
-        return unknown_config(group, name, options)
-    if isinstance(error, OverrideParseException):
-        return InputError(
-            f"Cannot read the override {error.override!r}. Write key=value, and put a list in quotes without spaces, "
-            "as 'methods=[asy,per]'."
-        )
-    if found := re.search(r"Could not override '(.+?)'", text):
-        return _unknown_key(found[1], config_name)
-    if found := re.search(r"Ambiguous value for argument '(.+?)=(.*)'", text):
-        return InputError(f"For a list write '{found[1]}=[{found[2]}]'. To run one job for each value add --multirun.")
-    return InputError(f"The config cannot be read: {text} {error.__cause__ or ''}".strip())
-
-
-def _unknown_key(key: str, config_name: str) -> InputError:
-    if key.startswith("backend."):
-        return InputError(f"{key} needs backend=dask, whose keys are backend.address and backend.timeout.")
-    if key == "study":
-        return InputError(
-            "To reproduce some tables only, write 'studies=[table1,table2]'; or use `mcvsim run study=...`."
-        )
-    keys = ["backend", *(["study"] if config_name == "config" else [])]
-    for name in (config_name, "common"):
-        keys += [str(key) for key in yaml.safe_load((CONFIGS / f"{name}.yaml").read_bytes()) if key != "defaults"]
-    if "grid" in keys:
-        keys += [f"grid.{name}" for name in DEFAULTS]
-    hint = f"Write grid.{key}." if f"grid.{key}" in keys else ""
-    return unknown("config key", key, [name for name in keys if name not in ("hydra", "grid")], hint)
+def _stage_primary(name: str, shipped: str, folders: Sequence[Path], scratch: Path) -> str | None:
+    """The file of --config-name, laid over the shipped config. Returns its name, or None for the shipped one itself."""
+    places = [*reversed(folders), Path(), *(folder / "study" for folder in folders)]
+    files = (place / f"{name}{suffix}" for place in places for suffix in (".yaml", ".yml", ""))
+    if (path := next((file for file in files if file.is_file()), None)) is None:
+        if name.removesuffix(".yaml") == shipped:
+            return None
+        found = [file.stem for place in places for file in sorted(place.glob("*.y*ml"))]
+        raise unknown("--config-name", name, [shipped, *found], "Name its folder with --config-dir.")
+    content: Any = OmegaConf.to_container(OmegaConf.create(decode_config(path.read_bytes())))
+    if not isinstance(content, dict) or not content:
+        raise InputError(f"{path} must hold `key: value` lines, such as `methods: [asy, per]`.")
+    defaults = [entry for entry in content.get("defaults") or [] if entry not in (shipped, "_self_")]
+    for entry in defaults:  # the shipped config has chosen from these groups already
+        for group in {"study", "backend"} & set(entry if isinstance(entry, dict) else ()):
+            entry[f"override {group}"] = entry.pop(group)
+    overriding = [entry for entry in defaults if "override " in str(entry)]  # Hydra wants these last
+    content["defaults"] = [shipped, *(entry for entry in defaults if entry not in overriding), "_self_", *overriding]
+    OmegaConf.save(content, scratch / f"{_OWN_PRIMARY}.yaml")
+    return path.stem

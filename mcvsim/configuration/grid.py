@@ -7,40 +7,60 @@ from typing import Any, TypeAlias
 
 from mcvsim.choices import VARIANTS
 from mcvsim.components.catalogue import Catalogue
+from mcvsim.components.component import Component
+from mcvsim.configuration.literals import dimension_of, with_literals
+from mcvsim.configuration.ranges import with_ranges
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
 from mcvsim.inference.samples import check_shape
 from mcvsim.limits import MAX_GROUPS, MAX_SCENARIOS, MAX_VALUES, MAX_VARIABLES
+from mcvsim.simulation.populations import literal_mcv
 from mcvsim.simulation.scenario import Scenario
 
 Grid: TypeAlias = dict[str, list[Any]]
 
-# What a key is when no grid sets it, in the order of expansion. k follows the entries given per group, or is 2.
+# What a key is when no grid sets it, in the order of expansion. None follows from other keys, or is as noted.
 DEFAULTS: dict[str, Any] = {
     "distribution": "normal",
-    "k": None,
-    "d": 3,
+    "k": None,  # the number of entries given per group, or 2
+    "d": None,  # that of a literal mean or covariance, or 3
     "mean": "diagonal",
     "covariance": "identity",
     "variant": "vn",
     "sizes": 30,
     "scale": 1,
-    "mcv": 0.3,
+    "correlation": None,  # independent groups
+    "within": None,  # all factors, if there is a correlation
+    "mcv": None,  # that of a literal mean, or 0.3
 }
+_USUAL = {"k": 2, "d": 3, "mcv": 0.3}
 _PER_GROUP = ("distribution", "mean", "covariance", "sizes", "mcv", "scale")
 
 
-def expand(shared: Any, parts: Any, catalogue: Catalogue) -> tuple[Scenario, ...]:
-    """The product of each part's lists, with `shared` filling in what the part leaves out."""
+def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] | None = None) -> tuple[Scenario, ...]:
+    """The product of each part's lists, with `shared` filling in what the part leaves out.
+
+    `pilot` holds the entries that pilot data give.
+    """
     if not isinstance(parts, list | None):
         raise InputError("grids must be a list of grids.")
     common, own = _grid(shared, "grid"), [_grid(part, f"grids[{i}]") for i, part in enumerate(parts or [])] or [{}]
     _check_selection(common, own)
-    grids = [{key: _entries(key, common, part) for key in DEFAULTS} for part in own]
+    for key in ("k", "d", "mean", "covariance", "correlation") if pilot else ():
+        if any(key in grid for grid in (common, *own)):
+            raise InputError(f"The pilot data decide the groups and their variables, so leave out grid.{key}.")
+    defaults, literals = DEFAULTS | (pilot or {}), {}  # type: ignore[var-annotated]
+    grids = [{key: _entries(key, common, part, defaults[key]) for key in DEFAULTS} for part in own]
     count = sum(math.prod(map(len, grid.values())) for grid in grids)
     if count > MAX_SCENARIOS:
         raise InputError(f"The grid has {count:,} scenarios; the limit is {MAX_SCENARIOS:,}. Shorten its lists.")
     if not count:
         raise InputError("The values selected in `grid` occur together in none of the study's grids.")
+    for grid in grids:
+        grid |= {
+            kind: [with_literals(kind, entry, literals) for entry in grid[kind]] for kind in ("mean", "covariance")
+        }
+        if pilot:
+            grid["distribution"] = [pilot["distribution"] if one == "pilot" else one for one in grid["distribution"]]
     choices = (dict(zip(grid, choice, strict=True)) for grid in grids for choice in itertools.product(*grid.values()))
     return tuple(dict.fromkeys(_scenario(choice, catalogue) for choice in choices))
 
@@ -55,7 +75,7 @@ def _grid(given: Any, where: str) -> Grid:
         if value == []:
             raise InputError(f"{where}.{key} is empty. Give it at least one value.")
         if value is not None:
-            grid[key] = value if isinstance(value, list) else [value]
+            grid[key] = with_ranges(value if isinstance(value, list) else [value])
     return grid
 
 
@@ -70,10 +90,10 @@ def _check_selection(common: Grid, parts: list[Grid]) -> None:
                     raise unknown(f"value of grid.{key}", value, dict.fromkeys(map(str, offered)), remedy)
 
 
-def _entries(key: str, common: Grid, part: Grid) -> list[Any]:
+def _entries(key: str, common: Grid, part: Grid, default: Any) -> list[Any]:
     if key in part:
         return [value for value in part[key] if value in common.get(key, part[key])]
-    return common.get(key, [DEFAULTS[key]])
+    return common.get(key, [default])
 
 
 def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
@@ -83,38 +103,59 @@ def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
     def per_group(key: str, convert: Callable[[Any], Any]) -> tuple[Any, ...]:
         entry = choice[key]
         if isinstance(entry, list) and len(entry) != k:
+            shown = [getattr(part, "name", part) for part in entry]
             raise InputError(
-                f"grid.{key} has the entry {entry} for {len(entry)} groups, but grid.{source} gives {k} groups. "
+                f"grid.{key} has the entry {shown} for {len(entry)} groups, but grid.{source} gives {k} groups. "
                 "An entry is one value for all groups, or one for each."
             )
         return tuple(map(convert, entry)) if isinstance(entry, list) else (convert(entry),) * k
 
-    d = check_integer("grid.d", choice["d"], 1, MAX_VARIABLES)
+    def components(kind: str) -> tuple[Component, ...]:
+        return per_group(kind, lambda name: name if isinstance(name, Component) else catalogue.get(kind, name))
+
+    distributions, means, covariances = components("distribution"), components("mean"), components("covariance")
+    d = dimension_of([*means, *covariances]) or _USUAL["d"] if choice["d"] is None else choice["d"]
+    d, variant = check_integer("grid.d", d, 1, MAX_VARIABLES), check_choice("grid.variant", choice["variant"], VARIANTS)
     sizes = per_group("sizes", lambda n: check_integer("grid.sizes", n, 2, MAX_VALUES))
     check_shape(k, sum(sizes), d)
-    return Scenario(
-        per_group("distribution", lambda name: catalogue.get("distribution", name)),
-        per_group("mean", lambda name: catalogue.get("mean", name)),
-        per_group("covariance", lambda name: catalogue.get("covariance", name)),
-        check_choice("grid.variant", choice["variant"], VARIANTS),
-        levels,
-        d,
-        sizes,
-        per_group("mcv", lambda value: check_mcv("grid.mcv", value)),
-        per_group("scale", lambda value: check_between("grid.scale", value, 0, 1e30)),
+    asked = per_group("mcv", lambda value: None if value in (None, "observed") else check_mcv("grid.mcv", value))
+    parts = zip(asked, means, covariances, strict=True)
+    mcv = tuple(
+        value or literal_mcv(mean, covariance, d, variant) or _USUAL["mcv"] for value, mean, covariance in parts
     )
+    scale = per_group("scale", lambda value: check_between("grid.scale", value, 0, 1e30))
+    pairing = _pairing(choice, levels, sizes)
+    return Scenario(distributions, means, covariances, variant, levels, d, sizes, mcv, scale, *pairing)
 
 
 def check_mcv(what: str, value: Any) -> float:
     return check_between(what, value, 1e-12, 1e9)
 
 
+def _pairing(choice: dict[str, Any], levels: tuple[int, ...], sizes: tuple[int, ...]) -> tuple[float | None, int]:
+    """The correlation between occasions, and how many of the last factors vary within subjects."""
+    if choice["correlation"] is None:
+        if choice["within"] is not None:
+            raise InputError("grid.within needs grid.correlation, the correlation between a subject's occasions.")
+        return None, 0
+    correlation = check_between("grid.correlation", choice["correlation"], -1, 1)
+    within = check_integer("grid.within", len(levels) if choice["within"] is None else choice["within"], 1, len(levels))
+    conditions = math.prod(levels[-within:])
+    if any(len(set(sizes[first : first + conditions])) > 1 for first in range(0, len(sizes), conditions)):
+        raise InputError(
+            f"Each run of {conditions} groups holds the same subjects, so grid.sizes must be equal within it: {sizes}."
+        )
+    return correlation, within
+
+
 def _levels(choice: dict[str, Any]) -> tuple[str, tuple[int, ...]]:
     """The key that sets the number of groups, and that number or the numbers of levels of crossed factors."""
     source, k = "k", choice["k"]
     if k is None:
-        source, k = next(((key, len(choice[key])) for key in _PER_GROUP if isinstance(choice[key], list)), ("k", 2))
+        lists = ((key, len(choice[key])) for key in _PER_GROUP if isinstance(choice[key], list))
+        source, k = next(lists, ("k", _USUAL["k"]))
     counts = k if isinstance(k, list) and k else [k]
-    levels = tuple(check_integer("The number of groups or levels (grid.k)", count, 2, MAX_GROUPS) for count in counts)
+    fewest = 1 if len(counts) == 1 else 2  # estimators can do with one group
+    levels = tuple(check_integer("The number of groups or levels (grid.k)", n, fewest, MAX_GROUPS) for n in counts)
     check_shape(math.prod(levels), 0, 0)
     return source, levels

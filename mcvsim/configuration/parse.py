@@ -8,17 +8,38 @@ from typing import Any
 
 from mcvsim.choices import BOLD_RULES
 from mcvsim.components.catalogue import KINDS, Catalogue
+from mcvsim.components.component import Component
+from mcvsim.configuration.axes import along_axes
+from mcvsim.configuration.checks import as_list, check_keys
 from mcvsim.configuration.grid import check_mcv, expand
-from mcvsim.errors import InputError, check_between, check_choice, check_integer, check_switch, unknown
+from mcvsim.configuration.layout import parse_layout
+from mcvsim.configuration.pilot import Pilot, read_pilot
+from mcvsim.configuration.ranges import with_ranges
+from mcvsim.errors import InputError, check_between, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, hypothesis_from
 from mcvsim.limits import MAX_REPLICATIONS, MAX_RESAMPLES, MAX_SCENARIOS, MAX_SEED
-from mcvsim.reporting.columns import CELL_KEYS
+from mcvsim.simulation.populations import literal_mcv
 from mcvsim.simulation.scenario import Scenario
 from mcvsim.simulation.study import Backend, Settings, Study
-from mcvsim.storage.files import slug
+from mcvsim.storage.files import file_stem
+from mcvsim.storage.manifest import Axis
 
 SETTING_KEYS = tuple(field.name for field in fields(Settings))
-STUDY_KEYS = ("name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout", *KINDS)
+STUDY_KEYS = (
+    "name",
+    "title",
+    "methods",
+    "grid",
+    "grids",
+    "null_mcv",
+    "contrasts",
+    "layout",
+    *KINDS,
+    "estimators",
+    "axes",
+    "pilot",
+    "watch",
+)
 # Where and how fast a study ran is no part of it. These values stand in when a stored config is used again.
 NOT_STORED: dict[str, Any] = {
     "output": None,
@@ -26,14 +47,9 @@ NOT_STORED: dict[str, Any] = {
     "backend": {"name": "local"},
     "chunk_size": None,
     "dry_run": False,
+    "timeout": "auto",
 }
-_LAYOUT_KEYS = ("rows", "columns", "labels")
-
-
-def check_keys(config: Mapping[str, Any], known: Sequence[str], what: str = "config key") -> None:
-    for key in config:
-        if key not in known:
-            raise unknown(what, key, known)
+_TIMEOUT = "timeout (seconds, or auto, or null for no limit)"
 
 
 def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
@@ -45,7 +61,7 @@ def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
     output = config["output"]
     if isinstance(output, bool) or not isinstance(output, str | int | None) or output == "":
         raise InputError(f"output must be the path of a folder, not {output!r}.")
-    chunk_size = config["chunk_size"]
+    chunk_size, timeout = config["chunk_size"], config["timeout"]
     return Settings(
         replications=check_integer("replications", config["replications"], 1, MAX_REPLICATIONS),
         resamples=check_integer("resamples", config["resamples"], 1, MAX_RESAMPLES),
@@ -53,12 +69,13 @@ def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
         seed=check_integer("seed", config["seed"], 0, MAX_SEED),
         stop_above=None if stop_above is None else max(stop_above, alpha),
         bold=check_choice("bold rule", config["bold"], BOLD_RULES),
-        output=Path("results", slug(default_name)) if output is None else Path(str(output)).expanduser(),
+        output=Path("results", file_stem(default_name)) if output is None else Path(str(output)).expanduser(),
         report=check_switch("report", config["report"]),
         dry_run=check_switch("dry_run", config["dry_run"]),
         n_jobs=int(n_jobs),
         chunk_size=None if chunk_size is None else check_integer("chunk_size", chunk_size, 1, 100_000),
         backend=_backend(config["backend"]),
+        timeout=None if timeout is None else timeout if timeout == "auto" else check_between(_TIMEOUT, timeout, 0),
     )
 
 
@@ -76,18 +93,44 @@ def _backend(config: Any) -> Backend:
     return backend
 
 
-def parse_study(
+def parse_studies(
     config: Mapping[str, Any],
     folders: Sequence[Path] = (),
     callables: Mapping[str, Mapping[str, Callable[..., Any]]] | None = None,
-) -> Study:
+    overrides: Sequence[str] = (),
+) -> list[Study]:
+    """The study, once for each combination of its axes."""
     check_keys(config, (*STUDY_KEYS, *SETTING_KEYS))
     if config["name"] == "":
         raise InputError("The study's file is empty, or its name is. Give it keys such as `grid` and `methods`.")
-    catalogue = Catalogue(folders, config, callables)
+    pilot, studies = read_pilot(config.get("pilot")), []
+    for own, axes in along_axes(config):
+        catalogue = Catalogue(folders, own, callables)
+        studies.append(_study(own, catalogue, axes, pilot, overrides))
+        if len(studies) * len(studies[0].scenarios) > MAX_SCENARIOS:
+            raise InputError(f"With its axes the grid exceeds the limit of {MAX_SCENARIOS:,} scenarios.")
+    return studies
+
+
+def _study(
+    config: Mapping[str, Any],
+    catalogue: Catalogue,
+    axes: tuple[Axis, ...],
+    pilot: Pilot | None,
+    overrides: Sequence[str],
+) -> Study:
     catalogue.check_overlays()
-    methods = tuple(dict.fromkeys(catalogue.get("method", name) for name in as_list(config["methods"], "methods")))
-    scenarios = expand(config["grid"], config["grids"], catalogue)
+    estimators = _components(catalogue, "estimator", config.get("estimators") or None)
+    methods = _components(
+        catalogue, "method", config["methods"] if estimators else as_list(config["methods"], "methods")
+    )
+    scenarios = expand(config["grid"], config["grids"], catalogue, pilot.entries if pilot else None)
+    used = catalogue.used()
+    for axis in axes:
+        if axis.name not in used[axis.kind]:
+            raise InputError(
+                f"The axis {axis.column} varies the {axis.kind} {axis.name!r}, which the study does not use."
+            )
     stored = {key: config[key] for key in config if key not in NOT_STORED}
     return Study(
         str(config["name"]),
@@ -96,21 +139,32 @@ def parse_study(
         scenarios,
         _supporting(scenarios, config["null_mcv"]),
         _contrasts(config["contrasts"], scenarios),
-        _layout(config["layout"]),
-        json.loads(json.dumps({**stored, **catalogue.used()}, default=repr)),
+        parse_layout(config["layout"], [axis.column for axis in axes]),
+        json.loads(json.dumps({**stored, **used}, default=repr)),
+        tuple(catalogue.overridden(overrides)),
+        estimators,
+        axes,
+        pilot.doubts if pilot else (),
+        pilot.description if pilot else "",
     )
 
 
-def as_list(value: Any, key: str) -> list[Any]:
-    if value is None or value == []:
-        raise InputError(f"{key} is empty. Give a list, as '{key}=[a,b]'.")
-    return value if isinstance(value, list) else [value]
+def _components(catalogue: Catalogue, kind: str, names: Any) -> tuple[Component, ...]:
+    return tuple(dict.fromkeys(catalogue.get(kind, name) for name in (as_list(names, f"{kind}s") if names else [])))
 
 
 def _supporting(scenarios: tuple[Scenario, ...], null_mcv: Any) -> tuple[Scenario, ...]:
-    """For each scenario, the same with all groups at one of its own MCVs that `null_mcv` lists."""
-    values = [check_mcv("null_mcv", value) for value in (as_list(null_mcv, "null_mcv") if null_mcv else [])]
-    nulls = (replace(s, mcv=(value,) * len(s.mcv)) for s in scenarios for value in values if value in s.mcv)
+    """For each scenario, the same with all groups at one of its own MCVs that `null_mcv` lists.
+
+    Nobody can list the MCVs that follow from literal means, so there the last group's is taken, unless
+    `null_mcv` is false.
+    """
+    if null_mcv is False:
+        return ()
+    values = [check_mcv("null_mcv", value) for value in with_ranges(as_list(null_mcv, "null_mcv") if null_mcv else [])]
+    nulls = [replace(s, mcv=(value,) * len(s.mcv)) for s in scenarios for value in values if value in s.mcv]
+    observed = [s for s in scenarios if s.mcv[-1] == literal_mcv(s.mean[-1], s.covariance[-1], s.d, s.variant)]
+    nulls += [replace(s, mcv=s.mcv[-1:] * len(s.mcv)) for s in observed]
     present = set(scenarios)
     supporting = tuple(null for null in dict.fromkeys(nulls) if null not in present)
     if len(scenarios) + len(supporting) > MAX_SCENARIOS:
@@ -127,19 +181,3 @@ def _contrasts(given: Any, scenarios: tuple[Scenario, ...]) -> tuple[Hypothesis,
     if len(counts) > 1:
         raise InputError(f"contrasts need the same number of groups in every scenario, not {sorted(counts)}.")
     return tuple(hypothesis_from(matrix, min(counts), str(name)) for name, matrix in given.items())
-
-
-def _layout(given: Any) -> dict[str, Any]:
-    if not isinstance(given, dict | None):
-        raise InputError(f"layout must map {', '.join(_LAYOUT_KEYS)} to their values.")
-    layout = {key: value for key, value in (given or {}).items() if value}
-    check_keys(layout, _LAYOUT_KEYS, "key of layout")
-    axes = {axis: as_list(layout[axis], f"layout.{axis}") for axis in ("rows", "columns") if axis in layout}
-    placed, labels = [key for keys in axes.values() for key in keys], layout.get("labels", {})
-    if not isinstance(labels, dict) or not all(isinstance(texts, dict) for texts in labels.values()):
-        raise InputError("layout.labels must map a key to its values' labels, as {distribution: {t5: heavy}}.")
-    for key in [*placed, *labels]:
-        check_choice("key in layout", key, CELL_KEYS)
-    if len(set(placed)) < len(placed):
-        raise InputError("layout.rows and layout.columns may name each key only once.")
-    return {**axes, "labels": {key: {str(a): str(b) for a, b in texts.items()} for key, texts in labels.items()}}

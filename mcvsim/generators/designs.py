@@ -1,5 +1,7 @@
 """Mean designs `(d) -> direction` and covariance designs `(d) -> matrix`."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from mcvsim.errors import check_between
@@ -30,3 +32,13 @@ def units(d: int, ratio: float, rho: float = 0.0) -> np.ndarray:
     """Standard deviations in geometric steps from 1 to `ratio`, with a common correlation."""
     spreads = np.geomspace(1, check_between("ratio", ratio, 0), d)
     return np.outer(spreads, spreads) * compound_symmetry(d, rho)
+
+
+@dataclass(frozen=True, eq=False)
+class Literal:
+    """A given covariance matrix, or a given mean: the mean itself, not a direction."""
+
+    values: np.ndarray
+
+    def __call__(self, d: int) -> np.ndarray:
+        return self.values

@@ -4,12 +4,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from mcvsim.errors import InputError, check_between
+from mcvsim.formulas import moments
 from mcvsim.generators.radial import PowerExponentialRadius, RadialLaw, StudentRadius
 
 # Each class has a `version`: raise it when its draws change, so that stored results are recomputed.
 # An elliptical one also has `radial`, which makes it a model for the Aerts-Haesbroeck tests.
+# `from_normal` makes its rows from independent normal scores z[n, d] and spare[n, 1], for repeated measures.
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,9 @@ class Normal:
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
         return rng.standard_normal((n, d))
+
+    def from_normal(self, z: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        return z
 
     def radial(self, d: int) -> RadialLaw:
         return PowerExponentialRadius(d, 1.0)
@@ -40,6 +46,15 @@ class PowerExponential:
         x *= np.sqrt(np.exp(law.log_scale + log_gamma / self.beta) / np.einsum("nd,nd->n", x, x))[:, None]
         return x
 
+    def from_normal(self, z: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        law, squares = self.radial(z.shape[1]), (z**2).sum(axis=1, keepdims=True)
+        below = special.chdtr(law.d, squares)
+        gamma = special.gammainccinv(law.shape, special.chdtrc(law.d, squares))
+        # Where the quantile underflows, the first term of its series is exact.
+        small = (np.log(below) + math.lgamma(law.shape + 1)) / law.shape
+        log_gamma = np.where(small < -40, small, np.log(np.maximum(gamma, 1e-300)))
+        return z * np.sqrt(np.exp(law.log_scale + log_gamma / self.beta) / squares)
+
     def radial(self, d: int) -> PowerExponentialRadius:
         return PowerExponentialRadius(d, self.beta)
 
@@ -54,6 +69,9 @@ class StudentT:
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
         return rng.standard_normal((n, d)) * np.sqrt((self.df - 2) / rng.chisquare(self.df, (n, 1)))
+
+    def from_normal(self, z: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        return z * np.sqrt((self.df - 2) / special.chdtri(self.df, special.ndtr(spare)))
 
     def radial(self, d: int) -> RadialLaw:
         return StudentRadius(d, self.df)
@@ -72,6 +90,9 @@ class Gamma:
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
         return (rng.standard_gamma(self.shape, (n, d)) - self.shape) / math.sqrt(self.shape)
 
+    def from_normal(self, z: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        return (special.gammainccinv(self.shape, special.ndtr(-z)) - self.shape) / math.sqrt(self.shape)
+
 
 @dataclass(frozen=True)
 class Lognormal:
@@ -84,8 +105,11 @@ class Lognormal:
         check_between("sigma", self.sigma, 0, 10)
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
+        return self.from_normal(rng.standard_normal((n, d)))
+
+    def from_normal(self, z: np.ndarray, spare: np.ndarray | None = None) -> np.ndarray:
         variance = self.sigma**2
-        return np.expm1(self.sigma * rng.standard_normal((n, d)) - variance / 2) / math.sqrt(math.expm1(variance))
+        return np.expm1(self.sigma * z - variance / 2) / math.sqrt(math.expm1(variance))
 
 
 @dataclass(frozen=True)
@@ -107,12 +131,33 @@ class Contaminated:
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
         outlying = rng.random((n, 1)) < self.fraction
-        x = rng.standard_normal((n, d)) * np.where(outlying, self.spread, 1.0)
-        x += (outlying - self.fraction) * self.shift / math.sqrt(d)
+        return self._mixture(rng.standard_normal((n, d)), outlying)
+
+    def from_normal(self, z: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        return self._mixture(z, special.ndtr(spare) < self.fraction)
+
+    def _mixture(self, z: np.ndarray, outlying: np.ndarray) -> np.ndarray:
+        x = z * np.where(outlying, self.spread, 1.0)
+        x += (outlying - self.fraction) * self.shift / math.sqrt(z.shape[1])
         across = 1 + self.fraction * (self.spread**2 - 1)
         along = across + self.fraction * (1 - self.fraction) * self.shift**2
         on_diagonal = x.mean(axis=1, keepdims=True)
         return (x - on_diagonal) / math.sqrt(across) + on_diagonal / math.sqrt(along)
+
+
+class Resampled:
+    """Real rows, standardized, drawn with replacement, and blurred a little so that no two are equal."""
+
+    version = 1
+    blur = 0.2  # in standard deviations
+
+    def __init__(self, rows: np.ndarray) -> None:
+        mean, covariance = moments(rows)
+        self._rows = np.linalg.solve(np.linalg.cholesky(covariance), (rows - mean).T).T
+
+    def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
+        drawn = self._rows[rng.integers(len(self._rows), size=n)]
+        return (drawn + self.blur * rng.standard_normal((n, d))) / math.hypot(1, self.blur)
 
 
 def checked_rows(rows: object, n: int, d: int) -> np.ndarray:

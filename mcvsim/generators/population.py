@@ -13,10 +13,20 @@ class Population:
     covariance: np.ndarray
 
     @classmethod
-    def with_mcv(cls, direction: np.ndarray, covariance: np.ndarray, mcv: float, variant: str) -> "Population":
+    def with_direction(cls, direction: np.ndarray, covariance: np.ndarray, mcv: float, variant: str) -> "Population":
         """The direction is in units of each variable's standard deviation. Every MCV falls as 1/‖mean‖."""
         mean = direction * np.sqrt(np.diag(covariance))
         return cls(mean * mcv_of(mean, covariance, variant) / mcv, covariance)
+
+    @classmethod
+    def with_mean(cls, mean: np.ndarray, covariance: np.ndarray, mcv: float, variant: str) -> "Population":
+        """The mean stays as it is, and the spread is rescaled to reach the MCV."""
+        return cls(mean, covariance * (mcv / mcv_of(mean, covariance, variant)) ** 2)
+
+    def mapped(self, location: np.ndarray, scatter: np.ndarray) -> "Population":
+        """What `transform` makes of a location and a scatter."""
+        root = np.linalg.cholesky(self.covariance)
+        return Population(self.mean + root @ location, root @ scatter @ root.T)
 
     def mcv(self, variant: str) -> float:
         return mcv_of(self.mean, self.covariance, variant)

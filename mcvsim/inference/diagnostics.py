@@ -11,6 +11,7 @@ from mcvsim.errors import McvWarning
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.pooling import opposed
 from mcvsim.inference.recipes import Recipe, sample_estimates
+from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.samples import Samples
 
 # ln(scale ratio)/min(MCV, 0.5) above this warns. Chosen by the study scale_gap: see docs/choosing-a-test.md.
@@ -30,6 +31,8 @@ def warnings_for(
     """What a caller of a test must know. `estimates` are the recipe's own, if they are at hand."""
     if estimates is None or not recipe.is_papers:
         estimates = sample_estimates(samples.balanced(), recipe.variant)
+    if recipe.estimator == "robust":  # one wild row would make the mean look like zero
+        estimates = estimate_groups(samples.balanced(), recipe.make_estimator())
     messages = data_warnings(samples, estimates, recipe.variant, [parameter])
     if recipe.pools_unscaled and (fault := pooling_fault(samples, estimates, recipe.variant)):
         messages.append(f'{fault} Pass estimator="jackknife", and trust that result.')
@@ -45,9 +48,10 @@ def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> 
     # A ratio of scales is judged against the spread within groups.
     scales, signals = samples.scales()[0].tolist(), _signal_to_noise(samples, estimates, variant)
     ratio = max(scales) / min(scales) if min(scales) else math.inf
-    if math.log(ratio) <= SCALE_GAP * min(len(signals) / sum(signals), 0.5):
-        return None
     largest, smallest = scales.index(max(scales)), scales.index(min(scales))
+    by_chance = 2 * math.sqrt(1 / samples.sizes[largest] + 1 / samples.sizes[smallest])
+    if math.log(ratio) <= max(SCALE_GAP, by_chance) * min(len(signals) / sum(signals), 0.5):
+        return None
     return (
         f"{samples.describe(largest)} has {ratio:.3g} times the scale of {samples.describe(smallest, capital=False)}. "
         "The paper's permutation and bootstrap tests can then reject equal MCVs far too often."

@@ -57,10 +57,16 @@ class GroupEstimates:
             return {}
         return {int(index): int(degenerate[index].argmax()) for index in np.flatnonzero(degenerate.any(axis=1))}
 
+    def causes(self, samples: Samples) -> dict[tuple[int, int], str]:
+        """For each data set and degenerate group."""
+        found = np.argwhere(np.isnan(self.log_variance)).tolist()
+        return {(i, g): f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples.d)}" for i, g in found}
+
     def failures(self, samples: Samples) -> dict[int, str]:
         """For each data set with a degenerate group, the cause."""
         found = self.first_degenerate()
-        return {i: f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples.d)}" for i, g in found.items()}
+        causes = self.causes(samples) if found else {}
+        return {index: causes[index, group] for index, group in found.items()}
 
 
 def _cause(mcv: float, d: int) -> str:

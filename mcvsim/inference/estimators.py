@@ -36,8 +36,8 @@ class Estimator(ABC):
         The squares of the shares sum to the variance, and their products to the covariance of two paired groups.
         """
 
-    def filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
-        """What estimates blocks of resamples. A subclass may offer a compiled one."""
+    def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
+        """What estimates blocks of resamples, or of the `observed` data. A subclass may offer a compiled one."""
         return self.plain_filler(design, spans)
 
     def plain_filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
@@ -69,7 +69,7 @@ class Classical(Estimator):
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         return formulas.sample_mcv(x, self.variant), formulas.influence_values(x, self.variant) / len(x)
 
-    def filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
+    def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         if design.d == 1:
             return lambda values, owners, dealt, out: classical.univariate(dealt, spans, out)
         kernel, work = getattr(classical, self.variant), workspace(design.sizes, design.d)
@@ -87,7 +87,7 @@ class Jackknife(Estimator):
         corrected = n * np.log(formulas.sample_mcv(x, self.variant)) - (n - 1) * without.mean()
         return np.exp(corrected), (without - without.mean()) * np.sqrt((n - 1) / n)
 
-    def filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
+    def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         conditions = design.conditions
         changes = allocate(sum(design.sizes) if conditions > 1 else max(design.sizes))
         if design.d == 1:

@@ -36,7 +36,7 @@ def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) 
     return tail
 
 
-def _normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np.ndarray:
+def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np.ndarray:
     """The C at which the estimate has this tail probability, by bisection; infinite if no C makes it so likely."""
     reach = 16.0
     low, high = np.full(estimate.shape, -reach), np.full(estimate.shape, reach)
@@ -56,32 +56,32 @@ class GroupIntervals:
     def __init__(self, samples: Samples, variant: str, kind: str) -> None:
         check_interval(kind, variant, samples)
         self._samples, self._kind, self._n = samples, kind, np.array(samples.sizes)
-        apart = Samples(samples.values, samples.sizes).balanced()
+        apart = Samples(samples.values, samples.sizes, samples.names).balanced()
         self.classical = sample_estimates(apart, variant)
         self.jackknife = estimate_groups(apart, Jackknife(variant))
         self._defined = ~np.isnan(self.jackknife.log_variance)
         self._jackknifed = self._defined & (kind == "jackknife")
-        self._centre = np.where(self._jackknifed, self.jackknife.mcv, self.classical.mcv)
-        self._error = np.sqrt(np.where(self._jackknifed, self.jackknife.log_variance, self.classical.log_variance))
+        self.centre = np.where(self._jackknifed, self.jackknife.mcv, self.classical.mcv)
+        self.log_error = np.sqrt(np.where(self._jackknifed, self.jackknife.log_variance, self.classical.log_variance))
 
     def limits(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """For C."""
         if self._kind == "normal":
             tails = (1 - confidence) / 2, (1 + confidence) / 2
-            lower, upper = (_normal_limit(self._centre, self._n, self._samples.d, tail) for tail in tails)
+            lower, upper = (normal_limit(self.centre, self._n, self._samples.d, tail) for tail in tails)
             return lower, upper
         level = (1 + confidence) / 2
         quantile = np.where(self._jackknifed, stdtrit(self._n - 1, level), ndtri(level))
-        stretch = np.exp(np.minimum(quantile * self._error, _LARGEST_STRETCH))
-        return self._centre / stretch, self._centre * stretch
+        stretch = np.exp(np.minimum(quantile * self.log_error, _LARGEST_STRETCH))
+        return self.centre / stretch, self.centre * stretch
 
     def pvalues(self, truth: np.ndarray) -> np.ndarray:
         """At most α exactly if the interval of confidence 1 − α misses the true C."""
         with np.errstate(divide="ignore", invalid="ignore"):
             if self._kind == "normal":
-                tail = normal_tail(self._centre, truth, self._n, self._samples.d)
+                tail = normal_tail(self.centre, truth, self._n, self._samples.d)
                 return 2 * np.minimum(tail, 1 - tail)
-            distance = np.abs(np.log(self._centre / truth)) / self._error
+            distance = np.abs(np.log(self.centre / truth)) / self.log_error
         return 2 * np.where(self._jackknifed, stdtr(self._n - 1, -distance), ndtr(-distance))
 
     def fallbacks(self) -> dict[tuple[int, int], str]:
@@ -99,6 +99,7 @@ class GroupIntervals:
             lower, upper = 1 / upper, 1 / lower
         values, errors = self.classical.values(parameter)[0], self.classical.standard_errors(parameter)[0]
         corrected = np.where(self._defined[0], self.jackknife.values(parameter)[0], math.nan)
-        kinds = ["asymptotic" if (0, group) in self.fallbacks() else self._kind for group in range(len(self._n))]
+        fallbacks = self.fallbacks()
+        kinds = ["asymptotic" if (0, group) in fallbacks else self._kind for group in range(len(self._n))]
         figures = np.column_stack([values, errors, lower, upper, corrected]).tolist()
         return [Estimate(*row, kind) for row, kind in zip(figures, kinds, strict=True)]  # type: ignore[call-arg]

@@ -48,6 +48,7 @@ def posthoc(
     n_resamples: int = 9999,
     rng: Seed = None,
     estimator: Literal["classical", "jackknife"] = "classical",
+    paired: bool = False,
 ) -> PosthocResult:
     """Find which groups differ in their MCV, with the chance of any false finding under control.
 
@@ -61,7 +62,7 @@ def posthoc(
     contrast : {"tukey", "dunnett", "mean"} or array_like
         All pairs, each group against a control, each group against the mean of all, or a matrix with one contrast
         in each row. The jackknife applies a contrast to ln C, so its means are geometric.
-    parameter, variant, rescale, n_resamples, rng
+    parameter, variant, rescale, n_resamples, rng, paired
         As in `wald_test`.
     method : {"bootstrap", "asymptotic"}
         Whether the distribution of the largest statistic comes from resamples or from the normal. The jackknife's
@@ -95,7 +96,8 @@ def posthoc(
     check_choice("parameter", parameter, PARAMETERS)
     check_between("confidence", confidence, 0, 1)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
-    recipe, samples = posthoc_recipe(method, rescale, variant, estimator), as_samples(groups)
+    samples = as_samples(groups, paired=paired)
+    recipe = posthoc_recipe(method, rescale, variant, "jackknife" if paired and estimator == "classical" else estimator)
     recipe.check(samples)
     names = [samples.name(group) for group in range(len(samples.sizes))]
     labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not recipe.is_papers)

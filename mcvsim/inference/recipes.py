@@ -12,17 +12,20 @@ from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Classical, Estimator, Jackknife
 from mcvsim.inference.procedure import Comparison, Procedure
 from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.robust import RESCALED_ROBUSTLY, Robust
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Bootstrap, Permutation, Scheme, SubjectPermutation
 from mcvsim.inference.statistics import Statistic
 
-EstimatorName: TypeAlias = Literal["classical", "jackknife"]
+EstimatorName: TypeAlias = Literal["classical", "jackknife", "robust"]
 METHODS = ("asymptotic", "permutation", "bootstrap")
 # Each with its own pooling. The paper's estimator leaves that to `rescale`.
 ESTIMATORS: dict[str, tuple[Callable[[str], Estimator], pooling.Pooling | None]] = {
     "classical": (Classical, None),
     "jackknife": (Jackknife, pooling.RESCALED_BY_OTHERS),
+    "robust": (Robust, RESCALED_ROBUSTLY),
 }
+UNDEFINED_ROBUST_FIT = "has no robust fit: most of its rows are equal or lie in a plane, or their mean is zero."
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,8 @@ class Recipe:
         check_choice("estimator", self.estimator, ESTIMATORS)
         if design.conditions > 1 and (self.estimator != "jackknife" or self.method == "bootstrap"):
             raise InputError("Paired data are tested with the jackknife estimator, by permutation.")
+        if self.estimator == "robust" and self.method != "permutation":
+            raise InputError("The robust test is a permutation test. Leave out `method`.")
         self.make_estimator().check(design)
 
     def make_estimator(self) -> Estimator:
@@ -100,6 +105,8 @@ def sort_out(samples: Samples, recipe: Recipe, estimates: GroupEstimates) -> tup
         return estimates.failures(samples), {}
     causes = sample_estimates(samples.balanced(), recipe.variant).failures(samples)
     failures = {index: causes[index] for index in degenerate if index in causes}
+    if recipe.estimator == "robust":
+        return {i: f"{samples.describe(g)} {UNDEFINED_ROBUST_FIT}" for i, g in degenerate.items()} | failures, {}
     undefined = {i: undefined_jackknife(samples, group) for i, group in degenerate.items() if i not in failures}
     if samples.conditions > 1:
         return failures | {i: f"{cause} A paired test cannot do without it." for i, cause in undefined.items()}, {}

@@ -66,7 +66,8 @@ def observed_blocks(samples: Samples, estimator: Estimator, plain: bool = False)
     in_lanes = _items(stacked).reshape(len(samples), -1).take(np.arange(count * LANES), axis=0, mode="clip")
     dealt = np.ascontiguousarray(in_lanes.reshape(count, LANES, -1).swapaxes(1, 2))
     out = allocate(1, count, _rows_of_estimates(samples), len(samples.sizes))
-    fill = (estimator.plain_filler if plain else estimator.filler)(samples, spans_of(samples.sizes))
+    spans = spans_of(samples.sizes)
+    fill = estimator.plain_filler(samples, spans) if plain else estimator.filler(samples, spans, observed=True)
     fill(stacked, np.zeros(count, np.intp), dealt, out[0])
     return out
 

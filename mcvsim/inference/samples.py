@@ -1,5 +1,6 @@
 """Grouped data, checked once and held as one array."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -8,8 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcvsim.errors import InputError
+from mcvsim.errors import InputError, McvWarning, check_switch
 from mcvsim.limits import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
+from mcvsim.text import listing
 
 Groups: TypeAlias = Iterable[ArrayLike] | Mapping[Any, ArrayLike]
 
@@ -106,10 +108,17 @@ def check_shape(k: int, rows: int, d: int) -> None:
             raise InputError(f"The data have {count:,} {what}; the limit is {limit:,}.")
 
 
-def as_samples(groups: Groups, fewest_groups: int = 2) -> Samples:
+def as_samples(groups: Groups, fewest_groups: int = 2, paired: bool = False) -> Samples:
     """One data set, from a sequence of (n, d) or (n,) arrays or from a mapping of names to them."""
     if isinstance(groups, str) or hasattr(groups, "columns") or not isinstance(groups, Iterable):
         raise InputError("groups must be a list or dict with one array per group. For a data frame use mcvsim.analyze.")
+    if isinstance(groups, np.ndarray) and groups.ndim == 2:
+        warnings.warn(
+            f"groups is an array of shape {groups.shape}, whose {len(groups)} rows are taken as the groups. If its "
+            "columns are the groups, pass list(array.T); to confirm the rows, pass list(array).",
+            McvWarning,
+            stacklevel=3,
+        )
     names = tuple(map(str, groups)) if isinstance(groups, Mapping) else ()
     given = list(groups.values() if isinstance(groups, Mapping) else groups)
     if len(given) < fewest_groups:
@@ -129,7 +138,9 @@ def as_samples(groups: Groups, fewest_groups: int = 2) -> Samples:
             )
     sizes = tuple(map(len, arrays))
     check_shape(len(sizes), sum(sizes), d)
-    samples = Samples(np.concatenate(arrays)[None], sizes, names)
+    if check_switch("paired", paired) and len(set(sizes)) > 1:
+        raise InputError(f"Paired groups need one row for each subject, but their sizes are {listing(sizes)}.")
+    samples = Samples(np.concatenate(arrays)[None], sizes, names, len(sizes) if paired else 1)
     if not np.isfinite(samples.values).all():
         group, row = next((g, row) for g, x in enumerate(arrays) for row in np.nonzero(~np.isfinite(x))[0])
         raise InputError(f"{describe(group)} has a missing (NaN) or infinite value in row {row + 1}. Drop such rows.")
@@ -138,10 +149,10 @@ def as_samples(groups: Groups, fewest_groups: int = 2) -> Samples:
 
 def _as_matrix(values: ArrayLike) -> np.ndarray:
     x = np.asanyarray(values)
-    if x.dtype.kind in "cmM":
-        raise ValueError(f"it holds {x.dtype}")
-    x = x.astype(float, copy=False)
-    x = x.filled(np.nan) if isinstance(x, np.ma.MaskedArray) else np.asarray(x)
+    if type(x) is not np.ndarray or x.dtype != float:
+        if x.dtype.kind in "cmM":
+            raise ValueError(f"it holds {x.dtype}")
+        x = np.asarray(np.ma.filled(x.astype(float), np.nan))
     if x.ndim not in (1, 2) or x.shape[1:] == (0,):
         raise ValueError(f"its shape must be (rows, variables) or (rows,), not {x.shape}")
     return x[:, None] if x.ndim == 1 else x

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcvsim.choices import PARAMETERS
+from mcvsim.choices import ALTERNATIVES, PARAMETERS
 from mcvsim.errors import check_choice, check_integer
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn, warnings_for
@@ -18,6 +19,8 @@ from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Groups, Samples, as_samples
 from mcvsim.inference.statistics import Wald
 from mcvsim.limits import MAX_RESAMPLES
+
+_wald = lru_cache(maxsize=16)(Wald)
 
 
 def monte_carlo_error(pvalue: Any, recipe: Recipe, n_resamples: int, degenerate: Any) -> Any:
@@ -50,7 +53,7 @@ def wald_tests(
     stop_above: float | None = None,
 ) -> WaldTests:
     """Several hypotheses on many data sets, from one pass of resamples."""
-    statistic = Wald(hypotheses, alternative, logarithms=not recipe.is_papers)
+    statistic = _wald(tuple(hypotheses), check_choice("alternative", alternative, ALTERNATIVES), not recipe.is_papers)
     comparison = recipe.compare(samples, statistic)
     observed, (failures, undefined) = comparison.observed, sort_out(samples, recipe, comparison.estimates)
     if samples.conditions > 1:
@@ -85,6 +88,7 @@ def wald_test(
     rng: Seed = None,
     alternative: Literal["two-sided", "less", "greater"] = "two-sided",
     estimator: EstimatorName = "classical",
+    paired: bool = False,
 ) -> WaldResult:
     """Test whether groups differ in their multivariate coefficient of variation (MCV).
 
@@ -112,8 +116,11 @@ def wald_test(
         The source of the resamples. The same seed gives the same p-value.
     alternative : {"two-sided", "less", "greater"}
         For a single contrast h, "greater" is h'θ > 0. For two groups h defaults to the first minus the second.
-    estimator : {"classical", "jackknife"}
-        The paper's estimate and standard error, or the jackknife's of ln C, which hold better in small samples.
+    estimator : {"classical", "jackknife", "robust"}
+        The paper's estimate and standard error; the jackknife's of ln C, which hold better in small samples; or a
+        robust fit, which compares another quantity: the MCV of the bulk of each group.
+    paired : bool
+        Row i of every group is the same subject. This implies the jackknife.
 
     Returns
     -------
@@ -135,7 +142,8 @@ def wald_test(
     (17.2, True)
     """
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
-    recipe, samples = Recipe(method, rescale, variant, estimator), as_samples(groups)
+    samples = as_samples(groups, paired=paired)
+    recipe = Recipe(method, rescale, variant, "jackknife" if paired and estimator == "classical" else estimator)
     recipe.check(samples)
     resampled, k = recipe.draws_resamples, len(samples.sizes)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if resampled else 0

@@ -1,6 +1,7 @@
 """What a study or an analysis needs from a test."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,13 +24,20 @@ class Design:
     stop_above: float | None = None
     distributions: tuple[Any, ...] = ()
     truth: dict[str, np.ndarray] = field(default_factory=dict)
+    conditions: int = 1  # as in Samples
+    confidence: float = 0.95
+    bulk_mcv: Callable[[str], np.ndarray] | None = None  # by variant, the population values of the robust estimator
 
     @property
     def shape(self) -> Samples:
-        return empty_samples(self.sizes, self.d)
+        return empty_samples(self.sizes, self.d, self.conditions)
 
     def true_values(self, variant: str, parameter: str) -> np.ndarray:
         return self.truth[variant] if parameter == "C" else 1 / self.truth[variant]
+
+    def bulk_values(self, variant: str, parameter: str) -> np.ndarray:
+        assert self.bulk_mcv is not None
+        return self.bulk_mcv(variant) if parameter == "C" else 1 / self.bulk_mcv(variant)
 
     def require_equality(self) -> None:
         for hypothesis in self.hypotheses:
@@ -41,10 +49,10 @@ class Design:
 class Outcome:
     """Arrays have shape (data sets, hypotheses, parameters), and texts are keyed by (data set, hypothesis).
 
-    A failure has the p-value NaN and an error.
+    The values are p-values. A failure has the value NaN and an error.
     """
 
-    pvalues: np.ndarray
+    values: np.ndarray
     statistics: np.ndarray | None = None
     mcse: np.ndarray | None = None
     degenerate: np.ndarray | None = None  # resamples, for each data set
@@ -56,13 +64,24 @@ class Outcome:
     def fail(self, failures: dict[int, str]) -> "Outcome":
         """Mark whole data sets as failed."""
         for index, cause in failures.items():
-            self.pvalues[index] = np.nan
-            self.errors.update({(index, h): cause for h in range(self.pvalues.shape[1])})
+            self.values[index] = np.nan
+            self.errors.update({(index, h): cause for h in range(self.values.shape[1])})
         return self
+
+    def insert(self, first: int, part: "Outcome") -> None:
+        """Take over what is stored of some data sets, from the given position on."""
+        places = slice(first, first + len(part.values))
+        self.values[places] = part.values
+        if part.degenerate is not None:
+            self.degenerate = np.zeros(len(self.values), int) if self.degenerate is None else self.degenerate
+            self.degenerate[places] = part.degenerate
+        self.errors.update({(first + i, h): text for (i, h), text in part.errors.items()})
+        self.warnings.update({(first + i, h): text for (i, h), text in part.warnings.items()})
+        self.traceback = self.traceback or part.traceback
 
     def warn(self, warnings: dict[int, str]) -> "Outcome":
         """Attach a warning to whole data sets."""
-        self.warnings.update({(i, h): text for i, text in warnings.items() for h in range(self.pvalues.shape[1])})
+        self.warnings.update({(i, h): text for i, text in warnings.items() for h in range(self.values.shape[1])})
         return self
 
 
@@ -84,6 +103,18 @@ class Method(ABC):
         """Whether a rejection would be an error, given the population values of the parameter."""
         return hypothesis.holds(values)
 
+    def is_inside_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
+        """Whether a one-sided null hypothesis holds off its boundary, where the rate is rightly below α."""
+        return False
+
+    def true_values(self, design: Design, parameter: str) -> np.ndarray:
+        """The population values, for each group, of what the method compares."""
+        return design.true_values(self.variant, parameter)
+
+    def value_shape(self, design: Design) -> tuple[int, int]:
+        """Of the values for one data set."""
+        return len(design.hypotheses), len(self.parameters)
+
     def depends_on(self, design: Design) -> dict[str, Any]:
         """The settings of a run that change this method's p-values."""
         return {}
@@ -104,4 +135,9 @@ class Method(ABC):
     @property
     def aligns_signs(self) -> bool:
         """Whether it turns groups whose means point away from the others before it pools them."""
+        return False
+
+    @property
+    def uses_pairing(self) -> bool:
+        """Whether it is valid for paired groups. Other methods take them for independent."""
         return False

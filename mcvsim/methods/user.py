@@ -1,11 +1,13 @@
 """A user's function or class as a method. Whatever goes wrong in it is recorded for that replication."""
 
-import contextlib
 import inspect
+import subprocess
 import threading
 import traceback
 import warnings
-from collections.abc import Iterator, Mapping
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -13,102 +15,141 @@ import numpy as np
 
 from mcvsim.choices import PARAMETERS, VARIANTS
 from mcvsim.components.component import Component, describe, keywords_of
-from mcvsim.errors import InputError, check_choice
+from mcvsim.components.loading import recording
+from mcvsim.errors import ENVIRONMENTAL, InputError, check_choice
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.protocol import Design, Method, Outcome
 
 _LONGEST_MESSAGE = 300
+_ENVIRONMENT_ERRORS = (MemoryError, OSError, ImportError, subprocess.SubprocessError)
 # Python's warning filters are global, and a Dask worker runs tasks in several threads.
 _RECORDING = threading.RLock()
 
-
-def as_method(component: Component) -> Method:
-    """The built-in method behind a component, or the user's code wrapped as one."""
-    target = component.load()
-    if isinstance(target, type) and issubclass(target, Method):
-        return component.build(component.settings)
-    return UserMethod(component)
+# One call of the user's code: the rows of the outcome that it answers, and a function that makes it.
+Call = tuple[list[int], Callable[[], None]]
 
 
-class UserMethod(Method):
+class UserCode(Method):
+    """Called for one data set at a time, with copies, so that it cannot change what other methods see."""
+
+    def __init__(self, component: Component) -> None:
+        self._component, self._target, self._settings = component, component.load(), dict(component.settings)
+        # These two say what is tested. They are passed on only to code that asks for them.
+        self._declared: dict[str, Any] = {
+            key: self._settings[key] for key in ("parameter", "variant") if key in self._settings
+        }
+        for key in self._declared.keys() - set(keywords_of(self._target) or self._declared):
+            del self._settings[key]
+
+    def _declaration(self, source: Any, key: str, choices: tuple[str, ...]) -> str:
+        """From the config, or else from an attribute of the code."""
+        try:
+            return str(check_choice(key, self._declared.get(key, getattr(source, key, choices[0])), choices))
+        except InputError as error:
+            raise self._component.refusal(error) from None
+
+    @abstractmethod
+    def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
+        """The calls that fill row i of the outcome."""
+
+    def test(
+        self, samples: Samples, design: Design, seeds: np.ndarray, starting: Callable[[int], None] = lambda i: None
+    ) -> Outcome:
+        """`starting` hears the position of each data set before its calls."""
+        outcome, stacked = Outcome(np.full((len(samples), *self.value_shape(design)), np.nan)), samples.groups()
+        with _RECORDING, self._component.recording(), warnings.catch_warnings(record=True) as caught:
+            for i, seed in enumerate(seeds.tolist()):
+                starting(i)
+                for rows, call in self._calls([x[i] for x in stacked], design, seed, outcome, i):
+                    if warnings.filters[:1] != [("always", None, Warning, None, 0)]:
+                        warnings.simplefilter("always")
+                    try:
+                        call()
+                    except (Exception, SystemExit) as error:
+                        outcome.errors.update({(i, row): _message(error) for row in rows})
+                        outcome.traceback = outcome.traceback or _users_traceback(error)
+                    caught[:] = [one for one in caught if one.category is not ResourceWarning]  # an unclosed file
+                    if caught:
+                        message = f"{caught[0].category.__name__}: {caught[0].message}"[:_LONGEST_MESSAGE]
+                        outcome.warnings.update({(i, row): message for row in rows})
+                        caught.clear()
+        return outcome
+
+    def seconds(self, design: Design) -> float:
+        return 1e-5 * sum(design.sizes) * self.value_shape(design)[0]  # the runner corrects this by measurement
+
+
+class UserTest(UserCode):
     """Either `function(groups, contrast, rng) -> p`, or an object with `pvalues(groups, contrasts, rng)`."""
 
     def __init__(self, component: Component) -> None:
-        target, settings = component.load(), dict(component.settings)
-        # These two say what is tested. They are passed on only to code that asks for them.
-        declared: dict[str, Any] = {key: settings[key] for key in ("parameter", "variant") if key in settings}
-        for key in declared.keys() - set(keywords_of(target) or declared):
-            del settings[key]
-        self._code = (
-            target if hasattr(target, "pvalues") and not isinstance(target, type) else component.build(settings)
-        )
+        super().__init__(component)
+        target = self._target
+        ready = hasattr(target, "pvalues") and not isinstance(target, type)
+        self._code = target if ready else component.build(self._settings)
         self._one_pass = hasattr(self._code, "pvalues")
+        source = self._code if self._one_pass else target
+        self.variant = self._declaration(source, "variant", VARIANTS)
+        single = self._declaration(source, "parameter", PARAMETERS)
         try:
-            self._read_declarations(self._code if self._one_pass else target, declared)
+            named = getattr(source, "parameters", PARAMETERS) if self._one_pass else [single]
+            self.parameters = tuple(check_choice("parameter", name, PARAMETERS) for name in named)
             inspect.signature(self._code.pvalues if self._one_pass else self._code).bind(None, None, None)
         except InputError as error:
             raise component.refusal(error) from None
         except TypeError as error:
             raise component.refusal(f"it must take (groups, contrast, rng) and its settings, but: {error}") from None
 
-    def _read_declarations(self, source: Any, declared: dict[str, Any]) -> None:
-        """From the config, or else from attributes of the code."""
-        self.variant = check_choice("variant", declared.get("variant", getattr(source, "variant", "vn")), VARIANTS)
-        single = declared.get("parameter", getattr(source, "parameter", "C"))
-        named = getattr(source, "parameters", PARAMETERS) if self._one_pass else [single]
-        self.parameters = tuple(check_choice("parameter", name, PARAMETERS) for name in named)
+    def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
+        def ask_for_one(h: int) -> None:
+            answer = self._code([x.copy() for x in groups], design.hypotheses[h].matrix.copy(), _generator(seed))
+            _accept(outcome, (i, h, 0), answer)
 
-    def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        outcome = Outcome(np.full((len(samples), len(design.hypotheses), len(self.parameters)), np.nan))
-        every, stacked = list(range(len(design.hypotheses))), samples.groups()
-        for i, seed in enumerate(seeds):
-            for asked in [every] if self._one_pass else [[h] for h in every]:
-                # Copies, so that code which edits its arguments cannot change what other methods see.
-                groups = [x[i].copy() for x in stacked]
-                contrasts = {design.hypotheses[h].name: design.hypotheses[h].matrix.copy() for h in asked}
-                with _recorded(outcome, [(i, h) for h in asked]):
-                    answers = self._ask(groups, contrasts, np.random.default_rng(int(seed)))
-                    for h, name in zip(asked, contrasts, strict=True):
-                        self._accept(outcome, i, h, [answers.get((name, p)) for p in self.parameters])
-        return outcome
+        def ask_for_all() -> None:
+            contrasts = {hypothesis.name: hypothesis.matrix.copy() for hypothesis in design.hypotheses}
+            answers = self._code.pvalues([x.copy() for x in groups], contrasts, _generator(seed))
+            if not isinstance(answers, Mapping):
+                raise TypeError("pvalues() must return a dict {(hypothesis, parameter): p-value}")
+            for h, hypothesis in enumerate(design.hypotheses):
+                for p, parameter in enumerate(self.parameters):
+                    _accept(outcome, (i, h, p), answers.get((hypothesis.name, parameter)))
 
-    def _ask(self, groups: list[np.ndarray], contrasts: dict[str, np.ndarray], rng: Any) -> Mapping[Any, Any]:
-        if not self._one_pass:
-            ((name, contrast),) = contrasts.items()
-            return {(name, self.parameters[0]): self._code(groups, contrast, rng)}
-        answers = self._code.pvalues(groups, contrasts, rng)
-        if not isinstance(answers, Mapping):
-            raise TypeError("pvalues() must return a dict {(hypothesis, parameter): p-value}")
-        return answers
-
-    @staticmethod
-    def _accept(outcome: Outcome, i: int, h: int, answers: list[Any]) -> None:
-        for column, answer in enumerate(answers):
-            value = answer.item() if isinstance(answer, np.ndarray) and answer.size == 1 else answer
-            if isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= 1:
-                outcome.pvalues[i, h, column] = float(value)
-            else:
-                outcome.errors[i, h] = f"Invalid p-value {value!r:.100}: expected one number from 0 to 1."
-
-    def seconds(self, design: Design) -> float:
-        return 1e-5 * sum(design.sizes) * len(design.hypotheses)  # the runner corrects this by measurement
+        every = range(len(design.hypotheses))
+        if self._one_pass:
+            yield list(every), ask_for_all
+        else:
+            yield from (([h], partial(ask_for_one, h)) for h in every)
 
 
-@contextlib.contextmanager
-def _recorded(outcome: Outcome, keys: list[tuple[int, int]]) -> Iterator[None]:
-    with _RECORDING, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            yield
-        except (Exception, SystemExit) as error:
-            outcome.errors.update(dict.fromkeys(keys, describe(error)[:_LONGEST_MESSAGE]))
-            outcome.traceback = outcome.traceback or _users_traceback(error)
-    if caught:
-        message = f"{caught[0].category.__name__}: {caught[0].message}"
-        outcome.warnings.update(dict.fromkeys(keys, message[:_LONGEST_MESSAGE]))
+def _generator(seed: int) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64(seed))
+
+
+def as_number(answer: Any) -> float | None:
+    value = answer.item() if isinstance(answer, np.ndarray) and answer.size == 1 else answer
+    return float(value) if isinstance(value, float | Real) and not isinstance(value, bool) else None
+
+
+def _accept(outcome: Outcome, place: tuple[int, int, int], answer: Any) -> None:
+    if (pvalue := as_number(answer)) is not None and 0 <= pvalue <= 1:
+        outcome.values[place] = pvalue
+    else:
+        shown = answer if pvalue is None or isinstance(answer, int) else pvalue
+        outcome.errors[place[:2]] = f"Invalid p-value {shown!r:.100}: expected one number from 0 to 1."
+
+
+def _message(error: BaseException) -> str:
+    """A failure of the environment is marked as one, also where the user's code has wrapped it."""
+    message, causes = describe(error), [error]
+    while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
+        causes.append(cause)
+    if any(isinstance(cause, _ENVIRONMENT_ERRORS) for cause in causes) and not ENVIRONMENTAL.match(message):
+        message = f"EnvironmentError: {message}"
+    return message[:_LONGEST_MESSAGE]
 
 
 def _users_traceback(error: BaseException) -> str:
-    report = traceback.TracebackException.from_exception(error)
-    report.stack[:] = [frame for frame in report.stack if frame.filename != __file__]
-    return "".join(report.format())
+    with recording(None):  # a traceback reads the files of all callers
+        report = traceback.TracebackException.from_exception(error)
+        report.stack[:] = [frame for frame in report.stack if frame.filename != __file__]
+        return "".join(report.format())

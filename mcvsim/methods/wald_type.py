@@ -3,13 +3,13 @@
 Stored configs name these classes, so a new setting needs the default that gives the results of earlier releases.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from mcvsim.choices import FAMILIES
-from mcvsim.errors import InputError, check_choice, check_integer
+from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, comparisons
 from mcvsim.inference.estimators import Classical
 from mcvsim.inference.intervals import GroupIntervals, check_interval
@@ -31,6 +31,7 @@ class _StudentizedTest(Method):
     rescale: bool = False
     variant: str = "vn"
     estimator: str = "classical"
+    paired: bool = True
 
     @property
     def recipe(self) -> Recipe:
@@ -45,7 +46,19 @@ class _StudentizedTest(Method):
         return self.recipe.draws_resamples and not self.pools_unscaled
 
     def check(self, design: Design) -> None:
-        self.recipe.check(design.shape)
+        check_switch("paired", self.paired)
+        self.recipe.check(self._as_seen(design.shape))
+
+    @property
+    def uses_pairing(self) -> bool:
+        return self.paired and self.estimator == "jackknife"
+
+    def _as_seen(self, samples: Samples) -> Samples:
+        return samples if self.uses_pairing or samples.conditions == 1 else replace(samples, conditions=1)
+
+    def true_values(self, design: Design, parameter: str) -> np.ndarray:
+        of_variant = design.bulk_values if self.estimator == "robust" else design.true_values
+        return of_variant(self.variant, parameter)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         if not self.recipe.draws_resamples:
@@ -70,6 +83,7 @@ class Wald(_StudentizedTest):
         check_alternative(self.alternative, design.hypotheses)
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+        samples = self._as_seen(samples)
         tests = wald_tests(
             samples, design.hypotheses, self.recipe, self.alternative, design.resamples, seeds, design.stop_above
         )
@@ -79,6 +93,9 @@ class Wald(_StudentizedTest):
 
     def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
         return hypothesis.holds(values, self.alternative)
+
+    def is_inside_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
+        return self.is_null(hypothesis, values) and not hypothesis.holds(values)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         return super().depends_on(design) | ({"stop_above": design.stop_above} if self.recipe.draws_resamples else {})
@@ -107,6 +124,7 @@ class MultipleContrasts(_StudentizedTest):
         return [comparisons(self.family or hypothesis.matrix, names)[1] for hypothesis in design.hypotheses]
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+        samples = self._as_seen(samples)
         recipe, matrices, failures, warnings = self.recipe, self._matrices(design), {}, {}
         statistics, pvalues = np.full((2, len(samples), 2 * len(matrices)), np.nan)
         degenerate = np.zeros(len(samples), dtype=int)

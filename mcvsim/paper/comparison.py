@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mcvsim.reporting.canvas import BAND, Drawing, Palette, legend, panels
+from mcvsim.reporting.canvas import BAND, Drawing, Palette, legend, palette, panels
 from mcvsim.reporting.columns import PAPER_KEYS
-from mcvsim.reporting.output import Section
+from mcvsim.reporting.sections import Section
 from mcvsim.reporting.table import Table
 from mcvsim.text import plural
 
@@ -90,6 +90,7 @@ def _far_table(far: pd.DataFrame, total: int) -> Table:
 
 
 def _draw(cells: pd.DataFrame, colours: Palette) -> Figure:
+    colours = palette(cells["method"]) | colours  # a label may have replaced a name
     kinds = list(cells.groupby("kind", sort=False))
     figure, (axes,) = panels(1, len(kinds), 4.6)
     for axis, (kind, own) in zip(axes, kinds, strict=True):

@@ -4,10 +4,11 @@ from importlib.resources import files
 
 import pandas as pd
 
-from mcvsim.analysis.compute import analyze_groups
-from mcvsim.analysis.grouping import group_rows
+from mcvsim.analysis.analyze import analyze_sheets
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
+from mcvsim.analysis.selection import Selection
+from mcvsim.analysis.tidying.sheet import Sheet
 from mcvsim.paper import parkinsons
 from mcvsim.reporting.table import Table
 from mcvsim.storage.manifest import StoredStudy
@@ -64,7 +65,9 @@ def compute(voices: pd.DataFrame | None, seed: int) -> pd.DataFrame:
 def _analysis(
     frame: pd.DataFrame, responses: list[str], factors: list[str], methods: tuple[str, ...], seed: int
 ) -> Analysis:
-    return analyze_groups(group_rows(frame, responses, factors, {}), Request(methods, n_resamples=_RESAMPLES, rng=seed))
+    return analyze_sheets(
+        [Sheet(frame)], Selection(responses, factors), Request(methods, resamples=_RESAMPLES, rng=seed)
+    )
 
 
 def _pvalue_rows(

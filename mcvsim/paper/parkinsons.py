@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.columns import find_column, read_numbers
-from mcvsim.analysis.files import read_table
+from mcvsim.analysis.loading import load_file
+from mcvsim.analysis.numbers import read_numbers
+from mcvsim.analysis.selection import Selection
 from mcvsim.errors import InputError, RunError
 from mcvsim.storage.files import write_atomically
 
@@ -77,9 +78,9 @@ def _from_archive(archive: bytes, origin: str) -> tuple[pd.DataFrame, bytes]:
 def _verified(path: Path, origin: str = "") -> pd.DataFrame:
     names = [*VARIABLES, "status"]
     try:
-        sheet = read_table(path, names)
-        columns = [sheet.frame.iloc[:, find_column(name, list(sheet.frame))] for name in names]
-        frame = pd.DataFrame(read_numbers(columns, None, None, sheet.delimiter), columns=names).dropna(how="all")
+        (sheet,), _ = load_file(path, Selection(VARIABLES, ["status"]))
+        values = read_numbers(sheet.columns(names), None, None, sheet.delimiter).values
+        frame = pd.DataFrame(values, columns=names).dropna(how="all")
     except InputError as error:
         raise InputError(f"{origin or path} cannot be read as the Parkinson's data. {error}") from None
     content = len(frame), (frame["status"] == 1).sum(), *frame[VARIABLES].sum(skipna=False)

@@ -23,19 +23,21 @@ def band(rule: str, alpha: float, replications: int) -> tuple[float, float]:
 def matching_sizes(cells: pd.DataFrame) -> list[list[int]]:
     """For each power, the positions of the sizes that differ from it only in `mcv` and use none but its own MCVs.
 
-    So (0.5, 1) is matched by (1, 1) and by (0.5, 0.5). This gives the rule of each of the paper's tables.
+    So (0.5, 1) is matched by (1, 1) and by (0.5, 0.5). This gives the rule of each of the paper's tables. All settings
+    must be the same, and a size inside a one-sided null hypothesis says nothing of a power.
     """
-    shared = ["table", *SCENARIO_KEYS, "hypothesis", "method", "parameter"]
+    shared = ["table", *SCENARIO_KEYS, "design", "hypothesis", "method", "contender", "parameter"]
     keys = [key for key in shared if key != "mcv" and key in cells]
     values = [frozenset(mcv.split()) for mcv in cells["mcv"]]
-    is_power, has_rate = (cells["kind"] == "power").to_numpy(), cells["percent"].notna().to_numpy()
-    jobs = list(cells["job"]) if "job" in cells else [""] * len(cells)
+    is_power = (cells["kind"] == "power").to_numpy()
+    is_usable = ~is_power & cells["percent"].notna().to_numpy() & ~np.asarray(cells.get("inside", False))
+    seeds = list(cells["seed"]) if "seed" in cells else [0] * len(cells)
     matches: list[list[int]] = [[] for _ in values]
     for positions in cells.groupby(keys, sort=False).indices.values():
-        sizes = [i for i in positions if not is_power[i] and has_rate[i]]
+        sizes = positions[is_usable[positions]]
         for power in positions[is_power[positions]]:
             found = [i for i in sizes if values[i] <= values[power]]
-            matches[power] = [i for i in found if jobs[i] == jobs[power]] or found
+            matches[power] = [i for i in found if seeds[i] == seeds[power]] or found
     return matches
 
 

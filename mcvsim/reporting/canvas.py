@@ -1,6 +1,8 @@
 """The look that all figures share, and their files."""
 
+import contextlib
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -10,8 +12,9 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
+from matplotlib.mathtext import MathTextParser
 
-from mcvsim.text import one_line
+from mcvsim.text import as_math, has_math, one_line, split_math
 
 # Okabe and Ito's colours, then some of Paul Tol's. Markers differ too, so colour is never the only cue.
 _COLOURS = (
@@ -28,7 +31,8 @@ _COLOURS = (
 )
 _MARKERS = "osD^vPX*<>h"
 _STYLE: Any = {
-    "text.parse_math": False,  # a $ in a user's name is text
+    "text.parse_math": True,  # figure_text keeps a $ in a user's name from starting a formula
+    "text.usetex": False,
     "font.size": 10,
     "axes.titlesize": 10,
     "axes.spines.top": False,
@@ -39,7 +43,7 @@ _STYLE: Any = {
     "figure.autolayout": False,
     "axes.titley": 1.0,  # else matplotlib searches for a place
 }
-BAND = "#d9d9d9"
+BAND, REFERENCE = "#e3e3e3", "#555555"
 WIDTH = 9.0
 
 Palette: TypeAlias = dict[str, tuple[str, str]]
@@ -56,16 +60,36 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
 
 
 def short(text: str, length: int = 40) -> str:
-    return one_line(text if len(text) <= length else f"{text[: length - 1]}…")
+    return text if len(one_line(text)) <= length else f"{one_line(text)[: length - 1]}…"
 
 
-def legend(figure: Figure, methods: Iterable[str], colours: Palette) -> None:
+def figure_text(text: str, width: int | None = None) -> str:
+    """For matplotlib: formulas that it can set, and all else as text. Lines break after commas, at about `width`."""
+    lines = [""]
+    for piece in re.split(r"(?<=[,:] )", text) if width and not has_math(text) else [text]:
+        if width and lines[-1] and len(lines[-1] + piece) > width:
+            lines.append("")
+        lines[-1] += piece
+    return "\n".join("".join(_typeset(*part) for part in split_math(line.rstrip())) for line in lines)
+
+
+def _typeset(part: str, is_math: bool) -> str:
+    if is_math:
+        with contextlib.suppress(ValueError):
+            MathTextParser("path").parse(f"${part}$")
+            return f"${part}$"
+    return one_line(as_math(part) if is_math else part).replace("$", r"\$")
+
+
+def legend(figure: Figure, methods: Iterable[str], colours: Palette, dashes: dict[str, Any] | None = None) -> None:
     names = list(dict.fromkeys(methods))
     handles = [Line2D([], [], color=colours[name][0], marker=colours[name][1]) for name in names]
-    lengths = [8 + len(short(name)) for name in names]
-    columns = len(names) if sum(lengths) <= 100 else 100 // max(lengths)
+    handles += [Line2D([], [], color="black", linestyle=style) for style in (dashes or {}).values()]
+    texts = [short(name, 60) for name in (*names, *(dashes or {}))]
+    lengths = [8 + len(one_line(text)) for text in texts]
+    columns = len(texts) if sum(lengths) <= 100 else 100 // max(lengths)
     # The space keeps matplotlib from hiding a name that starts with an underscore.
-    figure.legend(handles, [f" {short(name)}" for name in names], loc="outside upper center", ncols=columns)
+    figure.legend(handles, [f" {figure_text(text)}" for text in texts], loc="outside upper center", ncols=columns)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """Names of the columns in the result files."""
 
 SCENARIO_KEYS = ("distribution", "k", "d", "sizes", "mcv", "scale", "mean", "covariance", "variant", "levels")
+PAIRING_KEYS = ("correlation", "within")  # only where a scenario is paired
 CELL_KEYS = (*SCENARIO_KEYS, "hypothesis", "method", "parameter", "kind")
+DERIVED_AXES = ("ratio",)  # for figures: the MCV that departs most, over the one that it departs from
 # What tells the cells of published.csv apart.
 PAPER_KEYS = ["table", "distribution", "k", "d", "sizes", "mcv", "hypothesis", "method", "parameter"]
 SUMMARY = [*PAPER_KEYS, "kind", "percent", "bold", *SCENARIO_KEYS[5:], "replications", "rejections", "failures", "mcse"]
@@ -10,14 +12,18 @@ MEASURES = [
     "adjusted_mcse", "failures", "warnings", "degenerate", "milliseconds", "milliseconds_mcse",
 ]  # fmt: skip
 PAIRED = [
-    "table",
-    "scenario",
-    *SCENARIO_KEYS,
-    "hypothesis",
-    "parameter",
-    "method",
-    "other",
-    "pairs",
-    "difference",
-    "mcse",
-]
+    "table", "scenario", *SCENARIO_KEYS, "hypothesis", "parameter", "method", "other", "pairs", "difference", "mcse",
+]  # fmt: skip
+ESTIMATE_MEASURES = ("bias", "empirical_se", "model_se", "rmse", "coverage", "width")
+ESTIMATES = [
+    "table", *SCENARIO_KEYS, "estimator", "group", "parameter", "truth",
+    *(column for measure in ESTIMATE_MEASURES for column in (measure, f"{measure}_mcse")),
+    "failures", "replications", "confidence",
+]  # fmt: skip
+# What reports add to a cell for their own use.
+INTERNAL = (
+    "job", "settings", "seed", "data", "case", "design", "contender", "inside", "rule", "planned", "bound", "least",
+    "message", "calibration", "valid", "above", "below", "low", "high", "match", "reference", "colour", "key",
+)  # fmt: skip
+STORED = ("replication", "pvalue", "error", "warning", "estimate", "standard_error", "lower", "upper")
+RESERVED = {*SUMMARY, *MEASURES, *PAIRED, *ESTIMATES, *PAIRING_KEYS, *DERIVED_AXES, *INTERNAL, *STORED}

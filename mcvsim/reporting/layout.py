@@ -5,27 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from mcvsim.reporting.columns import CELL_KEYS, SCENARIO_KEYS
-from mcvsim.reporting.table import Cell, Table
+from mcvsim.reporting.labels import NOT_APPLICABLE, heading_of
+from mcvsim.reporting.results import View
+from mcvsim.reporting.table import Entry, Table
 
-# In the order in which they are added when a layout leaves cells on top of each other.
-_DISTINGUISHING = (*SCENARIO_KEYS, "hypothesis", "method", "parameter", "job", "scenario")
 _UNREMARKABLE = {"scale": "1", "covariance": "identity", "variant": "vn", "hypothesis": "group", "mean": "diagonal"}
-
-
-def labelled(cells: pd.DataFrame, layout: dict[str, Any]) -> pd.DataFrame:
-    """The keys of each cell as a reader sees them: with the study's labels, and one number for equal groups."""
-
-    def label(key: str, value: object) -> str:
-        text = str(value)
-        if text in layout.get("labels", {}).get(key, {}):
-            return str(layout["labels"][key][text])
-        if key not in ("sizes", "mcv", "scale"):
-            return text
-        return text.split()[0] if len(set(text.split())) == 1 else f"({', '.join(text.split())})"
-
-    keys = [key for key in (*CELL_KEYS, "job", "scenario") if key in cells]
-    return pd.DataFrame({key: cells[key].map({v: label(key, v) for v in cells[key].unique()}) for key in keys})
+# In the order in which they are added, after a scenario's keys, when a layout leaves cells on top of each other.
+_DISTINGUISHING = ("hypothesis", "group", "method", "estimator", "parameter", "job", "scenario")
 
 
 def needed(labels: pd.DataFrame, placed: Sequence[str], candidates: Sequence[str]) -> list[str]:
@@ -33,7 +19,7 @@ def needed(labels: pd.DataFrame, placed: Sequence[str], candidates: Sequence[str
     added: list[str] = []
     keys: list[Any] = combinations_of(labels, placed)
     for key in candidates:
-        longer = list(zip(keys, labels[key], strict=True)) if key in labels else keys
+        longer = list(zip(keys, labels[key].tolist(), strict=True)) if key in labels else keys
         if len(set(longer)) > len(set(keys)):
             added, keys = [*added, key], longer
     return added
@@ -41,39 +27,55 @@ def needed(labels: pd.DataFrame, placed: Sequence[str], candidates: Sequence[str
 
 def ordered(labels: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, ...]]:
     """The combinations that occur, nested in the keys' order, each key's values in the order of the grid."""
-    ranks = [{v: i for i, v in enumerate(["size", "power"] if k == "kind" else labels[k].unique())} for k in keys]
-    return sorted(
-        set(combinations_of(labels, keys)), key=lambda row: [r.get(v, 0) for r, v in zip(ranks, row, strict=True)]
-    )
+    ranks = [{value: i for i, value in enumerate(labels[key].unique())} for key in keys]
+    if "kind" in keys:
+        ranks[list(keys).index("kind")] |= {"size": -1}
+    rows = set(combinations_of(labels, keys))
+    return sorted(rows, key=lambda row: [rank[value] for rank, value in zip(ranks, row, strict=True)])
 
 
 def combinations_of(labels: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, ...]]:
-    return list(zip(*(labels[key] for key in keys), strict=True)) or [()] * len(labels)
+    return list(zip(*(labels[key].tolist() for key in keys), strict=True)) or [()] * len(labels)
 
 
-def arrange(
-    title: str, cells: pd.DataFrame, contents: Sequence[Cell], layout: dict[str, Any], notes: list[str]
-) -> Table:
-    labels = labelled(cells, layout)
-    rows = list(layout.get("rows", []))
-    columns = layout.get("columns") or [key for key in ("method", "parameter") if key not in rows] or ["kind"]
-    if not rows:
-        changing = [key for key in (*SCENARIO_KEYS[:-1], "hypothesis") if labels[key].nunique() > 1 or key == "mcv"]
-        rows = [key for key in ("kind", *changing) if key not in columns] or ["scenario"]
-    rows = [*needed(labels, [*rows, *columns], _DISTINGUISHING), *rows]
-    found = dict(
-        zip(zip(combinations_of(labels, rows), combinations_of(labels, columns), strict=True), contents, strict=True)
+def varying(view: View, more: Sequence[str] = ("hypothesis", "group")) -> list[str]:
+    """The keys of the scenario, and any of the others named, that take several values."""
+    return [key for key in (*view.keys, *more) if key in view.labels and view.labels[key].nunique() > 1]
+
+
+def describe(view: View, keys: Sequence[str], values: Sequence[str]) -> str:
+    """As "t5, d 5, sizes 20"."""
+    named = [(key, value) for key, value in zip(keys, values, strict=True) if value != NOT_APPLICABLE]
+    return ", ".join(
+        value if key in ("distribution", "job") else f"{heading_of(view.layout, key)} {value}" for key, value in named
     )
-    across = ordered(labels, columns)
-    body = [(row, [found.get((row, column), Cell("")) for column in across]) for row in ordered(labels, rows)]
-    return Table(title, rows, columns, across, body, [*_fixed_keys(labels, [*rows, *columns]), *notes])
 
 
-def _fixed_keys(labels: pd.DataFrame, placed: list[str]) -> list[str]:
+def arrange(title: str, view: View, contents: Sequence[Entry], notes: list[str], columns: Sequence[str] = ()) -> Table:
+    """With `columns`, the study's own arrangement is set aside: it is for the tests."""
+    labels, layout = view.labels, {} if columns else view.layout
+    rows = [key for key in layout.get("rows", []) if key in labels]
+    columns = [
+        key for key in columns or layout.get("columns") or ("method", "parameter") if key in labels and key not in rows
+    ]
+    if not rows:
+        changing = [key for key in (*view.keys, "hypothesis", "group") if key == "mcv" or key in varying(view)]
+        rows = [key for key in ("kind", *changing) if key in labels and key not in (*columns, "levels")] or ["scenario"]
+    columns = columns or ["kind"]
+    rows = [*needed(labels, [*rows, *columns], [*view.keys, *_DISTINGUISHING]), *rows]
+    places = zip(combinations_of(labels, rows), combinations_of(labels, columns), strict=True)
+    found, across = dict(zip(places, contents, strict=True)), ordered(labels, columns)
+    body = [(row, [found.get((row, column), Entry("")) for column in across]) for row in ordered(labels, rows)]
+    stub, levels = ([heading_of(view.layout, key) for key in keys] for keys in (rows, columns))
+    return Table(title, stub, levels, across, body, [*fixed_keys(view, [*rows, *columns]), *notes])
+
+
+def fixed_keys(view: View, placed: Sequence[str]) -> list[str]:
+    """A note on the keys that a table or figure does not show."""
     parts = []
-    for key in (*SCENARIO_KEYS, "hypothesis"):
-        values = list(labels[key].unique())
+    for key in (key for key in (*view.keys, "hypothesis") if key in view.labels and key not in placed):
+        values = [value for value in view.labels[key].unique() if value != NOT_APPLICABLE]
         one_way = key == "levels" and not any("x" in value for value in values)
-        if key not in placed and values != [_UNREMARKABLE.get(key)] and not one_way and len(values) <= 4:
-            parts.append(f"{key} {' or '.join(values)}")
+        if values != [_UNREMARKABLE.get(key)] and not one_way and 0 < len(values) <= 4:
+            parts.append(f"{heading_of(view.layout, key)} {' or '.join(values)}")
     return [f"Throughout: {'; '.join(parts)}."] if parts else []

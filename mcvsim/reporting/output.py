@@ -1,86 +1,122 @@
 """Writes what a results folder shows: CSV files, tables, figures and report.html."""
 
 import base64
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+import contextlib
+import re
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, TypeAlias
 
 import jinja2
+from markupsafe import Markup
 
-from mcvsim.reporting import columns, rate_tables
-from mcvsim.reporting.canvas import Drawing, Palette, palette, render
-from mcvsim.reporting.figures import drawings
+from mcvsim.reporting.latex import latex_file
 from mcvsim.reporting.results import Results
-from mcvsim.reporting.table import Table
-from mcvsim.reporting.verdict import verdict
-from mcvsim.storage.files import csv_text, slug, write_atomically
+from mcvsim.reporting.sections import Section
+from mcvsim.storage.files import FileInUse, csv_text, write_atomically
+from mcvsim.text import for_html
 
-Mapper: TypeAlias = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
-
-
-@dataclass(frozen=True)
-class Section:
-    """One part of the report. Tables are keyed by their file names; `details` are folded away in the report."""
-
-    name: str
-    heading: str
-    verdict: list[str]
-    tables: dict[str, Table]
-    details: dict[str, Table] = field(default_factory=dict)
-    drawings: list[Drawing] = field(default_factory=list)
-
-
-def method_colours(results: Results) -> Palette:
-    return palette(results.cells["method"])
+_LIST = ".mcvsim-outputs"
+_OWN_NAME = re.compile(r"[^/]+\.(csv|html)|(tables|tables/details|figures)/[^/]+")
+_UNLISTED_ENDINGS = {
+    "tables/{}.{}": ("md", "tex", "csv"),
+    "tables/details/{}_{}": [
+        f"{part}.{end}" for part in ("verdict", "adjusted", "paired", "time") for end in ("md", "tex", "csv")
+    ],
+    "figures/{}_{}": [
+        f"{part}.{end}"
+        for part in ("size", "power", "calibration", "nested_size", "nested_power")
+        for end in ("png", "pdf")
+    ],
+}
+_UNLISTED_TABLES = ("table5", "table7", "table8", "table9", "agreement", "outlying_cells")
 
 
-def study_section(results: Results, name: str) -> Section:
-    rates, judged, stem = rate_tables.rates_table(results, name), verdict(results, name), slug(name)
-    details = {
-        f"{stem}_verdict": judged.table,
-        f"{stem}_adjusted": rate_tables.adjusted_table(results, name),
-        f"{stem}_paired": rate_tables.paired_table(results, name),
-        f"{stem}_time": rate_tables.time_table(results, name),
-    }
-    present = {key: table for key, table in details.items() if table and table.rows}
-    figures = drawings(results, name, method_colours(results))
-    return Section(name, rates.title, judged.sentences, {stem: rates}, present, figures)
+class Outputs:
+    """The files of one report. Those that an earlier one made, and this one does not, are removed when it is closed."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.notes = folder, list[str]()
+        self._earlier, self._written = _earlier_outputs(folder), set[str]()
+
+    def write(self, name: str, content: bytes | str) -> None:
+        try:
+            write_atomically(self.folder / name, content)
+        except FileInUse:
+            # As when summary.csv is open in Excel on Windows.
+            other = Path(name).with_suffix(f".new{Path(name).suffix}").as_posix()
+            write_atomically(self.folder / other, content)
+            self._written.add(other)
+            self.notes.append(f"Warning: {name} is open in another program and is out of date. The new one is {other}.")
+        self._written.add(name)
+
+    def close(self) -> None:
+        for name in self._earlier - self._written:
+            try:
+                (self.folder / name).unlink(missing_ok=True)
+            except OSError:
+                self._written.add(name)
+                self.notes.append(f"Warning: {name} is from an earlier run, and could not be removed.")
+        write_atomically(self.folder / _LIST, "".join(f"{name}\n" for name in sorted(self._written)))
+        with contextlib.suppress(OSError):
+            (self.folder / "figures").rmdir()
 
 
-def write_tables(folder: Path, results: Results, sections: Sequence[Section]) -> None:
-    extra = results.extra_columns
-    write_atomically(folder / "summary.csv", csv_text(results.summary))
-    write_atomically(folder / "measures.csv", csv_text(results.cells[columns.MEASURES + extra]))
-    write_atomically(folder / "paired.csv", csv_text(results.paired[columns.PAIRED + extra]))
+def _earlier_outputs(folder: Path) -> set[str]:
+    """From their list. Format 1 kept none, but each of its studies left a verdict."""
+    with contextlib.suppress(OSError, UnicodeError):
+        return {
+            name
+            for name in (folder / _LIST).read_text("utf-8").splitlines()
+            if _OWN_NAME.fullmatch(name) and "\\" not in name
+        }
+    stems = [path.name.removesuffix("_verdict.md") for path in folder.glob("tables/details/*_verdict.md")]
+    names = {form.format(stem, end) for stem in stems for form, endings in _UNLISTED_ENDINGS.items() for end in endings}
+    if (folder / "comparison.csv").exists():
+        names |= {f"tables/{stem}.{end}" for stem in _UNLISTED_TABLES for end in ("md", "tex", "csv")}
+        names |= {"comparison.csv", "figures/comparison.png", "figures/comparison.pdf"}
+    return names | {"report.html"} if stems else names
+
+
+def write_tables(outputs: Outputs, results: Results, sections: Sequence[Section]) -> None:
+    frames = {"summary": results.summary, "measures": results.measures, "paired": results.paired}
+    if len(results.estimates.cells):
+        frames["estimates"] = results.estimates_summary
+    for name, frame in frames.items():
+        outputs.write(f"{name}.csv", csv_text(frame))
     for section in sections:
         for stem, table in [*section.tables.items(), *((f"details/{k}", t) for k, t in section.details.items())]:
-            for suffix, text in (("md", table.markdown()), ("tex", table.latex()), ("csv", table.csv())):
-                write_atomically(folder / "tables" / f"{stem}.{suffix}", text)
+            for suffix, text in (("md", table.markdown()), ("tex", latex_file([table])), ("csv", table.csv())):
+                outputs.write(f"tables/{stem}.{suffix}", text)
 
 
-def write_report(folder: Path, title: str, results: Results, sections: Sequence[Section], mapper: Mapper = map) -> None:
-    """`mapper` may draw the figures in other processes."""
-    figures, images = [drawing for section in sections for drawing in section.drawings], {}
-    for drawing, rendered in zip(figures, mapper(render, [drawing.draw for drawing in figures]), strict=True):
-        images[drawing.name] = base64.b64encode(rendered["png"]).decode()
-        for suffix, content in rendered.items():
-            write_atomically(folder / "figures" / f"{drawing.name}.{suffix}", content)
+def write_page(
+    outputs: Outputs,
+    title: str,
+    results: Results,
+    sections: Sequence[Section],
+    rendered: Iterable[tuple[str, dict[str, bytes]]],
+) -> None:
+    """`rendered` gives each drawing's name with its files by their endings."""
+    images = {}
+    for name, formats in rendered:
+        images[name] = base64.b64encode(formats["png"]).decode()
+        for suffix, content in formats.items():
+            outputs.write(f"figures/{name}.{suffix}", content)
 
     def each(setting: str) -> str:
         return " or ".join(dict.fromkeys(f"{getattr(manifest, setting):,}" for manifest in results.manifests))
 
-    source = files("mcvsim.reporting").joinpath("report.html.jinja").read_text(encoding="utf-8")
-    page = (
-        jinja2.Environment(autoescape=True)
-        .from_string(source)
-        .render(
-            title=title,
-            subtitle=f"{each('replications')} replications, {each('resamples')} resamples, α = {each('alpha')}",
-            sections=sections,
-            images=images,
-            versions=", ".join(f"{name} {number}" for name, number in results.manifests[0].versions.items()),
-        )
+    def resource(name: str) -> str:
+        return files("mcvsim.reporting").joinpath(name).read_text(encoding="utf-8")
+
+    environment = jinja2.Environment(autoescape=True)
+    environment.filters["text"] = lambda text: Markup(for_html(text))
+    page = environment.from_string(resource("report.html.jinja")).render(
+        title=title,
+        subtitle=f"{each('replications')} replications, {each('resamples')} resamples, α = {each('alpha')}",
+        sections=sections,
+        images=images,
+        script=resource("searchable.js"),
     )
-    write_atomically(folder / "report.html", page)
+    outputs.write("report.html", page)

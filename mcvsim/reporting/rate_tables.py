@@ -1,11 +1,15 @@
-"""The tables of one study: rejection rates, size-adjusted power, paired differences and time."""
+"""The tables of one study's tests: rejection rates, size-adjusted power, paired differences and time."""
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mcvsim.reporting.labels import marked_up
 from mcvsim.reporting.layout import arrange
-from mcvsim.reporting.results import Results
-from mcvsim.reporting.table import Cell, Table
+from mcvsim.reporting.results import Results, View
+from mcvsim.reporting.table import Entry, Table
 from mcvsim.text import plural
 
 _BANDS = {
@@ -15,93 +19,126 @@ _BANDS = {
 }
 
 
-def rates_table(results: Results, name: str) -> Table:
-    study, cells = results.studies[name], results.of(name).query("not supporting")
-    contents = [Cell(_rate_text(cell), bool(cell.bold)) for cell in cells.itertuples()]
-    title = f"{name}: {study.title or 'sizes and powers'}"
-    return arrange(title, cells, contents, study.layout, [*_reading_notes(cells), *problem_notes(cells)])
+def shown_cells(view: View) -> View:
+    return view.where(~view.cells["supporting"])
 
 
-def _rate_text(cell: pd.Series) -> str:
-    text = "n/a" if np.isnan(cell.percent) else f"{cell.percent:.1f}"
-    text += "†" * bool(cell.kind == "power" and cell.match < 0 and text != "n/a")
+def rates_table(view: View, title: str) -> Table:
+    view, with_errors = shown_cells(view), view.layout.get("mcse", False)
+    contents = [Entry(_rate_text(cell, with_errors), bool(cell.bold)) for cell in view.cells.itertuples()]
+    notes = [*reading_notes(view.cells, with_errors), *problem_notes(view.cells)]
+    return as_float(arrange(f"{view.name}: {title or 'sizes and powers'}", view, contents, notes), view.layout)
+
+
+def as_float(table: Table, layout: dict[str, Any], part: str = "") -> Table:
+    """With the caption and the label that the layout asks for. A `part` of the study gets a label of its own."""
+    if "caption" not in layout and "label" not in layout:
+        return table
+    caption = marked_up(layout["caption"]) if "caption" in layout and not part else table.title.partition(": ")[2]
+    label = f"{layout['label']}{f'-{part}' if part else ''}" if "label" in layout else ""
+    return replace(table, caption=caption[:1].upper() + caption[1:], label=label)
+
+
+def _rate_text(cell: Any, with_error: bool) -> str:
+    if np.isnan(cell.percent):
+        text = "n/a"
+    else:
+        text = f"{cell.percent:.1f}{'†' if cell.kind == 'power' and cell.match < 0 else ''}"
+        text += f" ({cell.mcse:.1f})" if with_error else ""
+    return with_problems(text, cell)
+
+
+def with_problems(text: str, cell: Any) -> str:
     problems = [f"{count:,} {what}" for count, what in ((cell.failures, "failed"), (cell.warnings, "warned")) if count]
     return f"{text} ({', '.join(problems)})" if problems else text
 
 
-def _reading_notes(cells: pd.DataFrame) -> list[str]:
-    first, fewest, most = cells.iloc[0], cells["replications"].min(), cells["replications"].max()
-    counts = plural(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
-    fullest = cells.loc[cells["valid"].idxmax()]
+def replication_count(cells: pd.DataFrame) -> str:
+    fewest, most = cells["replications"].min(), cells["replications"].max()
+    return plural(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
+
+
+def reading_notes(cells: pd.DataFrame, with_errors: bool = False) -> list[str]:
+    first, fullest = cells.iloc[0], cells.loc[cells["valid"].idxmax()]
     limits = "" if np.isnan(fullest.low) else f" ({fullest.low:.3g} to {fullest.high:.3g})"
+    errors = ", with Monte Carlo errors in brackets" if with_errors else ""
     notes = [
-        f"Rejection rates in % at α = {first.alpha:g}, from {counts}.",
+        f"Rejection rates in % at α = {first.alpha:g}, from {replication_count(cells)}{errors}.",
         f"Bold: a size outside {_BANDS[first.rule]}{limits}, or a power whose matching size is above it.",
     ]
-    if (cells["replications"] < cells["planned"]).any():
-        notes.append(f"Incomplete: {first.planned:,} replications were planned. Repeat the run's command to finish.")
+    if cells["inside"].any():
+        notes.append("Some sizes lie inside a one-sided null hypothesis, off its boundary, and are rightly below α.")
     return notes
 
 
 def problem_notes(cells: pd.DataFrame) -> list[str]:
     notes = []
-    if ((cells["kind"] == "power") & (cells["match"] < 0)).any():
+    if (incomplete := cells[cells["replications"] < cells["planned"]]).size:
+        notes.append(
+            f"Incomplete: {incomplete['planned'].max():,} replications were planned. Repeat the run's "
+            "command to finish."
+        )
+    if "kind" in cells and ((cells["kind"] == "power") & (cells["match"] < 0)).any():
         notes.append("† No matching null scenario was simulated, so a power may be inflated. Add one to grid.mcv.")
-    for method, own in cells.groupby("method", sort=False):
-        worst = own.groupby(["job", "scenario"])[["failures", "warnings", "degenerate"]].max().sum()
-        if worst.failures or worst.warnings:
+    counted = [column for column in ("failures", "warnings", "degenerate") if column in cells]
+    for method, own in cells[cells[counted].any(axis=1)].groupby("contender", sort=False):
+        worst = own.groupby("case")[counted].max().sum()
+        if worst["failures"] or worst["warnings"]:
             message = own.loc[(own["failures"] + own["warnings"]).idxmax(), "message"]
             notes.append(
-                f"{method}: {plural(worst.failures, 'replication')} failed and are left out of the rates, "
-                f"{worst.warnings:,} warned (see `mcvsim replay`). Most often: {message}"
+                f"{method}: {plural(worst['failures'], 'replication')} failed and are left out of the figures, "
+                f"{worst['warnings']:,} warned (see `mcvsim replay`). Most often: {message}"
             )
-        if worst.degenerate:
-            notes.append(f"{method}: {plural(worst.degenerate, 'resample')} had no statistic.")
+        if worst.get("degenerate"):
+            notes.append(f"{method}: {plural(worst['degenerate'], 'resample')} had no statistic.")
     return notes
 
 
-def adjusted_table(results: Results, name: str) -> Table | None:
-    cells = results.of(name).query("kind == 'power' and not supporting")
-    if cells["adjusted_power"].isna().all():
+def adjusted_table(view: View) -> Table | None:
+    view = view.where((view.cells["kind"] == "power") & ~view.cells["supporting"])
+    if view.cells["adjusted_power"].isna().all():
         return None
-    pairs = zip(cells["adjusted_power"], cells["adjusted_mcse"], strict=True)
-    contents = [Cell("n/a" if np.isnan(power) else f"{power:.1f} ({error:.1f})") for power, error in pairs]
+    pairs = zip(view.cells["adjusted_power"], view.cells["adjusted_mcse"], strict=True)
+    contents = [Entry("n/a" if np.isnan(power) else f"{power:.1f} ({error:.1f})") for power, error in pairs]
     note = (
         "Power in % (Monte Carlo error) at the p-value threshold that holds α in the matching null scenario. "
         "n/a: there is none, or the threshold lies above stop_above."
     )
-    return arrange(f"{name}: size-adjusted power", cells, contents, results.studies[name].layout, [note])
+    return as_float(arrange(f"{view.name}: size-adjusted power", view, contents, [note]), view.layout, "adjusted")
 
 
-def power_differences(results: Results, name: str) -> pd.DataFrame:
-    """The paired differences in which both methods' cells are powers."""
-    keys = ["table", "job", "scenario", "hypothesis", "parameter"]
-    powers = results.of(name).query("kind == 'power'")[[*keys, "method"]]
-    return results.paired.merge(powers).merge(powers.rename(columns={"method": "other"}))
+def power_differences(results: Results, view: View) -> pd.DataFrame:
+    """The paired differences in which both cells are powers, with what is compared."""
+    powers, pairs = view.cells[view.cells["kind"] == "power"], results.rates.pairs
+    pairs = pairs[pairs["first"].isin(powers.index) & pairs["second"].isin(powers.index)]
+    first = {key: pairs["first"].map(powers[key]) for key in ("data", "contender")}
+    return pairs.assign(
+        **first, other=pairs["second"].map(powers["contender"]), parameter=pairs["first"].map(view.labels["parameter"])
+    )
 
 
 def mean_difference(pairs: pd.DataFrame) -> tuple[float, float]:
-    """The mean over cells, and its error. Hypotheses of one scenario share data, so their errors are added in full."""
-    by_scenario = pairs.groupby(["job", "scenario"])["mcse"].sum()
-    return float(pairs["difference"].mean()), float(np.sqrt((by_scenario**2).sum()) / len(pairs))
+    """The mean over cells, and its error. The errors of cells that share their data are added in full."""
+    by_data = pairs.groupby("data")["mcse"].sum()
+    return float(pairs["difference"].mean()), float(np.sqrt((by_data**2).sum()) / len(pairs))
 
 
-def paired_table(results: Results, name: str) -> Table | None:
+def paired_table(results: Results, view: View) -> Table | None:
     rows = []
-    for keys, pairs in power_differences(results, name).groupby(["parameter", "method", "other"], sort=False):
+    for keys, pairs in power_differences(results, view).groupby(["parameter", "contender", "other"], sort=False):
         (mean, error), differences = mean_difference(pairs), pairs["difference"]
         rows.append([*keys, f"{mean:+.1f}", f"{error:.2f}", f"{differences.min():+.1f}", f"{differences.max():+.1f}"])
     header = ["parameter", "method", "minus", "mean", "MC error", "least", "greatest"]
     note = "In percentage points, on the same data, not adjusted for size. paired.csv has every scenario."
-    rows.sort(key=lambda row: row[0] != "C")
-    return Table.plain(f"{name}: paired differences in power", header, 3, rows, [note]) if rows else None
+    rows.sort(key=lambda row: list(view.labels["parameter"].unique()).index(row[0]))
+    return Table.plain(f"{view.name}: paired differences in power", header, 3, rows, [note]) if rows else None
 
 
-def time_table(results: Results, name: str) -> Table:
+def time_table(view: View) -> Table:
     rows = []
-    for method, own in results.of(name).drop_duplicates(["job", "scenario", "method"]).groupby("method", sort=False):
+    for method, own in view.cells.drop_duplicates(["case", "contender"]).groupby("contender", sort=False):
         times, error = own["milliseconds"], np.sqrt((own["milliseconds_mcse"] ** 2).sum(skipna=False)) / len(own)
         figures = (times.mean(), times.sem() if np.isnan(error) else error, times.min(), times.max())
         rows.append([method, *("n/a" if np.isnan(value) else f"{value:.3g}" for value in figures)])
     note = "Milliseconds for one replication on one core. The error comes from the spread of chunks, else of scenarios."
-    return Table.plain(f"{name}: time", ["method", "mean", "error", "least", "greatest"], 1, rows, [note])
+    return Table.plain(f"{view.name}: time", ["method", "mean", "error", "least", "greatest"], 1, rows, [note])

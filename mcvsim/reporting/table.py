@@ -1,7 +1,6 @@
-"""A table of text, and its form in each output format. All escaping happens here."""
+"""A table of text, and its form in the terminal, Markdown, CSV and HTML. latex.py has the last format."""
 
 import csv
-import html
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,25 +9,18 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from mcvsim.text import for_csv, for_latex, for_markdown, one_line
+from mcvsim.text import for_csv, for_html, for_markdown, one_line
 
-_LATEX_ROWS_PER_PAGE = 50
-# The same file compiles on its own and can be \input into a document.
-_LATEX_OPENING = r"""\expandafter\ifx\csname @nodocument\endcsname\relax\def\mcvsimend{}\else
-\documentclass{article}\usepackage[margin=15mm]{geometry}\usepackage{graphicx}
-\def\mcvsimend{\end{document}}\begin{document}\fi
-\providecommand\mcvsimfit[1]{\sbox0{#1}\ifdim\wd0>\linewidth
-  \ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else\usebox0\fi}
-"""
+_SELF_EVIDENT = ("", "method", "parameter", "estimator", "measure")
 
 
-class Cell(NamedTuple):
+class Entry(NamedTuple):
     text: str
     bold: bool = False
 
     @property
     def starred(self) -> str:
-        return self.text + "*" * self.bold
+        return f"{self.text}*" if self.bold else self.text
 
 
 @dataclass(frozen=True)
@@ -39,16 +31,18 @@ class Table:
     stub: list[str]
     levels: list[str]
     columns: list[tuple[str, ...]]
-    rows: list[tuple[tuple[str, ...], list[Cell]]]
+    rows: list[tuple[tuple[str, ...], list[Entry]]]
     notes: list[str] = field(default_factory=list)
     opening: list[str] = field(default_factory=list)  # paragraphs above the title
+    caption: str = ""  # makes it a float in LaTeX
+    label: str = ""
 
     @classmethod
     def plain(
         cls, title: str, header: Sequence[str], stub: int, rows: list[list[str]], notes: Sequence[str] = ()
     ) -> "Table":
         """A table with one header row, whose first `stub` columns are labels."""
-        body = [(tuple(row[:stub]), [Cell(text) for text in row[stub:]]) for row in rows]
+        body = [(tuple(row[:stub]), [Entry(text) for text in row[stub:]]) for row in rows]
         return cls(title, list(header[:stub]), [""], [(name,) for name in header[stub:]], body, list(notes))
 
     def header(self) -> list[tuple[list[str], list[tuple[str, int]]]]:
@@ -58,19 +52,19 @@ class Table:
             spans = [
                 (key[-1], len(list(same))) for key, same in groupby(column[: depth + 1] for column in self.columns)
             ]
-            rows.append(([*[""] * (len(self.stub) - 1), level], spans))
-        if len(self.levels) == 1 or self.levels[-1] in ("", "parameter"):
+            rows.append(([*[""] * (len(self.stub) - 1), "" if level == "measure" else level], spans))
+        if len(self.levels) == 1 or self.levels[-1] in ("", "parameter", "estimator"):
             return [*rows[:-1], (self.stub, rows[-1][1])]
         return [*rows, (self.stub, [("", len(self.columns))])]
 
     def flat_header(self) -> list[str]:
         def name(column: tuple[str, ...]) -> str:
             parts = zip(self.levels, column, strict=True)
-            return " ".join(text if key in ("", "method", "parameter") else f"{key}={text}" for key, text in parts)
+            return " ".join(text if key in _SELF_EVIDENT else f"{key}={text}" for key, text in parts)
 
         return [*self.stub, *map(name, self.columns)]
 
-    def body(self, first: int = 0, last: int | None = None) -> Iterator[tuple[bool, list[str], list[Cell]]]:
+    def body(self, first: int = 0, last: int | None = None) -> Iterator[tuple[bool, list[str], list[Entry]]]:
         """Whether a row starts a block, its labels with repeats left blank, and its cells."""
         previous: tuple[str, ...] = ()
         for labels, cells in self.rows[first:last]:
@@ -81,12 +75,12 @@ class Table:
     def text(self, colour: bool = False) -> str:
         """For a terminal. Bold cells carry a star, which survives a pipe."""
         header, body = self.header(), list(self.body())
-        gutter = " " * any(cell.bold for _, _, cells in body for cell in cells)
+        gutter = " " if any(cell.bold for _, _, cells in body for cell in cells) else ""  # room for the stars
         stubs = [stub for stub, _ in header] + [labels for _, labels, _ in body]
         stub_widths = [max(map(_width, column)) for column in zip(*stubs, strict=True)]
         widths = [max(_width(row[i].text) for _, _, row in body) + len(gutter) for i in range(len(self.columns))]
         for _, spans in reversed(header):
-            for text, start, stop in _positions(spans):
+            for text, start, stop in positions(spans):
                 while _width(text + gutter) > sum(widths[start:stop]) + (2 - len(gutter)) * (stop - start - 1):
                     widths[min(range(start, stop), key=widths.__getitem__)] += 1
         gap = " " * (2 - len(gutter))
@@ -97,7 +91,7 @@ class Table:
 
         lines = []
         for stub, spans in header:
-            room = [(t, sum(widths[a:b]) + len(gap) * (b - a - 1), b - a) for t, a, b in _positions(spans)]
+            room = [(t, sum(widths[a:b]) + len(gap) * (b - a - 1), b - a) for t, a, b in positions(spans)]
             lines.append(line(stub, [_pad(t + gutter, width, "^" if span > 1 else ">") for t, width, span in room]))
         rule = "-" * (sum(stub_widths) + 2 * len(stub_widths) + sum(widths) + len(gap) * (len(widths) - 1))
         lines.append(rule)
@@ -126,27 +120,8 @@ class Table:
         csv.writer(out, lineterminator="\n").writerows([for_csv(text) for text in row] for row in rows)
         return out.getvalue()
 
-    def latex(self) -> str:
-        return latex_file([self])
-
-    def latex_body(self) -> str:
-        head = [
-            [*map(for_latex, stub), *(_latex_span(text, span) for text, span in spans)] for stub, spans in self.header()
-        ]
-        lines = [rf"\par\noindent {for_latex(paragraph)}\par" for paragraph in self.opening]
-        lines += [rf"\par\bigskip\noindent\textbf{{{for_latex(self.title)}}}\par\nobreak\smallskip"]
-        for first in range(0, len(self.rows), _LATEX_ROWS_PER_PAGE):
-            alignment = "l" * len(self.stub) + "r" * len(self.columns)
-            lines += [rf"\noindent\mcvsimfit{{\footnotesize\begin{{tabular}}{{{alignment}}}", r"\hline"]
-            lines += [*(" & ".join(row) + r" \\" for row in head), r"\hline"]
-            for new_block, labels, cells in self.body(first, first + _LATEX_ROWS_PER_PAGE):
-                marked = [rf"\textbf{{{for_latex(c.text)}}}" if c.bold else for_latex(c.text) for c in cells]
-                lines += [r"\hline"] * new_block + [" & ".join([*map(for_latex, labels), *marked]) + r" \\"]
-            lines += [r"\hline", r"\end{tabular}}\par\smallskip"]
-        return "\n".join([*lines, *(rf"\noindent{{\footnotesize {for_latex(note)}\par}}" for note in self.notes)])
-
     def html(self) -> str:
-        e, lines = html.escape, []
+        e, lines = for_html, []
         for stub, spans in self.header():
             left = "".join(f'<th class="stub">{e(text)}</th>' for text in stub)
             right = (f'<th colspan="{n}" class="span">{e(t)}</th>' if n > 1 else f"<th>{e(t)}</th>" for t, n in spans)
@@ -157,22 +132,14 @@ class Table:
             styles = ["stub" if text else "stub again" for text in shown]
             left = "".join(f'<th class="{style}">{e(text)}</th>' for style, text in zip(styles, labels, strict=True))
             right = (f"<td><strong>{e(c.text)}</strong></td>" if c.bold else f"<td>{e(c.text)}</td>" for c in cells)
-            lines.append(("<tr>", '<tr class="block">')[new_block] + f"{left}{''.join(right)}</tr>")
+            lines.append(('<tr class="block">' if new_block else "<tr>") + f"{left}{''.join(right)}</tr>")
         notes = [f'<p class="note">{e(note)}</p>' for note in self.notes]
         opening = [f"<p>{e(paragraph)}</p>" for paragraph in self.opening]
         start = f'<h4>{e(self.title)}</h4><div class="scroll"><table><thead>'
         return "\n".join([*opening, start, *lines, "</tbody></table></div>", *notes])
 
 
-def latex_file(tables: Sequence[Table]) -> str:
-    return _LATEX_OPENING + "\n".join(table.latex_body() for table in tables) + "\n\\mcvsimend\n"
-
-
-def _latex_span(text: str, span: int) -> str:
-    return rf"\multicolumn{{{span}}}{{c}}{{{for_latex(text)}}}" if span > 1 else for_latex(text)
-
-
-def _positions(spans: list[tuple[str, int]]) -> Iterator[tuple[str, int, int]]:
+def positions(spans: list[tuple[str, int]]) -> Iterator[tuple[str, int, int]]:
     start = 0
     for text, span in spans:
         yield text, start, start + span

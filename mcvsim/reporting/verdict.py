@@ -1,23 +1,25 @@
 """The answer first: which methods hold their level, and which of those has most power."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
-from scipy.special import bdtrc
 
+from mcvsim.reporting import levels
 from mcvsim.reporting.rate_tables import mean_difference, power_differences
-from mcvsim.reporting.results import Results
+from mcvsim.reporting.results import Results, View
 from mcvsim.reporting.table import Table
-from mcvsim.text import plural
+from mcvsim.text import listing, plural
 
-# One in 40 sizes of an exact test lies above the binomial band, so the verdict allows for the number of sizes.
-_FALSE_ALARM = 0.01
-_RULES = {
-    True: (
-        "A method is liberal if one size exceeds α beyond chance (1%, allowing for the number of sizes), "
-        "or if their mean does and lies more than halfway to the top of the band."
-    ),
-    False: "A method is liberal if any of its sizes lies above Bradley's band.",
+_WORDINGS = {
+    levels.HOLDS: ("{} holds its level", "{} hold their level"),
+    levels.CONSERVATIVE: ("{} is conservative", "{} are conservative"),
+    levels.LIBERAL: ("{} is liberal", "{} are liberal"),
+    levels.TOO_THIN: ("the level of {} is not shown, as the null replications are too few",) * 2,
+    levels.TOO_MANY_FAILURES: ("the level of {} is not shown, as too many null replications failed",) * 2,
+    levels.UNEVEN: ("the level of {} is not shown, as the sizes differ too much between scenarios",) * 2,
+    levels.NO_NULL: ("the level of {} is not shown, as no scenario lies on the boundary of the null hypothesis",) * 2,
 }
 
 
@@ -28,74 +30,109 @@ class Verdict:
 
 
 def verdict(results: Results, name: str) -> Verdict:
-    cells = results.of(name).dropna(subset="percent")
-    sentences, rows = [], []
-    for parameter, own in cells.groupby("parameter", sort=False):
-        by_method = dict(list(own.groupby("method", sort=False)))
-        levels = {method: _level(rates[rates["kind"] == "size"]) for method, rates in by_method.items()}
-        rows += [[parameter, method, levels[method], *_figures(rates)] for method, rates in by_method.items()]
-        holding = [method for method, level in levels.items() if level == "holds"]
-        best = _most_powerful(results, name, parameter, own[own["method"].isin(holding)])
-        sentences.append(f"For {parameter}: {_level_sentence(levels)} {best}".strip())
-    if (cells["high"] > 200 * cells["alpha"]).any():
-        sentences.append("With so few replications, even twice the nominal size could go unnoticed.")
-    header = ["parameter", "method", "level", "sizes", "above band", "below band", "mean power", "failed"]
-    rule = _RULES[results.of(name)["rule"].iloc[0] == "binomial"]
+    view = results.tests_of(name)
+    cells = view.cells[view.cells["replications"] > 0]
+    sentences, rows, is_coarse = [], [], False
+    for _, own in cells.groupby("parameter", sort=False):
+        parameter, by_method = view.labels["parameter"][own.index[0]], dict(list(own.groupby("contender", sort=False)))
+        found = {method: levels.level(rates[rates["kind"] == "size"]) for method, rates in by_method.items()}
+        rows += [[parameter, method, found[method], *_figures(rates)] for method, rates in by_method.items()]
+        valid = own[own["contender"].map(found).isin([levels.HOLDS, levels.CONSERVATIVE])]
+        is_coarse |= bool(((valid["kind"] == "size") & (valid["high"] > 200 * valid["alpha"])).any())
+        parts = _level_sentence(found), _most_powerful(results, view, valid), _largest_sizes(by_method, found)
+        sentences.append(" ".join([f"For {parameter}:", *filter(None, parts)]))
+    sentences += _failures(cells)
+    if is_coarse:
+        sentences.append("This is about the mean size: in a single scenario even twice α could go unnoticed.")
+    header = ["parameter", "method", "level", "sizes", "above band", "below band", "mean power", "adjusted", "failed"]
+    rule = levels.RULE + ("" if view.cells["rule"].iloc[0] == "binomial" else levels.BRADLEY_RULE)
     return Verdict(sentences or ["No rates are available."], Table.plain(f"{name}: verdict", header, 3, rows, [rule]))
 
 
-def _level(sizes: pd.DataFrame) -> str:
-    if sizes.empty:
-        return "unknown"
-    if sizes["rule"].iloc[0] != "binomial":
-        return "liberal" if sizes["above"].any() else "holds"
-    counts, valid, alpha = sizes["rejections"], sizes["valid"], sizes["alpha"].iloc[0]
-    largest = bdtrc(counts - 1, valid, alpha).min() * len(sizes)
-    # Only the sizes of one hypothesis are independent of each other.
-    pooled = pd.DataFrame({"counts": counts, "valid": valid}).groupby(sizes["hypothesis"]).sum()
-    mean = bdtrc(pooled["counts"] - 1, pooled["valid"], alpha).min() * len(pooled)
-    # With many replications an excess far too small to matter would be significant.
-    matters = 100 * counts.sum() / valid.sum() > sizes["high"].mean() / 2 + 50 * alpha
-    return "liberal" if largest < _FALSE_ALARM / 2 or (mean < _FALSE_ALARM / 2 and matters) else "holds"
-
-
 def _figures(rates: pd.DataFrame) -> list[str]:
-    sizes, powers = (rates[rates["kind"] == kind] for kind in ("size", "power"))
+    sizes, powers = (rates[rates["kind"] == kind].dropna(subset="percent") for kind in ("size", "power"))
+    adjusted = powers["adjusted_power"].mean(skipna=False)
     return [
         f"{sizes['percent'].min():.1f} to {sizes['percent'].max():.1f}" if len(sizes) else "n/a",
         f"{sizes['above'].sum()} of {len(sizes)}",
         f"{sizes['below'].sum()} of {len(sizes)}",
         f"{powers['percent'].mean():.1f}" if len(powers) else "n/a",
-        f"{100 * rates['failures'].sum() / rates['replications'].sum():.2g}%",
+        "n/a" if math.isnan(adjusted) else f"{adjusted:.1f}",
+        _failed_share(rates),
     ]
 
 
-def _level_sentence(levels: dict[str, str]) -> str:
-    wordings = {
-        "holds": ("holds its level", "hold their level"),
-        "liberal": ("is liberal", "are liberal"),
-        "unknown": ("has no null scenario to judge its level by", "have no null scenario to judge their level by"),
-    }
-    named = {state: [method for method, level in levels.items() if level == state] for state in wordings}
-    parts = [f"{', '.join(names)} {wordings[state][len(names) > 1]}" for state, names in named.items() if names]
-    return "; ".join(["no method holds its level"] * bool(named["liberal"] and not named["holds"]) + parts) + "."
+def _failed_share(rates: pd.DataFrame) -> str:
+    return f"{100 * rates['failures'].sum() / rates['replications'].sum():.3g}%"
 
 
-def _most_powerful(results: Results, name: str, parameter: str, holding: pd.DataFrame) -> str:
-    keys = ["job", "scenario", "hypothesis"]
-    powers = holding[holding["kind"] == "power"].pivot(index=keys, columns="method", values="percent").dropna()
-    if powers.empty:
-        return ""
-    best, *others = powers.mean().sort_values(ascending=False).index
-    figure = f"{powers[best].mean():.1f}% on average over {plural(len(powers), 'alternative')}"
+def _level_sentence(found: dict[str, str]) -> str:
+    parts = []
+    for state, (one, several) in _WORDINGS.items():
+        if names := [method for method, level in found.items() if level == state]:
+            parts.append((several if len(names) > 1 else one).format(listing(names, len(names))))
+    return f"{'; '.join(parts)}."
+
+
+def _largest_sizes(by_method: dict[str, pd.DataFrame], found: dict[str, str]) -> str:
+    figures = []
+    for method, rates in by_method.items():
+        if found[method] == levels.LIBERAL:
+            sizes = rates[(rates["kind"] == "size") & (rates["valid"] > 0)]
+            mean = 100 * sizes["rejections"].sum() / sizes["valid"].sum()
+            largest = f" on average and up to {sizes['percent'].max():.1f}%" if len(sizes) > 1 else ""
+            figures.append(f"{method} {mean:.1f}%{largest}")
+    return f"Liberal sizes: {'; '.join(figures)}." if figures else ""
+
+
+def _failures(cells: pd.DataFrame) -> list[str]:
+    shares = [
+        f"{method} in {_failed_share(own)} of its replications (up to "
+        f"{(own['failures'] / own['replications']).max():.1%} in a scenario)"
+        for method, own in cells.groupby("contender", sort=False)
+        if own["failures"].any()
+    ]
+    return [f"Failed: {listing(shares)}. The ranking counts a failure as no rejection."] if shares else []
+
+
+def _most_powerful(results: Results, view: View, valid: pd.DataFrame) -> str:
+    """Among the alternatives that all the methods share; size-adjusted if all have that for half of them or more."""
+    powers = valid[valid["kind"] == "power"]
+    shared = powers[
+        powers.groupby(["case", "hypothesis"])["contender"].transform("size") == powers["contender"].nunique()
+    ]
+    if shared.empty:
+        return "They share no alternative, so their power is not compared." if len(powers) else ""
+    has_adjusted = shared["adjusted_power"].notna() | (shared["valid"] == 0)
+    adjustable = shared[has_adjusted.groupby([shared["case"], shared["hypothesis"]]).transform("all")]
+    is_adjusted = 2 * len(adjustable) >= len(shared)
+    cells = adjustable if is_adjusted else shared
+    scores = cells["adjusted_power" if is_adjusted else "percent"].fillna(0) * cells["valid"] / cells["replications"]
+    means = scores.groupby(cells["contender"]).mean().sort_values(ascending=False, kind="stable")
+    (best, *others), count = means.index, len(cells) // len(means)
+    figure = (
+        f"{means[best]:.1f}% {'size-adjusted' if is_adjusted else 'not size-adjusted'}, on average over "
+        f"{plural(count, 'alternative')}"
+    )
     if not others:
         return f"The power of {best} is {figure}."
-    sentence = f"Of those that hold it, {best} has most power: {figure}"
-    pairs = power_differences(results, name).merge(powers.index.to_frame(index=False))
-    rivals = [best, others[0]]
-    pairs = pairs[(pairs["parameter"] == parameter) & pairs["method"].isin(rivals) & pairs["other"].isin(rivals)]
-    if pairs.empty:
-        return f"{sentence}."
-    lead, error = mean_difference(pairs)
-    doubt = ", which is within chance" if abs(lead) <= 2 * error else ""
-    return f"{sentence}, {abs(lead):.1f} ± {error:.1f} points ahead of {others[0]}{doubt}."
+    rivals = cells[cells["contender"].isin([best, others[0]])]
+    lead, error = means[best] - means[others[0]], _error_of_lead(results, view, rivals, is_adjusted)
+    doubt = ", which is within chance" if lead <= 2 * error else ""
+    margin = f"{lead:.1f} ± {error:.1f} points ahead of {others[0]}"
+    return f"Of those that hold it, {best} has most power: {figure}, {margin}{doubt}."
+
+
+def _error_of_lead(results: Results, view: View, rivals: pd.DataFrame, is_adjusted: bool) -> float:
+    """That of the paired difference, with those of the thresholds. Powers with one matching size share its error."""
+    pairs, count = power_differences(results, view), len(rivals) // 2
+    pairs = pairs[pairs["first"].isin(rivals.index) & pairs["second"].isin(rivals.index)]
+    if len(pairs) == count and not rivals["failures"].any():
+        error = mean_difference(pairs)[1]
+    else:
+        error = np.sqrt((rivals.groupby(["contender", "data"])["mcse"].sum() ** 2).sum()) / count
+    if not is_adjusted:
+        return float(error)
+    nulls = rivals["match"].map(view.cells["data"])
+    of_thresholds = rivals.groupby([rivals["contender"], nulls])["threshold_mcse"].sum()
+    return math.hypot(error, np.sqrt((of_thresholds**2).sum()) / count)

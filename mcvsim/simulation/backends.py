@@ -1,25 +1,43 @@
-"""Where tasks run: in this process, in local worker processes, or on a Dask cluster. joblib drives all three."""
+"""Where tasks run: in this process or in local workers, through joblib; or on a Dask cluster."""
 
 import contextlib
-import logging
 import os
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError
-from typing import Any, TypeAlias
+from concurrent.futures import BrokenExecutor
+from typing import Any, Protocol
 
 import joblib
 
-from mcvsim.errors import InputError, RunError
+from mcvsim.compiled.cache import announce_compiling, has_cached_kernels
+from mcvsim.errors import WorkerLost
+from mcvsim.methods.lookup import as_method
 from mcvsim.simulation.study import Backend
 from mcvsim.simulation.task import Piece, Task, perform
 from mcvsim.simulation.worker import preload, serve_only
 
-Executor: TypeAlias = Callable[[Iterable[Task]], Generator[list[Piece], None, None]]
+
+class Workers(Protocol):
+    def count(self) -> int:
+        """How many tasks can run at once, at this moment."""
+
+    def warm_up(self, tasks: list[Task]) -> None:
+        """Have the kernels that these tasks need compiled."""
+
+    def perform(self, tasks: Iterable[Task]) -> Generator[list[Piece], None, None]:
+        """The tasks' pieces as they finish. A task is taken only when there is room for it."""
 
 
-class WorkerLost(RunError):
-    """A worker died, and the tasks in flight with it."""
+@contextlib.contextmanager
+def workers_for(backend: Backend, n_jobs: int) -> Iterator[Workers]:
+    if backend.name == "local":
+        yield LocalWorkers(n_jobs)
+        return
+    from mcvsim.simulation.cluster import cluster_workers
+
+    with cluster_workers(backend, worker_count(n_jobs)) as workers:
+        yield workers
 
 
 def worker_count(n_jobs: int) -> int:
@@ -37,7 +55,7 @@ def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
 def preloading(n_jobs: int, module: str) -> Iterator[Callable[[], None]]:
     """Let local workers import a module while this process does other work. Yields a function that waits for them."""
     workers = worker_count(n_jobs)
-    calls = [joblib.delayed(preload)(module)] * workers * (workers > 1)
+    calls = [joblib.delayed(preload)(module)] * workers if workers > 1 else []
     with _closing(local_pool(n_jobs, return_as="generator")(calls)) as loading:
 
         def wait() -> None:
@@ -47,30 +65,46 @@ def preloading(n_jobs: int, module: str) -> Iterator[Callable[[], None]]:
         yield wait
 
 
-@contextlib.contextmanager
-def executor(backend: Backend, n_jobs: int) -> Iterator[Executor]:
-    """A function that performs tasks and yields their pieces as they finish."""
-    if backend.name == "local":
-        yield lambda tasks: _results(local_pool(n_jobs, return_as="generator_unordered"), tasks, BrokenExecutor)
-        return
-    with _dask_client(backend, n_jobs), joblib.parallel_config(backend="dask", wait_for_workers_timeout=None):
-        from distributed import KilledWorker
-
-        # joblib would run in this process if the cluster had only one thread so far.
-        slots = max(2, joblib.effective_n_jobs(-1))
-        options = {"n_jobs": slots, "batch_size": 1, "return_as": "generator_unordered"}
-        yield lambda tasks: _results(joblib.Parallel(**options), tasks, KilledWorker)
+def _perform_all(tasks: list[Task]) -> None:
+    for task in tasks:
+        perform(task)
 
 
-def _results(pool: joblib.Parallel, tasks: Iterable[Task], lost: type[Exception]) -> Generator[list[Piece], None, None]:
-    try:
-        with _closing(pool(joblib.delayed(perform)(task) for task in tasks)) as results:
-            while (pieces := next(results, None)) is not None:
-                yield pieces
-    except lost as error:
-        raise WorkerLost(str(error)) from None
-    except CancelledError:
-        raise RunError("The connection to the Dask scheduler was lost. The same command continues the run.") from None
+class LocalWorkers:
+    def __init__(self, n_jobs: int) -> None:
+        self._n_jobs = n_jobs
+
+    def count(self) -> int:
+        return worker_count(self._n_jobs)
+
+    def warm_up(self, tasks: list[Task]) -> None:
+        """Methods of one module share their kernels, so each module goes to one worker. The others load its cache."""
+        families = defaultdict(list)
+        for task in tasks:
+            (component,) = task.methods.values()
+            families[type(as_method(component)).__module__].append(task)
+        calls = [joblib.delayed(_perform_all)(family) for family in families.values()]
+        calls += [joblib.delayed(preload)(Piece.__module__)] * (self.count() - len(calls))
+        if tasks and not has_cached_kernels():
+            announce_compiling()
+        with contextlib.suppress(BrokenExecutor):  # the real work starts new workers
+            local_pool(self._n_jobs)(calls)
+
+    def perform(self, tasks: Iterable[Task]) -> Generator[list[Piece], None, None]:
+        flying: dict[tuple[str, int], Task] = {}
+
+        def calls() -> Iterator[Any]:
+            for task in tasks:
+                flying[next(iter(task.methods)), task.start] = task
+                yield joblib.delayed(perform)(task)
+
+        try:
+            with _closing(local_pool(self._n_jobs, return_as="generator_unordered")(calls())) as results:
+                while (pieces := next(results, None)) is not None:
+                    flying.pop((pieces[0].series, pieces[0].start), None)
+                    yield pieces
+        except BrokenExecutor:
+            raise WorkerLost(next((str(task.scenario) for task in list(flying.values())), "")) from None
 
 
 @contextlib.contextmanager
@@ -82,35 +116,3 @@ def _closing(results: Generator[Any, None, None]) -> Iterator[Generator[Any, Non
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*(cancelled|not used)", UserWarning)
             results.close()
-
-
-@contextlib.contextmanager
-def _dask_client(backend: Backend, n_jobs: int) -> Iterator[Any]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("backend=dask needs the extra `cluster`: pip install dask distributed") from None
-    with contextlib.ExitStack() as stack:
-        where = backend.address or stack.enter_context(
-            distributed.LocalCluster(
-                n_workers=worker_count(n_jobs),
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                silence_logs=logging.CRITICAL,
-            )
-        )
-        try:
-            client = stack.enter_context(distributed.Client(where, timeout=backend.timeout if backend.address else 60))
-        except (OSError, ValueError, TimeoutError) as error:
-            raise InputError(
-                f"Cannot reach a Dask scheduler at {backend.address} ({error}). Check backend.address, "
-                "and that `dask scheduler` is running."
-            ) from None
-        if not backend.address and os.name == "posix":
-            client.run(os.setpgrp)  # out of the terminal's reach, so that Ctrl-C goes to this process alone
-        if not client.nthreads():
-            logging.getLogger("mcvsim").warning("The Dask scheduler has no workers yet; waiting for one.")
-            client.wait_for_workers(1)
-        yield client

@@ -4,18 +4,24 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from mcvsim.components.fingerprint import digest
+from mcvsim.digests import digest
 from mcvsim.storage.manifest import Manifest
-from mcvsim.text import plural
+from mcvsim.text import listing, plural
 
 
-def explain_changes(old: Manifest, new: Manifest, missing: Collection[str]) -> list[str]:
-    """One line for each method and reason, counting only series that now have to be computed."""
-    before = {key: (series, recipe) for key, series, recipe in _series(old)}
+def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edited: dict[str, list[str]]) -> list[str]:
+    """One line for each method and reason, counting only series that now have to be computed.
+
+    `edited` has the files whose change made a series a new one, where its recipe does not show that.
+    """
+    before, known = {key: recipe for key, _, recipe in _series(old)}, {series for _, series, _ in _series(old)}
+    wanted = {series: (key, recipe) for key, series, recipe in _series(new)}
+    still_used = {key for key, series, _ in _series(new) if series in known}  # as when an axis gains a value
     counts: Counter[tuple[str, str]] = Counter()
-    for key, (series, recipe) in {key: (series, recipe) for key, series, recipe in _series(new)}.items():
-        if series in missing and key in before and before[key][0] != series:
-            counts[key[1], " and ".join(_differences(before[key][1], recipe))] += 1
+    for series, (key, recipe) in wanted.items():
+        if series in missing and series not in known and key in before and key not in still_used:
+            files = [f"{listing(edited[series])} changed"] if series in edited else []
+            counts[key[1], " and ".join([*_differences(before[key], recipe), *files]) or "its code changed"] += 1
     return [
         f"Recomputing {method} in {plural(count, 'scenario')}: {reason}. The earlier results stay in the folder."
         for (method, reason), count in counts.items()
@@ -27,16 +33,21 @@ def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str], str, dict[str
         for scenario in study.scenarios:
             for method in study.methods:
                 yield (scenario.id, method.name), scenario.series[method.name], {**scenario.recipe, **method.recipe}
+            for one in study.estimators if scenario.estimator_series else ():
+                yield (scenario.id, one.name), scenario.estimator_series[one.name], {**scenario.recipe, **one.recipe}
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for key, value in new.items():
         if digest(old.get(key)) == digest(value):
             continue
-        if key in ("seed", "resamples", "stop_above"):
+        if key in ("seed", "resamples", "stop_above", "confidence"):
             yield f"{key} changed from {old.get(key)} to {value}"
         elif key == "code":
             yield "its algorithm changed" if value.startswith("version") else "its source code changed"
+        elif key == "watched":
+            changed = [path for path in {**old.get(key, {}), **value} if old.get(key, {}).get(path) != value.get(path)]
+            yield f"the watched {listing(changed)} changed"
         elif key == "pooling":
             yield "its algorithm changed"
         elif key == "settings":

@@ -1,28 +1,39 @@
-"""A plan: every series of p-values that a run needs, checked, and named by all that decides its content."""
+"""A plan: every series of results that a run needs, checked, and named by all that decides its content."""
 
+import itertools
+import pickle
 import platform
+import time
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
 import mcvsim
 from mcvsim.components.component import Component
-from mcvsim.components.fingerprint import digest
+from mcvsim.digests import digest
 from mcvsim.errors import InputError
+from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Design, Method
-from mcvsim.methods.user import as_method
 from mcvsim.simulation import streams
-from mcvsim.simulation.scenario import Scenario, standardization_doubt
+from mcvsim.simulation.scenario import Scenario
 from mcvsim.simulation.study import Settings, Study, design_of
 from mcvsim.simulation.task import Task, software
+from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug
 from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredStudy
+from mcvsim.storage.provenance import read_provenance
+
+_NAME_IN_A_PATH = 24  # paths on Windows end at 260 characters
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The p-values of one method in one scenario. `name` is the folder of its chunks."""
+    """The results of one method in one scenario. `name` is the folder of its chunks."""
 
     name: str
     scenario: Scenario
@@ -31,70 +42,155 @@ class Series:
     method: Method
 
 
+@dataclass(frozen=True)
+class Origin:
+    """How a run was asked for. `job` holds the overrides that tell a job of a sweep from the others."""
+
+    command: str = "run"
+    job: str = ""
+    command_line: str = ""
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba")}
+    return {"mcvsim": mcvsim.__version__, "python": platform.python_version(), **libraries}
+
+
 class Plan:
     """Making one refuses whatever could not be run. Studies that share a series compute it once."""
 
-    def __init__(self, studies: Sequence[Study], settings: Settings, command: str = "run", job: str = "") -> None:
-        self.settings = settings
+    def __init__(self, studies: Sequence[Study], settings: Settings, origin: Origin | None = None) -> None:
+        origin = origin or Origin()
+        self.settings, self._run = settings, uuid.uuid4().hex
         self.series: dict[str, Series] = {}
-        self.doubts: list[str] = []
-        versions = {name: version(name) for name in ("numpy", "scipy", "numba")}
+        self.edited: dict[str, list[str]] = {}  # by series: the loaded files whose change made it a new one
         self.manifest = Manifest(
-            command,
-            {"mcvsim": mcvsim.__version__, "python": platform.python_version(), **versions},
+            origin.command,
+            _versions(),
             settings.replications,
             settings.resamples,
             settings.alpha,
             settings.bold,
             [self._add_study(study) for study in studies],
-            job,
+            origin.job,
+            origin.command_line,
+            time.time(),
         )
 
-    def task(self, series: Sequence[Series], start: int, stop: int) -> Task:
+    @cached_property
+    def in_process(self) -> set[Component]:
+        """The callables that stay in the caller's process, where a crash ends the run. Others get a sandbox."""
+        own = {series.component for series in self.series.values() if not series.component.code.builtin}
+        limited = isinstance(self.settings.timeout, float)
+        stay = {c for c in own if sending_error(c) or (c.code.shares_state and not limited)}
+        return stay if self.settings.runs_here else set()
+
+    def task(self, series: Sequence[Series], start: int, stop: int, **options: Any) -> Task:
         """Some series of one scenario, computed on the same draw of the data."""
-        scenario, design, seed = series[0].scenario, series[0].design, self.settings.seed
-        methods = {one.name: one.component for one in series}
+        design, settings = series[0].design, self.settings
         return Task(
-            scenario, design.hypotheses, methods, start, stop, seed, design.resamples, design.stop_above, software()
+            self._run,
+            series[0].scenario,
+            design.hypotheses,
+            {one.name: one.component for one in series},
+            start,
+            stop,
+            settings.seed,
+            settings.effort,
+            software(),
+            settings.timeout,
+            frozenset(one.name for one in series if one.component in self.in_process),
+            **options,
         )
 
     def _add_study(self, study: Study) -> StoredStudy:
-        methods = [(component, as_method(component)) for component in study.methods]
-        parts = ((study.scenarios, False), (study.supporting, True))
-        scenarios = [self._add_scenario(study, s, supporting, methods) for part, supporting in parts for s in part]
-        design = self.series[scenarios[0].series[study.methods[0].name]].design
+        methods = [(component, as_method(component)) for component in (*study.methods, *study.estimators)]
+        doubts: dict[tuple[Component, str], str] = {}
+        for component, doubt in (
+            found for scenario in study.scenarios if scenario.has_own_code for found in scenario.doubts()
+        ):
+            doubts.setdefault((component, doubt[: len(component.name) + 30]), doubt)  # once, whatever its figures
+        scenarios = [self._add_scenario(study, scenario, False, methods) for scenario in study.scenarios]
+        tests = methods[: len(study.methods)]
+        scenarios += [self._add_scenario(study, scenario, True, tests) for scenario in study.supporting if tests]
+        design = design_of(study.scenarios[0], study.hypotheses(study.scenarios[0]), self.settings.effort)
         stored = []
         for component, method in methods:
             recipe = self._method_recipe(component, method, design)
-            parameters = list(method.parameters)
-            stored.append(StoredMethod(component.name, method.variant, parameters, recipe.get("stop_above"), recipe))
-        return StoredStudy(study.name, study.title, study.layout, stored, scenarios, study.config)
+            facts = method.variant, list(method.parameters), recipe.get("stop_above")
+            stored.append(StoredMethod(component.name, *facts, recipe, method.least_pvalue(design)))
+        return StoredStudy(
+            study.name,
+            study.title,
+            study.layout,
+            stored[: len(tests)],
+            scenarios,
+            study.config,
+            list(study.overridden),
+            [*study.doubts, *doubts.values()],
+            stored[len(tests) :],
+            list(study.axes),
+            study.pilot,
+        )
 
     def _add_scenario(
         self, study: Study, scenario: Scenario, supporting: bool, methods: list[tuple[Component, Method]]
     ) -> StoredScenario:
-        for distribution in set(scenario.distribution):
-            doubt = None if distribution.code.builtin else standardization_doubt(distribution, scenario.d)
-            if doubt and doubt not in self.doubts:
-                self.doubts.append(doubt)
-        design = design_of(scenario, study.hypotheses(scenario), self.settings.resamples, self.settings.stop_above)
+        design = design_of(scenario, study.hypotheses(scenario), self.settings.effort)
         recipe = {"seed": self.settings.seed, "random streams": streams.signature(), **scenario.recipe}
         recipe["contrasts"] = digest([(h.name, h.matrix.tolist()) for h in study.contrasts], 8)
-        names, is_null = {}, {}
+        summarised = {key: digest(value, 8) if isinstance(value, dict) else value for key, value in recipe.items()}
+        hypotheses = [hypothesis.name for hypothesis in design.hypotheses]
+        stored = StoredScenario(scenario.id, scenario.labels, supporting, hypotheses, summarised, {}, {}, {})
         for component, method in methods:
             try:
+                if component.kind == "method" and not hypotheses:
+                    raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")
                 method.check(design)
             except InputError as error:
                 raise component.refusal(f"{str(error).rstrip('.')} (scenario: {scenario})") from None
             key = digest([scenario.id, recipe, self._method_recipe(component, method, design)], 12)
-            name = names[component.name] = f"{scenario.id}-{slug(component.name)}-{key}"
+            name = self._series_name(scenario, component, key)
             self.series.setdefault(name, Series(name, scenario, design, component, method))
-            truths = [design.true_values(method.variant, parameter) for parameter in method.parameters]
-            is_null[component.name] = [[method.is_null(h, values) for values in truths] for h in design.hypotheses]
-        hypotheses = [hypothesis.name for hypothesis in design.hypotheses]
-        summarised = {key: digest(value, 8) if isinstance(value, dict) else value for key, value in recipe.items()}
-        return StoredScenario(scenario.id, scenario.labels, supporting, hypotheses, summarised, names, is_null)
+            truths = [method.true_values(design, parameter) for parameter in method.parameters]
+            if component.kind == "estimator":
+                stored.estimator_series[component.name] = name
+                stored.truth[component.name] = np.transpose(truths).tolist()
+                continue
+            stored.series[component.name] = name
+            stored.is_null[component.name] = [[method.is_null(h, truth) for truth in truths] for h in design.hypotheses]
+            inside = [[method.is_inside_null(h, truth) for truth in truths] for h in design.hypotheses]
+            if any(map(any, inside)):
+                stored.inside_null[component.name] = inside
+        return stored
+
+    def _series_name(self, scenario: Scenario, component: Component, key: str) -> str:
+        """The first folder for this recipe whose results did not load a file that has changed since."""
+        root, name = self.settings.output, f"{scenario.id}-{slug(component.name)}-{key}"
+        if len(component.name) > _NAME_IN_A_PATH and not (root / PVALUES / name).exists():
+            name = f"{scenario.id}-{slug(component.name, _NAME_IN_A_PATH)}-{key}"
+        if component.code.builtin and not scenario.has_own_code:
+            return name
+        edited: list[str] = []
+        for generation in itertools.count():
+            candidate = f"{name}-{generation}" if generation else name
+            if not (changed := read_provenance(root, candidate).changed_files()):
+                break
+            edited = changed
+        if edited:
+            self.edited[candidate] = edited
+        return candidate
 
     @staticmethod
     def _method_recipe(component: Component, method: Method, design: Design) -> dict[str, Any]:
         return {**component.recipe, **method.depends_on(design)}
+
+
+def sending_error(component: Component) -> Exception | None:
+    """Why a component cannot be sent to another process, if it cannot."""
+    try:
+        pickle.dumps(component.code)
+    except Exception as error:
+        return error
+    return None

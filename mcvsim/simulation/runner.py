@@ -1,19 +1,22 @@
 """Runs a plan: computes what its folder lacks, and stores each chunk as it arrives."""
 
 import contextlib
-import pickle
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import yaml
 
-from mcvsim.errors import RunError
-from mcvsim.simulation.backends import Executor, WorkerLost, executor, preloading
+from mcvsim.errors import RunError, WorkerLost
+from mcvsim.simulation.backends import Workers, workers_for
 from mcvsim.simulation.changes import explain_changes
-from mcvsim.simulation.plan import Plan, Series
+from mcvsim.simulation.plan import Plan, Series, sending_error
 from mcvsim.simulation.schedule import Schedule, spread
-from mcvsim.simulation.task import Piece
-from mcvsim.storage.chunks import write_chunk
-from mcvsim.storage.files import write_atomically
+from mcvsim.simulation.store import Store
+from mcvsim.simulation.task import Piece, end_run
+from mcvsim.storage.files import FileInUse, write_atomically
 from mcvsim.storage.manifest import Manifest, write_manifest
 from mcvsim.text import plural
 
@@ -31,113 +34,126 @@ class Observer:
         pass
 
 
-def simulate(plan: Plan, previous: Manifest | None, observer: Observer) -> None:
-    """Fill the plan's output folder, which the caller has locked."""
-    schedule = Schedule(plan)
-    for message in [*plan.doubts, *_resumption_notes(schedule, previous)]:
-        observer.note(message)
+def simulate(plan: Plan, previous: Manifest | None, observer: Observer, neighbours: Sequence[Path] = ()) -> None:
+    """Fill the plan's output folder, which the caller has locked. `neighbours` may hold some of its series."""
     _check_portable(plan)
-    _describe_run(plan)
+    store = Store(plan)
+    _describe_run(plan, observer)
+    store.adopt_from(neighbours)
+    schedule = Schedule(plan, retry=True)
+    doubts = dict.fromkeys(doubt for study in plan.manifest.studies for doubt in study.doubts)
+    for message in [*(f"Warning: {doubt}" for doubt in doubts), *_resumption_notes(schedule, previous)]:
+        observer.note(message)
     for chunk in schedule.damaged:
         chunk.path.unlink()
-    if not schedule.missing:
-        return None
-    with preloading(plan.settings.n_jobs if plan.settings.backend.name == "local" else 1, Piece.__module__) as wait:
-        schedule.compile_kernels()
-        wait()
-    with executor(plan.settings.backend, plan.settings.n_jobs) as execute:
-        fruitless = 0
-        while True:
-            left = schedule.remaining
-            try:
-                return _work_through(schedule, execute, observer)
-            except WorkerLost:
-                schedule = Schedule(plan)
-                fruitless = fruitless + 1 if schedule.remaining == left else 0
-                if fruitless == _FRUITLESS_RESTARTS:
-                    raise RunError(
-                        "Workers keep dying, most likely because a method crashes Python or memory runs out. "
-                        "Finished work is kept. Try n_jobs=1, or a smaller chunk_size."
-                    ) from None
-                observer.note("A worker died. Continuing with new workers.")
+    if not schedule.missing and not schedule.retries:
+        return
+    with contextlib.ExitStack() as stack:
+        stack.callback(end_run)
+        workers = stack.enter_context(workers_for(plan.settings.backend, plan.settings.n_jobs))
+        workers.warm_up(schedule.warm_up_tasks())
+        _work_despite_losses(schedule, workers, store, observer)
+
+
+def _work_despite_losses(schedule: Schedule, workers: Workers, store: Store, observer: Observer) -> None:
+    fruitless = 0
+    while True:
+        left = schedule.remaining
+        try:
+            return _work_through(schedule, workers, store, observer)
+        except WorkerLost as lost:
+            schedule = Schedule(schedule.plan)
+            fruitless = fruitless + 1 if schedule.remaining == left else 0
+            if fruitless == _FRUITLESS_RESTARTS:
+                raise RunError(
+                    f"Workers keep dying, most likely because memory runs out or a distribution crashes Python, "
+                    f"in the scenario ({lost.scenario}) or one near it. Finished work is kept. Try a smaller n_jobs."
+                ) from None
+            observer.note("A worker died. Continuing with new workers.")
 
 
 def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str]:
     plan = schedule.plan
-    notes = explain_changes(previous, plan.manifest, schedule.missing) if previous else []
+    notes = explain_changes(previous, plan.manifest, schedule.missing, plan.edited) if previous else []
     if schedule.damaged:
         notes.append(
             f"Recomputing {plural(len(schedule.damaged), 'damaged chunk')}; first: {schedule.damaged[0].path}."
         )
-    total, left = len(plan.series) * plan.settings.replications, schedule.remaining
+    if again := sum(len(numbers) for _, numbers in schedule.retries.values()):
+        notes.append(f"Trying {plural(again, 'replication')} again that failed for lack of memory, time, a file or so.")
+    total, left = len(plan.series) * plan.settings.replications, schedule.remaining + again
     if left < total:
         notes.append(f"Reusing {total - left:,} of {total:,} stored results (scenario × method × replication).")
     return notes
 
 
 def _check_portable(plan: Plan) -> None:
-    if plan.settings.n_jobs == 1 and plan.settings.backend.name == "local":
+    if plan.settings.runs_here:
         return
-    for component in {c for series in plan.series.values() for c in (series.component, *series.scenario.distribution)}:
-        try:
-            pickle.dumps(component.code)
-        except Exception as error:
-            raise component.refusal(f"it cannot be sent to workers ({error}); use n_jobs=1") from None
+    for component in {c for series in plan.series.values() for c in (series.component, *series.scenario.components)}:
+        if error := sending_error(component):
+            raise component.refusal(f"it cannot be sent to workers ({error}); use n_jobs=1")
 
 
-def _describe_run(plan: Plan) -> None:
+def _describe_run(plan: Plan, observer: Observer) -> None:
     write_manifest(plan.settings.output, plan.manifest)
-    configs = {study.name: study.config for study in plan.manifest.studies}
-    resolved = {"studies": configs} if len(configs) > 1 else next(iter(configs.values()))
-    text = yaml.safe_dump({**resolved, "versions": plan.manifest.versions}, sort_keys=False, default_flow_style=None)
-    write_atomically(plan.settings.output / "config.yaml", text)
+    configs = {study.name: study.config for study in reversed(plan.manifest.studies)}
+    axes: dict[str, dict[Any, None]] = defaultdict(dict)
+    for axis in (axis for study in plan.manifest.studies for axis in study.axes):
+        axes[f"{axis.kind}.{axis.name}.{axis.key}"][axis.value] = None
+    varied = {"axes": {path: list(values) for path, values in axes.items()}} if axes else {}
+    resolved = {"studies": dict(reversed(configs.items()))} if len(configs) > 1 else next(iter(configs.values()))
+    content = {**resolved, **varied, "versions": plan.manifest.versions}
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text = yaml.dump(content, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    try:
+        write_atomically(plan.settings.output / "config.yaml", text)
+    except FileInUse:
+        observer.note("config.yaml is open in another program, and still describes the earlier run.")
 
 
-def _work_through(schedule: Schedule, execute: Executor, observer: Observer) -> None:
+def _work_through(schedule: Schedule, workers: Workers, store: Store, observer: Observer) -> None:
     plan = schedule.plan
-    untried = [
-        candidates
-        for candidates in schedule.pending_by_method()
-        if not candidates[0].component.code.builtin and candidates[0].component.name not in schedule.proven
-    ]
-    for candidates in untried:
-        for piece in _try_out(plan, candidates, execute):
-            _store(plan, piece)
-    if untried:
-        schedule = Schedule(plan)
+    if untried := schedule.untried():
+        for candidates in untried:
+            for piece in _try_out(schedule, candidates, workers):
+                store.add(piece)
+        retries, schedule = schedule.retries, Schedule(plan)
+        schedule.retries = retries
+    costs = {series.name: schedule.seconds(series) for series in schedule.pending}
     total, done = schedule.total_seconds(), 0.0
     observer.progress(0.0)
-    with contextlib.closing(execute(schedule.tasks())) as results:
+    with contextlib.closing(workers.perform(schedule.tasks(workers.count))) as results:
         for pieces in results:
             for piece in pieces:
-                _store(plan, piece)
-                done += len(piece.outcome.pvalues) * schedule.seconds(plan.series[piece.series])
-            observer.progress(min(done / total, 0.999))
+                if piece.only is not None:
+                    store.mend(piece, schedule.retries[piece.series, piece.start, piece.stop][0])
+                    continue
+                store.add(piece)
+                done += (piece.stop - piece.start) * costs[piece.series]
+                if not plan.series[piece.series].component.code.builtin:
+                    schedule.observe(piece)
+            if done:
+                observer.progress(min(done / total, 0.999))
     observer.progress(1.0)
 
 
-def _try_out(plan: Plan, candidates: list[Series], execute: Executor) -> list[Piece]:
+def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers) -> list[Piece]:
     """A few replications of a user's method, across the grid, until one succeeds. They also show its speed."""
     chosen, pieces = spread(candidates, _TRIAL_SCENARIOS), []
-    each = min(-(-_TRIAL_REPLICATIONS // len(chosen)), plan.settings.replications)
+    each = min(-(-_TRIAL_REPLICATIONS // len(chosen)), schedule.plan.settings.replications)
     for start in range(0, each, _TRIAL_CHUNK):
-        tasks = [plan.task([series], start, min(start + _TRIAL_CHUNK, each)) for series in chosen]
-        pieces += [piece for (piece,) in execute(tasks)]
-        if not all(np.isnan(piece.outcome.pvalues).all() for piece in pieces):
+        stop = min(start + _TRIAL_CHUNK, each)
+        # The check for reproducibility costs two calls, so few scenarios get it.
+        tasks = (schedule.task([series], start, stop, trial=i < 2) for i, series in enumerate(chosen))
+        for (piece,) in workers.perform(tasks):
+            schedule.observe(piece)
+            pieces.append(piece)
+        if not all(np.isnan(piece.answer.outcome.values).all() for piece in pieces):
             return pieces
-    outcome = pieces[0].outcome
+    outcome, component = pieces[0].answer.outcome, chosen[0].component
     raise RunError(
-        f"The method {chosen[0].component.name!r} failed in all of its first "
+        f"The {component.kind} {component.name!r} failed in all of its first "
         f"{plural(each * len(chosen), 'replication')}, so the run stops.\n"
         f"{outcome.traceback or next(iter(outcome.errors.values()))}".rstrip()
-    )
-
-
-def _store(plan: Plan, piece: Piece) -> None:
-    series, outcome = plan.series[piece.series], piece.outcome
-    hypotheses = [hypothesis.name for hypothesis in series.design.hypotheses]
-    names = series.scenario.id, series.component.name, hypotheses, series.method.parameters
-    texts = {"error": outcome.errors, "warning": outcome.warnings}
-    write_chunk(
-        plan.settings.output, series.name, piece.start, names, outcome.pvalues, texts, outcome.degenerate, piece.seconds
     )

@@ -1,22 +1,25 @@
 """What is still to compute, what it will cost, and how it is cut into tasks."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from mcvsim.simulation.plan import Plan, Series
-from mcvsim.simulation.task import Piece, Task, perform
-from mcvsim.storage.chunks import Chunk, gaps, list_chunks, seconds_of
+from mcvsim.simulation.sandbox import Pace
+from mcvsim.simulation.task import VALUES_AT_ONCE, Piece, Task
+from mcvsim.storage.chunks import Chunk, environmental_failures, gaps, list_chunks, seconds_of, slowest_of
 
 T = TypeVar("T")
 
 # A crash loses about this much of each worker's time; shorter chunks would spend it on files instead.
 _SECONDS_PER_CHUNK = 1.0
 _LONGEST_CHUNK = 2000
-_VALUES_PER_CHUNK = 1_000_000
+# On a large cluster, tasks grow until the parent has this long for each series of a task, which is ample.
+_PARENT_SECONDS, _PARENT_SECONDS_PER_SERIES = 0.02, 0.005
+_TASKS_PER_WORKER = 4  # but no further than leaves each worker this many, so that all finish together
 # A small study is cut finer, so that it occupies several workers and its timings have a spread.
 _FEW_SERIES = 200
 
@@ -27,23 +30,34 @@ def spread(items: Sequence[T], most: int) -> list[T]:
 
 
 class Schedule:
-    """The state of the output folder when this was made."""
+    """The state of the output folder when this was made. With `retry`, failures of the environment count as work."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, retry: bool = False) -> None:
         self.plan = plan
         self.missing: dict[str, list[tuple[int, int]]] = {}
+        self.retries: dict[tuple[str, int, int], tuple[Chunk, list[int]]] = {}  # by series and range
         self.damaged: list[Chunk] = []
-        self.proven: set[str] = set()  # users' methods that have stored results
-        self._measured: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(2))
+        self.proven: set[tuple[str, str]] = set()  # users' methods that have stored results
+        self._measured: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(2))
+        self._paces: dict[tuple[str, str], dict[str, Pace]] = defaultdict(dict)  # by method, then by series
         for series in plan.series.values():
             intact: list[Chunk] = []
             for chunk in list_chunks(plan.settings.output, series.name):
                 (self.damaged if chunk.intact_bytes() is None else intact).append(chunk)
             if ranges := gaps(intact, plan.settings.replications):
                 self.missing[series.name] = ranges
-            if intact and not series.component.code.builtin:
-                self.proven.add(series.component.name)
-                self._measure(series, seconds_of(intact[0].read([])), intact[0].stop - intact[0].start)
+            if not series.component.code.builtin:
+                for chunk in intact if retry else intact[:1]:
+                    self._learn_from(series, chunk, retry)
+
+    def _learn_from(self, series: Series, chunk: Chunk, retry: bool) -> None:
+        if (table := chunk.read(["replication", "error"])) is None:
+            return
+        failed = environmental_failures(table)
+        self.proven.add(_key(series))
+        self._measure(series, seconds_of(table), slowest_of(table), chunk.stop - chunk.start - len(failed))
+        if retry and (wanted := [number for number in failed if number < self.plan.settings.replications]):
+            self.retries[series.name, chunk.start, chunk.stop] = chunk, wanted
 
     @property
     def pending(self) -> list[Series]:
@@ -52,57 +66,101 @@ class Schedule:
     def pending_by_method(self) -> list[list[Series]]:
         grouped = defaultdict(list)
         for series in self.pending:
-            grouped[series.component.name].append(series)
+            grouped[_key(series)].append(series)
         return list(grouped.values())
+
+    def untried(self) -> list[list[Series]]:
+        """The pending series of each of the user's methods that has no stored result."""
+        own = [candidates for candidates in self.pending_by_method() if not candidates[0].component.code.builtin]
+        return [candidates for candidates in own if _key(candidates[0]) not in self.proven]
 
     def count(self, series: Series) -> int:
         return sum(stop - start for start, stop in self.missing.get(series.name, ()))
 
     @property
     def remaining(self) -> int:
-        """The replications still to compute, over all series."""
+        """The replications that have no stored result, over all series."""
         return sum(map(self.count, self.pending))
 
     def observe(self, piece: Piece) -> None:
-        self._measure(self.plan.series[piece.series], piece.seconds, len(piece.outcome.pvalues))
+        answer = piece.answer
+        self._measure(self.plan.series[piece.series], answer.seconds, answer.slowest, len(answer.outcome.values))
 
-    def _measure(self, series: Series, seconds: float, replications: int) -> None:
-        self._measured[series.component.name] += seconds, replications * series.method.seconds(series.design)
+    def _measure(self, series: Series, seconds: float, slowest: float, replications: int) -> None:
+        if replications and seconds:
+            self._measured[_key(series)] += seconds, replications * series.method.seconds(series.design)
+            known = self._paces[_key(series)].get(series.name)
+            self._paces[_key(series)][series.name] = Pace(
+                seconds / replications, max(slowest, known.slowest if known else 0)
+            )
+
+    def _pace(self, series: Series) -> Pace | None:
+        """Its own or, generously, that of another scenario: time may grow as the cube of the data."""
+        known = self._paces[_key(series)].copy()
+        if series.name in known or not known:
+            own = known.get(series.name)
+            return own and replace(own, slowest=max(own.slowest, next(iter(known.values())).slowest))
+        name, pace = next(iter(known.items()))
+        growth = max(1.0, _values(series) / _values(self.plan.series[name])) ** 3
+        return Pace(growth * pace.average, growth * pace.slowest)
 
     def seconds(self, series: Series) -> float:
         """For one replication: the method's own guess, corrected by what was measured."""
-        actual, guessed = self._measured[series.component.name]
+        actual, guessed = self._measured[_key(series)]
         return series.method.seconds(series.design) * (actual / guessed if guessed else 1.0)
 
     def total_seconds(self) -> float:
         return sum(self.count(series) * self.seconds(series) for series in self.pending)
 
-    def compile_kernels(self) -> None:
-        """Try each built-in method on its smallest scenario, so that workers find the kernels in the cache."""
-        for candidates in self.pending_by_method():
-            if candidates[0].component.code.builtin:
-                smallest = min(candidates, key=lambda series: sum(series.design.sizes) * series.design.d)
-                perform(replace(self.plan.task([smallest], 0, 1), resamples=16))
+    def warm_up_tasks(self) -> list[Task]:
+        """One replication of each built-in method on its smallest scenarios, so that all kernels get compiled."""
+        smallest = {}
+        for series in sorted(self.pending, key=_values, reverse=True):
+            if series.component.code.builtin:
+                smallest[_key(series), series.design.d == 1] = series
+        brief = replace(self.plan.settings.effort, resamples=16)
+        return [replace(self.plan.task([series], 0, 1), effort=brief) for series in smallest.values()]
 
-    def batches(self) -> list[tuple[list[Series], list[range]]]:
-        """Series that miss the same replications of the same data, with their chunks' starts. Slowest first."""
+    def batches(self) -> list[list[Series]]:
+        """Series that miss the same replications of the same data. Slowest first."""
         together = defaultdict(list)
         for series in self.pending:
-            together[series.scenario.id, series.design.hypotheses, tuple(self.missing[series.name])].append(series)
-        ordered = sorted(together.values(), key=lambda batch: -sum(map(self.seconds, batch)))
-        return [(batch, [self._cut(batch, *gap) for gap in self.missing[batch[0].name]]) for batch in ordered]
+            together[series.scenario, series.design.hypotheses, tuple(self.missing[series.name])].append(series)
+        return sorted(together.values(), key=lambda batch: -sum(map(self.seconds, batch)))
 
-    def tasks(self) -> Iterator[Task]:
-        for batch, ranges in self.batches():
-            for starts in ranges:
-                yield from (self.plan.task(batch, start, min(start + starts.step, starts.stop)) for start in starts)
+    def task(self, batch: list[Series], start: int, stop: int, **options: Any) -> Task:
+        paces = {one.name: pace for one in batch if not one.component.code.builtin and (pace := self._pace(one))}
+        return self.plan.task(batch, start, stop, paces=paces, **options)
 
-    def _cut(self, batch: list[Series], start: int, stop: int) -> range:
+    def tasks(self, workers: Callable[[], int]) -> Iterator[Task]:
+        """Each is cut when it is asked for, to suit the number of workers at that moment."""
+        for (name, start, stop), (_, numbers) in self.retries.items():
+            yield self.task([self.plan.series[name]], start, stop, only=tuple(numbers))
+        left = self.total_seconds()
+        for batch in self.batches():
+            for start, stop in self.missing[batch[0].name]:
+                whole = stop - start
+                while start < stop:
+                    length = self.chunk_length(batch, whole, workers(), left)
+                    if not self.plan.settings.chunk_size:  # equal parts, rather than a short last one
+                        length = -(-(stop - start) // -(-(stop - start) // length))
+                    yield self.task(batch, start, min(start + length, stop))
+                    start, left = start + length, left - length * sum(map(self.seconds, batch))
+
+    def chunk_length(self, batch: list[Series], whole: int, workers: int, seconds_left: float) -> int:
         if self.plan.settings.chunk_size:
-            return range(start, stop, self.plan.settings.chunk_size)
-        values = sum(batch[0].design.sizes) * batch[0].design.d
-        by_time = _SECONDS_PER_CHUNK / max(sum(map(self.seconds, batch)), 1e-9)
-        longest = max(1, int(min(by_time, _VALUES_PER_CHUNK / values, _LONGEST_CHUNK)))
-        fewest = min(4, _FEW_SERIES // len(self.missing), (stop - start) // 10)
-        pieces = max(-(-(stop - start) // longest), fewest)
-        return range(start, stop, -(-(stop - start) // pieces))
+            return self.plan.settings.chunk_size
+        workers, each = max(workers, 1), max(sum(map(self.seconds, batch)), 1e-9)
+        usual = min(_SECONDS_PER_CHUNK / each, VALUES_AT_ONCE / _values(batch[0]), _LONGEST_CHUNK)
+        feeding_all = workers * (_PARENT_SECONDS + len(batch) * _PARENT_SECONDS_PER_SERIES)
+        grown = min(feeding_all, seconds_left / (_TASKS_PER_WORKER * workers)) / each
+        fewest = max(1, min(4, _FEW_SERIES // len(self.missing), whole // 10))
+        return max(1, min(int(max(usual, grown)), -(-whole // fewest)))
+
+
+def _key(series: Series) -> tuple[str, str]:
+    return series.component.kind, series.component.name
+
+
+def _values(series: Series) -> int:
+    return sum(series.design.sizes) * series.design.d

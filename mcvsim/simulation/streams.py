@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from mcvsim.compiled.indices import spawn
-from mcvsim.components.fingerprint import digest
+from mcvsim.digests import digest
 
 VERSION = 1  # raise it when any seed below, or the way that kernels draw indices, changes
 
@@ -19,16 +19,16 @@ def signature() -> str:
     return f"{VERSION}-{digest([f'{values.sum():.9g}' for values in (*draws, rng.random(99))], 8)}"
 
 
-def _seeds(identity: list[object], start: int, stop: int) -> np.ndarray:
-    return spawn([int(digest(identity), 16)], np.arange(start, stop))[0]
+def _seeds(identity: list[object], replications: np.ndarray) -> np.ndarray:
+    return spawn([int(digest(identity), 16)], replications)[0]
 
 
-def data_seeds(seed: int, scenario: str, start: int, stop: int) -> np.ndarray:
-    return _seeds([seed, scenario], start, stop)
+def data_seeds(seed: int, scenario: str, replications: np.ndarray) -> np.ndarray:
+    return _seeds([seed, scenario], replications)
 
 
-def method_seeds(seed: int, scenario: str, method: str, start: int, stop: int) -> np.ndarray:
-    return _seeds([seed, scenario, method], start, stop)
+def method_seeds(seed: int, scenario: str, method: str, replications: np.ndarray) -> np.ndarray:
+    return _seeds([seed, scenario, method], replications)
 
 
 def generators(seeds: np.ndarray, reuse: bool) -> Iterator[np.random.Generator]:

@@ -8,6 +8,7 @@ from mcvsim.components.component import Component
 from mcvsim.inference.contrasts import Hypothesis, crossed
 from mcvsim.methods.protocol import Design
 from mcvsim.simulation.scenario import Scenario
+from mcvsim.storage.manifest import Axis
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ class Settings:
     n_jobs: int
     chunk_size: int | None
     backend: Backend
+    timeout: float | str | None
+
+    @property
+    def effort(self) -> "Effort":
+        return Effort(self.resamples, self.stop_above, round(1 - self.alpha, 12))
+
+    @property
+    def runs_here(self) -> bool:
+        return self.n_jobs == 1 and self.backend.name == "local"
 
 
 @dataclass(frozen=True)
@@ -47,13 +57,35 @@ class Study:
     contrasts: tuple[Hypothesis, ...] = ()
     layout: dict[str, Any] = field(default_factory=dict)
     config: dict[str, Any] = field(default_factory=dict)
+    overridden: tuple[str, ...] = ()  # the settings that were changed from their files, as KIND.NAME.KEY
+    estimators: tuple[Component, ...] = ()
+    axes: tuple[Axis, ...] = ()  # where it stands among the studies of its name
+    doubts: tuple[str, ...] = ()
+    pilot: str = ""  # describes the pilot data
 
     def hypotheses(self, scenario: Scenario) -> tuple[Hypothesis, ...]:
-        return self.contrasts or crossed(scenario.levels)
+        return self.contrasts or (crossed(scenario.levels) if len(scenario.sizes) > 1 else ())
 
 
-def design_of(
-    scenario: Scenario, hypotheses: tuple[Hypothesis, ...], resamples: int, stop_above: float | None
-) -> Design:
-    distributions = tuple(distribution.instance for distribution in scenario.distribution)
-    return Design(scenario.sizes, scenario.d, hypotheses, resamples, stop_above, distributions, scenario.truth)
+@dataclass(frozen=True)
+class Effort:
+    """The settings of a run that methods see."""
+
+    resamples: int
+    stop_above: float | None
+    confidence: float
+
+
+def design_of(scenario: Scenario, hypotheses: tuple[Hypothesis, ...], effort: Effort) -> Design:
+    return Design(
+        scenario.sizes,
+        scenario.d,
+        hypotheses,
+        effort.resamples,
+        effort.stop_above,
+        tuple(distribution.instance for distribution in scenario.distribution),
+        scenario.truth,
+        scenario.conditions,
+        effort.confidence,
+        scenario.bulk_mcv,
+    )

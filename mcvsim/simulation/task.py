@@ -1,20 +1,28 @@
 """The unit of work that travels to a worker: some methods on a range of replications of one scenario."""
 
-import time
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field, replace
 from functools import cache
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 import mcvsim
 from mcvsim.components.component import Component
+from mcvsim.components.loading import forget_changed_modules
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
+from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Outcome
-from mcvsim.methods.user import as_method
+from mcvsim.methods.user import UserCode
 from mcvsim.simulation import streams
+from mcvsim.simulation.guest import Answer, Request, answer
+from mcvsim.simulation.sandbox import Pace, Sandbox, Watch
 from mcvsim.simulation.scenario import Scenario
-from mcvsim.simulation.study import design_of
+from mcvsim.simulation.study import Effort, design_of
+
+VALUES_AT_ONCE = 1_000_000  # of simulated data in memory
+_thread = threading.local()  # the run that a worker's thread serves, and its sandbox
 
 
 def software() -> str:
@@ -23,15 +31,26 @@ def software() -> str:
 
 @dataclass(frozen=True)
 class Task:
+    """Dictionaries are keyed by the series that a method fills."""
+
+    run: str  # tells this run's tasks from those of earlier ones, whose code may have been edited since
     scenario: Scenario
     hypotheses: tuple[Hypothesis, ...]
-    methods: dict[str, Component]  # by the series that each fills
+    methods: dict[str, Component]
     start: int
     stop: int
     seed: int
-    resamples: int
-    stop_above: float | None
+    effort: Effort
     software: str
+    timeout: float | str | None
+    in_process: frozenset[str]  # the user's methods that cannot go into a sandbox
+    paces: dict[str, Pace] = field(default_factory=dict)
+    only: tuple[int, ...] | None = None  # the replications to repeat, of a stored chunk with this range
+    trial: bool = False
+
+    @property
+    def replications(self) -> np.ndarray:
+        return np.arange(self.start, self.stop) if self.only is None else np.array(self.only)
 
 
 @dataclass(frozen=True)
@@ -40,8 +59,9 @@ class Piece:
 
     series: str
     start: int
-    outcome: Outcome
-    seconds: float
+    stop: int
+    only: tuple[int, ...] | None
+    answer: Answer
 
 
 @cache
@@ -49,18 +69,48 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def end_run() -> None:
+    """End this thread's sandbox."""
+    if hasattr(_thread, "run"):
+        _thread.sandbox.close()
+        del _thread.run
+
+
+def _sandbox_for(run: str) -> Sandbox:
+    if getattr(_thread, "run", None) != run:
+        end_run()
+        forget_changed_modules()
+        _thread.run, _thread.sandbox = run, Sandbox()
+    return _thread.sandbox
+
+
 def perform(task: Task) -> list[Piece]:
     if task.software != software():
         raise InputError(f"A worker has {software()}, but this run has {task.software}. Install the same on both.")
-    # The workers already fill the cores, and the Dask backend cannot limit threads from outside.
+    sandbox, scenario, numbers = _sandbox_for(task.run), task.scenario, task.replications
+    design = design_of(scenario, task.hypotheses, task.effort)
+    methods = {series: as_method(component) for series, component in task.methods.items()}
+    answers = {
+        name: Answer(Outcome(np.full((len(numbers), *m.value_shape(design)), np.nan))) for name, m in methods.items()
+    }
+    step = max(1, VALUES_AT_ONCE // (sum(design.sizes) * design.d))
+    # The workers already fill the cores, and a cluster cannot limit threads from outside.
     with _thread_pools().limit(limits=1):
-        scenario, pieces = task.scenario, []
-        samples = scenario.draw(task.seed, task.start, task.stop)
-        design = design_of(scenario, task.hypotheses, task.resamples, task.stop_above)
-        for series, component in task.methods.items():
-            method = as_method(component)
-            seeds = streams.method_seeds(task.seed, scenario.id, component.name, task.start, task.stop)
-            began = time.perf_counter()
-            outcome = method.test(samples, design, seeds)
-            pieces.append(Piece(series, task.start, outcome, time.perf_counter() - began))
-    return pieces
+        for first in range(0, len(numbers), step):
+            some = numbers[first : first + step]
+            samples = scenario.draw(task.seed, some)
+            for series, component in task.methods.items():
+                seeds = streams.method_seeds(task.seed, scenario.id, component.name, some)
+                request = Request(component, samples, design, seeds)
+                if isinstance(methods[series], UserCode) and series not in task.in_process:
+                    request = replace(
+                        request, design=replace(design, distributions=(), bulk_mcv=None), repeat=task.trial
+                    )
+                    watch = Watch(task.timeout, task.paces.get(series), component.name, f"({scenario})", some)
+                    found = sandbox.answer(request, methods[series].value_shape(design), watch)
+                else:
+                    found = answer(request)
+                answers[series].insert(first, found)
+    for found in answers.values():
+        found.files |= scenario.files_used()
+    return [Piece(series, task.start, task.stop, task.only, found) for series, found in answers.items()]

@@ -1,5 +1,6 @@
 """The start of a local worker. It imports nothing heavy, so that it takes effect at once."""
 
+import contextlib
 import gc
 import os
 import signal
@@ -7,19 +8,23 @@ import threading
 import time
 from importlib import import_module
 
+import psutil
+
 
 def serve_only(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when the parent does, even if it was killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000)  # importing the libraries makes many objects and no garbage
-    if os.name == "posix":  # elsewhere the parent's id outlives it
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    # os.getppid would not do: on Windows it keeps naming a parent that has ended.
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    os._exit(1)
 
 
 def preload(module: str) -> None:

@@ -1,5 +1,6 @@
-"""Chunks: the p-values of one method on a range of replications of one scenario, in one Parquet file each."""
+"""Chunks: Parquet files, each with the results of one method or estimator on some replications of one scenario."""
 
+import contextlib
 import hashlib
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,6 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from mcvsim.choices import ESTIMATE_FIELDS
+from mcvsim.errors import ENVIRONMENTAL
 from mcvsim.storage.files import write_atomically
 
 PVALUES = "pvalues"
@@ -45,6 +48,11 @@ def seconds_of(table: pa.Table) -> float:
     return float(table.schema.metadata[b"seconds"])
 
 
+def slowest_of(table: pa.Table) -> float:
+    """The time of the slowest replication of a user's method; 0 where it was not measured."""
+    return float(table.schema.metadata.get(b"slowest", 0))
+
+
 def _checksum(folder: Path, start: int, stop: int, raw: bytes) -> str:
     # With the place, so that a file copied in from another series does not pass.
     return hashlib.sha256(f"{folder.name}/{start}-{stop}/".encode() + raw).hexdigest()[:16]
@@ -56,6 +64,10 @@ def list_chunks(root: Path, series: str) -> list[Chunk]:
     return sorted(Chunk(int(match[1]), int(match[2]), match[3], folder) for match in matches if match)
 
 
+def has_chunks(root: Path) -> bool:
+    return any(_NAME.fullmatch(path.name) for path in root.glob(f"{PVALUES}/*/*.parquet"))
+
+
 def gaps(chunks: Iterable[Chunk], replications: int) -> list[tuple[int, int]]:
     """The ranges of replications that sorted chunks do not cover."""
     missing, reached = [], 0
@@ -65,35 +77,82 @@ def gaps(chunks: Iterable[Chunk], replications: int) -> list[tuple[int, int]]:
     return [(start, stop) for start, stop in [*missing, (reached, replications)] if start < stop]
 
 
-def write_chunk(
-    root: Path,
-    series: str,
-    start: int,
+def make_table(
     names: tuple[str, str, Sequence[str], Sequence[str]],
+    replications: np.ndarray,
     pvalues: np.ndarray,
     texts: Mapping[str, Mapping[tuple[int, int], str]],
     degenerate: np.ndarray | None,
-    seconds: float,
-) -> None:
-    """Store pvalues[replication, hypothesis, parameter]; `names`: scenario, method, hypotheses, parameters."""
+) -> pa.Table:
+    """The rows for pvalues[replication, hypothesis, parameter]; `names`: scenario, method, hypotheses, parameters."""
     scenario, method, hypotheses, parameters = names
-    replication, hypothesis, parameter = np.indices(pvalues.shape).reshape(3, -1)
-    columns = {
-        "scenario": pa.repeat(scenario, pvalues.size),
-        "method": pa.repeat(method, pvalues.size),
-        "replication": start + replication,
-        "hypothesis": pa.array(hypotheses).take(hypothesis),
-        "parameter": pa.array(parameters).take(parameter),
-        "pvalue": pvalues.ravel(),
-        **{column: _text_column(found, pvalues.shape) for column, found in texts.items()},
-        "degenerate": np.zeros(pvalues.size, np.int64) if degenerate is None else degenerate[replication],
-    }
+    position, hypothesis, parameter = np.indices(pvalues.shape).reshape(3, -1)
+    return pa.table(
+        {
+            "scenario": pa.repeat(scenario, pvalues.size),
+            "method": pa.repeat(method, pvalues.size),
+            "replication": replications[position].astype(np.int64),
+            "hypothesis": pa.array(hypotheses).take(hypothesis),
+            "parameter": pa.array(parameters).take(parameter),
+            "pvalue": pvalues.ravel(),
+            **{column: _text_column(found, pvalues.shape) for column, found in texts.items()},
+            "degenerate": np.zeros(pvalues.size, np.int64) if degenerate is None else degenerate[position],
+        }
+    )
+
+
+def make_estimates_table(
+    names: tuple[str, str, Sequence[str]],
+    replications: np.ndarray,
+    values: np.ndarray,
+    texts: Mapping[str, Mapping[tuple[int, int], str]],
+) -> pa.Table:
+    """The rows for values[replication, group, parameter × field]; `names`: scenario, estimator, parameters."""
+    scenario, estimator, parameters = names
+    shape = (*values.shape[:2], len(parameters))
+    position, group, parameter = np.indices(shape).reshape(3, -1)
+    return pa.table(
+        {
+            "scenario": pa.repeat(scenario, position.size),
+            "estimator": pa.repeat(estimator, position.size),
+            "replication": replications[position].astype(np.int64),
+            "group": group + 1,
+            "parameter": pa.array(parameters).take(parameter),
+            **dict(zip(ESTIMATE_FIELDS, values.reshape(-1, len(ESTIMATE_FIELDS)).T, strict=True)),
+            **{column: _text_column(found, shape) for column, found in texts.items()},
+        }
+    )
+
+
+def write_chunk(
+    root: Path, series: str, start: int, stop: int, table: pa.Table, seconds: float, slowest: float
+) -> Chunk:
     sink = pa.BufferOutputStream()
-    table = pa.table(columns, metadata={"seconds": repr(seconds)})
-    repetitive = [column for column in columns if column not in ("replication", "pvalue")]
+    table = table.replace_schema_metadata({"seconds": repr(float(seconds)), "slowest": repr(float(slowest))})
+    repetitive = [field.name for field in table.schema if field.type == pa.string() or field.name == "degenerate"]
     pq.write_table(table, sink, compression="zstd", use_dictionary=repetitive, write_statistics=False)
-    raw, folder, stop = sink.getvalue().to_pybytes(), root / PVALUES / series, start + len(pvalues)
-    write_atomically(Chunk(start, stop, _checksum(folder, start, stop, raw), folder).path, raw)
+    raw, folder = sink.getvalue().to_pybytes(), root / PVALUES / series
+    chunk = Chunk(start, stop, _checksum(folder, start, stop, raw), folder)
+    write_atomically(chunk.path, raw)
+    return chunk
+
+
+def replace_rows(root: Path, chunk: Chunk, rows: pa.Table, seconds: float) -> None:
+    """Put new results for some replications in the place of their stored ones."""
+    if (old := chunk.read()) is None:
+        return
+    kept = old.filter(~np.isin(old["replication"].to_numpy(), rows["replication"].to_numpy()))
+    table = pa.concat_tables([kept, rows.cast(kept.schema)]).sort_by("replication")
+    times = seconds_of(old) + seconds, slowest_of(old)
+    if write_chunk(root, chunk.folder.name, chunk.start, chunk.stop, table, *times) != chunk:
+        with contextlib.suppress(OSError):
+            chunk.path.unlink()
+
+
+def environmental_failures(table: pa.Table) -> list[int]:
+    """The replications that failed for a reason other than their data, and deserve another try."""
+    failed = table.select(["replication", "error"]).drop_null().to_pydict()
+    return sorted({r for r, error in zip(*failed.values(), strict=True) if ENVIRONMENTAL.match(error)})
 
 
 def _text_column(found: Mapping[tuple[int, int], str], shape: tuple[int, ...]) -> pa.Array:

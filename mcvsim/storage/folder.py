@@ -1,13 +1,14 @@
 """Taking an output folder for one run."""
 
 import contextlib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from mcvsim.errors import InputError
-from mcvsim.storage.chunks import PVALUES
+from mcvsim.storage.chunks import PVALUES, has_chunks
 from mcvsim.storage.files import TEMPORARY
 from mcvsim.storage.manifest import MANIFEST, DamagedManifest, Manifest, read_manifest
 
@@ -20,12 +21,21 @@ def check_usable(folder: Path, mark: str = MANIFEST) -> None:
     """Refuse a folder that holds files but not our mark."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. The output must be a folder.")
-    if not folder.exists() or (folder / mark).exists():
+    if not folder.exists() or (folder / mark).exists() or (mark == MANIFEST and has_chunks(folder)):
         return
     foreign = sorted(path.name for path in folder.iterdir() if path.name not in _HARMLESS and path.suffix != TEMPORARY)
     if foreign:
         listed = ", ".join(foreign[:3]) + (", ..." if len(foreign) > 3 else "")
         raise InputError(f"{folder} holds other files ({listed}), and is left as it is. Choose a new or empty folder.")
+
+
+def job_folders(sweep: Path) -> list[Path]:
+    """The results folders directly below a folder, in the order of their numbers."""
+
+    def natural_order(job: Path) -> list[object]:
+        return [float(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", job.name))]
+
+    return sorted((path.parent for path in sweep.glob(f"*/{MANIFEST}")), key=natural_order)
 
 
 def previous_manifest(folder: Path) -> Manifest | None:

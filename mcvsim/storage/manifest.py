@@ -5,14 +5,15 @@ and a migration in `read_manifest`.
 """
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from mcvsim.errors import InputError
+from mcvsim.storage.chunks import has_chunks
 from mcvsim.storage.files import write_atomically
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "mcvsim.json"
 
 
@@ -27,6 +28,7 @@ class StoredMethod:
     parameters: list[str]
     stop_above: float | None  # p-values above this are stored as 1
     recipe: dict[str, Any]
+    least_pvalue: float  # that its number of resamples allows
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,20 @@ class StoredScenario:
     recipe: dict[str, Any]
     series: dict[str, str]  # by method: the folder of its chunks
     is_null: dict[str, list[list[bool]]]  # by method: [hypothesis][parameter]
+    inside_null: dict[str, list[list[bool]]]  # likewise, for one-sided methods: whether it lies off the boundary
+    estimator_series: dict[str, str] = field(default_factory=dict)
+    truth: dict[str, list[list[float]]] = field(default_factory=dict)  # by estimator: [group][parameter]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One value of a setting that a study varies. `column` is its name in tables."""
+
+    column: str
+    kind: str
+    name: str
+    key: str
+    value: Any
 
 
 @dataclass(frozen=True)
@@ -48,6 +64,16 @@ class StoredStudy:
     methods: list[StoredMethod]
     scenarios: list[StoredScenario]
     config: dict[str, Any]
+    overridden: list[str] = field(default_factory=list)  # the settings changed from their files, as KIND.NAME.KEY
+    doubts: list[str] = field(default_factory=list)
+    estimators: list[StoredMethod] = field(default_factory=list)
+    axes: list[Axis] = field(default_factory=list)  # a study with axes is stored once for each of their combinations
+    pilot: str = ""  # describes the pilot data
+
+    def axis_values(self, scenario: StoredScenario, kind: str, name: str) -> dict[str, Any]:
+        """By column, of the axes that concern this method or estimator in this scenario."""
+        concerned = {*scenario.recipe, f"{kind} {name}"}
+        return {axis.column: axis.value for axis in self.axes if f"{axis.kind} {axis.name}" in concerned}
 
 
 @dataclass(frozen=True)
@@ -60,14 +86,22 @@ class Manifest:
     bold: str
     studies: list[StoredStudy]
     job: str = ""  # the overrides that tell a job of a sweep from the others
+    command_line: str = ""
+    started: float = 0.0  # seconds since 1970
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    write_atomically(folder / MANIFEST, json.dumps({"format": FORMAT, **asdict(manifest)}, default=repr) + "\n")
+    write_atomically(folder / MANIFEST, json.dumps({"format": FORMAT, **vars(manifest)}, default=_as_json) + "\n")
+
+
+def _as_json(value: Any) -> Any:
+    return vars(value) if isinstance(value, StoredStudy | StoredMethod | StoredScenario | Axis) else repr(value)
 
 
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
+    if not path.is_file() and has_chunks(folder):
+        raise DamagedManifest(f"{path} is missing. Repeat the command that made the folder; no work is lost.")
     if not path.is_file():
         state = "holds no mcvsim results" if folder.is_dir() else "is not a folder"
         raise InputError(f"{folder} {state}. Give the output folder of `mcvsim run` or `mcvsim reproduce`.")
@@ -79,6 +113,8 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{folder} has results format {version}, from a newer mcvsim; this one reads up to {FORMAT}. "
                 "Upgrade mcvsim, or choose another folder."
             )
+        if version == 1:
+            _migrate_from_1(content, path.stat().st_mtime)
         return Manifest(**{**content, "studies": [_study(study) for study in content["studies"]]})
     except InputError:
         raise
@@ -88,7 +124,25 @@ def read_manifest(folder: Path) -> Manifest:
         raise DamagedManifest(f"{path} is damaged. Repeat the command that made the folder; no work is lost.") from None
 
 
+def _migrate_from_1(content: dict[str, Any], modified: float) -> None:
+    """Work out what format 1 did not store. Its chunks need no change."""
+    content["started"] = modified
+    for study in content["studies"]:
+        one_sided = []
+        for method in study["methods"]:
+            recipe, settings = method["recipe"], method["recipe"]["settings"]
+            built_in = str(settings["_target_"]).startswith("mcvsim.methods.wald_type.")
+            method["least_pvalue"] = 1 / (recipe["resamples"] + 1) if built_in and "resamples" in recipe else 0.0
+            if built_in and settings.get("alternative", "two-sided") != "two-sided":
+                one_sided.append(method["name"])
+        for scenario in study["scenarios"]:
+            # Only equal MCVs are known to lie on the boundary.
+            unequal = len(set(scenario["labels"]["mcv"].split())) > 1
+            nulls = {name: scenario["is_null"][name] for name in one_sided if unequal}
+            scenario["inside_null"] = nulls
+
+
 def _study(content: dict[str, Any]) -> StoredStudy:
-    methods = [StoredMethod(**method) for method in content["methods"]]
-    scenarios = [StoredScenario(**scenario) for scenario in content["scenarios"]]
-    return StoredStudy(**{**content, "methods": methods, "scenarios": scenarios})
+    kinds = {"methods": StoredMethod, "estimators": StoredMethod, "scenarios": StoredScenario, "axes": Axis}
+    lists: dict[str, Any] = {key: [kind(**entry) for entry in content.get(key, [])] for key, kind in kinds.items()}
+    return StoredStudy(**content | lists)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from mcvsim.configuration.compose import compose
+from mcvsim.configuration.compose import Composed, compose
 from mcvsim.errors import InputError, check_between, unknown
-from mcvsim.reporting.results import read_results
+from mcvsim.reporting.results import fewest_resamples, read_results
 from mcvsim.simulation.plan import Plan
 from mcvsim.simulation.runner import Observer, simulate
-from mcvsim.workflows.run import study_job
+from mcvsim.workflows.jobs import study_job
 
 LARGEST_GROUP = 5000
+_SPARE_ROWS = 3  # the search starts at d plus this
 _BRACKETING_REPLICATIONS = 200
+Sizes = int | list[int] | None  # None for those of the pilot data
 
 
 @dataclass(frozen=True)
@@ -32,18 +34,25 @@ class Rate:
 
 @dataclass(frozen=True)
 class Power:
-    """`size` is the rate with every group at the last group's MCV. `size_range`: 95% interval of the group size."""
+    """`size` is the rate with every group at the last group's MCV. `size_range`: 95% interval of the group size.
+
+    `power` is None if the MCVs have no effect. `at_floor` says that the answer is just the smallest size tried.
+    """
 
     hypothesis: str
     sizes: list[int]
-    power: Rate
+    power: Rate | None
     size: Rate
     size_range: tuple[int, int] | None = None
+    at_floor: bool = False
+    mcv: list[float] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Question:
-    """`grid` has one entry for each key of a study's grid but `sizes`; `settings` are keys of a run."""
+    """`grid` has one entry for some keys of a study's grid; `settings` are other keys of its config."""
 
     grid: dict[str, Any]
     method: str
@@ -54,60 +63,92 @@ class Question:
 
 
 class _Simulator:
-    def __init__(self, question: Question) -> None:
+    def __init__(self, question: Question, sizes: Sizes) -> None:
         self._question = question
         self._config = compose("config", [], question.folders) | question.settings
         self._config |= {"methods": [question.method], "stop_above": self._config["alpha"]}
-        self.replications = self._config["replications"]
-
-    def plan(self, sizes: int | list[int], output: str | None = None, null: bool = False, **settings: Any) -> Plan:
-        grid: dict[str, Any] = self._question.grid | {"sizes": sizes}
-        if null:
-            grid["mcv"] = [grid["mcv"][-1]] * len(grid["mcv"])
-        config = self._config | settings | {"grid": {key: [entry] for key, entry in grid.items()}, "output": output}
-        return study_job(config, self._question.folders).plan
-
-    def hypothesis(self, sizes: int | list[int]) -> str:
-        """The one asked for, checked to be false: else there is no power to find."""
-        question, (study,) = self._question, self.plan(sizes).manifest.studies
-        (scenario,), (method,) = study.scenarios, study.methods
-        name = question.hypothesis or scenario.hypotheses[0]
-        if name not in scenario.hypotheses:
-            raise unknown("hypothesis", name, scenario.hypotheses)
+        plan = self.plan(sizes)
+        self.replications, self.alpha = plan.settings.replications, plan.settings.alpha
+        (self._study,), self.scenario = plan.manifest.studies, next(iter(plan.series.values())).scenario
+        stored, (method,) = self._study.scenarios[0], self._study.methods
+        self.hypothesis = question.hypothesis or stored.hypotheses[0]
+        if self.hypothesis not in stored.hypotheses:
+            raise unknown("hypothesis", self.hypothesis, stored.hypotheses)
         if question.parameter not in method.parameters:
             raise unknown(f"parameter of {method.name}", question.parameter, method.parameters)
-        if scenario.is_null[method.name][scenario.hypotheses.index(name)][method.parameters.index(question.parameter)]:
-            raise InputError(f"These MCVs have no effect {name!r}, so the test has no power. Give MCVs that differ.")
-        return name
+        if method.least_pvalue > self.alpha:
+            raise InputError(
+                f"{plan.settings.resamples:,} resamples cannot reject at α = {self.alpha:g}. That needs "
+                f"{fewest_resamples(self.alpha):,}, and --resamples "
+                f"{10 * fewest_resamples(self.alpha) + 9} loses little power."
+            )
+        self._place = stored.hypotheses.index(self.hypothesis), method.parameters.index(question.parameter)
+        self.has_effect = not self._is_null(plan)
 
-    def rate(self, sizes: int | list[int], hypothesis: str, **options: Any) -> Rate:
+    def _is_null(self, plan: Plan) -> bool:
+        return plan.manifest.studies[0].scenarios[0].is_null[self._question.method][self._place[0]][self._place[1]]
+
+    def plan(self, sizes: Sizes, output: str | None = None, null: bool = False, **settings: Any) -> Plan:
+        grid: dict[str, Any] = self._question.grid | {"sizes": sizes}
+        if null:
+            grid["mcv"] = [self.scenario.mcv[-1]] * len(self.scenario.mcv)
+        entries = {key: [entry] for key, entry in grid.items() if entry is not None}
+        config = self._config | settings | {"grid": entries, "output": output, "null_mcv": False}
+        return study_job(Composed(config, []), self._question.folders).plan
+
+    def rate(self, sizes: Sizes, **options: Any) -> Rate:
         with TemporaryDirectory(prefix="mcvsim-") as folder:
             simulate(self.plan(sizes, folder, **options), None, Observer())
-            cells = read_results([Path(folder)]).cells
-        cell = cells[(cells["hypothesis"] == hypothesis) & (cells["parameter"] == self._question.parameter)].iloc[0]
+            cells = read_results([Path(folder)]).rates.cells
+        asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self._question.parameter)
+        cell = cells[asked].iloc[0]
         if math.isnan(cell.percent):
             raise InputError(f"The method failed in every replication with sizes {cell.sizes}: {cell.message}")
         return Rate(float(cell.percent), float(cell.mcse), int(cell.failures))
 
-    def answer(self, sizes: int | list[int], hypothesis: str, size_range: tuple[int, int] | None = None) -> Power:
-        listed = sizes if isinstance(sizes, list) else [sizes] * len(self._question.grid["mcv"])
-        power, size = self.rate(sizes, hypothesis), self.rate(sizes, hypothesis, null=True)
-        return Power(hypothesis, listed, power, size, size_range)
+    def answer(self, sizes: Sizes, size_range: tuple[int, int] | None = None, at_floor: bool = False) -> Power:
+        listed = [sizes] * len(self.scenario.sizes) if isinstance(sizes, int) else list(sizes or self.scenario.sizes)
+        power, size = self.rate(sizes) if self.has_effect else None, self.rate(sizes, null=True)
+        warnings = list(self._study.doubts)
+        if not self._is_null(self.plan(sizes, null=True)):
+            warnings.append("Equal MCVs are no null hypothesis for this method here, so its size is really a power.")
+        elif size.percent > 100 * self.alpha + 3 * size.mcse:
+            warnings.append("The test is liberal in this design, so its power is inflated.")
+        notes = [self._study.pilot] if self._study.pilot else []
+        if notes and self._question.grid.get("mcv") is None:
+            warnings.append(
+                "The pilot's own MCVs are uncertain. To plan for the smallest difference that matters, give --mcv."
+            )
+        return Power(
+            self.hypothesis, listed, power, size, size_range, at_floor, list(self.scenario.mcv), notes, warnings
+        )
+
+    def require_effect(self) -> None:
+        if not self.has_effect:
+            raise InputError(
+                f"These MCVs have no effect {self.hypothesis!r}, so the test has no power. Give MCVs that differ."
+            )
 
 
-def power_of(question: Question, sizes: int | list[int]) -> Power:
-    simulator = _Simulator(question)
-    return simulator.answer(sizes, simulator.hypothesis(sizes))
+def power_of(question: Question, sizes: Sizes) -> Power:
+    simulator = _Simulator(question, sizes)
+    if "pilot" not in question.settings:  # with a pilot, the size alone answers a question
+        simulator.require_effect()
+    return simulator.answer(sizes)
 
 
 def smallest_size(question: Question, target: float, observer: Observer) -> Power:
     """Bracket the size coarsely, then fit the power curve to full simulations around it."""
-    simulator, fewest = _Simulator(question), question.grid["d"] + 3
-    check_between("The target power", target, simulator.plan(fewest).settings.alpha, 1)
-    hypothesis, rough = simulator.hypothesis(fewest), min(_BRACKETING_REPLICATIONS, simulator.replications)
+    simulator = _Simulator(
+        question, (question.grid.get("d") or 1) + _SPARE_ROWS if "pilot" not in question.settings else None
+    )
+    simulator.require_effect()
+    check_between("The target power", target, simulator.alpha, 1)
+    fewest = max(simulator.scenario.d + _SPARE_ROWS, simulator.scenario.conditions + 1)
+    rough = min(_BRACKETING_REPLICATIONS, simulator.replications)
 
     def reaches(n: int) -> bool:
-        return simulator.rate(n, hypothesis, replications=rough).percent >= 100 * target
+        return simulator.rate(n, replications=rough).percent >= 100 * target
 
     low, high = fewest, 2 * fewest
     while not reaches(high):
@@ -121,15 +162,17 @@ def smallest_size(question: Question, target: float, observer: Observer) -> Powe
         low, high = (low, middle) if reaches(middle) else (middle, high)
     observer.note(f"{question.method}: about {high} per group. Refining with {simulator.replications:,} replications.")
     sizes = sorted({max(fewest, round(high * factor)) for factor in (0.7, 0.85, 1, 1.15, 1.35)})
-    rates = np.array([simulator.rate(n, hypothesis).percent / 100 for n in sizes])
-    estimate, lower, upper = (max(fewest, n) for n in _crossing(sizes, rates, simulator.replications, target))
-    return simulator.answer(estimate, hypothesis, (lower, upper))
+    rates = [simulator.rate(n).percent / 100 for n in sizes]
+    while min(rates) >= target and sizes[0] > fewest:
+        sizes.insert(0, max(fewest, round(0.7 * sizes[0])))
+        rates.insert(0, simulator.rate(sizes[0]).percent / 100)
+    found = (fewest,) * 3 if min(rates) >= target else crossing(sizes, np.array(rates), simulator.replications, target)
+    estimate, lower, upper = (max(fewest, n) for n in found)
+    return simulator.answer(estimate, (lower, upper), at_floor=estimate == fewest)
 
 
-def _crossing(sizes: list[int], rates: np.ndarray, replications: int, target: float) -> tuple[int, int, int]:
+def crossing(sizes: list[int], rates: np.ndarray, replications: int, target: float) -> tuple[int, int, int]:
     """Where the line of probit power on √n meets the target, with a 95% interval by the delta method."""
-    if rates.min() >= target:
-        return sizes[0], sizes[0], sizes[0]
     rates = (rates * replications + 0.5) / (replications + 1)
     probits = ndtri(rates)
     precision = np.exp(-(probits**2) / 2) / np.sqrt(2 * np.pi * rates * (1 - rates) / replications)

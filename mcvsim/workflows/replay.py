@@ -1,41 +1,63 @@
-"""One stored replication again: its data, and each method's p-values or traceback."""
+"""One stored replication again: its data, and each method's results or traceback."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_study
+from mcvsim.choices import ESTIMATE_FIELDS
+from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
 from mcvsim.reporting.table import Table
-from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.scenario import describe_labels
-from mcvsim.simulation.task import perform
+from mcvsim.simulation.task import end_run, perform
 from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
 
+_CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"
+Name = tuple[str, str]  # "method" or "estimator", and its name
 
-@dataclass(frozen=True)
+
+@dataclass
 class Replay:
-    table: Table
-    tracebacks: list[str]
+    title: str
     data: pd.DataFrame
+    tests: list[list[str]] = field(default_factory=list)
+    estimates: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    tracebacks: list[str] = field(default_factory=list)
+
+    def tables(self) -> list[Table]:
+        kinds = (
+            (["method", "hypothesis", "parameter", "p-value", "stored"], self.tests),
+            (["estimator", "group", "parameter", "estimate", "stored"], self.estimates),
+        )
+        *first, last = [Table.plain(self.title, header, 3, rows) for header, rows in kinds if rows]
+        return [*first, replace(last, notes=self.notes)]
 
 
 def _numbered(manifest: Manifest) -> list[tuple[StoredStudy, StoredScenario]]:
     return [(study, scenario) for study in manifest.studies for scenario in study.scenarios]
 
 
+def _series_of(scenario: StoredScenario, only: str | None = None) -> dict[Name, str]:
+    kinds = {"method": scenario.series, "estimator": scenario.estimator_series}
+    return {(kind, name): series for kind, own in kinds.items() for name, series in own.items() if only in (None, name)}
+
+
 def list_scenarios(folder: Path) -> Table:
-    manifest = read_manifest(folder)
-    keys = list(manifest.studies[0].scenarios[0].labels)
+    numbered = _numbered(read_manifest(folder))
+    labels = [scenario.labels | {axis.column: axis.value for axis in study.axes} for study, scenario in numbered]
+    keys = list(dict.fromkeys(key for own in labels for key in own))
     rows = [
-        [str(number), scenario.id, study.name, *(str(scenario.labels[key]) for key in keys)]
-        for number, (study, scenario) in enumerate(_numbered(manifest), 1)
+        [str(i + 1), scenario.id, study.name, *(str(labels[i].get(key, "")) for key in keys)]
+        for i, (study, scenario) in enumerate(numbered)
     ]
     return Table.plain(f"Scenarios in {folder}", ["number", "id", "study", *keys], 3, rows)
 
@@ -46,17 +68,24 @@ def replay(folder: Path, scenario: str | None, replication: int | None, method: 
     candidates = [pair for i, pair in enumerate(_numbered(manifest), 1) if scenario in (None, str(i), pair[1].id)]
     if not candidates:
         raise InputError(f"No scenario has the number or id {scenario!r}. `mcvsim replay {folder} --list` shows them.")
-    if method is not None and not any(method in stored.series for _, stored in candidates):
-        raise unknown("method", method, dict.fromkeys(name for _, stored in candidates for name in stored.series))
-    candidates = [pair for pair in candidates if method is None or method in pair[1].series]
+    if not any(_series_of(stored, method) for _, stored in candidates):
+        raise unknown(
+            "method", method, dict.fromkeys(name for _, stored in candidates for _, name in _series_of(stored))
+        )
+    candidates = [pair for pair in candidates if _series_of(pair[1], method)]
     if replication is None:
         study, stored, replication = _first_problem(folder, candidates, method, manifest.replications)
-    elif scenario is None and len(candidates) > 1:
-        raise InputError(f"Choose a scenario with --scenario. `mcvsim replay {folder} --list` shows them.")
+    elif len(candidates) > 1 and (scenario is None or candidates[0][0].axes):
+        raise InputError(
+            f"Choose a scenario by its number with --scenario. `mcvsim replay {folder} --list` shows them."
+        )
     else:
         study, stored = candidates[0]
     check_integer("The replication", replication, 0, manifest.replications - 1)
-    return _rerun(folder, study, stored, replication, [method] if method else list(stored.series))
+    try:
+        return _rerun(folder, study, stored, replication, _series_of(stored, method))
+    finally:
+        end_run()
 
 
 def _first_problem(
@@ -64,67 +93,113 @@ def _first_problem(
 ) -> tuple[StoredStudy, StoredScenario, int]:
     for column in ("error", "warning"):
         for study, stored in candidates:
-            series = [name for key, name in stored.series.items() if method in (None, key)]
-            for chunk in sorted(chunk for name in series for chunk in list_chunks(folder, name)):
+            for chunk in sorted(
+                chunk for name in _series_of(stored, method).values() for chunk in list_chunks(folder, name)
+            ):
                 table = chunk.read(["replication", column])
                 if table and len(found := table.drop_null()) and found["replication"][0].as_py() < replications:
                     return study, stored, found["replication"][0].as_py()
     return *candidates[0], 0
 
 
-def _stored_rows(folder: Path, series: str, replication: int) -> dict[tuple[str, str], dict[str, Any]]:
+def _stored_rows(folder: Path, series: str, replication: int) -> list[dict[str, Any]]:
     for chunk in list_chunks(folder, series):
         if chunk.start <= replication < chunk.stop and (table := chunk.read()):
-            rows = table.filter(table["replication"].to_numpy() == replication).to_pylist()
-            return {(row["hypothesis"], row["parameter"]): row for row in rows}
-    return {}
+            return list(table.filter(table["replication"].to_numpy() == replication).to_pylist())
+    return []
 
 
-def _plan(study: StoredStudy, methods: list[str]) -> Plan:
-    config = study.config | NOT_STORED
+def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
+    config: dict[str, Any] = study.config | NOT_STORED | {"output": str(folder), "layout": {}}
     if any(spec["_target_"] is None for spec in config["distribution"].values()):
         raise InputError("This study drew from a function passed to run_study, which a folder cannot store.")
-    # Without any method that can be run, a built-in one still lets the data be drawn.
-    specs = {name: config["method"][name] for name in methods} or {
-        "asy": {"like": "per", "method": "asymptotic", "variant": "vv"}
+    for kind in ("method", "estimator"):
+        config[kind] = {name: study.config[kind][name] for own, name in names if own == kind}
+        config[f"{kind}s"] = list(config[kind])
+    if not names:  # then a built-in one still lets the data be drawn
+        config["estimator"], config["estimators"] = {"any": {"like": "classical", "variant": "vv"}}, ["any"]
+    return Plan(parse_studies(config), parse_settings(config, study.name))
+
+
+def _rerun(
+    folder: Path, study: StoredStudy, stored: StoredScenario, replication: int, wanted: dict[Name, str]
+) -> Replay:
+    runnable = [(kind, name) for kind, name in wanted if study.config[kind][name]["_target_"]]
+    plan = _plan(folder, study, runnable)
+    series = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
+    if not series:
+        raise InputError("The scenario cannot be made again, as its pilot data or its mean have changed since the run.")
+    place = "".join(f", {axis.column} {axis.value}" for axis in study.axes)
+    title = f"Replication {replication} of scenario {stored.id} ({describe_labels(stored.labels)}{place})"
+    found = Replay(
+        title, _as_frame(next(iter(series.values())).scenario.draw(plan.settings.seed, np.array([replication])))
+    )
+    methods = {("method", one.name): one for one in study.methods} | {
+        ("estimator", one.name): one for one in study.estimators
     }
-    config |= {"method": specs, "methods": list(specs)}
-    return Plan([parse_study(config)], parse_settings(config, study.name))
-
-
-def _rerun(folder: Path, study: StoredStudy, stored: StoredScenario, replication: int, methods: list[str]) -> Replay:
-    runnable = [name for name in methods if study.config["method"][name]["_target_"]]
-    plan = _plan(study, runnable)
-    series = {one.component.name: one for one in plan.series.values() if one.scenario.id == stored.id}
-    rows, notes, tracebacks = [], [], []
-    for method in (method for method in study.methods if method.name in methods):
-        before, outcome = _stored_rows(folder, stored.series[method.name], replication), None
-        if method.name in runnable:
-            outcome = perform(plan.task([series[method.name]], replication, replication + 1))[0].outcome
-            tracebacks += [f"{method.name}:\n{outcome.traceback}"] * bool(outcome.traceback)
-            messages = [*outcome.errors.values(), *outcome.warnings.values()]
-            if series[method.name].name != stored.series[method.name]:
-                messages.append("its code or the scenario's has changed since the run")
+    for (kind, name), folder_name in wanted.items():
+        before = _stored_rows(folder, folder_name, replication)
+        fields = ["pvalue"] if kind == "method" else ESTIMATE_FIELDS
+        then = np.array([[row[key] for key in fields] for row in before]) if before else None
+        messages = [row[column] for row in before for column in ("error", "warning") if row[column]]
+        if (kind, name) in runnable:
+            now, messages = _again(found, plan, series[kind, name], replication, then, messages, folder_name)
         else:
-            messages = [row[column] for row in before.values() for column in ("error", "warning") if row[column]]
-            messages.append("it was passed to run_study as a function, so only its stored result is shown")
-        notes += [f"{method.name}: {message}" for message in dict.fromkeys(messages)]
-        for h, hypothesis in enumerate(stored.hypotheses):
-            for p, parameter in enumerate(method.parameters):
-                now = None if outcome is None else outcome.pvalues[0, h, p]
-                then = before.get((hypothesis, parameter), {}).get("pvalue")
-                rows.append([method.name, hypothesis, parameter, _shown(now), _shown(then)])
-    title = f"Replication {replication} of scenario {stored.id} ({describe_labels(stored.labels)})"
-    samples = next(iter(series.values())).scenario.draw(plan.settings.seed, replication, replication + 1)
-    header = ["method", "hypothesis", "parameter", "p-value", "stored"]
-    return Replay(Table.plain(title, header, 3, rows, notes), tracebacks, _as_frame(samples))
+            now, messages = (
+                None,
+                [*messages, "it was passed to run_study as a function, so only its stored result is shown"],
+            )
+        found.notes += [f"{name}: {message}" for message in dict.fromkeys(messages)]
+        rows = stored.hypotheses if kind == "method" else [str(g + 1) for g in range(stored.labels["k"])]
+        keys = [(row, parameter) for row in rows for parameter in methods[kind, name].parameters]
+        for i, key in enumerate(keys):
+            (found.tests if kind == "method" else found.estimates).append([name, *key, _shown(now, i), _shown(then, i)])
+    return found
 
 
-def _shown(pvalue: float | None) -> str:
-    return "" if pvalue is None else "failed" if math.isnan(pvalue) else f"{pvalue:.6g}"
+def _again(
+    found: Replay,
+    plan: Plan,
+    series: Series,
+    replication: int,
+    then: np.ndarray | None,
+    messages: list[str],
+    stored_as: str,
+) -> tuple[np.ndarray, list[str]]:
+    """The values [row and parameter, field] as they come out now, and what there is to say of them."""
+    task = replace(plan.task([series], replication, replication + 1), timeout=_time_limit(messages))
+    outcome = perform(task)[0].answer.outcome
+    if outcome.traceback:
+        found.tracebacks.append(f"{series.component.name}:\n{outcome.traceback}")
+    now = outcome.values.reshape(-1, 1 if series.component.kind == "method" else len(ESTIMATE_FIELDS))
+    notes = [*outcome.errors.values(), *outcome.warnings.values()]
+    if series.name != stored_as:
+        notes.append("its code or the scenario's has changed since the run")
+    if then is not None and (now.shape != then.shape or not np.allclose(now, then, rtol=1e-9, atol=0, equal_nan=True)):
+        notes.append(
+            f"Warning: the replay differs from the stored result.{_CAUSES if series.name == stored_as else ''}"
+        )
+        notes += [f"the stored result says: {message}" for message in messages]
+    return now, notes
+
+
+def _time_limit(stored_messages: list[str]) -> float | None:
+    """A replication that ran out of time gets as long again; any other as long as it takes."""
+    limits = (re.match(r"TimeLimit: stopped after (\S+) s", message) for message in stored_messages)
+    return next((float(limit[1]) for limit in limits if limit), None)
+
+
+def _shown(values: np.ndarray | None, row: int) -> str:
+    if values is None or row >= len(values):
+        return ""
+    return "failed" if math.isnan(values[row, 0]) else f"{values[row, 0]:.6g}"
 
 
 def _as_frame(samples: Samples) -> pd.DataFrame:
     frame = pd.DataFrame(samples.values[0], columns=[f"y{variable + 1}" for variable in range(samples.d)])
     frame.insert(0, "group", np.repeat(np.arange(len(samples.sizes)) + 1, samples.sizes))
+    if samples.conditions > 1:
+        firsts = np.cumsum([1, *samples.sizes[:: samples.conditions]])
+        subjects = [firsts[g // samples.conditions] + np.arange(n) for g, n in enumerate(samples.sizes)]
+        frame.insert(1, "subject", np.concatenate(subjects))
     return frame

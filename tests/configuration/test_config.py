@@ -3,20 +3,20 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from mcvsim.components.catalogue import CONFIGS
-from mcvsim.configuration.compose import compose
-from mcvsim.configuration.parse import parse_study
-from mcvsim.workflows.run import study_job
+from mcvsim.about import CONFIGS
+from mcvsim.configuration.compose import Composed, compose
+from mcvsim.configuration.parse import parse_studies
+from mcvsim.workflows.jobs import study_job
 from tests.support import SMALL
 
 
 def scenarios(*overrides):
-    return parse_study(compose("config", overrides)).scenarios
+    return parse_studies(compose("config", overrides))[0].scenarios
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (CONFIGS / "study").glob("*.yaml")))
 def test_every_shipped_study_can_be_planned(name):
-    assert study_job(compose("config", [f"study={name}"]), []).plan.manifest.studies[0].name == name
+    assert study_job(Composed(compose("config", [f"study={name}"]), []), []).plan.manifest.studies[0].name == name
 
 
 def test_a_grid_is_the_product_of_its_lists():
@@ -54,7 +54,7 @@ def test_an_empty_study_file_is_refused(cli):
 def test_a_study_can_extend_another():
     Path("conf/study").mkdir(parents=True)
     Path("conf/study/wide.yaml").write_text("defaults: [table2, _self_]\ngrid: {d: [8]}\n")
-    study = parse_study(compose("config", ["study=wide"], [Path("conf")]))
+    (study,) = parse_studies(compose("config", ["study=wide"], [Path("conf")]))
     assert (study.name, len(study.scenarios), study.scenarios[0].d) == ("wide", 12, 8)
 
 

@@ -211,3 +211,9 @@ def test_a_one_sided_result_keeps_its_sign():
         result = mcvsim.wald_test(groups, method="asymptotic", alternative=alternative)
         assert result.z == pytest.approx(-(plain_statistic(groups) ** 0.5))
     assert mcvsim.wald_test(groups, method="asymptotic").z is None
+
+
+def test_small_groups_of_one_distribution_seldom_get_the_scale_warning(recwarn):
+    for seed in range(200):
+        mcvsim.wald_test(normal_groups([8, 10], 1, seed, mean=10), n_resamples=8)
+    assert len(recwarn) < 25

@@ -78,7 +78,8 @@ def test_one_pass_can_answer_all_hypotheses_and_parameters():
     overrides = [*SMALL, "methods=[asy]", "method.asy.variant=vv", "grid.k=[[2,2]]", "grid.mcv=[[0.3,0.3,0.3,0.4]]"]
     summary = mcvsim.run_study(overrides=overrides, methods={"mine": Asymptotic()})
     theirs, mine = (
-        summary[summary["method"] == name].drop(columns="method").reset_index(drop=True) for name in ("asy", "mine")
+        summary[summary["method"] == name].drop(columns=["method", "settings"]).reset_index(drop=True)
+        for name in ("asy", "mine")
     )
     pd.testing.assert_frame_equal(mine, theirs)
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from mcvsim.reporting import tally
+from mcvsim.reporting import reader
 from mcvsim.reporting.results import read_results
 from mcvsim.reporting.verdict import verdict
 from tests.support import SMALL, chunks
@@ -14,7 +14,7 @@ RUN = ["run", *SMALL, "grid.distribution=[t5]", "grid.sizes=[15]", "grid.mcv=[0.
 
 
 def test_measures_equal_a_direct_computation_from_the_pvalues(cli, monkeypatch):
-    monkeypatch.setattr(tally, "_WINDOW", 170)
+    monkeypatch.setattr(reader, "_WINDOW", 170)
     cli(*RUN, "replications=600", "resamples=199", "chunk_size=250", "alpha=0.1")
     rows = mcvsim.load_pvalues("out").query("parameter == 'B'")
     null, alternative = (
@@ -24,20 +24,16 @@ def test_measures_equal_a_direct_computation_from_the_pvalues(cli, monkeypatch):
     for method, cell in powers.iterrows():
         rate = (alternative[method] <= 0.1).mean()
         assert (cell.percent, cell.mcse) == pytest.approx((100 * rate, 100 * np.sqrt(rate * (1 - rate) / 600)))
-        assert cell.adjusted_power == pytest.approx(100 * (alternative[method] < np.sort(null[method])[60]).mean())
+        limit = np.sort(null[method])[60]
+        share = (60 - (null[method] < limit).sum()) / (null[method] == limit).sum()
+        adjusted = (alternative[method] < limit) + share * (alternative[method] == limit)
+        assert cell.adjusted_power == pytest.approx(100 * adjusted.mean())
         assert cell.adjusted_mcse > cell.mcse
         assert cell.milliseconds > 0
     differences = 100 * (alternative <= 0.1).astype(int).eval("asy - per")
     (pair,) = pd.read_csv("out/paired.csv").query("parameter == 'B' and mcv == '0.3 0.5'").itertuples()
     assert (pair.difference, pair.mcse) == pytest.approx((differences.mean(), differences.sem(ddof=0)))
     assert "per holds its level; asy is liberal" in verdict(read_results([Path("out")]), "custom").sentences[1]
-
-
-def test_the_verdict_picks_the_most_powerful_of_those_that_hold():
-    methods = {"blind": lambda groups, contrast, rng: rng.random(), "eager": lambda groups, contrast, rng: 0.0}
-    mcvsim.run_study(overrides=[*RUN[1:], "methods=[per]", "replications=300"], methods=methods)
-    sentence = verdict(read_results([Path("out")]), "custom").sentences[0]
-    assert "per, blind hold their level; eager is liberal. Of those that hold it, per has most power" in sentence
 
 
 def test_a_power_without_its_null_is_marked_or_the_null_simulated(cli):

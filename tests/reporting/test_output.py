@@ -8,12 +8,13 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from mcvsim.reporting.table import Cell, Table
+from mcvsim.reporting.latex import latex_file
+from mcvsim.reporting.table import Entry, Table
 from tests.support import SMALL, write_method
 
 HOSTILE = ["<b>a_&%|", "=1+1", "$x^{$", "_a_ *b* [c](d) \\e ~#"]
 TABLE = Table(
-    "α × <i>", ["method"], ["mcv"], [("0.1",)], [((name,), [Cell("7.0", True)]) for name in HOSTILE], ["† _n_"]
+    "α × <i>", ["method"], ["mcv"], [("0.1",)], [((name,), [Entry("7.0", True)]) for name in HOSTILE], ["† _n_"]
 )
 
 
@@ -30,7 +31,7 @@ def test_csv_cannot_hold_a_formula():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 @pytest.mark.parametrize("main", ["table", "paper"])
 def test_latex_compiles_alone_and_inside_a_document(main):
-    Path("table.tex").write_text(TABLE.latex())
+    Path("table.tex").write_text(latex_file([TABLE]))
     Path("paper.tex").write_text(r"\documentclass{article}\begin{document}\input{table}\input{table}\end{document}")
     result = subprocess.run(
         ["pdflatex", "-halt-on-error", main], capture_output=True, text=True, stdin=subprocess.DEVNULL

@@ -17,7 +17,7 @@ def test_large_samples_have_the_population_mcv_in_every_variant(variant, mean, c
     design = {"mean": mean, "covariance": covariance, "variant": variant, "distribution": ["normal", "gamma"]}
     chosen = scenario(**design, sizes=50_000, mcv=[0.2, 0.5], scale=[7, 1])
     assert chosen.truth[variant] == pytest.approx([0.2, 0.5])
-    groups = [x[0] for x in chosen.draw(1, 0, 1).groups()]
+    groups = [x[0] for x in chosen.draw(1, np.arange(1)).groups()]
     for name, truth in chosen.truth.items():
         assert [mcvsim.estimate(x, variant=name).estimate for x in groups] == pytest.approx(truth, rel=0.03)
     assert groups[0][:, 0].std() == pytest.approx(7, rel=0.02)
@@ -30,6 +30,6 @@ def test_means_are_those_of_the_paper():
 
 def test_data_depend_on_seed_scenario_and_replication_alone():
     chosen = scenario(distribution="t5", covariance="ar1")
-    whole = chosen.draw(1, 0, 10).values
-    assert np.array_equal(whole[3:7], scenario(distribution="t5", covariance="ar1").draw(1, 3, 7).values)
-    assert len(np.unique(np.concatenate([whole, chosen.draw(2, 0, 10).values]))) == 2 * whole.size
+    whole = chosen.draw(1, np.arange(10)).values
+    assert np.array_equal(whole[3:7], scenario(distribution="t5", covariance="ar1").draw(1, np.arange(3, 7)).values)
+    assert len(np.unique(np.concatenate([whole, chosen.draw(2, np.arange(10)).values]))) == 2 * whole.size

@@ -1,9 +1,7 @@
-import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from scipy import stats
 
 import mcvsim
 from tests.support import SMALL, write_method
@@ -50,27 +48,3 @@ def test_replayed_data_give_the_stored_pvalue(cli):
     assert mcvsim.wald_test(groups, method="asymptotic").pvalue == pytest.approx(stored["asy"], rel=1e-9)
     assert ["per", "group", "C", *[f"{stored['per']:.6g}"] * 2] in [line.split() for line in printed.splitlines()]
     assert "exists already" in cli("replay", "out", "--save", "data.csv", status=2).err
-
-
-def test_power_and_sample_size_agree_with_large_sample_theory(cli):
-    design = ["power", "--mcv", "0.2", "0.25", "--method", "asy", "--n-jobs", "1", "--format", "json"]
-    variance = sum(c**2 * (0.5 + c**2) for c in (0.2, 0.25))
-    power = json.loads(cli(*design, "--sizes", "150").out)["power"]
-    assert power["percent"] == pytest.approx(100 * stats.norm.cdf(0.05 * (150 / variance) ** 0.5 - 1.96), abs=4)
-    answer = json.loads(cli(*design, "--target", "0.8").out)
-    assert answer["sizes"][0] == pytest.approx(variance * (2.8016 / 0.05) ** 2, rel=0.06)
-    assert answer["size_range"][0] < answer["sizes"][0] < answer["size_range"][1]
-
-
-@pytest.mark.parametrize(
-    ("flags", "message"),
-    [
-        ("--mcv 0.2 0.2 --target 0.8", "no power"),
-        ("--mcv 0.2 0.3 --target 80", "between 0.05 and 1"),
-        ("--mcv 0.2 --sizes 9", "one value for each group"),
-        ("--mcv 0.2 0.3 --sizes 9 9 9", "--sizes"),
-        ("--mcv 0.2 0.2001 --target 0.9 --method asy --replications 20 --n-jobs 1", "Even 5,000 per group"),
-    ],
-)
-def test_an_impossible_power_question_is_explained(cli, flags, message):
-    assert message in cli("power", *flags.split(), status=2).err

@@ -4,11 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from mcvsim.analysis.columns import folded
+from mcvsim.analysis.names import folded
 from mcvsim.errors import InputError
-from mcvsim.text import evident_encoding
-
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk", "cp949", "cp1253", "cp1254")
+from mcvsim.text import evident_encoding, likely_code_pages
 
 
 def decode_text(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | None) -> tuple[str, list[str]]:
@@ -24,7 +22,10 @@ def decode_text(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | N
     except (LookupError, UnicodeError) as error:
         raise InputError(f"Cannot read {path} as {chosen} ({error}). Name its encoding with --encoding.") from None
     if "\0" in text.rstrip("\0"):
-        raise InputError(f"{path} is not CSV, TSV, Excel or Parquet. If it is text, name its encoding with --encoding.")
+        raise InputError(
+            f"{path} is not CSV, TSV, Excel or Parquet, nor from SPSS, Stata or SAS. If it is text, "
+            "name its encoding with --encoding."
+        )
     return text.replace("\ufeff", "").rstrip("\0\x1a"), notes
 
 
@@ -34,16 +35,9 @@ def _mostly_utf8(raw: bytes) -> bool:
 
 
 def _code_page(raw: bytes, wanted: Sequence[str]) -> str:
-    """Western Windows, unless only another page spells the wanted columns, or words would be all accents."""
-    candidates = list(_CODE_PAGES)
-    if re.search(rb"[\x80-\xff]{3}", raw):
-        import charset_normalizer
-
-        words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", raw[:200_000])))
-        guesses = charset_normalizer.from_bytes(words, cp_isolation=candidates)
-        candidates = [guess.encoding for guess in guesses] + candidates
+    """The likeliest, unless only another page spells the wanted columns."""
     readable = []
-    for candidate in candidates:
+    for candidate in likely_code_pages(raw):
         try:
             top = folded(raw.decode(candidate)[:50_000])
         except UnicodeError:

@@ -1,0 +1,3 @@
+_target_: mcvsim.methods.estimators.WithInterval
+interval: asymptotic
+variant: vn

@@ -1,0 +1,2 @@
+like: classical
+interval: normal

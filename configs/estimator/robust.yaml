@@ -1,0 +1,2 @@
+_target_: mcvsim.methods.estimators.OfTheBulk
+variant: vn

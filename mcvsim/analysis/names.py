@@ -1,0 +1,67 @@
+"""Finds columns by their names, as people type them."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from typing import Any
+
+from mcvsim.errors import InputError, unknown
+
+
+@lru_cache(maxsize=65_536)
+def _tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text)).split())
+
+
+def tidy(value: object) -> str:
+    """Without stray or invisible spaces, and with accents in one encoding."""
+    return _tidy(str(value))
+
+
+def folded(value: object) -> str:
+    return tidy(int(value) if isinstance(value, float) and value.is_integer() else value).casefold()
+
+
+def is_pattern(name: object) -> bool:
+    return "*" in str(name)
+
+
+class Header:
+    """Letter case matters only if it has to."""
+
+    def __init__(self, names: Sequence[Any]) -> None:
+        self._names = list(names)
+        self._lookups: list[tuple[Any, dict[str, list[int]]]] = []
+        for spelling in (tidy, folded, lambda name: folded(name).strip("'")):
+            positions = defaultdict(list)
+            for position, name in enumerate(self._names):
+                positions[spelling(name)].append(position)
+            self._lookups.append((spelling, positions))
+
+    def matches(self, name: object) -> list[int]:
+        return next((found for spelling, lookup in self._lookups if (found := lookup.get(spelling(name)))), [])
+
+    def position(self, name: object) -> int:
+        if len(found := self.matches(name)) > 1:
+            raise InputError(f"{len(found)} columns are named {str(name)!r}. Rename all but one.")
+        if not found:
+            remedy = "Separate names with spaces, not commas." if "," in str(name) else ""
+            raise unknown("column", name, [tidy(column) for column in self._names if tidy(column)], remedy)
+        return found[0]
+
+    def expanded(self, names: Sequence[Any], taken: Sequence[Any]) -> list[Any]:
+        """With the columns that a pattern such as gene* stands for, apart from those that are taken."""
+        used, found = {position for name in taken for position in self.matches(name)}, []
+        for name in names:
+            pattern = folded(name).replace("[", "[[]").replace("?", "[?]")
+            free = (column for position, column in enumerate(self._names) if position not in used and tidy(column))
+            like = is_pattern(name) and not self.matches(name) and [c for c in free if fnmatchcase(folded(c), pattern)]
+            found += like or [name]
+        return found
+
+
+def find_column(name: object, header: Sequence[Any]) -> int:
+    return Header(header).position(name)

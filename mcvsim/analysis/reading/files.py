@@ -1,0 +1,57 @@
+"""Recognises a file by its content, and hands it to its reader."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from mcvsim.analysis.reading import packages
+from mcvsim.analysis.reading.cells import Cells, Rows
+from mcvsim.analysis.reading.decoding import decode_text
+from mcvsim.analysis.reading.text import text_cells
+from mcvsim.analysis.reading.workbook import workbook_cells
+from mcvsim.analysis.selection import Selection
+from mcvsim.errors import InputError
+
+
+def read_file(
+    path: Path, selection: Selection, wanted: Sequence[str], fit: Callable[[Rows], tuple[int, ...]]
+) -> list[Cells] | pd.DataFrame:
+    """The cells of each sheet; or a frame, if the format has named columns. `wanted` and `fit` settle what is open."""
+    raw = _bytes_of(path)
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return workbook_cells(raw, path, [selection.sheet] if selection.sheet is not None else selection.sheets)
+    if selection.sheet is not None or selection.sheets is not None:
+        raise InputError(f"--sheet and --sheets are for Excel workbooks, and {path} is none.")
+    if raw.startswith(b"PAR1"):
+        return _numbered(_parquet(raw, path))
+    if kind := packages.format_of(raw):
+        return _numbered(packages.read(raw, path, kind, selection.encoding))
+    text, warnings = decode_text(raw, path, wanted, selection.encoding)
+    return [text_cells(text, selection.delimiter, fit, warnings)]
+
+
+def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.set_axis(range(1, len(frame) + 1))
+
+
+def _bytes_of(path: Path) -> bytes:
+    try:
+        raw = path.read_bytes()
+        raw = gzip.decompress(raw) if raw.startswith(b"\x1f\x8b") else raw
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
+    if not raw.strip():
+        raise InputError(f"{path} is empty.")
+    return raw
+
+
+def _parquet(raw: bytes, path: Path) -> pd.DataFrame:
+    try:
+        frame = pd.read_parquet(io.BytesIO(raw))
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path} as Parquet: {error}") from None
+    return frame.reset_index([name for name in frame.index.names if name is not None and name not in frame])

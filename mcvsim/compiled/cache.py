@@ -1,0 +1,78 @@
+"""numba's cache on disk, made safe against damaged files and against a home folder that several machines share."""
+
+import contextlib
+import hashlib
+import logging
+from pathlib import Path
+from typing import Any
+
+from llvmlite import binding
+from numba.core import caching, codegen, config
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def _processor() -> str:
+    name = binding.get_host_cpu_name() if config.CPU_NAME is None else config.CPU_NAME
+    features = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return f"{binding.get_process_triple()} {name} {features}"
+
+
+def _stamp() -> str:
+    building_blocks = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(building_blocks + _processor().encode()).hexdigest()[:8]
+
+
+# Part of each cache file's name. numba watches only the kernel's own file, and numbers the files of all processors in
+# one index without a lock, so that two machines can end up with each other's code.
+STAMP = _stamp()
+_FOLDERS: set[str] = set()
+
+
+def announce_compiling() -> None:
+    """The command line prints this once. A program hears it only if it logs at the level INFO."""
+    logging.getLogger("mcvsim.compiling").info("Compiling for this machine, which is needed only once.")
+
+
+def has_cached_kernels() -> bool:
+    return any(next(Path(folder).glob(f"*_{STAMP}-*.nbc"), None) for folder in _FOLDERS)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Damaged machine code would crash the process, so each data file ends with a checksum, which pickle ignores."""
+
+    def _save_data(self, name: str, data: Any) -> None:
+        content = self._dump(data)
+        with self._open_for_write(self._data_path(name)) as file:
+            file.write(content + hashlib.sha256(content).digest())
+
+    def _load_data(self, name: str) -> Any:
+        content = Path(self._data_path(name)).read_bytes()
+        intact = hashlib.sha256(content[:-_CHECKSUM_BYTES]).digest() == content[-_CHECKSUM_BYTES:]
+        return super()._load_data(name) if intact else None
+
+    def _load_index(self) -> dict[Any, str]:
+        try:
+            return dict(super()._load_index())
+        except Exception:  # unpickling a damaged file can raise anything
+            return {}
+
+
+class KernelCache(caching.FunctionCache):
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        _FOLDERS.add(self._cache_path)
+        source_stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, source_stamp)
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        found = super().load_overload(signature, target_context)
+        # Two processes that store different signatures at once can take the same file number.
+        if found is None or tuple(found.signature.args) != tuple(signature):
+            announce_compiling()
+            return None
+        return found
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk costs only the cache
+            super().save_overload(signature, data)

@@ -1,0 +1,143 @@
+"""Two ways to draw a measure with its Monte Carlo error: as curves along an axis, or as dots beside named scenarios.
+
+Neither averages over scenarios.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mcvsim.reporting.canvas import BAND, REFERENCE, Palette, figure_text, legend, panels, short
+from mcvsim.reporting.layout import combinations_of, describe, ordered
+from mcvsim.reporting.results import View
+
+_Z = 1.96
+_DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Columns of the cells, the axis's label, a value to mark with a line, and a band around it."""
+
+    value: str
+    error: str
+    label: str
+    reference: float | None = None
+    band: tuple[float, float] | None = None
+    limits: tuple[float | None, float | None] = (None, None)
+
+
+@dataclass(frozen=True)
+class Curves:
+    """`x` is NaN for a cell that the axis does not concern. `colour` names the key that has the colours."""
+
+    x: pd.Series
+    label: str
+    swept: str
+    panels: list[str]
+    dashed: list[str]
+    colour: str
+    names: Sequence[str] = ()  # of the positions 0, 1, ..., if the axis is not numeric
+
+
+def _mark(axis: Any, measure: Measure, vertical: bool) -> None:
+    span, line = (axis.axvspan, axis.axvline) if vertical else (axis.axhspan, axis.axhline)
+    if measure.band and np.isfinite(measure.band).all():
+        span(*measure.band, color=BAND, linewidth=0)
+    if measure.reference is not None:
+        line(measure.reference, color=REFERENCE, linewidth=0.8, linestyle="--")
+
+
+def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> Figure:
+    keys = [*curves.panels, "parameter"]
+    places, styles = ordered(view.labels, keys), ordered(view.labels, curves.dashed)
+    parameters = view.labels["parameter"].nunique()
+    width = min(
+        len(places), 4 if parameters == 2 and len(places) > 6 else 2 if parameters == 2 or len(places) == 4 else 3
+    )
+    height = math.ceil(len(places) / width)
+    figure, axes = panels(height, width, 1.0 + (3.0 if height == 1 else 2.1) * height, sharey=True)
+    where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
+    for axis, place in zip(axes.flat, places, strict=False):
+        own = view.cells[where.map(place.__eq__)].assign(x=curves.x)
+        _mark(axis, measure, vertical=False)
+        for (name, dashes), line in own.groupby([view.labels[curves.colour], style], sort=False):
+            _curve(
+                axis,
+                line.sort_values("x"),
+                measure,
+                colours[name],
+                _DASHES[styles.index(dashes) % len(_DASHES)],
+                curves,
+            )
+        parts = [*([place[-1]] if parameters > 1 else []), describe(view, curves.panels, place[:-1])]
+        axis.set_title(figure_text(": ".join(filter(None, parts)), 110 // width), fontsize=9)
+        _ticks(axis, own["x"].dropna().unique(), curves)
+    for axis in axes.flat[len(places) :]:
+        axis.set_visible(False)
+    axes[0, 0].set_ylim(*measure.limits)
+    figure.supxlabel(figure_text(curves.label), fontsize=10)
+    figure.supylabel(figure_text(measure.label), fontsize=10)
+    dashes = {describe(view, curves.dashed, one): _DASHES[i % len(_DASHES)] for i, one in enumerate(styles) if one}
+    legend(figure, view.labels[curves.colour], colours, dashes)
+    return figure
+
+
+def _curve(
+    axis: Any, line: pd.DataFrame, measure: Measure, style: tuple[str, str], dashes: Any, curves: Curves
+) -> None:
+    x, y, error = (line[column].to_numpy(dtype=float) for column in ("x", measure.value, measure.error))
+    if np.isnan(x).all():
+        axis.axhline(y[0], color=style[0], linestyle=dashes, linewidth=1.3)
+        axis.axhspan(y[0] - _Z * error[0], y[0] + _Z * error[0], color=style[0], alpha=0.15, linewidth=0)
+        return
+    axis.vlines(x, y - _Z * error, y + _Z * error, color=style[0], linewidth=0.9)
+    if curves.swept == "ratio" and 1 not in x:  # a line across the ratio 1 would claim a power there
+        x, y = (np.insert(values, np.searchsorted(x, 1), np.nan) for values in (x, y))
+    axis.plot(x, y, color=style[0], marker=style[1], markersize=4, linewidth=1.3, linestyle=dashes)
+
+
+def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
+    if curves.names:
+        axis.set_xticks(range(len(curves.names)), [figure_text(short(name, 16)) for name in curves.names])
+    elif len(x) > 2 and x.min() > 0 and x.max() > 8 * x.min() and np.median(x) < x.max() / 3:
+        axis.set_xscale("log")
+        axis.minorticks_off()
+        shown = np.sort(x)[:: math.ceil(len(x) / 6)]
+        axis.set_xticks(shown, [f"{value:g}" for value in shown])
+    elif 0 < len(x) <= 5 and np.diff(np.sort(x)).min(initial=np.inf) > np.ptp(x) / 8:
+        axis.set_xticks(x, [f"{value:.3g}" if value % 1 else f"{value:.0f}" for value in x])
+    else:
+        axis.xaxis.set_major_locator(MaxNLocator(5, integer=bool((x % 1 == 0).all()) and len(x) > 0))
+
+
+def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) -> Figure:
+    """A row for each combination of the keys."""
+    scenarios, methods = ordered(view.labels, keys), list(view.labels["contender"].unique())
+    rows = pd.Series([scenarios.index(one) for one in combinations_of(view.labels, keys)], view.cells.index)
+    parameters, room = list(view.cells.groupby(view.labels["parameter"], sort=False)), 0.12 + 0.055 * len(methods)
+    figure, (axes,) = panels(
+        1, len(parameters), 1.5 + max(room * len(scenarios), 0.25 * len(methods)), sharex=True, sharey=True
+    )
+    for axis, (parameter, own) in zip(axes, parameters, strict=True):
+        _mark(axis, measure, vertical=True)
+        axis.hlines(
+            np.arange(len(scenarios) - 1) + 0.5, 0, 1, "#cccccc", linewidth=0.4, transform=axis.get_yaxis_transform()
+        )
+        for method, some in own.groupby("contender", sort=False):
+            y = rows[some.index].to_numpy() + 0.7 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
+            x, error, (colour, marker) = some[measure.value].to_numpy(), some[measure.error].to_numpy(), colours[method]
+            axis.hlines(y, x - _Z * error, x + _Z * error, color=colour, linewidth=0.9)
+            axis.plot(x, y, marker, color=colour, markersize=4)
+        axis.set(title=figure_text(parameter), xlabel=figure_text(measure.label))
+    names = [figure_text(short(describe(view, keys, one), 80)) for one in scenarios]
+    axes[0].set_yticks(range(len(scenarios)), names, fontsize=8)
+    axes[0].set(ylim=(len(scenarios) - 0.5, -0.5), xlim=measure.limits)
+    legend(figure, methods, colours)
+    return figure

@@ -1,0 +1,154 @@
+"""Chooses a figure's x axis and panels from what varies in a study, unless its layout says."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from mcvsim.reporting.canvas import Drawing, Palette
+from mcvsim.reporting.charts import Curves, Measure, curve_figure, dot_figure
+from mcvsim.reporting.columns import SCENARIO_KEYS
+from mcvsim.reporting.labels import heading_of
+from mcvsim.reporting.layout import combinations_of, fixed_keys, needed, varying
+from mcvsim.reporting.results import View
+
+_MOST_PANELS, _MOST_PANELS_ON_REQUEST, _MOST_ROWS = 16, 48, 40
+_BARS = "Bars are 95% intervals for the Monte Carlo error."
+_X_LABELS = {
+    "ratio": "MCV of the group that departs / reference MCV",
+    "d": "Number of variables, d",
+    "k": "Number of groups, k",
+}
+
+
+def with_ratios(view: View) -> View:
+    """Add the MCV from which a scenario departs, and the ratio to it of the MCV that departs most."""
+    cells, references, ratios = view.cells, [], []
+    for mcv, match in zip(cells["mcv"], cells["match"], strict=True):
+        values = mcv.split()
+        null = cells["mcv"][match].split() if match >= 0 else values
+        reference = Counter(value for value in reversed(values) if value in null).most_common(1)[0][0]
+        references.append(reference)
+        ratios.append(max((float(value) / float(reference) for value in values), key=lambda ratio: abs(np.log(ratio))))
+    labels = view.labels.assign(reference=references)
+    return replace(view, cells=cells.assign(ratio=np.round(ratios, 9), reference=references), labels=labels)
+
+
+def drawing(
+    name: str, caption: str, view: View, measure: Measure, colours: Palette, nulls: View | None = None
+) -> Drawing:
+    """Curves if some axis gives few enough panels, else dots. `nulls` are the sizes at which power curves start."""
+    if found := _curves(view, nulls):
+        shown, curves = found
+        notes = fixed_keys(shown, [*curves.panels, *curves.dashed, "mcv" if curves.swept == "ratio" else curves.swept])
+        return Drawing(name, " ".join([caption, _BARS, *notes]), partial(curve_figure, shown, measure, curves, colours))
+    keys = needed(view.labels, [], varying(view)) or ["mcv"]
+    keys += needed(view.labels, [*keys, "contender", "parameter"], ["job", "scenario"])
+    scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
+    notes = fixed_keys(view, keys)
+    if (count := scenarios.nunique()) > _MOST_ROWS:
+        view, which = _some_scenarios(view, measure, scenarios, is_power=nulls is not None)
+        notes.append(f"Of {count:,} scenarios, {which} are shown.")
+    return Drawing(name, " ".join([caption, _BARS, *notes]), partial(dot_figure, view, measure, keys, colours))
+
+
+def _some_scenarios(view: View, measure: Measure, scenarios: pd.Series, is_power: bool) -> tuple[View, str]:
+    values = view.cells[measure.value]
+    if is_power:
+        by_scenario = values.groupby([scenarios, view.cells["parameter"]], sort=False)
+        scores, which = by_scenario.transform("max") - by_scenario.transform("min"), "in which the methods differ most"
+    else:
+        scores, which = (values - (measure.reference or 0)).abs(), "with the worst values"
+    chosen = set(scores.groupby(scenarios, sort=False).max().nlargest(_MOST_ROWS).index)
+    return view.where(scenarios.map(chosen.__contains__)), f"the {_MOST_ROWS} {which}"
+
+
+def _curves(view: View, nulls: View | None) -> tuple[View, Curves] | None:
+    asked = view.layout.get("x")
+    for key, fewest in _candidates(view, asked, nulls is not None):
+        shown = _with_nulls(view, nulls) if key == "ratio" and nulls is not None else view
+        x, label, names = _positions(shown, key)
+        if x.nunique() < fewest:
+            continue
+        swept = "mcv" if key == "ratio" else key
+        is_of_method = key not in (*SCENARIO_KEYS, "ratio", "correlation") and _splits_a_method(shown, key)
+        colour = ("method" if "method" in shown.labels else "estimator") if is_of_method else "contender"
+        others = [other for other in varying(shown) if other != swept and not _splits_a_method(shown, other)]
+        design = needed(shown.labels, [], [*others, *(["reference"] if key == "ratio" else [])])
+        placed = shown.labels.assign(position=x.astype(str))
+        design += needed(placed, [*design, "position", colour, "parameter"], ["contender", "job"])
+        given = view.layout.get("panels")
+        panels = (
+            design
+            if given is None
+            else [other for other in given if other in shown.labels and other not in ("parameter", swept)]
+        )
+        dashed = needed(shown.labels, panels, design)
+        is_clear = not placed.duplicated([*design, "position", colour, "parameter"]).any()
+        count, most = (
+            len(set(combinations_of(shown.labels, [*panels, "parameter"]))),
+            _MOST_PANELS_ON_REQUEST if key == asked else _MOST_PANELS,
+        )
+        is_a_curve = placed.groupby([*design, colour, "parameter"])["position"].nunique().max() >= fewest
+        if is_clear and is_a_curve and count <= most:
+            return shown, Curves(x, label, key, panels, dashed, colour, names)
+    return None
+
+
+def _candidates(view: View, asked: str | None, is_power: bool) -> Iterator[tuple[str, int]]:
+    """Keys for the x axis, the likeliest first, with the number of points that make each worth a curve."""
+    if asked and asked in view.cells and (is_power or asked != "ratio"):
+        yield asked, 2
+    numeric = [
+        key for key in varying(view, ()) if key in ("sizes", "mcv", "scale") or view.cells[key].dtype.kind in "if"
+    ]
+    numeric = [key for key in numeric if key != "within" and not (key == "mcv" and is_power)]
+    if is_power and view.cells["ratio"].nunique() > 1:
+        numeric.insert(0, "ratio")
+    counts = {key: view.cells[key].nunique() + (key == "ratio") for key in numeric}
+    is_axis: Callable[[str], bool] = lambda key: key not in (*SCENARIO_KEYS, "ratio")  # noqa: E731
+    yield from (
+        (key, 2 if is_axis(key) else 3) for key in sorted(numeric, key=lambda key: -counts[key] - is_axis(key) / 2)
+    )
+
+
+def _with_nulls(powers: View, nulls: View) -> View:
+    own = nulls.where((nulls.cells["ratio"] == 1) & nulls.cells.index.isin(powers.cells["match"]))
+    return replace(powers, cells=pd.concat([powers.cells, own.cells]), labels=pd.concat([powers.labels, own.labels]))
+
+
+def _splits_a_method(view: View, key: str) -> bool:
+    """Whether the key is an axis of a method, and so part of what the colours tell apart."""
+    return bool((view.labels.groupby("contender")[key].nunique() == 1).all()) and key not in (
+        *SCENARIO_KEYS,
+        "hypothesis",
+        "group",
+    )
+
+
+def _positions(view: View, key: str) -> tuple[pd.Series, str, list[str]]:
+    """Where each cell lies along the key, the axis's label, and the names of its positions if they are no numbers."""
+    column, heading = view.cells[key], heading_of(view.layout, key)
+    label = heading if heading != key else _X_LABELS.get(key, key)
+    if column.dtype.kind in "if":
+        return column.astype(float), label, []
+    if key in ("sizes", "mcv", "scale"):
+        numbers = column.map(lambda text: [float(part) for part in text.split()])
+        if numbers.map(lambda values: len(set(values)) == 1).all():
+            return (
+                numbers.map(max),
+                "Rows in each group" if label == "sizes" else "MCV" if label == "mcv" else label,
+                [],
+            )
+        if key == "sizes":
+            return (
+                numbers.map(sum),
+                "Rows in all groups together" if label == key else f"{label}, in all groups together",
+                [],
+            )
+        return numbers.map(lambda values: max(values) / min(values)), f"Largest {label} / smallest", []
+    codes, names = pd.factorize(view.labels[key].where(column.notna()))
+    return pd.Series(np.where(codes < 0, np.nan, codes), column.index), label, list(names)

@@ -1,0 +1,124 @@
+"""How a study was done, in enough detail to do it again: data, estimands, methods, seed, software and command."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from mcvsim import about
+from mcvsim.reporting.keys import contender
+from mcvsim.reporting.labels import NOT_APPLICABLE, heading_of
+from mcvsim.reporting.results import Results, View
+from mcvsim.reporting.sources import Name, Source
+from mcvsim.reporting.table import Table
+from mcvsim.text import listing, plural
+
+_VARIANTS = {"vn": "Voinov-Nikulin", "vv": "Van Valen", "rr": "Reyment", "az": "Albert-Zhang"}
+_MOST_VALUES = 40
+
+
+def description(results: Results, name: str) -> list[tuple[str, str]]:
+    """Headings with their paragraphs, after Morris, White and Crowther (2019)."""
+    own = [source for source in results.sources if source.table == name]
+    runs, study = list({id(source.run): source.run for source in own}.values()), results.studies[name]
+    views = [view for view in (results.tests_of(name), results.estimates_of(name)) if len(view)]
+    seeds = _each(source.scenario.recipe["seed"] for source in own)
+    software = _each(
+        (", ".join(f"{package} {number}" for package, number in run.versions.items()) for run in runs), "; or "
+    )
+    parts = [
+        ("Aim", study.title),
+        ("Data", _data(views, own)),
+        ("Pilot data", study.pilot),
+        ("Estimands", _estimands(own)),
+        ("Measures", _measures(own, _each(f"{run.replications:,}" for run in runs), _each(run.alpha for run in runs))),
+        (
+            "Random numbers",
+            f"The seed is {seeds}. A replication's data depend only on it, the scenario and its number.",
+        ),
+        ("Software", f"{software}."),
+        ("Command", _each((run.command_line for run in runs if run.command_line), "; ")),
+    ]
+    return [(heading, text) for heading, text in parts if text]
+
+
+def _each(values: Iterable[Any], between: str = " or ") -> str:
+    return between.join(dict.fromkeys(map(str, values)))
+
+
+def _data(views: list[View], sources: list[Source]) -> str:
+    values: dict[str, dict[str, None]] = {}
+    for view in views:
+        for key in view.keys:
+            values.setdefault(key, {}).update(dict.fromkeys(view.labels[key][~view.cells["supporting"]].unique()))
+    grid = "; ".join(
+        f"{heading_of(views[0].layout, key)} {listing([v for v in found if v != NOT_APPLICABLE], _MOST_VALUES)}"
+        for key, found in values.items()
+        if key != "levels" or any("x" in value for value in found)
+    )
+    paired = " Paired groups hold the same subjects, whose normal scores have the correlation ρ^lag between occasions."
+    return (
+        "Each of k groups has rows of d variables. They are drawn independently from the distribution, standardized to "
+        "mean 0 and covariance I. They are then given the covariance, and a mean in the stated direction whose length "
+        "gives the MCV; a literal mean is kept, and the covariance rescaled. Last, they are multiplied by the scale."
+        f"{paired if 'correlation' in values else ''} "
+        f"The grid has {plural(len({source.case for source in sources if not source.supporting}), 'scenario')}, "
+        f"with these values: {grid}."
+    )
+
+
+def _estimands(sources: list[Source]) -> str:
+    variants = listing(
+        [f"{_VARIANTS[key]} ({key})" for key in dict.fromkeys(source.method.variant for source in sources)]
+    )
+    text = f"C is a group's multivariate coefficient of variation (MCV) in the sense of {variants}, and B is 1/C."
+    recipes = [source.method.recipe["settings"] for source in sources]
+    if any(one.get("estimator") == "robust" or str(one["_target_"]).endswith("OfTheBulk") for one in recipes):
+        text += " For the robust fit it is the MCV of the t distribution with 3 degrees of freedom that fits best."
+    if hypotheses := _each(
+        (name for source in sources if source.kind == "method" for name in source.scenario.hypotheses), ", "
+    ):
+        text += (
+            f" The hypotheses are: {hypotheses}. 'group' says that all groups are equal, and A, B and A:B are main "
+            "effects and interactions. A rate is a size if its hypothesis holds in the population, and else a power."
+        )
+    contrasts = {
+        name: matrix for source in sources for name, matrix in (source.study.config.get("contrasts") or {}).items()
+    }
+    return text + "".join(f" The contrast {name} is {matrix}." for name, matrix in contrasts.items())
+
+
+def _measures(sources: list[Source], replications: str, alpha: str) -> str:
+    kinds = {source.kind for source in sources}
+    parts = [f"Each scenario has {replications} replications, and all methods see the same data."]
+    if "method" in kinds:
+        parts.append(f"A test rejects if p ≤ {alpha}. Its rate is of the replications that did not fail.")
+    if "estimator" in kinds:
+        parts.append("Estimators are judged by bias, empirical and model standard error, RMSE, coverage and width.")
+    return " ".join([*parts, "The CSV files give each measure with its Monte Carlo error."])
+
+
+def components_table(results: Results, name: str) -> Table:
+    rows: dict[tuple[str, ...], None] = {}
+    for source in {(id(s.study), tuple(s.versions)): s for s in results.sources if s.table == name}.values():
+        for kind, own in (source.name, *source.scenario_components):
+            shown = contender(source) if (kind, own) == source.name else own
+            rows[kind, shown, *_specification(source, (kind, own))] = None
+    ordered = sorted(rows, key=lambda row: row[0] not in ("method", "estimator"))
+    return Table.plain(
+        f"{name}: methods and other components", ["kind", "name", "what", "settings"], 3, [list(row) for row in ordered]
+    )
+
+
+def _specification(source: Source, name: Name) -> tuple[str, str]:
+    settings = source.settings(name)
+    target, shipped = settings.pop("_target_", None), about.shipped_settings(*name)
+    if name == source.name and source.method.stop_above:
+        settings["stop_above"] = source.method.stop_above
+    if name[0] == "method" and shipped and shipped["_target_"] == target:
+        what = about.methods()[name[1]].help
+    elif str(target).startswith("mcvsim."):
+        what = str(target).rpartition(".")[2]
+    elif name[1] in source.study.config.get(name[0], {}):
+        what = f"{target or 'a Python function'}, version {source.versions[name][:8]}"
+    else:
+        what = "given by its numbers"
+    return what, ", ".join(f"{key}={value}" for key, value in settings.items())

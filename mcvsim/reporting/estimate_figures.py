@@ -1,0 +1,114 @@
+"""The figures of one study's estimators."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mcvsim.reporting.canvas import REFERENCE, Drawing, Palette, figure_text, panels
+from mcvsim.reporting.charts import Measure
+from mcvsim.reporting.choosing import drawing
+from mcvsim.reporting.estimate_tables import of_first_parameter
+from mcvsim.reporting.layout import combinations_of, describe, fixed_keys, needed, varying
+from mcvsim.reporting.performance import Estimates
+from mcvsim.reporting.results import View
+
+_ZIP_REPLICATIONS, _ZIP_SCENARIOS, _ZIP_ESTIMATORS = 500, 3, 4
+_COVERING, _MISSING = "#56B4E9", "#D55E00"
+
+
+def estimate_drawings(view: View, estimates: Estimates, stem: str, colours: Palette) -> list[Drawing]:
+    view = _distinct_groups(of_first_parameter(view))
+    stated = view.cells["confidence"].dropna().unique()
+    nominal = 100 * stated[0] if len(stated) == 1 else None
+    measures = {
+        "bias": ("Bias of the estimators.", Measure("bias", "bias_mcse", "Bias", 0.0)),
+        "rmse": ("Root mean square error of the estimators.", Measure("rmse", "rmse_mcse", "RMSE", limits=(0, None))),
+        "coverage": (
+            f"Coverage of the intervals.{' The dashed line is their stated level.' if nominal else ''}",
+            Measure("coverage", "coverage_mcse", "Coverage (%)", nominal),
+        ),
+    }
+    found = []
+    for key, (caption, measure) in measures.items():
+        if len(known := view.where(np.isfinite(view.cells[key]))):
+            found.append(drawing(f"{stem}_{key}", caption + _group_note(known), known, measure, colours))
+    if len(with_intervals := view.where(view.cells["coverage"].notna())):
+        found.append(_zip_drawing(with_intervals, estimates, f"{stem}_zip"))
+    return found
+
+
+def _distinct_groups(view: View) -> View:
+    """Where all groups of every scenario are alike, the first stands for them."""
+    keys = ("distribution", "mean", "covariance", "sizes", "mcv")
+    alike = all(view.cells[key].map(lambda text: len(set(text.split())) == 1).all() for key in keys)
+    return view.where(view.cells["group"] == 1) if alike else view
+
+
+def _group_note(view: View) -> str:
+    return " The figures are of the first group." if view.cells["group"].max() < view.cells["k"].max() else ""
+
+
+def _zip_drawing(view: View, estimates: Estimates, name: str) -> Drawing:
+    view = view.where(view.cells["contender"].isin(view.cells["contender"].unique()[:_ZIP_ESTIMATORS]))
+    keys = needed(view.labels, ["contender"], [*varying(view), "job"])
+    scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
+    worst = list(view.cells["coverage"].groupby(scenarios, sort=False).min().sort_values(kind="stable").index)
+    chosen = [worst[i] for i in sorted({0, len(worst) // 2, len(worst) - 1})][:_ZIP_SCENARIOS]
+    names, cells = list(view.cells["contender"].unique()), {}
+    for i, cell in view.cells[scenarios.map(set(chosen).__contains__)].iterrows():
+        reader, g, p = estimates.origins[i]
+        values = next(reader.windows(min(_ZIP_REPLICATIONS, reader.replications)))[[0, 2, 3], :, g, p]
+        title = f"{cell.contender}: {cell.coverage:.1f}% cover\n{describe(view, keys, scenarios[i])}"
+        cells[chosen.index(scenarios[i]), names.index(cell.contender)] = (
+            title,
+            values,
+            cell.truth,
+            cell.confidence,
+            cell.parameter,
+        )
+    which = (
+        " The rows are the scenarios with the lowest, the middle and the highest coverage."
+        if len(worst) > len(chosen)
+        else ""
+    )
+    caption = (
+        f"Zip plot: the intervals of up to {_ZIP_REPLICATIONS} replications, ordered by how nearly they miss the true "
+        f"value (solid line). Were the coverage as stated, the colours would change at the dashed line.{which}"
+    )
+    return Drawing(
+        name, " ".join([caption, *fixed_keys(view, keys)]), partial(zip_plot, cells, len(chosen), len(names))
+    )
+
+
+def zip_plot(
+    cells: dict[tuple[int, int], tuple[str, np.ndarray, float, float, str]], rows: int, columns: int
+) -> Figure:
+    figure, axes = panels(rows, columns, 0.9 + 2.4 * rows, sharex="row", sharey=True)
+    reach: dict[int, list[float]] = {}
+    for (row, column), (title, values, truth, confidence, parameter) in cells.items():
+        axis, (estimate, lower, upper) = axes[row, column], values[:, ~np.isnan(values).any(axis=0)]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            nearness = np.nan_to_num((truth - estimate) / (np.where(truth > estimate, upper, lower) - estimate))
+        misses = (lower > truth) | (upper < truth)
+        order, far = np.lexsort([np.abs(nearness), misses]), 50 * abs(truth)
+        lower, upper = (np.clip(ends[order], -far, far) for ends in (lower, upper))
+        heights = 100 * (np.arange(len(order)) + 0.5) / max(len(order), 1)
+        axis.hlines(heights, lower, upper, colors=np.where(misses[order], _MISSING, _COVERING), linewidth=0.5)
+        axis.axvline(truth, color="black", linewidth=0.9)
+        axis.axhline(100 * confidence, color=REFERENCE, linewidth=0.8, linestyle="--")
+        axis.set_title("\n".join(figure_text(line, 110 // columns) for line in title.splitlines()), fontsize=9)
+        axis.set(xlabel=parameter, ylim=(0, 100))
+        reach.setdefault(row, [truth]).extend(
+            [*np.quantile(lower, [0.01]), *np.quantile(upper, [0.97])] if len(order) else []
+        )
+    for row, ends in reach.items():
+        axes[row, 0].set_xlim(min(ends) - 0.03 * np.ptp(ends), max(ends) + 0.03 * np.ptp(ends) + 1e-12)
+    for place in set(np.ndindex(axes.shape)) - set(cells):
+        axes[place].set_visible(False)
+    figure.supylabel("Rank of the replication (%)", fontsize=10)
+    handles = [Line2D([], [], color=colour, linewidth=3) for colour in (_COVERING, _MISSING)]
+    figure.legend(handles, ["covers", "misses"], loc="outside upper center", ncols=2)
+    return figure

@@ -1,0 +1,65 @@
+"""The keys of a source's cells: as the CSV files hold them, and as a reader sees them."""
+
+from typing import Any
+
+from mcvsim.digests import digest
+from mcvsim.reporting.labels import label_of
+from mcvsim.reporting.sources import SCENARIO_KINDS, Source
+
+_NOT_THE_DESIGN = ("seed", "reading of the mean")
+
+
+def stored_keys(source: Source) -> dict[str, Any]:
+    """`data` is shared by cells with the same random numbers, and `design` by those that differ only in their MCVs."""
+    scenario = source.scenario
+    older = [remark for remark in source.remarks[source.name] if remark.startswith("older")]
+    recipe = {key: value for key, value in scenario.recipe.items() if key not in _NOT_THE_DESIGN}
+    return {
+        "table": source.table,
+        "job": source.job,
+        "scenario": scenario.id,
+        **scenario.labels,
+        **source.axes,
+        source.kind: _with_remarks(source.method.name, older),
+        "settings": "; ".join(f"{name}: {', '.join(found)}" for (_, name), found in source.remarks.items() if found),
+        "contender": contender(source),
+        "supporting": source.supporting,
+        "seed": scenario.recipe["seed"],
+        "data": f"{scenario.id} {scenario.recipe['seed']}",
+        "case": source.case,
+        "design": digest([{key: value for key, value in scenario.labels.items() if key != "mcv"}, recipe]),
+    }
+
+
+def shown_keys(source: Source) -> dict[str, str]:
+    layout = source.study.layout
+    shown = {key: label_of(layout, key, value) for key, value in (source.scenario.labels | source.axes).items()}
+    for kind in SCENARIO_KINDS:
+        names = [name for name in source.scenario_components if name[0] == kind]
+        remarks = [f"{name[1]}: {text}" if len(names) > 1 else text for name in names for text in source.remarks[name]]
+        shown[kind] = _with_remarks(shown[kind], remarks)
+    method = _with_remarks(_name_of(source), source.remarks[source.name])
+    return shown | {
+        source.kind: method,
+        "contender": contender(source),
+        "job": source.job,
+        "scenario": source.scenario.id,
+    }
+
+
+def contender(source: Source) -> str:
+    """The method with all that tells it from the others, its place on the axes included."""
+    layout, own = source.study.layout, [axis for axis in source.study.axes if (axis.kind, axis.name) == source.name]
+    places = [f"{label_of(layout, 'key', axis.key)}={label_of(layout, axis.column, axis.value)}" for axis in own]
+    return _with_remarks(_name_of(source), [*source.remarks[source.name], *places])
+
+
+def _name_of(source: Source) -> str:
+    """Its label, and its name too if another has that label."""
+    rivals = source.study.methods if source.kind == "method" else source.study.estimators
+    labels = [label_of(source.study.layout, source.kind, one.name) for one in (source.method, *rivals)]
+    return labels[0] if labels[1:].count(labels[0]) == 1 else f"{labels[0]} [{source.method.name}]"
+
+
+def _with_remarks(name: str, remarks: list[str]) -> str:
+    return f"{name} ({', '.join(remarks)})" if remarks else name

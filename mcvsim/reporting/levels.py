@@ -1,0 +1,89 @@
+"""Whether a method holds its level, judged from all of its sizes together."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr, bdtrc, betainc, betaincinv, chdtrc
+
+HOLDS, CONSERVATIVE, LIBERAL = "holds", "conservative", "liberal"
+TOO_THIN, TOO_MANY_FAILURES, UNEVEN, NO_NULL = "not shown", "not shown: failures", "not shown: uneven", "unknown"
+
+_FALSE_ALARM = 0.005  # for each of the two ways to be called liberal, or conservative
+_MATTERS = 0.2  # relative to α: with many replications a far smaller departure would be significant
+_TOLERATED = 0.5  # relative to α: Bradley's liberal band
+_CONFIDENCE = 0.95
+RULE = (
+    "A method is liberal if one size exceeds α beyond chance (0.5%, allowing for their number), or if their mean does "
+    "and exceeds 1.2α. It is conservative if, beyond chance, their mean is below 0.8α or one size is below α/2. It "
+    "holds its level only if a 95% bound puts the mean below 1.5α, even with its failures counted as rejections. Only "
+    "sizes on the boundary of a one-sided hypothesis enter the mean."
+)
+BRADLEY_RULE = " Under Bradley's rules, one size above the band is also enough to be liberal."
+
+
+def level(sizes: pd.DataFrame) -> str:
+    """`sizes` are the cells of one method and parameter in which the null hypothesis holds."""
+    sizes = sizes[sizes["replications"] > 0]
+    if sizes.empty:
+        return NO_NULL
+    alpha, boundary = sizes["alpha"].iloc[0], sizes[~sizes["inside"]]
+    means = [_Mean(own) for _, own in boundary.groupby("hypothesis")]
+    chance, above_band = _FALSE_ALARM / max(len(means), 1), sizes["rule"].iloc[0] != "binomial" and sizes["above"].any()
+    one_too_high = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha).min() * len(sizes) < _FALSE_ALARM
+    if (
+        above_band
+        or one_too_high
+        or any(m.rate > (1 + _MATTERS) * alpha and m.chance_above(alpha) < chance for m in means)
+    ):
+        return LIBERAL
+    if not means:
+        return NO_NULL
+    limit = (1 + _TOLERATED) * alpha
+    if any(mean.upper_bound() > limit for mean in means):
+        return TOO_THIN if boundary["valid"].any() else TOO_MANY_FAILURES
+    if any(mean.upper_bound(counting_failures=True) > limit for mean in means):
+        return TOO_MANY_FAILURES
+    if any(mean.rate + mean.spread_beyond_chance() > limit for mean in means):
+        return UNEVEN
+    too_low = (
+        bdtr(boundary["rejections"], boundary["valid"], (1 - _TOLERATED) * alpha).min() * len(boundary) < _FALSE_ALARM
+    )
+    is_low = too_low or any(mean.rate < (1 - _MATTERS) * alpha and mean.chance_below(alpha) < chance for mean in means)
+    return CONSERVATIVE if is_low else HOLDS
+
+
+class _Mean:
+    """The pooled size. Cells drawn from the same random numbers count as fully dependent."""
+
+    def __init__(self, sizes: pd.DataFrame) -> None:
+        self._sizes, total = sizes, sizes["valid"].sum()
+        inflation = (np.sqrt(sizes["valid"]).groupby(sizes["data"]).sum() ** 2).sum() / total if total else 1.0
+        self._rejections, self._valid = sizes["rejections"].sum() / inflation, total / inflation
+        self._failures = sizes["failures"].sum() / inflation
+        self.rate = self._rejections / self._valid if total else math.nan
+
+    def chance_above(self, alpha: float) -> float:
+        """Of so many rejections or more, at the size α."""
+        return float(betainc(self._rejections, self._valid - self._rejections + 1, alpha))
+
+    def chance_below(self, alpha: float) -> float:
+        return float(1 - betainc(self._rejections + 1, self._valid - self._rejections, alpha))
+
+    def upper_bound(self, counting_failures: bool = False) -> float:
+        rejections, others = (
+            self._rejections + (self._failures if counting_failures else 0),
+            self._valid - self._rejections,
+        )
+        return float(betaincinv(rejections + 1, others, _CONFIDENCE)) if others > 0 else 1.0
+
+    def spread_beyond_chance(self) -> float:
+        """The standard deviation of the true sizes, if they evidently differ; else 0."""
+        sizes = self._sizes[self._sizes["valid"] > 0]
+        valid, variance = sizes["valid"], self.rate * (1 - self.rate)
+        if len(sizes) < 2 or not variance:
+            return 0.0
+        pearson = ((sizes["rejections"] - self.rate * valid) ** 2 / (variance * valid)).sum()
+        if chdtrc(len(sizes) - 1, pearson) > _FALSE_ALARM:
+            return 0.0
+        return math.sqrt((pearson / (len(sizes) - 1) - 1) * variance / valid.mean())

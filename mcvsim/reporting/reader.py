@@ -1,0 +1,77 @@
+"""Reads one series, a window of replications at a time so that memory stays flat."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from mcvsim.choices import ESTIMATE_FIELDS
+from mcvsim.reporting.sources import Source
+from mcvsim.storage.chunks import list_chunks, seconds_of
+
+_WINDOW = 20_000
+_MESSAGES_KEPT = 50
+
+
+class SeriesReader:
+    """With counts of what went wrong. The rows are a test's hypotheses, or an estimator's groups."""
+
+    def __init__(self, source: Source) -> None:
+        is_test, scenario = source.kind == "method", source.scenario
+        self.shape = len(scenario.hypotheses) if is_test else scenario.labels["k"], len(source.method.parameters)
+        self._fields = ["pvalue"] if is_test else list(ESTIMATE_FIELDS)
+        self._problems = ["error", "warning", *(["degenerate"] if is_test else [])]
+        self._chunks, self.replications = list_chunks(source.root, source.series), source.run.replications
+        self.present = self.degenerate = 0
+        self.warned = np.zeros(self.shape, dtype=int)
+        self.messages: Counter[str] = Counter()
+        self.damaged: set[Path] = set()
+        self.timings: list[tuple[int, float]] = []  # replications and seconds of each chunk
+
+    def windows(self, end: int | None = None, with_problems: bool = False) -> Iterator[np.ndarray]:
+        """Arrays [field, replication, row, parameter] up to `end`; NaN where a replication failed or is not stored."""
+        columns, width = self._fields + (self._problems if with_problems else []), math.prod(self.shape)
+        for first in range(0, end or self.replications, _WINDOW):
+            last = min(first + _WINDOW, end or self.replications)
+            window, reached = np.full((len(self._fields), last - first, *self.shape), np.nan), first
+            for chunk in self._chunks:
+                start, stop = max(chunk.start, reached), min(chunk.stop, last, self.replications)
+                if start >= stop:
+                    continue
+                if (table := chunk.read(columns)) is None:
+                    self.damaged.add(chunk.path)
+                    continue
+                rows, reached = table.slice((start - chunk.start) * width, (stop - start) * width), stop
+                for values, name in zip(window, self._fields, strict=True):
+                    values[start - first : stop - first] = rows[name].to_numpy().reshape(-1, *self.shape)
+                if with_problems:
+                    self.timings.append((stop - start, seconds_of(table) * (stop - start) / (chunk.stop - chunk.start)))
+                    self._count_problems(rows, stop - start)
+            yield window
+
+    def _count_problems(self, rows: pa.Table, replications: int) -> None:
+        self.present += replications
+        if "degenerate" in self._problems:
+            self.degenerate += int(rows["degenerate"].to_numpy()[:: math.prod(self.shape)].sum())
+        for column in ("error", "warning"):
+            if rows[column].null_count < len(rows):
+                self.messages.update(rows[column].drop_null().to_pylist())
+                self.messages = Counter(dict(self.messages.most_common(_MESSAGES_KEPT)))
+        if rows["warning"].null_count < len(rows):
+            self.warned += np.asarray(rows["warning"].is_valid()).reshape(-1, *self.shape).sum(axis=0)
+
+    @property
+    def commonest_message(self) -> str:
+        return next((text for text, _ in self.messages.most_common(1)), "")
+
+    def milliseconds(self) -> tuple[float, float]:
+        """The time for one replication, and its standard error from the spread among chunks."""
+        if not self.timings:
+            return math.nan, math.nan
+        counts, seconds = np.array(self.timings).T
+        mean, chunks = seconds.sum() / counts.sum(), len(counts)
+        variance = ((seconds - mean * counts) ** 2).sum() * chunks / (chunks - 1) if chunks > 1 else math.nan
+        return 1000 * mean, 1000 * math.sqrt(variance) / counts.sum()

@@ -1,0 +1,163 @@
+"""The series that a report is made of. Each is identified by what was computed, not by its folder or its name."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from mcvsim import about
+from mcvsim.digests import digest
+from mcvsim.storage.chunks import gaps, list_chunks
+from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredStudy
+from mcvsim.storage.provenance import Provenance, read_provenance
+
+SCENARIO_KINDS = ("distribution", "mean", "covariance")
+_RUN_SETTINGS = ("resamples", "confidence")  # in a method's recipe, where they change its results
+Name = tuple[str, str]  # of a component, with its kind first
+
+
+@dataclass(eq=False)
+class Source:
+    """One method or estimator in one scenario of one run. `remarks` says how its components differ from their names."""
+
+    root: Path
+    run: Manifest
+    table: str
+    job: str
+    study: StoredStudy
+    scenario: StoredScenario
+    kind: str
+    method: StoredMethod
+    supporting: bool
+    versions: dict[Name, str] = field(default_factory=dict)  # a digest of all that decides each component
+    remarks: dict[Name, list[str]] = field(default_factory=dict)
+
+    @property
+    def name(self) -> Name:
+        return self.kind, self.method.name
+
+    @property
+    def series(self) -> str:
+        return (self.scenario.series if self.kind == "method" else self.scenario.estimator_series)[self.method.name]
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        return read_provenance(self.root, self.series)
+
+    @cached_property
+    def axes(self) -> dict[str, Any]:
+        return self.study.axis_values(self.scenario, *self.name)
+
+    @property
+    def scenario_components(self) -> list[Name]:
+        names = (key.partition(" ") for key in self.scenario.recipe)
+        return [(kind, name) for kind, _, name in names if kind in SCENARIO_KINDS]
+
+    def settings(self, name: Name) -> dict[str, Any]:
+        """Without those that are axes, and have columns of their own."""
+        given = self.study.config.get(name[0], {}).get(name[1], {})
+        of_run = {
+            key: self.method.recipe[key] for key in _RUN_SETTINGS if name == self.name and key in self.method.recipe
+        }
+        on_axes = {axis.key for axis in self.study.axes if (axis.kind, axis.name) == name}
+        return {key: value for key, value in (of_run | given).items() if key not in on_axes and key != "watch"}
+
+    @cached_property
+    def case(self) -> str:
+        """Sources of one case tested the same hypotheses on the same data."""
+        versions = [self.versions[name] for name in self.scenario_components]
+        return digest([self.scenario.id, self.scenario.recipe, versions])
+
+    def stored(self) -> int:
+        missing = gaps(list_chunks(self.root, self.series), self.run.replications)
+        return self.run.replications - sum(stop - start for start, stop in missing)
+
+
+def sources_of(folders: Sequence[Path], manifests: Sequence[Manifest]) -> list[Source]:
+    """What several runs computed alike stands once: from the run that has most of it."""
+    sources = list(_all_sources(folders, manifests))
+    _find_versions(sources)
+    alike = defaultdict(list)
+    for source in sources:
+        alike[source.table, source.case, source.name, source.versions[source.name]].append(source)
+    kept = []
+    for same in alike.values():
+        is_one_series = len({(one.root, one.series) for one in same}) == 1
+        kept.append(same[0] if is_one_series else max(same, key=lambda s: (s.stored(), s.method.stop_above or 1)))
+        kept[-1].supporting = all(one.supporting for one in same)
+    _find_remarks(kept)
+    return kept
+
+
+def _all_sources(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Iterator[Source]:
+    several_levels = len({run.alpha for run in manifests}) > 1
+    jobs_differ = len({run.job for run in manifests}) == len(manifests)
+    for folder, run in zip(folders, manifests, strict=True):
+        for study in run.studies:
+            table = f"{study.name} at {run.alpha:g}" if several_levels else study.name
+            for scenario in study.scenarios:
+                where = folder, run, table, run.job if jobs_differ else str(folder), study, scenario
+                yield from (Source(*where, "method", method, scenario.supporting) for method in study.methods)
+                yield from (
+                    Source(*where, "estimator", one, False) for one in study.estimators if not scenario.supporting
+                )
+
+
+def _find_versions(sources: list[Source]) -> None:
+    """A file that code loaded as it ran tells versions apart only if the runs disagree about it."""
+    digests, of_recipe = defaultdict(set), {}
+    for source in sources:
+        for path, found in source.provenance.files.items():
+            digests[path].add(found)
+    for source in sources:
+        if id(source.method) not in of_recipe:
+            of_recipe[id(source.method)] = digest({k: v for k, v in source.method.recipe.items() if k != "stop_above"})
+        edited = {path: found for path, found in source.provenance.files.items() if len(digests[path]) > 1}
+        source.versions = {name: source.scenario.recipe[" ".join(name)] for name in source.scenario_components}
+        source.versions[source.name] = of_recipe[id(source.method)] + (digest(edited) if edited else "")
+
+
+def _find_remarks(sources: list[Source]) -> None:
+    users: dict[tuple[str, Name], dict[tuple[str, str], list[Source]]] = defaultdict(lambda: defaultdict(list))
+    for source in sources:
+        for name, fingerprint in source.versions.items():
+            place = [(axis.key, axis.value) for axis in source.study.axes if (axis.kind, axis.name) == name]
+            users[source.table, name][fingerprint, str(place)].append(source)
+    for (_, name), versions in users.items():
+        settings = {version: own[0].settings(name) for version, own in versions.items()}
+        keys = {key for found in settings.values() for key in found}
+        varying = {key for key in keys if len({digest(found.get(key)) for found in settings.values()}) > 1}
+        newer: dict[str, int] = defaultdict(int)
+        for version, own in sorted(versions.items(), key=lambda item: -max(one.run.started for one in item[1])):
+            remarks = _changed_settings(name, settings[version], varying, own[0].study.overridden)
+            age = newer[f"{remarks}{version[1]}"]
+            newer[f"{remarks}{version[1]}"] += 1
+            for source in own:
+                source.remarks[name] = [*remarks, *([f"older version{f' {age}' if age > 1 else ''}"] if age else [])]
+
+
+def _changed_settings(name: Name, settings: dict[str, Any], varying: set[str], overridden: list[str]) -> list[str]:
+    shipped, target = about.shipped_settings(*name), settings.get("_target_")
+    if shipped and settings and shipped["_target_"] != target:
+        return [f"like {str(target).rpartition('.')[2]}" if str(target).startswith("mcvsim.") else "own code"] + [
+            f"{key}={_shown(value)}" for key, value in settings.items() if key not in ("_target_", *_RUN_SETTINGS)
+        ]
+    changed = {key for key in settings if shipped and key not in _RUN_SETTINGS and shipped.get(key) != settings[key]}
+    changed |= varying | {key for key in settings if ".".join([*name, key]) in overridden}
+    return [f"{key.strip('_')}={_shown(value)}" for key, value in settings.items() if key in changed]
+
+
+def _shown(value: Any) -> str:
+    """A model is stored as a distribution's settings."""
+    if isinstance(value, dict) and "_target_" in value:
+        names = [
+            name for name in about.shipped("distribution") if about.shipped_settings("distribution", name) == value
+        ]
+        return (
+            names[0]
+            if names
+            else " ".join(f"{_shown(part).rpartition('distributions.')[2]}" for part in value.values())
+        )
+    return str(value).lower() if isinstance(value, bool) else "null" if value is None else str(value)

@@ -1,0 +1,178 @@
+"""Tasks on a Dask cluster, through the client's own futures. Workers may join, leave or die at any time."""
+
+import contextlib
+import itertools
+import logging
+import os
+import pickle
+import queue
+import time
+import uuid
+import warnings
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+from mcvsim.errors import InputError, RunError, WorkerLost
+from mcvsim.simulation.study import Backend
+from mcvsim.simulation.task import Piece, Task, perform, software
+
+_SECONDS_BETWEEN_COUNTS = 0.25
+_TASKS_PER_THREAD = 1.5  # in flight, results that wait to be stored included; the spare ones hide the latency
+_SUBMITTED_AT_ONCE = 200
+_MESSAGES = "mcvsim"
+_LOST = "The connection to the Dask scheduler was lost. Finished work is kept, and the same command continues the run."
+
+
+class _ToTheClient(logging.Handler):
+    """A worker's messages about slow calls belong where the user is."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        import distributed
+
+        with contextlib.suppress(ValueError):  # not in a worker's thread
+            distributed.get_worker().log_event(_MESSAGES, record.getMessage())
+
+
+def _perform_packed(packed: bytes, expected_software: str) -> bytes:
+    """Dask would look inside objects, and take seconds over it. It leaves bytes alone."""
+    if expected_software != software():
+        raise InputError(f"A worker has {software()}, but this run has {expected_software}. Install the same on both.")
+    logger = logging.getLogger("mcvsim")
+    if not any(isinstance(handler, _ToTheClient) for handler in logger.handlers):
+        logger.addHandler(_ToTheClient())
+    return pickle.dumps(perform(pickle.loads(packed)))
+
+
+class ClusterWorkers:
+    def __init__(self, client: Any, is_local: bool, patience: float) -> None:
+        self._client, self._is_local, self._patience = client, is_local, patience
+        self._threads, self._counted, self._waiting = 0, -float("inf"), False
+
+    def count(self) -> int:
+        if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
+            if self._client.status != "running":
+                raise RunError(_LOST)
+            with _noticing_loss():
+                threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=self._patience)
+            self._threads, self._counted = sum(threads.values()), time.monotonic()
+            if not self._threads and not self._waiting:
+                logging.getLogger("mcvsim").warning("The Dask scheduler has no workers; waiting for one.")
+            self._waiting = not self._threads
+        return self._threads
+
+    def warm_up(self, tasks: list[Task]) -> None:
+        """Only workers on this machine share its cache. Others compile for themselves."""
+        for task in tasks if self._is_local else ():
+            perform(task)
+
+    def perform(self, tasks: Iterable[Task]) -> Generator[list[Piece], None, None]:
+        from distributed import KilledWorker
+
+        remaining, exhausted = iter(tasks), False
+        flying: dict[Any, str] = {}  # each future's scenario
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        try:
+            while flying or not exhausted:
+                room = min(int(_TASKS_PER_THREAD * self.count()) + 1 - len(flying), _SUBMITTED_AT_ONCE)
+                if room > 0 and not exhausted:
+                    more = list(itertools.islice(remaining, room))
+                    exhausted = len(more) < room
+                    for future, task in zip(self._submit(more), more, strict=True):
+                        flying[future] = str(task.scenario)
+                        future.add_done_callback(finished.put)
+                ready = _drain(finished, wait=bool(flying) and (room < _SUBMITTED_AT_ONCE or exhausted))
+                # A result whose worker has died since is computed again, and waiting for it would stall the rest.
+                for future in [future for future in ready if not future.done() or future.status == "lost"]:
+                    ready.remove(future)
+                    future.add_done_callback(finished.put)
+                try:
+                    with _noticing_loss():
+                        results = self._client.gather(ready) if ready else []
+                except KilledWorker:
+                    raise WorkerLost(next(flying[future] for future in ready if future.status == "error")) from None
+                for future, packed in zip(ready, results, strict=True):
+                    del flying[future]
+                    future.release()
+                    yield pickle.loads(packed)
+        finally:
+            for future in flying:
+                future.release()
+
+    def _submit(self, tasks: list[Task]) -> list[Any]:
+        keys = [f"mcvsim-{uuid.uuid4().hex}" for _ in tasks]
+        with _noticing_loss(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            packed = [pickle.dumps(task) for task in tasks]
+            return list(self._client.map(_perform_packed, packed, [software()] * len(tasks), key=keys)) if tasks else []
+
+
+def _drain(finished: queue.SimpleQueue[Any], wait: bool) -> list[Any]:
+    ready = []
+    with contextlib.suppress(queue.Empty):
+        ready.append(finished.get(wait, _SECONDS_BETWEEN_COUNTS))
+        while True:
+            ready.append(finished.get_nowait())
+    return ready
+
+
+@contextlib.contextmanager
+def _noticing_loss() -> Iterator[None]:
+    from distributed.client import ClosedClientError
+
+    try:
+        yield
+    except (OSError, CancelledError, ClosedClientError, AttributeError) as error:
+        if isinstance(error, AttributeError) and "NoneType" not in str(error):  # the client drops its scheduler
+            raise
+        raise RunError(_LOST) from None
+
+
+@contextlib.contextmanager
+def _silenced(*names: str) -> Iterator[None]:
+    """Dask logs a traceback for each broken connection. What matters of that becomes one message of ours."""
+    loggers = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in loggers.items():
+            logger.setLevel(level)
+
+
+@contextlib.contextmanager
+def cluster_workers(backend: Backend, n_workers: int) -> Iterator[ClusterWorkers]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("backend=dask needs the extra `cluster`: pip install dask distributed") from None
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(_silenced("distributed", "distributed.client", "tornado.application", "asyncio"))
+        where = backend.address or stack.enter_context(
+            distributed.LocalCluster(
+                n_workers=n_workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+            )
+        )
+        try:
+            client = distributed.Client(where, timeout=backend.timeout if backend.address else 60, set_as_default=False)
+        except (OSError, ValueError, TimeoutError) as error:
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {backend.address} ({error}). Check backend.address, "
+                "and that `dask scheduler` is running."
+            ) from None
+        stack.callback(_close, client)
+        client.subscribe_topic(_MESSAGES, lambda event: logging.getLogger("mcvsim").warning(event[1]))
+        if not backend.address and os.name == "posix":
+            client.run(os.setpgrp)  # out of the terminal's reach, so that Ctrl-C goes to this process alone
+        yield ClusterWorkers(client, not backend.address, max(60, backend.timeout))
+
+
+def _close(client: Any) -> None:
+    with contextlib.suppress(Exception):  # the scheduler may be gone
+        client.close(timeout=5)

@@ -1,0 +1,139 @@
+"""The process in which a user's method runs, so that a crash or a hang costs one replication. See sandbox.py."""
+
+import contextlib
+import ctypes
+import faulthandler
+import mmap
+import os
+import pickle
+import queue
+import random
+import signal
+import sys
+import threading
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from mcvsim.components.component import Component
+from mcvsim.errors import InputError
+from mcvsim.inference.samples import Samples
+from mcvsim.methods.lookup import as_method
+from mcvsim.methods.protocol import Design, Outcome
+from mcvsim.methods.user import UserCode
+
+# The numbers that the guest shares with its host: where it is, and the times of the finished replications.
+POSITION, SECONDS, SLOWEST, SHARED_NUMBERS = range(4)
+NOT_STARTED = -1
+STACK_SIGNAL = getattr(signal, "SIGUSR1", None)
+_PR_SET_PDEATHSIG = 1
+
+
+@dataclass(frozen=True)
+class Request:
+    """With `repeat`, the first data set is tested again, to see whether the code is reproducible."""
+
+    component: Component
+    samples: Samples
+    design: Design
+    seeds: np.ndarray
+    repeat: bool = False
+
+
+@dataclass
+class Answer:
+    """`files` holds the digests of the user's files that were loaded. A `doubt` concerns the method as a whole."""
+
+    outcome: Outcome
+    seconds: float = 0.0
+    slowest: float = 0.0
+    files: dict[str, str] = field(default_factory=dict)
+    doubt: str = ""
+
+    def insert(self, first: int, part: "Answer") -> None:
+        self.outcome.insert(first, part.outcome)
+        self.seconds, self.slowest = self.seconds + part.seconds, max(self.slowest, part.slowest)
+        self.files, self.doubt = self.files | part.files, self.doubt or part.doubt
+
+
+def _global_random_state() -> bytes:
+    return pickle.dumps((np.random.get_state(), random.getstate()))
+
+
+def answer(request: Request, progress: Any = None) -> Answer:
+    """Run a method in this process."""
+    component, method, began = request.component, as_method(request.component), time.perf_counter()
+    if not isinstance(method, UserCode):
+        outcome = method.test(request.samples, request.design, request.seeds)
+        return Answer(outcome, time.perf_counter() - began, files=component.files_used())
+    progress = [NOT_STARTED, 0.0, 0.0] if progress is None else progress
+    last = began
+
+    def starting(position: int) -> None:
+        nonlocal last
+        now = time.perf_counter()
+        if position:
+            progress[SECONDS] += now - last
+            progress[SLOWEST] = max(progress[SLOWEST], now - last)
+        progress[POSITION], last = position, now
+
+    outcome = method.test(request.samples, request.design, request.seeds, starting)
+    starting(len(request.seeds))
+    found = Answer(outcome, progress[SECONDS], progress[SLOWEST], component.files_used())
+    progress[POSITION] = 0  # the repetition is of the first data set
+    erratic = request.repeat and _is_erratic(method, request, outcome.values[0])
+    if erratic:
+        found.doubt = (
+            f"The {component.kind} {component.name!r} draws random numbers from elsewhere than `rng`, or keeps state "
+            "between calls, so its results cannot be reproduced."
+        )
+    return found
+
+
+def _is_erratic(method: UserCode, request: Request, before: np.ndarray) -> bool:
+    """Whether the first data set gives another result again, or leaves the global generators in another state.
+
+    Code that seeds them from `rng` leaves the same state each time.
+    """
+    states, results = [], [before]
+    for _ in range(2):
+        results.append(method.test(request.samples.select(0), request.design, request.seeds[:1]).values[0])
+        states.append(_global_random_state())
+    return states[0] != states[1] or bool((np.ptp(results, axis=0) > 1e-9 * np.abs(before)).any())
+
+
+def _receive(channel: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
+    """End with the host, however that ends: its side of the pipe then closes."""
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            requests.put(pickle.load(channel))
+    os._exit(0)
+
+
+def serve(folder: str, tied_to_thread: bool) -> None:
+    """Answer requests from standard input on standard output. What the user's code prints goes to standard error."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if tied_to_thread and sys.platform == "linux":  # this also ends code that never lets another thread run
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(incoming, requests), daemon=True).start()
+    with Path(folder, "progress").open("r+b") as shared, Path(folder, "stack").open("w") as stack:
+        progress = memoryview(mmap.mmap(shared.fileno(), 0)).cast("d")
+        faulthandler.enable(stack, all_threads=False)
+        if STACK_SIGNAL:
+            faulthandler.register(STACK_SIGNAL, stack, all_threads=False)
+        while True:
+            request = requests.get()
+            try:
+                reply: Answer | InputError = answer(pickle.loads(request), progress)
+            except InputError as error:
+                reply = error
+            sys.stdout.flush()
+            pickle.dump(reply, outgoing)
+            outgoing.flush()

@@ -1,0 +1,87 @@
+"""The stored results of a run, for the user's own analysis."""
+
+import os
+import warnings
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from mcvsim.errors import InputError, McvWarning
+from mcvsim.storage.chunks import list_chunks
+from mcvsim.storage.manifest import read_manifest
+
+
+def load_pvalues(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """Load every p-value of a folder's latest run.
+
+    Parameters
+    ----------
+    folder : path
+        The output of `run_study`, `mcvsim run` or `mcvsim reproduce`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each scenario, method, replication, hypothesis and parameter, with the scenario's keys and axes.
+        A failed replication has the p-value NaN and an `error`. What earlier runs left in the folder is not included.
+
+    Examples
+    --------
+    >>> import mcvsim
+    >>> _ = mcvsim.run_study(overrides=["methods=[asy]", "replications=5", "n_jobs=1", "report=false"], output="run")
+    >>> mcvsim.load_pvalues("run").groupby("parameter").size().to_dict()
+    {'B': 5, 'C': 5}
+    """
+    return _load(Path(folder).expanduser(), "method", "hypothesis", "p-values")
+
+
+def load_estimates(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """Load every estimate of a folder's latest run.
+
+    Parameters
+    ----------
+    folder : path
+        The output of a study with estimators.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each scenario, estimator, replication, group and parameter, with `estimate`, `standard_error`,
+        `lower` and `upper`, and the scenario's keys and axes.
+
+    Examples
+    --------
+    >>> import mcvsim
+    >>> overrides = ["methods=[]", "estimators=[jackknife]", "replications=5", "n_jobs=1", "report=false"]
+    >>> _ = mcvsim.run_study(overrides=overrides, output="run")
+    >>> len(mcvsim.load_estimates("run").query("parameter == 'C' and group == 1"))
+    5
+    """
+    return _load(Path(folder).expanduser(), "estimator", "group", "estimates")
+
+
+def _load(root: Path, kind: str, row_key: str, what: str) -> pd.DataFrame:
+    manifest, labels, axes = read_manifest(root), {}, {}
+    for study in manifest.studies:
+        for scenario in study.scenarios:
+            for name, series in (scenario.series if kind == "method" else scenario.estimator_series).items():
+                labels[series] = {"scenario": scenario.id, **scenario.labels}
+                axes[series] = study.axis_values(scenario, kind, name)
+    tables, is_damaged = [], False
+    for number, series in enumerate(labels):
+        for chunk in list_chunks(root, series):
+            if chunk.start < manifest.replications and (table := chunk.read()) is not None:
+                tables.append(table.drop_columns("scenario").append_column("series", pa.repeat(number, len(table))))
+            elif chunk.start < manifest.replications:
+                is_damaged = True
+    if not tables:
+        raise InputError(f"{root} holds no {what} yet.")
+    if is_damaged:
+        warnings.warn("Damaged chunks were left out. Repeat the run to recompute them.", McvWarning, stacklevel=3)
+    rows = pa.concat_tables(tables).to_pandas()
+    rows = rows[rows["replication"] < manifest.replications].drop_duplicates(
+        ["series", "replication", row_key, "parameter"]
+    )
+    before, after = (pd.DataFrame(list(keys.values())).iloc[rows["series"]] for keys in (labels, axes))
+    return pd.concat([part.reset_index(drop=True) for part in (before, rows.drop(columns="series"), after)], axis=1)

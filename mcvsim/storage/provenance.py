@@ -1,0 +1,33 @@
+"""What only running a series can tell: the user's files that its code loaded, and doubts about that code."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from mcvsim.digests import digest_of_file
+from mcvsim.storage.chunks import PVALUES
+from mcvsim.storage.files import write_atomically
+
+_NAME = "provenance.json"
+
+
+@dataclass(frozen=True)
+class Provenance:
+    files: dict[str, str] = field(default_factory=dict)  # digests by path
+    doubt: str = ""
+
+    def changed_files(self) -> list[str]:
+        return [path for path, digest in self.files.items() if digest_of_file(Path(path)) != digest]
+
+
+def read_provenance(root: Path, series: str) -> Provenance:
+    try:
+        return Provenance(**json.loads((root / PVALUES / series / _NAME).read_bytes()))
+    except (FileNotFoundError, NotADirectoryError):
+        return Provenance()
+    except (OSError, ValueError, TypeError):
+        return Provenance({"a file whose record is damaged": "unknown"})
+
+
+def write_provenance(root: Path, series: str, provenance: Provenance) -> None:
+    write_atomically(root / PVALUES / series / _NAME, json.dumps(asdict(provenance)))

@@ -1,0 +1,97 @@
+"""A job: from a composed config to a checked plan, and from there to its report."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import joblib
+
+from mcvsim.configuration.checks import as_list, check_keys
+from mcvsim.configuration.compose import Composed, session
+from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies
+from mcvsim.errors import unknown
+from mcvsim.paper import examples, parkinsons
+from mcvsim.paper.report import EXAMPLES
+from mcvsim.reporting.canvas import Drawing
+from mcvsim.simulation.backends import local_pool, preloading
+from mcvsim.simulation.forecast import forecast
+from mcvsim.simulation.plan import Origin, Plan
+from mcvsim.simulation.runner import Observer, simulate
+from mcvsim.storage.files import FileInUse, csv_text, write_atomically
+from mcvsim.storage.folder import locked, previous_manifest
+from mcvsim.workflows.report import Painter, Report, make_report, paint, paint_here
+
+Callables: TypeAlias = Mapping[str, Callable[..., Any]]
+TABLES = ("table1", "table2", "table3", "table4", "table6")
+
+
+@dataclass(frozen=True)
+class Job:
+    """A checked plan, and the files that go beside its results."""
+
+    plan: Plan
+    files: dict[str, Callable[[], str]] = field(default_factory=dict)
+
+
+def study_job(
+    composed: Composed,
+    folders: Sequence[Path],
+    command_line: str = "",
+    callables: Mapping[str, Callables] | None = None,
+) -> Job:
+    studies = parse_studies(composed.config, folders, callables, composed.overrides)
+    settings = parse_settings(composed.config, studies[0].name)
+    return Job(Plan(studies, settings, Origin("run", composed.label, command_line)))
+
+
+def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: str = "") -> Job:
+    config = composed.config
+    check_keys(config, (*SETTING_KEYS, "studies", "methods", "parkinsons"))
+    settings, shared = parse_settings(config, "reproduce"), {key: config[key] for key in SETTING_KEYS}
+    for name in (chosen := as_list(config["studies"], "studies")):
+        if name not in TABLES:
+            raise unknown("table", name, TABLES, "Tables 5, 7, 8 and 9 need no simulation.")
+    with session("config", []) as composer:
+        configs = [composer.jobs([f"study={name}"], False)[0][0].config for name in TABLES if name in chosen]
+    offered = list(dict.fromkeys(method for table in configs for method in table["methods"]))
+    kept = offered if config["methods"] is None else as_list(config["methods"], "methods")
+    for name in kept:
+        if name not in offered:
+            raise unknown("method of these tables", name, offered, "For other methods use `mcvsim run study=...`.")
+    configs = [table | shared | {"methods": [m for m in table["methods"] if m in kept]} for table in configs]
+    studies = [study for table in configs if table["methods"] for study in parse_studies(table)]
+    plan = Plan(studies, settings, Origin("reproduce", composed.label, command_line))
+    voices = None if config["parkinsons"] is None or settings.dry_run else parkinsons.load(str(config["parkinsons"]))
+    return Job(plan, {EXAMPLES: lambda: csv_text(examples.compute(voices, settings.seed))})
+
+
+def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Report | str:
+    """The report or, for a dry run, the forecast. `neighbours` are folders whose results may serve."""
+    settings = job.plan.settings
+    previous = previous_manifest(settings.output)
+    if settings.dry_run:
+        return forecast(job.plan)
+    with locked(settings.output):
+        simulate(job.plan, previous, observer, neighbours)
+        many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
+        with _painting_workers(settings.n_jobs if many_figures else 1) as painter:
+            for name, content in job.files.items():
+                try:
+                    write_atomically(settings.output / name, content())
+                except FileInUse:
+                    observer.note(f"Warning: {name} is open in another program, so it is that of the earlier run.")
+            return make_report([settings.output], painter=painter if settings.report else None)
+
+
+@contextlib.contextmanager
+def _painting_workers(n_jobs: int) -> Iterator[Painter]:
+    """The workers load matplotlib while this process counts rejections, and draw while it writes the tables."""
+    with preloading(n_jobs, "mcvsim.reporting.sections") as wait:
+
+        def painter(drawings: list[Drawing]) -> Iterable[tuple[str, dict[str, bytes]]]:
+            wait()
+            return iter(local_pool(n_jobs, return_as="generator")(joblib.delayed(paint)(one) for one in drawings))
+
+        yield paint_here if n_jobs == 1 else painter

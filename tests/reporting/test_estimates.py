@@ -1,0 +1,73 @@
+"""The measures of estimators, against closed forms for normal data."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import mcvsim
+from mcvsim.reporting.performance import Performance
+from tests.support import SMALL, write
+
+MEASURES = ["bias", "empirical_se", "model_se", "rmse", "coverage", "width"]
+N, B = 10, 4.0
+GRID = [*SMALL, "methods=[]", "grid.k=[1]", "grid.d=[1]", f"grid.sizes=[{N}]", f"grid.mcv=[{1 / B}]"]
+
+
+def shifted_mean(rows):
+    """The generator's rows have unit variance, so their mean estimates B."""
+    estimate = rows.mean() + 0.1
+    return estimate, 0.3, estimate - 0.6, estimate + 0.6
+
+
+shifted_mean.parameter = "B"
+
+
+def test_the_measures_of_a_biased_mean():
+    found = mcvsim.run_study(overrides=[*GRID, "replications=20000"], estimators=[shifted_mean]).iloc[0]
+    sd = N**-0.5
+    coverage = 100 * (stats.norm.cdf(0.5 / sd) - stats.norm.cdf(-0.7 / sd))
+    exact = dict(zip(MEASURES, [0.1, sd, 0.3, math.hypot(0.1, sd), coverage, 1.2], strict=True))
+    assert (found["truth"], found["group"], found["failures"]) == (pytest.approx(B), 1, 0)
+    for name, value in exact.items():
+        assert found[name] == pytest.approx(value, abs=4 * found[f"{name}_mcse"] + 1e-9), name
+
+
+def test_the_classical_estimate_of_b_is_a_noncentral_t():
+    found = mcvsim.run_study(overrides=[*GRID, "replications=40000"], estimators=["classical"]).iloc[1]
+    law = stats.nct(N - 1, B * N**0.5, scale=(N - 1) ** -0.5)
+    assert found["parameter"] == "B"
+    assert found["bias"] == pytest.approx(law.mean() - B, abs=4 * found["bias_mcse"])
+    assert found["empirical_se"] == pytest.approx(law.std(), abs=4 * found["empirical_se_mcse"])
+
+
+def test_the_monte_carlo_errors_are_the_spread_over_seeds():
+    rng, runs = np.random.default_rng(0), []
+    for _ in range(600):
+        estimates, errors = 5.2 + rng.gamma(3, size=500) - 3, rng.gamma(9, 0.2, 500)
+        performance = Performance(5.0)
+        for part in np.split(np.array([estimates, errors, estimates - 2 * errors, estimates + 2 * errors]), 2, axis=1):
+            performance.add(*part)
+        runs.append(performance.measures())
+    runs = pd.DataFrame(runs)
+    assert [runs[f"{name}_mcse"].mean() / runs[name].std() for name in MEASURES] == pytest.approx([1] * 6, abs=0.1)
+
+
+def test_estimators_are_stored_topped_up_and_replayed_as_tests_are(cli):
+    write("own_estimator.py", "def cv(rows):\n    return rows.std() / rows.mean()\n")
+    write("conf/estimator/cv.yaml", "_target_: own_estimator.cv")
+    run = ["run", "--config-dir", "conf", *SMALL, "grid.d=[1]", "methods=[asy]", "estimators=[classical,cv]"]
+    cli(*run, "output=out", "replications=20")
+    assert "Reusing 60 of 120" in cli(*run, "output=out", "report=true").err
+    cli(*run, "output=fresh", "n_jobs=2")
+    table = pd.read_csv("out/estimates.csv")
+    pd.testing.assert_frame_equal(table, pd.read_csv("fresh/estimates.csv"))
+    own, classical = (table.query(f"parameter == 'C' and estimator == {name!r}") for name in ("cv", "classical"))
+    assert own["bias"].tolist() == pytest.approx(classical["bias"].tolist())  # so they saw the same data
+    assert own["coverage"].isna().all()
+    assert any("zip" in path.name for path in Path("out/figures").iterdir())
+    stored = mcvsim.load_estimates("out").query("estimator == 'cv' and replication == 3")["estimate"]
+    assert f"{stored.iloc[1]:.6g}" in cli("replay", "out", "--scenario", "1", "--replication", "3").out

@@ -1,0 +1,109 @@
+"""A scheduler and its workers as separate processes, in a folder from which they cannot import the user's method."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import chunks, start, wait_for, write_method
+
+# Each call leaves its worker's id, and waits while the gate is shut. The trial has the first three replications.
+GATED = """
+import os, pathlib, time
+
+calls = 0
+
+def test(groups, contrast, rng):
+    global calls
+    calls += 1
+    folder, p = pathlib.Path({folder!r}), rng.random()
+    (folder / f"ran-{{os.getppid()}}").touch()
+    while calls > 8 and (folder / "gate").exists():
+        (folder / f"waiting-{{os.getppid()}}").touch()
+        time.sleep(0.05)
+    if p > 0.995:
+        os._exit(1)
+    return p * groups[0][0, 0] % 1
+"""
+RUN = ["run", "--config-dir", "conf", "methods=[gated,per]", "replications=300", "resamples=39", "chunk_size=10"]
+RUN += ["report=false", "alpha=0.3", "timeout=null", "estimators=[classical]"]
+
+
+class Cluster:
+    def __init__(self, folder):
+        self._folder, self.processes = folder, []
+        (folder / "node").mkdir()
+        self.scheduler, file = self._dask("scheduler", "--port", "0"), folder / "scheduler.json"
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"), "a scheduler")
+        self._address = json.loads(file.read_text())["address"]
+
+    def _dask(self, *arguments):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(self._folder / "scheduler.json")]
+        self.processes.append(subprocess.Popen(command, cwd=self._folder / "node", stderr=subprocess.DEVNULL))
+        return self.processes[-1]
+
+    def add_worker(self):
+        return self._dask("worker", "--nthreads", "1", "--no-nanny")
+
+    def run(self):
+        self.processes.append(start(*RUN, "backend=dask", f"backend.address={self._address}", "output=out"))
+        return self.processes[-1]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    write_method(tmp_path, "gated", GATED.format(folder=str(tmp_path)))
+    made = Cluster(tmp_path)
+    yield made
+    for process in made.processes:
+        process.kill()
+        process.wait()
+
+
+def ids(kind):
+    return {int(path.name.split("-")[1]) for path in Path().glob(f"{kind}-*")}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="a launcher stands between a worker and its method")
+def test_workers_that_join_get_work_and_those_that_leave_or_die_cost_nothing(cli, cluster):
+    cli(*RUN, "n_jobs=1", "output=local")
+    assert "Crash" in Path("local/tables/custom.md").read_text("utf-8")
+    for path in Path().glob("ran-*"):
+        path.unlink()
+    Path("gate").touch()
+    workers, client = [cluster.add_worker()], cluster.run()
+    wait_for(lambda: ids("waiting"), "the only worker at the gate")
+    workers += [cluster.add_worker() for _ in range(3)]
+    wait_for(lambda: len(ids("waiting")) == 4, "all workers busy at once")
+    workers[0].kill()
+    workers[1].terminate()
+    Path("gate").unlink()
+    message = client.communicate(timeout=120)[1]
+    assert client.returncode == 0, message
+    assert client.pid not in ids("ran")
+    for name in ("summary.csv", "estimates.csv"):
+        assert Path("out", name).read_text() == Path("local", name).read_text()
+
+
+def test_a_lost_scheduler_gives_one_message(cluster):
+    Path("gate").touch()
+    cluster.add_worker()
+    client = cluster.run()
+    wait_for(lambda: ids("waiting"), "a worker at the gate")
+    cluster.scheduler.kill()
+    message = client.communicate(timeout=120)[1]
+    assert (client.returncode, message.count("scheduler was lost"), "Traceback" in message) == (1, 1, False), message
+    assert chunks("out")
+
+
+def test_an_unreachable_scheduler_is_named(cli):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        message = cli("run", "backend=dask", f"backend.address={address}", "backend.timeout=0.3", status=2).err
+    assert f"Cannot reach a Dask scheduler at {address}" in message

@@ -1,0 +1,120 @@
+"""A stored result serves again only while everything that decided it is the same."""
+
+import dataclasses
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import mcvsim
+from tests.support import SMALL, percents, write, write_method
+
+RUN = ["run", "--config-dir", "conf", "methods=[mine]", *SMALL, "output=out"]
+HEAD = "def test(groups, contrast, rng):\n"
+WAYS_TO_LOAD = {
+    "a folder without __init__": f"from utils.core import P\n{HEAD}    return P\n",
+    "an import inside the function": f"{HEAD}    import utils.core\n    return utils.core.P\n",
+    "a computed name": f"import importlib\n{HEAD}    return importlib.import_module('utils.' + 'core').P\n",
+    "an extended path": f"import sys\nsys.path.append('utils')\nimport core\n{HEAD}    return core.P\n",
+    "runpy": f"import runpy\n{HEAD}    return runpy.run_path('utils/core.py')['P']\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def forget_helpers(monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    for name in ("utils", "utils.core", "core", "late_helper"):
+        sys.modules.pop(name, None)
+
+
+@pytest.mark.parametrize("way", WAYS_TO_LOAD)
+def test_an_edit_to_a_helper_is_noticed(cli, tmp_path, way):
+    write_method(tmp_path, "mine", WAYS_TO_LOAD[way])
+    write("utils/core.py", "P = 0.5\n")
+    cli(*RUN)
+    assert "Reusing 40 of 40" in cli(*RUN).err
+    write("utils/core.py", "P = 0.001\n")
+    cli(*RUN)
+    assert percents() == [100]
+
+
+def test_an_edit_to_a_file_that_is_not_loaded_keeps_the_results(cli, tmp_path):
+    write_method(tmp_path, "mine", f"{HEAD}    return 0.5\n")
+    write("notes.py", "x = 1\n")
+    cli(*RUN)
+    write("notes.py", "x = 2\n")
+    assert "Reusing 40 of 40" in cli(*RUN).err
+
+
+@pytest.mark.parametrize("where", ["method", "study"])
+def test_watch_names_other_files(cli, tmp_path, where):
+    source = f"from pathlib import Path\n{HEAD}    return float(Path('p.txt').read_text())\n"
+    write_method(tmp_path, "mine", source, "watch: [p.txt]" if where == "method" else "")
+    run = [*RUN, *(["watch=['*.txt']"] if where == "study" else [])]
+    for text, rate in (("0.5", 0), ("0.01", 100)):
+        write("p.txt", text)
+        cli(*run)
+        assert percents() == [rate]
+    Path("p.txt").unlink()
+    assert "watch" in cli(*run, status=2).err
+
+
+def rate_of(method):
+    return mcvsim.run_study(overrides=[*SMALL, "methods=[]"], methods={"m": method}, output="out").percent.tolist()
+
+
+def test_an_attribute_of_a_function_is_part_of_it():
+    def method(groups, contrast, rng):
+        return method.p
+
+    found = []
+    for method.p in (0.5, 0.001):
+        found += rate_of(method)
+    assert found == [0, 100]
+
+
+def test_the_slots_of_an_object_are_part_of_it():
+    @dataclasses.dataclass(slots=True)
+    class Constant:
+        p: float
+
+        def __call__(self, groups, contrast, rng):
+            return self.p
+
+    assert rate_of(Constant(0.5)) + rate_of(Constant(0.001)) == [0, 100]
+
+
+def test_a_module_that_a_callable_imports_late_is_part_of_it(tmp_path):
+    def method(groups, contrast, rng):
+        import late_helper
+
+        return late_helper.P
+
+    sys.path.insert(0, str(tmp_path))
+    found = []
+    for p in ("0.5", "0.00100"):
+        write("late_helper.py", f"P = {p}\n")
+        sys.modules.pop("late_helper", None)
+        found += rate_of(method)
+    assert found == [0, 100]
+
+
+@pytest.mark.parametrize(("error", "failures_left"), [("MemoryError", 0), ("FileNotFoundError", 0), ("ValueError", 1)])
+def test_failures_of_the_environment_are_tried_again(cli, tmp_path, error, failures_left):
+    source = f"import os\n{HEAD}    if (p := rng.random()) < 0.3 and os.path.exists('broken'):\n        raise {error}\n"
+    write_method(tmp_path, "mine", source + "    return p\n")
+    Path("broken").touch()
+    cli(*RUN)
+    (failed,) = pd.read_csv("out/summary.csv")["failures"]
+    Path("broken").unlink()
+    cli(*RUN)
+    assert failed > 0
+    assert pd.read_csv("out/summary.csv")["failures"].tolist() == [failed * failures_left]
+
+
+def test_a_folder_without_its_manifest_is_recovered(cli):
+    cli("run", *SMALL, "output=out")
+    Path("out/mcvsim.json").unlink()
+    assert "Reusing 80 of 80" in cli("run", *SMALL, "output=out").err

@@ -1,0 +1,143 @@
+"""Conditions of other systems and of shared machines, imitated here."""
+
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from mcvsim.cli.arguments import without_shell_quotes
+from mcvsim.storage import files
+from tests.support import CASES, COMMAND, ROOT, SMALL, write
+
+
+def python(script, **environment):
+    done = subprocess.run([sys.executable, "-c", script], env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_the_single_quotes_of_cmd_exe_are_taken_off(cli):
+    cli("run", *SMALL, "'methods=[asy]'", "'grid.mcv=[0.3,", "[0.3,", "0.5]]'", "'output=out'")
+    assert set(pd.read_csv("out/summary.csv")["mcv"]) == {"0.3 0.3", "0.3 0.5"}
+    given = ["--missing", "''", "--factor", "'my", "lab'", "O'Neil", "title='a b'"]
+    assert without_shell_quotes(given) == ["--missing", "", "--factor", "my lab", "O'Neil", "title='a b'"]
+
+
+def test_redirected_output_is_utf8_whatever_the_locale():
+    write("data.csv", (CASES / "mean_sd_rows_removed.csv").read_text().replace("B", "Łódź"))
+    command = [*COMMAND, "test", "data.csv", "--response", "result", "--factor", "analyser", "--resamples", "99"]
+    done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
+    assert "greater in Łódź" in done.stdout.decode("utf-8")
+
+
+def refuse_renames(monkeypatch, is_refused):
+    replace = Path.replace
+
+    def guarded(source, target):
+        if is_refused(Path(target)):
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", guarded)
+    monkeypatch.setattr(files, "_PAUSES", (0.001, 0.001))
+
+
+def test_a_rename_that_a_scanner_refuses_is_tried_again(cli, monkeypatch):
+    scanned = set()
+    refuse_renames(monkeypatch, lambda target: target not in scanned and not scanned.add(target))
+    assert "another program" not in cli("run", *SMALL, "output=out").out
+    assert len(pd.read_csv("out/summary.csv")) == 4
+
+
+def test_a_summary_that_is_open_in_excel_costs_nothing(cli, monkeypatch):
+    cli("run", *SMALL, "output=out")
+    refuse_renames(monkeypatch, lambda target: target.name == "summary.csv")
+    printed = cli("run", *SMALL, "replications=50", "output=out").out
+    (beside,) = set(Path("out").glob("summary*.csv")) - {Path("out/summary.csv")}
+    assert beside.name in printed
+    assert set(pd.read_csv(beside)["replications"]) == {50}
+
+
+def test_paths_stay_short(cli):
+    cli("run", "-m", *SMALL, f"title={'a' * 300},b", "estimators=[classical]", "output=out")
+    assert max(len(str(path)) for path in Path("out").rglob("*")) < 150
+
+
+def test_a_worker_ends_with_its_parent_though_getppid_never_changes():
+    parent = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+    script = f"import os, time; os.getppid = lambda: {parent.pid}; from mcvsim.simulation.worker import serve_only; "
+    script += f"serve_only({parent.pid}); print(flush=True); time.sleep(600)"
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as worker:
+        try:
+            worker.stdout.readline()
+            time.sleep(0.3)
+            assert worker.poll() is None
+            parent.kill()
+            assert worker.wait(timeout=30) == 1
+        finally:
+            for process in (parent, worker):
+                process.kill()
+                process.wait()
+
+
+def test_the_tests_collect_without_the_signals_of_posix():
+    script = "import os, signal, sys, pytest, psutil, asyncio, multiprocessing.popen_fork, joblib\n"
+    script += "del signal.SIGKILL, signal.SIGUSR1, os.killpg, os.setpgrp\n"
+    script += f"sys.exit(pytest.main(['--collect-only', '-q', {str(ROOT / 'tests' / 'simulation')!r}]))"
+    assert "tests collected" in python(script)
+
+
+def test_the_set_up_script_takes_the_windows_route(monkeypatch):
+    calls = []
+    monkeypatch.setattr(sys, "platform", "win32")
+    environment = runpy.run_path(str(ROOT / "scripts" / "environment.py"))
+    monkeypatch.undo()
+    interpreter = environment["environment_python"]()
+    assert interpreter.parts[-2:] == ("Scripts", "python.exe")
+    popen = subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda command: calls.append(command) or popen([sys.executable, "-c", "exit(7)"])
+    )
+    with pytest.raises(SystemExit, match="7"):
+        environment["run_module"](interpreter, "mcvsim", "reproduce")
+    assert calls == [[str(interpreter), "-m", "mcvsim", "reproduce"]]
+
+
+def test_hydras_argument_parser_is_not_used_and_argv_stays(cli, monkeypatch):
+    """That parser fails on Python 3.14."""
+    monkeypatch.setattr("hydra._internal.utils.get_args_parser", None)
+    monkeypatch.setattr(sys, "argv", ("frozen",))
+    assert "Results are in" in cli("run", *SMALL).out
+    assert sys.argv == ("frozen",)
+
+
+KERNEL = """
+import logging, sys
+logging.basicConfig(stream=sys.stdout, format="%(message)s")
+logging.getLogger("mcvsim.compiling").setLevel("INFO")
+from mcvsim.compiled.indices import spawn
+print(spawn([1], [2]))
+"""
+
+
+def test_a_damaged_cache_is_compiled_again_and_processors_keep_their_own():
+    def run(**more):
+        *said, result = python(KERNEL, NUMBA_CACHE_DIR=str(Path("cache").resolve()), **more).splitlines()
+        return bool(said), result
+
+    compiled, result = run()
+    assert (compiled, run()) == (True, (False, result))
+    shutil.copytree("cache", "sound")
+    for pattern, damage in (("*.nbi", lambda raw: raw[:30]), ("*.nbc", lambda raw: raw[:900] + bytes(99) + raw[999:])):
+        for path in Path("cache").rglob(pattern):
+            path.write_bytes(damage(path.read_bytes()))
+        assert run() == (True, result)
+    assert run(NUMBA_CPU_NAME="generic") == (True, result)
+    assert len(list(Path("cache").rglob("*.nbi"))) == 2 * len(list(Path("sound").rglob("*.nbi")))
+    assert run() == (False, result)

@@ -67,7 +67,7 @@ NAMES = {
     "covariance": "ar1 compound identity units",
 }
 STUDIES = "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants "
-STUDIES += "hard_nulls intervals paired posthoc"
+STUDIES += "bulk hard_nulls intervals paired posthoc"
 GRID = "distribution k d sizes mcv scale mean covariance variant levels"
 SUMMARY = (
     "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "

@@ -4,6 +4,7 @@ The stream is SplitMix64: each word is a function of its number, so a whole bloc
 registers. A word gives two bounded indices, by multiplication with rejection (Lemire).
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -123,6 +124,7 @@ def labelling(starts: np.ndarray, n: int) -> tuple[Any, ...]:
     return labels, starts.astype(np.uint32), np.zeros((n, LANES), np.uint16), index_table(len(starts))
 
 
+@lru_cache(maxsize=16)
 def shuffle_bounds(n: int, kept: int) -> np.ndarray:
     """The bounds of the picks with which `shuffle` orders n rows."""
     return np.arange(kept + 1, n + 1, dtype=np.uint32).repeat(LANES).reshape(-1, LANES)

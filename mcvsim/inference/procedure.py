@@ -13,7 +13,7 @@ from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Scheme
 from mcvsim.inference.statistics import Statistic
 
-_RESAMPLES_BETWEEN_STOPS = 64
+_RESAMPLES_BETWEEN_STOPS = 32
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,11 @@ _TASKS_PER_WORKER = 4  # but no further than leaves each worker this many, so th
 _FEW_SERIES = 200
 
 
+def task_seconds(workers: int, series: int) -> float:
+    """How long tasks must last for one parent to feed so many workers."""
+    return workers * (_PARENT_SECONDS + series * _PARENT_SECONDS_PER_SERIES)
+
+
 def spread(items: Sequence[T], most: int) -> list[T]:
     """Up to `most` items, evenly spaced from the first to the last."""
     return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
@@ -152,8 +157,7 @@ class Schedule:
             return self.plan.settings.chunk_size
         workers, each = max(workers, 1), max(sum(map(self.seconds, batch)), 1e-9)
         usual = min(_SECONDS_PER_CHUNK / each, VALUES_AT_ONCE / _values(batch[0]), _LONGEST_CHUNK)
-        feeding_all = workers * (_PARENT_SECONDS + len(batch) * _PARENT_SECONDS_PER_SERIES)
-        grown = min(feeding_all, seconds_left / (_TASKS_PER_WORKER * workers)) / each
+        grown = min(task_seconds(workers, len(batch)), seconds_left / (_TASKS_PER_WORKER * workers)) / each
         fewest = max(1, min(4, _FEW_SERIES // len(self.missing), whole // 10))
         return max(1, min(int(max(usual, grown)), -(-whole // fewest)))
 

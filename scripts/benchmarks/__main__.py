@@ -5,14 +5,18 @@ from importlib.metadata import version
 
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import commands, kernels
+from benchmarks import commands, kernels, overheads
 
 SECTIONS = {
     "permutation": kernels.against_the_baseline,
+    "estimators": kernels.other_estimators,
     "variants": kernels.variants_and_bootstrap,
     "growth": kernels.growth,
     "peak": kernels.distance_from_peak,
     "robust": kernels.robust_fits,
+    "own": overheads.own_method,
+    "cluster": overheads.cluster,
+    "each": commands.many_responses,
     "startup": commands.startup,
     "large": commands.large_files,
     "memory": commands.many_replications,
@@ -21,7 +25,7 @@ SECTIONS = {
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("scripts/benchmark", description="Print medians of repeated measurements.")
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all, in about 20 minutes)")
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all, in about 15 minutes)")
     chosen = parser.parse_args().sections or list(SECTIONS)
     if set(chosen) - set(SECTIONS):
         parser.error(f"choose from {', '.join(SECTIONS)}")

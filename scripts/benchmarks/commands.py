@@ -19,7 +19,8 @@ from mcvsim.paper.comparison import published
 from mcvsim.reporting.table import Table
 
 MCVSIM = ["-m", "mcvsim"]
-_COMPILE_ALL = [*MCVSIM, "run", "methods=[per,ah_r,ah_s]", "replications=1", "n_jobs=1", "report=false"]
+_ONE_WAY = Path(__file__).parents[2] / "tests" / "data" / "one_way.csv"
+_COMPILE_ALL = [*MCVSIM, "reproduce", "replications=1", "n_jobs=2", "report=false"]
 # A process starts with its parent's peak memory, so a small one in between does the measuring.
 _LAUNCHER = """
 import resource, subprocess, sys, time
@@ -49,7 +50,21 @@ def startup() -> Table:
         "mcvsim test, Beat the Blues": [*MCVSIM, "test", blues, "--response", "bdi.pre", "--factor", "drug", "length"],
     }
     rows = [[name, f"{measure(arguments, 9)[0]:.2f}"] for name, arguments in commands.items()]
-    rows.append(["first run, which compiles every kernel", f"{measure(_COMPILE_ALL, cold=True)[0]:.1f}"])
+    first_uses = {
+        "first mcvsim test, one response": commands["mcvsim test, Beat the Blues"],
+        "first mcvsim test, two responses": [
+            *MCVSIM,
+            "test",
+            str(_ONE_WAY),
+            "--response",
+            "y1",
+            "y2",
+            "--factor",
+            "lab",
+        ],
+        "first mcvsim reproduce, of one replication": _COMPILE_ALL,
+    }
+    rows += [[name, f"{measure(arguments, cold=True)[0]:.1f}"] for name, arguments in first_uses.items()]
     return Table.plain("Start-up", ["command", "seconds"], 1, rows)
 
 
@@ -65,6 +80,16 @@ def large_files() -> Table:
         rows.append([f"{n:,}", f"{seconds:.1f}", f"{megabytes:.0f}", f"{alone:.2f}"])
     header = ["rows", "mcvsim test: seconds", "MB", "wald_test: seconds"]
     return Table.plain("Large data: d=10, two groups, 999 permutations", header, 1, rows)
+
+
+def many_responses() -> Table:
+    with TemporaryDirectory() as folder:
+        frame = pd.DataFrame(RNG.normal(9, 1, (60, 500)).round(4), columns=[f"y{i}" for i in range(500)])
+        frame.assign(g=np.arange(60) % 2).to_csv(f"{folder}/data.csv", index=False)
+        seconds = measure([*MCVSIM, "test", f"{folder}/data.csv", "--response", "y*", "--factor", "g", "--each"])[0]
+    return Table.plain(
+        "Many responses", ["command", "seconds"], 1, [["--each, 500 responses of 60 rows", f"{seconds:.1f}"]]
+    )
 
 
 def many_replications() -> Table:

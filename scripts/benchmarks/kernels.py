@@ -26,7 +26,6 @@ DESIGNS = {
     "d=10, 35/45/40/50": (10, [35, 45, 40, 50]),
     "d=1, 4×35 + 4×45": (1, [35] * 4 + [45] * 4),
 }
-_PROTOTYPE_MILLISECONDS = {"MCD": 2.2, "S": 0.5}
 RNG = np.random.default_rng(0)
 warnings.simplefilter("ignore", mcvsim.McvWarning)
 
@@ -73,6 +72,25 @@ def against_the_baseline() -> Table:
             rows.append([f"{resamples:,}", name, *figures, f"{times[1] / times[0]:.1f}×"])
     header = ["permutations", "design", "wald_test", "NumPy baseline", "scipy", "baseline / ours"]
     return Table.plain("Microseconds per permutation, the whole call included", header, 2, rows)
+
+
+def other_estimators() -> Table:
+    rows = []
+    for name, (d, sizes) in DESIGNS.items():
+        groups, alike = normal_groups(d, sizes), normal_groups(d, [sum(sizes) // len(sizes)] * len(sizes))
+        calls = [_ours(groups, 9999, estimator=estimator) for estimator in ("classical", "jackknife", "robust")]
+        per, jackknife, robust, of_alike, paired = median_seconds(
+            *calls, _ours(alike, 9999), _ours(alike, 9999, paired=True)
+        )
+        rows.append([name, *(f"{ratio:.1f}×" for ratio in (jackknife / per, paired / of_alike, robust / per))])
+    note = "The paired test is compared with per on groups of equal size."
+    return Table.plain(
+        "Time relative to per, at 9,999 permutations",
+        ["design", "per_jackknife", "paired", "per_robust"],
+        1,
+        rows,
+        [note],
+    )
 
 
 def variants_and_bootstrap() -> Table:
@@ -134,9 +152,7 @@ def robust_fits() -> Table:
         milliseconds = 1000 * median_seconds(partial(whole_fit, samples[0], law, starts, seeds))[0] / len(seeds)
         volumes = [[np.linalg.slogdet(search(x, count).scatter)[1] for count in (starts, many)] for x in samples]
         hits = " / ".join(f"{100 * np.mean(found <= best + 1e-6):.0f}" for found, best in volumes)
-        rows.append(
-            [name, str(starts), f"{milliseconds:.3f}", f"{_PROTOTYPE_MILLISECONDS[name] / milliseconds:.0f}×", hits]
-        )
+        rows.append([name, str(starts), f"{milliseconds:.3f}", hits])
     note = "Optimum: the share of 1,000 samples (normal / pe2 / t5) that reach what 2,000 (MCD) or 500 (S) starts find."
-    header = ["fit", "starts", "ms", "scalar prototype / ours", "optimum found (%)"]
+    header = ["fit", "starts", "ms", "optimum found (%)"]
     return Table.plain("Robust fits at n=50, d=5", header, 1, rows, [note])

@@ -65,7 +65,7 @@ def test_a_study_can_extend_another():
         ("+colour=red", "Unknown config key 'colour'"),
         ("d=3", "Write grid.d"),
         ("grid.size=[5]", "Did you mean 'grid.sizes'"),
-        ("study=table5", "Choose from: custom, hard_nulls"),
+        ("study=table5", "Choose from: bulk, custom"),
         ("table2", "study=table2"),
         ("methods=[perm]", "Did you mean 'per'"),
         ("methods=asy,per", "'methods=[asy,per]'"),

@@ -48,19 +48,21 @@ def permute_subjects(
     """Subject s has its row for condition c at places[s, c]. Subjects change places, and so do each one's rows."""
     items, owners, streams = blocks
     (numbers, subjects, subject_picks, subject_bounds), (picks, bounds) = between, within
-    swaps = places.shape[1] - 1
+    swaps, one_cohort = places.shape[1] - 1, len(subject_picks) == 0
     for block in range(len(streams)):
         draw_below(subject_picks, subject_bounds, child_seed(streams[block], 0))
         shuffle(subjects, numbers, subject_picks)
         draw_below(picks, bounds, child_seed(streams[block], 1))
         own, out = items[owners[block] % len(items)], dealt[block]
         for s in range(len(places)):
-            here = places[s]
+            first, stride = places[s, 0], places[s, 1] - places[s, 0]
             for lane in range(LANES):
-                out[here[0], lane] = own[places[subjects[s, lane], 0]]
+                out[first, lane] = own[places[subjects[s, lane], 0]]
             # An inside-out Fisher-Yates shuffle, as in `shuffle`.
             for c in range(1, swaps + 1):
+                position, step = places[s, c], np.uint64(s * swaps + c - 1)
+                item = own[position]
                 for lane in range(LANES):
-                    other = here[picks[np.uint64(s * swaps + c - 1), lane]]
-                    out[here[c], lane] = out[other, lane]
-                    out[other, lane] = own[places[subjects[s, lane], c]]
+                    other = first + stride * picks[step, lane]
+                    out[position, lane] = out[other, lane]
+                    out[other, lane] = item if one_cohort else own[places[subjects[s, lane], c]]

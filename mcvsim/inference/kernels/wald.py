@@ -127,6 +127,9 @@ def correlated(estimates: np.ndarray, hypotheses: tuple[Any, ...], work: np.ndar
             given = table(estimates[s, block])
             for parameter in range(2):
                 for h in range(len(ends) - 1):
+                    if parameter == 1 and logarithmic[h]:  # ln B = −ln C
+                        table(out[s, h, 1])[block] = table(out[s, h, 0])[block] * (-1.0 if signed else 1.0)
+                        continue
                     _transform(given, k, parameter == 1, logarithmic[h], theta, slope)
                     for a in range(k):
                         for b in range(k):

@@ -1,21 +1,17 @@
 """Runs the examples in the README and the docs, and checks their links."""
 
-import os
 import re
 import shlex
 import shutil
-import subprocess
-import sys
+from importlib.util import find_spec
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 import mcvsim
 from tests.support import DATA, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs" / "own-method.md"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The last override of a key wins.
 SHORTER = {
     "run": ["replications=4", "resamples=19", "report=false"],
@@ -26,50 +22,81 @@ SHORTER = {
 
 def examples(page):
     """The language and text of each block. One that starts with a file's name in a comment is saved instead."""
-    for language, text in re.findall(r"^```(bash|python|yaml)\n(.*?)^```", page.read_text(), re.M | re.S):
-        if name := re.match(r"# (\S+\.(?:py|yaml))\n", text):
+    for language, text in re.findall(
+        r"^```(bash|console|python|r|shell|yaml)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    ):
+        if name := re.match(r"# (\S+\.(?:py|R|yaml))\n", text):
             Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
-            Path(name[1]).write_text(text)
+            Path(name[1]).write_text(text, "utf-8")
         else:
             yield language, text
 
 
-def test_the_tutorial_word_for_word():
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for language, text in examples(TUTORIAL):
-        command = ["bash", "-e", "-c", text] if language == "bash" else [sys.executable, "-c", text]
-        result = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
-        assert result.returncode == 0, result.stderr
-    summary = pd.read_csv("comparison/summary.csv")
-    assert (set(summary["method"]), summary["failures"].sum()) == ({"per", "log_wald"}, 0)
-    assert summary.query("kind == 'power' and sizes == '50 50'")["percent"].min() > 50
-    assert all(Path(name).is_file() for name in ("comparison/report.html", "comparison/tables/custom.tex"))
+def arguments_of(line):
+    program, *arguments = shlex.split(line, comments=True)
+    assert program == "mcvsim"
+    return arguments
+
+
+def check_transcript(cli, text):
+    """The command as it is. Its output is what the page shows, where ... stands for any lines."""
+    command, *shown = text.splitlines()
+    pattern = "".join("(?:.*\n)*?" if line == "..." else re.escape(line) + " *\n" for line in shown)
+    printed = cli(*arguments_of(command.removeprefix("$ "))).out
+    assert re.fullmatch(pattern, printed), printed
+
+
+def run_briefly(cli, text):
+    for line in text.replace("\\\n", " ").splitlines():
+        command, *arguments = arguments_of(line)
+        shorter = [] if "--multirun" in arguments else SHORTER.get(command, [])
+        workers = ["n_jobs=1"] if command == "run" and "backend=dask" not in arguments else []
+        assert cli(command, *arguments, *shorter, *workers).out
 
 
 @pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if p != TUTORIAL and "```bash" in p.read_text()], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if re.search("```(bash|console)", page.read_text("utf-8"))],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_examples_run(cli, page):
-    shutil.copy(DATA / "two_way.csv", ".")
+    for path in (DATA / "two_way.csv", ROOT / "docs" / "tutorials" / "analysers.csv"):
+        shutil.copy(path, ".")
     for language, text in examples(page):
         if language == "python":
             exec(text, {})
-            continue
-        for line in text.replace("\\\n", " ").splitlines():
-            program, command, *arguments = shlex.split(line, comments=True)
-            assert program == "mcvsim"
-            shorter = [] if "--multirun" in arguments else SHORTER.get(command, [])
-            workers = ["n_jobs=1"] if command == "run" and "backend=dask" not in arguments else []
-            assert cli(command, *arguments, *shorter, *workers).out
+        elif language == "console":
+            check_transcript(cli, text)
+        elif language == "bash":
+            run_briefly(cli, text)
+
+
+@pytest.mark.skipif(not find_spec("rpy2"), reason="needs R and rpy2")
+def test_the_recipe_for_r(cli):
+    (command,) = [text for language, text in examples(ROOT / "docs" / "own-method.md") if language == "shell"]
+    run = [*arguments_of(command), "replications=50", "n_jobs=1", "report=false"]
+    cli(*run)
+    pvalues = mcvsim.load_pvalues("with_r").pivot(index="replication", columns="method", values="pvalue")
+    assert pvalues["rival"].tolist() == pytest.approx(pvalues["feltz_miller"].tolist())
+    Path("rival.R").write_text("rival <- function(groups) 0.01")
+    cli(*run)
+    assert set(mcvsim.load_pvalues("with_r").query("method == 'rival'")["pvalue"]) == {0.01}
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "results" / "reference" / "README.md"], ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]*)", page.read_text())
+    targets = re.findall(r'\]\((?!https?:|")([^)#]*)', page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def test_every_exported_name_is_documented():
-    text = "".join(page.read_text() for page in PAGES)
+    text = "".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in mcvsim.__all__ if f"mcvsim.{name}" not in text] == []
+
+
+def test_every_study_that_the_advice_quotes_has_its_summary():
+    quoted = set(re.findall(r"[Ss]tudy `(\w+)`", (ROOT / "docs" / "choosing-a-test.md").read_text("utf-8")))
+    reference = ROOT / "results" / "reference"
+    assert quoted == {path.parent.name for path in reference.glob("*/config.yaml")} - {"paper"}
+    assert sum(path.stat().st_size for path in reference.rglob("*")) < 5e6

@@ -1,5 +1,5 @@
 # @package _global_
-title: The robust test in a factorial design, and for groups whose bulks have one MCV but differ in shape
+title: The robust test in a factorial design, and for groups that differ in shape
 methods: [per_robust, per_jackknife]
 replications: 2000
 resamples: 199

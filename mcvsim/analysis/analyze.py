@@ -133,8 +133,8 @@ def analyze(
 
     References
     ----------
-    .. [1] M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
-       designs", arXiv:2003.13277.
+    M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
+    designs", arXiv:2003.13277.
 
     Examples
     --------
@@ -146,7 +146,7 @@ def analyze(
     ... })
     >>> result = mcvsim.analyze(frame, groups=["A", "B"], methods=["per_jackknife"], rng=1)
     >>> result.conclusions[0].split(" (")[0]
-    'The CV of the values differs between the levels A and B of group: it is greater in B'
+    'The CV differs between the columns A and B: it is greater in B'
     """
     frames = frame if isinstance(frame, Mapping) else {"": frame}
     if not frames or not all(isinstance(one, pd.DataFrame) for one in frames.values()):

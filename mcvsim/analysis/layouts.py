@@ -100,6 +100,8 @@ def _stacked(wide: Observations, sheet: Sheet, selection: Selection) -> Observat
     count, k = wide.values.shape
     if k < 2:
         raise InputError("--groups needs at least two columns.")
+    if (empty := np.isnan(wide.values).all(axis=0)).any():
+        raise InputError(f"The column {wide.responses[empty.argmax()]!r} holds no number. Leave it out of --groups.")
     is_paired = selection.paired or selection.subject is not None
     blank = np.column_stack([column.map(is_blank).to_numpy(dtype=bool) for column in sheet.columns(selection.groups)])
     beyond_the_end = np.logical_and.accumulate(blank[::-1])[::-1]

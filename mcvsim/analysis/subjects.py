@@ -15,6 +15,7 @@ _SUBJECT_WORDS = re.compile(
     r"(?<![a-z])(id|subj(ect)?|patient|participant|person|pid|animal|mouse|rat|donor|specimen|sample|individual|"
     r"proband|athlete|volunteer|pair)(?![a-z])|subject|patient|participant"
 )
+_POSITIONS = ("", "index", "row", "rank", "order")  # these follow the values wherever a file is sorted
 _BEYOND_CHANCE = 3.5
 
 
@@ -84,7 +85,9 @@ def subject_hint(found: Observations, complete: np.ndarray, groups: np.ndarray) 
             and (whole := _pairs(pd.factorize(column)[0], groups, values)) is not None
         ):
             is_name = not any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", str(cell)) for cell in column[:50])
-            if _SUBJECT_WORDS.search(_words(name)) or (is_name and tidy(name) and _is_correlated(whole)):
+            if _SUBJECT_WORDS.search(_words(name)) or (
+                is_name and _words(name) not in _POSITIONS and _is_correlated(whole)
+            ):
                 return (
                     f"The column {tidy(name)!r} has the same values in several groups, as if it named subjects. If it "
                     f'does, the groups are not independent: give --subject "{tidy(name)}".'

@@ -48,7 +48,7 @@ def feltz_miller(
 
     References
     ----------
-    .. [1] C. J. Feltz and G. E. Miller (1996), Statistics in Medicine 15, 647-658.
+    C. J. Feltz and G. E. Miller (1996), Statistics in Medicine 15, 647-658.
 
     Examples
     --------
@@ -93,7 +93,7 @@ def mslr(
 
     References
     ----------
-    .. [1] K. Krishnamoorthy and M. Lee (2014), Computational Statistics 29, 215-232.
+    K. Krishnamoorthy and M. Lee (2014), Computational Statistics 29, 215-232.
 
     Examples
     --------

@@ -52,7 +52,7 @@ def posthoc(
 ) -> PosthocResult:
     """Find which groups differ in their MCV, with the chance of any false finding under control.
 
-    The defaults give the pooled bootstrap of Ditzhaus and Smaga [1]_, which has little power for C in small samples.
+    The defaults give the pooled bootstrap of Ditzhaus and Smaga, which has little power for C in small samples.
     For most data pass ``estimator="jackknife"``, which compares the groups by the ratios of their MCVs.
 
     Parameters
@@ -81,7 +81,7 @@ def posthoc(
 
     References
     ----------
-    .. [1] M. Ditzhaus and Ł. Smaga, arXiv:2301.12009.
+    M. Ditzhaus and Ł. Smaga, arXiv:2301.12009.
 
     Examples
     --------

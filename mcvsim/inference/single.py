@@ -34,18 +34,18 @@ def estimate(
     confidence : float
         The level of the interval.
     interval : {"jackknife", "asymptotic", "normal"}
-        The jackknife interval assumes no distribution. The asymptotic one rests on the standard error of [1]_, and
+        The jackknife interval assumes no distribution. The asymptotic one rests on the standard error of the paper, and
         is too narrow unless n is in the hundreds. "normal" is exact for normal data, with one variable or "vn".
 
     Returns
     -------
     Estimate
-        The estimate of [1]_ with its standard error, the interval, and the bias-corrected estimate.
+        The estimate of the paper with its standard error, the interval, and the bias-corrected estimate.
 
     References
     ----------
-    .. [1] M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
-       designs", arXiv:2003.13277.
+    M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
+    designs", arXiv:2003.13277.
 
     Examples
     --------

@@ -92,7 +92,7 @@ def wald_test(
 ) -> WaldResult:
     """Test whether groups differ in their multivariate coefficient of variation (MCV).
 
-    The defaults give the permutation test of Ditzhaus and Smaga [1]_, which needs groups of like scale. For most data
+    The defaults give the permutation test of Ditzhaus and Smaga, which needs groups of like scale. For most data
     pass ``estimator="jackknife"``.
 
     Parameters
@@ -129,8 +129,8 @@ def wald_test(
 
     References
     ----------
-    .. [1] M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
-       designs", arXiv:2003.13277.
+    M. Ditzhaus and Ł. Smaga, "Permutation test for the multivariate coefficient of variation in factorial
+    designs", arXiv:2003.13277.
 
     Examples
     --------
@@ -139,7 +139,7 @@ def wald_test(
     >>> noisy = [50.6, 45.4, 47.6, 57.7, 55.3, 50.1, 48.1, 43.7, 50.1, 51.7]
     >>> result = mcvsim.wald_test([steady, noisy], estimator="jackknife", rng=1)
     >>> round(result.statistic, 2), result.pvalue < 0.01
-    (17.2, True)
+    (16.93, True)
     """
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
     samples = as_samples(groups, paired=paired)

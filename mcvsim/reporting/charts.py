@@ -54,13 +54,20 @@ def _mark(axis: Any, measure: Measure, vertical: bool) -> None:
         line(measure.reference, color=REFERENCE, linewidth=0.8, linestyle="--")
 
 
+def _panels_in_a_row(places: list[tuple[str, ...]]) -> int:
+    """So that each column has one value of the last key that varies."""
+    counts = [count for values in zip(*places, strict=True) if (count := len(set(values))) > 1]
+    inner = counts[-1] if counts else 1
+    if inner == 2:
+        return 4 if len(places) > 6 else 2
+    return min(len(places), 4 if inner == 4 and len(places) > 4 else 2 if len(places) == 4 else 3)
+
+
 def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> Figure:
     keys = [*curves.panels, "parameter"]
     places, styles = ordered(view.labels, keys), ordered(view.labels, curves.dashed)
     parameters = view.labels["parameter"].nunique()
-    width = min(
-        len(places), 4 if parameters == 2 and len(places) > 6 else 2 if parameters == 2 or len(places) == 4 else 3
-    )
+    width = _panels_in_a_row(places)
     height = math.ceil(len(places) / width)
     figure, axes = panels(height, width, 1.0 + (3.0 if height == 1 else 2.1) * height, sharey=True)
     where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))

@@ -37,6 +37,9 @@ def shown_keys(source: Source) -> dict[str, str]:
     for kind in SCENARIO_KINDS:
         names = [name for name in source.scenario_components if name[0] == kind]
         remarks = [f"{name[1]}: {text}" if len(names) > 1 else text for name in names for text in source.remarks[name]]
+        varied = [axis for axis in source.study.axes if (axis.kind, axis.name) in names]
+        if shown[kind] == source.scenario.labels[kind]:  # a name such as t5 suggests one value; a label is the user's
+            remarks += [f"{label_of(layout, 'key', axis.key)} varies" for axis in varied]
         shown[kind] = _with_remarks(shown[kind], remarks)
     method = _with_remarks(_name_of(source), source.remarks[source.name])
     return shown | {

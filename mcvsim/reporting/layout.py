@@ -44,10 +44,10 @@ def varying(view: View, more: Sequence[str] = ("hypothesis", "group")) -> list[s
 
 
 def describe(view: View, keys: Sequence[str], values: Sequence[str]) -> str:
-    """As "t5, d 5, sizes 20"."""
+    """As "t5, d = 5, sizes = 20"."""
     named = [(key, value) for key, value in zip(keys, values, strict=True) if value != NOT_APPLICABLE]
     return ", ".join(
-        value if key in ("distribution", "job") else f"{heading_of(view.layout, key)} {value}" for key, value in named
+        value if key in ("distribution", "job") else f"{heading_of(view.layout, key)} = {value}" for key, value in named
     )
 
 

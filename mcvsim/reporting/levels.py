@@ -53,6 +53,12 @@ def level(sizes: pd.DataFrame) -> str:
     return CONSERVATIVE if is_low else HOLDS
 
 
+def could_miss_one(sizes: pd.DataFrame) -> bool:
+    """Whether a single size of 2α would not be called liberal."""
+    alpha, valid = sizes["alpha"].iloc[0], sizes["valid"].min()
+    return bool(bdtrc(math.ceil(2 * alpha * valid) - 1, valid, alpha) * len(sizes) >= _FALSE_ALARM)
+
+
 class _Mean:
     """The pooled size. Cells drawn from the same random numbers count as fully dependent."""
 

@@ -38,7 +38,7 @@ def verdict(results: Results, name: str) -> Verdict:
         found = {method: levels.level(rates[rates["kind"] == "size"]) for method, rates in by_method.items()}
         rows += [[parameter, method, found[method], *_figures(rates)] for method, rates in by_method.items()]
         valid = own[own["contender"].map(found).isin([levels.HOLDS, levels.CONSERVATIVE])]
-        is_coarse |= bool(((valid["kind"] == "size") & (valid["high"] > 200 * valid["alpha"])).any())
+        is_coarse |= any(levels.could_miss_one(one) for _, one in valid[valid["kind"] == "size"].groupby("contender"))
         parts = _level_sentence(found), _most_powerful(results, view, valid), _largest_sizes(by_method, found)
         sentences.append(" ".join([f"For {parameter}:", *filter(None, parts)]))
     sentences += _failures(cells)

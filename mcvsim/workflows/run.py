@@ -66,8 +66,8 @@ def run_study(
 
     References
     ----------
-    .. [1] T. P. Morris, I. R. White and M. J. Crowther (2019), "Using simulation studies to evaluate statistical
-       methods", Statistics in Medicine 38, 2074-2102.
+    T. P. Morris, I. R. White and M. J. Crowther (2019), "Using simulation studies to evaluate statistical
+    methods", Statistics in Medicine 38, 2074-2102.
 
     Examples
     --------

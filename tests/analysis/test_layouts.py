@@ -21,6 +21,11 @@ def test_ragged_columns_are_groups():
     assert not [text for text in found.warnings if "Dropped" in text]
 
 
+def test_an_empty_column_is_not_passed_over():
+    with pytest.raises(mcvsim.InputError, match="'c' holds no number"):
+        mcvsim.analyze(pd.DataFrame({"a": [1, 2, 4], "b": [3, 5, 9], "c": np.nan}), groups=["a", "b", "c"])
+
+
 @pytest.mark.parametrize("columns", [["n", "mean", "sd"], ["n", "cv"]])
 def test_summaries_give_the_tests_of_the_rows(columns):
     table = LONG.groupby("group")["y"].agg(n="size", mean="mean", sd="std").eval("cv = sd / mean").reset_index()
@@ -30,6 +35,19 @@ def test_summaries_give_the_tests_of_the_rows(columns):
     raw = [mcvsim.feltz_miller([GROUPS[a], GROUPS[b]]).pvalue for a, b in ("ab", "ac", "bc")]
     assert found.posthoc["pvalue"].tolist() == pytest.approx(holm(np.array(raw)).tolist())
     assert mcvsim.feltz_miller(n=table["n"], cv=table["cv"]).pvalue == pytest.approx(found.tests["pvalue"].iloc[0])
+
+
+def test_a_total_row_among_summaries_is_no_group():
+    table = pd.DataFrame({"g": ["a", "b", "Total"], "n": [9, 11, 20], "mean": [5, 7, 6.1], "sd": [1, 2, 1.9]})
+    found = mcvsim.analyze(table, factors="g", summary=["n", "mean", "sd"], methods=["feltz_miller"])
+    assert found.tests["pvalue"].iloc[0] == mcvsim.feltz_miller(n=[9, 11], mean=[5, 7], sd=[1, 2]).pvalue
+    assert "all groups together" in found.notes[0]
+
+
+def test_a_running_index_in_sorted_groups_names_no_subjects():
+    frame = LONG.sort_values(["group", "y"]).reset_index(drop=True)
+    frame["index"] = frame.groupby("group").cumcount()
+    assert '--subject "index' not in str(mcvsim.analyze(frame, "y", "group", **OPTIONS))
 
 
 def test_holm_as_r_computes_it():

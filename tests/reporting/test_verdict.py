@@ -144,3 +144,9 @@ def test_a_one_sided_test_needs_a_scenario_on_the_boundary(cli):
 def test_too_few_resamples_are_named(cli):
     assert "With 10 resamples per cannot reject at α = 0.05" in cli("run", *SMALL, "resamples=10").out
     assert "cannot reject" not in cli("run", *SMALL, "resamples=19").out
+
+
+def test_a_verdict_from_small_cells_says_that_it_is_about_their_mean(cli):
+    run = ["run", *SMALL, "methods=[per]", "grid.d=[1]", "grid.sizes=[range(20,40)]"]
+    assert "twice α could go unnoticed" in cli(*run, "replications=100").out
+    assert "twice α could go unnoticed" not in cli(*run, "replications=600").out

@@ -3,21 +3,38 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 import mcvsim
-from tests.support import DATA
+from tests.support import DATA, write
 
 
 @pytest.mark.parametrize("stored", sorted(DATA.glob("format_*")), ids=lambda path: path.name)
 def test_every_released_format_opens_whole(cli, stored):
     shutil.copytree(stored, "old")
-    Path("old/summary.csv").unlink()
+    for path in Path("old").glob("*.csv"):
+        path.unlink()
     cli("report", "old")
     then = pd.read_csv(stored / "summary.csv")
     pd.testing.assert_frame_equal(pd.read_csv("old/summary.csv")[then.columns], then)
     rows = mcvsim.load_pvalues("old")
     assert (len(rows), rows["error"].count()) == (then["replications"].sum(), then["failures"].sum())
     assert then["failures"].any()
+    if (stored / "estimates.csv").exists():
+        then = pd.read_csv(stored / "estimates.csv")
+        pd.testing.assert_frame_equal(pd.read_csv("old/estimates.csv")[then.columns], then)
+        assert len(mcvsim.load_estimates("old")) == then["replications"].sum()
+
+
+def test_format_1_is_topped_up(cli):
+    shutil.copytree(DATA / "format_1", "old")
+    config = yaml.safe_load(Path("old/config.yaml").read_text())
+    kept = {key: config[key] for key in ("grid", "grids", "seed", "resamples", "stop_above", "contrasts")}
+    write("conf/study/again.yaml", yaml.safe_dump(kept | {"methods": ["asy", "per"], "estimators": ["jackknife"]}))
+    run = ["run", "--config-dir", "conf", "study=again", f"replications={2 * config['replications']}", "report=false"]
+    assert "Reusing" in cli(*run, "n_jobs=1", "output=old").err
+    cli(*run, "n_jobs=1", "output=fresh")
+    assert Path("old/summary.csv").read_text() == Path("fresh/summary.csv").read_text()
 
 
 def test_the_algorithms_still_give_the_stored_pvalues(cli):

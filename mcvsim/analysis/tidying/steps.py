@@ -11,7 +11,7 @@ from mcvsim.analysis.names import folded, tidy
 from mcvsim.analysis.numbers import is_absent, is_measurement
 from mcvsim.analysis.selection import Selection
 from mcvsim.analysis.tidying.sheet import Sheet, in_rows, is_blank
-from mcvsim.analysis.tidying.summary_rows import drop_summary_rows
+from mcvsim.analysis.tidying.summary_rows import drop_summary_rows, drop_total_of_groups
 from mcvsim.errors import InputError
 from mcvsim.text import plural
 
@@ -125,8 +125,8 @@ def _choose_rows(sheet: Sheet, selection: Selection) -> None:
 
 
 def _summary_rows(sheet: Sheet, selection: Selection) -> None:
-    if selection.summary is None:
-        drop_summary_rows(sheet, selection, named_rows(sheet, selection.keep_rows))
+    drop = drop_summary_rows if selection.summary is None else drop_total_of_groups
+    drop(sheet, selection, named_rows(sheet, selection.keep_rows))
 
 
 STEPS: tuple[Callable[[Sheet, Selection], None], ...] = (

@@ -35,6 +35,7 @@ _AMBIGUOUS: dict[str, Callable[[np.ndarray], Any]] = {
     r"range": np.ptp,
     r"s\.?e\.?m?\.?|std\.? ?err(or)?": lambda x: _sds(x) / len(x) ** 0.5,
 }
+_ALL_GROUPS = re.compile(r"((grand )?total|sum(me)?|gesamt|overall|pooled|combined|all( groups)?|mean|average):?")
 _PATTERNS = [
     (re.compile(rf"(\S+ )?({words})( \S+)?:?"), statistic, words in _AMBIGUOUS)
     for words, statistic in (_STATISTICS | _AMBIGUOUS).items()
@@ -70,6 +71,17 @@ def drop_summary_rows(sheet: Sheet, selection: Selection, kept: np.ndarray) -> N
         sheet.notes.append(
             f"Skipped {in_rows(numbers)}, whose numbers summarise other rows ({_words(labelled, proven)}). "
             f"--keep-rows {_flag(numbers)} would keep them."
+        )
+
+
+def drop_total_of_groups(sheet: Sheet, selection: Selection, kept: np.ndarray) -> None:
+    """In a table with one row for each group, a row for all groups together is no further group."""
+    is_total = sheet.frame.map(lambda cell: bool(_ALL_GROUPS.fullmatch(folded(cell)))).any(axis=1).to_numpy()
+    if 0 < (is_total & ~kept).sum() < len(kept) - 1:
+        numbers = sheet.drop(is_total & ~kept)
+        sheet.notes.append(
+            f"Skipped {in_rows(numbers)}, labelled as all groups together. --keep-rows "
+            f"{_flag(numbers)} would keep that."
         )
 
 

@@ -7,7 +7,8 @@ bold: binomial
 report: true
 name: scale
 title: Groups that differ in scale
-methods: [asy, per, per_rescaled, boot, boot_rescaled]
+methods: [asy, per, per_rescaled, per_jackknife, boot, boot_rescaled]
+estimators: []
 grid:
   distribution: [normal, t5]
   k: null
@@ -23,18 +24,30 @@ grid:
   - [2, 1]
   - [5, 1]
   - [10, 1]
+  correlation: null
+  within: null
   mcv:
   - 0.1
   - [0.15, 0.1]
   - 0.5
   - [0.75, 0.5]
+axes: {}
 grids: []
 null_mcv: []
 contrasts: {}
+watch: []
 layout:
   rows: null
   columns: null
   labels: {}
+  x: null
+  panels: null
+  mcse: false
+  caption: null
+  label: null
+pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+  encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+  skip_rows: null, keep_rows: null, hidden_rows: null}
 method:
   asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
     alternative: two-sided}
@@ -42,10 +55,13 @@ method:
     alternative: two-sided}
   per_rescaled: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
     alternative: two-sided, rescale: true}
+  per_jackknife: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided, estimator: jackknife, paired: true}
   boot: {_target_: mcvsim.methods.wald_type.Wald, method: bootstrap, variant: vn,
     alternative: two-sided}
   boot_rescaled: {_target_: mcvsim.methods.wald_type.Wald, method: bootstrap, variant: vn,
     alternative: two-sided, rescale: true}
+estimator: {}
 distribution:
   normal: {_target_: mcvsim.generators.distributions.Normal}
   t5: {_target_: mcvsim.generators.distributions.StudentT, df: 5}
@@ -53,4 +69,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.0.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -1,0 +1,50 @@
+# scripts/site copies this file to build/, to which its paths are relative.
+site_name: mcvsim
+docs_dir: pages
+site_dir: site
+theme:
+  font: false  # fonts would come from another host
+  features: [navigation.sections, content.code.copy]
+markdown_extensions:
+  - tables
+  - admonition
+  - toc: {permalink: true}
+  - pymdownx.highlight
+  - pymdownx.superfences
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [..]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            members: false
+nav:
+  - Home: README.md
+  - Tutorials:
+      - docs/tutorials/spreadsheet.md
+      - docs/tutorials/sample-size.md
+      - docs/tutorials/own-method.md
+  - Guides:
+      - docs/choosing-a-test.md
+      - docs/own-data.md
+      - docs/studies.md
+      - docs/own-method.md
+      - docs/long-runs.md
+      - docs/upgrading.md
+  - Reference:
+      - docs/commands.md
+      - docs/api.md
+      - docs/results-format.md
+      - docs/methods.md
+      - docs/reproduction.md
+      - docs/performance.md
+  - Development:
+      - docs/architecture.md
+      - docs/contributing.md

@@ -1,0 +1,78 @@
+replications: 2000
+resamples: 499
+alpha: 0.05
+seed: 1
+stop_above: null
+bold: binomial
+report: true
+name: shape
+title: Groups that differ in skewness or kurtosis
+methods: [asy, per, per_rescaled, per_jackknife, per_robust, boot, boot_rescaled]
+estimators: []
+grid:
+  distribution:
+  - normal
+  - gamma
+  - lognormal
+  - [gamma, normal]
+  - [lognormal, normal]
+  - [t5, pe2]
+  - [pe2, t5]
+  k: null
+  d: [1, 5]
+  mean: null
+  covariance: null
+  variant: null
+  sizes:
+  - [20, 40]
+  - [80, 160]
+  scale: null
+  correlation: null
+  within: null
+  mcv:
+  - 0.3
+  - [0.4, 0.3]
+axes: {}
+grids: []
+null_mcv: []
+contrasts: {}
+watch: []
+layout:
+  rows: null
+  columns: null
+  labels: {}
+  x: null
+  panels: null
+  mcse: false
+  caption: null
+  label: null
+pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+  encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+  skip_rows: null, keep_rows: null, hidden_rows: null}
+method:
+  asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
+    alternative: two-sided}
+  per: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided}
+  per_rescaled: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided, rescale: true}
+  per_jackknife: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided, estimator: jackknife, paired: true}
+  per_robust: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided, estimator: robust}
+  boot: {_target_: mcvsim.methods.wald_type.Wald, method: bootstrap, variant: vn,
+    alternative: two-sided}
+  boot_rescaled: {_target_: mcvsim.methods.wald_type.Wald, method: bootstrap, variant: vn,
+    alternative: two-sided, rescale: true}
+estimator: {}
+distribution:
+  normal: {_target_: mcvsim.generators.distributions.Normal}
+  gamma: {_target_: mcvsim.generators.distributions.Gamma, shape: 2}
+  lognormal: {_target_: mcvsim.generators.distributions.Lognormal, sigma: 0.5}
+  t5: {_target_: mcvsim.generators.distributions.StudentT, df: 5}
+  pe2: {_target_: mcvsim.generators.distributions.PowerExponential, beta: 2}
+mean:
+  diagonal: {_target_: mcvsim.generators.designs.diagonal}
+covariance:
+  identity: {_target_: mcvsim.generators.designs.identity}
+versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -37,6 +37,20 @@ def test_summaries_give_the_tests_of_the_rows(columns):
     assert mcvsim.feltz_miller(n=table["n"], cv=table["cv"]).pvalue == pytest.approx(found.tests["pvalue"].iloc[0])
 
 
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"n": [9, 9.5], "mean": 5, "sd": 1}, "whole n"),
+        ({"n": 9, "mean": [5, -5], "sd": 1}, "positive"),
+        ({"n": 9, "mean": 5, "SEM": 1}, "no SD"),
+        ({"n": 9, "cv": [4.1, 7.7]}, "per cent or fractions"),
+    ],
+)
+def test_doubtful_summaries_are_refused(columns, message):
+    with pytest.raises(mcvsim.InputError, match=message):
+        mcvsim.analyze(pd.DataFrame({"g": ["a", "b"]} | columns), factors="g", summary=list(columns))
+
+
 def test_a_total_row_among_summaries_is_no_group():
     table = pd.DataFrame({"g": ["a", "b", "Total"], "n": [9, 11, 20], "mean": [5, 7, 6.1], "sd": [1, 2, 1.9]})
     found = mcvsim.analyze(table, factors="g", summary=["n", "mean", "sd"], methods=["feltz_miller"])

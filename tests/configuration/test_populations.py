@@ -44,6 +44,17 @@ def test_with_a_requested_mcv_the_literal_mean_stays(drawn):
     assert [*x.mean(axis=0), plain_estimate(x)[0]] == pytest.approx([*MEAN, 0.1], rel=0.02)
 
 
+@pytest.mark.parametrize("is_its_mcv", [True, False])
+def test_an_own_mean_design_is_the_mean_or_says_that_it_is_not(cli, drawn, is_its_mcv):
+    write("moments.py", f"mean = lambda d: {spelled(MEAN)}\ncovariance = lambda d: {spelled(COVARIANCE)}\n")
+    for kind in ("mean", "covariance"):
+        write(f"conf/{kind}/own.yaml", f"_target_: moments.{kind}")
+    mcv = (MEAN @ np.linalg.solve(COVARIANCE, MEAN)) ** -0.5 if is_its_mcv else 0.1
+    x, _ = drawn("--config-dir", "conf", "grid.mean=[own]", "grid.covariance=[own]", f"grid.mcv=[{mcv}]")
+    assert np.allclose(x.mean(axis=0), MEAN, rtol=0.005) == is_its_mcv
+    assert ("write 'grid.mean=[[170,70,5]]'" in cli("report", "out").out) != is_its_mcv
+
+
 def write_pilot(seed=0):
     rng = np.random.default_rng(seed)
     groups = [rng.gamma(2, size=(150, 2)) + 4, 30 - rng.gamma(2, size=(120, 2))]

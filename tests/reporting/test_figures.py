@@ -1,0 +1,61 @@
+"""What the figures draw is what the summary holds."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mcvsim.reporting.results import read_results
+from mcvsim.reporting.sections import study_sections
+from tests.support import SMALL
+
+RUN = ["run", *SMALL, "methods=[asy]", "output=out"]
+GRID = ["grid.mcv=[[0.2,range(0.2,0.55,0.1)]]", "grid.distribution=[t5]", "axes.distribution.t5.df=[5,10]"]
+
+
+def figure(name):
+    (section,) = study_sections(read_results([Path("out")]))
+    return next(drawing for drawing in section.drawings if drawing.name == f"custom_{name}").draw()
+
+
+def panel(drawn, title):
+    return next(axis for axis in drawn.axes if axis.get_title() == title)
+
+
+def test_a_power_curve_is_of_one_design_with_alpha_and_its_errors(cli):
+    cli(*RUN, *GRID)
+    rates = pd.read_csv("out/summary.csv").query("df == 10 and parameter == 'B'")
+    axis = panel(figure("power"), "B: df = 10")
+    alpha, curve = axis.lines
+    assert list(alpha.get_ydata()) == [5, 5]
+    assert curve.get_xydata() == pytest.approx(np.column_stack([[1, 1.5, 2, 2.5], rates["percent"]]))
+    bars = np.array(axis.collections[0].get_segments())[:, :, 1]
+    assert bars == pytest.approx(rates[["percent"]].to_numpy() + np.outer(rates["mcse"], [-1.96, 1.96]))
+
+
+def test_the_layout_chooses_the_axis_and_the_panels(cli):
+    cli(*RUN, *GRID, "layout.x=df", "layout.panels=[mcv]")
+    rates = pd.read_csv("out/summary.csv").query("mcv == '0.2 0.4' and parameter == 'C'")
+    curve = panel(figure("power"), "C: mcv = (0.2, 0.4)").lines[-1]
+    assert curve.get_xydata() == pytest.approx(rates[["df", "percent"]].to_numpy())
+
+
+def test_without_an_axis_each_dot_has_its_scenarios_name(cli):
+    cli(*RUN, "grid.distribution=[normal,t5,gamma]")
+    rates, axis = pd.read_csv("out/summary.csv").query("parameter == 'C'"), panel(figure("size"), "C")
+    assert [label.get_text() for label in axis.get_yticklabels()] == rates["distribution"].tolist()
+    assert axis.lines[-1].get_xydata() == pytest.approx(np.column_stack([rates["percent"], range(3)]))
+
+
+def test_the_estimators_tables_sentences_and_figures(cli):
+    printed = cli(*RUN, "methods=[]", "estimators=[classical]", "grid.k=[1]", "grid.sizes=[10,20,40]").out
+    found = pd.read_csv("out/estimates.csv").query("parameter == 'C'")
+    bias, coverage = 100 * found["bias"] / 0.3, found["coverage"]
+    assert f"relative bias of {bias.min():+.1f}% to {bias.max():+.1f}%" in printed
+    assert f"95% interval covers {coverage.min():.1f}% to {coverage.max():.1f}%" in printed
+    table = pd.read_csv("out/tables/custom_estimates.csv").iloc[:, -3:].map(lambda cell: float(str(cell).strip("*")))
+    assert table.to_numpy() == pytest.approx(found[["bias", "rmse", "coverage"]].to_numpy(), abs=6e-4)
+    nominal, curve = figure("coverage").axes[0].lines
+    assert (nominal.get_ydata()[0], curve.get_ydata().tolist()) == (95, coverage.tolist())
+    assert f"{coverage.min():.1f}% cover" in figure("zip").axes[0].get_title()

@@ -21,7 +21,7 @@ from mcvsim.inference.samples import Samples, check_shape
 from mcvsim.limits import MAX_GROUPS
 from mcvsim.text import listing, plural
 
-Cell = tuple[int, ...]  # the codes of some factors' levels
+LevelCodes = tuple[int, ...]  # the codes of some factors' levels
 Levels = dict[str, tuple[list[str], np.ndarray]]
 
 
@@ -181,7 +181,7 @@ class _Design:
         factors: tuple[str, ...],
         labels: tuple[tuple[str, ...], ...],
         chains: tuple[tuple[int, ...], ...],
-        branches: tuple[tuple[Cell, ...], ...],
+        branches: tuple[tuple[LevelCodes, ...], ...],
     ) -> None:
         self._factors, self._labels, self._chains = factors, labels, list(zip(chains, branches, strict=True))
         self._check()
@@ -208,7 +208,7 @@ class _Design:
                         f"The factor {self._factors[factor]!r} has only one level{within}; it needs at least two."
                     )
 
-    def _name(self, factors: Sequence[int], cell: Cell) -> str:
+    def _name(self, factors: Sequence[int], cell: LevelCodes) -> str:
         return ":".join(self._labels[factor][code] for factor, code in zip(factors, cell, strict=False))
 
     def numbers(self, codes: np.ndarray) -> np.ndarray:

@@ -13,10 +13,10 @@ from mcvsim.generators.radial import RadialLaw
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.samples import Samples
 
-ESTIMATORS = ("classical", "semiparametric", "mcd", "s")
+SCATTERS = ("classical", "semiparametric", "mcd", "s")
 
 
-def estimate_groups(
+def elliptical_estimates(
     samples: Samples, estimator: str, laws: Sequence[RadialLaw], starts: int, seeds: np.ndarray
 ) -> GroupEstimates:
     """Each group's own C, with Var(ln C) = (τC² + A)/n."""

@@ -12,7 +12,7 @@ from mcvsim.compiled.jit import helper, kernel
 from mcvsim.compiled.lanes import (
     LANES,
     Lanes,
-    Table,
+    LaneTable,
     absolute,
     any_lane,
     exp,
@@ -49,7 +49,7 @@ def _expand(x: np.ndarray, work: Workspace) -> None:
 
 
 @helper
-def _combine(matrix: np.ndarray, length: int, vector: Table, out: Table) -> None:
+def _combine(matrix: np.ndarray, length: int, vector: LaneTable, out: LaneTable) -> None:
     """out[j] = Σ_i vector[i]·matrix[i, j] over the first `length` rows, eight sums at a time."""
     for j in range(0, matrix.shape[1], AT_ONCE):
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = fill(0.0)

@@ -1,5 +1,7 @@
 """The memory of the robust searches, and the sorting network with which they rank distances."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -27,23 +29,32 @@ class Workspace(NamedTuple):
     scores: np.ndarray
 
 
-def workspace(n: int, d: int, rank: int) -> Workspace:
+def search_workspace(n: int, d: int, rank: int) -> Workspace:
     """Memory for samples of one shape, in which the distance of the given rank (from 0) will be needed."""
-    rows, terms = (-(-count // AT_ONCE) * AT_ONCE for count in (n, (d + 1) * (d + 2) // 2))
+    rows, terms = _whole_batches(n), _whole_batches((d + 1) * (d + 2) // 2)
     bounds = np.ascontiguousarray(shuffle_bounds(n, 0)[::-1])
     tables = np.zeros((n, terms)), np.zeros((terms, rows)), allocate(3, rows), allocate(terms), allocate(d + 3, d)
     best = np.zeros((MOST_FINALISTS, n)), np.zeros(MOST_FINALISTS)
     return Workspace(*tables, index_table(n), index_table(n), bounds, _selection_network(n, rank), *best)
 
 
+def _whole_batches(count: int) -> int:
+    return math.ceil(count / AT_ONCE) * AT_ONCE
+
+
+def _sorting_rounds(n: int) -> Iterator[np.ndarray]:
+    """Batcher's merge exchange. Each round lists pairs of positions to compare, and no position twice."""
+    powers_of_two = [2**exponent for exponent in reversed(range((n - 1).bit_length()))]
+    for bit in powers_of_two:
+        merges = [(larger - bit, bit) for larger in powers_of_two if larger > bit]
+        for gap, wanted in [(bit, 0), *merges]:
+            low = np.flatnonzero((np.arange(n - gap) & bit) == wanted)
+            yield np.column_stack([low, low + gap]).astype(np.uint32)
+
+
 def _selection_network(n: int, rank: int) -> np.ndarray:
-    """The comparisons of Batcher's merge exchange that bear on one position. Lanes cannot branch, so they sort so."""
-    top, rounds = 1 << (n - 1).bit_length() - 1, []
-    for p in (top >> shift for shift in range(top.bit_length())):
-        for gap, wanted in [(p, 0), *(((top >> s) - p, p) for s in range((top // p).bit_length() - 1))]:
-            low = np.flatnonzero(np.arange(n - gap) & p == wanted)
-            rounds.append(np.column_stack([low, low + gap]).astype(np.uint32))
-    needed, kept = np.arange(n) == rank, []
+    """The comparisons that bear on one position of the sorted order. Lanes cannot branch, so they sort this way."""
+    rounds, needed, kept = list(_sorting_rounds(n)), np.arange(n) == rank, []
     for pairs in reversed(rounds):
         kept.append(pairs[needed[pairs].any(axis=1)])
         needed[kept[-1]] = True

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcvsim.competitors.constants import MCD_COVERAGE, mcd_constants, s_constants, small_sample_factor
 from mcvsim.competitors.robust_kernel import mcd_subsets, s_weights
-from mcvsim.competitors.robust_workspace import workspace
+from mcvsim.competitors.robust_workspace import search_workspace
 from mcvsim.compiled.linalg import COLLINEAR
 from mcvsim.generators.radial import RadialLaw
 
@@ -63,7 +63,7 @@ def raw_mcd(x: np.ndarray, starts: int, seeds: np.ndarray) -> Fit:
     """Mean and covariance (divisor h) of the h rows with the least determinant found."""
     _, n, d = x.shape
     h, subsets = mcd_size(n, d), np.full(x.shape[:2], np.nan)
-    mcd_subsets(_standardized(x)[0], h, starts, seeds, workspace(n, d, h - 1), subsets)
+    mcd_subsets(_standardized(x)[0], h, starts, seeds, search_workspace(n, d, h - 1), subsets)
     return weighted_fit(x, subsets)
 
 
@@ -79,7 +79,7 @@ def reweighted_mcd(x: np.ndarray, law: RadialLaw, starts: int, seeds: np.ndarray
 def biweight_s(x: np.ndarray, law: RadialLaw, starts: int, seeds: np.ndarray) -> Fit:
     _, n, d = x.shape
     (z, units), weights, scales = _standardized(x), np.full(x.shape[:2], np.nan), np.empty(len(x))
-    s_weights(z, starts, seeds, workspace(n, d, n // 2), weights, scales)
+    s_weights(z, starts, seeds, search_workspace(n, d, n // 2), weights, scales)
     location, shape = weighted_fit(x, weights)
     with np.errstate(invalid="ignore"):
         log_volume = np.linalg.slogdet(shape)[1] - 2 * np.log(units).sum(axis=1)

@@ -23,7 +23,7 @@ FUSE = ("contract",)  # lets a product and a sum become one instruction
 
 # For annotations: these values exist only in compiled code.
 Lanes: TypeAlias = Any
-Table: TypeAlias = Any
+LaneTable: TypeAlias = Any
 
 
 def _declare(name: str, representation: ir.Type) -> Any:

@@ -1,14 +1,14 @@
 """Symmetric systems, one in each lane. The matrices are too small for BLAS to pay."""
 
 from mcvsim.compiled.jit import helper
-from mcvsim.compiled.lanes import Lanes, Table, fill, log, maximum, where
+from mcvsim.compiled.lanes import Lanes, LaneTable, fill, log, maximum, where
 
 # A variable counts as a linear function of the others when they leave less than this share of its variance.
 COLLINEAR = 1e-11
 
 
 @helper
-def factor(matrix: Table, floor: Table, d: int) -> Lanes:
+def factor(matrix: LaneTable, floor: LaneTable, d: int) -> Lanes:
     """Root-free Cholesky LDL' in place: L below the diagonal, 1/D on it, scratch above.
 
     Returns 1 in each lane where a pivot was singular, that is not above its floor and raised to it, else 0.
@@ -30,7 +30,7 @@ def factor(matrix: Table, floor: Table, d: int) -> Lanes:
 
 
 @helper
-def solve(factors: Table, vector: Table, d: int) -> None:
+def solve(factors: LaneTable, vector: LaneTable, d: int) -> None:
     """Overwrite the vector with the solution of the factored system."""
     for a in range(d):
         entry = vector[a]
@@ -45,7 +45,7 @@ def solve(factors: Table, vector: Table, d: int) -> None:
 
 
 @helper
-def log_determinant(factors: Table, d: int) -> Lanes:
+def log_determinant(factors: LaneTable, d: int) -> Lanes:
     total = fill(0.0)
     # Logarithms are slow, and a product of five pivots cannot overflow.
     for first in range(0, d, 5):
@@ -57,7 +57,7 @@ def log_determinant(factors: Table, d: int) -> Lanes:
 
 
 @helper
-def dot(left: Table, right: Table, d: int) -> Lanes:
+def dot(left: LaneTable, right: LaneTable, d: int) -> Lanes:
     total = fill(0.0)
     for a in range(d):
         total += left[a] * right[a]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcvsim.compiled.jit import helper
-from mcvsim.compiled.lanes import LANES, Lanes, Table, allocate, fill, table
+from mcvsim.compiled.lanes import LANES, Lanes, LaneTable, allocate, fill, table
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor
 from mcvsim.compiled.tiles import gather_tile, multiply_tiles, project_tile, tiling
 
@@ -26,14 +26,14 @@ class Group(NamedTuple):
     width: int
     batch: int
     source: tuple[np.ndarray, np.ndarray]  # the sample, and the offsets of the rows in it
-    discarded: tuple[Table, Table, Table]  # takes the sums when a batch is gathered again
-    rows: Table
-    centre: Table
-    mean: Table
-    covariance: Table
-    vector: Table
-    projection: Table
-    second_projection: Table
+    discarded: tuple[LaneTable, LaneTable, LaneTable]  # takes the sums when a batch is gathered again
+    rows: LaneTable
+    centre: LaneTable
+    mean: LaneTable
+    covariance: LaneTable
+    vector: LaneTable
+    projection: LaneTable
+    second_projection: LaneTable
 
 
 def workspace(sizes: tuple[int, ...], d: int, whole_twice: bool = False) -> tuple[Any, ...]:
@@ -90,7 +90,7 @@ def load_batch(group: Group, first: int) -> int:
 
 
 @helper
-def project(group: Group, count: int, direction: Table, out: Table) -> None:
+def project(group: Group, count: int, direction: LaneTable, out: LaneTable) -> None:
     """out[i] = direction'z_i for the centred rows z of the batch."""
     offset = 0.0 - dot(direction, group.centre, group.d)
     for left in range(0, group.d, group.width):
@@ -98,7 +98,7 @@ def project(group: Group, count: int, direction: Table, out: Table) -> None:
 
 
 @helper
-def factor_covariance(covariance: Table, mean: Table, floor: Table, d: int) -> Lanes:
+def factor_covariance(covariance: LaneTable, mean: LaneTable, floor: LaneTable, d: int) -> Lanes:
     """Factor in place. Returns 1 where the covariance is singular, else 0; `floor` is overwritten."""
     for a in range(d):
         floor[a] = COLLINEAR * covariance[a, a] + CONSTANT * mean[a] * mean[a]
@@ -106,7 +106,7 @@ def factor_covariance(covariance: Table, mean: Table, floor: Table, d: int) -> L
 
 
 @helper
-def find_distances(group: Group, count: int, out: Table) -> None:
+def find_distances(group: Group, count: int, out: LaneTable) -> None:
     """out[i] = z_i'Σ⁻¹z_i from the factored covariance. The batch's rows are overwritten by their whitened form."""
     rows, factors, last = group.rows, group.covariance, count - 1
     # Four rows at once share the loads of the factor. Beyond the end, the last row is done again.
@@ -135,7 +135,7 @@ def squared_length(group: Group, i: int) -> Lanes:
 
 
 @helper
-def trace_of(matrix: Table, d: int) -> Lanes:
+def trace_of(matrix: LaneTable, d: int) -> Lanes:
     total = fill(0.0)
     for a in range(d):
         total += matrix[a, a]
@@ -143,7 +143,7 @@ def trace_of(matrix: Table, d: int) -> Lanes:
 
 
 @helper
-def tilt_mean(covariance: Table, mean: Table, out: Table, d: int) -> Lanes:
+def tilt_mean(covariance: LaneTable, mean: LaneTable, out: LaneTable, d: int) -> Lanes:
     """out = Σμ. Returns the value below which μ'Σμ is rounding error."""
     uncancelled, m = fill(0.0), dot(mean, mean, d)
     for a in range(d):

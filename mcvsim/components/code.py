@@ -18,7 +18,7 @@ from typing import Any
 
 from mcvsim.components.fingerprint import Inspection, fingerprint
 from mcvsim.components.loading import files_used
-from mcvsim.components.sources import is_local, sources_of
+from mcvsim.components.sources import is_local, source_files
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
 
@@ -38,7 +38,7 @@ class ImportedCode:
     @classmethod
     def find(cls, target: str, folders: Sequence[Path]) -> "ImportedCode":
         for folder in folders:
-            if sources := sources_of(target.split(".")[0], folder):
+            if sources := source_files(target.split(".")[0], folder):
                 return cls(target, str(folder.resolve()), sources)
         return cls(target)
 

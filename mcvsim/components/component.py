@@ -56,7 +56,7 @@ class Component:
         except Exception as error:
             lists = [key for key, value in settings.items() if isinstance(value, list)]
             hint = f" To vary it, write 'axes.{self.kind}.{self.name}.{lists[0]}=[...]'." if lists else ""
-            raise self.refusal(f"{describe(error)}{hint}") from None
+            raise self.refusal(f"{error_text(error)}{hint}") from None
 
     def load(self) -> Any:
         try:
@@ -64,7 +64,7 @@ class Component:
                 target = self.code.load()
         except (Exception, SystemExit) as error:
             raise InputError(
-                f"The {self.kind} {self.name!r} cannot load {self.spec['_target_']!r}: {describe(error)}. "
+                f"The {self.kind} {self.name!r} cannot load {self.spec['_target_']!r}: {error_text(error)}. "
                 "_target_ is module.function, and the module must be installed or lie in the working directory."
             ) from None
         if not callable(target) and not hasattr(target, "pvalues"):
@@ -72,14 +72,14 @@ class Component:
         return target
 
     def refusal(self, cause: object) -> InputError:
-        text = describe(cause) if isinstance(cause, BaseException) else str(cause)
+        text = error_text(cause) if isinstance(cause, BaseException) else str(cause)
         return InputError(f"The {self.kind} {self.name!r} cannot be used: {text.rstrip('.')}.")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Component, (self.kind, self.name, self.settings, self.code, self.watched)
 
 
-def describe(error: BaseException) -> str:
+def error_text(error: BaseException) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 

@@ -55,7 +55,7 @@ def imports(source: bytes, package: str) -> frozenset[str]:
     return frozenset(name.rsplit(".", cuts)[0] for name in names for cuts in range(name.count(".") + 1))
 
 
-def sources_of(top: str, folder: Path) -> dict[str, bytes]:
+def source_files(top: str, folder: Path) -> dict[str, bytes]:
     """The files of a module or package in the folder, and of those beside it that they import."""
     found: dict[str, bytes] = {}
     names = [top]

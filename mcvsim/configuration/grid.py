@@ -48,7 +48,8 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
     for key in ("k", "d", "mean", "covariance", "correlation") if pilot else ():
         if any(key in grid for grid in (common, *own)):
             raise InputError(f"The pilot data decide the groups and their variables, so leave out grid.{key}.")
-    defaults, literals = DEFAULTS | (pilot or {}), {}  # type: ignore[var-annotated]
+    defaults = DEFAULTS | (pilot or {})
+    literals: dict[str, Component] = {}
     grids = [{key: _entries(key, common, part, defaults[key]) for key in DEFAULTS} for part in own]
     count = sum(math.prod(map(len, grid.values())) for grid in grids)
     if count > MAX_SCENARIOS:

@@ -18,7 +18,7 @@ from mcvsim.inference.schemes import Bootstrap, Permutation, Scheme, SubjectPerm
 from mcvsim.inference.statistics import Statistic
 
 EstimatorName: TypeAlias = Literal["classical", "jackknife", "robust"]
-METHODS = ("asymptotic", "permutation", "bootstrap")
+NULL_DISTRIBUTIONS = ("asymptotic", "permutation", "bootstrap")
 # Each with its own pooling. The paper's estimator leaves that to `rescale`.
 ESTIMATORS: dict[str, tuple[Callable[[str], Estimator], pooling.Pooling | None]] = {
     "classical": (Classical, None),
@@ -60,7 +60,7 @@ class Recipe:
         return replace(self, estimator="classical", rescale=True)
 
     def check(self, design: Samples) -> None:
-        check_choice("method", self.method, METHODS)
+        check_choice("method", self.method, NULL_DISTRIBUTIONS)
         check_switch("rescale", self.rescale)
         check_choice("estimator", self.estimator, ESTIMATORS)
         if design.conditions > 1 and (self.estimator != "jackknife" or self.method == "bootstrap"):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mcvsim.errors import InputError, McvWarning, check_switch
 from mcvsim.limits import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
-from mcvsim.text import listing
+from mcvsim.text import listing, plural
 
 Groups: TypeAlias = Iterable[ArrayLike] | Mapping[Any, ArrayLike]
 
@@ -92,7 +92,7 @@ class Samples:
             if n < fewest:
                 raise InputError(
                     f"{self.describe(group)} has too few rows: {n}, where {purpose} needs at least {fewest} "
-                    f"for {self.d} variable{'s' * (self.d > 1)}. Use fewer variables or larger groups."
+                    f"for {plural(self.d, 'variable')}. Use fewer variables or larger groups."
                 )
 
 

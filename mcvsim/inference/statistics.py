@@ -47,7 +47,7 @@ def check_alternative(alternative: str, hypotheses: Sequence[Hypothesis]) -> Non
             )
 
 
-class Wald(Statistic):
+class WaldStatistic(Statistic):
     """(Hθ)'(HVH')⁻¹(Hθ) or, one-sided, its root with the sign that is positive under the alternative.
 
     With `logarithms`, θ is ln C or ln B wherever that leaves the hypothesis the same: that all groups are equal.

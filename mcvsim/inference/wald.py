@@ -17,10 +17,10 @@ from mcvsim.inference.recipes import EstimatorName, Recipe, sort_out, tied_condi
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Groups, Samples, as_samples
-from mcvsim.inference.statistics import Wald
+from mcvsim.inference.statistics import WaldStatistic
 from mcvsim.limits import MAX_RESAMPLES
 
-_wald = lru_cache(maxsize=16)(Wald)
+_wald = lru_cache(maxsize=16)(WaldStatistic)
 
 
 def monte_carlo_error(pvalue: Any, recipe: Recipe, n_resamples: int, degenerate: Any) -> Any:

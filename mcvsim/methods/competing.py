@@ -33,7 +33,7 @@ class AertsHaesbroeck(Method):
     version = 1
 
     def check(self, design: Design) -> None:
-        check_choice("estimator", self.estimator, aerts_haesbroeck.ESTIMATORS)
+        check_choice("estimator", self.estimator, aerts_haesbroeck.SCATTERS)
         check_integer("starts", self._starts(design), 0, 100_000)
         design.require_equality()
         design.shape.require_rows(design.d + 2, "this test")
@@ -60,7 +60,7 @@ class AertsHaesbroeck(Method):
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         laws, starts = self._laws(design), self._starts(design)
-        estimates = aerts_haesbroeck.estimate_groups(samples, self.estimator, laws, starts, seeds)
+        estimates = aerts_haesbroeck.elliptical_estimates(samples, self.estimator, laws, starts, seeds)
         with np.errstate(invalid="ignore"):
             statistics = _for_each_hypothesis(aerts_haesbroeck.equality_statistics(estimates), design)
         failures = estimates.failures(samples)

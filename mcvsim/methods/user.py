@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from mcvsim.choices import PARAMETERS, VARIANTS
-from mcvsim.components.component import Component, describe, keywords_of
+from mcvsim.components.component import Component, error_text, keywords_of
 from mcvsim.components.loading import recording
 from mcvsim.errors import ENVIRONMENTAL, InputError, check_choice
 from mcvsim.inference.samples import Samples
@@ -140,7 +140,7 @@ def _accept(outcome: Outcome, place: tuple[int, int, int], answer: Any) -> None:
 
 def _message(error: BaseException) -> str:
     """A failure of the environment is marked as one, also where the user's code has wrapped it."""
-    message, causes = describe(error), [error]
+    message, causes = error_text(error), [error]
     while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
         causes.append(cause)
     if any(isinstance(cause, _ENVIRONMENT_ERRORS) for cause in causes) and not ENVIRONMENTAL.match(message):

@@ -1,7 +1,7 @@
 """Chooses a figure's x axis and panels from what varies in a study, unless its layout says."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -108,11 +108,12 @@ def _candidates(view: View, asked: str | None, is_power: bool) -> Iterator[tuple
     numeric = [key for key in numeric if key != "within" and not (key == "mcv" and is_power)]
     if is_power and view.cells["ratio"].nunique() > 1:
         numeric.insert(0, "ratio")
-    counts = {key: view.cells[key].nunique() + (key == "ratio") for key in numeric}
-    is_axis: Callable[[str], bool] = lambda key: key not in (*SCENARIO_KEYS, "ratio")  # noqa: E731
-    yield from (
-        (key, 2 if is_axis(key) else 3) for key in sorted(numeric, key=lambda key: -counts[key] - is_axis(key) / 2)
-    )
+    counts = {key: view.cells[key].nunique() for key in numeric}
+    if "ratio" in counts:
+        counts["ratio"] += 1  # the curve starts at the null hypothesis
+    settings = {key for key in numeric if key not in (*SCENARIO_KEYS, "ratio")}  # axes, which the user chose to vary
+    for key in sorted(numeric, key=lambda key: (counts[key], key in settings), reverse=True):
+        yield key, 2 if key in settings else 3
 
 
 def _with_nulls(powers: View, nulls: View) -> View:

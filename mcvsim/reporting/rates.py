@@ -30,7 +30,8 @@ class Rates:
         self._pairs: list[tuple[Any, ...]] = []
         self._origins: list[tuple[SeriesReader, int, int]] = []  # where each cell's p-values are
         self._thresholds: list[np.ndarray] = []
-        cases, order = defaultdict(list), {}  # type: ignore[var-annotated]
+        cases: dict[tuple[str, str], list[Source]] = defaultdict(list)
+        order: dict[tuple[Any, str], int] = {}
         for source in sources:
             cases[source.table, source.case].append(source)
             order.setdefault((source.name, source.versions[source.name]), len(order))

@@ -98,9 +98,8 @@ def _failures(cells: pd.DataFrame) -> list[str]:
 def _most_powerful(results: Results, view: View, valid: pd.DataFrame) -> str:
     """Among the alternatives that all the methods share; size-adjusted if all have that for half of them or more."""
     powers = valid[valid["kind"] == "power"]
-    shared = powers[
-        powers.groupby(["case", "hypothesis"])["contender"].transform("size") == powers["contender"].nunique()
-    ]
+    methods_in_scenario = powers.groupby(["case", "hypothesis"])["contender"].transform("size")
+    shared = powers[methods_in_scenario == powers["contender"].nunique()]
     if shared.empty:
         return "They share no alternative, so their power is not compared." if len(powers) else ""
     has_adjusted = shared["adjusted_power"].notna() | (shared["valid"] == 0)

@@ -33,7 +33,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 @dataclass(frozen=True)
-class Request:
+class GuestCall:
     """With `repeat`, the first data set is tested again, to see whether the code is reproducible."""
 
     component: Component
@@ -63,7 +63,7 @@ def _global_random_state() -> bytes:
     return pickle.dumps((np.random.get_state(), random.getstate()))
 
 
-def answer(request: Request, progress: Any = None) -> Answer:
+def answer(request: GuestCall, progress: Any = None) -> Answer:
     """Run a method in this process."""
     component, method, began = request.component, as_method(request.component), time.perf_counter()
     if not isinstance(method, UserCode):
@@ -93,7 +93,7 @@ def answer(request: Request, progress: Any = None) -> Answer:
     return found
 
 
-def _is_erratic(method: UserCode, request: Request, before: np.ndarray) -> bool:
+def _is_erratic(method: UserCode, request: GuestCall, before: np.ndarray) -> bool:
     """Whether the first data set gives another result again, or leaves the global generators in another state.
 
     Code that seeds them from `rng` leaves the same state each time.

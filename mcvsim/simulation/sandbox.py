@@ -30,7 +30,7 @@ from mcvsim.simulation.guest import (
     SLOWEST,
     STACK_SIGNAL,
     Answer,
-    Request,
+    GuestCall,
 )
 
 # With timeout=auto, a replication is stopped once it takes this many times as long as the average and as the slowest
@@ -105,7 +105,7 @@ class _Guest:
         threading.Thread(target=_relay, args=(self.process.stdout, self.replies), daemon=True).start()
         self.close = weakref.finalize(self, _end, self.process, self._shared, folder)
 
-    def send(self, request: Request) -> None:
+    def send(self, request: GuestCall) -> None:
         self._shared[:] = np.array([NOT_STARTED, 0.0, 0.0]).tobytes()
         with contextlib.suppress(OSError):  # a guest that has died is noticed by its silence
             assert self.process.stdin
@@ -144,7 +144,7 @@ class Sandbox:
             self._guest.close()
         self._guest = None
 
-    def answer(self, request: Request, shape: tuple[int, int], watch: Watch) -> Answer:
+    def answer(self, request: GuestCall, shape: tuple[int, int], watch: Watch) -> Answer:
         """What a dead guest had finished is computed again, which costs less than sending each result at once."""
         count = len(request.seeds)
         whole, pending = Answer(Outcome(np.full((count, *shape), np.nan))), [(0, count)]
@@ -169,7 +169,7 @@ class Sandbox:
                 raise
         return whole
 
-    def _ask(self, request: Request, watch: Watch) -> Answer:
+    def _ask(self, request: GuestCall, watch: Watch) -> Answer:
         guest = self._guest = self._guest or _Guest()
         fresh, guest.used = not guest.used, True
         guest.send(request)
@@ -226,7 +226,7 @@ class Sandbox:
         message = f"TimeLimit: stopped after {limit:.3g} s{guest.place()}. If it needs longer, raise `timeout`."
         return _Stopped(position, message, certain=True)
 
-    def _death(self, guest: _Guest, request: Request, fresh: bool) -> Exception:
+    def _death(self, guest: _Guest, request: GuestCall, fresh: bool) -> Exception:
         position, cause = int(guest.progress()[POSITION]), guest.cause_of_death()
         if position == NOT_STARTED and fresh:
             return RunError(f"{request.component.name!r} cannot be loaded in a new process. {cause}")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mcvsim.choices import VARIANTS
-from mcvsim.components.component import Component, describe
+from mcvsim.components.component import Component, error_text
 from mcvsim.digests import digest
 from mcvsim.generators.bulk import bulk_moments
 from mcvsim.generators.distributions import checked_rows
@@ -199,7 +199,7 @@ def _sampler(distribution: Component) -> Any:
             with distribution.recording():
                 return checked_rows(function(n, d, rng), n, d)
         except Exception as error:
-            raise distribution.refusal(f"called as (n, d, rng), {describe(error)}") from None
+            raise distribution.refusal(f"called as (n, d, rng), {error_text(error)}") from None
 
     return sample
 

@@ -16,7 +16,7 @@ from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Outcome
 from mcvsim.methods.user import UserCode
 from mcvsim.simulation import streams
-from mcvsim.simulation.guest import Answer, Request, answer
+from mcvsim.simulation.guest import Answer, GuestCall, answer
 from mcvsim.simulation.sandbox import Pace, Sandbox, Watch
 from mcvsim.simulation.scenario import Scenario
 from mcvsim.simulation.study import Effort, design_of
@@ -101,7 +101,7 @@ def perform(task: Task) -> list[Piece]:
             samples = scenario.draw(task.seed, some)
             for series, component in task.methods.items():
                 seeds = streams.method_seeds(task.seed, scenario.id, component.name, some)
-                request = Request(component, samples, design, seeds)
+                request = GuestCall(component, samples, design, seeds)
                 if isinstance(methods[series], UserCode) and series not in task.in_process:
                     request = replace(
                         request, design=replace(design, distributions=(), bulk_mcv=None), repeat=task.trial

@@ -13,6 +13,7 @@ from mcvsim.choices import ESTIMATE_FIELDS
 from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
+from mcvsim.reporting.sources import Name
 from mcvsim.reporting.table import Table
 from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.scenario import describe_labels
@@ -21,7 +22,6 @@ from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
 
 _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"
-Name = tuple[str, str]  # "method" or "estimator", and its name
 
 
 @dataclass

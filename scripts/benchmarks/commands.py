@@ -112,22 +112,14 @@ def _baseline_on_one_of_two_cores() -> float:
 
 
 def reproduction() -> Table:
-    runs = {
-        "two workers": ["n_jobs=2"],
-        "two workers, stop_above=null": ["n_jobs=2", "stop_above=null"],
-        "one worker": ["n_jobs=1"],
-    }
     measure(_COMPILE_ALL, 1)
     rounds = []
     for _ in range(3):
         halves = joblib.Parallel(2)(joblib.delayed(_baseline_on_one_of_two_cores)() for _ in range(2))
-        rounds.append([np.mean(halves) / 2, *(measure([*MCVSIM, "reproduce", *more], 1)[0] for more in runs.values())])
-    medians, names = np.median(rounds, axis=0), ["NumPy baseline on two cores, permutations only", *runs]
+        rounds.append([np.mean(halves) / 2, measure([*MCVSIM, "reproduce", "n_jobs=2"], 1)[0]])
+    medians, names = np.median(rounds, axis=0), ["NumPy baseline on two cores, permutations only", "mcvsim reproduce"]
     rows = [
         [name, f"{median:,.0f}", f"{min(each):,.0f} to {max(each):,.0f}", f"{medians[0] / median:.1f}×"]
         for name, median, each in zip(names, medians, np.transpose(rounds), strict=True)
     ]
-    note = f"Two workers are {medians[3] / medians[1]:.2f}× as fast as one."
-    return Table.plain(
-        "mcvsim reproduce, with the report", ["run", "seconds", "range", "baseline / run"], 1, rows, [note]
-    )
+    return Table.plain("The whole paper, with the report", ["run", "seconds", "range", "baseline / run"], 1, rows)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mcvsim.competitors.robust_workspace import workspace
+from mcvsim.competitors.robust_workspace import search_workspace
 from mcvsim.competitors.scatter import biweight_s, classical, mcd_size, raw_mcd, reweighted_mcd
 from mcvsim.generators.distributions import Normal, StudentT
 from tests.support import DATA, normal_groups
@@ -41,7 +41,7 @@ def test_mcd_finds_the_best_of_all_subsets_despite_ties(d):
 @given(st.integers(3, 70), st.data())
 def test_the_network_selects_the_right_rank(n, data):
     rank, values = data.draw(st.integers(0, n - 1)), list(data.draw(st.permutations(range(n))))
-    for i, j in workspace(n, 1, rank).network:
+    for i, j in search_workspace(n, 1, rank).network:
         values[i], values[j] = sorted((values[i], values[j]))
     assert values[rank] == rank
 

@@ -14,7 +14,7 @@ from mcvsim.inference.estimators import Classical, Estimator, Jackknife
 from mcvsim.inference.procedure import Comparison, Procedure
 from mcvsim.inference.samples import Samples, as_samples
 from mcvsim.inference.schemes import Blocks, Bootstrap, Permutation, Scheme, SubjectPermutation
-from mcvsim.inference.statistics import Statistic, Wald
+from mcvsim.inference.statistics import Statistic, WaldStatistic
 from tests.support import normal_groups
 
 SEED = np.ones(1, np.uint64)
@@ -33,7 +33,7 @@ def test_the_kernels_equal_the_plain_path_on_the_same_draws(scheme, estimator, c
     samples = replace(as_samples(normal_groups([19, 19, 22, 22], d, seed=d)), conditions=conditions)
     hypotheses = [all_equal(4), *crossed((2, 2)), hypothesis_from([[1, -1, 0, 0], [1, 1, -3, 1]], 4)]
     chosen = hypotheses if alternative == "two-sided" else hypotheses[1:4]
-    statistic = Wald(chosen, alternative, logarithms=estimator is Jackknife)
+    statistic = WaldStatistic(chosen, alternative, logarithms=estimator is Jackknife)
     procedure = Procedure(pooling.RESCALED_BY_OTHERS, scheme, estimator(variant), statistic)
     compiled, plain = (Comparison(samples, replace(procedure, plain=plain)) for plain in (False, True))
     assert compiled.observed == pytest.approx(plain.observed, rel=1e-8)

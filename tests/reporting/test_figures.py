@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mcvsim.reporting import choosing
 from mcvsim.reporting.results import read_results
 from mcvsim.reporting.sections import study_sections
 from tests.support import SMALL
@@ -59,3 +60,42 @@ def test_the_estimators_tables_sentences_and_figures(cli):
     nominal, curve = figure("coverage").axes[0].lines
     assert (nominal.get_ydata()[0], curve.get_ydata().tolist()) == (95, coverage.tolist())
     assert f"{coverage.min():.1f}% cover" in figure("zip").axes[0].get_title()
+
+
+def test_a_smaller_mcv_lies_left_of_one_and_sizes_have_their_band(cli):
+    cli(*RUN, "grid.mcv=[[0.4,range(0.1,0.45,0.1)]]", "replications=100")
+    assert sorted(panel(figure("power"), "C").lines[-1].get_xdata()) == [0.25, 0.5, 0.75, 1]
+    (band,) = panel(figure("size"), "C").patches
+    assert (band.get_x(), band.get_x() + band.get_width()) == (1, 9)
+
+
+def test_keys_without_a_panel_get_dashes_and_a_legend(cli):
+    cli(*RUN, *GRID, "layout.panels=[]")
+    drawn = figure("power")
+    assert [text.get_text().strip() for text in drawn.legends[0].get_texts()] == ["asy", "df = 5", "df = 10"]
+    assert [line.get_linestyle() for line in panel(drawn, "C").lines[1:]] == ["-", "--"]
+
+
+def test_of_many_scenarios_the_worst_are_drawn(cli, monkeypatch):
+    monkeypatch.setattr(choosing, "_MOST_ROWS", 2)
+    cli(*RUN, "grid.distribution=[normal,t5,gamma,lognormal,pe2]", "grid.sizes=[8]", "replications=400")
+    rates = pd.read_csv("out/summary.csv").groupby("distribution")["percent"].max()
+    shown = {label.get_text() for label in panel(figure("size"), "C").get_yticklabels()}
+    assert shown == set(rates.nlargest(2).index)
+
+
+def test_a_coverage_is_bold_only_beyond_chance(cli):
+    cli(
+        *RUN,
+        "methods=[]",
+        "estimators=[classical]",
+        "grid.k=[1]",
+        "grid.d=[1]",
+        "grid.sizes=[range(20,120,5)]",
+        "replications=400",
+    )
+    coverage = pd.read_csv("out/estimates.csv").query("parameter == 'C'")["coverage"]
+    marked = pd.read_csv("out/tables/custom_estimates.csv", dtype=str).iloc[:, -1].str.endswith("*")
+    assert marked.tolist() == (abs(coverage - 95) > 196 * (0.95 * 0.05 / 400) ** 0.5).tolist()
+    assert marked.nunique() == 2
+    assert list(figure("bias").axes[0].lines[0].get_ydata()) == [0, 0]

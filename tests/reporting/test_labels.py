@@ -37,6 +37,7 @@ def test_a_changed_setting_shows_in_every_output(cli):
 def test_the_report_says_how_to_redo_the_study(cli):
     cli(*RUN, "seed=4711", "methods=[per_jackknife]", "report=true")
     wanted = ["4711", "mcvsim run --config-dir conf", "numpy", "jackknife", "mean 0 and covariance I", "Estimands"]
+    wanted += ["C is a group's multivariate coefficient of variation"]
     assert [text for text in wanted if text not in page_text()] == []
 
 
@@ -97,3 +98,19 @@ def test_every_table_compiles_in_an_article(cli):
     done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stdout
     assert b"Overfull" not in done.stdout
+
+
+def test_a_method_on_an_axis_or_in_disguise_says_so(cli):
+    study = "axes: {method.per.variant: [vn, vv]}\nmethods: [per, ah_c, asy]\n"
+    study += "method: {asy: {like: feltz_miller}, ah_c: {model: t5}}\n"
+    write("conf/study/s.yaml", study + "grid: {d: [1]}\nlayout: {labels: {key: {variant: V}}}")
+    printed = cli(*RUN, "study=s").out
+    assert all(name in printed for name in ("per (V=vv)", "ah_c (model=t5)", "asy (like FeltzMiller)"))
+
+
+def test_a_power_is_not_matched_with_the_size_of_another_distribution_of_that_name(cli):
+    run = [*RUN, "methods=[asy]", "grid.distribution=[t5]"]
+    cli(*run, "grid.mcv=[0.3]", "output=size")
+    cli(*run, "grid.mcv=[[0.3,0.5]]", "distribution.t5.df=3", "output=alternative")
+    cli("report", "size", "alternative", "--output", "both")
+    assert pd.read_csv("both/measures.csv")["matching_size"].isna().all()

@@ -65,3 +65,10 @@ def test_a_table_has_the_papers_layout(cli):
     assert table.iloc[:5, :4].astype(str).agg(" ".join, axis=1).tolist() == [
         "pe2 2 5 asy", "pe2 2 5 per", "pe2 2 10 asy", "pe2 2 10 per", "pe2 4 5 asy",
     ]  # fmt: skip
+
+
+def test_bold_stays_bold_and_a_minus_is_a_minus():
+    table = Table("t", ["a"], ["b"], [("x",), ("y",)], [(("r",), [Entry("7.0", True), Entry("-1.5")])], [])
+    assert "<td><strong>7.0</strong></td><td>-1.5</td>" in table.html()
+    assert r"r & \textbf{7.0} & $-$1.5 \\" in latex_file([table])
+    assert "| **7.0** |" in table.markdown()

@@ -28,6 +28,7 @@ def test_averages_worst_cells_and_the_searchable_table_agree_with_the_summary(cl
     own, row = estimates.query("d == 1"), pd.read_csv("out/tables/custom_estimates_averages.csv").iloc[0]
     assert row.tolist()[2:] == pytest.approx([own.eval("100 * bias / truth").mean(), own["coverage"].mean()], abs=0.051)
     assert pd.read_csv("out/tables/custom_estimates_worst.csv")["%"].iloc[0] == estimates["coverage"].min()
+    assert "querySelectorAll" in Path("out/report.html").read_text("utf-8")
     data = re.search(r'type="application/json">(.*?)</script>', Path("out/report.html").read_text("utf-8"))[1]
     columns = {column["name"]: column for column in json.loads(data)}
     assert columns["%"]["values"] == summary["percent"].tolist()

@@ -77,6 +77,8 @@ def test_a_pilot_answers_both_questions(cli):
     printed = cli("power", *QUICK, *pilot).out
     assert all(text in printed for text in ("sizes 30 40", "On data like the pilot's", "understates the tails"))
     found = answer(cli, *pilot, "--mcv", "0.1", "0.2", "--target", "0.8")
+    assert "own MCVs are uncertain" in printed
+    assert "own MCVs are uncertain" not in str(found["warnings"])
     assert (found["mcv"], found["sizes"][0]) == ([0.1, 0.2], pytest.approx(22, abs=8))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mcvsim.compiled.jit import helper, kernel, template
-from mcvsim.compiled.lanes import Lanes, Table, exp, fill, sqrt, table, where
+from mcvsim.compiled.lanes import Lanes, LaneTable, exp, fill, sqrt, table, where
 from mcvsim.compiled.linalg import dot, log_determinant, solve
 from mcvsim.compiled.moments import (
     CONSTANT,
@@ -97,7 +97,7 @@ def _albert_zhang(group: Group) -> tuple[Lanes, Lanes]:
 
 
 @helper
-def _one_variable(values: Table, n: int) -> tuple[Lanes, Lanes]:
+def _one_variable(values: LaneTable, n: int) -> tuple[Lanes, Lanes]:
     """For d = 1 the variants coincide, and one pass of power sums is enough."""
     origin = values[0]
     first = second = third = fourth = fill(0.0)
@@ -121,7 +121,7 @@ def _one_variable(values: Table, n: int) -> tuple[Lanes, Lanes]:
 
 
 @helper
-def _store(result: Table, g: int, n: int, squared: Lanes, influence: Lanes) -> None:
+def _store(result: LaneTable, g: int, n: int, squared: Lanes, influence: Lanes) -> None:
     usable = (squared < LARGEST_MCV**2) & (influence > n * NO_INFLUENCE)
     result[0, g] = sqrt(squared)
     result[1, g] = where(usable, influence * (1.0 / (n * n)), np.nan)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mcvsim.compiled.elementary import exponential, log_ratio
 from mcvsim.compiled.jit import helper, kernel, template
-from mcvsim.compiled.lanes import Lanes, Table, exp, fill, maximum, minimum, sqrt, table, where
+from mcvsim.compiled.lanes import Lanes, LaneTable, exp, fill, maximum, minimum, sqrt, table, where
 from mcvsim.compiled.linalg import COLLINEAR, dot, log_determinant, solve
 from mcvsim.compiled.moments import (
     CONSTANT,
@@ -45,7 +45,7 @@ def _remaining_length(along_mean: Lanes, row_length: Lanes, by_m: Lanes, by_r: f
 
 
 @helper
-def _voinov_nikulin(group: Group, changes: Table) -> Lanes:
+def _voinov_nikulin(group: Group, changes: LaneTable) -> Lanes:
     d, mean, v, u, distance = group.d, group.mean, group.vector, group.projection, group.second_projection
     singular = factor_covariance(group.covariance, mean, v, d)
     for a in range(d):
@@ -64,7 +64,7 @@ def _voinov_nikulin(group: Group, changes: Table) -> Lanes:
 
 
 @helper
-def _van_valen(group: Group, changes: Table) -> Lanes:
+def _van_valen(group: Group, changes: LaneTable) -> Lanes:
     mean, along_mean, by_r = group.mean, group.projection, 1.0 / (group.n - 1)
     m, trace = dot(mean, mean, group.d), trace_of(group.covariance, group.d)
     for first in range(0, group.n, group.batch):
@@ -78,7 +78,7 @@ def _van_valen(group: Group, changes: Table) -> Lanes:
 
 
 @helper
-def _reyment(group: Group, changes: Table) -> Lanes:
+def _reyment(group: Group, changes: LaneTable) -> Lanes:
     d, mean, along_mean, distance = group.d, group.mean, group.projection, group.second_projection
     singular = factor_covariance(group.covariance, mean, group.vector, d)
     m, by_r, one = dot(mean, mean, d), 1.0 / (group.n - 1), fill(1.0)
@@ -94,7 +94,7 @@ def _reyment(group: Group, changes: Table) -> Lanes:
 
 
 @helper
-def _albert_zhang(group: Group, changes: Table) -> Lanes:
+def _albert_zhang(group: Group, changes: LaneTable) -> Lanes:
     d, mean, covariance, by_r = group.d, group.mean, group.covariance, 1.0 / (group.n - 1)
     tilted, along_mean, along_tilted = group.vector, group.projection, group.second_projection
     noise = tilt_mean(covariance, mean, tilted, d)
@@ -126,7 +126,7 @@ def _covariance_form(group: Group, i: int) -> Lanes:
 
 
 @helper
-def _one_variable(values: Table, n: int, changes: Table) -> Lanes:
+def _one_variable(values: LaneTable, n: int, changes: LaneTable) -> Lanes:
     origin = values[0]
     first = second = fill(0.0)
     for i in range(1, n):
@@ -145,7 +145,7 @@ def _one_variable(values: Table, n: int, changes: Table) -> Lanes:
 
 
 @helper
-def _store(result: Table, g: int, row: int, n: int, squared: Lanes, changes: Table) -> None:
+def _store(result: LaneTable, g: int, row: int, n: int, squared: Lanes, changes: LaneTable) -> None:
     """The corrected estimate and, in the given row, the variance. The changes are left centred."""
     total = other = fill(0.0)
     for i in range(n):
@@ -164,7 +164,7 @@ def _store(result: Table, g: int, row: int, n: int, squared: Lanes, changes: Tab
 
 
 @helper
-def _store_covariances(result: Table, spans: np.ndarray, conditions: int, changes: np.ndarray) -> None:
+def _store_covariances(result: LaneTable, spans: np.ndarray, conditions: int, changes: np.ndarray) -> None:
     """Each run of `conditions` groups has the same subjects. Entries between other groups stay zero."""
     for g in range(len(spans)):
         n, own = spans[g, 1] - spans[g, 0], table(changes[spans[g, 0] :])

@@ -10,7 +10,7 @@ import numpy as np
 
 from mcvsim.choices import VARIANTS
 from mcvsim.compiled.jit import helper, kernel
-from mcvsim.compiled.lanes import Lanes, Table, absolute, any_lane, exp, fill, maximum, sqrt, table, where
+from mcvsim.compiled.lanes import Lanes, LaneTable, absolute, any_lane, exp, fill, maximum, sqrt, table, where
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
 from mcvsim.compiled.moments import (
     CONSTANT,
@@ -30,7 +30,7 @@ _MOST_ROUNDS = 1000
 
 
 @helper
-def _store(result: Table, g: int, squared: Lanes, unsettled: Lanes, fit: tuple[Any, ...]) -> None:
+def _store(result: LaneTable, g: int, squared: Lanes, unsettled: Lanes, fit: tuple[Any, ...]) -> None:
     _, _, factors, variances = fit
     result[0, g] = sqrt(squared * factors[g])
     result[1, g] = where((squared < LARGEST_MCV**2) & (unsettled < 1.0), variances[g], np.nan)
@@ -72,7 +72,7 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, fit: tuple[Any, ...], kept:
 
 
 @helper
-def _weighted_moments(group: Group, weights: Table, span: int, products: Table) -> None:
+def _weighted_moments(group: Group, weights: LaneTable, span: int, products: LaneTable) -> None:
     """The centre and the covariance of the group's rows as they stand. Their weighted copies go beside them."""
     n, d, width, rows, centre = group.n, group.d, group.width, group.rows, group.centre
     total = fill(0.0)
@@ -93,7 +93,7 @@ def _weighted_moments(group: Group, weights: Table, span: int, products: Table) 
 
 
 @helper
-def _iterate(group: Group, weights: Table, span: int, products: Table, df: float, tolerance: float) -> Lanes:
+def _iterate(group: Group, weights: LaneTable, span: int, products: LaneTable, df: float, tolerance: float) -> Lanes:
     """Find the weights, and return 1 where there are none. Each round whitens the rows, which changes no distance."""
     n, d, distances, floor = group.n, group.d, group.projection, group.vector
     singular, unsettled = factor_covariance(group.covariance, group.mean, floor, d), fill(1.0)

@@ -6,12 +6,12 @@ import numpy as np
 
 from mcvsim.compiled.elementary import log_ratio
 from mcvsim.compiled.jit import helper, kernel
-from mcvsim.compiled.lanes import Lanes, Table, fill, sqrt, table, where
+from mcvsim.compiled.lanes import Lanes, LaneTable, fill, sqrt, table, where
 from mcvsim.compiled.linalg import COLLINEAR
 
 
 @helper
-def _weighted_spread(theta: Table, variance: Table, weight: Table, k: int) -> Lanes:
+def _weighted_spread(theta: LaneTable, variance: LaneTable, weight: LaneTable, k: int) -> Lanes:
     """The statistic for equality of all groups."""
     total = centre = statistic = fill(0.0)
     for g in range(k):
@@ -25,7 +25,7 @@ def _weighted_spread(theta: Table, variance: Table, weight: Table, k: int) -> La
 
 
 @helper
-def _quadratic_form(basis: np.ndarray, theta: Table, variance: Table, rows: Table, signed: bool) -> Lanes:
+def _quadratic_form(basis: np.ndarray, theta: LaneTable, variance: LaneTable, rows: LaneTable, signed: bool) -> Lanes:
     """(Hθ)'(H diag(variance) H')⁻¹(Hθ), or for one contrast its signed root.
 
     Gram-Schmidt makes the contrasts uncorrelated. Unlike a Cholesky factor, it keeps its digits when the groups'
@@ -52,7 +52,9 @@ def _quadratic_form(basis: np.ndarray, theta: Table, variance: Table, rows: Tabl
 
 
 @helper
-def _correlated_form(basis: np.ndarray, theta: Table, covariance: Table, rows: Table, signed: bool) -> Lanes:
+def _correlated_form(
+    basis: np.ndarray, theta: LaneTable, covariance: LaneTable, rows: LaneTable, signed: bool
+) -> Lanes:
     """The same for a full covariance V. Row rank + a of `rows` holds V times the finished contrast a."""
     rank, k = basis.shape
     statistic = fill(0.0)
@@ -81,7 +83,7 @@ def _correlated_form(basis: np.ndarray, theta: Table, covariance: Table, rows: T
 
 
 @helper
-def _transform(given: Table, k: int, of_b: bool, logarithmic: bool, theta: Table, slope: Table) -> None:
+def _transform(given: LaneTable, k: int, of_b: bool, logarithmic: bool, theta: LaneTable, slope: LaneTable) -> None:
     """θ, which is C, B or the logarithm of either, and the size of its derivative by ln C."""
     for g in range(k):
         if logarithmic:

@@ -86,8 +86,8 @@ def problem_notes(cells: pd.DataFrame) -> list[str]:
         if worst["failures"] or worst["warnings"]:
             message = own.loc[(own["failures"] + own["warnings"]).idxmax(), "message"]
             notes.append(
-                f"{method}: {plural(worst['failures'], 'replication')} failed and are left out of the figures, "
-                f"{worst['warnings']:,} warned (see `mcvsim replay`). Most often: {message}"
+                f"{method}: {plural(worst['failures'], 'replication')} failed and {worst['warnings']:,} warned "
+                f"(see `mcvsim replay`). Failures are left out of the figures. Most often: {message}"
             )
         if worst.get("degenerate"):
             notes.append(f"{method}: {plural(worst['degenerate'], 'resample')} had no statistic.")

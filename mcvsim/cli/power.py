@@ -132,6 +132,10 @@ def _with_flags(message: str) -> str:
 
 
 def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
+    from scipy.stats import binomtest
+
+    from mcvsim.workflows.power import NO_NULL
+
     if answer.at_floor:
         yield (
             f"Already {answer.sizes[0]} per group reach a power of {options.target:g}. That is only the smallest size "
@@ -149,13 +153,12 @@ def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
     if answer.power:
         yield f"Power: {_rate(answer.power)}"
     yield f"Size with all MCVs at {answer.mcv[-1]:.3g}: {_rate(answer.size)}"
-    if options.pilot:
-        margin = 1.96 * answer.size.mcse
+    if options.pilot and NO_NULL not in answer.warnings:
+        valid = options.replications - answer.size.failures
+        low, high = binomtest(round(answer.size.percent * valid / 100), valid).proportion_ci()
         yield (
-            "On data like the pilot's, the test rejects a true null hypothesis "
-            f"{max(answer.size.percent - margin, 0):.1f}% to "
-            f"{answer.size.percent + margin:.1f}% of the time (95% interval), where it should do so "
-            f"{100 * options.alpha:g}%."
+            f"On data like the pilot's, the test rejects a true null hypothesis {low:.1%} to {high:.1%} of the time "
+            f"(95% interval), where it should do so {100 * options.alpha:g}%."
         )
     yield from (f"Warning: {_with_flags(text)}" for text in answer.warnings)
 

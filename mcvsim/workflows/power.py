@@ -18,6 +18,7 @@ from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.workflows.jobs import study_job
 
 LARGEST_GROUP = 5000
+NO_NULL = "Equal MCVs are no null hypothesis for this method here, so its size is really a power."
 _SPARE_ROWS = 3  # the search starts at d plus this
 _BRACKETING_REPLICATIONS = 200
 Sizes = int | list[int] | None  # None for those of the pilot data
@@ -111,7 +112,7 @@ class _Simulator:
         power, size = self.rate(sizes) if self.has_effect else None, self.rate(sizes, null=True)
         warnings = list(self._study.doubts)
         if not self._is_null(self.plan(sizes, null=True)):
-            warnings.append("Equal MCVs are no null hypothesis for this method here, so its size is really a power.")
+            warnings.append(NO_NULL)
         elif size.percent > 100 * self.alpha + 3 * size.mcse:
             warnings.append("The test is liberal in this design, so its power is inflated.")
         notes = [self._study.pilot] if self._study.pilot else []

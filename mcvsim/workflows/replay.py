@@ -51,9 +51,19 @@ def _series_of(scenario: StoredScenario, only: str | None = None) -> dict[Name, 
     return {(kind, name): series for kind, own in kinds.items() for name, series in own.items() if only in (None, name)}
 
 
+def _place_on_axes(study: StoredStudy, scenario: StoredScenario) -> dict[str, Any]:
+    """Without the axes of distributions and designs that the scenario does not use."""
+    used = [
+        axis
+        for axis in study.axes
+        if axis.kind in ("method", "estimator") or f"{axis.kind} {axis.name}" in scenario.recipe
+    ]
+    return {axis.column: axis.value for axis in used}
+
+
 def list_scenarios(folder: Path) -> Table:
     numbered = _numbered(read_manifest(folder))
-    labels = [scenario.labels | {axis.column: axis.value for axis in study.axes} for study, scenario in numbered]
+    labels = [scenario.labels | _place_on_axes(study, scenario) for study, scenario in numbered]
     keys = list(dict.fromkeys(key for own in labels for key in own))
     rows = [
         [str(i + 1), scenario.id, study.name, *(str(labels[i].get(key, "")) for key in keys)]
@@ -129,7 +139,7 @@ def _rerun(
     series = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
     if not series:
         raise InputError("The scenario cannot be made again, as its pilot data or its mean have changed since the run.")
-    place = "".join(f", {axis.column} {axis.value}" for axis in study.axes)
+    place = "".join(f", {column} {value}" for column, value in _place_on_axes(study, stored).items())
     title = f"Replication {replication} of scenario {stored.id} ({describe_labels(stored.labels)}{place})"
     found = Replay(
         title, _as_frame(next(iter(series.values())).scenario.draw(plan.settings.seed, np.array([replication])))

@@ -93,6 +93,12 @@ def test_an_axis_is_a_numeric_column_whose_cells_equal_separate_runs(cli):
     assert chosen["percent"].tolist() == pd.read_csv("one/summary.csv")["percent"].tolist()
 
 
+def test_replay_names_only_the_axes_that_a_scenario_has(cli):
+    cli("run", *SMALL, "grid.distribution=[t5,normal]", "axes.distribution.t5.df=[7,9]", "output=out")
+    titles = [cli("replay", "out", "--scenario", n, "--replication", 0).out.splitlines()[0] for n in (1, 2)]
+    assert ["df 7" in title for title in titles] == [True, False]
+
+
 def test_occasions_keep_their_distribution_and_are_correlated(drawn):
     grid = ["grid.distribution=[gamma]", "grid.k=[3]", "grid.d=[1]"]
     apart, paired = (np.hstack(drawn(*grid, *more)) for more in ([], ["grid.correlation=[0.8]"]))

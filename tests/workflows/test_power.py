@@ -76,6 +76,8 @@ def test_a_pilot_answers_both_questions(cli):
     pilot = ["--pilot", "p.csv", "--response", "y", "--factor", "g", "--replications", "300"]
     printed = cli("power", *QUICK, *pilot).out
     assert all(text in printed for text in ("sizes 30 40", "On data like the pilot's", "understates the tails"))
+    of_the_bulk = cli("power", *QUICK, *pilot, "--method", "per_robust").out
+    assert ("really a power" in of_the_bulk, "true null hypothesis" in of_the_bulk) == (True, False)
     found = answer(cli, *pilot, "--mcv", "0.1", "0.2", "--target", "0.8")
     assert "own MCVs are uncertain" in printed
     assert "own MCVs are uncertain" not in str(found["warnings"])

@@ -28,9 +28,11 @@ def load_pvalues(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
     Examples
     --------
+    >>> import tempfile
     >>> import mcvsim
-    >>> _ = mcvsim.run_study(overrides=["methods=[asy]", "replications=5", "n_jobs=1", "report=false"], output="run")
-    >>> mcvsim.load_pvalues("run").groupby("parameter").size().to_dict()
+    >>> folder = tempfile.mkdtemp()
+    >>> _ = mcvsim.run_study(overrides=["methods=[asy]", "replications=5", "n_jobs=1", "report=false"], output=folder)
+    >>> mcvsim.load_pvalues(folder).groupby("parameter").size().to_dict()
     {'B': 5, 'C': 5}
     """
     return _load(Path(folder).expanduser(), "method", "hypothesis", "p-values")
@@ -52,10 +54,12 @@ def load_estimates(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
     Examples
     --------
+    >>> import tempfile
     >>> import mcvsim
+    >>> folder = tempfile.mkdtemp()
     >>> overrides = ["methods=[]", "estimators=[jackknife]", "replications=5", "n_jobs=1", "report=false"]
-    >>> _ = mcvsim.run_study(overrides=overrides, output="run")
-    >>> len(mcvsim.load_estimates("run").query("parameter == 'C' and group == 1"))
+    >>> _ = mcvsim.run_study(overrides=overrides, output=folder)
+    >>> len(mcvsim.load_estimates(folder).query("parameter == 'C' and group == 1"))
     5
     """
     return _load(Path(folder).expanduser(), "estimator", "group", "estimates")

@@ -1,5 +1,6 @@
 """The shipped configs, and what methods say of themselves under `_about_` in theirs. Light enough for `--help`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -44,6 +45,10 @@ def data_methods() -> list[str]:
     """Those that `mcvsim test` offers, the most trusted first."""
     ranks = {name: about.trust for name, about in methods().items() if about.trust is not None}
     return sorted(ranks, key=ranks.__getitem__)
+
+
+def most_trusted(names: Iterable[str]) -> str:
+    return min(names, key=data_methods().index)
 
 
 def shipped(group: str) -> list[str]:

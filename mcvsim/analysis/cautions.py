@@ -113,7 +113,7 @@ def _kurtosis(x: np.ndarray) -> tuple[float, float]:
 
 def _heavier_tails(samples: Samples, groups: list[np.ndarray]) -> str | None:
     """The case in which every test here rejects too often."""
-    sizes, largest = samples.sizes, samples.sizes.index(max(samples.sizes))
+    sizes, largest = samples.sizes, samples.largest
     for group, n in enumerate(sizes):
         if samples.d + _FEW_SPARE_ROWS <= n <= min(_SMALLER_BY * sizes[largest], _LARGE_ENOUGH):
             (excess, error), (others_excess, others_error) = _kurtosis(groups[group]), _kurtosis(groups[largest])

@@ -59,7 +59,7 @@ class _Analyst:
         self._design = Design(
             samples.sizes, samples.d, custom or data.effects, request.n_resamples, conditions=samples.conditions
         )
-        self._seeds, self._lead = seeds_from(request.rng), min(self._methods, key=about.data_methods().index)
+        self._seeds, self._lead = seeds_from(request.rng), about.most_trusted(self._methods)
         self._intervals = {variant: GroupIntervals(samples, variant, request.interval) for variant in request.variants}
         for intervals in self._intervals.values():
             raise_first(intervals.classical.failures(samples))

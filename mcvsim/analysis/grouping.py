@@ -16,7 +16,7 @@ from mcvsim.analysis.subjects import check_once_per_cell, complete_subjects, sub
 from mcvsim.analysis.suspicions import suspicions
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis, effects, factor_terms, term_name
-from mcvsim.inference.pooling import opposed
+from mcvsim.inference.pooling import aligning_signs
 from mcvsim.inference.samples import Samples, check_shape
 from mcvsim.limits import MAX_GROUPS
 from mcvsim.text import listing, plural
@@ -49,8 +49,8 @@ class GroupedData:
 
     def oriented(self) -> Samples:
         """The samples in a form that does not depend on the sign of any group, so that no p-value does."""
-        samples, signs = self.samples, np.where(opposed(self.samples), -1.0, 1.0)
-        reference = samples.sums()[0, samples.sizes.index(max(samples.sizes))]
+        samples, signs = self.samples, aligning_signs(self.samples)
+        reference = samples.sums()[0, samples.largest]
         turned = replace(
             samples, values=samples.values * samples.by_row(signs * np.sign(reference[np.argmax(reference != 0)]))
         )

@@ -39,7 +39,7 @@ class Observations:
 def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     sheet, labels = _joined(sheets, selection), [tidy(name) for name in selection.factor]
     numbers = read_numbers(sheet.columns(selection.measurements), selection.missing, selection.decimal, sheet.delimiter)
-    decimal = numbers.decimal or ("," if sheet.delimiter == ";" else None)
+    decimal = numbers.decimal or sheet.implied_decimal
     factors, warnings = {}, [*sheet.warnings, *numbers.warnings]
     if selection.sheets is not None:
         names = [one.name for one in sheets]

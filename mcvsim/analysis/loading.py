@@ -25,15 +25,14 @@ def load_file(path: Path, selection: Selection) -> tuple[list[Sheet], Selection]
     if isinstance(content, pd.DataFrame):
         return tidied([Sheet(content)], selection)
     chosen, notes = _choose_sheets(content, selection)
-    labels = [*selection.labels, *(condition.column for condition in selection.conditions)]
-    sheets = [_naming_the_sheet(cells, selection, labels) for cells in chosen]
+    sheets = [_naming_the_sheet(cells, selection) for cells in chosen]
     sheets[0].notes[:0] = notes
     return tidied(sheets, selection)
 
 
-def _naming_the_sheet(cells: Cells, selection: Selection, labels: list[object]) -> Sheet:
+def _naming_the_sheet(cells: Cells, selection: Selection) -> Sheet:
     try:
-        return cut_out(cells, selection.wanted, labels)
+        return cut_out(cells, selection.wanted, selection.row_keys)
     except InputError as error:
         raise InputError(f"In the sheet {cells.name!r}: {error}" if selection.sheets else error) from None
 
@@ -58,10 +57,7 @@ def _choose_sheets(sheets: list[Cells], selection: Selection) -> tuple[list[Cell
 
 
 def tidied(sheets: list[Sheet], selection: Selection) -> tuple[list[Sheet], Selection]:
-    header, taken = (
-        Header(list(sheets[0].frame.columns)),
-        [*selection.labels, *(c.column for c in selection.conditions)],
-    )
+    header, taken = Header(list(sheets[0].frame.columns)), selection.row_keys
     spelt_out: dict[str, Any] = {key: header.expanded(getattr(selection, key), taken) for key in ("response", "groups")}
     if selection.summary is not None:
         spelt_out["summary"] = summary_columns(selection.summary, list(sheets[0].frame.columns))

@@ -21,8 +21,13 @@ def tidy(value: object) -> str:
     return _tidy(str(value))
 
 
+def as_name(value: object) -> str:
+    """A workbook gives the heading 1 as 1.0."""
+    return tidy(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
 def folded(value: object) -> str:
-    return tidy(int(value) if isinstance(value, float) and value.is_integer() else value).casefold()
+    return as_name(value).casefold()
 
 
 def is_pattern(name: object) -> bool:

@@ -17,6 +17,7 @@ METHODS = ("mslr", "feltz_miller")
 
 
 def normal_test(name: str, n: np.ndarray, cv: np.ndarray, request: Request, seed: int) -> CvResult:
+    # Not cv=, which warns that a large CV may be in per cent. Here the unit is settled.
     if name == "mslr":
         return mslr(n=n, mean=1.0, sd=cv, n_resamples=request.n_resamples, rng=seed)
     return feltz_miller(n=n, mean=1.0, sd=cv)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mcvsim import about
 from mcvsim.analysis.compute import analyze_groups
-from mcvsim.analysis.grouping import group_rows
+from mcvsim.analysis.grouping import group_rows, with_context
 from mcvsim.analysis.holm import holm
 from mcvsim.analysis.layouts import Observations
 from mcvsim.analysis.printing import frame_table
@@ -38,7 +38,7 @@ def analyze_each(found: Observations, selection: Selection, request: Request) ->
         except InputError as error:
             failures[name] = str(error)
     if not analyses:
-        raise InputError(" ".join([next(iter(failures.values())), *found.warnings]))
+        raise with_context(InputError(next(iter(failures.values()))), found.warnings)
     groups, tests = (
         _stacked({name: getattr(one, part) for name, one in analyses.items()}) for part in ("groups", "tests")
     )
@@ -49,7 +49,7 @@ def analyze_each(found: Observations, selection: Selection, request: Request) ->
             f"{request.n_resamples:,} resamples are too few for any of {len(analyses):,} adjusted "
             f"p-values to reach {request.alpha:g}."
         )
-    lead = tests[tests["method"] == min(tests["method"], key=about.data_methods().index)]
+    lead = tests[tests["method"] == about.most_trusted(tests["method"])]
     lead = lead[(lead["parameter"] == lead["parameter"].iloc[0]) & (lead["variant"] == lead["variant"].iloc[0])]
     answers, posthoc = _answers(lead, request), next(iter(analyses.values())).posthoc
     shown = tests if request.details else lead

@@ -66,7 +66,7 @@ class Wording:
         if self.request.details:
             return frame
         if "method" in frame:
-            frame = frame[frame["method"] == min(frame["method"], key=about.data_methods().index)]
+            frame = frame[frame["method"] == about.most_trusted(frame["method"])]
         return frame[frame["parameter"] == self.request.parameters[0]]
 
     def _groups(self, groups: pd.DataFrame) -> Table:

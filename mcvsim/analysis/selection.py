@@ -77,12 +77,17 @@ class Selection:
         return [*self.factor, *([] if self.subject is None else [self.subject])]
 
     @property
+    def row_keys(self) -> list[Any]:
+        """The labels, and the columns by which rows are chosen."""
+        return list(dict.fromkeys([*self.labels, *(condition.column for condition in self.conditions)]))
+
+    @property
     def measurements(self) -> list[Any]:
         return [*self.response, *self.groups, *(self.summary or ())]
 
     @property
     def wanted(self) -> list[Any]:
-        return list(dict.fromkeys([*self.measurements, *self.labels, *(one.column for one in self.conditions)]))
+        return list(dict.fromkeys([*self.measurements, *self.row_keys]))
 
 
 def listed(names: Any) -> list[Any]:

@@ -98,7 +98,7 @@ def _answer(options: Namespace, method: str) -> "Power":
     from mcvsim.configuration.pilot import READING_KEYS
     from mcvsim.workflows.power import Question, power_of, smallest_size
 
-    grid = {key: getattr(options, key) for key in ("d", "covariance", "variant", "correlation", "within")}
+    grid = {key: getattr(options, key) for key in ("covariance", "variant", "correlation", "within")}
     grid |= {key: one_or_each(getattr(options, key) or [None]) for key in ("mcv", "distribution", "scale")}
     grid |= {"k": options.levels, "d": 1 if options.d is None and not options.pilot else options.d}
     settings: dict[str, Any] = {

@@ -42,7 +42,7 @@ def warnings_for(
 def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> str | None:
     """Why pooling the groups as they are would fail: they form separate clusters."""
     if (away := opposed(samples)[0]).any():
-        pair = f"{samples.name(samples.sizes.index(max(samples.sizes)))} and {samples.name(int(away.argmax()))}"
+        pair = f"{samples.name(samples.largest)} and {samples.name(int(away.argmax()))}"
         how = "have opposite signs" if samples.d == 1 else "point opposite ways"
         return f"The means of groups {pair} {how}. The paper's permutation and bootstrap tests are then invalid."
     # A ratio of scales is judged against the spread within groups.

@@ -17,13 +17,17 @@ class Pooling(NamedTuple):
 def opposed(samples: Samples) -> np.ndarray:
     """For each data set and group, whether its mean points away from that of the (first) largest group."""
     sums = samples.sums()
-    return np.einsum("sgd,sd->sg", sums, sums[:, samples.sizes.index(max(samples.sizes))]) < 0
+    return np.einsum("sgd,sd->sg", sums, sums[:, samples.largest]) < 0
+
+
+def aligning_signs(samples: Samples) -> np.ndarray:
+    return np.where(opposed(samples), -1.0, 1.0)
 
 
 def _rescaled(samples: Samples) -> Samples:
     """Each group over its own √(mean ‖x‖²), with the signs aligned. No MCV changes, but the groups overlap."""
     scales = samples.scales()
-    divisors = np.where(scales > 0, scales, 1.0) * np.where(opposed(samples), -1.0, 1.0)
+    divisors = np.where(scales > 0, scales, 1.0) * aligning_signs(samples)
     return replace(samples, values=samples.normalised / samples.by_row(divisors))
 
 
@@ -38,7 +42,7 @@ def _rescaled_by_others(samples: Samples) -> Samples:
         sums[:, :-1] += own[:, :0:-1].cumsum(axis=1)[:, ::-1]
         sums /= n - 1
     divisors = np.sqrt(np.where(others > 0, others, 1.0))[..., None]
-    signs = samples.by_row(np.where(opposed(samples), -1.0, 1.0))
+    signs = samples.by_row(aligning_signs(samples))
     return replace(samples, values=samples.normalised * signs / divisors)
 
 

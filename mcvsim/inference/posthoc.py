@@ -11,7 +11,7 @@ from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.diagnostics import warn, warnings_for, weak_bootstrap
 from mcvsim.inference.estimates import Parameter, Variant
 from mcvsim.inference.multiple import families_of
-from mcvsim.inference.recipes import Recipe
+from mcvsim.inference.recipes import Recipe, estimator_for
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Groups, as_samples
@@ -97,7 +97,7 @@ def posthoc(
     check_between("confidence", confidence, 0, 1)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
     samples = as_samples(groups, paired=paired)
-    recipe = posthoc_recipe(method, rescale, variant, "jackknife" if paired and estimator == "classical" else estimator)
+    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, paired))
     recipe.check(samples)
     names = [samples.name(group) for group in range(len(samples.sizes))]
     labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not recipe.is_papers)

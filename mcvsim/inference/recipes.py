@@ -85,6 +85,11 @@ class Recipe:
         return Comparison(samples if self.is_papers else samples.balanced(), procedure)
 
 
+def estimator_for(estimator: str, paired: bool) -> str:
+    """Paired data turn the default into the jackknife."""
+    return "jackknife" if paired and estimator == "classical" else estimator
+
+
 def sample_estimates(samples: Samples, variant: str) -> GroupEstimates:
     """The paper's estimates of each group by itself. They also tell why a group is degenerate."""
     return estimate_groups(replace(samples, conditions=1), Classical(variant))

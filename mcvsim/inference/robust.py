@@ -11,7 +11,7 @@ from mcvsim.compiled.moments import workspace
 from mcvsim.compiled.tiles import tiling
 from mcvsim.inference.estimators import BlockFiller, Estimator
 from mcvsim.inference.kernels import robust as kernels
-from mcvsim.inference.pooling import Pooling, opposed
+from mcvsim.inference.pooling import Pooling, aligning_signs
 from mcvsim.inference.resampling import observed_blocks
 from mcvsim.inference.samples import Samples
 
@@ -81,7 +81,7 @@ def _rescaled_robustly(samples: Samples) -> Samples:
     values, weights = samples.normalised, robust_weights(samples)
     lengths, totals = (np.add.reduceat(x, samples.starts, axis=1) for x in ((values**2).sum(axis=2) * weights, weights))
     scales = np.sqrt(np.where(lengths > 0, lengths, 1.0) / np.where(totals > 0, totals, 1.0))
-    signs = np.where(opposed(replace(samples, values=values * weights[..., None])), -1.0, 1.0)
+    signs = aligning_signs(replace(samples, values=values * weights[..., None]))
     return replace(samples, values=values / samples.by_row(scales * signs))
 
 

@@ -44,6 +44,11 @@ class Samples:
     def starts(self) -> np.ndarray:
         return starts_of(self.sizes)
 
+    @property
+    def largest(self) -> int:
+        """The first of the groups with most rows."""
+        return self.sizes.index(max(self.sizes))
+
     def name(self, group: int) -> str:
         return self.names[group] if self.names else str(group + 1)
 

@@ -63,7 +63,7 @@ class Permutation(Scheme):
     def __init__(self, design: Samples) -> None:
         super().__init__(design)
         # The largest group comes first in the shuffled order, where its rows need no random numbers.
-        self.spans = spans_of(self.sizes, self.sizes.index(max(self.sizes)))
+        self.spans = spans_of(self.sizes, design.largest)
         self._bounds = shuffle_bounds(self.n, max(self.sizes))
         self._picks = index_table(len(self._bounds))
         large = design.d > 1 and 8 * self.n * tiling(design.d)[1] > _IN_ORDER_ABOVE_BYTES
@@ -86,7 +86,7 @@ class Permutation(Scheme):
 class Bootstrap(Scheme):
     def __init__(self, design: Samples) -> None:
         super().__init__(design)
-        self.spans = spans_of(self.sizes, self.sizes.index(max(self.sizes)))  # a seed's resamples depend on this
+        self.spans = spans_of(self.sizes, design.largest)  # a seed's resamples depend on this
         self._picks, self._bounds = index_table(self.n), index_table(self.n) + np.uint32(self.n)
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:

@@ -13,7 +13,7 @@ from mcvsim.errors import check_choice, check_integer
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn, warnings_for
 from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, raise_first
-from mcvsim.inference.recipes import EstimatorName, Recipe, sort_out, tied_conditions
+from mcvsim.inference.recipes import EstimatorName, Recipe, estimator_for, sort_out, tied_conditions
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Groups, Samples, as_samples
@@ -143,7 +143,7 @@ def wald_test(
     """
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
     samples = as_samples(groups, paired=paired)
-    recipe = Recipe(method, rescale, variant, "jackknife" if paired and estimator == "classical" else estimator)
+    recipe = Recipe(method, rescale, variant, estimator_for(estimator, paired))
     recipe.check(samples)
     resampled, k = recipe.draws_resamples, len(samples.sizes)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if resampled else 0

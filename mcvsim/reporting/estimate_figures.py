@@ -15,7 +15,7 @@ from mcvsim.reporting.layout import combinations_of, describe, fixed_keys, neede
 from mcvsim.reporting.performance import Estimates
 from mcvsim.reporting.results import View
 
-_ZIP_REPLICATIONS, _ZIP_SCENARIOS, _ZIP_ESTIMATORS = 500, 3, 4
+_ZIP_REPLICATIONS, _ZIP_ESTIMATORS = 500, 4
 _COVERING, _MISSING = "#56B4E9", "#D55E00"
 
 
@@ -56,7 +56,7 @@ def _zip_drawing(view: View, estimates: Estimates, name: str) -> Drawing:
     keys = needed(view.labels, ["contender"], [*varying(view), "job"])
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
     worst = list(view.cells["coverage"].groupby(scenarios, sort=False).min().sort_values(kind="stable").index)
-    chosen = [worst[i] for i in sorted({0, len(worst) // 2, len(worst) - 1})][:_ZIP_SCENARIOS]
+    chosen = [worst[i] for i in sorted({0, len(worst) // 2, len(worst) - 1})]
     names, cells = list(view.cells["contender"].unique()), {}
     for i, cell in view.cells[scenarios.map(set(chosen).__contains__)].iterrows():
         reader, g, p = estimates.origins[i]

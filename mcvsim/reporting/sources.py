@@ -48,7 +48,7 @@ class Source:
 
     @cached_property
     def axes(self) -> dict[str, Any]:
-        return self.study.axis_values(self.scenario, *self.name)
+        return self.study.axis_values(self.scenario, self.name)
 
     @property
     def scenario_components(self) -> list[Name]:

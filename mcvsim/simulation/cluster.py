@@ -15,7 +15,7 @@ from typing import Any
 
 from mcvsim.errors import InputError, RunError, WorkerLost
 from mcvsim.simulation.study import Backend
-from mcvsim.simulation.task import Piece, Task, perform, software
+from mcvsim.simulation.task import Piece, Task, check_software, perform, software
 
 _SECONDS_BETWEEN_COUNTS = 0.25
 _TASKS_PER_THREAD = 1.5  # in flight, results that wait to be stored included; the spare ones hide the latency
@@ -36,8 +36,7 @@ class _ToTheClient(logging.Handler):
 
 def _perform_packed(packed: bytes, expected_software: str) -> bytes:
     """Dask would look inside objects, and take seconds over it. It leaves bytes alone."""
-    if expected_software != software():
-        raise InputError(f"A worker has {software()}, but this run has {expected_software}. Install the same on both.")
+    check_software(expected_software)  # first, since another version may be unable to unpickle the task
     logger = logging.getLogger("mcvsim")
     if not any(isinstance(handler, _ToTheClient) for handler in logger.handlers):
         logger.addHandler(_ToTheClient())

@@ -81,10 +81,11 @@ class Plan:
     @cached_property
     def in_process(self) -> set[Component]:
         """The callables that stay in the caller's process, where a crash ends the run. Others get a sandbox."""
+        if not self.settings.runs_here:
+            return set()
         own = {series.component for series in self.series.values() if not series.component.code.builtin}
         limited = isinstance(self.settings.timeout, float)
-        stay = {c for c in own if sending_error(c) or (c.code.shares_state and not limited)}
-        return stay if self.settings.runs_here else set()
+        return {c for c in own if sending_error(c) or (c.code.shares_state and not limited)}
 
     def task(self, series: Sequence[Series], start: int, stop: int, **options: Any) -> Task:
         """Some series of one scenario, computed on the same draw of the data."""

@@ -29,6 +29,11 @@ def software() -> str:
     return f"mcvsim {mcvsim.__version__} with random streams {streams.signature()}"
 
 
+def check_software(expected: str) -> None:
+    if expected != software():
+        raise InputError(f"A worker has {software()}, but this run has {expected}. Install the same on both.")
+
+
 @dataclass(frozen=True)
 class Task:
     """Dictionaries are keyed by the series that a method fills."""
@@ -85,8 +90,7 @@ def _sandbox_for(run: str) -> Sandbox:
 
 
 def perform(task: Task) -> list[Piece]:
-    if task.software != software():
-        raise InputError(f"A worker has {software()}, but this run has {task.software}. Install the same on both.")
+    check_software(task.software)
     sandbox, scenario, numbers = _sandbox_for(task.run), task.scenario, task.replications
     design = design_of(scenario, task.hypotheses, task.effort)
     methods = {series: as_method(component) for series, component in task.methods.items()}

@@ -71,7 +71,7 @@ def _load(root: Path, kind: str, row_key: str, what: str) -> pd.DataFrame:
         for scenario in study.scenarios:
             for name, series in (scenario.series if kind == "method" else scenario.estimator_series).items():
                 labels[series] = {"scenario": scenario.id, **scenario.labels}
-                axes[series] = study.axis_values(scenario, kind, name)
+                axes[series] = study.axis_values(scenario, (kind, name))
     tables, is_damaged = [], False
     for number, series in enumerate(labels):
         for chunk in list_chunks(root, series):

@@ -70,9 +70,9 @@ class StoredStudy:
     axes: list[Axis] = field(default_factory=list)  # a study with axes is stored once for each of their combinations
     pilot: str = ""  # describes the pilot data
 
-    def axis_values(self, scenario: StoredScenario, kind: str, name: str) -> dict[str, Any]:
-        """By column, of the axes that concern this method or estimator in this scenario."""
-        concerned = {*scenario.recipe, f"{kind} {name}"}
+    def axis_values(self, scenario: StoredScenario, *methods: tuple[str, str]) -> dict[str, Any]:
+        """By column, of the axes that concern the scenario or these methods and estimators, given as (kind, name)."""
+        concerned = {*scenario.recipe, *map(" ".join, methods)}
         return {axis.column: axis.value for axis in self.axes if f"{axis.kind} {axis.name}" in concerned}
 
 

@@ -19,7 +19,7 @@ from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.scenario import describe_labels
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.storage.chunks import list_chunks
-from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
+from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredStudy, read_manifest
 
 _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"
 
@@ -51,19 +51,14 @@ def _series_of(scenario: StoredScenario, only: str | None = None) -> dict[Name, 
     return {(kind, name): series for kind, own in kinds.items() for name, series in own.items() if only in (None, name)}
 
 
-def _place_on_axes(study: StoredStudy, scenario: StoredScenario) -> dict[str, Any]:
-    """Without the axes of distributions and designs that the scenario does not use."""
-    used = [
-        axis
-        for axis in study.axes
-        if axis.kind in ("method", "estimator") or f"{axis.kind} {axis.name}" in scenario.recipe
-    ]
-    return {axis.column: axis.value for axis in used}
+def _methods_of(study: StoredStudy) -> dict[Name, StoredMethod]:
+    kinds = {"method": study.methods, "estimator": study.estimators}
+    return {(kind, one.name): one for kind, own in kinds.items() for one in own}
 
 
 def list_scenarios(folder: Path) -> Table:
     numbered = _numbered(read_manifest(folder))
-    labels = [scenario.labels | _place_on_axes(study, scenario) for study, scenario in numbered]
+    labels = [scenario.labels | study.axis_values(scenario, *_methods_of(study)) for study, scenario in numbered]
     keys = list(dict.fromkeys(key for own in labels for key in own))
     rows = [
         [str(i + 1), scenario.id, study.name, *(str(labels[i].get(key, "")) for key in keys)]
@@ -139,14 +134,12 @@ def _rerun(
     series = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
     if not series:
         raise InputError("The scenario cannot be made again, as its pilot data or its mean have changed since the run.")
-    place = "".join(f", {column} {value}" for column, value in _place_on_axes(study, stored).items())
+    methods = _methods_of(study)
+    place = "".join(f", {column} {value}" for column, value in study.axis_values(stored, *methods).items())
     title = f"Replication {replication} of scenario {stored.id} ({describe_labels(stored.labels)}{place})"
     found = Replay(
         title, _as_frame(next(iter(series.values())).scenario.draw(plan.settings.seed, np.array([replication])))
     )
-    methods = {("method", one.name): one for one in study.methods} | {
-        ("estimator", one.name): one for one in study.estimators
-    }
     for (kind, name), folder_name in wanted.items():
         before = _stored_rows(folder, folder_name, replication)
         fields = ["pvalue"] if kind == "method" else ESTIMATE_FIELDS

@@ -11,7 +11,6 @@ import pandas as pd
 
 from mcvsim.analysis.names import folded, tidy
 from mcvsim.analysis.numbers import is_absent, readings
-from mcvsim.analysis.reading.cells import Labelled
 from mcvsim.errors import InputError, unknown
 
 _ORDERINGS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
@@ -63,7 +62,7 @@ class Condition:
             return False
         if re.fullmatch(r"\d{4}-\d\d-\d\d", bound) and re.match(r"\d{4}-\d\d-\d\d", str(cell)):
             return bool(_ORDERINGS[self.relation](str(cell)[:10], bound))
-        numbers, limits = readings(cell.code if isinstance(cell, Labelled) else cell), readings(bound)
+        numbers, limits = readings(cell), readings(bound)
         if not numbers or not limits:
             raise InputError(
                 f"--where {self} compares numbers or dates like 2024-12-31, but meets "

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mcvsim.analysis.names import Header, folded, is_pattern, tidy
+from mcvsim.analysis.names import Header, as_name, folded, is_pattern, tidy
 from mcvsim.analysis.numbers import readings
 from mcvsim.analysis.reading.cells import Cells, Rows
 from mcvsim.analysis.tidying.sheet import Sheet, is_blank
@@ -51,12 +51,8 @@ def _stacked(upper: list[Any], lower: list[Any], prefix: bool) -> list[Any]:
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         spanning = spanning if is_blank(top) else tidy(top)
         joined = prefix and spanning and folded(top) != folded(bottom)
-        names.append(top if is_blank(bottom) else f"{spanning} {_name(bottom)}" if joined else bottom)
+        names.append(top if is_blank(bottom) else f"{spanning} {as_name(bottom)}" if joined else bottom)
     return names
-
-
-def _name(cell: Any) -> str:
-    return tidy(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
 def _is_like_a_header(row: list[Any], below: list[Any]) -> bool:

@@ -22,6 +22,10 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def implied_decimal(self) -> str | None:
+        return "," if self.delimiter == ";" else None
+
     def positions(self, names: Sequence[Any]) -> list[int]:
         header = Header(list(self.frame.columns))
         return [header.position(name) for name in names]

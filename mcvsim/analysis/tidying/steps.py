@@ -85,8 +85,7 @@ def _skip_footer(sheet: Sheet, selection: Selection) -> None:
 
 
 def _fill_down(sheet: Sheet, selection: Selection) -> None:
-    names = list(dict.fromkeys([*selection.labels, *(condition.column for condition in selection.conditions)]))
-    for position in sheet.positions(names) if selection.fill_down else ():
+    for position in sheet.positions(selection.row_keys) if selection.fill_down else ():
         column = sheet.frame.iloc[:, position]
         blank = column.map(is_blank).to_numpy(dtype=bool)
         source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(column))))
@@ -111,7 +110,7 @@ def _hidden_rows(sheet: Sheet, selection: Selection) -> None:
 
 
 def _choose_rows(sheet: Sheet, selection: Selection) -> None:
-    decimal = selection.decimal or ("," if sheet.delimiter == ";" else None)
+    decimal = selection.decimal or sheet.implied_decimal
     conditions, total = selection.conditions, len(sheet.frame)
     columns = sheet.columns([condition.column for condition in conditions])
     if conditions:

@@ -13,6 +13,7 @@ _HOMES = {
     "InputError": "errors",
     "McvWarning": "errors",
     "PosthocResult": "inference.results",
+    "ResamplingResult": "inference.results",
     "WaldResult": "inference.results",
     "analyze": "analysis.analyze",
     "estimate": "inference.single",
@@ -21,6 +22,7 @@ _HOMES = {
     "load_pvalues": "storage.loading",
     "mslr": "competitors.univariate",
     "posthoc": "inference.posthoc",
+    "resampling_test": "inference.own.testing",
     "run_study": "workflows.run",
     "wald_test": "inference.wald",
 }
@@ -33,10 +35,12 @@ if TYPE_CHECKING:
     from mcvsim.competitors.univariate import mslr as mslr
     from mcvsim.errors import InputError as InputError
     from mcvsim.errors import McvWarning as McvWarning
+    from mcvsim.inference.own.testing import resampling_test as resampling_test
     from mcvsim.inference.posthoc import posthoc as posthoc
     from mcvsim.inference.results import CvResult as CvResult
     from mcvsim.inference.results import Estimate as Estimate
     from mcvsim.inference.results import PosthocResult as PosthocResult
+    from mcvsim.inference.results import ResamplingResult as ResamplingResult
     from mcvsim.inference.results import WaldResult as WaldResult
     from mcvsim.inference.single import estimate as estimate
     from mcvsim.inference.wald import wald_test as wald_test

@@ -35,10 +35,12 @@ SIGNATURES = {
     "fill_down=False skip_rows=() keep_rows=()",
     "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None "
     "estimators=None",
+    "resampling_test": "groups statistic * scheme='permutation' rescale=True vectorized=False n_resamples=9999 "
+    "rng=None contrast=None estimator='classical' variant='vn' paired=False",
     "load_pvalues": "folder",
     "load_estimates": "folder",
 }
-TYPES = "Analysis CvResult Estimate InputError McvWarning PosthocResult WaldResult"
+TYPES = "Analysis CvResult Estimate InputError McvWarning PosthocResult ResamplingResult WaldResult"
 READING = (
     "response factor groups where sheet encoding delimiter decimal missing fill-down skip-rows keep-rows hidden-rows"
 )

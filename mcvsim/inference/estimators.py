@@ -1,9 +1,7 @@
 """Estimators: from a group's rows to C and the uncertainty of ln C. A new one needs only `fit`."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -13,21 +11,28 @@ from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.moments import workspace
 from mcvsim.errors import check_choice
 from mcvsim.inference.kernels import classical, jackknife
+from mcvsim.inference.reductions import BlockFiller, Reduction
 from mcvsim.inference.samples import Samples
 
-# (values, owners, dealt, out), as the package `kernels` describes them.
-BlockFiller: TypeAlias = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
+_ESTIMATES_PER_CALL = 32_768
 
 
 @dataclass(frozen=True)
-class Estimator(ABC):
+class Estimator(Reduction):
     variant: str = "vn"
-    cost = 1.0  # of one resample, relative to the paper's estimator
+    has_units = False
 
     def check(self, design: Samples) -> None:
         check_choice("variant", self.variant, VARIANTS)
         inverts_covariance = self.variant in ("vn", "rr")
         design.require_rows(design.d + 2 if inverts_covariance else 3, f"the variant {self.variant}")
+
+    def shape(self, design: Samples) -> tuple[int, ...]:
+        k = len(design.sizes)
+        return 1 + (k if design.conditions > 1 else 1), k
+
+    def resamples_per_call(self, design: Samples) -> float:
+        return _ESTIMATES_PER_CALL / len(design.sizes)
 
     @abstractmethod
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
@@ -37,7 +42,7 @@ class Estimator(ABC):
         """
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
-        """What estimates blocks of resamples, or of the `observed` data. A subclass may offer a compiled one."""
+        """A subclass may offer a compiled one."""
         return self.plain_filler(design, spans)
 
     def plain_filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:

@@ -1,17 +1,19 @@
-"""A test is three choices: a scheme with its pooling, an estimator and a statistic. Here they meet the data."""
+"""A test is three choices: a scheme with its pooling, an estimator or another reduction, and a statistic."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from mcvsim.compiled.lanes import LANES
 from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.estimators import Estimator
 from mcvsim.inference.kernels.wald import count_reaching
 from mcvsim.inference.pooling import Pooling
+from mcvsim.inference.reductions import Reduction
 from mcvsim.inference.resampling import Resampler, observed_blocks
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Scheme
-from mcvsim.inference.statistics import Statistic
+from mcvsim.inference.statistics import OfBlocks
 
 _RESAMPLES_BETWEEN_STOPS = 32
 
@@ -27,27 +29,33 @@ class Procedure:
 
     pooling: Pooling
     scheme: type[Scheme]
-    estimator: Estimator
-    statistic: Statistic
+    estimator: Reduction
+    statistic: OfBlocks
     conditional: bool = False
     plain: bool = False
 
 
-def tie_threshold(observed: np.ndarray) -> np.ndarray:
-    """The least value that counts as reaching the observed statistic: a tie must not hinge on rounding."""
-    return observed - 1e-9 * np.maximum(np.abs(observed), 1e-3)
+def tie_threshold(observed: np.ndarray, usual: np.ndarray | float = 1.0) -> np.ndarray:
+    """The least value that counts as reaching the observed statistic: a tie must not hinge on rounding.
+
+    `usual` is the size of the statistic in general, whose rounding errors an observed zero has too.
+    """
+    return observed - 1e-9 * np.where(np.isfinite(observed), np.maximum(np.abs(observed), 1e-3 * usual), 0)
 
 
 class Comparison:
-    """A procedure applied to many data sets. `observed` has shape (data sets, hypotheses, (C, B))."""
+    """A procedure applied to many data sets. `observed` has shape (data sets, hypotheses, parameters)."""
 
     def __init__(self, samples: Samples, procedure: Procedure) -> None:
         self._samples, self._procedure = samples, procedure
         statistic = procedure.statistic
         self._statistics = statistic.plain_of_blocks if procedure.plain else statistic.of_blocks
-        blocks = observed_blocks(samples, procedure.estimator, procedure.plain)
-        self.estimates = GroupEstimates.from_blocks(blocks, len(samples))
-        self.observed = self._statistics(blocks)[0].transpose(2, 0, 1)[: len(samples)].copy()
+        self._blocks = observed_blocks(samples, procedure.estimator, procedure.plain)
+        self.observed = self._statistics(self._blocks)[0].transpose(2, 0, 1)[: len(samples)].copy()
+
+    @cached_property
+    def estimates(self) -> GroupEstimates:
+        return GroupEstimates.from_blocks(self._blocks, len(self._samples))
 
     def _resampler(self, seeds: np.ndarray) -> tuple[Resampler, np.ndarray]:
         """Also the least p-value of each hypothesis.
@@ -69,12 +77,13 @@ class Comparison:
         P-values above `stop_above` are reported as 1, and a data set stops once all of its own are certain to be.
         """
         resampler, least = self._resampler(seeds)
-        thresholds, failed = tie_threshold(self.observed), np.isnan(self.observed)
+        failed = np.isnan(self.observed)
         reached, degenerate = np.ones(self.observed.shape), np.zeros(self.observed.shape)
         conditional = self._procedure.conditional
         step = min(resampler.resamples_per_call, _RESAMPLES_BETWEEN_STOPS if stop_above else n_resamples)
         together = max(1, resampler.resamples_per_call // step)
         active = (~failed.all(axis=(1, 2))).nonzero()[0]
+        thresholds = tie_threshold(self.observed, self._usual_size(resampler, active))
         for first in range(0, n_resamples, step):
             count = min(step, n_resamples - first)
             for start in range(0, len(active), together):
@@ -93,6 +102,14 @@ class Comparison:
             pvalues[pvalues > stop_above] = 1.0
         pvalues[failed] = np.nan
         return pvalues, degenerate[:, 0, 0].astype(int)
+
+    def _usual_size(self, resampler: Resampler, active: np.ndarray) -> np.ndarray:
+        """Of a statistic with units, the median over each data set's first resamples."""
+        usual = np.ones(self.observed.shape)
+        if self._procedure.statistic.has_units and len(active):
+            sizes = np.abs(self._statistics(resampler.blocks(active, 0, LANES)))
+            usual[active] = np.sort(np.where(np.isfinite(sizes), sizes, 0))[..., LANES // 2]
+        return usual
 
     def null_distribution(self, n_resamples: int, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first data set's statistics [hypothesis, (C, B), resample], and each hypothesis's least p-value."""

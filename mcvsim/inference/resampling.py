@@ -1,6 +1,7 @@
-"""Joins a scheme to an estimator: estimates of the observed data and of resamples, in pieces of bounded size."""
+"""Joins a scheme to an estimator or another reduction: for the data and their resamples, in pieces of bounded size."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -11,14 +12,14 @@ from mcvsim.compiled.tiles import tiling
 from mcvsim.errors import InputError
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Estimator
+from mcvsim.inference.reductions import Reduction
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Blocks, Scheme, spans_of
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
-# One call stays short enough for Ctrl-C. Its estimates, and the rows dealt at a time, stay in the cache.
+# One call stays short enough for Ctrl-C. The rows dealt at a time stay in the cache.
 _SECONDS_PER_CALL = 0.05
-_ESTIMATES_PER_CALL = 32_768
 _DEALT_BYTES = 2**19
 
 
@@ -39,9 +40,9 @@ def seconds_per_resample(rows: int, d: int) -> float:
     return 1e-9 * rows * (1 + d * (d + 3) / 24)
 
 
-def _padded(samples: Samples) -> np.ndarray:
-    """The values as kernels read them: normalised, and with whole tiles of variables."""
-    values, span = samples.normalised, tiling(samples.d)[1]
+def _padded(samples: Samples, reduction: Reduction) -> np.ndarray:
+    """The values as kernels read them: with whole tiles of variables."""
+    values, span = samples.values if reduction.has_units else samples.normalised, tiling(samples.d)[1]
     if span > samples.d:
         values = np.concatenate([values, np.zeros((*values.shape[:2], span - samples.d))], axis=2)
     return np.ascontiguousarray(values)
@@ -54,48 +55,50 @@ def _items(values: np.ndarray) -> np.ndarray:
     return np.arange(0, values[0].size, values.shape[2], dtype=np.uint32)[None]
 
 
-def _rows_of_estimates(samples: Samples) -> int:
-    return 1 + (len(samples.sizes) if samples.conditions > 1 else 1)
-
-
-def observed_blocks(samples: Samples, estimator: Estimator, plain: bool = False) -> np.ndarray:
-    """The estimator's output for the data as they are, with one data set in each lane."""
-    estimator.check(samples)
-    values, count = _padded(samples), -(-len(samples) // LANES)
+def observed_blocks(samples: Samples, reduction: Reduction, plain: bool = False) -> np.ndarray:
+    """The reduction's output for the data as they are, with one data set in each lane."""
+    reduction.check(samples)
+    values, count = _padded(samples, reduction), -(-len(samples) // LANES)
     stacked = values.reshape(1, -1, values.shape[2])
     in_lanes = _items(stacked).reshape(len(samples), -1).take(np.arange(count * LANES), axis=0, mode="clip")
     dealt = np.ascontiguousarray(in_lanes.reshape(count, LANES, -1).swapaxes(1, 2))
-    out = allocate(1, count, _rows_of_estimates(samples), len(samples.sizes))
-    spans = spans_of(samples.sizes)
-    fill = estimator.plain_filler(samples, spans) if plain else estimator.filler(samples, spans, observed=True)
-    fill(stacked, np.zeros(count, np.intp), dealt, out[0])
-    return out
+    out, spans = reduction.room(samples, count), spans_of(samples.sizes)
+    fill = reduction.plain_filler(samples, spans) if plain else reduction.filler(samples, spans, observed=True)
+    fill(stacked, np.zeros(count, np.intp), dealt, out)
+    return out[None]
 
 
 def estimate_groups(samples: Samples, estimator: Estimator) -> GroupEstimates:
     return GroupEstimates.from_blocks(observed_blocks(samples, estimator), len(samples))
 
 
+def resamples_per_call(design: Samples, reduction: Reduction) -> int:
+    """Whole blocks. Where a stopped replication ends depends on this, and so its count of degenerate resamples."""
+    per_call = min(
+        _SECONDS_PER_CALL / seconds_per_resample(sum(design.sizes), design.d), reduction.resamples_per_call(design)
+    )
+    return max(1, int(per_call / (len(design.sizes) if design.conditions > 1 else 1)) // LANES) * LANES
+
+
 class Resampler:
-    """Estimates on resamples of the pooled rows. Resample r of a data set depends only on its seed and on r."""
+    """Reductions of resamples of the pooled rows. Resample r of a data set depends only on its seed and on r."""
 
     def __init__(
-        self, pool: Samples, scheme: Scheme, estimator: Estimator, seeds: np.ndarray, plain: bool = False
+        self, pool: Samples, scheme: Scheme, reduction: Reduction, seeds: np.ndarray, plain: bool = False
     ) -> None:
-        n, k = sum(pool.sizes), len(pool.sizes)
-        self._values, self._seeds, self._scheme = _padded(pool), seeds, scheme
-        self._items, self._shape = _items(self._values), (_rows_of_estimates(pool), k)
-        self._fill = (estimator.plain_filler if plain else estimator.filler)(pool, scheme.spans)
+        n = sum(pool.sizes)
+        self._values, self._seeds, self._scheme = _padded(pool, reduction), seeds, scheme
+        self._items, self._room = _items(self._values), partial(reduction.room, pool)
+        self._fill = (reduction.plain_filler if plain else reduction.filler)(pool, scheme.spans)
         at_a_time = max(1, _DEALT_BYTES // (n * LANES * self._items.itemsize))
         self._dealt = allocate(at_a_time, n, dtype=self._items.dtype, zeroed=False)
-        per_call = min(_SECONDS_PER_CALL / seconds_per_resample(n, pool.d), _ESTIMATES_PER_CALL / k)
-        self.resamples_per_call = max(1, int(per_call / (self._shape[0] - 1)) // LANES) * LANES
+        self.resamples_per_call = resamples_per_call(pool, reduction)
 
     def blocks(self, data_sets: np.ndarray, first: int, count: int) -> np.ndarray:
-        """The estimator's output [data set, block, ...] for `count` resamples from `first`, a multiple of LANES."""
+        """The reduction's output [data set, block, ...] for `count` resamples from `first`, a multiple of LANES."""
         numbers = np.arange(first // LANES, -(-(first + count) // LANES))
         owners, streams = data_sets.repeat(len(numbers)), spawn(self._seeds[data_sets], numbers).ravel()
-        out = allocate(len(owners), *self._shape)
+        out = self._room(len(owners))
         for start in range(0, len(owners), len(self._dealt)):
             some = slice(start, start + len(self._dealt))
             self._scheme.deal(Blocks(self._items, owners[some], streams[some]), self._dealt)

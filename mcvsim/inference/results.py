@@ -87,6 +87,27 @@ class WaldResult(_Printable):
 
 
 @dataclass(frozen=True, repr=False)
+class ResamplingResult(_Printable):
+    """The result of a test with your own statistic.
+
+    Attributes
+    ----------
+    statistic : float
+        Its value for the data, after they were rescaled if that was asked for.
+    pvalue, mcse : float
+        The p-value, and its Monte Carlo error: how much another seed would change it.
+    n_resamples, n_degenerate : int
+        The resamples drawn, and those among them that had no statistic.
+    """
+
+    statistic: float
+    pvalue: float
+    mcse: float
+    n_resamples: int
+    n_degenerate: int
+
+
+@dataclass(frozen=True, repr=False)
 class CvResult(_Printable):
     """The result of a test for equal CVs of normal samples.
 

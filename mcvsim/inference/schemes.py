@@ -83,6 +83,21 @@ class Permutation(Scheme):
         return math.exp(_log_factorials(*self.sizes, *swaps) - _log_factorials(self.n))
 
 
+class OrderedPermutation(Permutation):
+    """The same groups, with the rows of each in random order too. Only a statistic that sees rows can tell."""
+
+    def __init__(self, design: Samples) -> None:
+        super().__init__(design)
+        unordered = self.spans if self._labelling else self.spans[[design.largest]]
+        bounds = [(start, shuffle_bounds(stop - start, 1)) for start, stop in unordered.tolist()]
+        self._shuffles = [(start, index_table(len(own)), own) for start, own in bounds]
+
+    def deal(self, blocks: Blocks, dealt: np.ndarray) -> None:
+        super().deal(blocks, dealt)
+        for start, picks, bounds in self._shuffles:
+            kernels.reorder(blocks.streams, start, picks, bounds, dealt)
+
+
 class Bootstrap(Scheme):
     def __init__(self, design: Samples) -> None:
         super().__init__(design)

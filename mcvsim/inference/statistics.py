@@ -18,17 +18,30 @@ from mcvsim.inference.kernels import wald as kernels
 _PRODUCTS_AT_ONCE = 2_000_000
 
 
-class Statistic(ABC):
+class OfBlocks(ABC):
     """Large values speak against the hypothesis. `symmetric` says for each whether the groups' order is irrelevant."""
 
     symmetric: list[bool]
+    has_units = False  # else nothing is known of its size, which then has to be measured
+
+    @abstractmethod
+    def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
+        """Values [data set, hypothesis, parameter, resample] of a reduction's output; NaN where undefined."""
+
+    def plain_of_blocks(self, blocks: np.ndarray) -> np.ndarray:
+        """The same in NumPy, where there is such a twin."""
+        return self.of_blocks(blocks)
+
+
+class Statistic(OfBlocks):
+    """Of an estimator's output."""
 
     @abstractmethod
     def of(self, estimates: GroupEstimates) -> np.ndarray:
         """Values [data set, hypothesis, (C, B)]; NaN where a group is degenerate."""
 
     def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
-        """Values [data set, hypothesis, (C, B), resample] of an estimator's output. A subclass may be faster."""
+        """A subclass may be faster."""
         return self.plain_of_blocks(blocks)
 
     def plain_of_blocks(self, blocks: np.ndarray) -> np.ndarray:

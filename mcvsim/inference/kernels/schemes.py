@@ -31,6 +31,19 @@ def permute_in_order(
 
 
 @kernel
+def reorder(streams: np.ndarray, start: int, picks: np.ndarray, bounds: np.ndarray, dealt: np.ndarray) -> None:
+    """Shuffle the len(picks) + 1 items from the position `start` among themselves."""
+    for block in range(len(streams)):
+        draw_below(picks, bounds, child_seed(streams[block], start))
+        own = dealt[block, start:]
+        for step in range(len(picks)):
+            position = np.uint64(step + 1)
+            for lane in range(LANES):
+                other = picks[np.uint64(step), lane]
+                own[position, lane], own[other, lane] = own[other, lane], own[position, lane]
+
+
+@kernel
 def bootstrap(blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, dealt: np.ndarray) -> None:
     items, owners, streams = blocks
     for block in range(len(streams)):

@@ -147,7 +147,7 @@ def count_reaching(
     """Add the first `count` resamples of null[s] to the counts of data_sets[s]: those that reach, and the NaNs."""
     for s, data_set in enumerate(data_sets):
         for h in range(null.shape[1]):
-            for parameter in range(2):
+            for parameter in range(null.shape[2]):
                 reaching, undefined, threshold = 0, 0, thresholds[data_set, h, parameter]
                 for resample in range(count):
                     value = null[s, h, parameter, resample]

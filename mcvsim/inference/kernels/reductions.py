@@ -1,0 +1,76 @@
+"""The groups' moments or rows, as a user's statistic gets them."""
+
+from typing import Any
+
+import numpy as np
+
+from mcvsim.compiled.jit import kernel
+from mcvsim.compiled.lanes import LANES, fill, maximum, table
+from mcvsim.compiled.moments import find_moments, group_at
+
+
+@kernel
+def univariate_moments(dealt: np.ndarray, spans: np.ndarray, out: np.ndarray) -> None:
+    for block in range(len(out)):
+        for g in range(len(spans)):
+            values, n = table(dealt[block, spans[g, 0] :]), spans[g, 1] - spans[g, 0]
+            origin = values[0]
+            first = second = fill(0.0)
+            for i in range(1, n):
+                x = values[i] - origin
+                first += x
+                second += x * x
+            result = table(out[block, g])
+            result[0] = origin + first / n
+            result[1] = maximum(second - first * first / n, 0.0) / (n - 1)
+
+
+@kernel
+def moments(source: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
+    samples, owners, dealt, spans = source
+    for block in range(len(out)):
+        for g in range(len(spans)):
+            group = group_at(samples[owners[block]], dealt[block][spans[g, 0] : spans[g, 1]], work)
+            find_moments(group)
+            result, place, factor = table(out[block, g]), group.d, group.n / (group.n - 1)
+            for a in range(group.d):
+                result[a] = group.mean[a]
+                for b in range(a + 1):
+                    result[place + b] = group.covariance[a, b] * factor
+                place += a + 1
+
+
+@kernel
+def univariate_rows(dealt: np.ndarray, spans: np.ndarray, out: np.ndarray) -> None:
+    for block in range(len(out)):
+        row = 0
+        for g in range(len(spans)):
+            for position in range(spans[g, 0], spans[g, 1]):
+                for lane in range(LANES):
+                    out[block, lane, row, 0] = dealt[block, position, lane]
+                row += 1
+
+
+@kernel
+def rows(source: tuple[Any, ...], out: np.ndarray) -> None:
+    samples, owners, dealt, spans = source
+    d = np.uint64(out.shape[3])  # unsigned, or numba checks every index for a minus sign
+    for block in range(len(out)):
+        sample = samples[owners[block]].reshape(-1)
+        for lane in range(LANES):
+            target, place = out[block, lane].reshape(-1), np.uint64(0)
+            for g in range(len(spans)):
+                for position in range(spans[g, 0], spans[g, 1]):
+                    offset = np.uint64(dealt[block, position, lane])
+                    for a in range(d):
+                        target[place + a] = sample[offset + a]
+                    place += d
+
+
+@kernel
+def pick(blocks: np.ndarray, picks: np.ndarray, out: np.ndarray) -> None:
+    """out[i, block] = blocks[block, picks[i]]."""
+    source, target = table(blocks), table(out)
+    for i in range(len(picks)):
+        for block in range(len(blocks)):
+            target[i, block] = source[block, picks[i]]

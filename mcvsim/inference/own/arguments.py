@@ -1,0 +1,85 @@
+"""A user's statistic says by the names of its arguments what it gets."""
+
+import copy
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numba.extending import is_jitted
+
+from mcvsim.errors import InputError, unknown
+from mcvsim.text import listing
+
+FORMS: list[tuple[str, ...]] = [("mean", "covariance"), ("log_mcv", "variance"), ("groups",)]
+MOMENTS, ESTIMATES, GROUPS = FORMS
+_OF_THE_DESIGN = ("n", "contrast")
+_EXPECTED = (
+    "A statistic takes `mean` and `covariance`, or `log_mcv` and `variance`, or `groups`; "
+    "and it may take `n`, `contrast` and its own settings."
+)
+
+
+def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The statistic must be a function with named arguments, not {function!r}. {_EXPECTED}"
+        ) from None
+
+
+def asks_for_summaries(function: Any) -> bool:
+    """Whether a callable can only be a statistic. One of `groups` might as well return a p-value."""
+    try:
+        names = [one.name for one in _parameters(function) if one.default is one.empty]
+        return bool(set(names) & {*MOMENTS, *ESTIMATES}) and not {"groups", "rng"} & set(names)
+    except InputError:
+        return False
+
+
+class Function:
+    """A statistic with its settings. `form` is one of FORMS."""
+
+    def __init__(self, function: Callable[..., Any], settings: Mapping[str, Any]) -> None:
+        if isinstance(function, partial) and not function.args:  # opened, so that a compiled one stays compiled
+            settings, function = {**function.keywords, **settings}, function.func
+        parameters = _parameters(function)
+        named = [one for one in parameters if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
+        self.code, self.is_compiled, self.names = function, bool(is_jitted(function)), [one.name for one in named]
+        self.form = self._find_form()
+        given = (*self.form, *_OF_THE_DESIGN)
+        for key in settings:
+            if key in given:
+                raise InputError(f"The statistic gets `{key}` from the data, so no setting can have that name.")
+            if key not in self.names and all(one.kind is not one.VAR_KEYWORD for one in parameters):
+                raise unknown("setting", key, [name for name in self.names if name not in given] or ["none"])
+        defaults = {one.name: one.default for one in named if one.default is not one.empty and one.name not in given}
+        self.settings = defaults | dict(settings)
+        if strange := [name for name in self.names if name not in given and name not in self.settings]:
+            raise InputError(f"The statistic has the unknown argument `{strange[0]}`. {_EXPECTED}")
+        self._positional = [one.name for one in named if one.kind is not one.KEYWORD_ONLY]
+        self._keywords = [name for name in dict.fromkeys([*self.names, *settings]) if name not in self._positional]
+        self._changeable = [key for key, value in settings.items() if isinstance(value, list | dict)]
+
+    def _find_form(self) -> tuple[str, ...]:
+        forms = [form for form in FORMS if set(form) & set(self.names)]
+        if len(forms) != 1:
+            taken = listing([f"`{name}`" for name in self.names]) or "no named argument"
+            raise InputError(f"The statistic takes {taken}. {_EXPECTED}")
+        return forms[0]
+
+    def __call__(self, data: Mapping[str, Any], design: Mapping[str, np.ndarray]) -> Any:
+        """The data are the function's to change. Of all else it gets copies."""
+        values = {**self.settings, **data}
+        for key, array in design.items():
+            values[key] = array.copy()
+        for key in self._changeable:
+            values[key] = copy.deepcopy(values[key])
+        return self.code(
+            *[values[name] for name in self._positional], **{name: values[name] for name in self._keywords}
+        )
+
+    def uncompiled(self) -> "Function":
+        return Function(self.code.py_func, self.settings) if self.is_compiled else self  # type: ignore[attr-defined]

@@ -1,6 +1,6 @@
 """The shipped configs, and what methods say of themselves under `_about_` in theirs. Light enough for `--help`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 PACKAGE = Path(__file__).resolve().parent
 # The wheel carries the configs inside the package; a checkout has them beside it.
 CONFIGS = PACKAGE / "configs" if (PACKAGE / "configs").is_dir() else PACKAGE.parent / "configs"
-ABOUT = "_about_"
+ABOUT, TARGET, STATISTIC = "_about_", "_target_", "statistic"
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,15 @@ def shipped_settings(kind: str, name: str) -> dict[str, Any]:
     config = _configs(kind).get(name, {})
     inherited = shipped_settings(kind, config["like"]) if "like" in config else {}
     return inherited | {key: value for key, value in config.items() if key not in ("like", ABOUT)}
+
+
+def code_key(spec: Mapping[str, Any]) -> str:
+    """The key that names a config's code. Beside `_target_`, `statistic` is a setting like any other."""
+    return STATISTIC if STATISTIC in spec and TARGET not in spec else TARGET
+
+
+def code_of(spec: Mapping[str, Any]) -> Any:
+    return spec.get(code_key(spec))
 
 
 def data_methods() -> list[str]:

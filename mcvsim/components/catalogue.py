@@ -1,7 +1,7 @@
 """Finds components by name: in the study's config, in the user's config folders, then among the shipped configs."""
 
 import glob
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from mcvsim.about import ABOUT, CONFIGS
+from mcvsim.about import ABOUT, CONFIGS, STATISTIC, TARGET, code_key
 from mcvsim.components.code import GivenCode, ImportedCode
 from mcvsim.components.component import Component, keywords_of
 from mcvsim.digests import digest_of_file
@@ -24,12 +24,23 @@ def unknown_config(group: str, name: object, choices: Sequence[str]) -> InputErr
     return unknown(group, name, choices, f"Your own goes in {group}/NAME.yaml, in a folder given with --config-dir.")
 
 
+def _defines(kind: str, keys: Collection[str]) -> bool:
+    return TARGET in keys or "like" in keys or (kind == "method" and STATISTIC in keys)
+
+
+def _ways(kind: str) -> str:
+    statistic = ", or else `statistic: module.function`" if kind == "method" else ""
+    return f"`_target_: module.function` or `like: NAME`{statistic}"
+
+
 class Catalogue:
+    """`callables` are given in Python, by kind and name: each alone, or in a config that holds it."""
+
     def __init__(
         self,
         folders: Sequence[Path] = (),
         config: Mapping[str, Any] | None = None,
-        callables: Mapping[str, Mapping[str, Callable[..., Any]]] | None = None,
+        callables: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         self._own_folders, self._config, self._callables = list(folders), config or {}, callables or {}
         self._found: dict[tuple[str, str], Component] = {}
@@ -55,14 +66,14 @@ class Catalogue:
         return replace(component, settings=settings, watched=watched)
 
     def names(self, kind: str) -> list[str]:
-        defined = [name for name, spec in self._overlays(kind).items() if {"_target_", "like"} & set(spec)]
+        defined = [name for name, spec in self._overlays(kind).items() if _defines(kind, spec)]
         return sorted({*self._files(kind), *self._callables.get(kind, {}), *defined})
 
     def check_overlays(self) -> None:
         """Settings under a misspelt name would otherwise be ignored."""
         for kind in KINDS:
             if strays := sorted(self._overlays(kind).keys() - set(self.names(kind))):
-                raise unknown(kind, strays[0], self.names(kind), "To define a new one, give it `like` or `_target_`.")
+                raise unknown(kind, strays[0], self.names(kind), f"To define a new one, give it {_ways(kind)}.")
 
     def used(self) -> dict[str, dict[str, Any]]:
         """The full config of every component found so far."""
@@ -77,10 +88,10 @@ class Catalogue:
         keys = {override.split("=")[0].lstrip("+") for override in overrides}
         for (kind, name), component in self._found.items():
             overlay = self._overlays(kind).get(name, {})
-            defined_here = bool({"_target_", "like"} & set(overlay))
-            if defined_here:  # then only the command line can change it, unless that defines it
+            if {TARGET, "like"} & set(overlay) or (STATISTIC in overlay and name not in self._files(kind)):
+                # Then only the command line can change it, unless that defines it
                 changed = {key for key in overlay if f"{kind}.{name}.{key}" in keys}
-                changed = set() if {"_target_", "like"} & changed else changed
+                changed = set() if _defines(kind, changed) else changed
             else:
                 on_file = Catalogue(self._own_folders, {**self._config, kind: {}})
                 before = on_file._spec(kind, name, ()) if name in on_file.names(kind) else {}
@@ -88,25 +99,38 @@ class Catalogue:
             yield from (f"{kind}.{name}.{key}" for key in component.settings if key in changed)
 
     def _make(self, kind: str, name: str) -> Component:
-        if name in self._callables.get(kind, {}):
-            return Component(kind, name, self._overlays(kind).get(name, {}), GivenCode(self._callables[kind][name]))
-        settings = self._spec(kind, name, ())
-        target = settings.pop("_target_", None)
+        given = self._callables.get(kind, {}).get(name)
+        if given is None:
+            settings = self._spec(kind, name, ())
+        else:
+            settings = {
+                **(given if isinstance(given, Mapping) else {TARGET: given}),
+                **self._overlays(kind).get(name, {}),
+            }
+        key = code_key(settings) if kind == "method" else TARGET
+        target = settings.pop(key, None)
         settings.pop(ABOUT, None)
         settings.pop("_partial_", None)  # Hydra's way to say what a function target means here anyway
+        if given is not None and not isinstance(target, str | None):
+            return Component(kind, name, settings, GivenCode(target), code_key=key)
         if not isinstance(target, str):
             hint = f" It has the keys: {', '.join(settings)}." if settings else ""
-            raise InputError(f"The {kind} {name!r} needs `_target_: module.function` or `like: NAME`.{hint}")
+            raise InputError(f"The {kind} {name!r} needs {_ways(kind)}.{hint}")
         code = ImportedCode.find(target.strip(), [Path.cwd(), *self._own_folders])
+        if code.builtin and STATISTIC in settings:
+            raise InputError(
+                f"The {kind} {name!r} has both a `statistic` and the code of a built-in one. Give it a new name and no "
+                "`like`; `estimator: jackknife` makes it resample as per_jackknife does."
+            )
         if code.builtin and isinstance(settings.get("model"), str):
             settings["model"] = self.get("distribution", settings["model"]).spec
-        return Component(kind, name, settings, code)
+        return Component(kind, name, settings, code, code_key=key)
 
     def _spec(self, kind: str, name: str, heirs: tuple[str, ...]) -> dict[str, Any]:
         if name in heirs:
             raise InputError(f"The {kind} {name!r} is `like` itself: {' -> '.join((*heirs, name))}.")
         overlay, file = self._overlays(kind).get(name, {}), self._files(kind).get(name)
-        spec = {**(self._read(file) if file and not {"_target_", "like"} & set(overlay) else {}), **overlay}
+        spec = {**(self._read(file) if file and not {TARGET, "like"} & set(overlay) else {}), **overlay}
         if "like" not in spec:
             return spec
         parent = spec.pop("like")

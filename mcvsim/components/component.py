@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from mcvsim.about import STATISTIC, TARGET
 from mcvsim.components.code import GivenCode, ImportedCode, PreparedCode
 from mcvsim.components.loading import recording
 from mcvsim.errors import InputError, unknown
@@ -20,11 +21,16 @@ class Component:
     settings: dict[str, Any]
     code: ImportedCode | GivenCode | PreparedCode
     watched: dict[str, str] = field(default_factory=dict)  # digests of the files that its `watch` key names
+    code_key: str = TARGET  # the key of its config that names the code
+
+    @property
+    def is_statistic(self) -> bool:
+        return self.code_key == STATISTIC
 
     @property
     def spec(self) -> dict[str, Any]:
         """The config that gives this component again; a callable from Python has no target."""
-        return {"_target_": getattr(self.code, "target", None), **self.settings}
+        return {self.code_key: getattr(self.code, "target", None), **self.settings}
 
     @cached_property
     def recipe(self) -> dict[str, Any]:
@@ -64,8 +70,8 @@ class Component:
                 target = self.code.load()
         except (Exception, SystemExit) as error:
             raise InputError(
-                f"The {self.kind} {self.name!r} cannot load {self.spec['_target_']!r}: {error_text(error)}. "
-                "_target_ is module.function, and the module must be installed or lie in the working directory."
+                f"The {self.kind} {self.name!r} cannot load {self.spec[self.code_key]!r}: {error_text(error)}. "
+                f"{self.code_key} is module.function, and the module must be installed or lie in the working directory."
             ) from None
         if not callable(target) and not hasattr(target, "pvalues"):
             raise self.refusal("its target is not a function or class")
@@ -76,7 +82,7 @@ class Component:
         return InputError(f"The {self.kind} {self.name!r} cannot be used: {text.rstrip('.')}.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Component, (self.kind, self.name, self.settings, self.code, self.watched)
+        return Component, (self.kind, self.name, self.settings, self.code, self.watched, self.code_key)
 
 
 def error_text(error: BaseException) -> str:

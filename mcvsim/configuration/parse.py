@@ -1,7 +1,7 @@
 """From a composed config to frozen, validated settings and studies."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -96,7 +96,7 @@ def _backend(config: Any) -> Backend:
 def parse_studies(
     config: Mapping[str, Any],
     folders: Sequence[Path] = (),
-    callables: Mapping[str, Mapping[str, Callable[..., Any]]] | None = None,
+    callables: Mapping[str, Mapping[str, Any]] | None = None,
     overrides: Sequence[str] = (),
 ) -> list[Study]:
     """The study, once for each combination of its axes."""

@@ -12,7 +12,7 @@ from mcvsim.choices import ESTIMATE_FIELDS, PARAMETERS, VARIANTS
 from mcvsim.components.component import Component, keywords_of
 from mcvsim.errors import check_choice
 from mcvsim.methods.protocol import Design, Method, Outcome
-from mcvsim.methods.user import Call, UserCode, as_number
+from mcvsim.methods.user import Call, OneAtATime, as_number
 
 _FIELDS_BY_LENGTH = {2: ESTIMATE_FIELDS[:2], 3: ("estimate", "lower", "upper"), 4: ESTIMATE_FIELDS}
 
@@ -24,7 +24,7 @@ class Estimating(Method):
         return len(design.sizes), len(self.parameters) * len(ESTIMATE_FIELDS)
 
 
-class UserEstimator(Estimating, UserCode):
+class UserEstimator(Estimating, OneAtATime):
     """`function(rows)`, which also gets `rng` and `confidence` if it has arguments of these names."""
 
     def __init__(self, component: Component) -> None:

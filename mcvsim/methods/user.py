@@ -1,18 +1,22 @@
 """A user's function or class as a method. Whatever goes wrong in it is recorded for that replication."""
 
 import inspect
+import itertools
 import subprocess
 import threading
 import traceback
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mcvsim.about import PACKAGE
 from mcvsim.choices import PARAMETERS, VARIANTS
 from mcvsim.components.component import Component, error_text, keywords_of
 from mcvsim.components.loading import recording
@@ -29,8 +33,57 @@ _RECORDING = threading.RLock()
 Call = tuple[list[int], Callable[[], None]]
 
 
+# Hears the position of the next data set, and how many the next call has.
+Starting = Callable[[int, int], None]
+
+
+def _unheard(position: int, count: int) -> None:
+    pass
+
+
+class Trouble(NamedTuple):
+    error: BaseException | None
+    warning: str
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The data sets of one request, with the outcome that is being filled. `caught` collects warnings."""
+
+    samples: Samples
+    design: Design
+    seeds: np.ndarray
+    outcome: Outcome
+    starting: Starting
+    singly: bool
+    caught: list[warnings.WarningMessage]
+
+    def attempt(self, call: Callable[[], None]) -> Trouble | None:
+        if warnings.filters[:1] != [("always", None, Warning, None, 0)]:
+            warnings.simplefilter("always")
+        error = None
+        try:
+            call()
+        except (Exception, SystemExit) as raised:
+            error = raised
+        heard = [one for one in self.caught if one.category is not ResourceWarning]  # that is an unclosed file
+        self.caught.clear()
+        warning = f"{heard[0].category.__name__}: {heard[0].message}"[:_LONGEST_MESSAGE] if heard else ""
+        return Trouble(error, warning) if error or warning else None
+
+    def record(self, i: int, rows: Iterable[int], trouble: Trouble | None) -> None:
+        if trouble is None:
+            return
+        for row in rows:
+            if trouble.error:
+                self.outcome.errors[i, row] = _message(trouble.error)
+                self.outcome.traceback = self.outcome.traceback or _users_traceback(trouble.error)
+            if trouble.warning:
+                self.outcome.warnings[i, row] = trouble.warning
+
+
 class UserCode(Method):
-    """Called for one data set at a time, with copies, so that it cannot change what other methods see."""
+    """Called with copies, so that it cannot change what other methods see."""
 
     def __init__(self, component: Component) -> None:
         self._component, self._target, self._settings = component, component.load(), dict(component.settings)
@@ -48,38 +101,37 @@ class UserCode(Method):
         except InputError as error:
             raise self._component.refusal(error) from None
 
+    def test(
+        self, samples: Samples, design: Design, seeds: np.ndarray, starting: Starting = _unheard, singly: bool = False
+    ) -> Outcome:
+        """With `singly`, no call serves several data sets, so that a crash tells which was to blame."""
+        outcome = Outcome(np.full((len(samples), *self.value_shape(design)), np.nan))
+        with _RECORDING, self._component.recording(), warnings.catch_warnings(record=True) as caught:
+            self._fill(Batch(samples, design, seeds, outcome, starting, singly, caught))
+        return outcome
+
+    @abstractmethod
+    def _fill(self, batch: Batch) -> None:
+        """Put the results for all data sets into the batch's outcome."""
+
+
+class OneAtATime(UserCode):
     @abstractmethod
     def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
         """The calls that fill row i of the outcome."""
 
-    def test(
-        self, samples: Samples, design: Design, seeds: np.ndarray, starting: Callable[[int], None] = lambda i: None
-    ) -> Outcome:
-        """`starting` hears the position of each data set before its calls."""
-        outcome, stacked = Outcome(np.full((len(samples), *self.value_shape(design)), np.nan)), samples.groups()
-        with _RECORDING, self._component.recording(), warnings.catch_warnings(record=True) as caught:
-            for i, seed in enumerate(seeds.tolist()):
-                starting(i)
-                for rows, call in self._calls([x[i] for x in stacked], design, seed, outcome, i):
-                    if warnings.filters[:1] != [("always", None, Warning, None, 0)]:
-                        warnings.simplefilter("always")
-                    try:
-                        call()
-                    except (Exception, SystemExit) as error:
-                        outcome.errors.update({(i, row): _message(error) for row in rows})
-                        outcome.traceback = outcome.traceback or _users_traceback(error)
-                    caught[:] = [one for one in caught if one.category is not ResourceWarning]  # an unclosed file
-                    if caught:
-                        message = f"{caught[0].category.__name__}: {caught[0].message}"[:_LONGEST_MESSAGE]
-                        outcome.warnings.update({(i, row): message for row in rows})
-                        caught.clear()
-        return outcome
+    def _fill(self, batch: Batch) -> None:
+        stacked = batch.samples.groups()
+        for i, seed in enumerate(batch.seeds.tolist()):
+            batch.starting(i, 1)
+            for rows, call in self._calls([x[i] for x in stacked], batch.design, seed, batch.outcome, i):
+                batch.record(i, rows, batch.attempt(call))
 
     def seconds(self, design: Design) -> float:
         return 1e-5 * sum(design.sizes) * self.value_shape(design)[0]  # the runner corrects this by measurement
 
 
-class UserTest(UserCode):
+class UserTest(OneAtATime):
     """Either `function(groups, contrast, rng) -> p`, or an object with `pvalues(groups, contrasts, rng)`."""
 
     def __init__(self, component: Component) -> None:
@@ -98,7 +150,10 @@ class UserTest(UserCode):
         except InputError as error:
             raise component.refusal(error) from None
         except TypeError as error:
-            raise component.refusal(f"it must take (groups, contrast, rng) and its settings, but: {error}") from None
+            raise component.refusal(
+                f"it must take (groups, contrast, rng) and its settings, but: {error}. If it returns a statistic and "
+                "no p-value, name it under the key `statistic`"
+            ) from None
 
     def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
         def ask_for_one(h: int) -> None:
@@ -151,5 +206,6 @@ def _message(error: BaseException) -> str:
 def _users_traceback(error: BaseException) -> str:
     with recording(None):  # a traceback reads the files of all callers
         report = traceback.TracebackException.from_exception(error)
-        report.stack[:] = [frame for frame in report.stack if frame.filename != __file__]
-        return "".join(report.format())
+        ours = list(itertools.takewhile(lambda frame: Path(frame.filename).is_relative_to(PACKAGE), report.stack))
+        report.stack[:] = report.stack[len(ours) :]
+        return "".join(report.format()) if report.stack or not isinstance(error, InputError) else ""

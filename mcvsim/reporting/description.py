@@ -71,7 +71,7 @@ def _estimands(sources: list[Source]) -> str:
     )
     text = f"C is a group's multivariate coefficient of variation (MCV) in the sense of {variants}, and B is 1/C."
     recipes = [source.method.recipe["settings"] for source in sources]
-    if any(one.get("estimator") == "robust" or str(one["_target_"]).endswith("OfTheBulk") for one in recipes):
+    if any(one.get("estimator") == "robust" or str(about.code_of(one)).endswith("OfTheBulk") for one in recipes):
         text += " For the robust fit it is the MCV of the t distribution with 3 degrees of freedom that fits best."
     if hypotheses := _each(
         (name for source in sources if source.kind == "method" for name in source.scenario.hypotheses), ", "
@@ -110,7 +110,8 @@ def components_table(results: Results, name: str) -> Table:
 
 def _specification(source: Source, name: Name) -> tuple[str, str]:
     settings = source.settings(name)
-    target, shipped = settings.pop("_target_", None), about.shipped_settings(*name)
+    key, shipped = about.code_key(settings), about.shipped_settings(*name)
+    target = settings.pop(key, None)
     if name == source.name and source.method.stop_above:
         settings["stop_above"] = source.method.stop_above
     if name[0] == "method" and shipped and shipped["_target_"] == target:
@@ -118,7 +119,8 @@ def _specification(source: Source, name: Name) -> tuple[str, str]:
     elif str(target).startswith("mcvsim."):
         what = str(target).rpartition(".")[2]
     elif name[1] in source.study.config.get(name[0], {}):
-        what = f"{target or 'a Python function'}, version {source.versions[name][:8]}"
+        role = "a resampling test of the statistic " if key == about.STATISTIC else ""
+        what = f"{role}{target or 'a Python function'}, version {source.versions[name][:8]}"
     else:
         what = "given by its numbers"
     return what, ", ".join(f"{key}={value}" for key, value in settings.items())

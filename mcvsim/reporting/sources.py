@@ -139,10 +139,12 @@ def _find_remarks(sources: list[Source]) -> None:
 
 
 def _changed_settings(name: Name, settings: dict[str, Any], varying: set[str], overridden: list[str]) -> list[str]:
-    shipped, target = about.shipped_settings(*name), settings.get("_target_")
+    shipped, target = about.shipped_settings(*name), about.code_of(settings)
     if shipped and settings and shipped["_target_"] != target:
         return [f"like {str(target).rpartition('.')[2]}" if str(target).startswith("mcvsim.") else "own code"] + [
-            f"{key}={_shown(value)}" for key, value in settings.items() if key not in ("_target_", *_RUN_SETTINGS)
+            f"{key}={_shown(value)}"
+            for key, value in settings.items()
+            if key not in (about.code_key(settings), *_RUN_SETTINGS)
         ]
     changed = {key for key in settings if shipped and key not in _RUN_SETTINGS and shipped.get(key) != settings[key]}
     changed |= varying | {key for key in settings if ".".join([*name, key]) in overridden}

@@ -25,8 +25,9 @@ from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Design, Outcome
 from mcvsim.methods.user import UserCode
 
-# The numbers that the guest shares with its host: where it is, and the times of the finished replications.
-POSITION, SECONDS, SLOWEST, SHARED_NUMBERS = range(4)
+# The numbers that the guest shares with its host: where it is, how many replications its present call serves, and
+# the times of the finished ones.
+POSITION, COUNT, SECONDS, SLOWEST, SHARED_NUMBERS = range(5)
 NOT_STARTED = -1
 STACK_SIGNAL = getattr(signal, "SIGUSR1", None)
 _PR_SET_PDEATHSIG = 1
@@ -41,6 +42,7 @@ class GuestCall:
     design: Design
     seeds: np.ndarray
     repeat: bool = False
+    singly: bool = False  # as in UserCode.test
 
 
 @dataclass
@@ -69,18 +71,18 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
     if not isinstance(method, UserCode):
         outcome = method.test(request.samples, request.design, request.seeds)
         return Answer(outcome, time.perf_counter() - began, files=component.files_used())
-    progress = [NOT_STARTED, 0.0, 0.0] if progress is None else progress
+    progress = [0.0] * SHARED_NUMBERS if progress is None else progress
     last = began
 
-    def starting(position: int) -> None:
+    def starting(position: int, count: int = 1) -> None:
         nonlocal last
         now = time.perf_counter()
         if position:
             progress[SECONDS] += now - last
             progress[SLOWEST] = max(progress[SLOWEST], now - last)
-        progress[POSITION], last = position, now
+        progress[POSITION], progress[COUNT], last = position, count, now
 
-    outcome = method.test(request.samples, request.design, request.seeds, starting)
+    outcome = method.test(request.samples, request.design, request.seeds, starting, request.singly)
     starting(len(request.seeds))
     found = Answer(outcome, progress[SECONDS], progress[SLOWEST], component.files_used())
     progress[POSITION] = 0  # the repetition is of the first data set

@@ -23,6 +23,7 @@ import numpy as np
 from mcvsim.errors import InputError, RunError
 from mcvsim.methods.protocol import Outcome
 from mcvsim.simulation.guest import (
+    COUNT,
     NOT_STARTED,
     POSITION,
     SECONDS,
@@ -106,7 +107,7 @@ class _Guest:
         self.close = weakref.finalize(self, _end, self.process, self._shared, folder)
 
     def send(self, request: GuestCall) -> None:
-        self._shared[:] = np.array([NOT_STARTED, 0.0, 0.0]).tobytes()
+        self._shared[:] = np.array([NOT_STARTED, 1.0, 0.0, 0.0]).tobytes()
         with contextlib.suppress(OSError):  # a guest that has died is noticed by its silence
             assert self.process.stdin
             pickle.dump(pickle.dumps(request), self.process.stdin)
@@ -163,7 +164,7 @@ class Sandbox:
                 # A process can also be killed from outside, or by what earlier calls did: then try a fresh one first.
                 ranges = (start, culprit), (culprit + 1 if stopped.certain else culprit, stop)
                 pending += [(first, last) for first, last in ranges if first < last]
-                request = replace(request, repeat=False)
+                request = replace(request, repeat=False, singly=True)
             except BaseException:
                 self.close()
                 raise
@@ -222,6 +223,8 @@ class Sandbox:
         if STACK_SIGNAL:
             guest.process.send_signal(STACK_SIGNAL)
             time.sleep(_POLLING_SECONDS)
+        if guest.progress()[COUNT] > 1:
+            return _Stopped(position, "", certain=False)
         self._hanging.add(watch.method)
         message = f"TimeLimit: stopped after {limit:.3g} s{guest.place()}. If it needs longer, raise `timeout`."
         return _Stopped(position, message, certain=True)

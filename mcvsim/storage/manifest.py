@@ -13,7 +13,7 @@ from mcvsim.errors import InputError
 from mcvsim.storage.chunks import has_chunks
 from mcvsim.storage.files import write_atomically
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "mcvsim.json"
 
 

@@ -23,7 +23,7 @@ from mcvsim.storage.files import FileInUse, csv_text, write_atomically
 from mcvsim.storage.folder import locked, previous_manifest
 from mcvsim.workflows.report import Painter, Report, make_report, paint, paint_here
 
-Callables: TypeAlias = Mapping[str, Callable[..., Any]]
+Callables: TypeAlias = Mapping[str, Callable[..., Any] | Mapping[str, Any]]
 TABLES = ("table1", "table2", "table3", "table4", "table6")
 
 

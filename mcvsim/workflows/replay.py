@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcvsim.about import code_of
 from mcvsim.choices import ESTIMATE_FIELDS
 from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
@@ -129,7 +130,7 @@ def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
 def _rerun(
     folder: Path, study: StoredStudy, stored: StoredScenario, replication: int, wanted: dict[Name, str]
 ) -> Replay:
-    runnable = [(kind, name) for kind, name in wanted if study.config[kind][name]["_target_"]]
+    runnable = [(kind, name) for kind, name in wanted if code_of(study.config[kind][name])]
     plan = _plan(folder, study, runnable)
     series = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
     if not series:

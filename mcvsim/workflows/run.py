@@ -9,9 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from mcvsim.about import STATISTIC
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.configuration.overrides import quoted
 from mcvsim.errors import InputError
+from mcvsim.inference.own.arguments import asks_for_summaries
 from mcvsim.reporting.rate_tables import problem_notes
 from mcvsim.simulation.runner import Observer
 from mcvsim.text import one_line
@@ -49,7 +51,8 @@ def run_study(
         As on the command line, such as ["replications=200", "grid.d=[2,5]"].
     methods : dict or list, optional
         Your own functions ``(groups, contrast, rng) -> p-value``, added to the study's methods: a dict by name, or a
-        list, which may also hold names of built-in methods.
+        list, which may also hold names of built-in methods. A statistic of `mean` or `log_mcv` may stand there too;
+        any statistic may be given with its settings, as ``{"mine": {"statistic": function, "vectorized": True}}``.
     distributions : dict, optional
         Your own functions ``(n, d, rng) -> rows`` by name, for use in ``grid.distribution``.
     config_dir : path, optional
@@ -85,6 +88,9 @@ def run_study(
         names, callables[kind] = _named(own)
         listed = config[f"{kind}s"] or []
         config[f"{kind}s"] = [*(listed if isinstance(listed, list) else [listed]), *names]
+    callables["method"] = {
+        name: {STATISTIC: own} if asks_for_summaries(own) else own for name, own in callables["method"].items()
+    }
     with TemporaryDirectory(prefix="mcvsim-") as scratch:
         if output is not None:
             config["output"] = os.fspath(output)

@@ -119,7 +119,7 @@ def test_config_keys_and_names():
     assert set(config) == {
         *SETTINGS.split(),
         *["name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"],
-        *["estimators", "axes", "pilot", "watch"],
+        *["estimators", "axes", "pilot", "watch", "parameters"],
         *KINDS,
     }
     assert set(config["grid"]) == {*GRID.split(), "correlation", "within"} - {"levels"}

@@ -32,8 +32,9 @@ keys:
   study=NAME          your own, or one of: {", ".join(about.shipped("study"))}
   methods=[...]       your own, or any of
 {about.method_list(list(about.methods()), 4)}
-  method.NAME.KEY=V   a method's setting, as method.per.variant=vv or method.ah_s.model=normal
+  method.NAME.KEY=V   a method's setting, as method.per.variant=vv or method.per.resamples=99
   estimators=[...]    your own, or any of: {", ".join(about.shipped("estimator"))}
+  parameters=[C,B]    [C] leaves B = 1/C out of every table, figure and sentence
   axes.KIND.NAME.KEY=[...]   a setting to vary, as axes.distribution.t5.df=[3,5,10]
   pilot.file=FILE     resample the groups of these data; also give pilot.response and pilot.factor
   watch=[...]         files that your own code reads; a change in one recomputes its results

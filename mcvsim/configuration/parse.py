@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from mcvsim.choices import BOLD_RULES
+from mcvsim.choices import BOLD_RULES, PARAMETERS
 from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.axes import along_axes
@@ -39,6 +39,7 @@ STUDY_KEYS = (
     "axes",
     "pilot",
     "watch",
+    "parameters",
 )
 # Where and how fast a study ran is no part of it. These values stand in when a stored config is used again.
 NOT_STORED: dict[str, Any] = {
@@ -131,7 +132,11 @@ def _study(
             raise InputError(
                 f"The axis {axis.column} varies the {axis.kind} {axis.name!r}, which the study does not use."
             )
-    stored = {key: config[key] for key in config if key not in NOT_STORED}
+    parameters = [
+        check_choice("parameter", name, PARAMETERS)
+        for name in as_list(config.get("parameters", [*PARAMETERS]), "parameters")
+    ]
+    stored = {key: config[key] for key in config if key not in NOT_STORED} | {"parameters": parameters}
     return Study(
         str(config["name"]),
         str(config["title"] or ""),

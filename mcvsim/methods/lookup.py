@@ -1,17 +1,42 @@
 """From a named component to the object that does its work."""
 
+from dataclasses import replace
+
 from mcvsim.components.component import Component
+from mcvsim.errors import check_integer
+from mcvsim.limits import MAX_RESAMPLES
 from mcvsim.methods.estimating import UserEstimator
-from mcvsim.methods.protocol import Method
+from mcvsim.methods.protocol import Design, Method
 from mcvsim.methods.resampled import UserStatistic
 from mcvsim.methods.user import UserTest
+
+RESAMPLES = "resamples"
 
 
 def as_method(component: Component) -> Method:
     """The built-in test or estimator behind a component, or the user's code wrapped as one."""
     target = component.load()
     if component.is_statistic:
-        return UserStatistic(component)
+        return UserStatistic(without_resamples(component))
     if isinstance(target, type) and issubclass(target, Method):
-        return component.build(component.settings)
+        return component.build(without_resamples(component).settings)
     return UserEstimator(component) if component.kind == "estimator" else UserTest(component)
+
+
+def _has_own_resamples(component: Component) -> bool:
+    """Whether mcvsim draws them. To a function that gives p-values, `resamples` is a setting like any other."""
+    return RESAMPLES in component.settings and (component.is_statistic or component.code.builtin)
+
+
+def without_resamples(component: Component) -> Component:
+    if not _has_own_resamples(component):
+        return component
+    return replace(component, settings={key: value for key, value in component.settings.items() if key != RESAMPLES})
+
+
+def design_for(component: Component, design: Design) -> Design:
+    """With the method's own number of resamples in place of the run's."""
+    if not _has_own_resamples(component) or component.settings[RESAMPLES] is None:
+        return design
+    where = f"{component.kind}.{component.name}.{RESAMPLES}"
+    return replace(design, resamples=check_integer(where, component.settings[RESAMPLES], 1, MAX_RESAMPLES))

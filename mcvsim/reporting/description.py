@@ -15,6 +15,21 @@ _VARIANTS = {"vn": "Voinov-Nikulin", "vv": "Van Valen", "rr": "Reyment", "az": "
 _MOST_VALUES = 40
 
 
+def subtitle(results: Results) -> str:
+    sources = results.sources
+    resamples = sorted({one.method.recipe["resamples"] for one in sources if "resamples" in one.method.recipe})
+    parts = [
+        f"{_replications(sources)} replications",
+        *([f"{_each(f'{count:,}' for count in resamples)} resamples"] if resamples else []),
+        f"α = {_each(source.run.alpha for source in sources)}",
+    ]
+    return ", ".join(parts)
+
+
+def _replications(sources: list[Source]) -> str:
+    return _each(f"{source.planned:,}" for source in sources)
+
+
 def description(results: Results, name: str) -> list[tuple[str, str]]:
     """Headings with their paragraphs, after Morris, White and Crowther (2019)."""
     own = [source for source in results.sources if source.table == name]
@@ -29,7 +44,7 @@ def description(results: Results, name: str) -> list[tuple[str, str]]:
         ("Data", _data(views, own)),
         ("Pilot data", study.pilot),
         ("Estimands", _estimands(own)),
-        ("Measures", _measures(own, _each(f"{run.replications:,}" for run in runs), _each(run.alpha for run in runs))),
+        ("Measures", _measures(own, _replications(own), _each(run.alpha for run in runs))),
         (
             "Random numbers",
             f"The seed is {seeds}. A replication's data depend only on it, the scenario and its number.",
@@ -69,16 +84,20 @@ def _estimands(sources: list[Source]) -> str:
     variants = listing(
         [f"{_VARIANTS[key]} ({key})" for key in dict.fromkeys(source.method.variant for source in sources)]
     )
-    text = f"C is a group's multivariate coefficient of variation (MCV) in the sense of {variants}, and B is 1/C."
+    reciprocal = ", and B is 1/C" if any("B" in source.parameters for source in sources) else ""
+    text = f"C is a group's multivariate coefficient of variation (MCV) in the sense of {variants}{reciprocal}."
     recipes = [source.method.recipe["settings"] for source in sources]
     if any(one.get("estimator") == "robust" or str(about.code_of(one)).endswith("OfTheBulk") for one in recipes):
         text += " For the robust fit it is the MCV of the t distribution with 3 degrees of freedom that fits best."
-    if hypotheses := _each(
-        (name for source in sources if source.kind == "method" for name in source.scenario.hypotheses), ", "
-    ):
+    names = list(dict.fromkeys(name for one in sources if one.kind == "method" for name in one.scenario.hypotheses))
+    if names:
+        meanings = {
+            "group": " 'group' says that all groups are equal.",
+            "A": " A, B and A:B are main effects and interactions.",
+        }
         text += (
-            f" The hypotheses are: {hypotheses}. 'group' says that all groups are equal, and A, B and A:B are main "
-            "effects and interactions. A rate is a size if its hypothesis holds in the population, and else a power."
+            f" The hypotheses are: {', '.join(names)}.{''.join(meanings.get(name, '') for name in names)} A rate is a "
+            "size if its hypothesis holds in the population, and else a power."
         )
     contrasts = {
         name: matrix for source in sources for name, matrix in (source.study.config.get("contrasts") or {}).items()

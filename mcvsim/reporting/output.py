@@ -10,6 +10,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from mcvsim.reporting.description import subtitle
 from mcvsim.reporting.latex import latex_file
 from mcvsim.reporting.results import Results
 from mcvsim.reporting.sections import Section
@@ -104,9 +105,6 @@ def write_page(
         for suffix, content in formats.items():
             outputs.write(f"figures/{name}.{suffix}", content)
 
-    def each(setting: str) -> str:
-        return " or ".join(dict.fromkeys(f"{getattr(manifest, setting):,}" for manifest in results.manifests))
-
     def resource(name: str) -> str:
         return files("mcvsim.reporting").joinpath(name).read_text(encoding="utf-8")
 
@@ -114,7 +112,8 @@ def write_page(
     environment.filters["text"] = lambda text: Markup(for_html(text))
     page = environment.from_string(resource("report.html.jinja")).render(
         title=title,
-        subtitle=f"{each('replications')} replications, {each('resamples')} resamples, α = {each('alpha')}",
+        subtitle=subtitle(results),
+        parameters={name for source in results.sources for name in source.parameters},
         sections=sections,
         images=images,
         script=resource("searchable.js"),

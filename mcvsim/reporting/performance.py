@@ -101,13 +101,14 @@ class Estimates:
 
 def _measures(source: Source, reader: SeriesReader) -> dict[tuple[int, int], dict[str, Any]]:
     truth = source.scenario.truth[source.method.name]
-    tallies = {(g, p): Performance(truth[g][p]) for g, p in np.ndindex(reader.shape)}
+    shown = [(g, p) for g, p in np.ndindex(reader.shape) if source.method.parameters[p] in source.parameters]
+    tallies = {(g, p): Performance(truth[g][p]) for g, p in shown}
     with np.errstate(invalid="ignore", over="ignore"):  # an interval may be unbounded
         for window in reader.windows(with_problems=True):
             for (g, p), tally in tallies.items():
                 tally.add(*window[:, :, g, p])
         measures = {place: tally.measures() for place, tally in tallies.items()}
-    shared = {"replications": reader.present, "planned": source.run.replications, "message": reader.commonest_message}
+    shared = {"replications": reader.present, "planned": source.planned, "message": reader.commonest_message}
     shared["confidence"] = source.method.recipe.get("confidence", math.nan)
     return {
         (g, p): {"truth": truth[g][p], **measures[g, p], **shared}

@@ -93,6 +93,7 @@ def _tally(
         for h in range(readers[0].shape[0])
         for s, source in enumerate(sources)
         for p, is_null in enumerate(source.scenario.is_null[source.method.name][h])
+        if source.method.parameters[p] in source.parameters
     }
     tested = {(s, h, p): (h, sources[s].method.parameters[p]) for s, h, p in tallies}
     pairs = {(a, b): np.zeros(3, dtype=int) for a, b in combinations(tallies, 2) if tested[a] == tested[b]}
@@ -113,7 +114,7 @@ def _measures(source: Source, tally: Tally, reader: SeriesReader, h: int, p: int
     return {
         "alpha": source.run.alpha,
         "rule": source.run.bold,
-        "planned": source.run.replications,
+        "planned": source.planned,
         "bound": source.method.stop_above or 1.0,
         "least": source.method.least_pvalue,
         "percent": percent,

@@ -33,6 +33,14 @@ class Source:
     supporting: bool
     versions: dict[Name, str] = field(default_factory=dict)  # a digest of all that decides each component
     remarks: dict[Name, list[str]] = field(default_factory=dict)
+    parameters: set[str] = field(init=False)  # those that are shown
+
+    def __post_init__(self) -> None:
+        self.parameters = set(self.method.parameters) & set(self.study.parameters)
+
+    @property
+    def planned(self) -> int:
+        return self.run.replications
 
     @property
     def name(self) -> Name:
@@ -62,6 +70,7 @@ class Source:
             key: self.method.recipe[key] for key in _RUN_SETTINGS if name == self.name and key in self.method.recipe
         }
         on_axes = {axis.key for axis in self.study.axes if (axis.kind, axis.name) == name}
+        given = {key: value for key, value in given.items() if key not in of_run}
         return {key: value for key, value in (of_run | given).items() if key not in on_axes and key != "watch"}
 
     @cached_property
@@ -87,6 +96,7 @@ def sources_of(folders: Sequence[Path], manifests: Sequence[Manifest]) -> list[S
         is_one_series = len({(one.root, one.series) for one in same}) == 1
         kept.append(same[0] if is_one_series else max(same, key=lambda s: (s.stored(), s.method.stop_above or 1)))
         kept[-1].supporting = all(one.supporting for one in same)
+        kept[-1].parameters = {name for one in same for name in one.parameters}
     _find_remarks(kept)
     return kept
 

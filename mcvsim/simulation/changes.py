@@ -52,6 +52,9 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
             yield "its algorithm changed"
         elif key == "settings":
             changed = [name for name in {**old[key], **value} if digest(old[key].get(name)) != digest(value.get(name))]
-            yield f"its settings changed ({', '.join(changed)})"
+            if changed := [
+                name for name in changed if name != "resamples" or name not in new
+            ]:  # `resamples` has had its line
+                yield f"its settings changed ({', '.join(changed)})"
         else:
             yield f"the {key} changed"

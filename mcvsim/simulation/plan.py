@@ -17,7 +17,7 @@ import mcvsim
 from mcvsim.components.component import Component
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
-from mcvsim.methods.lookup import as_method
+from mcvsim.methods.lookup import as_method, design_for
 from mcvsim.methods.protocol import Design, Method
 from mcvsim.simulation import streams
 from mcvsim.simulation.scenario import Scenario
@@ -107,6 +107,9 @@ class Plan:
 
     def _add_study(self, study: Study) -> StoredStudy:
         methods = [(component, as_method(component)) for component in (*study.methods, *study.estimators)]
+        for component, method in methods:
+            if not set(method.parameters) & set(study.config["parameters"]):
+                raise component.refusal(f"it is about {method.parameters[0]} alone, which `parameters` leaves out")
         doubts: dict[tuple[Component, str], str] = {}
         for component, doubt in (
             found for scenario in study.scenarios if scenario.has_own_code for found in scenario.doubts()
@@ -115,9 +118,10 @@ class Plan:
         scenarios = [self._add_scenario(study, scenario, False, methods) for scenario in study.scenarios]
         tests = methods[: len(study.methods)]
         scenarios += [self._add_scenario(study, scenario, True, tests) for scenario in study.supporting if tests]
-        design = design_of(study.scenarios[0], study.hypotheses(study.scenarios[0]), self.settings.effort)
+        shared = design_of(study.scenarios[0], study.hypotheses(study.scenarios[0]), self.settings.effort)
         stored = []
         for component, method in methods:
+            design = design_for(component, shared)
             recipe = self._method_recipe(component, method, design)
             facts = method.variant, list(method.parameters), recipe.get("stop_above")
             stored.append(StoredMethod(component.name, *facts, recipe, method.least_pvalue(design)))
@@ -138,13 +142,14 @@ class Plan:
     def _add_scenario(
         self, study: Study, scenario: Scenario, supporting: bool, methods: list[tuple[Component, Method]]
     ) -> StoredScenario:
-        design = design_of(scenario, study.hypotheses(scenario), self.settings.effort)
+        shared = design_of(scenario, study.hypotheses(scenario), self.settings.effort)
         recipe = {"seed": self.settings.seed, "random streams": streams.signature(), **scenario.recipe}
         recipe["contrasts"] = digest([(h.name, h.matrix.tolist()) for h in study.contrasts], 8)
         summarised = {key: digest(value, 8) if isinstance(value, dict) else value for key, value in recipe.items()}
-        hypotheses = [hypothesis.name for hypothesis in design.hypotheses]
+        hypotheses = [hypothesis.name for hypothesis in shared.hypotheses]
         stored = StoredScenario(scenario.id, scenario.labels, supporting, hypotheses, summarised, {}, {}, {})
         for component, method in methods:
+            design = design_for(component, shared)
             try:
                 if component.kind == "method" and not hypotheses:
                     raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")

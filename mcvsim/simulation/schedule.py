@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from mcvsim.methods.lookup import without_resamples
 from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.sandbox import Pace
 from mcvsim.simulation.task import VALUES_AT_ONCE, Piece, Task
@@ -124,7 +125,10 @@ class Schedule:
             if series.component.code.builtin:
                 smallest[_key(series), series.design.d == 1] = series
         brief = replace(self.plan.settings.effort, resamples=16)
-        return [replace(self.plan.task([series], 0, 1), effort=brief) for series in smallest.values()]
+        return [
+            replace(self.plan.task([one], 0, 1), effort=brief, methods={one.name: without_resamples(one.component)})
+            for one in smallest.values()
+        ]
 
     def batches(self) -> list[list[Series]]:
         """Series that miss the same replications of the same data. Slowest first."""

@@ -12,7 +12,7 @@ from mcvsim.components.component import Component
 from mcvsim.components.loading import forget_changed_modules
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
-from mcvsim.methods.lookup import as_method
+from mcvsim.methods.lookup import as_method, design_for
 from mcvsim.methods.protocol import Outcome
 from mcvsim.methods.user import UserCode
 from mcvsim.simulation import streams
@@ -105,10 +105,10 @@ def perform(task: Task) -> list[Piece]:
             samples = scenario.draw(task.seed, some)
             for series, component in task.methods.items():
                 seeds = streams.method_seeds(task.seed, scenario.id, component.name, some)
-                request = GuestCall(component, samples, design, seeds)
+                request = GuestCall(component, samples, design_for(component, design), seeds)
                 if isinstance(methods[series], UserCode) and series not in task.in_process:
                     request = replace(
-                        request, design=replace(design, distributions=(), bulk_mcv=None), repeat=task.trial
+                        request, design=replace(request.design, distributions=(), bulk_mcv=None), repeat=task.trial
                     )
                     watch = Watch(task.timeout, task.paces.get(series), component.name, f"({scenario})", some)
                     found = sandbox.answer(request, methods[series].value_shape(design), watch)

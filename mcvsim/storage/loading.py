@@ -87,5 +87,6 @@ def _load(root: Path, kind: str, row_key: str, what: str) -> pd.DataFrame:
     rows = rows[rows["replication"] < manifest.replications].drop_duplicates(
         ["series", "replication", row_key, "parameter"]
     )
+    rows = rows[rows["parameter"].isin([name for study in manifest.studies for name in study.parameters])]
     before, after = (pd.DataFrame(list(keys.values())).iloc[rows["series"]] for keys in (labels, axes))
     return pd.concat([part.reset_index(drop=True) for part in (before, rows.drop(columns="series"), after)], axis=1)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mcvsim.choices import PARAMETERS
 from mcvsim.errors import InputError
 from mcvsim.storage.chunks import has_chunks
 from mcvsim.storage.files import write_atomically
@@ -69,6 +70,11 @@ class StoredStudy:
     estimators: list[StoredMethod] = field(default_factory=list)
     axes: list[Axis] = field(default_factory=list)  # a study with axes is stored once for each of their combinations
     pilot: str = ""  # describes the pilot data
+
+    @property
+    def parameters(self) -> list[str]:
+        """Those that are shown. The chunks hold all that each method gives."""
+        return list(self.config.get("parameters") or PARAMETERS)
 
     def axis_values(self, scenario: StoredScenario, *methods: tuple[str, str]) -> dict[str, Any]:
         """By column, of the axes that concern the scenario or these methods and estimators, given as (kind, name)."""

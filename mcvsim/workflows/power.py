@@ -78,9 +78,10 @@ class _Simulator:
         if question.parameter not in method.parameters:
             raise unknown(f"parameter of {method.name}", question.parameter, method.parameters)
         if method.least_pvalue > self.alpha:
+            where = "`resamples` in its config:" if method.recipe["settings"].get("resamples") else "--resamples"
             raise InputError(
-                f"{plan.settings.resamples:,} resamples cannot reject at α = {self.alpha:g}. That needs "
-                f"{fewest_resamples(self.alpha):,}, and --resamples "
+                f"{method.recipe['resamples']:,} resamples cannot reject at α = {self.alpha:g}. That needs "
+                f"{fewest_resamples(self.alpha):,}, and {where} "
                 f"{10 * fewest_resamples(self.alpha) + 9} loses little power."
             )
         self._place = stored.hypotheses.index(self.hypothesis), method.parameters.index(question.parameter)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.about import code_of
-from mcvsim.choices import ESTIMATE_FIELDS
+from mcvsim.choices import ESTIMATE_FIELDS, PARAMETERS
 from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
@@ -116,7 +116,9 @@ def _stored_rows(folder: Path, series: str, replication: int) -> list[dict[str, 
 
 
 def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
-    config: dict[str, Any] = study.config | NOT_STORED | {"output": str(folder), "layout": {}}
+    config: dict[str, Any] = (
+        study.config | NOT_STORED | {"output": str(folder), "layout": {}, "parameters": [*PARAMETERS]}
+    )
     if any(spec["_target_"] is None for spec in config["distribution"].values()):
         raise InputError("This study drew from a function passed to run_study, which a folder cannot store.")
     for kind in ("method", "estimator"):
@@ -156,8 +158,10 @@ def _rerun(
         found.notes += [f"{name}: {message}" for message in dict.fromkeys(messages)]
         rows = stored.hypotheses if kind == "method" else [str(g + 1) for g in range(stored.labels["k"])]
         keys = [(row, parameter) for row in rows for parameter in methods[kind, name].parameters]
-        for i, key in enumerate(keys):
-            (found.tests if kind == "method" else found.estimates).append([name, *key, _shown(now, i), _shown(then, i)])
+        shown = [
+            [name, *key, _shown(now, i), _shown(then, i)] for i, key in enumerate(keys) if key[1] in study.parameters
+        ]
+        (found.tests if kind == "method" else found.estimates).extend(shown)
     return found
 
 

@@ -64,7 +64,7 @@ NAMES = {
     "method": "ah_c ah_r ah_s ah_sp asy boot boot_rescaled feltz_miller interval mslr per per_rescaled posthoc_asy "
     "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust",
     "estimator": "classical exact_normal jackknife robust",
-    "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5",
+    "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5 gamma_positive lognormal_positive moments",
     "mean": "axis diagonal",
     "covariance": "ar1 compound identity units",
 }

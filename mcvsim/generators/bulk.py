@@ -28,7 +28,7 @@ def normal_scatter(d: int) -> float:
 
 
 def bulk_moments(distribution: Callable[..., np.ndarray], d: int) -> tuple[np.ndarray, np.ndarray]:
-    """Of a distribution with mean 0 and covariance I. Unless it is spherical, from one large, seeded sample."""
+    """Exact for a spherical distribution; else from one large, seeded sample."""
     if hasattr(distribution, "radial"):
         return np.zeros(d), np.eye(d) * spherical_scatter(distribution.radial(d)) / normal_scatter(d)
     rows = np.reshape(distribution(max(_SIMULATED_VALUES // d, 50 * d), d, np.random.default_rng(0)), (-1, d))

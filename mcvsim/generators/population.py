@@ -31,10 +31,8 @@ class Population:
     def mcv(self, variant: str) -> float:
         return mcv_of(self.mean, self.covariance, variant)
 
-    def transform(self, rows: np.ndarray, scale: float) -> None:
-        """Turn rows of mean 0 and covariance I into rows of this population times `scale`, in place."""
+    def transform(self, rows: np.ndarray) -> None:
+        """Turn rows of mean 0 and covariance I into rows of this population, in place."""
         if not np.array_equal(self.covariance, np.eye(len(self.mean))):
             rows[...] = rows @ np.linalg.cholesky(self.covariance).T
         rows += self.mean
-        if scale != 1:
-            rows *= scale

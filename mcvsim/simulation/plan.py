@@ -142,6 +142,7 @@ class Plan:
     def _add_scenario(
         self, study: Study, scenario: Scenario, supporting: bool, methods: list[tuple[Component, Method]]
     ) -> StoredScenario:
+        scenario.check()
         shared = design_of(scenario, study.hypotheses(scenario), self.settings.effort)
         recipe = {"seed": self.settings.seed, "random streams": streams.signature(), **scenario.recipe}
         recipe["contrasts"] = digest([(h.name, h.matrix.tolist()) for h in study.contrasts], 8)

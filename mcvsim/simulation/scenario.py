@@ -12,10 +12,12 @@ import numpy as np
 from mcvsim.choices import VARIANTS
 from mcvsim.components.component import Component, error_text
 from mcvsim.digests import digest
+from mcvsim.errors import InputError
 from mcvsim.generators.bulk import bulk_moments
 from mcvsim.generators.distributions import checked_rows
 from mcvsim.generators.occasions import correlated_rows
 from mcvsim.generators.population import Population
+from mcvsim.generators.positive import Positive, PositiveLaw
 from mcvsim.inference.samples import Samples
 from mcvsim.simulation import streams
 from mcvsim.simulation.populations import direction_doubt, is_meant_literally, population_of
@@ -117,8 +119,22 @@ class Scenario:
 
     def bulk_mcv(self, variant: str) -> np.ndarray:
         """Each group's population value of the robust estimator."""
-        parts = zip(self.populations, self.distribution, strict=True)
-        return np.array([population.mapped(*_bulk(law, self.d)).mcv(variant) for population, law in parts])
+        found = []
+        for distribution, population, law in zip(self.distribution, self.populations, self._laws, strict=True):
+            bulk = _bulk(law or distribution, self.d)
+            found.append((Population(*bulk) if law else population.mapped(*bulk)).mcv(variant))
+        return np.array(found)
+
+    @property
+    def _laws(self) -> list[PositiveLaw | None]:
+        """Of the groups whose distribution takes its shape from the population."""
+        return [_positive_law(*pair) for pair in zip(self.distribution, self.populations, strict=True)]
+
+    def check(self) -> None:
+        is_positive = any(self._laws)
+        for one in self.distribution if is_positive and self.within else ():
+            if not isinstance(one.instance, Positive) and not hasattr(one.instance, "from_normal"):
+                raise one.refusal("it cannot be paired with a positive distribution")
 
     @property
     def populations(self) -> list[Population]:
@@ -143,14 +159,23 @@ class Scenario:
         generators = streams.generators(streams.data_seeds(seed, self.id, replications), reuse=trusted)
         for rows, rng in zip(values, generators, strict=True):
             fill(rows, rng)
-        for rows, population, scale in zip(samples.groups(), self.populations, self.scale, strict=True):
-            population.transform(rows, scale)
+        for rows, population, law, scale in zip(
+            samples.groups(), self.populations, self._laws, self.scale, strict=True
+        ):
+            if not law:
+                population.transform(rows)
+            if scale != 1:
+                rows *= scale
         return samples
+
+    @property
+    def _sources(self) -> list[Component | PositiveLaw]:
+        return [law or distribution for law, distribution in zip(self._laws, self.distribution, strict=True)]
 
     def _apart(self) -> Callable[[np.ndarray, np.random.Generator], None]:
         """Neighbouring groups of one distribution are drawn in one call."""
         runs, first = [], 0
-        for distribution, groups in itertools.groupby(zip(self.distribution, self.sizes, strict=True), lambda g: g[0]):
+        for distribution, groups in itertools.groupby(zip(self._sources, self.sizes, strict=True), lambda g: g[0]):
             n = sum(size for _, size in groups)
             runs.append((_sampler(distribution), first, n))
             first += n
@@ -162,7 +187,8 @@ class Scenario:
         return fill
 
     def _paired(self) -> Callable[[np.ndarray, np.random.Generator], None]:
-        laws, samplers = [one.instance for one in self.distribution], [_sampler(one) for one in self.distribution]
+        laws = [one.instance if isinstance(one, Component) else one for one in self._sources]
+        samplers = [_sampler(one) for one in self._sources]
 
         def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
             for first in range(0, len(self.sizes), self.conditions):
@@ -183,13 +209,23 @@ def _names(components: tuple[Component, ...]) -> str:
     return names[0] if len(set(names)) == 1 else " ".join(names)
 
 
+@lru_cache(maxsize=1024)
+def _positive_law(distribution: Component, population: Population) -> PositiveLaw | None:
+    try:
+        return distribution.instance.law_of(population) if isinstance(distribution.instance, Positive) else None
+    except InputError as error:
+        raise distribution.refusal(error) from None
+
+
 @lru_cache(maxsize=64)
-def _bulk(distribution: Component, d: int) -> tuple[np.ndarray, np.ndarray]:
+def _bulk(distribution: Component | PositiveLaw, d: int) -> tuple[np.ndarray, np.ndarray]:
     return bulk_moments(_sampler(distribution), d)
 
 
-def _sampler(distribution: Component) -> Any:
+def _sampler(distribution: Component | PositiveLaw) -> Any:
     """The function that draws rows; the user's own has its results checked."""
+    if isinstance(distribution, PositiveLaw):
+        return distribution
     function = distribution.instance
     if distribution.code.builtin:
         return function

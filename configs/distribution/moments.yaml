@@ -1,0 +1,3 @@
+_target_: mcvsim.generators.fleishman.Fleishman
+skewness: 1
+kurtosis: 2  # the excess over that of the normal

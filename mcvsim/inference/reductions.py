@@ -77,13 +77,21 @@ class Moments(Reduction):
         return lambda values, owners, dealt, out: kernels.moments((values, owners, dealt, spans), work, out)
 
 
+@dataclass(frozen=True)
 class Rows(Reduction):
-    """No reduction at all: out[block, lane, row, variable], with the groups one after another."""
+    """No reduction at all: out[block, lane, row, variable], with the groups one after another.
+
+    With `side_by_side`, the resamples lie next to each other in memory, as in `by_resample`.
+    """
+
+    side_by_side: bool = False
 
     def shape(self, design: Samples) -> tuple[int, ...]:
         return sum(design.sizes), design.d
 
     def room(self, design: Samples, blocks: int) -> np.ndarray:
+        if self.side_by_side:
+            return np.empty((*self.shape(design), blocks, LANES)).transpose(2, 3, 0, 1)
         return np.empty((blocks, LANES, *self.shape(design)))
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:

@@ -24,6 +24,7 @@ from mcvsim.inference.samples import Samples
 from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Design, Outcome
 from mcvsim.methods.user import UserCode
+from mcvsim.simulation.worker import keep_freed_memory
 
 # The numbers that the guest shares with its host: where it is, how many replications its present call serves, and
 # the times of the finished ones.
@@ -120,6 +121,7 @@ def serve(folder: str, tied_to_thread: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if tied_to_thread and sys.platform == "linux":  # this also ends code that never lets another thread run
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    keep_freed_memory()
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)

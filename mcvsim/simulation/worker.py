@@ -18,6 +18,11 @@ def serve_only(parent: int) -> None:
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
+def keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it stops returning smaller ones, whose pages would fault again."""
+    bytes(30_000_000)
+
+
 def _end_with(parent: int) -> None:
     # os.getppid would not do: on Windows it keeps naming a parent that has ended.
     with contextlib.suppress(psutil.NoSuchProcess):

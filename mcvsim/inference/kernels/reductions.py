@@ -54,17 +54,15 @@ def univariate_rows(dealt: np.ndarray, spans: np.ndarray, out: np.ndarray) -> No
 @kernel
 def rows(source: tuple[Any, ...], out: np.ndarray) -> None:
     samples, owners, dealt, spans = source
-    d = np.uint64(out.shape[3])  # unsigned, or numba checks every index for a minus sign
     for block in range(len(out)):
-        sample = samples[owners[block]].reshape(-1)
-        for lane in range(LANES):
-            target, place = out[block, lane].reshape(-1), np.uint64(0)
-            for g in range(len(spans)):
-                for position in range(spans[g, 0], spans[g, 1]):
-                    offset = np.uint64(dealt[block, position, lane])
-                    for a in range(d):
-                        target[place + a] = sample[offset + a]
-                    place += d
+        sample, row = samples[owners[block]].reshape(-1), np.uint64(0)  # unsigned, or numba checks for a minus sign
+        for g in range(len(spans)):
+            for position in range(spans[g, 0], spans[g, 1]):
+                offsets = dealt[block, position]
+                for a in range(np.uint64(out.shape[3])):
+                    for lane in range(LANES):
+                        out[block, lane, row, a] = sample[offsets[lane] + a]
+                row += np.uint64(1)
 
 
 @kernel

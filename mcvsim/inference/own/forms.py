@@ -139,7 +139,7 @@ class OfManyGroups(_Vectorized):
     _if_one_number = " If it takes one data set at a time, leave out `vectorized`."
 
     def _arguments(self, blocks: np.ndarray) -> dict[str, Any]:
-        return {"groups": [x.copy() for x in self._groups(blocks.reshape(-1, *blocks.shape[3:]))]}
+        return {"groups": [x.copy("K") for x in self._groups(blocks.reshape(-1, *blocks.shape[3:]))]}
 
 
 class OfGroups(OwnStatistic):

@@ -71,7 +71,7 @@ class OwnTest:
     def reduction(self) -> Reduction:
         if self.function.form == ESTIMATES:
             return EachAlone(self.recipe.make_estimator())
-        return Moments() if self.function.form == MOMENTS else Rows()
+        return Moments() if self.function.form == MOMENTS else Rows(side_by_side=self.vectorized)
 
     def statistic(self, design: Samples, hypotheses: Sequence[Hypothesis]) -> forms.OwnStatistic:
         of_groups = forms.OfManyGroups if self.vectorized else forms.OfGroups

@@ -54,7 +54,7 @@ FIELDS = {
 FLAGS = {
     "test": f"{READING} nested contrast method variant parameter alternative posthoc control confidence model "
     "resamples seed format plot interval posthoc-factor details sheets summary cv-unit subject paired each",
-    "report": "alpha bold output",
+    "report": "alpha bold output pool-seeds against sheet encoding delimiter",
     "replay": "scenario replication method save list",
     "power": "mcv sizes target d levels hypothesis distribution covariance scale method parameter variant alpha "
     f"replications resamples seed n-jobs config-dir format correlation within pilot {READING}",

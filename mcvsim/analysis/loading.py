@@ -20,14 +20,19 @@ from mcvsim.text import listing
 
 def load_file(path: Path, selection: Selection) -> tuple[list[Sheet], Selection]:
     """Also returns the selection with its patterns and defaults spelt out."""
+    return tidied(load_tables(path, selection), selection)
+
+
+def load_tables(path: Path, selection: Selection) -> list[Sheet]:
+    """All rows below the header that has the selection's columns."""
     wanted = selection.wanted
     content = read_file(path, selection, wanted, lambda rows: find_header(rows, wanted).score)
     if isinstance(content, pd.DataFrame):
-        return tidied([Sheet(content)], selection)
+        return [Sheet(content)]
     chosen, notes = _choose_sheets(content, selection)
     sheets = [_naming_the_sheet(cells, selection) for cells in chosen]
     sheets[0].notes[:0] = notes
-    return tidied(sheets, selection)
+    return sheets
 
 
 def _naming_the_sheet(cells: Cells, selection: Selection) -> Sheet:

@@ -13,10 +13,14 @@ def add_layout_flags(add: Callable[..., Any]) -> None:
     add("--where", **MANY, metavar="TEST", help='use only some rows, as site=east,west or "dose>=5" or lot!=7')
 
 
-def add_reading_flags(add: Callable[..., Any]) -> None:
+def add_format_flags(add: Callable[..., Any]) -> None:
     add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by number from 1")
     add("--encoding", metavar="NAME", help="such as cp1250 or utf-16")
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
+
+
+def add_reading_flags(add: Callable[..., Any]) -> None:
+    add_format_flags(add)
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     add(
         "--missing", **MANY, metavar="TEXT", help="codes for a missing value, such as -999. In a factor they replace NA"

@@ -2,14 +2,16 @@
 
 from mcvsim.choices import BOLD_RULES
 from mcvsim.cli.arguments import Parser, path
-from mcvsim.errors import check_between
+from mcvsim.cli.data_flags import add_format_flags
+from mcvsim.errors import InputError, check_between
 
 
 def build_parser() -> Parser:
     parser = Parser(
         "report",
         "Make summary.csv, tables, figures and report.html from stored p-values. Nothing is simulated.",
-        "  mcvsim report results/table2\n  mcvsim report results/table2 --alpha 0.01 --output at_one_percent",
+        "  mcvsim report results/table2\n  mcvsim report results/table2 --alpha 0.01 --output at_one_percent\n"
+        "  mcvsim report parts --pool-seeds --against published.csv",
     )
     add = parser.add_argument
     add(
@@ -22,6 +24,10 @@ def build_parser() -> Parser:
     add("--alpha", type=float, help="the level of the tests (default: the run's)")
     add("--bold", choices=BOLD_RULES, help="the band outside which a size is bold (default: the run's)")
     add("--output", metavar="DIR", type=path, help="where to write (default: the folder itself)")
+    add("--pool-seeds", action="store_true", help="join runs that differ only in their seed, as those of a job array")
+    add = parser.add_argument_group("comparing with another table of rates").add_argument
+    add("--against", metavar="FILE", type=path, help="with percent, replications and any key columns of summary.csv")
+    add_format_flags(add)
     return parser
 
 
@@ -29,6 +35,15 @@ def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     alpha = None if options.alpha is None else check_between("--alpha", options.alpha, 0, 1)
     from mcvsim.cli.printing import print_report
+    from mcvsim.workflows.against import TheirTable
     from mcvsim.workflows.report import make_report
 
-    print_report(make_report(options.folders, options.output, alpha, options.bold))
+    reading = {key: value for key in ("sheet", "encoding", "delimiter") if (value := getattr(options, key))}
+    if reading and not options.against:
+        raise InputError(f"--{next(iter(reading))} says how to read the file of --against.")
+    against = TheirTable(options.against, reading) if options.against else None
+    print_report(
+        make_report(
+            options.folders, options.output, alpha, options.bold, against=against, pool_seeds=options.pool_seeds
+        )
+    )

@@ -4,17 +4,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from mcvsim.paper import comparison, examples, parkinsons
+from mcvsim.paper import examples, parkinsons
+from mcvsim.paper.published import published
+from mcvsim.reporting.columns import PAPER_KEYS
+from mcvsim.reporting.comparison import compare
 from mcvsim.reporting.output import Outputs
 from mcvsim.reporting.results import Results
-from mcvsim.reporting.sections import Section, method_colours
-from mcvsim.storage.files import csv_text
+from mcvsim.reporting.sections import Section
 
 EXAMPLES = "examples.csv"
 
 
 def paper_sections(results: Results, source: Path, outputs: Outputs) -> list[Section]:
-    """The tables that need no simulation, and the comparison with the published rates, which is also written."""
+    """The tables that need no simulation."""
     tables = {}
     if "table6" in results.studies:
         tables["table5"] = examples.settings_table(results.studies["table6"])
@@ -26,12 +28,14 @@ def paper_sections(results: Results, source: Path, outputs: Outputs) -> list[Sec
         )
     if "table8" in tables and "table7" not in tables:
         outputs.notes.append(parkinsons.HOW_TO_GET)
-    sections = [Section("tables 5, 7, 8 and 9", "", [], tables)]
-    compared = comparison.compare(results.summary)
+    return [Section("tables 5, 7, 8 and 9", "", [], tables)]
+
+
+def paper_comparison(results: Results, outputs: Outputs) -> pd.DataFrame:
+    ours, theirs = results.summary, published()
+    pairs = ours[PAPER_KEYS].reset_index(names="cell").merge(theirs[PAPER_KEYS].reset_index(names="row"))
+    compared = compare(ours.loc[pairs["cell"]], theirs.loc[pairs["row"]])
     if any(manifest.alpha != 0.05 for manifest in results.manifests):
         outputs.notes.append("The paper's rates are for α = 0.05, so these are not compared with them.")
         compared["z"] = float("nan")
-    outputs.write("comparison.csv", csv_text(compared))
-    if compared["z"].notna().any():
-        sections.append(comparison.section(compared, method_colours(results)))
-    return sections
+    return compared

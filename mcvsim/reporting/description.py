@@ -33,9 +33,13 @@ def _replications(sources: list[Source]) -> str:
 def description(results: Results, name: str) -> list[tuple[str, str]]:
     """Headings with their paragraphs, after Morris, White and Crowther (2019)."""
     own = [source for source in results.sources if source.table == name]
-    runs, study = list({id(source.run): source.run for source in own}.values()), results.studies[name]
+    runs, study = (
+        list({id(part.run): part.run for source in own for part in source.parts}.values()),
+        results.studies[name],
+    )
     views = [view for view in (results.tests_of(name), results.estimates_of(name)) if len(view)]
-    seeds = _each(source.scenario.recipe["seed"] for source in own)
+    seeds = sorted({part.seed for source in own for part in source.parts})
+    seeding = f"The seeds are {listing(seeds, _MOST_VALUES)}" if len(seeds) > 1 else f"The seed is {seeds[0]}"
     software = _each(
         (", ".join(f"{package} {number}" for package, number in run.versions.items()) for run in runs), "; or "
     )
@@ -47,7 +51,7 @@ def description(results: Results, name: str) -> list[tuple[str, str]]:
         ("Measures", _measures(own, _replications(own), _each(run.alpha for run in runs))),
         (
             "Random numbers",
-            f"The seed is {seeds}. A replication's data depend only on it, the scenario and its number.",
+            f"{seeding}. A replication's data depend only on its seed, the scenario and its number.",
         ),
         ("Software", f"{software}."),
         ("Command", _each((run.command_line for run in runs if run.command_line), "; ")),
@@ -110,7 +114,12 @@ def _estimands(sources: list[Source]) -> str:
 
 def _measures(sources: list[Source], replications: str, alpha: str) -> str:
     kinds = {source.kind for source in sources}
-    parts = [f"Each scenario has {replications} replications, and all methods see the same data."]
+    is_alike = len({(source.case, tuple(part.seed for part in source.parts)) for source in sources}) == len(
+        {source.case for source in sources}
+    )
+    parts = [
+        f"Each scenario has {replications} replications{', and all methods see the same data' if is_alike else ''}."
+    ]
     if "method" in kinds:
         parts.append(f"A test rejects if p ≤ {alpha}. Its rate is of the replications that did not fail.")
     if "estimator" in kinds:

@@ -24,8 +24,8 @@ def stored_keys(source: Source) -> dict[str, Any]:
         "settings": "; ".join(f"{name}: {', '.join(found)}" for (_, name), found in source.remarks.items() if found),
         "contender": contender(source),
         "supporting": source.supporting,
-        "seed": scenario.recipe["seed"],
-        "data": f"{scenario.id} {scenario.recipe['seed']}",
+        "seed": source.seed,
+        "data": f"{scenario.id} {source.seed}",
         "case": source.case,
         "design": digest([{key: value for key, value in scenario.labels.items() if key != "mcv"}, recipe]),
     }

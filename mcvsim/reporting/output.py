@@ -19,6 +19,7 @@ from mcvsim.text import for_html
 
 _LIST = ".mcvsim-outputs"
 _OWN_NAME = re.compile(r"[^/]+\.(csv|html)|(tables|tables/details|figures)/[^/]+")
+_DATA_FILES = ("summary", "measures", "paired", "estimates", "comparison")
 _UNLISTED_ENDINGS = {
     "tables/{}.{}": ("md", "tex", "csv"),
     "tables/details/{}_{}": [
@@ -39,6 +40,11 @@ class Outputs:
     def __init__(self, folder: Path) -> None:
         self.folder, self.notes = folder, list[str]()
         self._earlier, self._written = _earlier_outputs(folder), set[str]()
+
+    def could_replace(self, path: Path) -> bool:
+        folder = self.folder.resolve()
+        name = path.resolve().relative_to(folder).as_posix() if path.resolve().is_relative_to(folder) else ""
+        return name in {*self._earlier, *(f"{stem}.csv" for stem in _DATA_FILES)} or name.startswith("tables/")
 
     def write(self, name: str, content: bytes | str) -> None:
         try:

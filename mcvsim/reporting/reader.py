@@ -24,7 +24,8 @@ class SeriesReader:
         self.shape = len(scenario.hypotheses) if is_test else scenario.labels["k"], len(source.method.parameters)
         self._fields = ["pvalue"] if is_test else list(ESTIMATE_FIELDS)
         self._problems = ["error", "warning", *(["degenerate"] if is_test else [])]
-        self._chunks, self.replications = list_chunks(source.root, source.series), source.run.replications
+        self._chunks = [(chunk, part) for part in source.parts for chunk in list_chunks(part.root, part.series)]
+        self.replications = source.parts[-1].offset + source.parts[-1].run.replications
         self.present = self.degenerate = 0
         self.warned = np.zeros(self.shape, dtype=int)
         self.messages: Counter[str] = Counter()
@@ -37,14 +38,15 @@ class SeriesReader:
         for first in range(0, end or self.replications, _WINDOW):
             last = min(first + _WINDOW, end or self.replications)
             window, reached = np.full((len(self._fields), last - first, *self.shape), np.nan), first
-            for chunk in self._chunks:
-                start, stop = max(chunk.start, reached), min(chunk.stop, last, self.replications)
+            for chunk, part in self._chunks:
+                start = max(part.offset + chunk.start, reached)
+                stop = min(part.offset + min(chunk.stop, part.run.replications), last)
                 if start >= stop:
                     continue
                 if (table := chunk.read(columns)) is None:
                     self.damaged.add(chunk.path)
                     continue
-                rows, reached = table.slice((start - chunk.start) * width, (stop - start) * width), stop
+                rows, reached = table.slice((start - part.offset - chunk.start) * width, (stop - start) * width), stop
                 for values, name in zip(window, self._fields, strict=True):
                     values[start - first : stop - first] = rows[name].to_numpy().reshape(-1, *self.shape)
                 if with_problems:

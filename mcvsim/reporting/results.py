@@ -12,6 +12,7 @@ from mcvsim.reporting import columns
 from mcvsim.reporting.labels import NOT_APPLICABLE
 from mcvsim.reporting.performance import Estimates
 from mcvsim.reporting.rates import Rates
+from mcvsim.reporting.seeds import pooled
 from mcvsim.reporting.sources import Source, sources_of
 from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
 
@@ -108,7 +109,9 @@ def fewest_resamples(alpha: float) -> int:
     return int(1 / alpha - 1e-9)
 
 
-def read_results(folders: Sequence[Path], alpha: float | None = None, rule: str | None = None) -> Results:
+def read_results(
+    folders: Sequence[Path], alpha: float | None = None, rule: str | None = None, pool_seeds: bool = False
+) -> Results:
     """Studies of the same name in several folders become one table, unless they differ in α."""
     manifests = [read_manifest(folder) for folder in folders]
     manifests = [replace(m, alpha=alpha or m.alpha, bold=rule or m.bold) for m in manifests]
@@ -119,4 +122,5 @@ def read_results(folders: Sequence[Path], alpha: float | None = None, rule: str 
                     f"The p-values of {method.name!r} are stored only up to stop_above={method.stop_above:g}, so rates "
                     f"at α = {manifest.alpha:g} are unknown. Run again with stop_above=null."
                 )
-    return Results(manifests, sources_of(folders, manifests))
+    sources = sources_of(folders, manifests)
+    return Results(manifests, pooled(sources) if pool_seeds else sources)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
 
 from mcvsim import about
 from mcvsim.digests import digest
@@ -16,6 +16,16 @@ from mcvsim.storage.provenance import Provenance, read_provenance
 SCENARIO_KINDS = ("distribution", "mean", "covariance")
 _RUN_SETTINGS = ("resamples", "confidence")  # in a method's recipe, where they change its results
 Name = tuple[str, str]  # of a component, with its kind first
+
+
+class Part(NamedTuple):
+    """One run's replications of a source, which has them from `offset` on."""
+
+    root: Path
+    series: str
+    run: Manifest
+    seed: int
+    offset: int = 0
 
 
 @dataclass(eq=False)
@@ -34,13 +44,20 @@ class Source:
     versions: dict[Name, str] = field(default_factory=dict)  # a digest of all that decides each component
     remarks: dict[Name, list[str]] = field(default_factory=dict)
     parameters: set[str] = field(init=False)  # those that are shown
+    parts: list[Part] = field(init=False)  # several if seeds are pooled
+    is_pooled: bool = False
 
     def __post_init__(self) -> None:
         self.parameters = set(self.method.parameters) & set(self.study.parameters)
+        self.parts = [Part(self.root, self.series, self.run, self.scenario.recipe["seed"])]
 
     @property
     def planned(self) -> int:
-        return self.run.replications
+        return sum(part.run.replications for part in self.parts)
+
+    @property
+    def seed(self) -> int | str:
+        return "pooled" if self.is_pooled else self.parts[0].seed
 
     @property
     def name(self) -> Name:
@@ -73,11 +90,15 @@ class Source:
         given = {key: value for key, value in given.items() if key not in of_run}
         return {key: value for key, value in (of_run | given).items() if key not in on_axes and key != "watch"}
 
-    @cached_property
+    @property
     def case(self) -> str:
         """Sources of one case tested the same hypotheses on the same data."""
-        versions = [self.versions[name] for name in self.scenario_components]
-        return digest([self.scenario.id, self.scenario.recipe, versions])
+        return f"{self.setting} {self.seed}"
+
+    @cached_property
+    def setting(self) -> str:
+        """All that decides the data, apart from the seed."""
+        return digest([self.scenario.id, {**self.scenario.recipe, "seed": None}])
 
     def stored(self) -> int:
         missing = gaps(list_chunks(self.root, self.series), self.run.replications)
@@ -85,7 +106,7 @@ class Source:
 
 
 def sources_of(folders: Sequence[Path], manifests: Sequence[Manifest]) -> list[Source]:
-    """What several runs computed alike stands once: from the run that has most of it."""
+    """What several runs computed alike stands once: from the run that has most of it. So no seed counts twice."""
     sources = list(_all_sources(folders, manifests))
     _find_versions(sources)
     alike = defaultdict(list)
@@ -118,15 +139,23 @@ def _all_sources(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Iter
 def _find_versions(sources: list[Source]) -> None:
     """A file that code loaded as it ran tells versions apart only if the runs disagree about it."""
     digests, of_recipe = defaultdict(set), {}
-    for source in sources:
-        for path, found in source.provenance.files.items():
-            digests[path].add(found)
+    places = {id(source): _places(source) for source in sources}
+    for place, found in (pair for own in places.values() for pair in own.items()):
+        digests[place].add(found)
     for source in sources:
         if id(source.method) not in of_recipe:
             of_recipe[id(source.method)] = digest({k: v for k, v in source.method.recipe.items() if k != "stop_above"})
-        edited = {path: found for path, found in source.provenance.files.items() if len(digests[path]) > 1}
+        edited = sorted({found for place, found in places[id(source)].items() if len(digests[place]) > 1})
         source.versions = {name: source.scenario.recipe[" ".join(name)] for name in source.scenario_components}
         source.versions[source.name] = of_recipe[id(source.method)] + (digest(edited) if edited else "")
+
+
+def _places(source: Source) -> dict[Any, str]:
+    """The digests of its files by their paths and, since jobs may each have their own copy, by their names."""
+    files, by_name = source.provenance.files, defaultdict(list)
+    for path, found in files.items():
+        by_name[source.name, source.scenario.id, PurePosixPath(path).name].append(found)
+    return {**files, **{place: " ".join(sorted(found)) for place, found in by_name.items()}}
 
 
 def _find_remarks(sources: list[Source]) -> None:

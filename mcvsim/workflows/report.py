@@ -6,15 +6,19 @@ from pathlib import Path
 from typing import TypeAlias
 
 from mcvsim.errors import InputError
-from mcvsim.paper.report import paper_sections
+from mcvsim.paper.report import paper_comparison, paper_sections
+from mcvsim.reporting import comparison
 from mcvsim.reporting.canvas import Drawing, render
+from mcvsim.reporting.columns import PAPER_KEYS
 from mcvsim.reporting.output import Outputs, write_page, write_tables
 from mcvsim.reporting.results import Results, read_results
-from mcvsim.reporting.sections import Section, study_sections
+from mcvsim.reporting.sections import Section, method_colours, study_sections
+from mcvsim.reporting.seeds import seed_notes
 from mcvsim.storage.files import write_atomically
 from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST
 from mcvsim.text import plural
+from mcvsim.workflows.against import TheirTable
 
 # Starts to draw, perhaps in other processes, and gives each drawing's name with its files by their endings.
 Painter: TypeAlias = Callable[[list[Drawing]], Iterable[tuple[str, dict[str, bytes]]]]
@@ -50,33 +54,45 @@ def make_report(
     alpha: float | None = None,
     rule: str | None = None,
     painter: Painter | None = paint_here,
+    against: TheirTable | None = None,
+    pool_seeds: bool = False,
 ) -> Report:
     """Without a painter there are no figures and no report.html."""
     if output is None and len(folders) > 1:
         raise InputError("Say with --output where the combined report goes.")
     sources, output = result_folders(folders), output or folders[0]
-    results = read_results(sources, alpha, rule)
-    if [output.resolve()] != [source.resolve() for source in sources]:
-        _claim(output, sources)
-    outputs, title = Outputs(output), ", ".join(results.studies)
+    results, outputs = read_results(sources, alpha, rule, pool_seeds), Outputs(output)
+    is_paper = all(manifest.command == "reproduce" for manifest in results.manifests)
     sections = study_sections(results, with_figures=painter is not None)
     if results.damaged:
         outputs.notes.append(f"Left out {plural(results.damaged, 'damaged chunk')}; repeat the run to mend that.")
-    if all(manifest.command == "reproduce" for manifest in results.manifests):
-        title = "Ditzhaus and Smaga's simulation study, reproduced"
-        sections += paper_sections(results, sources[0], outputs)
+    outputs.notes += seed_notes(results.sources, pool_seeds)
+    sections += paper_sections(results, sources[0], outputs) if is_paper else []
+    compared, source, keys = None, "the paper", PAPER_KEYS
+    if against:
+        compared, source, keys = against.compared(results.summary, outputs), against.path.name, against.keys
+    elif is_paper:
+        compared = paper_comparison(results, outputs)
+    if [output.resolve()] != [source.resolve() for source in sources]:
+        _claim(output, sources, against)
+    if compared is not None:
+        comparison.write_comparison(outputs, compared)
+        if compared["z"].notna().any():
+            sections.append(comparison.section(compared, method_colours(results), source, keys))
     painted = painter([drawing for section in sections for drawing in section.drawings]) if painter else ()
     write_tables(outputs, results, sections)
     if painter:
+        title = "Ditzhaus and Smaga's simulation study, reproduced" if is_paper else ", ".join(results.studies)
         first_the_comparison = sorted(sections, key=lambda section: section.name != "comparison")
         write_page(outputs, title, results, first_the_comparison, painted)
     outputs.close()
     return Report(output, results, sections, outputs.notes)
 
 
-def _claim(output: Path, sources: list[Path]) -> None:
+def _claim(output: Path, sources: list[Path], against: TheirTable | None) -> None:
     """A report on other folders goes to a new folder, to their parent, or where such a report already is."""
-    only_parent = output.is_dir() and {path.resolve() for path in output.iterdir()} <= {s.resolve() for s in sources}
+    inputs = {path.resolve() for path in (*sources, *([against.path] if against else []))}
+    only_parent = output.is_dir() and {path.resolve() for path in output.iterdir()} <= inputs
     if not only_parent:
         check_usable(output, SWEEP_MARK)
     write_atomically(output / SWEEP_MARK, "")

@@ -15,7 +15,7 @@ import pandas as pd
 import mcvsim
 from benchmarks import numpy_baseline
 from benchmarks.kernels import RNG, median_seconds, normal_groups
-from mcvsim.paper.comparison import published
+from mcvsim.paper.published import published
 from mcvsim.reporting.table import Table
 
 MCVSIM = ["-m", "mcvsim"]

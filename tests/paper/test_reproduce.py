@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mcvsim.paper import comparison, examples, parkinsons
+from mcvsim.paper import examples, parkinsons
+from mcvsim.paper.published import published
+from mcvsim.reporting import comparison
 from tests.support import within_chance
 
 
@@ -12,7 +14,7 @@ def test_a_short_reproduction_has_every_cell_and_agrees_with_the_paper(cli):
     printed = cli("reproduce", "replications=100", "resamples=99", "n_jobs=1", "report=false", "output=out").out
     cells = pd.read_csv("out/comparison.csv")
     assert len(cells) == len(pd.read_csv("out/summary.csv")) == 1440
-    assert cells.merge(comparison.published(), on=list(cells.columns[:10])).shape[0] == 1440  # kinds included
+    assert cells.merge(published(), on=list(cells.columns[:10])).shape[0] == 1440  # kinds included
     assert np.sqrt(cells.groupby("method")["z"].agg(lambda z: (z**2).mean())).max() < 1.3
     assert printed.count("parkinsons=download") == 1
     assert "The simulation agrees with the paper" in printed
@@ -22,12 +24,12 @@ def test_a_short_reproduction_has_every_cell_and_agrees_with_the_paper(cli):
 
 
 def test_a_wrong_simulation_would_not_agree():
-    cells = comparison.published().assign(replications=1000, failures=0)
+    cells = published().assign(replications=1000, failures=0)
     cells["percent"] = (cells["percent"] + 2).clip(upper=100)
-    compared = comparison.compare(cells.assign(rejections=10 * cells["percent"]))
+    compared = comparison.compare(cells.assign(rejections=10 * cells["percent"]), published())
     # 12.5 against 14.5 per cent, each of 1,000.
     assert compared["z"][0] == pytest.approx(-0.02 / np.sqrt(0.135 * 0.865 * 2 / 1000))
-    assert "differs from the paper" in comparison.section(compared, {}).verdict[0]
+    assert "differs from the paper" in comparison.section(compared, {}, "the paper", ["table"]).verdict[0]
 
 
 def test_beat_the_blues():

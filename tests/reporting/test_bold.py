@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from mcvsim.paper.comparison import published
+from mcvsim.paper.published import published
 from mcvsim.reporting.bold import band, mark
 
 

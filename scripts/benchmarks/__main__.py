@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import commands, kernels, overheads
+from benchmarks import commands, kernels, overheads, statistics
 
 SECTIONS = {
     "permutation": kernels.against_the_baseline,
@@ -15,6 +15,7 @@ SECTIONS = {
     "peak": kernels.distance_from_peak,
     "robust": kernels.robust_fits,
     "own": overheads.own_method,
+    "statistics": statistics.own_statistics,
     "cluster": overheads.cluster,
     "each": commands.many_responses,
     "startup": commands.startup,

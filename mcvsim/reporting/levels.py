@@ -9,6 +9,8 @@ from scipy.special import bdtr, bdtrc, betainc, betaincinv, chdtrc
 HOLDS, CONSERVATIVE, LIBERAL = "holds", "conservative", "liberal"
 TOO_THIN, TOO_MANY_FAILURES, UNEVEN, NO_NULL = "not shown", "not shown: failures", "not shown: uneven", "unknown"
 
+COLUMN = "its level"  # of a view's cells; no axis can have that name
+
 _FALSE_ALARM = 0.005  # for each of the two ways to be called liberal, or conservative
 _MATTERS = 0.2  # relative to α: with many replications a far smaller departure would be significant
 _TOLERATED = 0.5  # relative to α: Bradley's liberal band
@@ -19,7 +21,6 @@ RULE = (
     "holds its level only if a 95% bound puts the mean below 1.5α, even with its failures counted as rejections. Only "
     "sizes on the boundary of a one-sided hypothesis enter the mean."
 )
-BRADLEY_RULE = " Under Bradley's rules, one size above the band is also enough to be liberal."
 
 
 def level(sizes: pd.DataFrame) -> str:
@@ -29,13 +30,9 @@ def level(sizes: pd.DataFrame) -> str:
         return NO_NULL
     alpha, boundary = sizes["alpha"].iloc[0], sizes[~sizes["inside"]]
     means = [_Mean(own) for _, own in boundary.groupby("hypothesis")]
-    chance, above_band = _FALSE_ALARM / max(len(means), 1), sizes["rule"].iloc[0] != "binomial" and sizes["above"].any()
+    chance = _FALSE_ALARM / max(len(means), 1)
     one_too_high = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha).min() * len(sizes) < _FALSE_ALARM
-    if (
-        above_band
-        or one_too_high
-        or any(m.rate > (1 + _MATTERS) * alpha and m.chance_above(alpha) < chance for m in means)
-    ):
+    if one_too_high or any(m.rate > (1 + _MATTERS) * alpha and m.chance_above(alpha) < chance for m in means):
         return LIBERAL
     if not means:
         return NO_NULL
@@ -51,6 +48,13 @@ def level(sizes: pd.DataFrame) -> str:
     )
     is_low = too_low or any(mean.rate < (1 - _MATTERS) * alpha and mean.chance_below(alpha) < chance for mean in means)
     return CONSERVATIVE if is_low else HOLDS
+
+
+def levels_of(cells: pd.DataFrame) -> pd.Series:
+    """For each cell of a study, the level of its method for its parameter."""
+    groups = cells.groupby(["contender", "parameter"])
+    found = {key: level(own[own["kind"] == "size"]) for key, own in groups}
+    return pd.Series([found[key] for key in zip(cells["contender"], cells["parameter"], strict=True)], cells.index)
 
 
 def could_miss_one(sizes: pd.DataFrame) -> bool:

@@ -39,7 +39,7 @@ class Rates:
             self._add(sorted(same, key=lambda source: order[source.name, source.versions[source.name]]))
         self.cells = self._with_adjusted_power(bold.mark(pd.DataFrame(self._cells))) if sources else pd.DataFrame()
         self.labels = pd.DataFrame(self._labels)
-        self.pairs = pd.DataFrame(self._pairs, columns=["first", "second", "pairs", "difference", "mcse"])
+        self.pairs = pd.DataFrame(self._pairs, columns=["first", "second", "pairs", "difference", "mcse", "discordant"])
         self.damaged = {path for reader, _, _ in self._origins for path in reader.damaged}
 
     def _add(self, sources: list[Source]) -> None:
@@ -62,13 +62,19 @@ class Rates:
         for (first, second), counts in pairs.items():
             if counts[0] and not (sources[first[0]].supporting or sources[second[0]].supporting):
                 self._pairs.append(
-                    (positions[first], positions[second], counts[0], *paired_difference(*counts.tolist()))
+                    (
+                        positions[first],
+                        positions[second],
+                        counts[0],
+                        *paired_difference(*counts[:3].tolist()),
+                        counts[3],
+                    )
                 )
 
     def _with_adjusted_power(self, cells: pd.DataFrame) -> pd.DataFrame:
         """Power at the threshold that gives the matching size exactly α. Its error includes that of the threshold."""
         bounds, valid, matches = (cells[key].to_numpy() for key in ("bound", "valid", "match"))
-        wanted, adjusted = defaultdict(list), np.full((len(cells), 3), np.nan)
+        wanted, adjusted = defaultdict(list), np.full((len(cells), 2), np.nan)
         for i, match in enumerate(matches):
             if match >= 0 and self._thresholds[match][:, 0].max() <= min(bounds[i], bounds[match]):
                 wanted[self._origins[i][0]].append(i)
@@ -79,14 +85,17 @@ class Rates:
                     row += adjusted_counts(window[:, *self._origins[i][1:]], self._thresholds[matches[i]])
             for row, i in zip(counts, positions, strict=True):
                 (low, _), (power, error), (high, _) = (rate(count, int(valid[i])) for count in row)
-                adjusted[i] = power, math.hypot(error, (high - low) / 2), (high - low) / 2
-        return cells.assign(adjusted_power=adjusted[:, 0], adjusted_mcse=adjusted[:, 1], threshold_mcse=adjusted[:, 2])
+                adjusted[i] = power, math.hypot(error, (high - low) / 2)
+        return cells.assign(adjusted_power=adjusted[:, 0], adjusted_mcse=adjusted[:, 1])
 
 
 def _tally(
     sources: list[Source], readers: list[SeriesReader], alpha: float
 ) -> tuple[dict[Place, Tally], dict[tuple[Place, Place], np.ndarray]]:
-    """Each cell's tally; and for each pair of methods the counts (both valid, only first rejects, only second)."""
+    """Each cell's tally, and four counts for each pair of methods.
+
+    They are: both valid, and among those only the first rejects, or only the second; last, just one rejects.
+    """
     end = max(reader.replications for reader in readers)
     tallies = {
         (s, h, p): Tally(values_to_keep(end, alpha) if is_null else 0)
@@ -96,7 +105,7 @@ def _tally(
         if source.method.parameters[p] in source.parameters
     }
     tested = {(s, h, p): (h, sources[s].method.parameters[p]) for s, h, p in tallies}
-    pairs = {(a, b): np.zeros(3, dtype=int) for a, b in combinations(tallies, 2) if tested[a] == tested[b]}
+    pairs = {(a, b): np.zeros(4, dtype=int) for a, b in combinations(tallies, 2) if tested[a] == tested[b]}
     for windows in zip(*(reader.windows(end, with_problems=True) for reader in readers), strict=True):
         columns = {(s, h, p): windows[s][0, :, h, p] for s, h, p in tallies}
         for place, tally in tallies.items():
@@ -105,7 +114,8 @@ def _tally(
         accepts = {place: pvalues > alpha for place, pvalues in columns.items()}
         for (a, b), counts in pairs.items():
             both = ~np.isnan(columns[a] + columns[b])
-            counts += [np.count_nonzero(x) for x in (both, rejects[a] & accepts[b], accepts[a] & rejects[b])]
+            events = both, rejects[a] & accepts[b], accepts[a] & rejects[b], rejects[a] != rejects[b]
+            counts += [np.count_nonzero(event) for event in events]
     return tallies, pairs
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mcvsim.errors import InputError
-from mcvsim.reporting import columns
+from mcvsim.reporting import columns, levels
 from mcvsim.reporting.labels import NOT_APPLICABLE
 from mcvsim.reporting.performance import Estimates
 from mcvsim.reporting.rates import Rates
@@ -40,11 +40,19 @@ class Results:
         self.studies: dict[str, StoredStudy] = {source.table: source.study for source in sources}
         self.rates = Rates([source for source in sources if source.kind == "method"])
         self.estimates = Estimates([source for source in sources if source.kind == "estimator"])
+        self._tests: dict[str, View] = {}
         self.damaged = len(self.rates.damaged | self.estimates.damaged)
         self.axes = list(dict.fromkeys(column for source in sources for column in source.axes))
 
     def tests_of(self, table: str) -> View:
-        return self._view(table, self.rates)
+        if table not in self._tests:
+            view = self._view(table, self.rates)
+            self._tests[table] = (
+                replace(view, cells=view.cells.assign(**{levels.COLUMN: levels.levels_of(view.cells)}))
+                if len(view)
+                else view
+            )
+        return self._tests[table]
 
     def estimates_of(self, table: str) -> View:
         return self._view(table, self.estimates)

@@ -3,14 +3,13 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from mcvsim.reporting import levels
-from mcvsim.reporting.rate_tables import mean_difference, power_differences
-from mcvsim.reporting.results import Results, View
+from mcvsim.reporting.ranking import RANKING_RULE, most_powerful
+from mcvsim.reporting.results import Results
 from mcvsim.reporting.table import Table
-from mcvsim.text import listing, plural
+from mcvsim.text import listing
 
 _WORDINGS = {
     levels.HOLDS: ("{} holds its level", "{} hold their level"),
@@ -35,18 +34,18 @@ def verdict(results: Results, name: str) -> Verdict:
     sentences, rows, is_coarse = [], [], False
     for _, own in cells.groupby("parameter", sort=False):
         parameter, by_method = view.labels["parameter"][own.index[0]], dict(list(own.groupby("contender", sort=False)))
-        found = {method: levels.level(rates[rates["kind"] == "size"]) for method, rates in by_method.items()}
+        found = {method: rates[levels.COLUMN].iloc[0] for method, rates in by_method.items()}
         rows += [[parameter, method, found[method], *_figures(rates)] for method, rates in by_method.items()]
         valid = own[own["contender"].map(found).isin([levels.HOLDS, levels.CONSERVATIVE])]
         is_coarse |= any(levels.could_miss_one(one) for _, one in valid[valid["kind"] == "size"].groupby("contender"))
-        parts = _level_sentence(found), _most_powerful(results, view, valid), _largest_sizes(by_method, found)
+        parts = _level_sentence(found), most_powerful(valid, results.rates.pairs), _largest_sizes(by_method, found)
         sentences.append(" ".join([f"For {parameter}:", *filter(None, parts)]))
     sentences += _failures(cells)
     if is_coarse:
         sentences.append("This is about the mean size: in a single scenario even twice α could go unnoticed.")
     header = ["parameter", "method", "level", "sizes", "above band", "below band", "mean power", "adjusted", "failed"]
-    rule = levels.RULE + ("" if view.cells["rule"].iloc[0] == "binomial" else levels.BRADLEY_RULE)
-    return Verdict(sentences or ["No rates are available."], Table.plain(f"{name}: verdict", header, 3, rows, [rule]))
+    table = Table.plain(f"{name}: verdict", header, 3, rows, [levels.RULE, RANKING_RULE])
+    return Verdict(sentences or ["No rates are available."], table)
 
 
 def _figures(rates: pd.DataFrame) -> list[str]:
@@ -93,45 +92,3 @@ def _failures(cells: pd.DataFrame) -> list[str]:
         if own["failures"].any()
     ]
     return [f"Failed: {listing(shares)}. The ranking counts a failure as no rejection."] if shares else []
-
-
-def _most_powerful(results: Results, view: View, valid: pd.DataFrame) -> str:
-    """Among the alternatives that all the methods share; size-adjusted if all have that for half of them or more."""
-    powers = valid[valid["kind"] == "power"]
-    methods_in_scenario = powers.groupby(["case", "hypothesis"])["contender"].transform("size")
-    shared = powers[methods_in_scenario == powers["contender"].nunique()]
-    if shared.empty:
-        return "They share no alternative, so their power is not compared." if len(powers) else ""
-    has_adjusted = shared["adjusted_power"].notna() | (shared["valid"] == 0)
-    adjustable = shared[has_adjusted.groupby([shared["case"], shared["hypothesis"]]).transform("all")]
-    is_adjusted = 2 * len(adjustable) >= len(shared)
-    cells = adjustable if is_adjusted else shared
-    scores = cells["adjusted_power" if is_adjusted else "percent"].fillna(0) * cells["valid"] / cells["replications"]
-    means = scores.groupby(cells["contender"]).mean().sort_values(ascending=False, kind="stable")
-    (best, *others), count = means.index, len(cells) // len(means)
-    figure = (
-        f"{means[best]:.1f}% {'size-adjusted' if is_adjusted else 'not size-adjusted'}, on average over "
-        f"{plural(count, 'alternative')}"
-    )
-    if not others:
-        return f"The power of {best} is {figure}."
-    rivals = cells[cells["contender"].isin([best, others[0]])]
-    lead, error = means[best] - means[others[0]], _error_of_lead(results, view, rivals, is_adjusted)
-    doubt = ", which is within chance" if lead <= 2 * error else ""
-    margin = f"{lead:.1f} ± {error:.1f} points ahead of {others[0]}"
-    return f"Of those that hold it, {best} has most power: {figure}, {margin}{doubt}."
-
-
-def _error_of_lead(results: Results, view: View, rivals: pd.DataFrame, is_adjusted: bool) -> float:
-    """That of the paired difference, with those of the thresholds. Powers with one matching size share its error."""
-    pairs, count = power_differences(results, view), len(rivals) // 2
-    pairs = pairs[pairs["first"].isin(rivals.index) & pairs["second"].isin(rivals.index)]
-    if len(pairs) == count and not rivals["failures"].any():
-        error = mean_difference(pairs)[1]
-    else:
-        error = np.sqrt((rivals.groupby(["contender", "data"])["mcse"].sum() ** 2).sum()) / count
-    if not is_adjusted:
-        return float(error)
-    nulls = rivals["match"].map(view.cells["data"])
-    of_thresholds = rivals.groupby([rivals["contender"], nulls])["threshold_mcse"].sum()
-    return math.hypot(error, np.sqrt((of_thresholds**2).sum()) / count)

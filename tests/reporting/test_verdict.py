@@ -8,6 +8,7 @@ from scipy import stats
 
 import mcvsim
 from mcvsim.reporting import levels
+from mcvsim.reporting.ranking import most_powerful
 from mcvsim.reporting.rate_tables import mean_difference
 from mcvsim.reporting.results import read_results
 from mcvsim.reporting.tally import Tally, adjusted_counts, values_to_keep
@@ -48,7 +49,7 @@ def sizes(rejections, valid, failures=0, **more):
         (sizes([50, 1], 1000, inside=[False, True]), levels.HOLDS),
         (sizes([50], 1000)[:0], levels.NO_NULL),
         (sizes([8, 5] * 20, 100, hypothesis=["A", "B"] * 20), levels.LIBERAL),
-        (sizes([56], 1000, rule="bradley_stringent", above=True), levels.LIBERAL),
+        (sizes([56], 1000, rule="bradley_stringent", above=True), levels.HOLDS),
         (sizes([66, 45, 45], 1000, above=[True, False, False]), levels.HOLDS),
         (sizes([50, 55, 45], 1000, alpha=0.01), levels.LIBERAL),
     ],
@@ -90,7 +91,7 @@ def verdict_of(methods, *overrides):
     return verdict(read_results([Path("out")]), "custom")
 
 
-def test_methods_are_ranked_by_size_adjusted_power():
+def test_methods_are_ranked_by_what_they_reject_and_adjusted_power_is_an_aside():
     def shy(groups, contrast, rng):
         return min(1.0, 10 * z_test(groups, contrast, rng))
 
@@ -102,13 +103,15 @@ def test_methods_are_ranked_by_size_adjusted_power():
     assert adjusted["shy"] == pytest.approx(adjusted["eager"])
     exact = 100 * stats.norm.cdf((1 / 0.3 - 1 / 0.35) * math.sqrt(15) - 1.96)
     assert adjusted["shy"] == pytest.approx(exact, abs=3 * cells.loc[("power", "shy"), "adjusted_mcse"])
-    (pair,) = pd.read_csv("out/paired.csv").query("method == 'noisy' and other == 'shy' and mcv == '0.3 0.35'").mcse
-    of_thresholds = cells["adjusted_mcse"] ** 2 - cells["adjusted_power"] * (100 - cells["adjusted_power"]) / 2000
-    error = math.sqrt(pair**2 + of_thresholds["power"][["noisy", "shy"]].sum())
+    rejects = (
+        mcvsim.load_pvalues("out").query("mcv == '0.3 0.35'").pivot(index="replication", columns="method")["pvalue"]
+        <= 0.05
+    )
+    error = math.sqrt((rejects["noisy"] != rejects["shy"]).sum()) / 20
     assert found.sentences == [
-        "For C: noisy holds its level; shy is conservative; eager is liberal. Of those that hold it, shy has most "
-        f"power: {adjusted['shy']:.1f}% size-adjusted, on average over 1 alternative, "
-        f"{adjusted['shy'] - adjusted['noisy']:.1f} ± {error:.1f} points ahead of noisy. "
+        "For C: noisy holds its level; shy is conservative; eager is liberal. Of those that hold it, noisy has most "
+        f"power: {raw['noisy']:.1f}% on average over 1 alternative, "
+        f"{raw['noisy'] - raw['shy']:.1f} ± {error:.1f} points ahead of shy. "
         f"Liberal sizes: eager {cells.loc[('size', 'eager'), 'percent']:.1f}%."
     ]
     size = cells.loc[("size", "eager"), "percent"]
@@ -133,6 +136,68 @@ def test_a_method_does_not_win_by_failing_on_hard_samples():
 def test_a_tie_is_within_chance():
     assert "0.0 ± " in (sentence := verdict_of({"one": z_test, "same": z_test}).sentences[0])
     assert sentence.endswith("which is within chance.")
+    assert "has most power" not in sentence
+
+
+def test_settings_that_change_no_decision_change_no_verdict(cli):
+    run = [
+        "run",
+        *SMALL,
+        "methods=[per,per_robust,boot]",
+        "grid.d=[1]",
+        "grid.mcv=[0.1,[0.1,0.16]]",
+        "replications=900",
+    ]
+    found = [
+        [line for line in cli(*run, *more).out.splitlines() if line.startswith("For ")]
+        for more in ([], ["stop_above=0.05"], ["bold=bradley_stringent"], ["chunk_size=77", "output=cut"])
+    ]
+    assert "power" in found[0][0]
+    assert found == found[:1] * 4
+
+
+def simulated_cells(rng, powers, replications, shared):
+    """Methods whose true powers are known, in three alternatives. `shared` is the correlation of their statistics."""
+    cells, pairs = [], []
+    for case in range(3):
+        z = shared**0.5 * rng.normal(size=replications) + (1 - shared) ** 0.5 * rng.normal(
+            size=(len(powers), replications)
+        )
+        rejects, first = stats.norm.cdf(z) < np.array(powers)[:, None], len(cells)
+        for method, own in enumerate(rejects):
+            cells.append({"case": case, "data": case, "contender": f"m{method}", "rejections": own.sum()})
+            pairs += [(first + other, first + method, (own != rejects[other]).sum()) for other in range(method)]
+    usual = {"kind": "power", "hypothesis": "group", "replications": replications, "planned": replications}
+    return pd.DataFrame(cells).assign(**usual), pd.DataFrame(pairs, columns=["first", "second", "discordant"])
+
+
+@pytest.mark.parametrize(
+    ("powers", "replications", "shared"),
+    [([0.5, 0.5], 400, 0.0), ([0.3] * 6, 200, 0.9), ([0.05, 0.05], 30, 0.99), ([0.6, 0.598, 0.598, 0.2], 300, 0.5)],
+)
+def test_a_wrong_winner_is_named_in_at_most_five_per_cent(powers, replications, shared):
+    rng, best = np.random.default_rng(1), "m0" if powers[0] > powers[1] else None
+    sentences = [most_powerful(*simulated_cells(rng, powers, replications, shared)) for _ in range(150)]
+    wrong = sum("has most power" in text and f"{best} has most" not in text for text in sentences)
+    assert stats.binomtest(wrong, 150, 0.05, alternative="greater").pvalue > 0.05
+
+
+def test_a_clear_winner_is_named():
+    rng = np.random.default_rng(1)
+    assert all(
+        "m1 has most power" in most_powerful(*simulated_cells(rng, [0.5, 0.58, 0.5], 500, 0.8)) for _ in range(10)
+    )
+
+
+@pytest.mark.parametrize(
+    ("methods", "lead", "is_named"), [(2, 20, False), (2, 21, True), (5, 24, False), (5, 25, True)]
+)
+def test_the_lead_that_is_beyond_chance(methods, lead, is_named):
+    """Of 100 discordant replications, by McNemar's test with continuity correction, at 5% over the methods' number."""
+    cells = pd.DataFrame({"contender": list("abcde")[:methods], "rejections": [500 + lead] + [500] * (methods - 1)})
+    cells = cells.assign(case=0, data=0, kind="power", hypothesis="group", replications=1000, planned=1000)
+    pairs = pd.DataFrame({"first": 0, "second": range(1, methods), "discordant": 100})
+    assert ("a has most power" in most_powerful(cells, pairs)) == is_named
 
 
 def test_a_one_sided_test_needs_a_scenario_on_the_boundary(cli):

@@ -1,0 +1,65 @@
+"""Which of some tests rejects most at the stated level, and whether its lead is beyond chance."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from mcvsim.text import plural
+
+_WRONG_WINNERS = 0.05
+RANKING_RULE = (
+    "Those that hold it are ranked by how often they reject at α. One is named the most powerful only if it leads all "
+    f"others beyond chance, which names a wrong one in at most {_WRONG_WINNERS:.0%} of studies. The size-adjusted "
+    "power is an aside, which no user of the test gets."
+)
+
+
+class _Lead(NamedTuple):
+    """In percentage points. `z` is corrected for continuity."""
+
+    points: float
+    error: float
+    z: float
+
+
+def most_powerful(cells: pd.DataFrame, pairs: pd.DataFrame) -> str:
+    """Among the alternatives that all the methods share. A failure is no rejection."""
+    powers = cells[cells["kind"] == "power"]
+    methods_in_scenario = powers.groupby(["case", "hypothesis"])["contender"].transform("size")
+    shared = powers[methods_in_scenario == powers["contender"].nunique()]
+    if shared.empty:
+        return "They share no alternative, so their power is not compared." if len(powers) else ""
+    shared = shared.assign(rate=shared["rejections"] / shared["replications"]).sort_values(["case", "hypothesis"])
+    by_method = dict(list(shared.groupby("contender")))
+    means = {name: 100 * own["rate"].mean() for name, own in by_method.items()}
+    best, *others = sorted(means, key=lambda name: -means[name])
+    average = f"on average over {plural(len(by_method[best]), 'alternative')}"
+    if not others:
+        return f"The power of {best} is {means[best]:.1f}% {average}."
+    discordant = {frozenset(pair): count for *pair, count in pairs[["first", "second", "discordant"]].to_numpy()}
+    leads = {name: _lead(by_method[best], by_method[name], discordant) for name in others}
+    # A method that is not the best must beat the best to be named. So each of them gets its share of the risk.
+    doubtful = [name for name in others if leads[name].z < ndtri(1 - _WRONG_WINNERS / len(means))]
+    rival = (doubtful or others)[0]
+    margin = f"{leads[rival].points:.1f} ± {leads[rival].error:.1f} points"
+    if doubtful:
+        return (
+            f"Of those that hold it, none is shown to be the most powerful: {best} has {means[best]:.1f}% and {rival} "
+            f"{means[rival]:.1f}% {average}, a lead of {margin}, which is within chance."
+        )
+    return f"Of those that hold it, {best} has most power: {means[best]:.1f}% {average}, {margin} ahead of {rival}."
+
+
+def _lead(first: pd.DataFrame, second: pd.DataFrame, discordant: dict[frozenset[int], int]) -> _Lead:
+    """The error is McNemar's where both saw the same replications, and else the most that it could be."""
+    counts = np.array([discordant.get(frozenset(pair), np.nan) for pair in zip(first.index, second.index, strict=True)])
+    a, b = (own[["rate", "replications", "planned"]].to_numpy(dtype=float).T for own in (first, second))
+    is_paired = (a[1] == b[1]) & (a[1] == a[2]) & (b[1] == b[2]) & ~np.isnan(counts)
+    at_most = sum(np.sqrt(rate * (1 - rate) / n) for rate, n, _ in (a, b))
+    errors = pd.Series(np.where(is_paired, np.sqrt(counts) / a[1], at_most))
+    # The errors of cells that share their data are added in full.
+    error = 100 * float(np.sqrt((errors.groupby(first["data"].to_numpy()).sum() ** 2).sum())) / len(first)
+    points, step = 100 * float((a[0] - b[0]).mean()), 100 / min(a[1].min(), b[1].min()) / first["data"].nunique()
+    return _Lead(points, error, (points - step) / error if error else np.inf if points > step else 0.0)

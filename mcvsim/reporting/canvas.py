@@ -4,9 +4,9 @@ import contextlib
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -49,6 +49,13 @@ WIDTH = 9.0
 Palette: TypeAlias = dict[str, tuple[str, str]]
 
 
+class Remark(NamedTuple):
+    """What a legend says beside a name."""
+
+    text: str
+    is_faint: bool
+
+
 def palette(methods: Iterable[str]) -> Palette:
     """A colour and a marker for each method."""
     return {m: (_COLOURS[i % len(_COLOURS)], _MARKERS[i % len(_MARKERS)]) for i, m in enumerate(dict.fromkeys(methods))}
@@ -81,13 +88,26 @@ def _typeset(part: str, is_math: bool) -> str:
     return one_line(as_math(part) if is_math else part).replace("$", r"\$")
 
 
-def legend(figure: Figure, methods: Iterable[str], colours: Palette, dashes: dict[str, Any] | None = None) -> None:
-    names = list(dict.fromkeys(methods))
-    handles = [Line2D([], [], color=colours[name][0], marker=colours[name][1]) for name in names]
+def line_style(colours: Palette, name: str, is_faint: bool = False) -> dict[str, Any]:
+    """A faint line has hollow markers too, for print and for readers who see colours differently."""
+    colour, marker = colours[name]
+    return {"color": colour, "marker": marker} | ({"alpha": 0.45, "markerfacecolor": "white"} if is_faint else {})
+
+
+def legend(
+    figure: Figure,
+    methods: Iterable[str],
+    colours: Palette,
+    dashes: dict[str, Any] | None = None,
+    remarks: Mapping[str, Remark] | None = None,
+) -> None:
+    said = {name: (remarks or {}).get(name, Remark("", False)) for name in methods}
+    handles = [Line2D([], [], **line_style(colours, name, remark.is_faint)) for name, remark in said.items()]
     handles += [Line2D([], [], color="black", linestyle=style) for style in (dashes or {}).values()]
-    texts = [short(name, 60) for name in (*names, *(dashes or {}))]
+    texts = [short(name, 60) + (f" ({remark.text})" if remark.text else "") for name, remark in said.items()]
+    texts += [short(name, 60) for name in dashes or {}]
     lengths = [8 + len(one_line(text)) for text in texts]
-    columns = len(texts) if sum(lengths) <= 100 else 100 // max(lengths)
+    columns = len(texts) if sum(lengths) <= 100 else max(1, 100 // max(lengths))
     # The space keeps matplotlib from hiding a name that starts with an underscore.
     figure.legend(handles, [f" {figure_text(text)}" for text in texts], loc="outside upper center", ncols=columns)
 

@@ -4,6 +4,7 @@ Neither averages over scenarios.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mcvsim.reporting.canvas import BAND, REFERENCE, Palette, figure_text, legend, panels, short
+from mcvsim.reporting import levels
+from mcvsim.reporting.canvas import BAND, REFERENCE, Palette, Remark, figure_text, legend, line_style, panels, short
 from mcvsim.reporting.layout import combinations_of, describe, ordered
 from mcvsim.reporting.results import View
 
@@ -31,6 +33,7 @@ class Measure:
     reference: float | None = None
     band: tuple[float, float] | None = None
     limits: tuple[float | None, float | None] = (None, None)
+    is_power: bool = False  # then the verdict on each method's level is shown with it
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,24 @@ class Curves:
     dashed: list[str]
     colour: str
     names: Sequence[str] = ()  # of the positions 0, 1, ..., if the axis is not numeric
+
+
+def is_liberal(cells: pd.DataFrame) -> bool:
+    return bool((cells[levels.COLUMN] == levels.LIBERAL).any())
+
+
+def level_remarks(view: View, key: str = "contender") -> dict[str, Remark]:
+    """For the methods whose power cannot be taken at its face value."""
+    remarks = {}
+    for name, own in view.cells.groupby(view.labels[key], sort=False):
+        liberal, parameters = own[levels.COLUMN] == levels.LIBERAL, view.labels.loc[own.index, "parameter"]
+        if liberal.any():
+            by_parameter = (liberal.groupby(parameters).nunique() == 1).all()
+            partly = f" for {parameters[liberal].iloc[0]}" if by_parameter else " where faint"
+            remarks[name] = Remark("liberal" + ("" if liberal.all() else partly), bool(liberal.all()))
+        elif not own[levels.COLUMN].isin(levels.VALID).all():
+            remarks[name] = Remark("level not shown", False)
+    return remarks
 
 
 def _mark(axis: Any, measure: Measure, vertical: bool) -> None:
@@ -65,25 +86,21 @@ def _panels_in_a_row(places: list[tuple[str, ...]]) -> int:
 
 def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> Figure:
     keys = [*curves.panels, "parameter"]
-    places, styles = ordered(view.labels, keys), ordered(view.labels, curves.dashed)
-    parameters = view.labels["parameter"].nunique()
-    width = _panels_in_a_row(places)
+    styles, parameters = ordered(view.labels, curves.dashed), view.labels["parameter"].nunique()
+    where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
+    cells = view.cells.assign(x=curves.x, colour=view.labels[curves.colour], key=style)
+    places = _distinct_panels({place: cells[where.map(place.__eq__)] for place in ordered(view.labels, keys)}, measure)
+    width = _panels_in_a_row([same[0] for same, _ in places])
     height = math.ceil(len(places) / width)
     figure, axes = panels(height, width, 1.0 + (3.0 if height == 1 else 2.1) * height, sharey=True)
-    where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
-    for axis, place in zip(axes.flat, places, strict=False):
-        own = view.cells[where.map(place.__eq__)].assign(x=curves.x)
+    for axis, (same, own) in zip(axes.flat, places, strict=False):
         _mark(axis, measure, vertical=False)
-        for (name, dashes), line in own.groupby([view.labels[curves.colour], style], sort=False):
-            _curve(
-                axis,
-                line.sort_values("x"),
-                measure,
-                colours[name],
-                _DASHES[styles.index(dashes) % len(_DASHES)],
-                curves,
-            )
-        parts = [*([place[-1]] if parameters > 1 else []), describe(view, curves.panels, place[:-1])]
+        for (name, dashes), line in own.groupby(["colour", "key"], sort=False):
+            look = line_style(colours, name, measure.is_power and is_liberal(line))
+            look["linestyle"] = _DASHES[styles.index(dashes) % len(_DASHES)]
+            _curve(axis, line.sort_values("x"), measure, look, curves)
+        joined = [" or ".join(dict.fromkeys(values)) for values in zip(*same, strict=True)]
+        parts = [*([joined[-1]] if parameters > 1 else []), describe(view, curves.panels, joined[:-1])]
         axis.set_title(figure_text(": ".join(filter(None, parts)), 110 // width), fontsize=9)
         _ticks(axis, own["x"].dropna().unique(), curves)
     for axis in axes.flat[len(places) :]:
@@ -92,22 +109,41 @@ def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette)
     figure.supxlabel(figure_text(curves.label), fontsize=10)
     figure.supylabel(figure_text(measure.label), fontsize=10)
     dashes = {describe(view, curves.dashed, one): _DASHES[i % len(_DASHES)] for i, one in enumerate(styles) if one}
-    legend(figure, view.labels[curves.colour], colours, dashes)
+    remarks = level_remarks(view, curves.colour) if measure.is_power else {}
+    legend(figure, view.labels[curves.colour], colours, dashes, remarks)
     return figure
 
 
-def _curve(
-    axis: Any, line: pd.DataFrame, measure: Measure, style: tuple[str, str], dashes: Any, curves: Curves
-) -> None:
+def _distinct_panels(
+    contents: dict[tuple[str, ...], pd.DataFrame], measure: Measure
+) -> list[tuple[list[tuple[str, ...]], pd.DataFrame]]:
+    """Panels that would look the same are one, if a single key tells them apart, so that a title can name them all."""
+    found: dict[str, list[tuple[list[tuple[str, ...]], pd.DataFrame]]] = defaultdict(list)
+    distinct = []
+    for place, own in contents.items():
+        drawn = ["colour", "key", "x", measure.value, measure.error, *([levels.COLUMN] if measure.is_power else [])]
+        alike = found[str(sorted(map(str, own[drawn].to_numpy().tolist())))]
+        twin = next(
+            (same for same, _ in alike if sum(len(set(v)) > 1 for v in zip(*same, place, strict=True)) == 1), None
+        )
+        if twin:
+            twin.append(place)
+        else:
+            alike.append(([place], own))
+            distinct.append(alike[-1])
+    return distinct
+
+
+def _curve(axis: Any, line: pd.DataFrame, measure: Measure, look: dict[str, Any], curves: Curves) -> None:
     x, y, error = (line[column].to_numpy(dtype=float) for column in ("x", measure.value, measure.error))
     if np.isnan(x).all():
-        axis.axhline(y[0], color=style[0], linestyle=dashes, linewidth=1.3)
-        axis.axhspan(y[0] - _Z * error[0], y[0] + _Z * error[0], color=style[0], alpha=0.15, linewidth=0)
+        axis.axhline(y[0], **look | {"marker": ""}, linewidth=1.3)
+        axis.axhspan(y[0] - _Z * error[0], y[0] + _Z * error[0], color=look["color"], alpha=0.15, linewidth=0)
         return
-    axis.vlines(x, y - _Z * error, y + _Z * error, color=style[0], linewidth=0.9)
+    axis.vlines(x, y - _Z * error, y + _Z * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
     if curves.swept == "ratio" and 1 not in x:  # a line across the ratio 1 would claim a power there
         x, y = (np.insert(values, np.searchsorted(x, 1), np.nan) for values in (x, y))
-    axis.plot(x, y, color=style[0], marker=style[1], markersize=4, linewidth=1.3, linestyle=dashes)
+    axis.plot(x, y, **look, markersize=4, linewidth=1.3)
 
 
 def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
@@ -139,12 +175,13 @@ def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) 
         )
         for method, some in own.groupby("contender", sort=False):
             y = rows[some.index].to_numpy() + 0.7 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
-            x, error, (colour, marker) = some[measure.value].to_numpy(), some[measure.error].to_numpy(), colours[method]
-            axis.hlines(y, x - _Z * error, x + _Z * error, color=colour, linewidth=0.9)
-            axis.plot(x, y, marker, color=colour, markersize=4)
+            x, error = some[measure.value].to_numpy(), some[measure.error].to_numpy()
+            look = line_style(colours, method, measure.is_power and is_liberal(some))
+            axis.hlines(y, x - _Z * error, x + _Z * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
+            axis.plot(x, y, **look, linestyle="", markersize=4)
         axis.set(title=figure_text(parameter), xlabel=figure_text(measure.label))
     names = [figure_text(short(describe(view, keys, one), 80)) for one in scenarios]
     axes[0].set_yticks(range(len(scenarios)), names, fontsize=8)
     axes[0].set(ylim=(len(scenarios) - 0.5, -0.5), xlim=measure.limits)
-    legend(figure, methods, colours)
+    legend(figure, methods, colours, remarks=level_remarks(view) if measure.is_power else {})
     return figure

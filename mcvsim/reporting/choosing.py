@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from mcvsim.choices import PARAMETERS
 from mcvsim.reporting.canvas import Drawing, Palette
 from mcvsim.reporting.charts import Curves, Measure, curve_figure, dot_figure
 from mcvsim.reporting.columns import SCENARIO_KEYS
@@ -37,14 +38,26 @@ def with_ratios(view: View) -> View:
     return replace(view, cells=cells.assign(ratio=np.round(ratios, 9), reference=references), labels=labels)
 
 
-def drawing(
+def drawings(
     name: str, caption: str, view: View, measure: Measure, colours: Palette, nulls: View | None = None
-) -> Drawing:
-    """Curves if some axis gives few enough panels, else dots. `nulls` are the sizes at which power curves start."""
+) -> list[Drawing]:
+    """Curves if some axis gives few enough panels, else dots. `nulls` are the sizes at which power curves start.
+
+    Where each parameter needs several panels, the second gets a figure of its own.
+    """
     if found := _curves(view, nulls):
         shown, curves = found
         notes = fixed_keys(shown, [*curves.panels, *curves.dashed, "mcv" if curves.swept == "ratio" else curves.swept])
-        return Drawing(name, " ".join([caption, _BARS, *notes]), partial(curve_figure, shown, measure, curves, colours))
+        text, parameters = " ".join([caption, _BARS, *notes]), shown.cells["parameter"]
+        if parameters.nunique() == 1 or len(set(combinations_of(shown.labels, curves.panels))) == 1:
+            return [Drawing(name, text, partial(curve_figure, shown, measure, curves, colours))]
+        apart = []
+        for stem, parameter in zip((name, f"{name}_B"), PARAMETERS, strict=True):
+            own = shown.where(parameters == parameter)
+            which = f"for {own.labels['parameter'].iloc[0]}"
+            draw = partial(curve_figure, own, replace(measure, label=f"{measure.label} {which}"), curves, colours)
+            apart.append(Drawing(stem, text.replace(".", f" {which}.", 1), draw))
+        return apart
     keys = needed(view.labels, [], varying(view)) or ["mcv"]
     keys += needed(view.labels, [*keys, "contender", "parameter"], ["job", "scenario"])
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
@@ -52,7 +65,7 @@ def drawing(
     if (count := scenarios.nunique()) > _MOST_ROWS:
         view, which = _some_scenarios(view, measure, scenarios, is_power=nulls is not None)
         notes.append(f"Of {count:,} scenarios, {which} are shown.")
-    return Drawing(name, " ".join([caption, _BARS, *notes]), partial(dot_figure, view, measure, keys, colours))
+    return [Drawing(name, " ".join([caption, _BARS, *notes]), partial(dot_figure, view, measure, keys, colours))]
 
 
 def _some_scenarios(view: View, measure: Measure, scenarios: pd.Series, is_power: bool) -> tuple[View, str]:

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from mcvsim.reporting.canvas import REFERENCE, Drawing, Palette, figure_text, panels
 from mcvsim.reporting.charts import Measure
-from mcvsim.reporting.choosing import drawing
+from mcvsim.reporting.choosing import drawings
 from mcvsim.reporting.estimate_tables import of_first_parameter
 from mcvsim.reporting.layout import combinations_of, describe, fixed_keys, needed, varying
 from mcvsim.reporting.performance import Estimates
@@ -34,7 +34,7 @@ def estimate_drawings(view: View, estimates: Estimates, stem: str, colours: Pale
     found = []
     for key, (caption, measure) in measures.items():
         if len(known := view.where(np.isfinite(view.cells[key]))):
-            found.append(drawing(f"{stem}_{key}", caption + _group_note(known), known, measure, colours))
+            found += drawings(f"{stem}_{key}", caption + _group_note(known), known, measure, colours)
     if len(with_intervals := view.where(view.cells["coverage"].notna())):
         found.append(_zip_drawing(with_intervals, estimates, f"{stem}_zip"))
     return found

@@ -8,9 +8,11 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from mcvsim.choices import PARAMETERS
+from mcvsim.reporting import levels
 from mcvsim.reporting.canvas import BAND, REFERENCE, Drawing, Palette, figure_text, legend, panels, short
-from mcvsim.reporting.charts import Measure
-from mcvsim.reporting.choosing import drawing, with_ratios
+from mcvsim.reporting.charts import Measure, is_liberal, level_remarks
+from mcvsim.reporting.choosing import drawings, with_ratios
 from mcvsim.reporting.labels import heading_of
 from mcvsim.reporting.layout import combinations_of, needed, ordered
 from mcvsim.reporting.results import View
@@ -23,33 +25,47 @@ _CALIBRATION = (
     "liberal. Thick lines are the mean over scenarios, thin lines are single ones (up to 100), and grey is the 95% "
     "binomial band for one scenario."
 )
+_FAINT = " A test that is drawn faintly is liberal by the verdict, so its power is inflated."
 _STEPS = "The steps at the bottom say which scenario each position is."
 
 
 def rate_drawings(view: View, stem: str, colours: Palette) -> list[Drawing]:
     view = with_ratios(view)
-    view = view.where(view.cells["percent"].notna())
+    view, alike = _without_a_repeated_parameter(view.where(view.cells["percent"].notna()))
     nulls = view.where(view.cells["kind"] == "size")
     sizes, powers = (
         nulls.where(~nulls.cells["supporting"]),
         view.where((view.cells["kind"] == "power") & ~view.cells["supporting"]),
     )
-    found, alpha = [], 100 * view.cells["alpha"].max()
+    found, alpha, faint = [], 100 * view.cells["alpha"].max(), _FAINT if is_liberal(powers.cells) else ""
     if len(sizes):
         band = sizes.cells["low"].median(), sizes.cells["high"].median()
         measure = Measure("percent", "mcse", "Size (%)", alpha, band, (0, None))
-        caption = "Sizes. The dashed line is α, and grey is the band within which a size is not bold."
-        found.append(drawing(f"{stem}_size", caption, sizes, measure, colours))
+        caption = f"Sizes.{alike} The dashed line is α, and grey is the band within which a size is not bold."
+        found += drawings(f"{stem}_size", caption, sizes, measure, colours)
     if len(powers):
-        measure = Measure("percent", "mcse", "Rejections (%)", alpha, None, (0, 102))
-        found.append(drawing(f"{stem}_power", "Power. The dashed line is α.", powers, measure, colours, nulls))
+        measure = Measure("percent", "mcse", "Rejections (%)", alpha, None, (0, 102), is_power=True)
+        found += drawings(
+            f"{stem}_power", f"Power.{alike} The dashed line is α.{faint}", powers, measure, colours, nulls
+        )
     if len(on_boundary := sizes.where(~sizes.cells["inside"])):
-        found.append(Drawing(f"{stem}_calibration", _CALIBRATION, partial(calibration_plot, on_boundary, colours)))
-    for kind, some in (("size", sizes), ("power", powers)):
+        draw = partial(calibration_plot, on_boundary, colours)
+        found.append(Drawing(f"{stem}_calibration", _CALIBRATION + alike, draw))
+    for kind, some, remark in (("size", sizes, ""), ("power", powers, faint)):
         if len(some.cells.drop_duplicates(["case", "hypothesis"])) in _NESTED_LOOPS:
-            caption = f"Nested-loop plot of all {kind}s. The dashed line is α. {_STEPS}"
+            caption = f"Nested-loop plot of all {kind}s.{alike} The dashed line is α.{remark} {_STEPS}"
             found.append(Drawing(f"{stem}_nested_{kind}", caption, partial(nested_loop_plot, some, colours)))
     return found
+
+
+def _without_a_repeated_parameter(view: View) -> tuple[View, str]:
+    """The cells of C alone if those of B would only repeat them, and a sentence that says so."""
+    keys, shown = ["case", "hypothesis", "contender"], ["kind", "rejections", "valid", levels.COLUMN]
+    of_c, of_b = (view.cells.loc[view.cells["parameter"] == name, keys + shown] for name in PARAMETERS)
+    if of_b.empty or len(of_b.merge(of_c)) < len(of_b):
+        return view, ""
+    name = view.labels.loc[of_b.index[0], "parameter"]
+    return view.where(view.cells["parameter"] == "C"), f" The tests of {name} have the same rates, and are not drawn."
 
 
 def _by_parameter(view: View) -> list[tuple[str, pd.DataFrame]]:
@@ -108,10 +124,11 @@ def nested_loop_plot(view: View, colours: Palette) -> Figure:
         for method, rates in own.groupby("contender", sort=False):
             steps = np.full(len(scenarios), np.nan)
             steps[positions[rates.index]] = rates["percent"]
-            axis.stairs(steps, edges, baseline=None, color=colours[method][0], linewidth=1.2)
+            faintness = 0.35 if is_liberal(rates) and not is_size else None
+            axis.stairs(steps, edges, baseline=None, color=colours[method][0], alpha=faintness, linewidth=1.2)
         axis.set(ylabel=figure_text(f"{'Size' if is_size else 'Power'} for {parameter} (%)"), xticks=[], ylim=(0, None))
     _draw_loops(axes[-1, 0], view, keys, scenarios)
-    legend(figure, view.cells["contender"], colours)
+    legend(figure, view.cells["contender"], colours, remarks={} if is_size else level_remarks(view))
     return figure
 
 

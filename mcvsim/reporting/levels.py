@@ -9,6 +9,7 @@ from scipy.special import bdtr, bdtrc, betainc, betaincinv, chdtrc
 HOLDS, CONSERVATIVE, LIBERAL = "holds", "conservative", "liberal"
 TOO_THIN, TOO_MANY_FAILURES, UNEVEN, NO_NULL = "not shown", "not shown: failures", "not shown: uneven", "unknown"
 
+VALID = (HOLDS, CONSERVATIVE)
 COLUMN = "its level"  # of a view's cells; no axis can have that name
 
 _FALSE_ALARM = 0.005  # for each of the two ways to be called liberal, or conservative

@@ -36,7 +36,7 @@ def verdict(results: Results, name: str) -> Verdict:
         parameter, by_method = view.labels["parameter"][own.index[0]], dict(list(own.groupby("contender", sort=False)))
         found = {method: rates[levels.COLUMN].iloc[0] for method, rates in by_method.items()}
         rows += [[parameter, method, found[method], *_figures(rates)] for method, rates in by_method.items()]
-        valid = own[own["contender"].map(found).isin([levels.HOLDS, levels.CONSERVATIVE])]
+        valid = own[own[levels.COLUMN].isin(levels.VALID)]
         is_coarse |= any(levels.could_miss_one(one) for _, one in valid[valid["kind"] == "size"].groupby("contender"))
         parts = _level_sentence(found), most_powerful(valid, results.rates.pairs), _largest_sizes(by_method, found)
         sentences.append(" ".join([f"For {parameter}:", *filter(None, parts)]))

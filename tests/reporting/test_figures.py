@@ -9,7 +9,7 @@ import pytest
 from mcvsim.reporting import choosing
 from mcvsim.reporting.results import read_results
 from mcvsim.reporting.sections import study_sections
-from tests.support import SMALL
+from tests.support import SMALL, write
 
 RUN = ["run", *SMALL, "methods=[asy]", "output=out"]
 GRID = ["grid.mcv=[[0.2,range(0.2,0.55,0.1)]]", "grid.distribution=[t5]", "axes.distribution.t5.df=[5,10]"]
@@ -27,7 +27,7 @@ def panel(drawn, title):
 def test_a_power_curve_is_of_one_design_with_alpha_and_its_errors(cli):
     cli(*RUN, *GRID)
     rates = pd.read_csv("out/summary.csv").query("df == 10 and parameter == 'B'")
-    axis = panel(figure("power"), "B: df = 10")
+    axis = panel(figure("power_B"), "df = 10")
     alpha, curve = axis.lines
     assert list(alpha.get_ydata()) == [5, 5]
     assert curve.get_xydata() == pytest.approx(np.column_stack([[1, 1.5, 2, 2.5], rates["percent"]]))
@@ -38,7 +38,7 @@ def test_a_power_curve_is_of_one_design_with_alpha_and_its_errors(cli):
 def test_the_layout_chooses_the_axis_and_the_panels(cli):
     cli(*RUN, *GRID, "layout.x=df", "layout.panels=[mcv]")
     rates = pd.read_csv("out/summary.csv").query("mcv == '0.2 0.4' and parameter == 'C'")
-    curve = panel(figure("power"), "C: mcv = (0.2, 0.4)").lines[-1]
+    curve = panel(figure("power"), "mcv = (0.2, 0.4)").lines[-1]
     assert curve.get_xydata() == pytest.approx(rates[["df", "percent"]].to_numpy())
 
 
@@ -72,7 +72,7 @@ def test_a_smaller_mcv_lies_left_of_one_and_sizes_have_their_band(cli):
 def test_keys_without_a_panel_get_dashes_and_a_legend(cli):
     cli(*RUN, *GRID, "layout.panels=[]")
     drawn = figure("power")
-    assert [text.get_text().strip() for text in drawn.legends[0].get_texts()] == ["asy", "df = 5", "df = 10"]
+    assert [text.get_text().strip() for text in drawn.legends[0].get_texts()][1:] == ["df = 5", "df = 10"]
     assert [line.get_linestyle() for line in panel(drawn, "C").lines[1:]] == ["-", "--"]
 
 
@@ -99,3 +99,23 @@ def test_a_coverage_is_bold_only_beyond_chance(cli):
     assert marked.tolist() == (abs(coverage - 95) > 196 * (0.95 * 0.05 / 400) ** 0.5).tolist()
     assert marked.nunique() == 2
     assert list(figure("bias").axes[0].lines[0].get_ydata()) == [0, 0]
+
+
+@pytest.mark.parametrize("grid", ["grid.mcv=[[0.2,range(0.2,0.55,0.1)]]", "grid.mcv=[0.2,[0.2,0.4]]"])
+def test_the_power_of_a_liberal_test_is_marked(cli, grid):
+    study = ["methods=[asy,per]", "grid.sizes=[8]", "replications=2000", "parameters=[C]", grid]
+    assert "per holds its level; asy is liberal" in cli(*RUN, *study).out
+    drawn = figure("power")
+    assert [text.get_text().strip() for text in drawn.legends[0].get_texts()] == ["asy (liberal)", "per"]
+    assert [line.get_markerfacecolor() == "white" for line in drawn.axes[0].lines[1:]] == [True, False]
+    assert [text.get_text().strip() for text in figure("size").legends[0].get_texts()] == ["asy", "per"]
+
+
+def test_panels_that_repeat_each_other_are_drawn_once(cli):
+    write("mine.py", "def law(n, d, rng, unused):\n    return rng.normal(size=(n, d))")
+    own = ["distribution.own._target_=mine.law", "grid.distribution=[own]", "axes.distribution.own.unused=[1,2]"]
+    cli(*RUN, "methods=[per_jackknife]", GRID[0], *own)
+    (section,) = study_sections(read_results([Path("out")]))
+    assert all("The tests of B have the same rates" in drawing.caption for drawing in section.drawings)
+    assert [axis.get_title() for axis in figure("power").axes] == ["unused = 1 or 2"]
+    assert len(figure("calibration").axes) == 1

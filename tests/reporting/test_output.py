@@ -51,7 +51,7 @@ def test_the_report_is_one_offline_file_in_which_names_stay_text(cli, tmp_path):
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
     assert r"\textless{}b\textgreater{}a\_\&\%\textbar{}" in Path("out/tables/custom.tex").read_text()
     assert "<b>a_&%|" in set(pd.read_csv("out/summary.csv")["method"])
-    kinds = ("size", "power", "calibration", "nested_size", "nested_power")
+    kinds = ("size", "size_B", "power", "power_B", "calibration", "nested_size", "nested_power")
     assert {path.name for path in Path("out/figures").iterdir()} == {
         f"custom_{k}.{s}" for k in kinds for s in ("png", "pdf")
     }

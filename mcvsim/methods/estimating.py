@@ -73,6 +73,8 @@ def _as_fields(answer: Any) -> list[float]:
         raise ValueError(
             f"invalid result {answer!r:.100}: expected a finite estimate, or (estimate, standard_error, lower, upper)"
         )
-    if error < 0 or lower > upper or math.isnan(lower) != math.isnan(upper):
+    if math.isnan(lower) != math.isnan(upper):
+        raise ValueError(f"invalid result {numbers}: one limit is missing; for an open end give 0 or math.inf")
+    if error < 0 or lower > upper:
         raise ValueError(f"invalid result {numbers}: a negative standard error, or limits in the wrong order")
     return [estimate, error, lower, upper]

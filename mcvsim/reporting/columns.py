@@ -25,5 +25,7 @@ INTERNAL = (
     "job", "settings", "seed", "data", "case", "design", "contender", "inside", "rule", "planned", "bound", "least",
     "message", "calibration", "valid", "above", "below", "low", "high", "match", "reference", "colour", "key",
 )  # fmt: skip
+# With spaces, which no axis has in its name.
+INCOMPLETE, INTERVALS = "incomplete results", "intervals given"
 STORED = ("replication", "pvalue", "error", "warning", "estimate", "standard_error", "lower", "upper")
 RESERVED = {*SUMMARY, *MEASURES, *PAIRED, *ESTIMATES, *PAIRING_KEYS, *DERIVED_AXES, *INTERNAL, *STORED}

@@ -10,10 +10,12 @@ from matplotlib.lines import Line2D
 from mcvsim.reporting.canvas import REFERENCE, Drawing, Palette, figure_text, panels
 from mcvsim.reporting.charts import Measure
 from mcvsim.reporting.choosing import drawings
+from mcvsim.reporting.columns import INTERVALS
 from mcvsim.reporting.estimate_tables import of_first_parameter
 from mcvsim.reporting.layout import combinations_of, describe, fixed_keys, needed, varying
 from mcvsim.reporting.performance import Estimates
 from mcvsim.reporting.results import View
+from mcvsim.text import listing
 
 _ZIP_REPLICATIONS, _ZIP_ESTIMATORS = 500, 4
 _COVERING, _MISSING = "#56B4E9", "#D55E00"
@@ -27,7 +29,7 @@ def estimate_drawings(view: View, estimates: Estimates, stem: str, colours: Pale
         "bias": ("Bias of the estimators.", Measure("bias", "bias_mcse", "Bias", 0.0)),
         "rmse": ("Root mean square error of the estimators.", Measure("rmse", "rmse_mcse", "RMSE", limits=(0, None))),
         "coverage": (
-            f"Coverage of the intervals.{' The dashed line is their stated level.' if nominal else ''}",
+            f"Coverage of the intervals.{' The dashed line is their stated level.' if nominal else ''}{_missing_note(view)}",
             Measure("coverage", "coverage_mcse", "Coverage (%)", nominal),
         ),
     }
@@ -45,6 +47,14 @@ def _distinct_groups(view: View) -> View:
     keys = ("distribution", "mean", "covariance", "sizes", "mcv")
     alike = all(view.cells[key].map(lambda text: len(set(text.split())) == 1).all() for key in keys)
     return view.where(view.cells["group"] == 1) if alike else view
+
+
+def _missing_note(view: View) -> str:
+    missing = (
+        (1 - view.cells[INTERVALS] / view.cells["replications"]).groupby(view.cells["contender"], sort=False).max()
+    )
+    shares = [f"{name} in up to {share:.1%}" for name, share in missing.items() if share > 0]
+    return f" Left out are the replications without an interval: {listing(shares)}." if shares else ""
 
 
 def _group_note(view: View) -> str:
@@ -77,6 +87,7 @@ def _zip_drawing(view: View, estimates: Estimates, name: str) -> Drawing:
     caption = (
         f"Zip plot: the intervals of up to {_ZIP_REPLICATIONS} replications, ordered by how nearly they miss the true "
         f"value (solid line). Were the coverage as stated, the colours would change at the dashed line.{which}"
+        f"{_missing_note(view)}"
     )
     return Drawing(
         name, " ".join([caption, *fixed_keys(view, keys)]), partial(zip_plot, cells, len(chosen), len(names))

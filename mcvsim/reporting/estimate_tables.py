@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcvsim.reporting.columns import INCOMPLETE, INTERVALS
 from mcvsim.reporting.layout import arrange
 from mcvsim.reporting.rate_tables import as_float, problem_notes, replication_count, with_problems
 from mcvsim.reporting.results import View
@@ -28,14 +29,16 @@ def of_first_parameter(view: View) -> View:
     return view.where(view.cells["parameter"] == view.cells.groupby("contender")["parameter"].transform("first"))
 
 
-def _entry(cell: Any, measure: str, decimals: int, with_error: bool) -> Entry:
+def _entry(cell: Any, intervals: float, measure: str, decimals: int, with_error: bool) -> Entry:
     value, error = getattr(cell, measure), getattr(cell, f"{measure}_mcse")
-    if math.isnan(value):
-        return Entry("n/a")
     spec = ".3g" if abs(value) >= 1e4 else f".{decimals}f"
     text = f"{value:{spec}}" + (f" ({error:{spec}})" if with_error and math.isfinite(error) else "")
-    margin = 196 * math.sqrt(cell.confidence * (1 - cell.confidence) / (cell.replications - cell.failures))
-    return Entry(text, measure == "coverage" and abs(value - 100 * cell.confidence) > margin)
+    text = "n/a" if math.isnan(value) else text
+    if measure != "coverage":
+        return Entry(text)
+    margin = 196 * math.sqrt(cell.confidence * (1 - cell.confidence) / intervals) if intervals else math.nan
+    missing = f" ({cell.replications - intervals:,.0f} failed)" if cell.replications > intervals else ""
+    return Entry(text + missing, abs(value - 100 * cell.confidence) > margin)
 
 
 def _entries(cells: pd.DataFrame, measure: str, with_errors: bool) -> list[Entry]:
@@ -43,7 +46,8 @@ def _entries(cells: pd.DataFrame, measure: str, with_errors: bool) -> list[Entry
     errors = cells[f"{measure}_mcse"]
     typical = errors[np.isfinite(errors) & (errors > 0)].quantile(0.25)
     decimals = 1 if measure == "coverage" else 4 if math.isnan(typical) else max(0, -math.floor(math.log10(typical)))
-    return [_entry(cell, measure, decimals, with_errors) for cell in cells.itertuples()]
+    rows = zip(cells.itertuples(), cells[INTERVALS], strict=True)
+    return [_entry(cell, intervals, measure, decimals, with_errors) for cell, intervals in rows]
 
 
 def _notes(cells: pd.DataFrame, with_errors: bool, with_coverage: bool) -> list[str]:
@@ -64,7 +68,7 @@ def main_table(view: View) -> Table:
     view, with_errors = of_first_parameter(view), view.layout.get("mcse", False)
     measures = [measure for measure in _SHORT_NAMES if view.cells[measure].notna().any()] or ["bias"]
     contents = [entry for measure in measures for entry in _entries(view.cells, measure, with_errors)]
-    for i, cell in enumerate(view.cells.itertuples()):
+    for i, cell in enumerate(view.cells.assign(failures=view.cells["failures"] - view.cells[INCOMPLETE]).itertuples()):
         contents[i] = Entry(with_problems(contents[i].text, cell), contents[i].bold)
     labels = pd.concat([view.labels.assign(measure=_SHORT_NAMES[measure]) for measure in measures])
     notes = _notes(view.cells, with_errors, "coverage" in measures)
@@ -91,10 +95,18 @@ def estimator_sentences(view: View) -> list[str]:
         parts = [f"a relative bias of {_span(100 * own['bias'] / own['truth'], '+.1f')}"]
         if own["coverage"].notna().any():
             stated = "" if own["confidence"].isna().any() else f" {100 * own['confidence'].iloc[0]:g}%"
-            parts.append(f"its{stated} interval covers {_span(own['coverage'], '.1f')}")
+            parts.append(f"its{stated} interval covers {_span(own['coverage'], '.1f')}{_where_it_exists(own)}")
         failed = f" It failed in {own['failures'].sum() / own['replications'].sum():.2%} of its replications."
         sentences.append(f"The estimator {name} has {', and '.join(parts)}.{failed if own['failures'].any() else ''}")
     return sentences
+
+
+def _where_it_exists(cells: pd.DataFrame) -> str:
+    share = cells[INTERVALS] / cells["replications"]
+    if share.min() == 1:
+        return ""
+    of_all = (cells["coverage"] * share).where(share != 0, 0)
+    return f" where it exists, and {_span(of_all, '.1f')} if a missing one is a miss"
 
 
 def _span(percentages: pd.Series, spec: str) -> str:

@@ -4,11 +4,13 @@ The measures are those of Morris, White and Crowther (2019). No error here assum
 """
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mcvsim.reporting.columns import INCOMPLETE, INTERVALS
 from mcvsim.reporting.keys import shown_keys, stored_keys
 from mcvsim.reporting.labels import label_of
 from mcvsim.reporting.reader import SeriesReader
@@ -59,6 +61,7 @@ class Performance:
 
     def __init__(self, truth: float) -> None:
         self._truth, self._covered = truth, 0
+        self._having = np.zeros((2, 2), dtype=int)  # the estimates [with a standard error, with an interval]
         self.errors, self._squares, self._variances, self._widths = _Moments(), _Moments(), _Moments(), _Moments()
 
     def add(self, estimate: np.ndarray, standard_error: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
@@ -66,7 +69,22 @@ class Performance:
         self._squares.add((estimate - self._truth) ** 2)
         self._variances.add(standard_error**2)
         self._widths.add(np.where(lower == upper, 0.0, upper - lower))
+        given = ~np.array([np.isnan(standard_error), np.isnan(lower) | np.isnan(upper)])[:, ~np.isnan(estimate)]
+        np.add.at(self._having, tuple(given.astype(int)), 1)
         self._covered += int(((lower <= self._truth) & (self._truth <= upper)).sum())
+
+    @property
+    def gives(self) -> np.ndarray:
+        """Whether it has ever given a standard error, and an interval."""
+        return np.array([self._having[1].any(), self._having[:, 1].any()])
+
+    @property
+    def intervals(self) -> int:
+        return self._widths.n
+
+    def incomplete(self, expected: np.ndarray) -> int:
+        """The estimates that lack a part which the estimator gives at other times."""
+        return int(self._having.sum() - self._having[int(expected[0]) :, int(expected[1]) :].sum())
 
     def measures(self) -> dict[str, float]:
         found = {
@@ -88,18 +106,23 @@ class Estimates:
     def __init__(self, sources: list[Source]) -> None:
         cells, labels = [], []
         self.origins: list[tuple[SeriesReader, int, int]] = []  # where each cell's estimates are
-        for source in sources:
-            reader, stored, shown = SeriesReader(source), stored_keys(source), shown_keys(source)
-            for (g, p), measures in _measures(source, reader).items():
-                own = {"group": g + 1, "parameter": source.method.parameters[p]}
-                cells.append(stored | own | measures)
-                labels.append(shown | {key: label_of(source.study.layout, key, value) for key, value in own.items()})
+        readers = [SeriesReader(source) for source in sources]
+        tallies = [_tallies(source, reader) for source, reader in zip(sources, readers, strict=True)]
+        expected: dict[Any, np.ndarray] = defaultdict(lambda: np.zeros(2, dtype=bool))
+        for source, own in zip(sources, tallies, strict=True):
+            expected[source.versions[source.name]] |= np.any([tally.gives for tally in own.values()], axis=0)
+        for source, reader, own in zip(sources, readers, tallies, strict=True):
+            stored, shown, parts = stored_keys(source), shown_keys(source), expected[source.versions[source.name]]
+            for (g, p), tally in own.items():
+                keys = {"group": g + 1, "parameter": source.method.parameters[p]}
+                cells.append(stored | keys | _measures(source, reader, tally, parts, g, p))
+                labels.append(shown | {key: label_of(source.study.layout, key, value) for key, value in keys.items()})
                 self.origins.append((reader, g, p))
         self.cells, self.labels = pd.DataFrame(cells), pd.DataFrame(labels)
         self.damaged = {path for reader, _, _ in self.origins for path in reader.damaged}
 
 
-def _measures(source: Source, reader: SeriesReader) -> dict[tuple[int, int], dict[str, Any]]:
+def _tallies(source: Source, reader: SeriesReader) -> dict[tuple[int, int], Performance]:
     truth = source.scenario.truth[source.method.name]
     shown = [(g, p) for g, p in np.ndindex(reader.shape) if source.method.parameters[p] in source.parameters]
     tallies = {(g, p): Performance(truth[g][p]) for g, p in shown}
@@ -107,11 +130,25 @@ def _measures(source: Source, reader: SeriesReader) -> dict[tuple[int, int], dic
         for window in reader.windows(with_problems=True):
             for (g, p), tally in tallies.items():
                 tally.add(*window[:, :, g, p])
-        measures = {place: tally.measures() for place, tally in tallies.items()}
-    shared = {"replications": reader.present, "planned": source.planned, "message": reader.commonest_message}
-    shared["confidence"] = source.method.recipe.get("confidence", math.nan)
+    return tallies
+
+
+def _measures(
+    source: Source, reader: SeriesReader, tally: Performance, expected: np.ndarray, g: int, p: int
+) -> dict[str, Any]:
+    """An incomplete result is a failure. Its estimate still counts for the bias, which would else be selected."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        measures = tally.measures()
+    incomplete = tally.incomplete(expected)
     return {
-        (g, p): {"truth": truth[g][p], **measures[g, p], **shared}
-        | {"failures": reader.present - tally.errors.n, "warnings": int(reader.warned[g, p])}
-        for (g, p), tally in tallies.items()
+        "truth": source.scenario.truth[source.method.name][g][p],
+        **measures,
+        "replications": reader.present,
+        "planned": source.planned,
+        "message": reader.commonest_message,
+        "confidence": source.method.recipe.get("confidence", math.nan),
+        "failures": reader.present - tally.errors.n + incomplete,
+        "warnings": int(reader.warned[g, p]),
+        INCOMPLETE: incomplete,
+        INTERVALS: tally.intervals if expected[1] else math.nan,
     }

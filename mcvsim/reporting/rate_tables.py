@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcvsim.reporting.columns import INCOMPLETE
 from mcvsim.reporting.labels import marked_up
 from mcvsim.reporting.layout import arrange
 from mcvsim.reporting.results import Results, View
@@ -81,6 +82,13 @@ def problem_notes(cells: pd.DataFrame) -> list[str]:
     if "kind" in cells and ((cells["kind"] == "power") & (cells["match"] < 0)).any():
         notes.append("† No matching null scenario was simulated, so a power may be inflated. Add one to grid.mcv.")
     counted = [column for column in ("failures", "warnings", "degenerate") if column in cells]
+    if INCOMPLETE in cells:
+        for method, own in cells[cells[INCOMPLETE] > 0].groupby("contender", sort=False):
+            notes.append(
+                f"{method}: {plural(own.groupby('case')[INCOMPLETE].max().sum(), 'replication')} failed to give the "
+                "interval or the standard error. Only the estimates of those enter the figures."
+            )
+        cells = cells.assign(failures=cells["failures"] - cells[INCOMPLETE])
     for method, own in cells[cells[counted].any(axis=1)].groupby("contender", sort=False):
         worst = own.groupby("case")[counted].max().sum()
         if worst["failures"] or worst["warnings"]:

@@ -71,3 +71,27 @@ def test_estimators_are_stored_topped_up_and_replayed_as_tests_are(cli):
     assert any("zip" in path.name for path in Path("out/figures").iterdir())
     stored = mcvsim.load_estimates("out").query("estimator == 'cv' and replication == 3")["estimate"]
     assert f"{stored.iloc[1]:.6g}" in cli("replay", "out", "--scenario", "1", "--replication", "3").out
+
+
+def test_a_missing_interval_is_a_failure_beside_the_coverage(cli):
+    source = """
+import numpy as np
+
+def lucky(rows):
+    c = rows.std(ddof=1) / rows.mean()
+    return (c, 0.9 * c, 1.1 * c) if 0.9 * c < 0.3 < 1.1 * c and len(rows) > 20 else (c, np.nan, np.nan)
+
+def bare(rows):
+    return rows.std(ddof=1) / rows.mean(), np.nan, np.nan
+"""
+    Path("mine.py").write_text(source)
+    own = [f"estimator.{name}._target_=mine.{name}" for name in ("lucky", "bare")]
+    grid = ["grid.d=[1]", "grid.k=[1]", "grid.sizes=[20,30]", "replications=200"]
+    printed = cli("run", *SMALL, *own, *grid, "methods=[]", "estimators=[lucky,bare]", "output=out").out
+    c = mcvsim.load_estimates("out").query("estimator == 'bare' and sizes == '30'")["estimate"]
+    missing = int((~c.between(0.3 / 1.1, 0.3 / 0.9)).sum())
+    found = pd.read_csv("out/estimates.csv").set_index(["estimator", "sizes"])
+    assert found["failures"].to_dict() == {("lucky", 20): 200, ("lucky", 30): missing, ("bare", 20): 0, ("bare", 30): 0}
+    assert found.loc["lucky", "bias"].equals(found.loc["bare", "bias"])
+    assert f"100.0 ({missing} failed)" in printed
+    assert f"covers 100.0% where it exists, and 0.0% to {100 - missing / 2:.1f}% if a missing one is a miss" in printed

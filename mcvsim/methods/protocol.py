@@ -91,6 +91,7 @@ class Method(ABC):
     version = 1  # raise it in a subclass whenever its p-values change, so that stored ones are recomputed
     parameters: tuple[str, ...] = PARAMETERS
     variant = "vn"
+    alternative = "two-sided"
 
     def check(self, design: Design) -> None:  # noqa: B027 (most methods need no check)
         """Raise InputError if the design cannot be tested."""
@@ -101,11 +102,11 @@ class Method(ABC):
 
     def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
         """Whether a rejection would be an error, given the population values of the parameter."""
-        return hypothesis.holds(values)
+        return hypothesis.holds(values, self.alternative if hypothesis.df == 1 else "two-sided")
 
     def is_inside_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
         """Whether a one-sided null hypothesis holds off its boundary, where the rate is rightly below α."""
-        return False
+        return self.alternative != "two-sided" and self.is_null(hypothesis, values) and not hypothesis.holds(values)
 
     def true_values(self, design: Design, parameter: str) -> np.ndarray:
         """The population values, for each group, of what the method compares."""

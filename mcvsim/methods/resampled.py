@@ -19,6 +19,7 @@ from mcvsim.inference.own.testing import OwnTest
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import resamples_per_call, seconds_per_resample
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.statistics import check_alternative
 from mcvsim.methods.protocol import Design, Outcome
 from mcvsim.methods.user import Batch, UserCode
 
@@ -42,13 +43,16 @@ class UserStatistic(UserCode):
         except InputError as error:
             raise component.refusal(error) from None
         scheme, rescale, estimator, vectorized, _ = self._options.values()
-        self._test = OwnTest(function, Recipe(scheme, rescale, self.variant, estimator), vectorized)
+        self._test = OwnTest(
+            function, Recipe(scheme, rescale, self.variant, estimator), vectorized, self.alternative == "two-sided"
+        )
 
     def _as_seen(self, samples: Samples) -> Samples:
         return samples if self._options["paired"] else replace(samples, conditions=1)
 
     def check(self, design: Design) -> None:
         check_switch("paired", self._options["paired"])
+        check_alternative(self.alternative, design.hypotheses)
         self._test.check(self._as_seen(design.shape), design.hypotheses)
 
     def true_values(self, design: Design, parameter: str) -> np.ndarray:
@@ -56,7 +60,11 @@ class UserStatistic(UserCode):
         return of_variant(self.variant, parameter)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        return {"resamples": design.resamples, "stop_above": design.stop_above, "engine": self.version}
+        return {
+            "resamples": design.resamples,
+            "stop_above": design.stop_above,
+            "algorithm": [self.version, *self._test.function.names],
+        }
 
     def least_pvalue(self, design: Design) -> float:
         return 1 / (design.resamples + 1)

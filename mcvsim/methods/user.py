@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcvsim.about import PACKAGE
-from mcvsim.choices import PARAMETERS, VARIANTS
+from mcvsim.choices import ALTERNATIVES, PARAMETERS, VARIANTS
 from mcvsim.components.component import Component, error_text, keywords_of
 from mcvsim.components.loading import recording
 from mcvsim.errors import ENVIRONMENTAL, InputError, check_choice
@@ -87,10 +87,13 @@ class UserCode(Method):
 
     def __init__(self, component: Component) -> None:
         self._component, self._target, self._settings = component, component.load(), dict(component.settings)
-        # These two say what is tested. They are passed on only to code that asks for them.
+        # These say what is tested. They are passed on only to code that asks for them.
         self._declared: dict[str, Any] = {
             key: self._settings[key] for key in ("parameter", "variant") if key in self._settings
         }
+        # With any other value, such as "larger", it is a setting of the user's own.
+        if component.kind == "method" and self._settings.get("alternative") in ALTERNATIVES:
+            self.alternative = self._declared["alternative"] = self._settings["alternative"]
         for key in self._declared.keys() - set(keywords_of(self._target) or self._declared):
             del self._settings[key]
 

@@ -91,12 +91,6 @@ class Wald(_StudentizedTest):
         outcome = Outcome(tests.pvalues, tests.statistics, error, tests.degenerate, tests.roots)
         return outcome.warn(tests.fallbacks).fail(tests.failures)
 
-    def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
-        return hypothesis.holds(values, self.alternative)
-
-    def is_inside_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
-        return self.is_null(hypothesis, values) and not hypothesis.holds(values)
-
     def depends_on(self, design: Design) -> dict[str, Any]:
         return super().depends_on(design) | ({"stop_above": design.stop_above} if self.recipe.draws_resamples else {})
 

@@ -48,7 +48,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
         elif key == "watched":
             changed = [path for path in {**old.get(key, {}), **value} if old.get(key, {}).get(path) != value.get(path)]
             yield f"the watched {listing(changed)} changed"
-        elif key == "pooling":
+        elif key in ("pooling", "algorithm"):
             yield "its algorithm changed"
         elif key == "settings":
             changed = [name for name in {**old[key], **value} if digest(old[key].get(name)) != digest(value.get(name))]

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import mcvsim
 from tests.support import SMALL, chunks, write, write_method
@@ -51,3 +52,34 @@ def test_a_parameter_that_is_left_out_appears_nowhere_and_costs_no_rerun(cli):
     assert set(mcvsim.load_pvalues("out")["parameter"]) == set(mcvsim.load_estimates("out")["parameter"]) == {"C"}
     only_b = ["run", "methods=[feltz_miller]", "grid.d=[1]", "parameters=[B]"]
     assert "about C alone, which `parameters` leaves out" in cli(*only_b, status=2).err
+
+
+ONE_SIDED = """
+def plain(groups, contrast, rng):
+    return 0.5
+
+def asking(groups, contrast, rng, alternative):
+    return {"greater": 0.1, "less": 0.2, "larger": 0.3}[alternative]
+
+def gap(log_mcv):
+    return log_mcv[:, 0] - log_mcv[:, 1]
+"""
+
+
+@pytest.mark.parametrize(
+    ("settings", "kinds", "pvalue"),
+    [
+        ("_target_:mine.plain,alternative:greater", "size size power", 0.5),
+        ("_target_:mine.asking,alternative:less", "size power size", 0.2),
+        ("_target_:mine.plain,alternative:greater,parameter:B", "size power size", 0.5),
+        ("_target_:mine.asking,alternative:larger", "size power power", 0.3),
+        ("statistic:mine.gap,alternative:greater", "size size power", None),
+    ],
+)
+def test_a_users_test_states_its_side(cli, settings, kinds, pvalue):
+    write("mine.py", ONE_SIDED)
+    grid = "grid.mcv=[0.3,[0.3,0.5],[0.5,0.3]]"
+    printed = cli("run", *SMALL, grid, "methods=[own]", f"method.own={{{settings}}}", "output=out").out
+    assert " ".join(pd.read_csv("out/summary.csv")["kind"]) == kinds
+    assert ("inside a one-sided null" in printed) == (kinds.count("size") == 2)
+    assert pvalue is None or set(mcvsim.load_pvalues("out")["pvalue"]) == {pvalue}

@@ -13,9 +13,10 @@ from omegaconf.errors import OmegaConfBaseException
 from mcvsim.about import ABOUT, CONFIGS, STATISTIC, TARGET, code_key
 from mcvsim.components.code import GivenCode, ImportedCode
 from mcvsim.components.component import Component, keywords_of
+from mcvsim.components.yaml_text import config_text
 from mcvsim.digests import digest_of_file
 from mcvsim.errors import InputError, unknown
-from mcvsim.text import decode_config, one_line
+from mcvsim.text import one_line
 
 KINDS = ("method", "estimator", "distribution", "mean", "covariance")
 
@@ -151,7 +152,7 @@ class Catalogue:
 
     def _read(self, path: Path) -> dict[str, Any]:
         try:
-            content = OmegaConf.create(decode_config(path.read_bytes()))
+            content = OmegaConf.create(config_text(path, is_study=False))
             if "${" in str(content):  # such as ${resamples}
                 content = OmegaConf.create({**self._config, "_file": content})["_file"]
             spec = OmegaConf.to_container(content, resolve=True)

@@ -20,10 +20,11 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from mcvsim.about import CONFIGS
+from mcvsim.components.yaml_text import config_text
 from mcvsim.configuration.messages import plugin_refusal, translated
 from mcvsim.configuration.overrides import prepare_override
 from mcvsim.errors import InputError, unknown
-from mcvsim.text import decode_config, one_line
+from mcvsim.text import one_line
 
 _OWN_PRIMARY = "_own_"
 
@@ -136,7 +137,7 @@ def _stage(folders: Sequence[Path], scratch: Path) -> None:
             raise InputError(f"The config folder {folder} does not exist.")
         patterns = ["*.yaml", "study/*.yaml", "backend/*.yaml"] if folder == CONFIGS else ["*/*.y*ml"]
         for path in (path for pattern in patterns for path in folder.glob(pattern)):
-            text = decode_config(path.read_bytes())
+            text = path.read_text("utf-8") if folder == CONFIGS else config_text(path, path.parent.name == "study")
             if path.parent.name == "study" and not text.strip():
                 text = "name: ''"  # refused only if this study is chosen
             if path.parent.name == "study" and not text.startswith("# @package"):
@@ -155,7 +156,7 @@ def _stage_primary(name: str, shipped: str, folders: Sequence[Path], scratch: Pa
             return None
         found = [file.stem for place in places for file in sorted(place.glob("*.y*ml"))]
         raise unknown("--config-name", name, [shipped, *found], "Name its folder with --config-dir.")
-    content: Any = OmegaConf.to_container(OmegaConf.create(decode_config(path.read_bytes())))
+    content: Any = OmegaConf.to_container(OmegaConf.create(config_text(path, is_study=True)))
     if not isinstance(content, dict) or not content:
         raise InputError(f"{path} must hold `key: value` lines, such as `methods: [asy, per]`.")
     defaults = [entry for entry in content.get("defaults") or [] if entry not in (shipped, "_self_")]

@@ -2,12 +2,14 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
+import mcvsim
 from mcvsim.about import CONFIGS
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.configuration.parse import parse_studies
 from mcvsim.workflows.jobs import study_job
-from tests.support import SMALL
+from tests.support import SMALL, write
 
 
 def scenarios(*overrides):
@@ -104,3 +106,35 @@ def test_a_study_can_extend_another():
 def test_a_mistake_is_refused_by_name_before_any_work(cli, overrides, message):
     assert message in cli("run", *overrides.split(), status=2).err
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("way", ["study", "primary"])
+def test_a_file_means_what_a_person_reads_in_it(cli, way):
+    text = """
+name: 1.10
+title: no
+seed: 010
+replications: &few 0_08
+methods: [own]
+grid: {sizes: [020, 09], covariance: [ar1], d: [02]}
+covariance: {ar1: {rho: -.5}}
+layout: {labels: {sizes: {020: off}}}
+report: no
+output: 007
+"""
+    write("conf/study/mine.yaml", text)
+    write("conf/method/own.yaml", "_target_: mine.test\nat: 10:30\non: 011\nname: 12\nflag: off")
+    write(
+        "mine.py",
+        "def test(groups, contrast, rng, **given):\n    return float(given == dict(at='10:30', on=11, name=12, flag=False))",
+    )
+    chosen = ["study=mine"] if way == "study" else ["--config-name", "mine"]
+    printed = cli("run", "--config-dir", "conf", *chosen, "n_jobs=1").out
+    stored = yaml.safe_load(Path("007/config.yaml").read_text("utf-8"))
+    assert (stored["seed"], stored["replications"], stored["grid"]["sizes"]) == (10, 8, [20, 9])
+    assert (stored["covariance"]["ar1"]["rho"], stored["report"]) == (-0.5, False)
+    assert printed.startswith("1.10: no")
+    assert " off " in printed
+    assert set(mcvsim.load_pvalues("007")["pvalue"]) == {1}
+    write("conf/study/mine.yaml", "grid:\n  sizes: [10:30]")
+    assert "not the text '10:30'" in cli("run", "--config-dir", "conf", *chosen, status=2).err

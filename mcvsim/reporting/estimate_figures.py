@@ -29,7 +29,8 @@ def estimate_drawings(view: View, estimates: Estimates, stem: str, colours: Pale
         "bias": ("Bias of the estimators.", Measure("bias", "bias_mcse", "Bias", 0.0)),
         "rmse": ("Root mean square error of the estimators.", Measure("rmse", "rmse_mcse", "RMSE", limits=(0, None))),
         "coverage": (
-            f"Coverage of the intervals.{' The dashed line is their stated level.' if nominal else ''}{_missing_note(view)}",
+            f"Coverage of the intervals.{' The dashed line is their stated level.' if nominal else ''}"
+            + _missing_note(view),
             Measure("coverage", "coverage_mcse", "Coverage (%)", nominal),
         ),
     }

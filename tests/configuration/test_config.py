@@ -126,7 +126,7 @@ output: 007
     write("conf/method/own.yaml", "_target_: mine.test\nat: 10:30\non: 011\nname: 12\nflag: off")
     write(
         "mine.py",
-        "def test(groups, contrast, rng, **given):\n    return float(given == dict(at='10:30', on=11, name=12, flag=False))",
+        "def test(*data, **given):\n    return float(given == dict(at='10:30', on=11, name=12, flag=False))",
     )
     chosen = ["study=mine"] if way == "study" else ["--config-name", "mine"]
     printed = cli("run", "--config-dir", "conf", *chosen, "n_jobs=1").out

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri, stdtr, stdtrit
 
-from mcvsim.choices import INTERVALS
+from mcvsim.choices import INTERVAL_VERSIONS, INTERVALS
 from mcvsim.errors import InputError, check_choice
 from mcvsim.inference.estimators import Jackknife
 from mcvsim.inference.recipes import sample_estimates, undefined_jackknife
@@ -18,6 +18,11 @@ _SERIES_UP_TO = 1e6  # the noncentrality beyond which SciPy's noncentral F is sl
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(64)
 
 
+def algorithm_of(kind: str) -> dict[str, int]:
+    """For the recipe of stored results, which are then computed again, and never joined with the corrected ones."""
+    return {"algorithm": INTERVAL_VERSIONS[kind]} if kind in INTERVAL_VERSIONS else {}
+
+
 def check_interval(kind: str, variant: str, design: Samples) -> None:
     if check_choice("interval", kind, INTERVALS) == "normal" and design.d > 1 and variant != "vn":
         raise InputError(f"The exact interval for normal data exists for one variable or for vn, not for {variant}.")
@@ -28,9 +33,11 @@ def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) 
     from scipy.stats import ncf  # slow to import
 
     estimate, noncentrality, df = np.broadcast_arrays(estimate, n / truth**2, n - d)
-    tail, small = np.empty(estimate.shape), noncentrality <= _SERIES_UP_TO
+    tail, small = np.zeros(estimate.shape), noncentrality <= _SERIES_UP_TO
     tail[small] = ncf.cdf(df[small] / (d * estimate[small] ** 2), d, df[small], noncentrality[small])
-    # There the numerator is as good as the square of one normal variable, over which we integrate.
+    # SciPy gives NaN where its terms underflow, so far in the tail that the approximation below is exact too.
+    small &= ~np.isnan(tail)
+    # The numerator is as good as the square of one normal variable, over which we integrate.
     numerator = (np.sqrt(noncentrality[~small, None] + d - 1) + _NODES) ** 2
     tail[~small] = chdtrc(df[~small, None], numerator * estimate[~small, None] ** 2) @ _WEIGHTS / _WEIGHTS.sum()
     return tail
@@ -40,11 +47,13 @@ def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np
     """The C at which the estimate has this tail probability, by bisection; infinite if no C makes it so likely."""
     reach = 16.0
     low, high = np.full(estimate.shape, -reach), np.full(estimate.shape, reach)
+    is_unknown = np.zeros(estimate.shape, dtype=bool)
     for _ in range(44):
         middle = (low + high) / 2
-        too_small = normal_tail(estimate, estimate * np.exp(middle), n, d) < tail
+        reached = normal_tail(estimate, estimate * np.exp(middle), n, d)
+        too_small, is_unknown = reached < tail, is_unknown | np.isnan(reached)
         low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
-    return np.where(high < reach, estimate * np.exp(high), np.inf)
+    return np.where(is_unknown, np.nan, np.where(high < reach, estimate * np.exp(high), np.inf))
 
 
 class GroupIntervals:

@@ -8,7 +8,7 @@ import numpy as np
 from mcvsim.generators.bulk import normal_scatter
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Classical
-from mcvsim.inference.intervals import GroupIntervals, check_interval
+from mcvsim.inference.intervals import GroupIntervals, algorithm_of, check_interval
 from mcvsim.inference.recipes import UNDEFINED_ROBUST_FIT
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.robust import Robust
@@ -42,7 +42,7 @@ class WithInterval(Estimating):
         check_interval(self.interval, self.variant, design.shape)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        return {"confidence": design.confidence}
+        return {"confidence": design.confidence, **algorithm_of(self.interval)}
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         intervals = GroupIntervals(samples, self.variant, self.interval)

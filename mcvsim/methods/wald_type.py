@@ -12,7 +12,7 @@ from mcvsim.choices import FAMILIES
 from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, comparisons
 from mcvsim.inference.estimators import Classical
-from mcvsim.inference.intervals import GroupIntervals, check_interval
+from mcvsim.inference.intervals import GroupIntervals, algorithm_of, check_interval
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.posthoc import posthoc_recipe
 from mcvsim.inference.recipes import Recipe
@@ -169,6 +169,9 @@ class Interval(Method):
         check_integer("group", self.group, 1, len(design.sizes))
         Classical(self.variant).check(design.shape)
         check_interval(self.interval, self.variant, design.shape)
+
+    def depends_on(self, design: Design) -> dict[str, Any]:
+        return dict(algorithm_of(self.interval))
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         intervals, group = GroupIntervals(samples, self.variant, self.interval), self.group - 1

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from mcvsim.choices import INTERVAL_VERSIONS
 from mcvsim.errors import InputError
 from mcvsim.reporting import columns, levels
 from mcvsim.reporting.labels import NOT_APPLICABLE
@@ -72,6 +73,11 @@ class Results:
         studies = {id(source.study): source.study for source in own}.values()
         found = [*(doubt for study in studies for doubt in study.doubts), *(source.provenance.doubt for source in own)]
         for source in own:
+            if _has_outdated_intervals(source.method.recipe):
+                found.append(
+                    f"The intervals of {source.method.name} are those of an earlier release, and have been corrected "
+                    "since. Repeat the run to compute them again."
+                )
             if (least := source.method.least_pvalue) > source.run.alpha:
                 found.append(
                     f"With {round(1 / least) - 1:,} resamples {source.method.name} cannot reject at α "
@@ -110,6 +116,12 @@ class Results:
     @property
     def estimates_summary(self) -> pd.DataFrame:
         return self._with_extras(self.estimates.cells, columns.ESTIMATES)
+
+
+def _has_outdated_intervals(recipe: dict[str, Any]) -> bool:
+    settings = recipe["settings"]
+    is_built_in = str(settings.get("_target_")).startswith("mcvsim.")
+    return is_built_in and recipe.get("algorithm", 1) != INTERVAL_VERSIONS.get(settings.get("interval"), 1)
 
 
 def fewest_resamples(alpha: float) -> int:

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.inference.intervals import GroupIntervals
+from mcvsim.inference.intervals import GroupIntervals, normal_limit
 from mcvsim.inference.samples import Samples
 from tests.support import normal_groups, plain_estimate, within_chance
 
@@ -59,3 +59,14 @@ def test_a_mean_that_could_be_zero_has_no_upper_limit():
 def test_the_normal_interval_is_refused_for_other_variants():
     with pytest.raises(mcvsim.InputError, match="one variable or for vn"):
         mcvsim.estimate(normal_groups([20], 2)[0], variant="rr", interval="normal")
+
+
+@pytest.mark.parametrize(("n", "d", "mcv"), [(1000, 1, 1.4), (30, 1, 0.7), (300, 4, 0.9)])
+def test_exact_limits_solve_their_equation_where_scipys_tail_is_nan(n, d, mcv):
+    estimates = mcv * np.exp(np.linspace(-0.2, 0.2, 300))
+    for tail in (0.05, 0.95):
+        limits = normal_limit(estimates, np.array(n), d, tail)
+        # As a Poisson mixture of beta distributions.
+        j = np.arange(3000)[:, None]
+        terms = stats.poisson.pmf(j, n / limits**2 / 2) * stats.beta.cdf(1 / (1 + estimates**2), d / 2 + j, (n - d) / 2)
+        assert terms.sum(axis=0) == pytest.approx(tail, abs=1e-7)

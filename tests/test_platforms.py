@@ -1,6 +1,8 @@
 """Conditions of other systems and of shared machines, imitated here."""
 
+import errno
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -86,6 +88,7 @@ def test_a_worker_ends_with_its_parent_though_getppid_never_changes():
                 process.wait()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="it imitates Windows")
 def test_the_tests_collect_without_the_signals_of_posix():
     script = "import os, signal, sys, pytest, psutil, asyncio, multiprocessing.popen_fork, joblib\n"
     script += "del signal.SIGKILL, signal.SIGUSR1, os.killpg, os.setpgrp\n"
@@ -141,3 +144,30 @@ def test_a_damaged_cache_is_compiled_again_and_processors_keep_their_own():
     assert run(NUMBA_CPU_NAME="generic") == (True, result)
     assert len(list(Path("cache").rglob("*.nbi"))) == 2 * len(list(Path("sound").rglob("*.nbi")))
     assert run() == (False, result)
+
+
+def test_an_index_without_its_data_never_serves_the_code_from_before_an_edit():
+    def value(written, prelude=""):
+        if written:
+            write("edited.py", f"from mcvsim.compiled.jit import kernel\n@kernel\ndef f():\n    return {written}")
+        return python(f"{prelude}import edited; print(edited.f())", PYTHONDONTWRITEBYTECODE="1")
+
+    full_disk = (
+        "import os; from mcvsim.compiled import cache; cache._CheckedFiles._save_data = lambda *_: os.rmdir('')\n"
+    )
+    assert [value(1), value(22, full_disk), value(None)] == ["1", "22", "22"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows can always lock")
+@pytest.mark.parametrize("code", ["ENOSYS", "ENOLCK"])
+def test_without_flock_a_dead_run_on_another_host_has_a_way_out(cli, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(getattr(errno, code), "no locks here")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    cli("run", *SMALL, "output=out")
+    write("out/.mcvsim.lock", "4242\nnode17\n")
+    message = cli("run", *SMALL, "output=out", status=2).err
+    assert "process 4242 on node17" in message
+    Path(re.search(r"delete (\S+) and", message)[1]).unlink()
+    assert "Reusing 80 of 80" in cli("run", *SMALL, "output=out").err

@@ -39,16 +39,22 @@ def has_cached_kernels() -> bool:
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """Damaged machine code would crash the process, so each data file ends with a checksum, which pickle ignores."""
+    """Damaged machine code would crash the process, so each data file ends with a checksum, which pickle ignores.
+
+    The checksum covers the source's stamp too. numba writes its index first, and a new index may name an old file.
+    """
+
+    def _checksum(self, content: bytes) -> bytes:
+        return hashlib.sha256(content + repr((self._source_stamp, self._version)).encode()).digest()
 
     def _save_data(self, name: str, data: Any) -> None:
         content = self._dump(data)
         with self._open_for_write(self._data_path(name)) as file:
-            file.write(content + hashlib.sha256(content).digest())
+            file.write(content + self._checksum(content))
 
     def _load_data(self, name: str) -> Any:
         content = Path(self._data_path(name)).read_bytes()
-        intact = hashlib.sha256(content[:-_CHECKSUM_BYTES]).digest() == content[-_CHECKSUM_BYTES:]
+        intact = self._checksum(content[:-_CHECKSUM_BYTES]) == content[-_CHECKSUM_BYTES:]
         return super()._load_data(name) if intact else None
 
     def _load_index(self) -> dict[Any, str]:

@@ -2,10 +2,12 @@
 
 import contextlib
 import re
+import sys
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import FileLock, SoftFileLock, Timeout
 
 from mcvsim.errors import InputError
 from mcvsim.storage.chunks import PVALUES, has_chunks
@@ -51,15 +53,43 @@ def previous_manifest(folder: Path) -> Manifest | None:
         raise InputError(f"{folder / MANIFEST} is not a manifest of results. Choose another folder.") from None
 
 
+def _system_can_lock(folder: Path) -> bool:
+    """Some network file systems cannot."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder, suffix=TEMPORARY) as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
+
+
+def _in_use(folder: Path, is_certain: bool) -> InputError:
+    if is_certain:
+        return InputError(f"Another run is using {folder}. Wait for it, or choose another output folder.")
+    holder = ""
+    with contextlib.suppress(OSError, ValueError):
+        process, host, *_ = (folder / _LOCK).read_text("utf-8").split()
+        holder = f" (process {int(process)} on {host})"
+    return InputError(
+        f"{folder} is marked as in use by another run{holder}. Its file system has no locks, so the mark stays if a "
+        f"run is killed. If that run has ended, delete {folder / _LOCK} and repeat the command."
+    )
+
+
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder for one run. The system frees the lock when the process ends, however it ends."""
-    lock = FileLock(folder / _LOCK, timeout=0)
+    """Hold the folder for one run. The system frees a lock of its own when the process ends, however it ends."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        is_native = _system_can_lock(folder)
+        lock = (FileLock if is_native else SoftFileLock)(folder / _LOCK, timeout=0)
         lock.acquire()
     except Timeout:
-        raise InputError(f"Another run is using {folder}. Wait for it, or choose another output folder.") from None
+        raise _in_use(folder, is_native) from None
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another output folder.") from None
     try:

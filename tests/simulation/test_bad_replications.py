@@ -10,7 +10,7 @@ from mcvsim.simulation import sandbox
 from tests.support import SMALL, write, write_method
 
 METHOD = """
-import ctypes, os, time
+import faulthandler, os, time
 
 def test(groups, contrast, rng):
     p = rng.random()
@@ -24,7 +24,7 @@ RUN = ["run", "--config-dir", "conf", "methods=[mine]", *SMALL, "output=out"]
 @pytest.mark.parametrize(
     ("fault", "cause", "more"),
     [
-        ("ctypes.string_at(0)", "Crash", []),
+        ("faulthandler._sigsegv()", "Crash", []),
         ("os._exit(0)", "Crash", ["n_jobs=2"]),
         ("time.sleep(600)", "TimeLimit", ["timeout=0.3"]),
     ],

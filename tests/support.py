@@ -82,8 +82,8 @@ def start(*arguments, **options):
     )
 
 
-def wait_for(condition, what):
-    deadline = time.monotonic() + 120
+def wait_for(condition, what, seconds=120):
+    deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, f"never happened: {what}"
         time.sleep(0.02)

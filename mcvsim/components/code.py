@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import importlib
 import inspect
+import os
 import pickle
 import pkgutil
 import shutil
@@ -16,11 +17,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from mcvsim.components.fingerprint import Inspection, fingerprint
+from mcvsim.components.fingerprint import Inspection, fingerprint, variables_read
 from mcvsim.components.loading import files_used
 from mcvsim.components.sources import is_local, source_files
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
+from mcvsim.warden import GUEST_MARK
 
 _UNPACKED = "mcvsim-code-"
 _IMPORTING = threading.RLock()
@@ -52,10 +54,27 @@ class ImportedCode:
             return f"version {getattr(self.load(), 'version', 1)}"
         if self.sources:
             return digest(self.sources)
+        if self.doubt:
+            return Inspection(self.load()).fingerprint
         try:
             return digest([Path(inspect.getfile(self.load())).read_bytes(), fingerprint(self.load())])
         except (TypeError, OSError):  # compiled code has no file to read
             return fingerprint(self.load())
+
+    @cached_property
+    def doubt(self) -> str:
+        """As in `Inspection`. What a module holds follows from its file, unless it is the running script."""
+        return Inspection(self.load()).doubt if self.shares_state else ""
+
+    @cached_property
+    def variables(self) -> set[str]:
+        if not self.sources:
+            return set() if self.builtin else Inspection(self.load()).variables
+        found: set[str] = set()
+        for source in (source for source in self.sources.values() if b"env" in source):
+            with contextlib.suppress(SyntaxError, ValueError):  # importing the file will report it
+                found |= variables_read(compile(source, "", "exec"))
+        return found
 
     @property
     def shares_state(self) -> bool:
@@ -106,7 +125,7 @@ class ImportedCode:
         with contextlib.suppress(OSError):
             if all(Path(self.folder, path).read_bytes() == source for path, source in self.sources.items()):
                 return self.folder
-        folder = tempfile.mkdtemp(prefix=_UNPACKED)
+        folder = tempfile.mkdtemp(prefix=_UNPACKED + os.environ.get(GUEST_MARK, ""))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         for path, source in self.sources.items():
             Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
@@ -122,6 +141,8 @@ class PreparedCode:
     fingerprint: str
     builtin = True
     shares_state = False
+    doubt = ""
+    variables = frozenset[str]()
 
     def files_used(self, owner: str) -> dict[str, str]:
         return {}
@@ -138,6 +159,7 @@ class GivenCode:
     def __init__(self, function: Any, inspection: Inspection | None = None) -> None:
         self._function, self._inspection = function, inspection or Inspection(function)
         self.fingerprint, self.shares_state = self._inspection.fingerprint, self._inspection.shares_state
+        self.doubt, self.variables = self._inspection.doubt, self._inspection.variables
 
     def files_used(self, owner: str) -> dict[str, str]:
         return files_used(owner, self._inspection.modules, self._inspection.dynamic)
@@ -150,20 +172,9 @@ class GivenCode:
 
     @cached_property
     def _payload(self) -> bytes:
-        import cloudpickle
+        from mcvsim.components.shipping import by_value
 
-        already = cloudpickle.list_registry_pickle_by_value()
-        loaded = [(name, module) for name, module in list(sys.modules.items()) if name not in already]
-        local = [module for name, module in loaded if is_local(module) and name == module.__name__]
-        for module in local:
-            cloudpickle.register_pickle_by_value(module)
-        try:
-            with contextlib.suppress(Exception):  # then by reference, which serves workers on this machine
-                return bytes(cloudpickle.dumps(self._function))
-        finally:
-            for module in local:
-                cloudpickle.unregister_pickle_by_value(module)
-        return bytes(cloudpickle.dumps(self._function))
+        return by_value(self._function)
 
 
 def _unpack(payload: bytes, inspection: Inspection) -> GivenCode:

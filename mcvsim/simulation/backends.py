@@ -2,20 +2,26 @@
 
 import contextlib
 import os
+import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from pathlib import Path
 from typing import Any, Protocol
 
 import joblib
 
 from mcvsim.compiled.cache import announce_compiling, has_cached_kernels
+from mcvsim.digests import digest
 from mcvsim.errors import WorkerLost
 from mcvsim.methods.lookup import as_method
-from mcvsim.simulation.study import Backend
+from mcvsim.simulation.plan import Plan
 from mcvsim.simulation.task import Piece, Task, perform
 from mcvsim.simulation.worker import preload, serve_only
+
+# A worker keeps the folder and the environment in which it began, and what the user's code read when it was imported.
+_pool = {"surroundings": ""}
 
 
 class Workers(Protocol):
@@ -30,13 +36,18 @@ class Workers(Protocol):
 
 
 @contextlib.contextmanager
-def workers_for(backend: Backend, n_jobs: int) -> Iterator[Workers]:
+def workers_for(plan: Plan) -> Iterator[Workers]:
+    backend, n_jobs = plan.settings.backend, plan.settings.n_jobs
     if backend.name == "local":
+        if plan.own_code:
+            _pool["surroundings"] = digest(
+                [str(Path.cwd()), dict(os.environ), sys.path, [one.watched for one in plan.own_code]]
+            )
         yield LocalWorkers(n_jobs)
         return
     from mcvsim.simulation.cluster import cluster_workers
 
-    with cluster_workers(backend, worker_count(n_jobs)) as workers:
+    with cluster_workers(plan, worker_count(n_jobs)) as workers:
         yield workers
 
 
@@ -45,9 +56,14 @@ def worker_count(n_jobs: int) -> int:
 
 
 def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
-    """The same arguments each time, so that joblib reuses its workers."""
+    """joblib reuses its workers while these arguments stay the same."""
     return joblib.Parallel(
-        worker_count(n_jobs), "loky", batch_size=1, initializer=serve_only, initargs=(os.getpid(),), **options
+        worker_count(n_jobs),
+        "loky",
+        batch_size=1,
+        initializer=serve_only,
+        initargs=(os.getpid(), _pool["surroundings"]),
+        **options,
     )
 
 

@@ -9,43 +9,49 @@ import queue
 import time
 import uuid
 import warnings
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
+from pathlib import Path
 from typing import Any
 
+import mcvsim
 from mcvsim.errors import InputError, RunError, WorkerLost
-from mcvsim.simulation.study import Backend
-from mcvsim.simulation.task import Piece, Task, check_software, perform, software
+from mcvsim.simulation.node import MESSAGES
+from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.task import Piece, Task, perform, software
+from mcvsim.warden import scratch_folder
 
 _SECONDS_BETWEEN_COUNTS = 0.25
 _TASKS_PER_THREAD = 1.5  # in flight, results that wait to be stored included; the spare ones hide the latency
 _SUBMITTED_AT_ONCE = 200
-_MESSAGES = "mcvsim"
 _LOST = "The connection to the Dask scheduler was lost. Finished work is kept, and the same command continues the run."
 
 
-class _ToTheClient(logging.Handler):
-    """A worker's messages about slow calls belong where the user is."""
+def _entry_point() -> Callable[..., bytes | str]:
+    """A nested function travels by value. So the scheduler needs no mcvsim, and a worker without it can say so."""
 
-    def emit(self, record: logging.LogRecord) -> None:
-        import distributed
+    def enter(*arguments: Any) -> bytes | str:
+        import importlib
+        import socket
+        import sys
 
-        with contextlib.suppress(ValueError):  # not in a worker's thread
-            distributed.get_worker().log_event(_MESSAGES, record.getMessage())
+        try:
+            return importlib.import_module("mcvsim.simulation.node").serve(*arguments)
+        except ImportError as error:
+            return f"The Dask worker on {socket.gethostname()} cannot import mcvsim in {sys.executable} ({error})."
 
-
-def _perform_packed(packed: bytes, expected_software: str) -> bytes:
-    """Dask would look inside objects, and take seconds over it. It leaves bytes alone."""
-    check_software(expected_software)  # first, since another version may be unable to unpickle the task
-    logger = logging.getLogger("mcvsim")
-    if not any(isinstance(handler, _ToTheClient) for handler in logger.handlers):
-        logger.addHandler(_ToTheClient())
-    return pickle.dumps(perform(pickle.loads(packed)))
+    return enter
 
 
 class ClusterWorkers:
-    def __init__(self, client: Any, is_local: bool, patience: float) -> None:
-        self._client, self._is_local, self._patience = client, is_local, patience
+    def __init__(self, client: Any, plan: Plan) -> None:
+        backend = plan.settings.backend
+        self._client, self._is_local, self._patience = client, not backend.address, max(60, backend.timeout)
+        # Of the environment, only what the user's code reads by name leaves this machine.
+        names = {name for component in plan.own_code for name in component.code.variables}
+        self._surroundings = (
+            (str(Path.cwd()), {name: os.environ.get(name) for name in names}) if plan.own_code else None
+        )
         self._threads, self._counted, self._waiting = 0, -float("inf"), False
 
     def count(self) -> int:
@@ -93,6 +99,8 @@ class ClusterWorkers:
                 for future, packed in zip(ready, results, strict=True):
                     del flying[future]
                     future.release()
+                    if isinstance(packed, str):
+                        raise InputError(f"{packed} Install mcvsim {mcvsim.__version__} there, and restart the worker.")
                     yield pickle.loads(packed)
         finally:
             for future in flying:
@@ -102,8 +110,10 @@ class ClusterWorkers:
         keys = [f"mcvsim-{uuid.uuid4().hex}" for _ in tasks]
         with _noticing_loss(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
+            # Dask would look inside objects, and take seconds over it. It leaves bytes alone.
             packed = [pickle.dumps(task) for task in tasks]
-            return list(self._client.map(_perform_packed, packed, [software()] * len(tasks), key=keys)) if tasks else []
+            shared = ([value] * len(tasks) for value in (software(), pickle.dumps(self._surroundings)))
+            return list(self._client.map(_entry_point(), packed, *shared, key=keys)) if tasks else []
 
 
 def _drain(finished: queue.SimpleQueue[Any], wait: bool) -> list[Any]:
@@ -141,18 +151,22 @@ def _silenced(*names: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def cluster_workers(backend: Backend, n_workers: int) -> Iterator[ClusterWorkers]:
+def cluster_workers(plan: Plan, n_workers: int) -> Iterator[ClusterWorkers]:
+    backend = plan.settings.backend
     try:
+        import dask
         import distributed
     except ImportError:
         raise InputError("backend=dask needs the extra `cluster`: pip install dask distributed") from None
     with contextlib.ExitStack() as stack:
         stack.enter_context(_silenced("distributed", "distributed.client", "tornado.application", "asyncio"))
+        stack.enter_context(dask.config.set(temporary_directory=stack.enter_context(scratch_folder(plan.run))))
         where = backend.address or stack.enter_context(
             distributed.LocalCluster(
                 n_workers=n_workers,
                 threads_per_worker=1,
                 host="127.0.0.1",
+                local_directory=dask.config.get("temporary_directory"),
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
                 silence_logs=logging.CRITICAL,
@@ -166,10 +180,10 @@ def cluster_workers(backend: Backend, n_workers: int) -> Iterator[ClusterWorkers
                 "and that `dask scheduler` is running."
             ) from None
         stack.callback(_close, client)
-        client.subscribe_topic(_MESSAGES, lambda event: logging.getLogger("mcvsim").warning(event[1]))
+        client.subscribe_topic(MESSAGES, lambda event: logging.getLogger("mcvsim").warning(event[1]))
         if not backend.address and os.name == "posix":
             client.run(os.setpgrp)  # out of the terminal's reach, so that Ctrl-C goes to this process alone
-        yield ClusterWorkers(client, not backend.address, max(60, backend.timeout))
+        yield ClusterWorkers(client, plan)
 
 
 def _close(client: Any) -> None:

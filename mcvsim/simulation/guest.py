@@ -1,7 +1,6 @@
 """The process in which a user's method runs, so that a crash or a hang costs one replication. See sandbox.py."""
 
 import contextlib
-import ctypes
 import faulthandler
 import mmap
 import os
@@ -31,7 +30,6 @@ from mcvsim.simulation.worker import keep_freed_memory
 POSITION, COUNT, SECONDS, SLOWEST, SHARED_NUMBERS = range(5)
 NOT_STARTED = -1
 STACK_SIGNAL = getattr(signal, "SIGUSR1", None)
-_PR_SET_PDEATHSIG = 1
 
 
 @dataclass(frozen=True)
@@ -109,18 +107,18 @@ def _is_erratic(method: UserCode, request: GuestCall, before: np.ndarray) -> boo
 
 
 def _receive(channel: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
-    """End with the host, however that ends: its side of the pipe then closes."""
+    """End with the host, however that ends: its side of the pipe then closes. If this cannot, the warden acts."""
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(channel))
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)  # its own group, with the programs that it has started
     os._exit(0)
 
 
-def serve(folder: str, tied_to_thread: bool) -> None:
+def serve(folder: str) -> None:
     """Answer requests from standard input on standard output. What the user's code prints goes to standard error."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if tied_to_thread and sys.platform == "linux":  # this also ends code that never lets another thread run
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     keep_freed_memory()
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

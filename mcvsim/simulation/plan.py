@@ -1,5 +1,6 @@
 """A plan: every series of results that a run needs, checked, and named by all that decides its content."""
 
+import contextlib
 import itertools
 import pickle
 import platform
@@ -27,6 +28,7 @@ from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug
 from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredStudy
 from mcvsim.storage.provenance import read_provenance
+from mcvsim.warden import guarding
 
 _NAME_IN_A_PATH = 24  # paths on Windows end at 260 characters
 
@@ -40,6 +42,15 @@ class Series:
     design: Design
     component: Component
     method: Method
+
+    @property
+    def components(self) -> list[Component]:
+        return [self.component, *self.scenario.components]
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """Of the environment, which the user's code reads by name."""
+        return sorted({name for component in self.components for name in component.code.variables})
 
 
 @dataclass(frozen=True)
@@ -62,7 +73,7 @@ class Plan:
 
     def __init__(self, studies: Sequence[Study], settings: Settings, origin: Origin | None = None) -> None:
         origin = origin or Origin()
-        self.settings, self._run = settings, uuid.uuid4().hex
+        self.settings, self.run = settings, uuid.uuid4().hex[:12]
         self.series: dict[str, Series] = {}
         self.edited: dict[str, list[str]] = {}  # by series: the loaded files whose change made it a new one
         self.manifest = Manifest(
@@ -79,6 +90,16 @@ class Plan:
         )
 
     @cached_property
+    def own_code(self) -> list[Component]:
+        """The user's components."""
+        used = dict.fromkeys(component for series in self.series.values() for component in series.components)
+        return [component for component in used if not component.code.builtin]
+
+    def guarded(self) -> contextlib.AbstractContextManager[None]:
+        """For all the time in which it runs. Workers with nothing but built-in code need no help to end."""
+        return guarding(self.run) if self.own_code or self.settings.backend.name == "dask" else contextlib.nullcontext()
+
+    @cached_property
     def in_process(self) -> set[Component]:
         """The callables that stay in the caller's process, where a crash ends the run. Others get a sandbox."""
         if not self.settings.runs_here:
@@ -91,7 +112,7 @@ class Plan:
         """Some series of one scenario, computed on the same draw of the data."""
         design, settings = series[0].design, self.settings
         return Task(
-            self._run,
+            self.run,
             series[0].scenario,
             design.hypotheses,
             {one.name: one.component for one in series},

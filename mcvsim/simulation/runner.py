@@ -50,7 +50,7 @@ def simulate(plan: Plan, previous: Manifest | None, observer: Observer, neighbou
         return
     with contextlib.ExitStack() as stack:
         stack.callback(end_run)
-        workers = stack.enter_context(workers_for(plan.settings.backend, plan.settings.n_jobs))
+        workers = stack.enter_context(workers_for(plan))
         workers.warm_up(schedule.warm_up_tasks())
         _work_despite_losses(schedule, workers, store, observer)
 
@@ -74,7 +74,13 @@ def _work_despite_losses(schedule: Schedule, workers: Workers, store: Store, obs
 
 def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str]:
     plan = schedule.plan
-    notes = explain_changes(previous, plan.manifest, schedule.missing, plan.edited) if previous else []
+    doubted = {(one.kind, one.name): one.code.doubt for one in plan.own_code if one.code.doubt and previous}
+    notes = [
+        f"Recomputing all that uses the {kind} {name}: {doubt}, so mcvsim cannot tell whether it has changed."
+        for (kind, name), doubt in doubted.items()
+    ]
+    others = {name for name in schedule.missing if not any(one.code.doubt for one in plan.series[name].components)}
+    notes += explain_changes(previous, plan.manifest, others, plan.edited) if previous else []
     if schedule.damaged:
         notes.append(
             f"Recomputing {plural(len(schedule.damaged), 'damaged chunk')}; first: {schedule.damaged[0].path}."
@@ -90,7 +96,7 @@ def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str
 def _check_portable(plan: Plan) -> None:
     if plan.settings.runs_here:
         return
-    for component in {c for series in plan.series.values() for c in (series.component, *series.scenario.components)}:
+    for component in plan.own_code:
         if error := sending_error(component):
             raise component.refusal(f"it cannot be sent to workers ({error}); use n_jobs=1")
 

@@ -13,7 +13,9 @@ import sys
 import tempfile
 import threading
 import time
+import uuid
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
@@ -33,6 +35,7 @@ from mcvsim.simulation.guest import (
     Answer,
     GuestCall,
 )
+from mcvsim.warden import APART, GUEST_MARK, end_marked, scratch_folder
 
 # With timeout=auto, a replication is stopped once it takes this many times as long as the average and as the slowest
 # of its like. It gets at least the first number of seconds; once the method is known to hang, the second.
@@ -43,8 +46,7 @@ _POLLING_SECONDS = 0.05
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
-_START = "import sys; sys.path[:] = sys.argv[3:]; from mcvsim.simulation.guest import serve; "
-_START += "serve(sys.argv[1], sys.argv[2] == 'True')"
+_START = "import sys; sys.path[:] = sys.argv[2:]; from mcvsim.simulation.guest import serve; serve(sys.argv[1])"
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Watch:
     method: str
     scenario: str
     numbers: np.ndarray  # of the replications
+    is_abandoned: Callable[[], bool]
 
 
 class _Stopped(Exception):
@@ -80,7 +83,14 @@ def _relay(channel: IO[bytes], replies: queue.SimpleQueue[Any]) -> None:
     replies.put(None)
 
 
-def _end(process: subprocess.Popen[bytes], shared: mmap.mmap, folder: tempfile.TemporaryDirectory[str]) -> None:
+def _end(
+    process: subprocess.Popen[bytes], mark: str, shared: mmap.mmap, folder: tempfile.TemporaryDirectory[str]
+) -> None:
+    """With all that it has started. Its process group holds those that have dropped the mark and lost their parent."""
+    end_marked({GUEST_MARK: mark})
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
     process.kill()
     process.wait()
     with contextlib.suppress(OSError):
@@ -92,19 +102,18 @@ def _end(process: subprocess.Popen[bytes], shared: mmap.mmap, folder: tempfile.T
 
 
 class _Guest:
-    def __init__(self) -> None:
-        folder = tempfile.TemporaryDirectory(prefix="mcvsim-", ignore_cleanup_errors=True)
+    def __init__(self, run: str) -> None:
+        folder, mark = scratch_folder(run), f"{run}-{uuid.uuid4().hex[:8]}"
         self.stack, self.used = Path(folder.name, "stack"), False
         with Path(folder.name, "progress").open("w+b") as file:
             file.truncate(8 * SHARED_NUMBERS)
             self._shared = mmap.mmap(file.fileno(), 0)
-        on_main_thread = threading.current_thread() is threading.main_thread()
-        command = [sys.executable, "-B", "-c", _START, folder.name, str(on_main_thread), *map(str, sys.path)]
-        pipe = subprocess.PIPE
-        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | _ONE_THREAD)
+        command, pipe = [sys.executable, "-B", "-c", _START, folder.name, *map(str, sys.path)], subprocess.PIPE
+        environment = os.environ | _ONE_THREAD | {GUEST_MARK: mark}
+        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **APART)
         self.replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_relay, args=(self.process.stdout, self.replies), daemon=True).start()
-        self.close = weakref.finalize(self, _end, self.process, self._shared, folder)
+        self.close = weakref.finalize(self, _end, self.process, mark, self._shared, folder)
 
     def send(self, request: GuestCall) -> None:
         self._shared[:] = np.array([NOT_STARTED, 1.0, 0.0, 0.0]).tobytes()
@@ -135,7 +144,8 @@ class _Guest:
 class Sandbox:
     """One guest at a time, which is replaced when it dies."""
 
-    def __init__(self) -> None:
+    def __init__(self, run: str) -> None:
+        self._run = run
         self._guest: _Guest | None = None
         self._hanging: set[str] = set()  # methods that have run out of time
         self._pace: Pace | None = None  # of the request at hand
@@ -171,7 +181,9 @@ class Sandbox:
         return whole
 
     def _ask(self, request: GuestCall, watch: Watch) -> Answer:
-        guest = self._guest = self._guest or _Guest()
+        if self._guest and self._guest.process.poll() is not None:  # it was ended while it waited
+            self.close()
+        guest = self._guest = self._guest or _Guest(self._run)
         fresh, guest.used = not guest.used, True
         guest.send(request)
         position, since, named = NOT_STARTED, time.monotonic(), False
@@ -184,6 +196,8 @@ class Sandbox:
                 return reply
             if guest.process.poll() is not None:  # a child of the guest may keep the pipe open
                 raise self._death(guest, request, fresh)
+            if watch.is_abandoned():
+                raise RunError("The run has ended.")
             progress = guest.progress()
             if progress[POSITION] != position:
                 position, since, named = int(progress[POSITION]), time.monotonic(), False

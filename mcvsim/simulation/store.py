@@ -20,7 +20,7 @@ from mcvsim.storage.chunks import (
     write_chunk,
 )
 from mcvsim.storage.files import write_atomically
-from mcvsim.storage.provenance import Provenance, read_provenance, write_provenance
+from mcvsim.storage.provenance import Provenance, digest_of, read_provenance, write_provenance
 
 
 class Store:
@@ -56,7 +56,8 @@ class Store:
     def _table(self, piece: Piece) -> pa.Table:
         series, answer = self._plan.series[piece.series], piece.answer
         # First, so that no chunk is ever stored without the record of what it depends on.
-        self._record(series.name, Provenance(answer.files, answer.doubt))
+        variables = {f"${name}": digest_of(f"${name}") for name in series.variables}
+        self._record(series.name, Provenance(answer.files | variables, answer.doubt))
         names, outcome = (series.scenario.id, series.component.name), answer.outcome
         numbers = np.arange(piece.start, piece.stop) if piece.only is None else np.array(piece.only)
         texts, parameters = {"error": outcome.errors, "warning": outcome.warnings}, series.method.parameters

@@ -1,6 +1,8 @@
 """The unit of work that travels to a worker: some methods on a range of replications of one scenario."""
 
+import socket
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -31,7 +33,8 @@ def software() -> str:
 
 def check_software(expected: str) -> None:
     if expected != software():
-        raise InputError(f"A worker has {software()}, but this run has {expected}. Install the same on both.")
+        worker = f"The worker on {socket.gethostname()}"
+        raise InputError(f"{worker} has {software()}, but this run has {expected}. Install the same on both.")
 
 
 @dataclass(frozen=True)
@@ -85,11 +88,12 @@ def _sandbox_for(run: str) -> Sandbox:
     if getattr(_thread, "run", None) != run:
         end_run()
         forget_changed_modules()
-        _thread.run, _thread.sandbox = run, Sandbox()
+        _thread.run, _thread.sandbox = run, Sandbox(run)
     return _thread.sandbox
 
 
-def perform(task: Task) -> list[Piece]:
+def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> list[Piece]:
+    """`is_abandoned` says whether the run has ended elsewhere."""
     check_software(task.software)
     sandbox, scenario, numbers = _sandbox_for(task.run), task.scenario, task.replications
     design = design_of(scenario, task.hypotheses, task.effort)
@@ -110,7 +114,9 @@ def perform(task: Task) -> list[Piece]:
                     request = replace(
                         request, design=replace(request.design, distributions=(), bulk_mcv=None), repeat=task.trial
                     )
-                    watch = Watch(task.timeout, task.paces.get(series), component.name, f"({scenario})", some)
+                    watch = Watch(
+                        task.timeout, task.paces.get(series), component.name, f"({scenario})", some, is_abandoned
+                    )
                     found = sandbox.answer(request, methods[series].value_shape(design), watch)
                 else:
                     found = answer(request)

@@ -1,18 +1,19 @@
 """The start of a local worker. It imports nothing heavy, so that it takes effect at once."""
 
-import contextlib
 import gc
 import os
 import signal
 import threading
-import time
 from importlib import import_module
 
-import psutil
+from mcvsim.warden import wait_for_end
 
 
-def serve_only(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when the parent does, even if it was killed."""
+def serve_only(parent: int, surroundings: str = "") -> None:
+    """Leave Ctrl-C to the parent, and end when the parent does, even if it was killed.
+
+    `surroundings` is only there to differ, so that joblib starts new workers.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000)  # importing the libraries makes many objects and no garbage
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
@@ -24,11 +25,7 @@ def keep_freed_memory() -> None:
 
 
 def _end_with(parent: int) -> None:
-    # os.getppid would not do: on Windows it keeps naming a parent that has ended.
-    with contextlib.suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.2)
+    wait_for_end(parent)
     os._exit(1)
 
 

@@ -1,10 +1,11 @@
-"""What only running a series can tell: the user's files that its code loaded, and doubts about that code."""
+"""What only running a series can tell: the user's files and variables that its code read, and doubts about it."""
 
 import json
+import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from mcvsim.digests import digest_of_file
+from mcvsim.digests import digest, digest_of_file
 from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import write_atomically
 
@@ -17,7 +18,12 @@ class Provenance:
     doubt: str = ""
 
     def changed_files(self) -> list[str]:
-        return [path for path, digest in self.files.items() if digest_of_file(Path(path)) != digest]
+        return [path for path, found in self.files.items() if digest_of(path) != found]
+
+
+def digest_of(path: str) -> str:
+    """Of a file or, as $NAME, of a variable of the environment."""
+    return digest(os.environ.get(path[1:])) if path.startswith("$") else digest_of_file(Path(path))
 
 
 def read_provenance(root: Path, series: str) -> Provenance:

@@ -72,8 +72,9 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
     settings = job.plan.settings
     previous = previous_manifest(settings.output)
     if settings.dry_run:
-        return forecast(job.plan)
-    with locked(settings.output):
+        with job.plan.guarded():
+            return forecast(job.plan)
+    with locked(settings.output), job.plan.guarded():
         simulate(job.plan, previous, observer, neighbours)
         many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
         with _painting_workers(settings.n_jobs if many_figures else 1) as painter:

@@ -100,7 +100,9 @@ class _Simulator:
 
     def rate(self, sizes: Sizes, **options: Any) -> Rate:
         with TemporaryDirectory(prefix="mcvsim-") as folder:
-            simulate(self.plan(sizes, folder, **options), None, Observer())
+            plan = self.plan(sizes, folder, **options)
+            with plan.guarded():
+                simulate(plan, None, Observer())
             cells = read_results([Path(folder)]).rates.cells
         asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self._question.parameter)
         cell = cells[asked].iloc[0]

@@ -176,7 +176,8 @@ def _again(
 ) -> tuple[np.ndarray, list[str]]:
     """The values [row and parameter, field] as they come out now, and what there is to say of them."""
     task = replace(plan.task([series], replication, replication + 1), timeout=_time_limit(messages))
-    outcome = perform(task)[0].answer.outcome
+    with plan.guarded():
+        outcome = perform(task)[0].answer.outcome
     if outcome.traceback:
         found.tracebacks.append(f"{series.component.name}:\n{outcome.traceback}")
     now = outcome.values.reshape(-1, 1 if series.component.kind == "method" else len(ESTIMATE_FIELDS))

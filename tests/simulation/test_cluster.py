@@ -1,4 +1,7 @@
-"""A scheduler and its workers as separate processes, in a folder from which they cannot import the user's method."""
+"""A scheduler and its workers as separate processes, in a folder from which they cannot import the user's method.
+
+The scheduler cannot import mcvsim either.
+"""
 
 import json
 import os
@@ -7,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.support import chunks, start, wait_for, write_method
@@ -37,21 +41,33 @@ class Cluster:
     def __init__(self, folder):
         self._folder, self.processes = folder, []
         (folder / "node").mkdir()
-        self.scheduler, file = self._dask("scheduler", "--port", "0"), folder / "scheduler.json"
+        self.scheduler, file = self._dask("scheduler", "--port", "0", without_mcvsim=True), folder / "scheduler.json"
         wait_for(lambda: file.exists() and file.read_text().endswith("}"), "a scheduler")
         self._address = json.loads(file.read_text())["address"]
 
-    def _dask(self, *arguments):
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+    def _dask(self, *arguments, without_mcvsim=False):
+        blocked = [
+            "-c",
+            "import sys, runpy; sys.modules['mcvsim'] = None; runpy.run_module('dask', run_name='__main__')",
+        ]
+        command = [
+            sys.executable,
+            *(blocked if without_mcvsim else ["-m", "dask"]),
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+        ]
         command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(self._folder / "scheduler.json")]
         self.processes.append(subprocess.Popen(command, cwd=self._folder / "node", stderr=subprocess.DEVNULL))
         return self.processes[-1]
 
-    def add_worker(self):
-        return self._dask("worker", "--nthreads", "1", "--no-nanny")
+    def add_worker(self, **options):
+        return self._dask("worker", "--nthreads", "1", "--no-nanny", **options)
 
-    def run(self):
-        self.processes.append(start(*RUN, "backend=dask", f"backend.address={self._address}", "output=out"))
+    def run(self, *more, **options):
+        address = f"backend.address={self._address}"
+        self.processes.append(start(*RUN, "backend=dask", address, "output=out", *more, **options))
         return self.processes[-1]
 
 
@@ -99,6 +115,25 @@ def test_a_lost_scheduler_gives_one_message(cluster):
     message = client.communicate(timeout=120)[1]
     assert (client.returncode, message.count("scheduler was lost"), "Traceback" in message) == (1, 1, False), message
     assert chunks("out")
+
+
+def test_a_worker_without_mcvsim_is_named(cluster):
+    cluster.add_worker(without_mcvsim=True)
+    message = cluster.run().communicate(timeout=120)[1]
+    assert f"worker on {socket.gethostname()} cannot import mcvsim" in message
+    assert ("Install mcvsim" in message, "Traceback" in message) == (True, False)
+
+
+def test_a_worker_gets_the_callers_folder_and_variables_and_ends_the_method_of_a_killed_run(cluster, tmp_path):
+    source = (
+        "import os, time\ndef test(*data):\n    open(f'{os.environ[\"KIND\"]}-{os.getpid()}', 'w')\n    time.sleep(600)"
+    )
+    write_method(tmp_path, "gated", source)
+    worker, client = cluster.add_worker(), cluster.run(env=os.environ | {"KIND": "here"})
+    wait_for(lambda: ids("here"), "the method at work")
+    client.kill()
+    wait_for(lambda: not psutil.Process(worker.pid).children(), "the worker alone again", seconds=20)
+    assert worker.poll() is None
 
 
 def test_an_unreachable_scheduler_is_named(cli):

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support import chunks, start, wait_for, write_method
+from tests.support import SMALL, chunks, start, wait_for, write_method
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and process groups")
 GATED = """
@@ -88,3 +88,55 @@ def test_a_killed_worker_is_replaced(expected, launch):
     message = parent.communicate(timeout=120)[1]
     assert parent.returncode == 0, message
     assert Path("out/summary.csv").read_text() == expected
+
+
+# It starts three programs that try to get away, and then holds the GIL for ever.
+STUBBORN = """
+import ctypes, os, pathlib, subprocess, sys
+
+def hang():
+    sleep = [sys.executable, "-S", "-c", "import time; time.sleep(600)"]
+    started = [subprocess.Popen(sleep, **options).pid for options in ({}, {"start_new_session": True}, {"env": {}})]
+    orphan = subprocess.run("sleep 600 >/dev/null 2>&1 & echo $!", shell=True, stdout=subprocess.PIPE).stdout
+    for pid in (os.getpid(), *started, int(orphan)):
+        pathlib.Path(f"pid-{pid}").touch()
+    ctypes.PyDLL(None).sleep(600)
+
+def test(groups, contrast, rng):
+    return hang() if (p := rng.random()) > 0.9 else p
+
+def law(n, d, rng):
+    return hang() if n == 60 else rng.normal(size=(n, d))
+"""
+
+
+def started_programs():
+    return [int(path.name.split("-")[1]) for path in Path().glob("pid-*")]
+
+
+def test_a_time_limit_ends_all_that_the_method_started(cli, tmp_path):
+    write_method(tmp_path, "own", STUBBORN)
+    cli("run", "--config-dir", "conf", "methods=[own]", *SMALL, "replications=20", "timeout=0.7")
+    assert len(started_programs()) >= 5
+    assert [pid for pid in started_programs() if psutil.pid_exists(pid) and not ended(psutil.Process(pid))] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("SIGKILL", ["methods=[own]", "n_jobs=1"]),
+        ("SIGKILL", ["methods=[asy]", "distribution.own._target_=own_code.law", "grid.distribution=[own]", "n_jobs=2"]),
+        ("SIGINT", ["methods=[own]", "backend=dask", "n_jobs=1"]),
+    ],
+)
+def test_nothing_outlives_a_run_whose_code_holds_the_gil(tmp_path, launch, name, overrides):
+    write_method(tmp_path, "own", STUBBORN)
+    Path("temporary").mkdir()
+    environment = os.environ | {"TMPDIR": str(tmp_path / "temporary")}
+    arguments = ["run", "--config-dir", "conf", "timeout=null", *overrides]
+    parent = launch(start(*arguments, start_new_session=True, env=environment))
+    wait_for(lambda: len(started_programs()) >= 5, "the programs")
+    family = [*psutil.Process(parent.pid).children(recursive=True), *map(psutil.Process, started_programs())]
+    (os.killpg if name == "SIGINT" else os.kill)(parent.pid, getattr(signal, name))
+    wait_for(lambda: all(map(ended, family)), "all of them gone", seconds=15)
+    assert list(Path("temporary").iterdir()) == []

@@ -1,6 +1,8 @@
 """A stored result serves again only while everything that decided it is the same."""
 
 import dataclasses
+import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -118,3 +120,59 @@ def test_a_folder_without_its_manifest_is_recovered(cli):
     cli("run", *SMALL, "output=out")
     Path("out/mcvsim.json").unlink()
     assert "Reusing 80 of 80" in cli("run", *SMALL, "output=out").err
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_workers_see_the_present_folder_and_environment(tmp_path, monkeypatch, n_jobs):
+    def method(groups, contrast, rng):
+        return float(Path("p.txt").read_text()) * float(os.environ.get("FACTOR", 1))
+
+    def stored(folder, factor):
+        monkeypatch.chdir(tmp_path / folder)
+        monkeypatch.setenv("FACTOR", factor)
+        mcvsim.run_study(overrides=[*SMALL, "methods=[]", f"n_jobs={n_jobs}"], methods=[method], output="out")
+        return set(mcvsim.load_pvalues("out")["pvalue"])
+
+    write("a/p.txt", "0.5")
+    write("b/p.txt", "0.25")
+    assert [stored("a", "1"), stored("b", "1"), stored("b", "2")] == [{0.5}, {0.25}, {0.5}]
+
+
+def test_what_cannot_be_compared_is_computed_again_with_one_line(caplog):
+    def make(p):
+        values = {"p": p}.values()
+        return lambda groups, contrast, rng: min(values)
+
+    assert rate_of(make(0.5)) + rate_of(make(0.001)) == [0, 100]
+    assert caplog.messages == [
+        "Recomputing all that uses the method m: it uses an object of the type dict_values, so mcvsim cannot tell "
+        "whether it has changed."
+    ]
+
+
+SCRIPT = """
+import functools, sys
+from numpy.random import seed
+from scipy.stats import bartlett, chi2, t
+import mcvsim
+
+frozen = t(5)
+
+@functools.lru_cache(maxsize=9)
+def factorial(k):
+    return k * factorial(k - 1) if k else 1
+
+def mine(groups, contrast, rng):
+    return chi2.sf(frozen.ppf(rng.random()) ** 2, factorial(2)) if seed and bartlett else 0
+
+mcvsim.run_study(overrides=["methods=[]", "replications=10", "n_jobs=1", "report=false"], methods=[mine], output="o")
+"""
+
+
+def test_a_script_with_scipy_and_a_cached_helper_runs_and_is_reused():
+    write("go.py", SCRIPT)
+    said = [
+        subprocess.run([sys.executable, "go.py"], capture_output=True, encoding="utf-8", errors="replace").stderr
+        for _ in range(2)
+    ]
+    assert (said[0], said[1][:16]) == ("", "Reusing 10 of 10")

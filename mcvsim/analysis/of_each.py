@@ -15,7 +15,7 @@ from mcvsim.analysis.result import Analysis
 from mcvsim.analysis.selection import Selection
 from mcvsim.components.catalogue import Catalogue
 from mcvsim.errors import InputError
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 from mcvsim.text import listing, plural
 
 _FAMILY = ["effect", "variant", "parameter", "method"]  # Holm's correction is within each of these

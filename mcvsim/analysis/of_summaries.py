@@ -17,7 +17,7 @@ from mcvsim.analysis.summaries import sizes_and_cvs
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals import normal_limit
 from mcvsim.inference.resampling import seeds_from
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 from mcvsim.text import p_equals
 
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from mcvsim.analysis.conclusions import quantity
 from mcvsim.analysis.printing import Wording
 from mcvsim.analysis.result import Analysis
-from mcvsim.reporting.canvas import figure_text, legend, palette, panels, render, short
+from mcvsim.render.canvas import figure_text, legend, palette, panels, render, short
 from mcvsim.storage.files import write_atomically
 from mcvsim.text import listing
 

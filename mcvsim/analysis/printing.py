@@ -10,7 +10,7 @@ from mcvsim.analysis.bulk import OUTLYING
 from mcvsim.analysis.conclusions import quantity
 from mcvsim.analysis.grouping import GroupedData
 from mcvsim.analysis.request import Request
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 from mcvsim.text import listing, p_value
 
 _HEADINGS = {

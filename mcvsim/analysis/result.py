@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from mcvsim.analysis.printing import Wording
-from mcvsim.reporting.latex import latex_file
-from mcvsim.reporting.table import Table
+from mcvsim.render.latex import latex_file
+from mcvsim.render.table import Table
 from mcvsim.storage.files import csv_text
 
 GROUP_COLUMNS = [

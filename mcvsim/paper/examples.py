@@ -10,7 +10,7 @@ from mcvsim.analysis.result import Analysis
 from mcvsim.analysis.selection import Selection
 from mcvsim.analysis.tidying.sheet import Sheet
 from mcvsim.paper import parkinsons
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 from mcvsim.storage.manifest import StoredStudy
 
 COLUMNS = ["table", "row", "column", "published", "ours"]

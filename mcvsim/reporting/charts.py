@@ -14,8 +14,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from mcvsim.render.canvas import BAND, REFERENCE, Palette, Remark, figure_text, legend, line_style, panels, short
 from mcvsim.reporting import levels
-from mcvsim.reporting.canvas import BAND, REFERENCE, Palette, Remark, figure_text, legend, line_style, panels, short
 from mcvsim.reporting.layout import combinations_of, describe, ordered
 from mcvsim.reporting.results import View
 

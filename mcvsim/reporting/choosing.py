@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.choices import PARAMETERS
-from mcvsim.reporting.canvas import Drawing, Palette
+from mcvsim.render.canvas import Drawing, Palette
 from mcvsim.reporting.charts import Curves, Measure, curve_figure, dot_figure
 from mcvsim.reporting.columns import SCENARIO_KEYS
 from mcvsim.reporting.labels import heading_of

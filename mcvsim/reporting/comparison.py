@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mcvsim.reporting.canvas import BAND, Drawing, Palette, legend, palette, panels
+from mcvsim.render.canvas import BAND, Drawing, Palette, legend, palette, panels
+from mcvsim.render.table import Table
 from mcvsim.reporting.output import Outputs
 from mcvsim.reporting.sections import Section
-from mcvsim.reporting.table import Table
 from mcvsim.storage.files import csv_text
 from mcvsim.text import plural
 

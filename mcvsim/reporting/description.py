@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from mcvsim import about
+from mcvsim.render.table import Table
 from mcvsim.reporting.keys import contender
 from mcvsim.reporting.labels import NOT_APPLICABLE, heading_of
 from mcvsim.reporting.results import Results, View
 from mcvsim.reporting.sources import Name, Source
-from mcvsim.reporting.table import Table
 from mcvsim.text import listing, plural
 
 _VARIANTS = {"vn": "Voinov-Nikulin", "vv": "Van Valen", "rr": "Reyment", "az": "Albert-Zhang"}

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mcvsim.reporting.canvas import REFERENCE, Drawing, Palette, figure_text, panels
+from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, panels
 from mcvsim.reporting.charts import Measure
 from mcvsim.reporting.choosing import drawings
 from mcvsim.reporting.columns import INTERVALS

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from mcvsim.choices import PARAMETERS
+from mcvsim.render.canvas import BAND, REFERENCE, Drawing, Palette, figure_text, legend, panels, short
 from mcvsim.reporting import levels
-from mcvsim.reporting.canvas import BAND, REFERENCE, Drawing, Palette, figure_text, legend, panels, short
 from mcvsim.reporting.charts import Measure, is_liberal, level_remarks
 from mcvsim.reporting.choosing import drawings, with_ratios
 from mcvsim.reporting.labels import heading_of

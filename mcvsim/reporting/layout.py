@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from mcvsim.render.table import Entry, Table
 from mcvsim.reporting.labels import NOT_APPLICABLE, heading_of
 from mcvsim.reporting.results import View
-from mcvsim.reporting.table import Entry, Table
 
 _UNREMARKABLE = {"scale": "1", "covariance": "identity", "variant": "vn", "hypothesis": "group", "mean": "diagonal"}
 # In the order in which they are added, after a scenario's keys, when a layout leaves cells on top of each other.

@@ -10,8 +10,8 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from mcvsim.render.latex import latex_file
 from mcvsim.reporting.description import subtitle
-from mcvsim.reporting.latex import latex_file
 from mcvsim.reporting.results import Results
 from mcvsim.reporting.sections import Section
 from mcvsim.storage.files import FileInUse, csv_text, write_atomically

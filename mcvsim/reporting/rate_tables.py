@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcvsim.render.table import Entry, Table
 from mcvsim.reporting.columns import INCOMPLETE
 from mcvsim.reporting.labels import marked_up
 from mcvsim.reporting.layout import arrange
 from mcvsim.reporting.results import Results, View
-from mcvsim.reporting.table import Entry, Table
 from mcvsim.text import plural
 
 _BANDS = {

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from mcvsim.digests import digest
+from mcvsim.render.canvas import Drawing, Palette, palette
+from mcvsim.render.table import Table
 from mcvsim.reporting import estimate_tables, overview, rate_tables
-from mcvsim.reporting.canvas import Drawing, Palette, palette
 from mcvsim.reporting.columns import ESTIMATE_MEASURES
 from mcvsim.reporting.description import components_table, description
 from mcvsim.reporting.estimate_figures import estimate_drawings
 from mcvsim.reporting.figures import rate_drawings
 from mcvsim.reporting.results import Results, View
-from mcvsim.reporting.table import Table
 from mcvsim.reporting.verdict import verdict
 from mcvsim.storage.files import file_stem
 

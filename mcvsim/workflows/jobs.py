@@ -14,7 +14,7 @@ from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studi
 from mcvsim.errors import unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
-from mcvsim.reporting.canvas import Drawing
+from mcvsim.render.canvas import Drawing
 from mcvsim.simulation.backends import local_pool, preloading
 from mcvsim.simulation.forecast import forecast
 from mcvsim.simulation.plan import Origin, Plan

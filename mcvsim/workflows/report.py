@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from mcvsim.errors import InputError
 from mcvsim.paper.report import paper_comparison, paper_sections
+from mcvsim.render.canvas import Drawing, render
 from mcvsim.reporting import comparison
-from mcvsim.reporting.canvas import Drawing, render
 from mcvsim.reporting.columns import PAPER_KEYS
 from mcvsim.reporting.output import Outputs, write_page, write_tables
 from mcvsim.reporting.results import Results, read_results

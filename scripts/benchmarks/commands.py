@@ -16,7 +16,7 @@ import mcvsim
 from benchmarks import numpy_baseline
 from benchmarks.kernels import RNG, median_seconds, normal_groups
 from mcvsim.paper.published import published
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 
 MCVSIM = ["-m", "mcvsim"]
 _ONE_WAY = Path(__file__).parents[2] / "tests" / "data" / "one_way.csv"

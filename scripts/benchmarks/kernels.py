@@ -19,7 +19,7 @@ from mcvsim.competitors.scatter import biweight_s, raw_mcd, reweighted_mcd
 from mcvsim.compiled.lanes import LANES, fill, lane
 from mcvsim.generators.distributions import Normal, PowerExponential, StudentT
 from mcvsim.inference.kernels import classical
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 
 DESIGNS = {
     "d=5, 50/50": (5, [50, 50]),

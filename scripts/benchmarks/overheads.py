@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import mcvsim
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 from mcvsim.simulation.schedule import task_seconds
 
 _BARE = ["methods=[]", "grid.d=[1]", "grid.sizes=[5]"]

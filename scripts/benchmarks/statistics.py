@@ -14,7 +14,7 @@ from benchmarks.kernels import DESIGNS, median_seconds, normal_groups
 from mcvsim.inference.estimators import Classical, Jackknife
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.samples import Samples
-from mcvsim.reporting.table import Table
+from mcvsim.render.table import Table
 
 _RESAMPLES, _SECONDS_PER_STUDY, _MANY = 999, 8.0, 10_000
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from mcvsim.reporting.latex import latex_file
-from mcvsim.reporting.table import Entry, Table
+from mcvsim.render.latex import latex_file
+from mcvsim.render.table import Entry, Table
 from tests.support import SMALL, write_method
 
 HOSTILE = ["<b>a_&%|", "=1+1", "$x^{$", "_a_ *b* [c](d) \\e ~#"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mcvsim.reporting.table import Entry, Table, positions
+from mcvsim.render.table import Entry, Table, positions
 from mcvsim.text import for_latex
 
 _ROWS_PER_PAGE = 44

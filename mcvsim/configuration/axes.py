@@ -8,7 +8,7 @@ from typing import Any
 from mcvsim.components.catalogue import KINDS
 from mcvsim.configuration.ranges import with_ranges
 from mcvsim.errors import InputError
-from mcvsim.reporting.columns import RESERVED
+from mcvsim.reporting.cells.columns import RESERVED
 from mcvsim.storage.manifest import Axis
 
 _EXAMPLE = "as in axes.distribution.t5.df=[3,5,10]"

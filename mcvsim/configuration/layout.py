@@ -6,8 +6,8 @@ from typing import Any
 
 from mcvsim.configuration.checks import as_list, check_keys
 from mcvsim.errors import InputError, check_choice, check_switch
-from mcvsim.reporting.columns import CELL_KEYS, DERIVED_AXES, PAIRING_KEYS
-from mcvsim.reporting.labels import check_math
+from mcvsim.reporting.cells.columns import CELL_KEYS, DERIVED_AXES, PAIRING_KEYS
+from mcvsim.reporting.cells.labels import check_math
 
 _KEYS = ("rows", "columns", "labels", "x", "panels", "mcse", "caption", "label")
 

@@ -6,11 +6,11 @@ import pandas as pd
 
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.published import published
-from mcvsim.reporting.columns import PAPER_KEYS
-from mcvsim.reporting.comparison import compare
-from mcvsim.reporting.output import Outputs
-from mcvsim.reporting.results import Results
-from mcvsim.reporting.sections import Section
+from mcvsim.reporting.cells.columns import PAPER_KEYS
+from mcvsim.reporting.measures.results import Results
+from mcvsim.reporting.page.comparison import compare
+from mcvsim.reporting.page.output import Outputs
+from mcvsim.reporting.page.sections import Section
 
 EXAMPLES = "examples.csv"
 

@@ -16,8 +16,8 @@ from mcvsim.analysis.numbers import read_numbers
 from mcvsim.analysis.selection import Selection
 from mcvsim.analysis.tidying.sheet import in_rows, is_blank
 from mcvsim.errors import InputError
-from mcvsim.reporting.comparison import compare
-from mcvsim.reporting.output import Outputs
+from mcvsim.reporting.page.comparison import compare
+from mcvsim.reporting.page.output import Outputs
 from mcvsim.text import listing
 
 _MEASURES = ("percent", "bold", "replications", "rejections", "failures", "mcse", "published", "z", "misprint", "job")

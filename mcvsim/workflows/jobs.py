@@ -89,7 +89,7 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
 @contextlib.contextmanager
 def _painting_workers(n_jobs: int) -> Iterator[Painter]:
     """The workers load matplotlib while this process counts rejections, and draw while it writes the tables."""
-    with preloading(n_jobs, "mcvsim.reporting.sections") as wait:
+    with preloading(n_jobs, "mcvsim.reporting.page.sections") as wait:
 
         def painter(drawings: list[Drawing]) -> Iterable[tuple[str, dict[str, bytes]]]:
             wait()

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.errors import InputError, check_between, unknown
-from mcvsim.reporting.results import fewest_resamples, read_results
+from mcvsim.reporting.measures.results import fewest_resamples, read_results
 from mcvsim.simulation.plan import Plan
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.workflows.jobs import study_job

@@ -15,7 +15,7 @@ from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
 from mcvsim.render.table import Table
-from mcvsim.reporting.sources import Name
+from mcvsim.reporting.cells.sources import Name
 from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.scenario import describe_labels
 from mcvsim.simulation.task import end_run, perform

@@ -8,12 +8,12 @@ from typing import TypeAlias
 from mcvsim.errors import InputError
 from mcvsim.paper.report import paper_comparison, paper_sections
 from mcvsim.render.canvas import Drawing, render
-from mcvsim.reporting import comparison
-from mcvsim.reporting.columns import PAPER_KEYS
-from mcvsim.reporting.output import Outputs, write_page, write_tables
-from mcvsim.reporting.results import Results, read_results
-from mcvsim.reporting.sections import Section, method_colours, study_sections
-from mcvsim.reporting.seeds import seed_notes
+from mcvsim.reporting.cells.columns import PAPER_KEYS
+from mcvsim.reporting.cells.seeds import seed_notes
+from mcvsim.reporting.measures.results import Results, read_results
+from mcvsim.reporting.page import comparison
+from mcvsim.reporting.page.output import Outputs, write_page, write_tables
+from mcvsim.reporting.page.sections import Section, method_colours, study_sections
 from mcvsim.storage.files import write_atomically
 from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST

@@ -14,7 +14,7 @@ from mcvsim.configuration.compose import Composed, compose
 from mcvsim.configuration.overrides import quoted
 from mcvsim.errors import InputError
 from mcvsim.inference.own.arguments import asks_for_summaries
-from mcvsim.reporting.rate_tables import problem_notes
+from mcvsim.reporting.tables.rate_tables import problem_notes
 from mcvsim.simulation.runner import Observer
 from mcvsim.text import one_line
 from mcvsim.workflows.jobs import Callables, run_job, study_job

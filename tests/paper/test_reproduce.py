@@ -6,7 +6,7 @@ import pytest
 
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.published import published
-from mcvsim.reporting import comparison
+from mcvsim.reporting.page import comparison
 from tests.support import within_chance
 
 

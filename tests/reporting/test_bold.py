@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from mcvsim.paper.published import published
-from mcvsim.reporting.bold import band, mark
+from mcvsim.reporting.measures.bold import band, mark
 
 
 def test_the_rule_gives_all_published_marks_but_six():

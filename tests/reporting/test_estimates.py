@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.reporting.performance import Performance
+from mcvsim.reporting.measures.performance import Performance
 from tests.support import SMALL, write
 
 MEASURES = ["bias", "empirical_se", "model_se", "rmse", "coverage", "width"]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mcvsim.reporting import choosing
-from mcvsim.reporting.results import read_results
-from mcvsim.reporting.sections import study_sections
+from mcvsim.reporting.figures import choosing
+from mcvsim.reporting.measures.results import read_results
+from mcvsim.reporting.page.sections import study_sections
 from tests.support import SMALL, write
 
 RUN = ["run", *SMALL, "methods=[asy]", "output=out"]

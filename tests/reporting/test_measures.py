@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from mcvsim.reporting import reader
-from mcvsim.reporting.results import read_results
-from mcvsim.reporting.verdict import verdict
+from mcvsim.reporting.cells import reader
+from mcvsim.reporting.measures.results import read_results
+from mcvsim.reporting.tables.verdict import verdict
 from tests.support import SMALL, chunks
 
 RUN = ["run", *SMALL, "grid.distribution=[t5]", "grid.sizes=[15]", "grid.mcv=[0.3,[0.3,0.5]]", "output=out"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from mcvsim.reporting import sections
+from mcvsim.reporting.page import sections
 from tests.support import SMALL
 
 RUN = ["run", *SMALL, "methods=[asy]", "estimators=[classical]", "grid.d=[1,2,3]", "grid.sizes=[10,15,20,25,30]"]

@@ -7,12 +7,12 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.reporting import levels
-from mcvsim.reporting.ranking import most_powerful
-from mcvsim.reporting.rate_tables import mean_difference
-from mcvsim.reporting.results import read_results
-from mcvsim.reporting.tally import Tally, adjusted_counts, values_to_keep
-from mcvsim.reporting.verdict import verdict
+from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.ranking import most_powerful
+from mcvsim.reporting.measures.results import read_results
+from mcvsim.reporting.measures.tally import Tally, adjusted_counts, values_to_keep
+from mcvsim.reporting.tables.rate_tables import mean_difference
+from mcvsim.reporting.tables.verdict import verdict
 from tests.support import SMALL
 
 

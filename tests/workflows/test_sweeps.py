@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from mcvsim.reporting.results import read_results
-from mcvsim.reporting.verdict import verdict
+from mcvsim.reporting.measures.results import read_results
+from mcvsim.reporting.tables.verdict import verdict
 from mcvsim.workflows.report import result_folders
 from tests.support import SMALL, percents, write, write_method
 

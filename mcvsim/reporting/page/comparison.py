@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from mcvsim.render.canvas import BAND, Drawing, Palette, legend, palette, panels
 from mcvsim.render.table import Table
-from mcvsim.reporting.output import Outputs
-from mcvsim.reporting.sections import Section
+from mcvsim.reporting.page.output import Outputs
+from mcvsim.reporting.page.sections import Section
 from mcvsim.storage.files import csv_text
 from mcvsim.text import plural
 

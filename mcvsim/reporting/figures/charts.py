@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mcvsim.render.canvas import BAND, REFERENCE, Palette, Remark, figure_text, legend, line_style, panels, short
-from mcvsim.reporting import levels
-from mcvsim.reporting.layout import combinations_of, describe, ordered
-from mcvsim.reporting.results import View
+from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.tables.layout import combinations_of, describe, ordered
 
 _Z = 1.96
 _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))

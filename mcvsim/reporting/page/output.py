@@ -11,9 +11,9 @@ import jinja2
 from markupsafe import Markup
 
 from mcvsim.render.latex import latex_file
-from mcvsim.reporting.description import subtitle
-from mcvsim.reporting.results import Results
-from mcvsim.reporting.sections import Section
+from mcvsim.reporting.measures.results import Results
+from mcvsim.reporting.page.description import subtitle
+from mcvsim.reporting.page.sections import Section
 from mcvsim.storage.files import FileInUse, csv_text, write_atomically
 from mcvsim.text import for_html
 
@@ -112,7 +112,7 @@ def write_page(
             outputs.write(f"figures/{name}.{suffix}", content)
 
     def resource(name: str) -> str:
-        return files("mcvsim.reporting").joinpath(name).read_text(encoding="utf-8")
+        return files("mcvsim.reporting.page").joinpath(name).read_text(encoding="utf-8")
 
     environment = jinja2.Environment(autoescape=True)
     environment.filters["text"] = lambda text: Markup(for_html(text))

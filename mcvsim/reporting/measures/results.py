@@ -9,12 +9,13 @@ import pandas as pd
 
 from mcvsim.choices import INTERVAL_VERSIONS
 from mcvsim.errors import InputError
-from mcvsim.reporting import columns, levels
-from mcvsim.reporting.labels import NOT_APPLICABLE
-from mcvsim.reporting.performance import Estimates
-from mcvsim.reporting.rates import Rates
-from mcvsim.reporting.seeds import pooled
-from mcvsim.reporting.sources import Source, sources_of
+from mcvsim.reporting.cells import columns
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE
+from mcvsim.reporting.cells.seeds import pooled
+from mcvsim.reporting.cells.sources import Source, sources_of
+from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.performance import Estimates
+from mcvsim.reporting.measures.rates import Rates
 from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
 
 

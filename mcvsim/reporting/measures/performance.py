@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.reporting.columns import INCOMPLETE, INTERVALS
-from mcvsim.reporting.keys import shown_keys, stored_keys
-from mcvsim.reporting.labels import label_of
-from mcvsim.reporting.reader import SeriesReader
-from mcvsim.reporting.sources import Source
-from mcvsim.reporting.tally import rate
+from mcvsim.reporting.cells.columns import INCOMPLETE, INTERVALS
+from mcvsim.reporting.cells.keys import shown_keys, stored_keys
+from mcvsim.reporting.cells.labels import label_of
+from mcvsim.reporting.cells.reader import SeriesReader
+from mcvsim.reporting.cells.sources import Source
+from mcvsim.reporting.measures.tally import rate
 
 
 class _Moments:

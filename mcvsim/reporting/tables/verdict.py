@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mcvsim.render.table import Table
-from mcvsim.reporting import levels
-from mcvsim.reporting.ranking import RANKING_RULE, most_powerful
-from mcvsim.reporting.results import Results
+from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.ranking import RANKING_RULE, most_powerful
+from mcvsim.reporting.measures.results import Results
 from mcvsim.text import listing
 
 _WORDINGS = {

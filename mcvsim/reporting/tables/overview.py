@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from mcvsim.render.table import Entry, Table
-from mcvsim.reporting.labels import heading_of
-from mcvsim.reporting.layout import describe, fixed_keys, needed, varying
-from mcvsim.reporting.results import View
+from mcvsim.reporting.cells.labels import heading_of
+from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.tables.layout import describe, fixed_keys, needed, varying
 from mcvsim.text import one_line
 
 _WORST = 8

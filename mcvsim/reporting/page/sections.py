@@ -7,13 +7,13 @@ import pandas as pd
 from mcvsim.digests import digest
 from mcvsim.render.canvas import Drawing, Palette, palette
 from mcvsim.render.table import Table
-from mcvsim.reporting import estimate_tables, overview, rate_tables
-from mcvsim.reporting.columns import ESTIMATE_MEASURES
-from mcvsim.reporting.description import components_table, description
-from mcvsim.reporting.estimate_figures import estimate_drawings
-from mcvsim.reporting.figures import rate_drawings
-from mcvsim.reporting.results import Results, View
-from mcvsim.reporting.verdict import verdict
+from mcvsim.reporting.cells.columns import ESTIMATE_MEASURES
+from mcvsim.reporting.figures.estimate_figures import estimate_drawings
+from mcvsim.reporting.figures.rate_figures import rate_drawings
+from mcvsim.reporting.measures.results import Results, View
+from mcvsim.reporting.page.description import components_table, description
+from mcvsim.reporting.tables import estimate_tables, overview, rate_tables
+from mcvsim.reporting.tables.verdict import verdict
 from mcvsim.storage.files import file_stem
 
 LONGEST_TABLE = 120  # rows; a longer one goes only to its files, and an overview stands in for it

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from mcvsim.render.table import Entry, Table
-from mcvsim.reporting.labels import NOT_APPLICABLE, heading_of
-from mcvsim.reporting.results import View
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
+from mcvsim.reporting.measures.results import View
 
 _UNREMARKABLE = {"scale": "1", "covariance": "identity", "variant": "vn", "hypothesis": "group", "mean": "diagonal"}
 # In the order in which they are added, after a scenario's keys, when a layout leaves cells on top of each other.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from mcvsim.reporting.columns import SCENARIO_KEYS
+from mcvsim.reporting.cells.columns import SCENARIO_KEYS
 
 _BRADLEY_HALF_WIDTH = {"bradley": 0.5, "bradley_stringent": 0.1}
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from mcvsim.choices import ESTIMATE_FIELDS
-from mcvsim.reporting.sources import Source
+from mcvsim.reporting.cells.sources import Source
 from mcvsim.storage.chunks import list_chunks, seconds_of
 
 _WINDOW = 20_000

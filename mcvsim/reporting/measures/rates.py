@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.reporting import bold
-from mcvsim.reporting.keys import shown_keys, stored_keys
-from mcvsim.reporting.labels import label_of
-from mcvsim.reporting.reader import SeriesReader
-from mcvsim.reporting.sources import Source
-from mcvsim.reporting.tally import Tally, adjusted_counts, paired_difference, rate, values_to_keep
+from mcvsim.reporting.cells.keys import shown_keys, stored_keys
+from mcvsim.reporting.cells.labels import label_of
+from mcvsim.reporting.cells.reader import SeriesReader
+from mcvsim.reporting.cells.sources import Source
+from mcvsim.reporting.measures import bold
+from mcvsim.reporting.measures.tally import Tally, adjusted_counts, paired_difference, rate, values_to_keep
 
 Place = tuple[int, int, int]  # of a cell in its case: the source, the hypothesis and the source's parameter
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from mcvsim.digests import digest
-from mcvsim.reporting.labels import label_of
-from mcvsim.reporting.sources import SCENARIO_KINDS, Source
+from mcvsim.reporting.cells.labels import label_of
+from mcvsim.reporting.cells.sources import SCENARIO_KINDS, Source
 
 _NOT_THE_DESIGN = ("seed", "reading of the mean")
 

@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, panels
-from mcvsim.reporting.charts import Measure
-from mcvsim.reporting.choosing import drawings
-from mcvsim.reporting.columns import INTERVALS
-from mcvsim.reporting.estimate_tables import of_first_parameter
-from mcvsim.reporting.layout import combinations_of, describe, fixed_keys, needed, varying
-from mcvsim.reporting.performance import Estimates
-from mcvsim.reporting.results import View
+from mcvsim.reporting.cells.columns import INTERVALS
+from mcvsim.reporting.figures.charts import Measure
+from mcvsim.reporting.figures.choosing import drawings
+from mcvsim.reporting.measures.performance import Estimates
+from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.tables.estimate_tables import of_first_parameter
+from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, varying
 from mcvsim.text import listing
 
 _ZIP_REPLICATIONS, _ZIP_ESTIMATORS = 500, 4

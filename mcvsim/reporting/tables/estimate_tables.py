@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.table import Entry, Table
-from mcvsim.reporting.columns import INCOMPLETE, INTERVALS
-from mcvsim.reporting.layout import arrange
-from mcvsim.reporting.rate_tables import as_float, problem_notes, replication_count, with_problems
-from mcvsim.reporting.results import View
+from mcvsim.reporting.cells.columns import INCOMPLETE, INTERVALS
+from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.tables.layout import arrange
+from mcvsim.reporting.tables.rate_tables import as_float, problem_notes, replication_count, with_problems
 
 MEASURE_NAMES = {
     "bias": "bias",

@@ -10,11 +10,11 @@ import pandas as pd
 
 from mcvsim.choices import PARAMETERS
 from mcvsim.render.canvas import Drawing, Palette
-from mcvsim.reporting.charts import Curves, Measure, curve_figure, dot_figure
-from mcvsim.reporting.columns import SCENARIO_KEYS
-from mcvsim.reporting.labels import heading_of
-from mcvsim.reporting.layout import combinations_of, fixed_keys, needed, varying
-from mcvsim.reporting.results import View
+from mcvsim.reporting.cells.columns import SCENARIO_KEYS
+from mcvsim.reporting.cells.labels import heading_of
+from mcvsim.reporting.figures.charts import Curves, Measure, curve_figure, dot_figure
+from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.tables.layout import combinations_of, fixed_keys, needed, varying
 
 _MOST_PANELS, _MOST_PANELS_ON_REQUEST, _MOST_ROWS = 16, 48, 40
 _BARS = "Bars are 95% intervals for the Monte Carlo error."

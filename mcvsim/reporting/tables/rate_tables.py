@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.table import Entry, Table
-from mcvsim.reporting.columns import INCOMPLETE
-from mcvsim.reporting.labels import marked_up
-from mcvsim.reporting.layout import arrange
-from mcvsim.reporting.results import Results, View
+from mcvsim.reporting.cells.columns import INCOMPLETE
+from mcvsim.reporting.cells.labels import marked_up
+from mcvsim.reporting.measures.results import Results, View
+from mcvsim.reporting.tables.layout import arrange
 from mcvsim.text import plural
 
 _BANDS = {

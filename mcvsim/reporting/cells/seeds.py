@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import accumulate
 
-from mcvsim.reporting.sources import Source
+from mcvsim.reporting.cells.sources import Source
 from mcvsim.text import listing, plural
 
 

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 
 from mcvsim.choices import PARAMETERS
 from mcvsim.render.canvas import BAND, REFERENCE, Drawing, Palette, figure_text, legend, panels, short
-from mcvsim.reporting import levels
-from mcvsim.reporting.charts import Measure, is_liberal, level_remarks
-from mcvsim.reporting.choosing import drawings, with_ratios
-from mcvsim.reporting.labels import heading_of
-from mcvsim.reporting.layout import combinations_of, needed, ordered
-from mcvsim.reporting.results import View
-from mcvsim.reporting.tally import CALIBRATION_LEVELS
+from mcvsim.reporting.cells.labels import heading_of
+from mcvsim.reporting.figures.charts import Measure, is_liberal, level_remarks
+from mcvsim.reporting.figures.choosing import drawings, with_ratios
+from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.measures.tally import CALIBRATION_LEVELS
+from mcvsim.reporting.tables.layout import combinations_of, needed, ordered
 
 _NESTED_LOOPS = range(13, 401)  # the numbers of scenarios for which such a plot is useful and legible
 _MOST_THIN_LINES = 100

@@ -1,0 +1,1 @@
+"""From stored p-values and estimates to rates, errors, levels and rankings."""

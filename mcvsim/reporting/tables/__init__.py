@@ -1,0 +1,1 @@
+"""The measures arranged in tables, and the verdict."""

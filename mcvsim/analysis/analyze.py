@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from mcvsim.analysis.compute import analyze_groups
 from mcvsim.analysis.grouping import group_rows
-from mcvsim.analysis.layouts import observations_of
-from mcvsim.analysis.loading import tidied
 from mcvsim.analysis.of_each import analyze_each
 from mcvsim.analysis.of_summaries import analyze_summaries
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.tidying.sheet import Sheet
 from mcvsim.choices import DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, PARAMETERS
+from mcvsim.data.layouts import observations_of
+from mcvsim.data.loading import tidied
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import Sheet
 from mcvsim.errors import InputError, McvWarning
 from mcvsim.inference.resampling import Seed
 

@@ -14,13 +14,13 @@ from mcvsim.analysis.bulk import bulk_records
 from mcvsim.analysis.cautions import cautions
 from mcvsim.analysis.conclusions import conclusion
 from mcvsim.analysis.grouping import GroupedData, with_context
-from mcvsim.analysis.names import find_column
 from mcvsim.analysis.printing import Wording
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import GROUP_COLUMNS, POSTHOC_COLUMNS, TEST_COLUMNS, Analysis
 from mcvsim.choices import DEFAULT_DATA_METHODS
 from mcvsim.compiled.indices import spawn
 from mcvsim.components.catalogue import Catalogue
+from mcvsim.data.names import find_column
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics

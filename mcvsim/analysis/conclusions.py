@@ -3,8 +3,8 @@
 from typing import Any
 
 from mcvsim.analysis.grouping import GroupedData
-from mcvsim.analysis.layouts import WIDE_RESPONSE
 from mcvsim.analysis.request import Request
+from mcvsim.data.layouts import WIDE_RESPONSE
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.text import listing, p_equals
 

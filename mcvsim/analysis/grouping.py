@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from mcvsim.analysis.layouts import Observations
-from mcvsim.analysis.names import find_column
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.subjects import check_once_per_cell, complete_subjects, subject_hint, within_factors
-from mcvsim.analysis.suspicions import suspicions
+from mcvsim.data.layouts import Observations
+from mcvsim.data.names import find_column
+from mcvsim.data.selection import Selection
+from mcvsim.data.subjects import check_once_per_cell, complete_subjects, subject_hint, within_factors
+from mcvsim.data.suspicions import suspicions
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis, effects, factor_terms, term_name
 from mcvsim.inference.pooling import aligning_signs

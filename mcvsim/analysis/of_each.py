@@ -8,12 +8,12 @@ from mcvsim import about
 from mcvsim.analysis.compute import analyze_groups
 from mcvsim.analysis.grouping import group_rows, with_context
 from mcvsim.analysis.holm import holm
-from mcvsim.analysis.layouts import Observations
 from mcvsim.analysis.printing import frame_table
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
-from mcvsim.analysis.selection import Selection
 from mcvsim.components.catalogue import Catalogue
+from mcvsim.data.layouts import Observations
+from mcvsim.data.selection import Selection
 from mcvsim.errors import InputError
 from mcvsim.render.table import Table
 from mcvsim.text import listing, plural

@@ -9,11 +9,11 @@ import pandas as pd
 from mcvsim import about
 from mcvsim.analysis import normal_theory
 from mcvsim.analysis.compute import stream_of
-from mcvsim.analysis.layouts import Observations
 from mcvsim.analysis.printing import frame_table
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import GROUP_COLUMNS, POSTHOC_COLUMNS, TEST_COLUMNS, Analysis
-from mcvsim.analysis.summaries import sizes_and_cvs
+from mcvsim.data.layouts import Observations
+from mcvsim.data.summaries import sizes_and_cvs
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals import normal_limit
 from mcvsim.inference.resampling import seeds_from

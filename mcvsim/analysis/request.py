@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from mcvsim.about import data_methods
-from mcvsim.analysis.selection import listed
 from mcvsim.choices import ALTERNATIVES, DEFAULT_RESAMPLES, INTERVALS, PARAMETERS, VARIANTS
+from mcvsim.data.selection import listed
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
 from mcvsim.limits import MAX_RESAMPLES

@@ -156,10 +156,10 @@ def main(arguments: list[str]) -> None:
             "--plot draws the groups of one test on observations, so it goes with neither --each nor --summary."
         )
     from mcvsim.analysis.analyze import analyze_sheets
-    from mcvsim.analysis.loading import load_file
     from mcvsim.analysis.request import Request
     from mcvsim.analysis.result import formatted
-    from mcvsim.analysis.selection import Selection
+    from mcvsim.data.loading import load_file
+    from mcvsim.data.selection import Selection
 
     request = Request(
         methods=options.method,

@@ -61,9 +61,9 @@ def _as_keys(message: str) -> str:
 
 def _pilot(path: Path, keys: dict[str, Any]) -> Pilot:
     from mcvsim.analysis.grouping import group_rows
-    from mcvsim.analysis.layouts import observations_of
-    from mcvsim.analysis.loading import load_file
-    from mcvsim.analysis.selection import Selection
+    from mcvsim.data.layouts import observations_of
+    from mcvsim.data.loading import load_file
+    from mcvsim.data.selection import Selection
 
     sheets, selection = load_file(path, Selection(**keys))
     data = group_rows(observations_of(sheets, selection), selection, hints=False)

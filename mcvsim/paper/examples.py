@@ -7,8 +7,8 @@ import pandas as pd
 from mcvsim.analysis.analyze import analyze_sheets
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.tidying.sheet import Sheet
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import Sheet
 from mcvsim.paper import parkinsons
 from mcvsim.render.table import Table
 from mcvsim.storage.manifest import StoredStudy

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.loading import load_file
-from mcvsim.analysis.numbers import read_numbers
-from mcvsim.analysis.selection import Selection
+from mcvsim.data.loading import load_file
+from mcvsim.data.numbers import read_numbers
+from mcvsim.data.selection import Selection
 from mcvsim.errors import InputError, RunError
 from mcvsim.storage.files import write_atomically
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.loading import load_tables
-from mcvsim.analysis.names import Header, as_name, folded
-from mcvsim.analysis.numbers import read_numbers
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.tidying.sheet import in_rows, is_blank
+from mcvsim.data.loading import load_tables
+from mcvsim.data.names import Header, as_name, folded
+from mcvsim.data.numbers import read_numbers
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import in_rows, is_blank
 from mcvsim.errors import InputError
 from mcvsim.reporting.page.comparison import compare
 from mcvsim.reporting.page.output import Outputs

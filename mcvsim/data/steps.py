@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.names import folded, tidy
-from mcvsim.analysis.numbers import is_absent, is_measurement
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.tidying.sheet import Sheet, in_rows, is_blank
-from mcvsim.analysis.tidying.summary_rows import drop_summary_rows, drop_total_of_groups
+from mcvsim.data.names import folded, tidy
+from mcvsim.data.numbers import is_absent, is_measurement
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import Sheet, in_rows, is_blank
+from mcvsim.data.summary_rows import drop_summary_rows, drop_total_of_groups
 from mcvsim.errors import InputError
 from mcvsim.text import plural
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from mcvsim.analysis.names import folded
-from mcvsim.analysis.reading.cells import Cells, Merge
+from mcvsim.data.formats.cells import Cells, Merge
+from mcvsim.data.names import folded
 from mcvsim.errors import InputError, unknown
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.names import folded, tidy
-from mcvsim.analysis.numbers import is_absent, readings
+from mcvsim.data.names import folded, tidy
+from mcvsim.data.numbers import is_absent, readings
 from mcvsim.errors import InputError, unknown
 
 _ORDERINGS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}

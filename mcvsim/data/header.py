@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mcvsim.analysis.names import Header, as_name, folded, is_pattern, tidy
-from mcvsim.analysis.numbers import readings
-from mcvsim.analysis.reading.cells import Cells, Rows
-from mcvsim.analysis.tidying.sheet import Sheet, is_blank
+from mcvsim.data.formats.cells import Cells, Rows
+from mcvsim.data.names import Header, as_name, folded, is_pattern, tidy
+from mcvsim.data.numbers import readings
+from mcvsim.data.sheet import Sheet, is_blank
 from mcvsim.errors import InputError
 from mcvsim.text import plural
 

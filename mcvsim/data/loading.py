@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from mcvsim.analysis.names import Header, is_pattern
-from mcvsim.analysis.reading.cells import Cells
-from mcvsim.analysis.reading.files import read_file
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.summaries import summary_columns
-from mcvsim.analysis.tidying.header import cut_out, find_header
-from mcvsim.analysis.tidying.sheet import Sheet
-from mcvsim.analysis.tidying.steps import STEPS
+from mcvsim.data.formats.cells import Cells
+from mcvsim.data.formats.files import read_file
+from mcvsim.data.header import cut_out, find_header
+from mcvsim.data.names import Header, is_pattern
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import Sheet
+from mcvsim.data.steps import STEPS
+from mcvsim.data.summaries import summary_columns
 from mcvsim.errors import InputError
 from mcvsim.text import listing
 

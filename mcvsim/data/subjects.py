@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.layouts import Observations
-from mcvsim.analysis.names import tidy
+from mcvsim.data.layouts import Observations
+from mcvsim.data.names import tidy
 from mcvsim.errors import InputError
 from mcvsim.text import listing, plural
 

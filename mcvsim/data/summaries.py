@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mcvsim.analysis.layouts import Observations
-from mcvsim.analysis.names import folded, tidy
+from mcvsim.data.layouts import Observations
+from mcvsim.data.names import folded, tidy
 from mcvsim.errors import InputError
 from mcvsim.text import listing
 

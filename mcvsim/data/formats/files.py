@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from mcvsim.analysis.reading import packages
-from mcvsim.analysis.reading.cells import Cells, Rows
-from mcvsim.analysis.reading.decoding import decode_text
-from mcvsim.analysis.reading.text import text_cells
-from mcvsim.analysis.reading.workbook import workbook_cells
-from mcvsim.analysis.selection import Selection
+from mcvsim.data.formats import packages
+from mcvsim.data.formats.cells import Cells, Rows
+from mcvsim.data.formats.decoding import decode_text
+from mcvsim.data.formats.text import text_cells
+from mcvsim.data.formats.workbook import workbook_cells
+from mcvsim.data.selection import Selection
 from mcvsim.errors import InputError
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from mcvsim.analysis.reading.cells import Cells, Rows
+from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.errors import InputError
 
 _DELIMITERS = (",", ";", "\t", "|", " ")

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.names import tidy
-from mcvsim.analysis.reading.cells import Labelled
+from mcvsim.data.formats.cells import Labelled
+from mcvsim.data.names import tidy
 from mcvsim.errors import InputError
 from mcvsim.text import plural
 

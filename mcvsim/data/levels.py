@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.names import tidy
-from mcvsim.analysis.numbers import MISSING_LEVELS, readings
-from mcvsim.analysis.reading.cells import Labelled
+from mcvsim.data.formats.cells import Labelled
+from mcvsim.data.names import tidy
+from mcvsim.data.numbers import MISSING_LEVELS, readings
 
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)*")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcvsim.analysis.layouts import Observations
-from mcvsim.analysis.tidying.sheet import in_rows
+from mcvsim.data.layouts import Observations
+from mcvsim.data.sheet import in_rows
 from mcvsim.text import listing
 
 _AS_MEASURED = "A CV depends on where zero lies, so use the values as they were measured."

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.levels import lone_level, read_levels
-from mcvsim.analysis.names import tidy
-from mcvsim.analysis.numbers import read_numbers
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.tidying.sheet import Sheet, is_blank
+from mcvsim.data.levels import lone_level, read_levels
+from mcvsim.data.names import tidy
+from mcvsim.data.numbers import read_numbers
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import Sheet, is_blank
 from mcvsim.errors import InputError
 
 WIDE_RESPONSE = "the values"

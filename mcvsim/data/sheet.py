@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.names import Header
+from mcvsim.data.names import Header
 from mcvsim.text import listing
 
 

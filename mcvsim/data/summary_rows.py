@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.names import folded, tidy
-from mcvsim.analysis.numbers import is_absent, readings
-from mcvsim.analysis.selection import Selection
-from mcvsim.analysis.tidying.sheet import Sheet, in_rows, is_blank
+from mcvsim.data.names import folded, tidy
+from mcvsim.data.numbers import is_absent, readings
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import Sheet, in_rows, is_blank
 from mcvsim.text import listing
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcvsim.analysis.reading.cells import Labelled
+from mcvsim.data.formats.cells import Labelled
 from mcvsim.errors import InputError
 
 _PROGRAMS = {"sav": "an SPSS", "por": "an SPSS", "dta": "a Stata", "xport": "a SAS", "sas7bdat": "a SAS"}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from mcvsim.analysis.tidying.conditions import Condition, parse_conditions
+from mcvsim.data.conditions import Condition, parse_conditions
 from mcvsim.errors import InputError, check_choice, check_switch
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from mcvsim.analysis.names import folded
+from mcvsim.data.names import folded
 from mcvsim.errors import InputError
 from mcvsim.text import evident_encoding, likely_code_pages
 

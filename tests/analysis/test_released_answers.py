@@ -21,4 +21,5 @@ def test_an_answer_stays(cli, released):
             assert list(record)[: len(keys)] == keys
             expected = dict(zip(keys, row, strict=True))
             assert bool(record.pop("caveat", "")) == bool(expected.pop("caveat", ""))
-            assert {key: record[key] for key in expected} == pytest.approx(expected, rel=1e-7)
+            for key, value in expected.items():
+                assert record[key] == (pytest.approx(value, rel=1e-7) if isinstance(value, float) else value), key

@@ -19,6 +19,8 @@ class About:
     caveat: str = ""  # when not to believe it, as the end of a sentence that starts with its name
     posthoc: str = ""  # the method whose estimates and resamples give its post hoc comparisons
     fallback: str = ""  # the method that stands in where it is undefined
+    normal: bool = False  # it assumes one normal variable, and so needs only each group's n and CV
+    bulk: bool = False  # it compares the bulk of the groups, which is another question
 
 
 @cache
@@ -54,6 +56,14 @@ def data_methods() -> list[str]:
     """Those that `mcvsim test` offers, the most trusted first."""
     ranks = {name: about.trust for name, about in methods().items() if about.trust is not None}
     return sorted(ranks, key=ranks.__getitem__)
+
+
+def first_choice() -> str:
+    return data_methods()[0]
+
+
+def having(fact: str) -> list[str]:
+    return [name for name in data_methods() if getattr(methods()[name], fact)]
 
 
 def most_trusted(names: Iterable[str]) -> str:

@@ -32,7 +32,7 @@ SIGNATURES = {
     "nested=None contrasts=None alternative='two-sided' posthoc=None control=None confidence=0.95 model='normal' "
     "n_resamples=9999 rng=None interval='jackknife' posthoc_factor=None details=False groups=() "
     "paired=False subject=None summary=None cv_unit=None each=False where=() missing=None "
-    "fill_down=False skip_rows=() keep_rows=()",
+    "fill_down=False skip_rows=() keep_rows=() decimal=None",
     "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None "
     "estimators=None",
     "resampling_test": "groups statistic * scheme='permutation' rescale=True vectorized=False n_resamples=9999 "

@@ -1,1 +1,1 @@
-"""A user's data: from a file to groups, and from groups to a table of tests."""
+"""From groups of observations to an answer: estimates, tests, cautions and their wording."""

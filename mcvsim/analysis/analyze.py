@@ -7,28 +7,15 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mcvsim.analysis.compute import analyze_groups
-from mcvsim.analysis.grouping import group_rows
-from mcvsim.analysis.of_each import analyze_each
-from mcvsim.analysis.of_summaries import analyze_summaries
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
+from mcvsim.analysis.steps import analysis_of
 from mcvsim.choices import DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, PARAMETERS
-from mcvsim.data.layouts import observations_of
-from mcvsim.data.loading import tidied
+from mcvsim.data.findings import as_argument, speaking, texts
+from mcvsim.data.loading import sheets_of_frames
 from mcvsim.data.selection import Selection
-from mcvsim.data.sheet import Sheet
-from mcvsim.errors import InputError, McvWarning
+from mcvsim.errors import McvWarning
 from mcvsim.inference.resampling import Seed
-
-
-def analyze_sheets(sheets: list[Sheet], selection: Selection, request: Request) -> Analysis:
-    found = observations_of(sheets, selection)
-    if selection.summary is not None:
-        return analyze_summaries(found, selection.cv_unit, request)
-    if selection.each:
-        return analyze_each(found, selection, request)
-    return analyze_groups(group_rows(found, selection), request)
 
 
 def analyze(
@@ -58,23 +45,24 @@ def analyze(
     cv_unit: str | None = None,
     each: bool = False,
     where: str | Sequence[str] | Mapping[Hashable, Any] = (),
-    missing: Sequence[Any] | None = None,
+    missing: Sequence[Any] | Mapping[Hashable, Any] | None = None,
     fill_down: bool = False,
     skip_rows: Sequence[Hashable] = (),
     keep_rows: Sequence[Hashable] = (),
+    decimal: str | None = None,
 ) -> Analysis:
     """Test whether the groups in a data frame differ in their (multivariate) coefficient of variation.
 
-    This is `mcvsim test`. A flag that a message names, such as ``--fill-down``, is the argument ``fill_down`` here.
+    This is `mcvsim test`.
 
     Parameters
     ----------
-    frame : pandas.DataFrame or dict of them
-        The data, or a frame for each group by its name. Rows with missing values are dropped, with a warning.
+    frame : pandas, polars or Arrow table, or dict of them
+        The data, or a table for each group by its name. Rows with missing values are dropped, with a warning.
     responses : str or list
         The columns of the measured variables. Several make one joint MCV, unless `each` is set.
     factors : str or list
-        The columns that form the groups. They are crossed, and all effects are tested.
+        The columns, or named levels of the index, that form the groups. They are crossed, and all effects are tested.
     methods : list of str
         Names of tests. By default paired data and `each` get only per_jackknife, and summaries mslr and feltz_miller.
     variants : list of {"vn", "vv", "rr", "az"}
@@ -104,7 +92,7 @@ def analyze(
     posthoc_factor : optional
         Compare the levels of this factor instead of all cells.
     details : bool
-        Print both parameters, all post hoc methods and the test statistics.
+        Print all tests, both parameters, all post hoc methods and the test statistics.
     groups : list
         Instead of `responses`: columns that each hold one group. They may differ in length.
     paired : bool
@@ -112,19 +100,22 @@ def analyze(
     subject : optional
         The column that names the subjects of repeated measures.
     summary : list, optional
-        Instead of `responses`: the columns of n, mean and SD, or of n and the CV, with one row for each group.
+        Instead of `responses`: the columns of n, mean and SD (or SEM, variance or CV), or of n and CV, with one row
+        for each group.
     cv_unit : {"percent", "fraction"}, optional
         Of the CVs in `summary`.
     each : bool
         Test each response by itself, and adjust the p-values by Holm's method.
     where : str, list of str or dict
         Use only the rows with these values, as "dose>=5" or {"site": ["east", "west"]}.
-    missing : list, optional
-        Codes for missing values, such as -999.
+    missing : list or dict, optional
+        Codes for missing values, such as -999; or {column: codes} for those of one column.
     fill_down : bool
         An empty label means the one above it.
     skip_rows, keep_rows : list
         Rows, by the frame's index, to leave out; and rows to keep although they look like summaries.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers that are held as text.
 
     Returns
     -------
@@ -148,47 +139,21 @@ def analyze(
     >>> result.conclusions[0].split(" (")[0]
     'The CV differs between the columns A and B: it is greater in B'
     """
-    frames = frame if isinstance(frame, Mapping) else {"": frame}
-    if not frames or not all(isinstance(one, pd.DataFrame) for one in frames.values()):
-        raise InputError(
-            f"frame must be a pandas DataFrame or a dict of them, not {type(frame).__name__}. For arrays use wald_test."
-        )
-    if not isinstance(nested, Mapping | None):
-        raise InputError("nested must be a dict {inner factor: outer factor}.")
-    request = Request(
-        methods=None if methods is DEFAULT_DATA_METHODS else methods,
-        variants=variants,
-        parameters=parameters,
-        contrasts=contrasts,
-        alternative=alternative,
-        posthoc=posthoc,
-        control=control,
-        confidence=confidence,
-        model=model,
-        resamples=None if n_resamples is DEFAULT_RESAMPLES else n_resamples,
-        rng=rng,
-        interval=interval,
-        posthoc_factor=posthoc_factor,
-        details=details,
-    )
-    selection = Selection(
-        response=responses,
-        factor=factors,
-        nested=nested or {},
-        groups=groups,
-        sheets=[] if isinstance(frame, Mapping) else None,
-        summary=summary,
-        cv_unit=cv_unit,
-        subject=subject,
-        paired=paired,
-        each=each,
-        where=where,
-        missing=missing,
-        fill_down=fill_down,
-        skip_rows=skip_rows,
-        keep_rows=keep_rows,
-    )
-    analysis = analyze_sheets(*tidied([Sheet(one, str(name)) for name, one in frames.items()], selection), request)
-    for message in analysis.warnings:
+    with speaking(as_argument):
+        request = Request(
+            methods=None if methods is DEFAULT_DATA_METHODS else methods,
+            resamples=None if n_resamples is DEFAULT_RESAMPLES else n_resamples,
+            variants=variants, parameters=parameters, contrasts=contrasts, alternative=alternative, posthoc=posthoc,
+            control=control, confidence=confidence, model=model, rng=rng, interval=interval,
+            posthoc_factor=posthoc_factor, details=details, dialect=as_argument,
+        )  # fmt: skip
+        selection = Selection(
+            response=responses, factor=factors, nested={} if nested is None else nested, groups=groups,
+            sheets=[] if isinstance(frame, Mapping) else None, summary=summary, cv_unit=cv_unit, subject=subject,
+            paired=paired, each=each, where=where, missing=missing, fill_down=fill_down, skip_rows=skip_rows,
+            keep_rows=keep_rows, decimal=decimal,
+        )  # fmt: skip
+        analysis = analysis_of(sheets_of_frames(frame, selection), selection, request)
+    for message in texts(filter(analysis._report.request.is_borne_on_by, analysis.findings), "warning", as_argument):
         warnings.warn(message, McvWarning, stacklevel=2)
     return analysis

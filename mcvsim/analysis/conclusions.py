@@ -1,63 +1,112 @@
 """The answer in words: one sentence for each effect."""
 
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
-from mcvsim.analysis.grouping import GroupedData
-from mcvsim.analysis.request import Request
-from mcvsim.data.layouts import WIDE_RESPONSE
+from mcvsim import about
+from mcvsim.analysis.design import GroupedData
+from mcvsim.analysis.examination import Examination
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.text import listing, p_equals
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A sentence without its full stop. Claims with one `question` agree if they have one `verdict`."""
+
+    sentence: str
+    question: tuple[str, ...] = ()
+    verdict: Hashable = None
+    evidence: str = ""
+    afterword: str = ""
+
+    def worded(self, readings: list[tuple[str, list["Claim"]]]) -> str:
+        """`readings` are other ways to read the data, each with its claims."""
+        others = [
+            f"{reading} ({other.evidence})"
+            for reading, claims in readings
+            for other in claims
+            if other.question == self.question and other.verdict != self.verdict
+        ]
+        return f"{self.sentence}{f'; but the answer changes {listing(others)}' if others else ''}.{self.afterword}"
 
 
 def quantity(data: GroupedData, parameter: str, variant: str = "") -> str:
     """What is compared, such as "CV of weight"."""
     name = data.measure if parameter == "C" else "standardized mean B" + (" = |mean|/SD" if data.samples.d == 1 else "")
     joint = "joint " if len(data.responses) > 1 else ""
-    of = "" if data.responses == [WIDE_RESPONSE] else f" of {listing(data.responses)}"
+    of = f" of {listing(data.responses)}" if data.responses else ""
     return f"{joint}{name}{f' ({variant})' if variant else ''}{of}"
 
 
-def conclusion(
-    data: GroupedData, hypothesis: Hypothesis, test: dict[str, Any], request: Request, method: str, greater: int | None
-) -> str:
-    """`test` is a record of the tests. `greater` is the one of two groups with the greater value, if that is known."""
+def claims_of(found: Examination) -> Iterator[Claim]:
+    request = found.request
+    if found.is_invalid:
+        yield Claim(f"No conclusion can be drawn: {request.lead} is invalid for these data")
+        return
+    # A test of the bulk answers another question, so it has sentences of its own.
+    for method in dict.fromkeys([request.lead, *(name for name in about.having("bulk") if name in request.computed)]):
+        for test in found.answers(method).to_dict("records"):
+            yield _conclusion(found, test)
+    if found.control is not None:
+        yield Claim(f"The post hoc comparisons take {found.control} as the control", ("control",))
+
+
+def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
+    data, request, hypothesis = found.data, found.request, found.hypotheses[test["effect"]]
+    method = found.stand_ins.get((test["method"], test["variant"]), test["method"])
+    facts, is_found = about.methods()[method], test["pvalue"] <= request.alpha
     named = len(request.variants) > 1 or (test["variant"] != "vn" and data.samples.d > 1)
     subject = quantity(data, test["parameter"], test["variant"] if named else "")
-    subject += " in the bulk of the rows" if method == "per_robust" else ""
-    claim = _claim(data, hypothesis, subject, request.alternative)
-    manner = [
-        method,
-        *(["paired"] if data.within else []),
-        *(["one-sided"] if request.alternative != "two-sided" else []),
-    ]
-    evidence = f"{', '.join(manner)}: {p_equals(test['pvalue'])}"
-    if test["pvalue"] > request.alpha:
-        sentence = f"The data do not show that {claim} ({evidence})."
-    elif greater is not None and request.alternative == "two-sided" and hypothesis.terms:
-        sentence = f"T{claim[1:]}: it is greater in {data.samples.name(greater)} ({evidence})."
-    else:
-        sentence = f"T{claim[1:]} ({evidence})."
-    if abs(test["pvalue"] - request.alpha) < 2 * test["mcse"]:
-        sentence += f" This is so near {request.alpha:g} that another seed could decide otherwise."
-    return sentence
+    claim = _claim(data, hypothesis, subject + (" in the bulk of the rows" if facts.bulk else ""), request.alternative)
+    manner = {
+        "paired": data.groups.within,
+        "one-sided": request.alternative != "two-sided",
+        "for normal data": facts.normal,
+    }
+    evidence = f"{', '.join([method, *(word for word, holds in manner.items() if holds)])}: {p_equals(test['pvalue'])}"
+    greater = (
+        _greater(found, test, method) if is_found and request.alternative == "two-sided" and hypothesis.terms else None
+    )
+    sentence = f"T{claim[1:]}" if is_found else f"The data do not show that {claim}"
+    sentence += f": it is greater in {greater}" if greater else ""
+    is_near = abs(test["pvalue"] - request.alpha) < 2 * test["mcse"]
+    return Claim(
+        f"{sentence} ({evidence})",
+        (test["method"], test["effect"], test["variant"]),
+        (is_found, greater),
+        p_equals(test["pvalue"]) + (f", greater in {greater}" if greater else ""),
+        f" This is so near {request.alpha:g} that another seed could decide otherwise." if is_near else "",
+    )
+
+
+def _greater(found: Examination, test: dict[str, Any], method: str) -> str | None:
+    """Of two groups, by the estimates that the method compares, if those are at hand."""
+    column = "corrected" if method == about.first_choice() else "sample_cv" if about.methods()[method].normal else None
+    if column is None or len(found.data.samples.sizes) != 2:
+        return None
+    own = found.groups[(found.groups["parameter"] == test["parameter"])]
+    own = own[own["variant"] == test["variant"]] if found.data.samples.d > 1 else own
+    return own.loc[own[column].idxmax(), "group"]
 
 
 def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative: str) -> str:
     """The alternative hypothesis, as a clause that starts with "the"."""
-    terms = [data.term_names.get(term, term) for term in hypothesis.terms]
-    if not terms or (alternative != "two-sided" and hypothesis.name not in data.levels):
+    terms = [data.terms.in_words.get(term, term) for term in hypothesis.terms]
+    if not terms or (alternative != "two-sided" and hypothesis.name not in data.terms.levels):
         relation = "differs from" if alternative == "two-sided" else f"is {alternative} than"
         signs = " ".join(f"{weight:.3g}" for weight in hypothesis.matrix[0] / abs(hypothesis.matrix[0]).max())
         spelled = f" ({signs})" if terms else ""
         return f"the contrast {hypothesis.name!r}{spelled} in the {subject} {relation} zero"
     if len(terms) > 1:
         return f"the effect of {terms[0]} on the {subject} depends on {listing(terms[1:])}"
-    names = data.levels[hypothesis.name][0] if hypothesis.name in data.levels else []
+    names = data.terms.levels[hypothesis.name][0] if hypothesis.name in data.terms.levels else []
     others = [factor for factor in data.factors if factor != hypothesis.name]
     averaged = f", averaged over {listing(others)}," if others and terms[0] == hypothesis.name else ""
     if alternative != "two-sided":
         return f"the {subject}{averaged} is {alternative} at the level {names[0]} of {terms[0]} than at {names[1]}"
-    if data.responses == [WIDE_RESPONSE] and terms[0] == data.factors[-1]:
+    if data.groups.observations.stacking and terms[0] == data.factors[-1]:
         return f"the {subject}{averaged} differs between the columns {listing(names)}"
     levels = f"levels {listing(names)}" if len(names) == 2 else "levels"
     return f"the {subject}{averaged} differs between the {levels} of {terms[0]}"

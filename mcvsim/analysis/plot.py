@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from mcvsim.analysis.conclusions import quantity
-from mcvsim.analysis.printing import Wording
+from mcvsim.analysis.printing import JointReport
+from mcvsim.analysis.ratio import shown_values
 from mcvsim.analysis.result import Analysis
 from mcvsim.render.canvas import figure_text, legend, palette, panels, render, short
 from mcvsim.storage.files import write_atomically
@@ -22,18 +23,19 @@ _WIDE_RANGE = 30  # intervals that span more than this factor are drawn on a log
 
 def save_interval_plot(analysis: Analysis, path: Path) -> None:
     """The post hoc intervals that the text shows; without them, the groups' own."""
-    wording, groups = analysis._wording, analysis.groups
-    assert wording is not None
+    report, groups = analysis._report, analysis.groups
+    assert isinstance(report, JointReport)
     if analysis.posthoc["lower"].notna().any():
         rows = analysis.posthoc.dropna(subset="lower")
     else:
-        centres = groups["corrected"].where(groups["interval"] == "jackknife", groups["estimate"])
-        rows = groups.assign(contrast=groups["group"], method=wording.lead, scale="", estimate=centres)
-    (content,) = render(partial(_draw, wording.shown(rows), wording), (path.suffix[1:].lower(),)).values()
+        rows = groups.assign(
+            contrast=groups["group"], method=report.request.lead, scale="", estimate=shown_values(groups)
+        )
+    (content,) = render(partial(_draw, report.shown(rows), report), (path.suffix[1:].lower(),)).values()
     write_atomically(path, content)
 
 
-def _draw(rows: pd.DataFrame, wording: Wording) -> Figure:
+def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
     colours, parameters = palette(rows["method"]), list(rows["parameter"].unique())
     lines = list(dict.fromkeys(zip(rows["variant"], rows["scale"], strict=True)))
     count = len(rows) // len(rows.drop_duplicates(["variant", "parameter", "method"]))
@@ -48,12 +50,12 @@ def _draw(rows: pd.DataFrame, wording: Wording) -> Figure:
             axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)
         axis.set_yticks(range(count), [figure_text(short(label)) for label in own["contrast"][:count]])
-        what = quantity(wording.data, parameter, variant if wording.data.samples.d > 1 else "")
-        title = short(f"{what[0].upper()}{what[1:]} by {listing(wording.data.factors)}", 160)
+        what = quantity(report.data, parameter, variant if report.data.samples.d > 1 else "")
+        title = short(f"{what[0].upper()}{what[1:]} by {listing(report.data.factors)}", 160)
         label = f"{scale.capitalize()}, with simultaneous" if scale else "Estimate, with"
         axis.set(
             title="\n".join(map(figure_text, wrap(title, 100 // len(parameters)))),
-            xlabel=f"{label} {wording.level} interval",
+            xlabel=f"{label} {report.level} interval",
         )
         axis.set_ylim(count - 0.5, -0.5)
     if len(colours) > 1:

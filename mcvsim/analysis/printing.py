@@ -1,15 +1,17 @@
 """An analysis for a reader: the answer, then the groups, then the tests behind it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from mcvsim import about
-from mcvsim.analysis.bulk import OUTLYING
-from mcvsim.analysis.conclusions import quantity
-from mcvsim.analysis.grouping import GroupedData
+from mcvsim.analysis.conclusions import Claim, claims_of, quantity
+from mcvsim.analysis.estimates import OUTLYING
+from mcvsim.analysis.examination import Examination
+from mcvsim.analysis.ratio import shown_values, size_of_difference
 from mcvsim.analysis.request import Request
+from mcvsim.data.findings import Finding, texts
 from mcvsim.render.table import Table
 from mcvsim.text import listing, p_value
 
@@ -24,42 +26,38 @@ _HEADINGS = {
     "sample_cv": "CV (n-1)",
 }
 _INTERVAL_NOTES = {
-    "jackknife": "The jackknife interval is centred on the corrected value, and covers a little less often than "
-    "stated if the data are skewed or heavy-tailed.",
+    "jackknife": "An interval can be too short if the data are skewed or heavy-tailed.",
     "asymptotic": "The asymptotic interval covers far less often than stated unless a group has hundreds of rows.",
-    "normal": "The interval is exact for normal data, and too narrow if the tails are heavier.",
+    "normal": "The intervals are exact for normal data, and too short if the tails are heavier.",
 }
 
-_JOINT = (
-    "The responses are tested together, as one joint MCV. That can hide a difference in a single one: --each tests "
-    "them one by one."
-)
 
+class JointReport:
+    """The answer fits one screen. Details, and methods that are asked for by name, add to it."""
 
-@dataclass(frozen=True)
-class Wording:
-    """`lead` is the method that gives the answer. `aside` are the warnings that concern only other methods."""
-
-    data: GroupedData
-    request: Request
-    lead: str
-    aside: list[str]
+    def __init__(self, found: Examination) -> None:
+        self._found, self.data, self.request, self.findings = found, found.data, found.request, found.findings
+        self.groups, self.tests, self.posthoc = found.groups, found.tests, found.posthoc
 
     @property
     def level(self) -> str:
         return f"{100 * self.request.confidence:g}%"
 
-    def tables(
-        self, groups: pd.DataFrame, tests: pd.DataFrame, posthoc: pd.DataFrame, answer: list[str], warnings: list[str]
-    ) -> list[Table]:
-        joint = [_JOINT] if len(self.data.responses) > 1 else []
-        opening = [*answer, *joint, *(f"Warning: {text}" for text in warnings if text not in self.aside)]
-        tables = [replace(self._groups(self.shown(groups)), opening=opening)]
-        if "robust" in groups:
-            tables.append(self._bulk(self.shown(groups)))
-        if len(posthoc):
-            tables += [self._posthoc(rows) for _, rows in self.shown(posthoc).groupby("scale", sort=False)]
-        return [*tables, self._tests(tests, posthoc)]
+    def claims(self) -> list[Claim]:
+        return list(claims_of(self._found))
+
+    def tables(self, conclusions: list[str]) -> list[Table]:
+        request = self.request
+        warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", request.dialect)
+        opening = [*conclusions, *size_of_difference(self._found), *(f"Warning: {text}" for text in warnings)]
+        tables = [replace(self._groups(self.shown(self.groups)), opening=opening)]
+        if "robust" in self.groups:
+            tables.append(self._bulk(self.shown(self.groups)))
+        if len(self.posthoc):
+            tables += [self._posthoc(rows) for _, rows in self.shown(self.posthoc).groupby("scale", sort=False)]
+        if request.details or request.methods:
+            tables.append(self._tests(warnings))
+        return [*tables[:-1], replace(tables[-1], notes=[*tables[-1].notes, *method_notes(request)])]
 
     def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Without details, only the first parameter, and the most trusted of the post hoc methods."""
@@ -67,33 +65,59 @@ class Wording:
             return frame
         if "method" in frame:
             frame = frame[frame["method"] == about.most_trusted(frame["method"])]
-        return frame[frame["parameter"] == self.request.parameters[0]]
+        return frame[frame["parameter"] == frame["parameter"].iloc[0]]
 
     def _groups(self, groups: pd.DataFrame) -> Table:
-        data, parameters = self.data, list(groups["parameter"].unique())
-        univariate, name = data.samples.d == 1, data.measure if parameters == ["C"] else "estimate"
-        summary = ["mean", "sd", "minimum", "maximum", *(["sample_cv"] if "C" in parameters else [])]
-        figures = ["n", *(summary if univariate else []), "estimate", "corrected", "lower", "upper"]
-        if self.request.details:
-            figures.insert(figures.index("corrected"), "standard_error")
-        notes = list(data.notes)
-        if univariate and "C" in parameters:
-            name = name.replace("CV", "CV (n)")
-            notes.append(
-                "The CV is SD/|mean|. CV (n-1) is a spreadsheet's, whose SD has the divisor n - 1; "
-                f"{'CV (n)' if parameters == ['C'] else 'the estimate C'} has the divisor n."
-            )
-        elif "C" in parameters:
-            notes.append(
-                "The MCV is the multivariate coefficient of variation: spread between rows, relative to the mean. "
-                "It is not the within-sample CV of replicates in columns."
-            )
-        if "B" in parameters:
-            notes.append(f"B is 1/{data.measure}{', that is |mean|/SD with the divisor n' if univariate else ''}.")
-        notes.append(f"Corrected is the estimate less its jackknife bias. {_INTERVAL_NOTES[self.request.interval]}")
+        data, request, parameters = self.data, self.request, list(groups["parameter"].unique())
+        figures = ["n", "mean", "sd", "value", "lower", "upper"]
+        if request.details:
+            figures[3:4] = ["minimum", "maximum", "sample_cv", "estimate", "standard_error", "corrected"]
+        groups = groups.assign(value=shown_values(groups))
+        figures = [key for key in figures if key in ("lower", "upper") or groups[key].notna().any()]
         what = " and ".join(quantity(data, parameter) for parameter in parameters)
         title = f"{what[0].upper()}{what[1:]} by {listing(data.factors)}, with {self.level} intervals"
-        return frame_table(title, groups, [*_varying(groups), "group"], figures, notes, {"estimate": name})
+        notes = [*texts(self.findings, "note", request.dialect), *self._definitions(parameters), self._assumptions()]
+        return frame_table(
+            title,
+            groups,
+            [*_varying(groups), "group"],
+            figures,
+            notes,
+            {"value": data.measure if parameters == ["C"] else "B"},
+        )
+
+    def _definitions(self, parameters: list[str]) -> list[str]:
+        data, request, notes = self.data, self.request, []
+        if data.samples.d > 1:
+            corrected = "" if request.details or request.interval != "jackknife" else ", corrected for bias"
+            notes.append(
+                f"The MCV is the multivariate coefficient of variation{corrected}. One joint MCV can hide a difference "
+                f"in a single response; {request.dialect('each', True)} tests them one by one."
+            )
+        elif data.is_summary:
+            notes.append("Each SD is taken to have the divisor n - 1.")
+        elif request.details:
+            notes.append(
+                "The CV is SD/|mean|. CV (n-1) is a spreadsheet's, whose SD has the divisor n - 1; the "
+                "estimate has the divisor n."
+            )
+        if "B" in parameters:
+            notes.append(f"{f'C is the {data.measure}, and ' if 'C' in parameters else ''}B is 1/{data.measure}.")
+        if request.details and not data.is_summary:
+            notes.append("Corrected is the estimate less its jackknife bias.")
+        return notes
+
+    def _assumptions(self) -> str:
+        data, within = self.data, self.data.groups.within
+        design = f"The {'groups' if data.is_summary else 'rows'} are taken as independent."
+        if within:
+            between = [factor for factor in data.factors if factor not in within]
+            subjects, others = (
+                sum(data.samples.sizes) // data.samples.conditions,
+                f"; between subjects: {listing(between)}" if between else "",
+            )
+            design = f"The data are of {subjects:,} independent subjects. Within subjects: {listing(within)}{others}."
+        return f"{design} {_INTERVAL_NOTES[self.request.interval]}"
 
     def _bulk(self, groups: pd.DataFrame) -> Table:
         labels = [*_varying(groups), "group"]
@@ -111,7 +135,7 @@ class Wording:
             f"A group's weights average 1; listed are rows that lie farther out than {OUTLYING:.1%} of normal ones."
         )
         header = [*labels, "robust estimate", "down-weighted rows (weight)"]
-        return Table.plain("The bulk of each group, as per_robust sees it", header, len(labels), rows, [note])
+        return Table.plain("The bulk of each group, as the robust test sees it", header, len(labels), rows, [note])
 
     def _posthoc(self, rows: pd.DataFrame) -> Table:
         data, scale, factor = self.data, rows["scale"].iloc[0], self.request.posthoc_factor
@@ -129,47 +153,39 @@ class Wording:
             title, rows, labels, ["estimate", "lower", "upper", "pvalue", "mcse"], notes, {"estimate": scale}
         )
 
-    def _tests(self, tests: pd.DataFrame, posthoc: pd.DataFrame) -> Table:
-        methods = sorted(tests["method"].unique(), key=about.data_methods().index)
+    def _about_tests(self) -> list[Finding]:
+        return [one for one in self.findings if one.kind == "sign of B" or self.request.is_borne_on_by(one)]
+
+    def _tests(self, said: list[str]) -> Table:
+        """`said` are the warnings that stand above."""
+        request, methods = self.request, sorted(self.request.shown, key=about.data_methods().index)
+        tests = self.tests[self.tests["method"].isin(methods)]
         labels = ["effect", *_varying(tests, ("variant",)), "parameter"]
-        notes = self._notes(methods, tests, posthoc)
-        if self.request.details or len(methods) == 1:
+        notes = [text for text in texts(self._about_tests(), "warning", request.dialect) if text not in said]
+        if request.alternative != "two-sided":
+            notes.append(
+                f"One-sided: the alternative is that the contrast is {request.alternative} than zero. "
+                "For a factor with two levels it is the first level minus the second."
+            )
+        if len(methods) > 1:
+            notes.append(f"The answer is that of {request.lead} at the level {request.alpha:g}.")
+        of = f"the {self.data.measure} (C) and its reciprocal (B)"
+        if request.details or len(methods) == 1:
             figures = ["statistic", *(["z"] if tests["z"].notna().any() else []), "df", "pvalue", "mcse"]
             rows = pd.concat(own for _, own in tests.groupby(labels, sort=False))
-            return frame_table("Tests", rows, [*labels, "method"], figures, notes)
+            title = f"Tests of {of}" if tests["parameter"].nunique() > 1 else "Tests"
+            return frame_table(title, rows, [*labels, "method"], figures, notes)
         body = []
         for keys, own in tests.groupby(labels, sort=False):
             cells = {t.method: p_value(t.pvalue) + ("!" if t.caveat else "") for t in own.itertuples()}
             body.append([*keys, *(cells.get(method, "") for method in methods)])
         marks = ["! A warning or note concerns this p-value."] if tests["caveat"].any() else []
-        title = f"P-values of all tests, for the {self.data.measure} (C) and its reciprocal (B)"
-        return Table.plain(title, [*labels, *methods], len(labels), body, [*marks, *notes])
+        return Table.plain(f"P-values for {of}", [*labels, *methods], len(labels), body, [*marks, *notes])
 
-    def _notes(self, methods: list[str], tests: pd.DataFrame, posthoc: pd.DataFrame) -> list[str]:
-        # What concerns only post hoc methods that are not shown would puzzle the reader.
-        printed = " ".join([*tests["caveat"], *(self.shown(posthoc)["caveat"] if len(posthoc) else [])])
-        notes = [text for text in self.aside if text in printed or text not in " ".join(posthoc["caveat"])]
-        notes += [f"{name} {caveat}." for name in methods if (caveat := about.methods()[name].caveat)]
-        if self.request.alternative != "two-sided":
-            notes.append(
-                f"One-sided: the alternative is that the contrast is {self.request.alternative} than zero. "
-                "For a factor with two levels it is the first level minus the second."
-            )
-        return [
-            *notes,
-            f"The answer is that of {self.lead} at the level {self.request.alpha:g}. A greater p-value does not show "
-            "that groups are equal.",
-            self._design_note(),
-        ]
 
-    def _design_note(self) -> str:
-        data = self.data
-        if not data.within:
-            return "The tests assume independent observations. For repeated measures give --subject, or --paired."
-        between = [factor for factor in data.factors if factor not in data.within]
-        subjects = sum(data.samples.sizes) // data.samples.conditions
-        others = f"; between subjects: {listing(between)}" if between else ""
-        return f"The data are of {subjects:,} independent subjects. Within subjects: {listing(data.within)}{others}."
+def method_notes(request: Request) -> list[str]:
+    shown = sorted(request.shown, key=about.data_methods().index)
+    return [f"{name} {caveat}." for name in shown if (caveat := about.methods()[name].caveat)]
 
 
 def _varying(frame: pd.DataFrame, keys: tuple[str, ...] = ("variant", "parameter")) -> list[str]:

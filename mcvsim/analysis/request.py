@@ -1,12 +1,14 @@
 """What is asked of an analysis, checked before any data are touched."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
+from mcvsim import about
 from mcvsim.about import data_methods
-from mcvsim.choices import ALTERNATIVES, DEFAULT_RESAMPLES, INTERVALS, PARAMETERS, VARIANTS
+from mcvsim.choices import ALTERNATIVES, DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, INTERVALS, PARAMETERS, VARIANTS
+from mcvsim.data.findings import Dialect, Finding, as_flag
 from mcvsim.data.selection import listed
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
@@ -15,7 +17,10 @@ from mcvsim.limits import MAX_RESAMPLES
 
 @dataclass(frozen=True)
 class Request:
-    """The options of `analyze`, as its docstring explains them. None leaves a choice to the layout."""
+    """The options of `analyze`, as its docstring explains them. None leaves a choice to the layout.
+
+    `defaults` are the methods that are computed if none is named. Text shows only the most trusted of them.
+    """
 
     methods: Sequence[str] | None = None
     variants: Sequence[str] = ("vn",)
@@ -31,6 +36,42 @@ class Request:
     interval: str = "jackknife"
     posthoc_factor: Hashable | None = None
     details: bool = False
+    dialect: Dialect = as_flag
+    only_text: bool = False
+    defaults: Sequence[str] = DEFAULT_DATA_METHODS
+
+    def settled(self, is_summary: bool, only_first_choice: bool) -> "Request":
+        """For data of this kind."""
+        if not is_summary:
+            return replace(self, defaults=[about.first_choice()]) if only_first_choice else self
+        methods = self.methods and sorted(self.methods, key=data_methods().index)
+        parameters = ["C"] if "C" in self.parameters else self.parameters
+        defaults = about.having("normal")
+        return replace(
+            self, methods=methods, defaults=defaults, variants=["vn"], parameters=parameters, interval="normal"
+        )
+
+    @property
+    def lead(self) -> str:
+        """The method that gives the answer."""
+        return about.most_trusted(self.methods or self.defaults)
+
+    @property
+    def shown(self) -> Sequence[str]:
+        return self.methods or (self.defaults if self.details else [self.lead])
+
+    @property
+    def computed(self) -> Sequence[str]:
+        return self.shown if self.only_text else self.methods or self.defaults
+
+    def concerns_the_answer(self, finding: Finding) -> bool:
+        if finding.kind == "sign of B":
+            return self.parameters[0] == "B"
+        return not finding.methods or bool(finding.methods & {self.lead, about.methods()[self.lead].posthoc})
+
+    def is_borne_on_by(self, finding: Finding) -> bool:
+        """Whether it concerns anything that is shown."""
+        return self.details or self.concerns_the_answer(finding) or bool(finding.methods & set(self.shown))
 
     @property
     def n_resamples(self) -> int:

@@ -2,29 +2,18 @@
 
 import json
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from mcvsim.analysis.printing import Wording
+from mcvsim.analysis.each import EachReport
+from mcvsim.analysis.printing import JointReport
+from mcvsim.data.findings import Finding
 from mcvsim.render.latex import latex_file
 from mcvsim.render.table import Table
 from mcvsim.storage.files import csv_text
 
-GROUP_COLUMNS = [
-    "group", "n", "variant", "parameter", "estimate", "standard_error", "lower", "upper", "corrected", "interval",
-    "mean", "sd", "minimum", "maximum", "sample_cv",
-]  # fmt: skip
-TEST_COLUMNS = [
-    "effect", "variant", "parameter", "method", "statistic", "df", "pvalue", "mcse", "degenerate", "z", "caveat",
-]  # fmt: skip
-POSTHOC_COLUMNS = [
-    "contrast", "variant", "parameter", "method", "estimate", "standard_error", "statistic", "lower", "upper",
-    "pvalue", "mcse", "critical_value", "degenerate", "scale", "caveat",
-]  # fmt: skip
 _LAST_IN_CSV = ["z", "scale", "caveat"]  # the other columns keep the places in which programs find them
 
 
@@ -47,6 +36,9 @@ class Analysis:
         The answer, with one sentence for each effect.
     notes : list of str
         What was skipped, filled or converted in the data.
+    findings : list
+        The warnings and notes as data. Each has a `kind`, its `rows` or `columns`, and `remedies`, whose `values` are
+        options by the names of the command's flags.
     """
 
     groups: pd.DataFrame
@@ -55,11 +47,11 @@ class Analysis:
     warnings: list[str]
     conclusions: list[str]
     notes: list[str]
-    _tables: Callable[[], list[Table]]
-    _wording: Wording | None = None  # of an analysis that can be plotted
+    findings: list[Finding]
+    _report: JointReport | EachReport
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_tables": partial(list, self._tables())}
+    def _tables(self) -> list[Table]:
+        return self._report.tables(self.conclusions)
 
     def __repr__(self) -> str:
         return formatted(self, "text")

@@ -22,11 +22,9 @@ def add_format_flags(add: Callable[..., Any]) -> None:
 def add_reading_flags(add: Callable[..., Any]) -> None:
     add_format_flags(add)
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
-    add(
-        "--missing", **MANY, metavar="TEXT", help="codes for a missing value, such as -999. In a factor they replace NA"
-    )
+    add("--missing", **MANY, metavar="TEXT", help="codes for a missing value, as -999, or dose=0 for one column")
     add("--fill-down", action="store_true", default=None, help="an empty label means the one above it")
-    add("--skip-rows", **MANY, metavar="ROW", help="rows that are no observations, as 12 13 20-25")
+    add("--skip-rows", **MANY, metavar="ROW", help="rows that are no observations, as 12 13 20-25, or 'Sheet2!12'")
     add("--keep-rows", **MANY, metavar="ROW", help="rows that are observations, although they look like summaries")
     add(
         "--hidden-rows",

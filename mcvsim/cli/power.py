@@ -96,6 +96,7 @@ def main(arguments: list[str]) -> None:
 def _answer(options: Namespace, method: str) -> "Power":
     from mcvsim.cli.printing import ProgressDisplay
     from mcvsim.configuration.pilot import READING_KEYS
+    from mcvsim.data.findings import as_flag, speaking
     from mcvsim.workflows.power import Question, power_of, smallest_size
 
     grid = {key: getattr(options, key) for key in ("covariance", "variant", "correlation", "within")}
@@ -114,9 +115,10 @@ def _answer(options: Namespace, method: str) -> "Power":
     folders = [options.config_dir] if options.config_dir else []
     question = Question(grid, method, options.parameter, options.hypothesis, settings, folders)
     try:
-        if options.target is None:
-            return power_of(question, options.sizes and one_or_each(options.sizes))
-        return smallest_size(question, options.target, ProgressDisplay())
+        with speaking(as_flag):
+            if options.target is None:
+                return power_of(question, options.sizes and one_or_each(options.sizes))
+            return smallest_size(question, options.target, ProgressDisplay())
     except InputError as error:
         raise InputError(_with_flags(str(error))) from None
 
@@ -125,7 +127,7 @@ def _with_flags(message: str) -> str:
     """The messages of a study name its keys."""
     flags = {"k": "levels"}
     return re.sub(
-        r"\b(?:grid|pilot)\.(?!csv|tsv|txt|xls|ods)(\w+)",
+        r"\bgrid\.(?!csv|tsv|txt|xls|ods)(\w+)",
         lambda m: f"--{flags.get(m[1], m[1]).replace('_', '-')}",
         message,
     )

@@ -7,7 +7,7 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
-from mcvsim.about import data_methods, method_list
+from mcvsim.about import data_methods, first_choice, method_list
 from mcvsim.choices import (
     ALTERNATIVES,
     DEFAULT_DATA_METHODS,
@@ -44,7 +44,7 @@ def build_parser() -> Parser:
     add_reading_flags(parser.add_argument_group("reading the file (found out by default)").add_argument)
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=("text", "json", "csv", "markdown", "latex"), default="text", help="(default: text)")
-    add("--details", action="store_true", help="also show B, standard errors, statistics and all post hoc methods")
+    add("--details", action="store_true", help="also show the other tests, B, standard errors and statistics")
     add(
         "--plot", type=path, metavar="FILE", help="draw the post hoc intervals, else the groups', as .png, .pdf or .svg"
     )
@@ -53,7 +53,12 @@ def build_parser() -> Parser:
 
 def _add_design_flags(add: Callable[..., Any]) -> None:
     add("--sheets", nargs="*", metavar="NAME", help="each sheet of the workbook, or each of these, is a group")
-    add("--summary", nargs="*", metavar="COLUMN", help="each row sums up a group: name N MEAN SD, or N CV")
+    add(
+        "--summary",
+        nargs="*",
+        metavar="COLUMN",
+        help="each row sums up a group: name N MEAN SD (or SEM, variance, CV), or N CV",
+    )
     add("--cv-unit", choices=("percent", "fraction"), help="of the CVs in --summary")
     add("--subject", metavar="S", help="the column that names the subjects of repeated measures")
     add("--paired", action="store_true", help="with --groups: each row is one subject")
@@ -74,7 +79,8 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
         **MANY,
         type=choice_of("method", data_methods()),
         metavar="M",
-        help=f"see the list below (default: {', '.join(DEFAULT_DATA_METHODS)}); the highest in it gives the answer",
+        help=f"see the list below, whose highest gives the answer (default: {first_choice()}; with --details, JSON and "
+        f"CSV: {', '.join(DEFAULT_DATA_METHODS)})",
     )
     add(
         "--variant",
@@ -155,10 +161,10 @@ def main(arguments: list[str]) -> None:
         raise InputError(
             "--plot draws the groups of one test on observations, so it goes with neither --each nor --summary."
         )
-    from mcvsim.analysis.analyze import analyze_sheets
     from mcvsim.analysis.request import Request
     from mcvsim.analysis.result import formatted
-    from mcvsim.data.loading import load_file
+    from mcvsim.analysis.steps import analysis_of
+    from mcvsim.data.loading import sheets_of_file
     from mcvsim.data.selection import Selection
 
     request = Request(
@@ -176,6 +182,7 @@ def main(arguments: list[str]) -> None:
         interval=options.interval,
         posthoc_factor=options.posthoc_factor,
         details=options.details,
+        only_text=options.format not in ("json", "csv"),
     )
     nested = dict(options.nested or [])
     if len(nested) < len(options.nested or []):
@@ -184,7 +191,7 @@ def main(arguments: list[str]) -> None:
         "nested": nested
     }
     selection = Selection(**{key: value for key, value in given.items() if value is not None})
-    analysis = analyze_sheets(*load_file(options.file, selection), request)
+    analysis = analysis_of(sheets_of_file(options.file, selection), selection, request)
     for kind, messages in (("Note", analysis.notes), ("Warning", analysis.warnings)):
         for message in messages if options.format in ("json", "csv") else ():
             print(f"{kind}: {one_line(message)}", file=sys.stderr)

@@ -1,13 +1,15 @@
 """The `pilot` key: populations made from the groups of a data file."""
 
-import re
-from dataclasses import dataclass, replace
+import json
+import shlex
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mcvsim.components.code import PreparedCode
 from mcvsim.components.component import Component
 from mcvsim.configuration.checks import check_keys
+from mcvsim.data.findings import Dialect, as_flag, speaking, texts
 from mcvsim.digests import digest, digest_of_file
 from mcvsim.errors import InputError
 from mcvsim.formulas import moments
@@ -15,6 +17,7 @@ from mcvsim.generators.designs import Literal
 from mcvsim.generators.distributions import Resampled
 from mcvsim.inference.estimates import raise_first
 from mcvsim.inference.recipes import sample_estimates
+from mcvsim.inference.samples import Samples, check_shape
 from mcvsim.text import listing
 
 READING_KEYS = (
@@ -43,31 +46,32 @@ def read_pilot(given: Any) -> Pilot | None:
     if "file" not in keys:
         raise InputError("The pilot data need pilot.file, the path of their file.")
     try:
-        pilot = _pilot(Path(str(keys.pop("file"))).expanduser(), keys)
+        with speaking(_as_key) as dialect:
+            return _pilot(Path(str(keys.pop("file"))).expanduser(), keys, dialect)
     except InputError as error:
-        raise InputError(f"Pilot data: {_as_keys(str(error))}") from None
-    return replace(pilot, doubts=tuple(map(_as_keys, pilot.doubts)))
+        raise InputError(f"Pilot data: {error}") from None
 
 
-def _as_keys(message: str) -> str:
-    """The reader's messages name the flags of `mcvsim test`."""
-
-    def key(flag: re.Match[str]) -> str:
-        name = flag[1].replace("-", "_")
-        return f"pilot.{name}" if name in READING_KEYS else flag[0]
-
-    return re.sub(r"--([a-z-]+)", key, message)
+def _as_key(name: str, value: Any) -> str:
+    if name not in READING_KEYS:
+        return f"{as_flag(name, value)} (in `mcvsim test`)"
+    if value is ...:
+        return f"pilot.{name}"
+    return shlex.quote(f"pilot.{name}={json.dumps(value, ensure_ascii=False, separators=(',', ':'))}")
 
 
-def _pilot(path: Path, keys: dict[str, Any]) -> Pilot:
-    from mcvsim.analysis.grouping import group_rows
-    from mcvsim.data.layouts import observations_of
-    from mcvsim.data.loading import load_file
+def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
+    from mcvsim.data.grouping import group_rows
+    from mcvsim.data.layouts import observations_of, spelt_out
+    from mcvsim.data.loading import sheets_of_file
     from mcvsim.data.selection import Selection
 
-    sheets, selection = load_file(path, Selection(**keys))
+    sheets = sheets_of_file(path, selection := Selection(**keys))
+    selection = spelt_out(selection, sheets)
     data = group_rows(observations_of(sheets, selection), selection, hints=False)
-    samples, groups = data.samples, [x[0] for x in data.samples.groups()]
+    check_shape(0, *data.values.shape)
+    samples, factors = Samples(data.values[None], data.sizes, data.names), data.crossing.factors
+    groups = [x[0] for x in samples.groups()]
     raise_first(sample_estimates(samples, "vn").failures(samples))
     content = digest([digest_of_file(path), samples.sizes, samples.values.tolist(), Resampled.version])
 
@@ -78,19 +82,19 @@ def _pilot(path: Path, keys: dict[str, Any]) -> Pilot:
         "distribution": components("distribution", [Resampled(x) for x in groups]),
         "mean": components("mean", [Literal(moments(x)[0]) for x in groups]),
         "covariance": components("covariance", [Literal(moments(x)[1]) for x in groups]),
-        "k": [len(data.levels[factor][0]) for factor in data.factors],
+        "k": [len(levels) for levels in data.crossing.branches],
         "sizes": list(samples.sizes),
     }
-    factors = [f"{chr(65 + i)} is {name}" for i, name in enumerate(data.factors)] if len(data.factors) > 1 else []
+    letters = [f"{chr(65 + i)} is {name}" for i, name in enumerate(factors)] if len(factors) > 1 else []
     description = (
-        f"The pilot data are {listing(data.responses)} in {path.name}, in the groups "
+        f"The pilot data are {listing(data.observations.responses)} in {path.name}, in the groups "
         f"{listing([f'{name} (n = {n})' for name, n in zip(samples.names, samples.sizes, strict=True)], 12)}"
-        f"{''.join(f'; {text}' for text in factors)}."
+        f"{''.join(f'; {text}' for text in letters)}."
     )
-    doubts = [f"Pilot data: {text}" for text in data.warnings]
+    doubts = [f"Pilot data: {text}" for text in texts(data.findings, "warning", dialect)]
     if min(samples.sizes) < _SMALL:
         doubts.append(
             f"The pilot has only {min(samples.sizes)} rows in a group. A small pilot understates the tails, so real "
             "data may give less power and more false rejections than are simulated."
         )
-    return Pilot(entries, " ".join([description, *data.notes]), tuple(doubts))
+    return Pilot(entries, " ".join([description, *texts(data.findings, "note", dialect)]), tuple(doubts))

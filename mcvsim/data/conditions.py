@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcvsim.data.cell_values import code_of, factorized, is_absent, readings
+from mcvsim.data.findings import Refusal, option
 from mcvsim.data.names import folded, tidy
-from mcvsim.data.numbers import is_absent, readings
 from mcvsim.errors import InputError, unknown
 
 _ORDERINGS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
@@ -25,12 +26,16 @@ class Condition:
     def __str__(self) -> str:
         return f"{self.column}{self.relation}{','.join(map(str, self.values))}"
 
-    def holds(self, column: pd.Series, decimal: str | None) -> np.ndarray:
-        codes, cells = pd.factorize(column, use_na_sentinel=False)
+    def holds(self, column: pd.Series, decimal: str | None, missing: list[str]) -> tuple[np.ndarray, int]:
+        """Also the number of cells with a code for a missing value, which is no number to compare."""
+        codes, found = factorized(column)
+        cells = [*found, np.nan] if (codes < 0).any() else list(found)
         if self.relation in _ORDERINGS:
-            return np.array([self._compares(cell, decimal) for cell in cells], dtype=bool)[codes]
+            is_coded = np.array([bool(code_of(cell, missing)) for cell in cells])
+            holds = [not coded and self._compares(cell, decimal) for cell, coded in zip(cells, is_coded, strict=True)]
+            return np.array(holds, dtype=bool)[codes], int(is_coded[codes].sum())
         matched = np.any([self._equals(value, cells) for value in self._wanted(cells)], axis=0)[codes]
-        return matched if self.relation == "=" else ~matched
+        return matched if self.relation == "=" else ~matched, 0
 
     def _wanted(self, cells: Any) -> list[Any]:
         """A value with commas is a list, unless the column has it whole."""
@@ -50,7 +55,7 @@ class Condition:
         number = readings(value) if re.fullmatch(r"-?[\d.]+", str(value)) else []
         tests = (
             lambda cell: tidy("" if pd.isna(cell) else cell) == tidy(value),
-            lambda cell: folded(cell) == folded(value),
+            lambda cell: folded(value) in (folded(cell), folded(getattr(cell, "label", cell))),
             lambda cell: len(number) > 0 and readings(cell)[:1] == number[:1],
         )
         matches = ([test(cell) for cell in cells] for test in tests)
@@ -65,7 +70,7 @@ class Condition:
         numbers, limits = readings(cell), readings(bound)
         if not numbers or not limits:
             raise InputError(
-                f"--where {self} compares numbers or dates like 2024-12-31, but meets "
+                f"The condition {self} compares numbers or dates like 2024-12-31, but meets "
                 f"{str(cell if limits else bound)!r}."
             )
         return bool(_ORDERINGS[self.relation](numbers[-1 if decimal == "," else 0], limits[0]))
@@ -79,8 +84,7 @@ def parse_conditions(where: Any) -> list[Condition]:
     conditions = []
     for text in [where] if isinstance(where, str) else where or ():
         if not (found := re.fullmatch(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>)\s*(.*?)\s*", str(text))):
-            raise InputError(
-                f"Cannot read --where {text!r}. Write COLUMN=VALUE, with , between values; or use != < <= > >="
-            )
+            advice = "Write COLUMN=VALUE, with , between values; or use != < <= > >="
+            raise Refusal(f"Cannot read {text!r} for ", option("where"), f". {advice}")
         conditions.append(Condition(found[1], found[2].replace("==", "="), (found[3],)))
     return conditions

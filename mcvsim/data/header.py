@@ -6,16 +6,19 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from mcvsim.data.cell_values import readings
+from mcvsim.data.findings import Finding, Refusal, note, option, warning
 from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.data.names import Header, as_name, folded, is_pattern, tidy
-from mcvsim.data.numbers import readings
-from mcvsim.data.sheet import Sheet, is_blank
+from mcvsim.data.sheet import Sheet, blanks, is_blank
 from mcvsim.errors import InputError
 from mcvsim.text import plural
 
 _ROWS_SEARCHED = 100
+_COMMENT = re.compile(r" *#(?![A-Z/0-9]+[!?]?$)")
 
 
 class Candidate(NamedTuple):
@@ -68,68 +71,83 @@ def _length(row: list[Any]) -> int:
     return next((i for i in range(len(row), 0, -1) if not is_blank(row[i - 1])), 0)
 
 
-def _is_comment(row: list[Any]) -> bool:
-    return _length(row) == 1 and isinstance(row[0], str) and bool(re.match(r"#(?![A-Z/0-9]+[!?]?$)", row[0]))
-
-
 def cut_out(cells: Cells, wanted: Sequence[Any], labels: Sequence[Any]) -> Sheet:
     """`labels` are the wanted columns in which a merged cell stands for each row that it spans."""
-    if not cells.rows:
+    if not (top := cells.top_rows()):
         raise InputError("The file holds no table.")
-    _, position, header = find_header(cells.rows, wanted)
-    lookup, notes, warnings = Header(header), [], list(cells.warnings)
-    columns = [lookup.position(name) for name in wanted if not is_pattern(name)]
-    number, own = cells.rows[position]
+    _, position, header = find_header(top, wanted)
+    lookup, notes, (number, own) = Header(header), [], top[position]
+    last_wanted = max((lookup.position(name) for name in wanted if not is_pattern(name)), default=0)
     if header is not own:
         notes.append(f"Rows {number - 1} and {number} together are the header.")
-    if above := sum(bool(_length(row)) for _, row in cells.rows[: position - (header is not own)]):
+    if above := sum(bool(_length(row)) for _, row in top[: position - (header is not own)]):
         notes.append(f"Skipped {plural(above, 'row')} above the header.")
     if filled := _fill_merged(cells, position, {lookup.position(name) for name in labels}):
         notes.append(f"{plural(filled, 'cell')} took the label of the merged cell that they belong to.")
-    body = [(number, row) for number, row in cells.rows[position + 1 :] if _length(row)]
-    if comments := sum(_is_comment(row) for _, row in body):
-        body = [(number, row) for number, row in body if not _is_comment(row)]
-        notes.append(f"Skipped {plural(comments, 'comment line')}.")
-    if not body:
+    body = np.arange(position + 1, len(cells))
+    lengths = _lengths(cells, body)
+    comments = [at for at in np.flatnonzero(lengths == 1) if _COMMENT.match(str(cells.row(body[at])[0]))]
+    if comments:
+        lengths[comments] = 0
+        notes.append(f"Skipped {plural(len(comments), 'comment line')}.")
+    body, lengths = body[lengths > 0], lengths[lengths > 0]
+    if not len(body):
         raise InputError("The file has a header but no rows of data.")
-    if cells.delimiter and _has_row_names(header, body):
-        body = [(number, row[1:]) for number, row in body]
-    warnings += _check_widths(header, body, max(columns, default=0), cells.delimiter)
-    table = [row if len(row) == len(header) else (row + [""] * len(header))[: len(header)] for _, row in body]
-    frame = pd.DataFrame(table, [number for number, _ in body], header, dtype=object)
-    return Sheet(frame, cells.name, cells.delimiter, cells.hidden, notes, warnings)
+    first = int(bool(cells.delimiter) and _has_row_names(cells, body, lengths, len(header)))
+    findings = [*cells.findings, *(note("header", text) for text in notes)]
+    findings += _check_widths(cells, body, lengths - first, header, last_wanted + first)
+    frame = pd.DataFrame({at: cells.column(first + at, body) for at in range(len(header))}, copy=False)
+    frame.index, frame.columns = (
+        cells.numbers[body],
+        pd.Index([cell.lstrip(" ") if isinstance(cell, str) else cell for cell in header], dtype=object),
+    )
+    return Sheet(frame, cells.name, cells.delimiter, cells.hidden, findings)
+
+
+def _lengths(cells: Cells, rows: np.ndarray) -> np.ndarray:
+    """As `_length`, for many rows."""
+    lengths = np.zeros(len(rows), dtype=int)
+    for position in reversed(range(cells.widths[rows].max(initial=0))):
+        if len(open_rows := np.flatnonzero((lengths == 0) & (cells.widths[rows] > position))):
+            lengths[open_rows[~blanks(cells.column(position, rows[open_rows]))]] = position + 1
+    return lengths
 
 
 def _fill_merged(cells: Cells, header: int, columns: set[int]) -> int:
     """A merged measurement is left alone: it was made once."""
     count = 0
     for (top, left), (bottom, right) in cells.merges:
-        if header < top < len(cells.rows) and left in columns:
-            for _, row in cells.rows[top + 1 : bottom + 1]:
-                if left < len(row) and _length(row):
-                    row[left], count = cells.rows[top][1][left], count + 1
-        # OpenDocument keeps the old values under a merge, where nobody sees them.
-        for number, row in cells.rows[max(top, header + 1) : bottom + 1]:
-            for column in range(left, min(right + 1, len(row))):
-                if (number - 1, column) != (top, left) and not (column == left and left in columns):
-                    row[column] = ""
+        is_label = header < top < len(cells) and left in columns
+        for row in range(max(top, header + 1), min(bottom + 1, len(cells))):
+            start, is_filled = cells.starts[row], is_label and row > top and _length(cells.row(row)) > 0
+            # OpenDocument keeps the old values under a merge, where nobody sees them.
+            cells.flat[start + left + (row == top) : start + min(right + 1, cells.widths[row])] = ""
+            if is_filled and left < cells.widths[row]:
+                cells.flat[start + left], count = cells.flat[cells.starts[top] + left], count + 1
     return count
 
 
-def _check_widths(header: list[Any], body: Rows, last_wanted: int, delimiter: str | None) -> list[str]:
-    for number, row in body:
-        if len(row) > len(header) and _length(row) > len(header):
-            raise InputError(
-                f"Row {number} has {_length(row)} fields, but the header has {len(header)}. Put values that contain "
-                f"{delimiter!r} in quotes, or name the separator with --delimiter."
-            )
-    width = _length(header)
-    short = [number for number, row in body if last_wanted < len(row) < width]
-    return [f"{plural(len(short), 'row')} with fewer fields than the header; check row {short[0]}."] if short else []
+def _check_widths(
+    cells: Cells, body: np.ndarray, lengths: np.ndarray, header: list[Any], last_wanted: int
+) -> list[Finding]:
+    numbers, widths = cells.numbers[body], cells.widths[body]
+    for at in np.flatnonzero(lengths > len(header))[:1]:
+        raise Refusal(
+            f"Row {numbers[at]} has {lengths[at]} fields, but the header has {len(header)}. Put values that contain "
+            f"{cells.delimiter!r} in quotes, or name the separator with ",
+            *(option("delimiter"), "."),
+        )
+    if not (short := numbers[(last_wanted < widths) & (widths < _length(header))].tolist()):
+        return []
+    return [
+        warning(
+            "short rows",
+            f"{plural(len(short), 'row')} with fewer fields than the header; check row {short[0]}.",
+            rows=short,
+        )
+    ]
 
 
-def _has_row_names(header: list[str], body: Rows) -> bool:
+def _has_row_names(cells: Cells, body: np.ndarray, lengths: np.ndarray, width: int) -> bool:
     """R's write.table starts each row with a unique name, and gives that column no header."""
-    if any(len(row) != len(header) + 1 for _, row in body) or not any(row[-1].strip() for _, row in body):
-        return False
-    return len({row[0] for _, row in body}) == len(body)
+    return bool((cells.widths[body] == width + 1).all() and (lengths > width).any() and cells.column(0, body).is_unique)

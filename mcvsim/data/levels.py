@@ -2,29 +2,35 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mcvsim.data.cell_values import MISSING_LEVELS, code_of, factorized, readings
+from mcvsim.data.findings import Finding, Options, warning
 from mcvsim.data.formats.cells import Labelled
 from mcvsim.data.names import tidy
-from mcvsim.data.numbers import MISSING_LEVELS, readings
+from mcvsim.data.selection import Selection
+from mcvsim.text import plural
 
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)*")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
+_ONLY_A_CODE = re.compile(r"(-9+|99+)([.,]0+)?|\W+")
 
 
 def read_levels(
-    column: pd.Series, missing: Collection[Any] | None, decimal: str | None = None
-) -> tuple[pd.Categorical, list[str]]:
-    """A factor with its levels in order (a categorical's own, else by code, number or name), and what looks amiss."""
-    codes, uniques = pd.factorize(column)
-    absent = {"", *map(str, MISSING_LEVELS if missing is None else missing)}
-    numbers = {readings(code)[0] for code in absent if _NUMERIC.fullmatch(code) and readings(code)}
-    spelled = [tidy(value) for value in uniques]
-    absent |= {text for text in spelled if _NUMERIC.fullmatch(text) and numbers & set(readings(text)[:1])}
+    column: pd.Series, selection: Selection, decimal: str | None, what: str
+) -> tuple[pd.Categorical, list[Finding]]:
+    """The levels in order (a categorical's own, else by code, number or name), and what looks amiss.
+
+    `what` is what the levels stand for.
+    """
+    name, (codes, uniques) = tidy(column.name), factorized(column)
+    given, spelled = selection.codes_of(name), [tidy(value) for value in uniques]
+    usual = set() if "" in given else MISSING_LEVELS - set(given)
+    coded = {text: code for text, value in zip(spelled, uniques, strict=True) if (code := code_of(value, given))}
+    absent = {"", *usual, *coded}
     labels, levels = _named_levels(spelled, absent, decimal)
     if isinstance(column.dtype, pd.CategoricalDtype):
         levels = _ranked(column.cat.categories.get_indexer(uniques), labels, absent)
@@ -32,19 +38,49 @@ def read_levels(
         levels = _ranked([getattr(value, "code", value) for value in uniques], labels, absent)
     positions = {level: position for position, level in enumerate(levels)}
     lookup = np.array([positions.get(label, -1) for label in labels] + [-1])
-    factor, name = pd.Categorical.from_codes(lookup[codes], levels), tidy(column.name)
-    doubts = _doubts(name, levels)
-    if missing is None and (spelt_out := sorted(set(labels) & absent - {""})):
-        doubts.append(f"In {name!r}, {spelt_out[0]!r} is taken as missing. If it is a level, give --missing ''.")
-    return factor, doubts
+    findings = [warning("levels", text, columns=[name]) for text in _doubts(name, levels, what)]
+    counts = np.bincount(codes[codes >= 0], minlength=len(spelled))
+    for text, count in zip(spelled, counts.tolist(), strict=True):
+        if text in usual or (
+            count > 2 and coded.get(text) in selection.general_codes and not _ONLY_A_CODE.fullmatch(text)
+        ):
+            findings.append(_lost_level(name, text, count, coded.get(text), selection))
+    if "na" in levels and "" not in given:
+        remedy = selection.adding("without the level 'na'", missing=[f"{name}=na"])
+        findings.append(
+            warning(
+                "doubtful level",
+                f"In {name!r}, 'na' counts as a level. If it means missing, give ",
+                remedy,
+                ".",
+                columns=[name],
+            )
+        )
+    return pd.Categorical.from_codes(lookup[codes], levels), findings
 
 
-def lone_level(factor: pd.Categorical, name: str, rows: pd.Index) -> list[str]:
-    lone = np.flatnonzero(np.bincount(factor.codes[factor.codes >= 0], minlength=1) == 1)[:1]
-    places = [(factor.categories[code], rows[np.argmax(factor.codes == code)]) for code in lone]
-    return [
-        f"In {name!r}, the level {level!r} occurs only in row {row}. Is it a typing error?" for level, row in places
-    ]
+def _lost_level(name: str, level: str, count: int, code: str | None, selection: Selection) -> Finding:
+    said, reading = (
+        f"In {name!r}, {level!r} is taken as missing in {plural(count, 'row')}. ",
+        f"with {level!r} as a level",
+    )
+    if code is None:
+        return warning(
+            "lost level", said, "If it is a level, give ", selection.adding(reading, missing=[""]), ".", columns=[name]
+        )
+    others = [text for text in map(str, selection.missing) if text != code]
+    remedy = Options(
+        {"missing": [*others, *(f"{tidy(name)}={code}" for name in selection.measurements)]}, reading=reading
+    )
+    return warning("lost level", said, "If it is a level there, say where it is a code: ", remedy, ".", columns=[name])
+
+
+def lone_level(factor: pd.Categorical, name: str, rows: pd.Index) -> list[Finding]:
+    for code in np.flatnonzero(np.bincount(factor.codes[factor.codes >= 0], minlength=1) == 1)[:1]:
+        level, row = factor.categories[code], rows[np.argmax(factor.codes == code)]
+        said = f"In {name!r}, the level {level!r} occurs only in row {row}. Is it a typing error?"
+        return [warning("lone level", said, rows=[row], columns=[name])]
+    return []
 
 
 def _ranked(ranks: Any, labels: list[str], absent: set[str]) -> list[str]:
@@ -70,20 +106,20 @@ def _named_levels(spelled: list[str], absent: set[str], decimal: str | None) -> 
     return [short.get(text, text) for text in spelled], sorted(values, key=lambda label: (values[label], label))
 
 
-def _doubts(name: str, levels: list[str]) -> list[str]:
+def _doubts(name: str, levels: list[str], what: str) -> list[str]:
     by_case: dict[str, list[str]] = {}
     for level in levels:
         by_case.setdefault(level.casefold(), []).append(level)
     doubts = [
         f"In {name!r}, the levels {' and '.join(map(repr, alike))} differ only by case. They are "
-        "taken as different groups."
+        f"taken as different {what}."
         for alike in by_case.values()
         if len(alike) > 1
     ]
     for level in levels:
         if re.fullmatch(r"\d+\.000", level) and level[:-4] in levels:
             doubts.append(
-                f"In {name!r}, the levels {level[:-4]!r} and {level!r} are taken as different groups, the second as "
+                f"In {name!r}, the levels {level[:-4]!r} and {level!r} are taken as different {what}, the second as "
                 "thousands. If they are one, spell them alike."
             )
     return doubts

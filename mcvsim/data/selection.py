@@ -1,11 +1,17 @@
 """Which of a file's data are meant, how they are laid out, and how to read them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from mcvsim.data.conditions import Condition, parse_conditions
+from mcvsim.data.findings import Options, Refusal, option
+from mcvsim.data.names import folded
 from mcvsim.errors import InputError, check_choice, check_switch
+
+_LISTS = ("response", "factor", "groups", "sheets", "summary", "missing", "skip_rows", "keep_rows")
+_CHOICES = {"decimal": ".,", "hidden_rows": ("use", "skip"), "cv_unit": ("percent", "fraction")}
 
 
 @dataclass(frozen=True)
@@ -27,47 +33,67 @@ class Selection:
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
-    missing: Sequence[str] | None = None
+    missing: Any = None
     fill_down: bool = False
     skip_rows: Sequence[Any] = ()
     keep_rows: Sequence[Any] = ()
     hidden_rows: str | None = None
 
     def __post_init__(self) -> None:
-        for key in ("response", "factor", "groups", "sheets", "summary", "missing", "skip_rows", "keep_rows"):
+        if isinstance(self.missing, Mapping):
+            named = [f"{name}={code}" for name, codes in self.missing.items() for code in listed(codes)]
+            object.__setattr__(self, "missing", named)
+        for key in _LISTS:
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, listed(getattr(self, key)))
-        for key, choices in (("decimal", ".,"), ("hidden_rows", ("use", "skip")), ("cv_unit", ("percent", "fraction"))):
+        for key, choices in _CHOICES.items():
             if getattr(self, key) is not None:
-                check_choice(f"value of --{key.replace('_', '-')}", getattr(self, key), choices)
+                check_choice(key.replace("_", " "), getattr(self, key), choices)
         for key in ("paired", "each", "fill_down"):
             check_switch(key, getattr(self, key))
+        if not isinstance(self.nested, Mapping):
+            raise InputError("nested must be a dict {inner factor: outer factor}.")
         self._check_layout()
 
     def _check_layout(self) -> None:
         is_summary, has_sheets = self.summary is not None, self.sheets is not None
+        response, factor, groups, summary = map(option, ("response", "factor", "groups", "summary"))
         layouts = sum(map(bool, (self.response, self.groups, is_summary)))
         if layouts == 0:
-            raise InputError(
-                "Name the measurements: --response with --factor, or --groups if each group has its own column, or "
-                "--summary for means and SDs."
+            raise Refusal(
+                *("Name the measurements: ", response, " with ", factor, ", or ", groups),
+                *(" if each group has its own column, or ", summary, " for means and SDs."),
             )
         if layouts > 1:
-            raise InputError("Give only one of --response, --groups and --summary.")
+            raise Refusal("Give only one of ", response, ", ", groups, " and ", summary, ".")
         if self.response and not (self.factor or has_sheets):
-            raise InputError("Say what forms the groups: --factor COLUMN, or --sheets if each group has its own sheet.")
+            raise Refusal(
+                "Say with ",
+                factor,
+                " which column forms the groups. If each has its own sheet, give ",
+                option("sheets"),
+                ".",
+            )
         if has_sheets and self.sheet is not None:
-            raise InputError("--sheet picks one sheet, and --sheets makes groups of several. Give only one.")
+            raise Refusal(
+                option("sheet"), " picks one sheet, and ", option("sheets"), " makes groups of several. Give only one."
+            )
         if self.paired and not self.groups and self.subject is None:
-            raise InputError(
-                "--paired goes with --groups. If each row is one measurement, name the subjects' column with --subject."
+            raise Refusal(
+                *(
+                    option("paired"),
+                    " goes with ",
+                    groups,
+                    ". If each row is one measurement, name the subjects' column ",
+                ),
+                *("with ", option("subject"), "."),
             )
         if self.each and not self.response:
-            raise InputError("--each tests several responses one by one, so it needs --response.")
+            raise Refusal(option("each"), " tests several responses one by one, so it needs ", response, ".")
         if is_summary and (self.subject is not None or has_sheets or self.nested):
             raise InputError("Summary statistics can be tested only for independent groups, with one row for each.")
 
-    @property
+    @cached_property
     def conditions(self) -> list[Condition]:
         return parse_conditions(self.where)
 
@@ -88,6 +114,33 @@ class Selection:
     @property
     def wanted(self) -> list[Any]:
         return list(dict.fromkeys([*self.measurements, *self.row_keys]))
+
+    @cached_property
+    def _codes(self) -> dict[str | None, list[str]]:
+        """By their column, or under None those for all columns. A code that is given a column is for no other."""
+        columns, found = {folded(name) for name in self.wanted}, dict[str | None, list[str]]()
+        for text in map(str, self.missing or ()):
+            name, equals, code = text.rpartition("=")
+            column = folded(name) if equals and folded(name) in columns else None
+            found.setdefault(column, []).append(code if column else text)
+        placed = {code for column, codes in found.items() if column for code in codes}
+        return found | {None: [code for code in found.get(None, []) if code not in placed]}
+
+    @property
+    def general_codes(self) -> list[str]:
+        return self._codes[None]
+
+    def codes_of(self, column: Any) -> list[str]:
+        """For a missing value. The empty one says that no level such as NA is missing, as does an empty list."""
+        return [*self.general_codes, *self._codes.get(folded(column), []), *([""] if self.missing == [] else [])]
+
+    def adding(self, reading: str = "", **values: Any) -> Options:
+        """These options, with what their lists hold already, so that they can replace those."""
+        lists = {key: [*(getattr(self, key) or ()), *value] for key, value in values.items() if key in _LISTS}
+        return Options(values | lists, reading=reading)
+
+    def following(self, remedy: Options) -> "Selection":
+        return replace(self, **remedy.values)
 
 
 def listed(names: Any) -> list[Any]:

@@ -5,42 +5,53 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcvsim.data.layouts import Observations
-from mcvsim.data.sheet import in_rows
+from mcvsim.data.findings import Finding, warning
+from mcvsim.data.observations import Observations
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import row_names
+from mcvsim.data.tidying import doubtful_rows
 from mcvsim.text import listing
 
 _AS_MEASURED = "A CV depends on where zero lies, so use the values as they were measured."
 _FEWEST_DISTINCT = 10
 _REPLICATE = re.compile(r"rep|dup|trip|trial|run|read|meas|aliquot|well", re.IGNORECASE)
+_TEMPERATURE = re.compile(r"[°º] ?[CF]\b|℃|℉")
+# A word of its own, or one that goes on with a capital, as in logCPM. Units are told by their letter case.
+_LOGARITHM = re.compile(r"(?<![^\W\d_])(?:(?:[Ll]og|[Ll]n)(?![a-z])|(?:LOG|LN)(?![A-Z])|(?:pH|dB|C[tq])(?![^\W_]))")
 
 
-def suspicions(found: Observations, complete: np.ndarray, groups: np.ndarray, kept: set[str]) -> Iterator[str]:
-    """`groups` numbers the cells of the complete rows. `kept` are the rows that the user has confirmed."""
-    values, rows = found.values[complete], found.rows[complete]
+def suspicions(found: Observations, used: np.ndarray, groups: np.ndarray, selection: Selection) -> Iterator[Finding]:
+    """`groups` numbers the cells of the rows that are used."""
+    values, rows = found.values[used], found.rows[used]
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
-    for name, unit, x in zip(found.responses, found.units, values.T, strict=True):
-        if all(_spans_the_unit_interval(x[own]) for own in members) or _spans_the_unit_interval(x):
-            yield f"{name!r} runs from exactly 0 to exactly {x.max():g}, as if it were min-max scaled. {_AS_MEASURED}"
-        elif x.std() > 0 and abs(x.mean()) < 1e-3 * x.std() and len(np.unique(x)) >= _FEWEST_DISTINCT:
-            yield f"{name!r} has the mean 0, as if it were centred or standardized. {_AS_MEASURED}"
-        if re.search(r"[°º] ?[CF]\b|℃|℉", f"{name} {unit}"):
-            yield f"{name!r} is a temperature in degrees, whose zero is arbitrary. A CV needs kelvins."
-    summaries = [
-        row for own in members for row in rows[own[_closing_summaries(values[own, 0])]] if str(row) not in kept
-    ]
-    if summaries:
-        numbers = " ".join(str(row).split()[0] for row in dict.fromkeys(summaries))
-        yield (
-            f"{in_rows(list(dict.fromkeys(summaries))).capitalize()} may hold the mean or SD of the "
-            "rows above, and count "
-            f"as data. To leave them out give --skip-rows {numbers}, and to confirm them --keep-rows."
-        )
+    for name, unit, x in zip(found.responses, found.units, np.ascontiguousarray(values.T), strict=True):
+        if _spans_the_unit_interval(x) or all(_spans_the_unit_interval(x[own]) for own in members):
+            said = f"{name!r} runs from exactly 0 to exactly {x.max():g}, as if it were min-max scaled."
+            yield warning("scaled", f"{said} {_AS_MEASURED}", columns=[name])
+        elif abs(x.mean()) < 1e-3 * x.std() and len(np.unique(x)) >= _FEWEST_DISTINCT:
+            said = f"{name!r} has the mean 0, as if it were centred or standardized."
+            yield warning("centred", f"{said} {_AS_MEASURED}", columns=[name])
+        yield from _of_the_scale(found.stacking.names if found.stacking else [name], unit)
+    summaries = dict.fromkeys(row for own in members for row in rows[own[_closing_summaries(values[own, 0])]].tolist())
+    confirmed = {name for given in selection.keep_rows for name in str(given).split(",")}
+    if summaries and not confirmed >= set(map(str, row_names(list(summaries)))):
+        yield doubtful_rows(list(summaries), "may hold the mean or SD of the rows above", selection)
     if _are_replicates(found.responses, values):
-        yield (
-            f"{listing(found.responses)} look like repeated measurements of one quantity. Their MCV "
-            "is the spread between "
-            "rows, not the within-sample CV: an assay with noisier replicates can even have the smaller MCV."
+        yield warning(
+            "replicates",
+            f"{listing(found.responses)} look like repeated measurements of one quantity. Their MCV is the spread "
+            "between rows, not the within-sample CV: an assay with noisier replicates can even have the smaller MCV.",
+            columns=found.responses,
         )
+
+
+def _of_the_scale(names: list[str], unit: str) -> Iterator[Finding]:
+    for name in [name for name in names if _TEMPERATURE.search(f"{name} {unit}")][:1]:
+        said = f"{name!r} is a temperature in degrees, whose zero is arbitrary. A CV needs kelvins."
+        yield warning("temperature", said, columns=[name])
+    for name in [name for name in names if _LOGARITHM.search(f"{name} {unit}")][:1]:
+        said = f"{name!r} seems to hold logarithms. A CV of logarithms means nothing, since their zero is arbitrary."
+        yield warning("logarithm", f"{said} Use the values before the logarithm was taken.", columns=[name])
 
 
 def _spans_the_unit_interval(x: np.ndarray) -> bool:
@@ -69,10 +80,10 @@ def _closing_summaries(x: np.ndarray) -> list[int]:
 
 
 def _are_replicates(names: list[str], values: np.ndarray) -> bool:
-    if len(names) < 2 or len(values) < 5 or not values.std(axis=0).all():
-        return False
     stems = {re.sub(r"\d+|[_. ][a-d]$", "", name.casefold()) for name in names}
-    means = values.mean(axis=0)
-    alike = np.ptp(means) < 0.05 * np.abs(means).max()
-    named = len(stems) == 1 and _REPLICATE.search(names[0])
-    return bool(alike and (named or (len(stems) == 1 and np.corrcoef(values.T).min() > 0.95)))
+    some = values[:: len(values) // 1000 + 1]
+    if len(names) < 2 or len(stems) > 1 or len(some) < 5 or not some.std(axis=0).all():
+        return False
+    means = some.mean(axis=0)
+    is_alike = np.ptp(means) < 0.05 * np.abs(means).max()
+    return bool(is_alike and (_REPLICATE.search(names[0]) or np.corrcoef(some.T).min() > 0.95))

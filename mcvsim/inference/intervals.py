@@ -56,6 +56,14 @@ def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np
     return np.where(is_unknown, np.nan, np.where(high < reach, estimate * np.exp(high), np.inf))
 
 
+def normal_ratio_limits(estimates: np.ndarray, n: np.ndarray, tail: float) -> np.ndarray:
+    """Of the first CV over the second. Zou and Donner's MOVER joins their exact limits, on the log scale."""
+    lower, centre, upper = (np.log(normal_limit(estimates, n, 1, one)) for one in (tail, 0.5, 1 - tail))
+    with np.errstate(invalid="ignore"):
+        down, up = centre - lower, upper - centre
+        return np.exp(centre[0] - centre[1] + np.array([-np.hypot(down[0], up[1]), np.hypot(up[0], down[1])]))
+
+
 class GroupIntervals:
     """Intervals of one kind for all groups of many data sets. Arrays have shape (data sets, groups).
 

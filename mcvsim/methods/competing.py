@@ -84,6 +84,10 @@ class FeltzMiller(Method):
     def _test_one(self, groups: dict[str, np.ndarray], design: Design, seed: int) -> univariate.CvResult:
         return univariate.feltz_miller(groups)
 
+    def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> univariate.CvResult:
+        # Not cv=, which warns that a large CV may be in per cent. Here the unit is settled.
+        return univariate.feltz_miller(n=n, mean=1.0, sd=cvs)
+
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         results, failures, stacked = np.full((3, len(samples), 1), np.nan), {}, samples.groups()
         for i, seed in enumerate(seeds):
@@ -110,6 +114,9 @@ class Mslr(FeltzMiller):
 
     def _test_one(self, groups: dict[str, np.ndarray], design: Design, seed: int) -> univariate.CvResult:
         return univariate.mslr(groups, n_resamples=design.resamples, rng=seed)
+
+    def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> univariate.CvResult:
+        return univariate.mslr(n=n, mean=1.0, sd=cvs, n_resamples=resamples, rng=seed)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         return {"resamples": design.resamples}

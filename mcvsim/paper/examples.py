@@ -4,9 +4,9 @@ from importlib.resources import files
 
 import pandas as pd
 
-from mcvsim.analysis.analyze import analyze_sheets
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
+from mcvsim.analysis.steps import analysis_of
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet
 from mcvsim.paper import parkinsons
@@ -65,9 +65,7 @@ def compute(voices: pd.DataFrame | None, seed: int) -> pd.DataFrame:
 def _analysis(
     frame: pd.DataFrame, responses: list[str], factors: list[str], methods: tuple[str, ...], seed: int
 ) -> Analysis:
-    return analyze_sheets(
-        [Sheet(frame)], Selection(responses, factors), Request(methods, resamples=_RESAMPLES, rng=seed)
-    )
+    return analysis_of([Sheet(frame)], Selection(responses, factors), Request(methods, resamples=_RESAMPLES, rng=seed))
 
 
 def _pvalue_rows(

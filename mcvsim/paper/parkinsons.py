@@ -14,9 +14,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.loading import load_file
+from mcvsim.data.loading import sheets_of_file
 from mcvsim.data.numbers import read_numbers
 from mcvsim.data.selection import Selection
+from mcvsim.data.tidying import tidied
 from mcvsim.errors import InputError, RunError
 from mcvsim.storage.files import write_atomically
 
@@ -78,8 +79,9 @@ def _from_archive(archive: bytes, origin: str) -> tuple[pd.DataFrame, bytes]:
 def _verified(path: Path, origin: str = "") -> pd.DataFrame:
     names = [*VARIABLES, "status"]
     try:
-        (sheet,), _ = load_file(path, Selection(VARIABLES, ["status"]))
-        values = read_numbers(sheet.columns(names), None, None, sheet.delimiter).values
+        selection = Selection(VARIABLES, ["status"])
+        sheet, _ = tidied(sheets_of_file(path, selection), selection)
+        values = read_numbers(sheet.columns(names), selection, sheet.delimiter).values
         frame = pd.DataFrame(values, columns=names).dropna(how="all")
     except InputError as error:
         raise InputError(f"{origin or path} cannot be read as the Parkinson's data. {error}") from None

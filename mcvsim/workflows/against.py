@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.loading import load_tables
+from mcvsim.data.findings import as_flag, texts
+from mcvsim.data.loading import sheets_of_file
 from mcvsim.data.names import Header, as_name, folded
 from mcvsim.data.numbers import read_numbers
 from mcvsim.data.selection import Selection
@@ -23,13 +24,14 @@ from mcvsim.text import listing
 _MEASURES = ("percent", "bold", "replications", "rejections", "failures", "mcse", "published", "z", "misprint", "job")
 _FOR_EACH_GROUP = ("sizes", "mcv", "scale")
 _MOST_REASONS = 8
+_WITH_POINTS = Selection(groups=["percent", "replications"], decimal=".")
 
 
 class TheirTable:
     def __init__(self, path: Path, reading: Mapping[str, Any]) -> None:
         self.path, self.keys = path, list[str]()
         try:
-            (self._sheet,) = load_tables(path, Selection(groups=["percent", "replications"], **reading))
+            (self._sheet,) = sheets_of_file(path, Selection(groups=["percent", "replications"], **reading))
             self._rates = self._read_rates()
         except InputError as error:
             raise InputError(f"In {path}, which needs the columns percent and replications: {error}") from None
@@ -39,9 +41,9 @@ class TheirTable:
         percents = percents.map(lambda cell: cell.strip().rstrip("*†") if isinstance(cell, str) else cell)
         # A percentage has no thousands, and a count no fraction, so neither mark is ever in doubt.
         self._decimal = "," if any("," in str(cell) for cell in percents) else self._sheet.implied_decimal or "."
-        percent = read_numbers([percents.map(_with_a_point)], None, ".", None).values[:, 0]
+        percent = read_numbers([percents.map(_with_a_point)], _WITH_POINTS).values[:, 0]
         failures = [self._sheet.frame.iloc[:, at] for at in Header(list(self._sheet.frame.columns)).matches("failures")]
-        whole = read_numbers([column.map(_ungrouped) for column in (counts, *failures)], None, ".", None).values
+        whole = read_numbers([column.map(_ungrouped) for column in (counts, *failures)], _WITH_POINTS).values
         rates = pd.DataFrame({"percent": percent, "replications": whole[:, 0] - np.nansum(whole[:, 1:], axis=1)})
         rates = rates.set_axis(self._sheet.frame.index)
         for row, (percent, count) in rates.dropna(subset="percent").iterrows():
@@ -69,7 +71,7 @@ class TheirTable:
         compared = compare(summary.iloc[[cells[row] for row in rows]], self._rates.loc[rows])
         if compared["published"].max() <= 1 and compared["percent"].max() > 3:
             notes.append(f"No percent in {self.path.name} exceeds 1. If they are proportions, multiply them by 100.")
-        outputs.notes += [f"Warning: {note}" for note in (*self._sheet.warnings, *notes)]
+        outputs.notes += [f"Warning: {note}" for note in (*texts(self._sheet.findings, "warning", as_flag), *notes)]
         return compared
 
     def _other_rows(self, lists: list[list[Any]]) -> list[str]:

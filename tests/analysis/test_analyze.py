@@ -64,7 +64,7 @@ def test_asking_for_another_method_changes_no_pvalue():
 def test_nested_and_crossed_factors_together():
     labs = [("east", "e1"), ("east", "e2"), ("west", "w1"), ("west", "w2"), ("west", "w3")]
     frame = layout([(dose, *lab) for dose in ("high", "low") for lab in labs], ["dose", "site", "lab"])
-    with pytest.raises(mcvsim.InputError, match=r"dose=high, site=east, lab=w1\) is empty.*--nested"):
+    with pytest.raises(mcvsim.InputError, match=r"dose=high, site=east, lab=w1\) is empty.*`nested`"):
         mcvsim.analyze(frame, "y", ["dose", "site", "lab"])
     tests = mcvsim.analyze(
         frame, "y", ["lab", "dose", "site"], nested={"lab": "site"}, methods="asy", parameters="C"

@@ -81,7 +81,8 @@ def test_negative_means_are_shown_and_b_is_said_to_ignore_them(cli):
 
 def test_one_variable_shows_the_spreadsheets_cv_beside_the_papers(cli):
     assert re.search(
-        r"A +5 +100\.0 +7\.906 +90 +110 +0\.07906 +0\.07071", cli("test", CASES / "qc_n5_divisor.csv", *RA).out
+        r"A +5 +100\.0 +7\.906 +90 +110 +0\.07906 +0\.07071",
+        cli("test", CASES / "qc_n5_divisor.csv", *RA, "--details").out,
     )
 
 
@@ -91,7 +92,7 @@ def test_triplicates_are_cautioned_and_the_advice_works(cli):
     assert "no permutation test can give a p-value below 0.1." in printed
     advice = re.search(r"normal, (--method mslr --interval normal)", printed)[1].split()
     assert (
-        "differs between the levels A and B of analyser (mslr"
+        "differs between the levels A and B of analyser: it is greater in B (mslr"
         in cli("test", CASES / "qc_triplicates.csv", *RA, *advice).out
     )
 
@@ -139,7 +140,9 @@ def test_the_fallback_is_named_and_has_one_pvalue():
 def test_a_scale_gap_is_a_warning_only_for_a_reader_of_the_plain_test():
     rng = np.random.default_rng(0)
     frame = frame_of({"a": rng.normal(100, 10, 30), "b": rng.normal(10, 1, 30)})
-    assert re.search("\nGroup 'a' has .* times the scale.*Trust per_jackknife", str(mcvsim.analyze(frame, "y", "g")))
+    assert "the scale" not in str(mcvsim.analyze(frame, "y", "g"))
+    with_all = mcvsim.analyze(frame, "y", "g", details=True)
+    assert re.search("\nGroup 'a' has .* times the scale.*Trust per_jackknife", str(with_all))
     assert re.search("\nWarning: Group 'a' has .* times the scale", str(mcvsim.analyze(frame, "y", "g", methods="per")))
 
 

@@ -1,9 +1,5 @@
 """Files as people save them: each gives the result of the clean one, or a message that names the doubt."""
 
-import json
-import shlex
-from pathlib import Path
-
 import pandas as pd
 import pytest
 
@@ -11,27 +7,6 @@ from tests.support import CASES, write
 
 RA = "--response result --factor analyser"
 CLEAN = f"mean_sd_rows_removed.csv {RA}"
-
-
-@pytest.fixture
-def test(cli):
-    def call(line, *more, status=0):
-        name, *flags = shlex.split(line)
-        path = name if Path(name).exists() else CASES / name
-        return cli("test", path, *flags, "--seed", "1", "--resamples", "199", *more, status=status)
-
-    return call
-
-
-@pytest.fixture
-def figures(test):
-    """The groups' sizes and estimates, and the p-values."""
-
-    def call(line):
-        found = json.loads(test(line, "--format", "json").out)
-        return [(row["n"], round(row["estimate"], 9)) for row in found["groups"]], [t["pvalue"] for t in found["tests"]]
-
-    return call
 
 
 @pytest.mark.parametrize(
@@ -78,7 +53,7 @@ def test_a_file_gives_the_clean_result_and_says_what_was_done(test, figures, lin
         ("minmax_scaled.csv --response value --factor group", "min-max scaled"),
         ("three_analytes.csv --response sodium glucose ferritin --factor lab", "--each"),
         ("duplicates_in_columns.csv --response rep1 rep2 --factor assay", "not the within-sample CV"),
-        ("paired_long.csv --response value --factor method", '--subject "subject"'),
+        ("paired_long.csv --response value --factor method", "--subject subject"),
         ("wide_paired.csv --groups method1 method2", "give --paired"),
     ],
     ids=lambda value: value[:24],

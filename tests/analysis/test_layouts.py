@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from mcvsim.analysis.holm import holm
+from mcvsim.analysis.multiplicity import holm
 from tests.support import normal_groups
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
@@ -42,7 +42,7 @@ def test_summaries_give_the_tests_of_the_rows(columns):
     [
         ({"n": [9, 9.5], "mean": 5, "sd": 1}, "whole n"),
         ({"n": 9, "mean": [5, -5], "sd": 1}, "positive"),
-        ({"n": 9, "mean": 5, "SEM": 1}, "no SD"),
+        ({"n": 9, "mean": 5, "95% CI": 1}, "its name says otherwise"),
         ({"n": 9, "cv": [4.1, 7.7]}, "per cent or fractions"),
     ],
 )

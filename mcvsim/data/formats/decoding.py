@@ -4,28 +4,29 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from mcvsim.data.findings import Finding, Refusal, option, warning
 from mcvsim.data.names import folded
-from mcvsim.errors import InputError
 from mcvsim.text import evident_encoding, likely_code_pages
 
 
-def decode_text(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | None) -> tuple[str, list[str]]:
+def decode_text(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | None) -> tuple[str, list[Finding]]:
     notes, chosen = [], encoding or evident_encoding(raw)
     if chosen is None and _mostly_utf8(raw):
-        notes.append("The file is in UTF-8 but has stray bytes, which were read as \ufffd.")
+        notes.append(warning("encoding", "The file is in UTF-8 but has stray bytes, which were read as \ufffd."))
         raw, chosen = raw.decode(errors="replace").encode(), "utf-8"
     if chosen is None:
         chosen = _code_page(raw, wanted)
-        notes.append(f"The file is not in UTF-8 and was read as {chosen}. If labels look wrong, give --encoding.")
+        said = f"The file is not in UTF-8 and was read as {chosen}. If labels look wrong, give "
+        notes.append(warning("encoding", said, option("encoding"), "."))
     try:
         text = raw.decode(chosen)
     except (LookupError, UnicodeError) as error:
-        raise InputError(f"Cannot read {path} as {chosen} ({error}). Name its encoding with --encoding.") from None
+        raise Refusal(
+            f"Cannot read {path} as {chosen} ({error}). Name its encoding with ", option("encoding"), "."
+        ) from None
     if "\0" in text.rstrip("\0"):
-        raise InputError(
-            f"{path} is not CSV, TSV, Excel or Parquet, nor from SPSS, Stata or SAS. If it is text, "
-            "name its encoding with --encoding."
-        )
+        said = f"{path} is not CSV, TSV, Excel or Parquet, nor from SPSS, Stata or SAS."
+        raise Refusal(said, " If it is text, name its encoding with ", option("encoding"), ".")
     return text.replace("\ufeff", "").rstrip("\0\x1a"), notes
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from mcvsim.data.findings import Refusal, option
 from mcvsim.data.formats import packages
 from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.data.formats.decoding import decode_text
@@ -25,13 +26,13 @@ def read_file(
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return workbook_cells(raw, path, [selection.sheet] if selection.sheet is not None else selection.sheets)
     if selection.sheet is not None or selection.sheets is not None:
-        raise InputError(f"--sheet and --sheets are for Excel workbooks, and {path} is none.")
+        raise Refusal(option("sheet"), " and ", option("sheets"), f" are for Excel workbooks, and {path} is none.")
     if raw.startswith(b"PAR1"):
         return _numbered(_parquet(raw, path))
     if kind := packages.format_of(raw):
         return _numbered(packages.read(raw, path, kind, selection.encoding))
-    text, warnings = decode_text(raw, path, wanted, selection.encoding)
-    return [text_cells(text, selection.delimiter, fit, warnings)]
+    text, findings = decode_text(raw, path, wanted, selection.encoding)
+    return [text_cells(text, selection.delimiter, fit, findings)]
 
 
 def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
@@ -44,7 +45,7 @@ def _bytes_of(path: Path) -> bytes:
         raw = gzip.decompress(raw) if raw.startswith(b"\x1f\x8b") else raw
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
-    if not raw.strip():
+    if not raw or raw.isspace():
         raise InputError(f"{path} is empty.")
     return raw
 

@@ -1,12 +1,18 @@
 """Files of SPSS, Stata and SAS, with their value labels. Their codes for missing values become missing values."""
 
+import datetime
 import tempfile
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from mcvsim.data.findings import Refusal, option
 from mcvsim.data.formats.cells import Labelled
+from mcvsim.data.names import as_name
 from mcvsim.errors import InputError
 
 _PROGRAMS = {"sav": "an SPSS", "por": "an SPSS", "dta": "a Stata", "xport": "a SAS", "sas7bdat": "a SAS"}
@@ -35,16 +41,28 @@ def read(raw: bytes, path: Path, kind: str, encoding: str | None) -> pd.DataFram
     try:
         with tempfile.TemporaryDirectory(prefix="mcvsim-") as folder:  # the file may have been gzipped
             Path(folder, "data").write_bytes(raw)
-            frame, about = getattr(pyreadstat, f"read_{kind}")(str(Path(folder, "data")), **options)
+            reader = partial(getattr(pyreadstat, f"read_{kind}"), str(Path(folder, "data")), **options)
+            frame, about = reader()
+            _restore_durations(frame, reader, per_second=1000 if kind == "dta" else 1)
         labels = about.variable_value_labels or _labels_from_catalogue(pyreadstat, path, about)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
-        raise InputError(
-            f"Cannot read {path} as {_PROGRAMS[kind]} file: {error}. For odd text try --encoding."
-        ) from None
+        said = f"Cannot read {path} as {_PROGRAMS[kind]} file: {error}. For odd text try "
+        raise Refusal(said, option("encoding"), ".") from None
     for column, names in labels.items():
         if column in frame and frame[column].isin(list(names)).any():
-            frame[column] = [Labelled(code, str(names[code])) if code in names else code for code in frame[column]]
+            shown = Counter(as_name(names.get(code, code)) for code in frame[column].dropna().unique())
+            cells = {code: Labelled(code, str(name), shown[as_name(name)] > 1) for code, name in names.items()}
+            frame[column] = [cells.get(code, code) for code in frame[column]]
     return frame
+
+
+def _restore_durations(frame: pd.DataFrame, reader: Callable[..., Any], per_second: int) -> None:
+    """pyreadstat turns a duration into a time of day, which starts again after 24 hours."""
+    times = [name for name in frame if any(isinstance(cell, datetime.time) for cell in frame[name].dropna()[:1])]
+    raw = reader(disable_datetime_conversion=True)[0] if times else frame
+    for name in times:
+        if not (seconds := raw[name] / per_second).dropna().between(0, 86_400, inclusive="left").all():
+            frame[name] = pd.to_timedelta(seconds, unit="s")
 
 
 def _labels_from_catalogue(pyreadstat: Any, path: Path, about: Any) -> dict[str, dict[Any, Any]]:

@@ -1,55 +1,81 @@
 """The cells of a CSV file, or of any other text with a separator."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
 
-from mcvsim.data.formats.cells import Cells, Rows
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcvsim.data.findings import Finding, Refusal, option
+from mcvsim.data.formats.cells import TOP_ROWS, Cells, Rows
 from mcvsim.errors import InputError
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
-_ROWS_TRIED = 100
 
 
-def text_cells(text: str, delimiter: str | None, fit: Callable[[Rows], tuple[int, ...]], warnings: list[str]) -> Cells:
+def text_cells(
+    text: str, delimiter: str | None, fit: Callable[[Rows], tuple[int, ...]], findings: list[Finding]
+) -> Cells:
     """Without a delimiter, the one whose top rows `fit` best is taken."""
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
     if delimiter is not None and len(delimiter) != 1:
-        raise InputError(f"--delimiter must be one character, `tab` or `space`, not {delimiter!r}.")
-    delimiter = delimiter or max(_DELIMITERS, key=lambda mark: fit(_top_rows(text, mark)))
-    return Cells(list(_split(text, delimiter)), delimiter=delimiter, warnings=warnings)
+        raise Refusal(option("delimiter"), f" must be one character, `tab` or `space`, not {delimiter!r}.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
+    lines = lines[:-1] if text.endswith("\n") else lines
+    delimiter = delimiter or max(_DELIMITERS, key=lambda mark: fit(_top_rows(lines[:TOP_ROWS], mark)))
+    return Cells(*_split(lines, delimiter), delimiter=delimiter, findings=findings)
 
 
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    lines = io.StringIO(text, newline=None)
-    reader = csv.reader(
-        (line.strip() + "\n" for line in lines) if delimiter == " " else lines,
-        delimiter=delimiter,
-        skipinitialspace=True,
-    )
-    number = 1
+def _top_rows(lines: pa.Array, delimiter: str) -> Rows:
     try:
-        for row in reader:
-            if reader.line_num > number and any(_swallows_rows(cell, row, delimiter, text) for cell in row):
+        return Cells(*_split(lines, delimiter)).top_rows()
+    except InputError:
+        return [(1, lines[0].as_py().replace('"', "").split(delimiter))]
+
+
+def _split(lines: pa.Array, delimiter: str) -> tuple[pa.Array, np.ndarray, np.ndarray, np.ndarray]:
+    """The fields of `Cells`. Arrow cuts all lines at once, and the csv module those whose quotes mean something."""
+    lines = pc.utf8_trim_whitespace(lines) if delimiter == " " else lines
+    plain, intricate = lines, np.flatnonzero(pc.match_substring(lines, '"').to_numpy(zero_copy_only=False))
+    if len(intricate):
+        mark = f"\\x{{{ord(delimiter):x}}}"
+        cell = f'(?:"[^"{mark}]{"+" if delimiter == " " else "*"}"|[^"{mark}]*)'
+        is_simple = pc.match_substring_regex(lines.take(intricate), f"^{cell}(?:{mark}{cell})*$")
+        plain, intricate = pc.replace_substring(lines, '"', ""), intricate[~is_simple.to_numpy(zero_copy_only=False)]
+    fields = pc.split_pattern_regex(plain, " +") if delimiter == " " else pc.split_pattern(plain, delimiter)
+    offsets, extra = fields.offsets.to_numpy().astype(int), list[str]()
+    starts, widths, is_row = offsets[:-1].copy(), np.diff(offsets), np.ones(len(lines), dtype=bool)
+    for first, last, row in _quoted_rows(lines, intricate, delimiter):
+        starts[first], widths[first], is_row[first + 1 : last + 1] = len(fields.values) + len(extra), len(row), False
+        extra += row
+    flat = pa.concat_arrays([fields.values, pa.array([*extra, ""], pa.large_string())])
+    return flat, starts[is_row], widths[is_row], np.flatnonzero(is_row) + 1
+
+
+def _quoted_rows(lines: pa.Array, positions: np.ndarray, delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
+    """The first and the last line of each row that starts at one of these positions, and its cells."""
+    texts, last = lines.to_pylist() if len(positions) else [], -1
+    for first in positions.tolist():
+        if first <= last:
+            continue
+        reader = csv.reader(
+            (f"{texts[at]}\n" for at in range(first, len(texts))), delimiter=delimiter, skipinitialspace=True
+        )
+        try:
+            row, last = next(reader), first + reader.line_num - 1
+            if last > first and any(_swallows_rows(cell, row, delimiter, texts[-1]) for cell in row):
                 raise csv.Error("a quotation mark is never closed")
-            yield number, row
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"Row {number} cannot be read: {error}.") from None
+        except csv.Error as error:
+            raise InputError(f"Row {first + 1} cannot be read: {error}.") from None
+        yield first, last, row
 
 
-def _swallows_rows(cell: str, row: list[str], delimiter: str, text: str) -> bool:
+def _swallows_rows(cell: str, row: list[str], delimiter: str, last_line: str) -> bool:
     """Whether a cell with line breaks is really a stray quotation mark that took in the rows after it."""
     later = cell.splitlines()[1:]
-    runs_to_the_end = bool(later) and text[-2000:].splitlines()[-1] == later[-1] and cell is row[-1]
+    runs_to_the_end = bool(later) and last_line == later[-1] and cell is row[-1]
     rowlike = [line for line in later if line.count(delimiter) == len(row) - 1 > 0 and re.search(r"\d", line)]
     return runs_to_the_end or (delimiter != " " and len(rowlike) >= max(len(later) - 1, 2))
-
-
-def _top_rows(text: str, delimiter: str) -> Rows:
-    try:
-        return list(islice(_split(text, delimiter), _ROWS_TRIED))
-    except InputError:
-        return [(1, text.splitlines()[0].replace('"', "").split(delimiter))]

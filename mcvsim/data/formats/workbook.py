@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
 from mcvsim.data.formats.cells import Cells, Merge
 from mcvsim.data.names import folded
 from mcvsim.errors import InputError, unknown
@@ -20,7 +22,7 @@ Formatting = tuple[dict[str, set[int]], dict[str, list[Merge]]]  # by sheet: hid
 
 
 def workbook_cells(raw: bytes, path: Path, chosen: Sequence[str] | None) -> list[Cells]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(raw))
@@ -29,10 +31,17 @@ def workbook_cells(raw: bytes, path: Path, chosen: Sequence[str] | None) -> list
         hidden, merges = _formatting(raw)
     except (CalamineError, ElementTree.ParseError, zipfile.BadZipFile, KeyError) as error:
         raise InputError(f"Cannot read {path} as a workbook ({error}). Save it as .xlsx or CSV.") from None
+    visible = {one.name: one.visible == SheetVisibleEnum.Visible for one in workbook.sheets_metadata}
     found = []
     for name, sheet in sheets.items():
-        rows = list(enumerate(sheet.to_python(skip_empty_area=False) if sheet.height else [], 1))
-        found.append(Cells(rows, name, None, sheet.merged_cell_ranges or merges.get(name, []), hidden.get(name, set())))
+        rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
+        flat, widths = (
+            np.array([*(cell for row in rows for cell in row), ""], dtype=object),
+            np.array([len(row) for row in rows], dtype=int),
+        )
+        layout = flat, np.cumsum(widths) - widths, widths, np.arange(1, len(rows) + 1)
+        merged = sheet.merged_cell_ranges or merges.get(name, [])
+        found.append(Cells(*layout, name, None, merged, hidden.get(name, set()), visible[name]))
     return found
 
 

@@ -1,0 +1,107 @@
+"""Post hoc comparisons of the groups, or of the levels of one factor."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from mcvsim import about
+from mcvsim.analysis.estimates import Record
+from mcvsim.analysis.multiplicity import holm
+from mcvsim.analysis.testing import Tester, stream_of
+from mcvsim.data.findings import Refusal, give
+from mcvsim.data.names import find_column
+from mcvsim.errors import InputError
+from mcvsim.inference import diagnostics
+from mcvsim.inference.contrasts import comparisons
+from mcvsim.inference.multiple import families_of
+from mcvsim.inference.posthoc import control_index
+from mcvsim.inference.wald import monte_carlo_error
+
+POSTHOC_COLUMNS = [
+    "contrast", "variant", "parameter", "method", "estimate", "standard_error", "statistic", "lower", "upper",
+    "pvalue", "mcse", "critical_value", "degenerate", "scale", "caveat",
+]  # fmt: skip
+
+
+def compared(tester: Tester) -> pd.DataFrame:
+    return pd.DataFrame([] if tester.request.posthoc is None else list(_records(tester)), columns=POSTHOC_COLUMNS)
+
+
+def control_of(tester: Tester) -> str | None:
+    """The group with which Dunnett's comparisons are made."""
+    if not isinstance(tester.request.posthoc, str) or tester.request.posthoc != "dunnett":
+        return None
+    names = _levels(tester)[0]
+    return names[control_index(tester.request.control, names, "dunnett")]
+
+
+def _records(tester: Tester) -> Iterator[Record]:
+    facts, asked = about.methods(), tester.request.computed
+    if names := list(dict.fromkeys(facts[name].posthoc for name in asked if facts[name].posthoc)):
+        yield from _simultaneous(tester, names)
+    elif names := [name for name in asked if facts[name].normal]:
+        for name in names:
+            yield from _pair_by_pair(tester, name)
+    else:
+        able = [name for name in about.data_methods() if facts[name].posthoc or facts[name].normal]
+        raise InputError(f"Post hoc comparisons need one of the methods {', '.join(able)}.")
+
+
+def _levels(tester: Tester) -> tuple[list[str], np.ndarray]:
+    data, factor = tester.data, tester.request.posthoc_factor
+    if factor is None:
+        return list(data.samples.names), np.eye(len(data.samples.sizes))
+    try:
+        return data.terms.levels[data.factors[find_column(factor, data.factors)]]
+    except InputError as error:
+        raise InputError(f"The factor of the post hoc comparisons must be among the factors. {error}") from None
+
+
+def _family(tester: Tester, ratios: bool) -> tuple[list[str], np.ndarray]:
+    """Labels, and contrasts of the groups."""
+    (names, averages), request = _levels(tester), tester.request
+    assert request.posthoc is not None
+    labels, matrix = comparisons(request.posthoc, names, control_index(request.control, names, request.posthoc), ratios)
+    return labels, matrix @ averages
+
+
+def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
+    request, best = tester.request, about.first_choice()
+    methods = [(name, method) for name in names for method in tester.in_each_variant(name)]
+    methods.sort(key=lambda pair: (pair[0] == best, request.variants.index(pair[1].variant)))
+    for name, method in methods:
+        recipe, samples, seeds = method.recipe, tester.samples_for(method), stream_of(tester.seeds, name)
+        labels, matrix = _family(tester, ratios=not recipe.is_papers)
+        families, remarks = families_of(samples, [matrix], request.parameters, recipe, request.n_resamples, seeds)
+        if weak := diagnostics.weak_bootstrap(samples, recipe, request.parameters):
+            remarks.append(f"{weak} The comparisons of {best} have more.")
+        caveat = tester.caveat(name, method, families[0].null.degenerate, remarks)
+        for parameter, family in zip(request.parameters, families, strict=True):
+            result = asdict(family.result(labels, request.confidence))
+            result |= {"contrast": labels, "variant": method.variant, "parameter": parameter, "method": name}
+            result |= {"degenerate": family.null.degenerate, "caveat": caveat}
+            result["mcse"] = monte_carlo_error(result["pvalue"], recipe, request.n_resamples, result["degenerate"])
+            yield from pd.DataFrame(result)[POSTHOC_COLUMNS].to_dict("records")
+
+
+def _pair_by_pair(tester: Tester, name: str) -> Iterator[Record]:
+    """A test for normal data on each pair, with Holm's correction. There are no intervals."""
+    request, (method,) = tester.request, tester.in_each_variant(name)
+    if not isinstance(request.posthoc, str) or request.posthoc == "mean" or request.posthoc_factor is not None:
+        raise Refusal(f"{name} compares only pairs of groups: give ", give(posthoc="tukey"), " or dunnett.")
+    labels, matrix = _family(tester, ratios=True)
+    n, cvs, seed = np.array(tester.design.sizes), tester.estimates.sample_cvs(), int(stream_of(tester.seeds, name)[0])
+    results = [method.of_summaries(n[row != 0], cvs[row != 0], request.n_resamples, seed) for row in matrix]
+    pvalues = holm([result.pvalue for result in results])
+    for label, ratio, result, adjusted in zip(labels, np.exp(matrix @ np.log(cvs)), results, pvalues, strict=True):
+        keys = {"contrast": label, "variant": "vn", "parameter": "C", "method": name, "scale": "ratio", "caveat": ""}
+        mcse = result.mcse * adjusted / result.pvalue if result.pvalue else 0.0
+        yield keys | {
+            "estimate": ratio,
+            "statistic": result.statistic,
+            "pvalue": adjusted,
+            "mcse": mcse,
+            "degenerate": 0,
+        }

@@ -1,0 +1,90 @@
+"""Groups as the tests take them: their samples, and the hypotheses of their design."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from mcvsim.data.grouping import Crossing, Groups, sorted_rows
+from mcvsim.inference.contrasts import Hypothesis, effects, factor_terms, term_name
+from mcvsim.inference.pooling import aligning_signs
+from mcvsim.inference.samples import Samples, check_shape, empty_samples
+
+
+class Terms(NamedTuple):
+    """`levels` gives for each factor the names of its levels, and the matrix that averages the groups of each."""
+
+    effects: tuple[Hypothesis, ...]
+    levels: dict[str, tuple[list[str], np.ndarray]]
+    in_words: dict[str, str]  # "lab(site)" is "lab within site"
+
+
+@dataclass(frozen=True)
+class GroupedData:
+    """The samples of summary statistics have sizes and names, but no data set."""
+
+    groups: Groups
+    samples: Samples
+    terms: Terms
+
+    @classmethod
+    def of(cls, groups: Groups) -> "GroupedData":
+        if groups.observations.is_summary:
+            samples = replace(empty_samples(tuple(map(int, groups.values[:, 0])), 1), names=groups.names)
+        else:
+            check_shape(0, len(groups.positions), len(groups.observations.responses))
+            samples = Samples(groups.values[None], groups.sizes, groups.names, groups.conditions)
+        return cls(groups, samples, _terms(groups.crossing))
+
+    @property
+    def is_summary(self) -> bool:
+        return self.groups.observations.is_summary
+
+    @property
+    def responses(self) -> list[str]:
+        """None if the columns are groups or summaries."""
+        found = self.groups.observations
+        return [] if found.stacking or found.is_summary else found.responses
+
+    @property
+    def factors(self) -> list[str]:
+        return list(self.groups.crossing.factors)
+
+    @property
+    def measure(self) -> str:
+        return "CV" if self.samples.d == 1 else "MCV"
+
+    def rows(self, places: np.ndarray) -> list[object]:
+        """Rows of the samples, as the user's file or frame names them."""
+        return self.groups.observations.rows[self.groups.positions[places]].tolist()
+
+    def oriented(self) -> Samples:
+        """The samples in a form that does not depend on the sign of any group, so that no p-value does."""
+        samples, signs = self.samples, aligning_signs(self.samples)
+        reference = samples.sums()[0, samples.largest]
+        signs *= np.sign(reference[np.argmax(reference != 0)])
+        if (signs > 0).all():
+            return samples
+        turned = samples.values * samples.by_row(signs)
+        return replace(samples, values=turned[:, sorted_rows(turned[0], samples.sizes, samples.conditions)])
+
+
+@lru_cache(maxsize=16)
+def _terms(crossing: Crossing) -> Terms:
+    names = [[crossing.factors[factor] for factor in chain] for chain in crossing.chains]
+    terms = [factor_terms(own, cells) for own, cells in zip(names, crossing.branches, strict=True)]
+    in_words = {term_name(own, at): f"{own[at]} within {own[at - 1]}" for own in names for at in range(1, len(own))}
+    return Terms(effects(terms), _level_averages(crossing, [own[0][1] for own in terms]), in_words)
+
+
+def _level_averages(crossing: Crossing, overall: list[np.ndarray]) -> dict[str, tuple[list[str], np.ndarray]]:
+    """The weights are those of the effects: equal among the levels of a factor, at each depth of a nesting."""
+    found = {}
+    for place, (chain, cells) in enumerate(zip(crossing.chains, crossing.branches, strict=True)):
+        for depth, factor in enumerate(chain):
+            levels = list(dict.fromkeys(cell[: depth + 1] for cell in cells))
+            weights = overall[place] * [[cell[: depth + 1] == level for cell in cells] for level in levels]
+            parts = [*overall[:place], weights / weights.sum(axis=1, keepdims=True), *overall[place + 1 :]]
+            found[crossing.factors[factor]] = [crossing.name(chain, level) for level in levels], reduce(np.kron, parts)
+    return found

@@ -1,0 +1,65 @@
+"""All that is computed for one response, or for several that are tested jointly."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mcvsim import about
+from mcvsim.analysis.cautions import cautions, least_pvalue
+from mcvsim.analysis.comparisons import compared, control_of
+from mcvsim.analysis.design import GroupedData
+from mcvsim.analysis.estimates import Estimates
+from mcvsim.analysis.request import Request
+from mcvsim.analysis.testing import Tester
+from mcvsim.components.catalogue import Catalogue
+from mcvsim.data.findings import Finding, explained_by
+from mcvsim.data.grouping import Groups
+from mcvsim.data.selection import Selection
+from mcvsim.inference.contrasts import Hypothesis
+
+
+@dataclass(frozen=True)
+class Examination:
+    """`is_invalid` and `least_pvalue` are about the method that gives the answer."""
+
+    data: GroupedData
+    request: Request
+    hypotheses: Mapping[str, Hypothesis]
+    groups: pd.DataFrame
+    tests: pd.DataFrame
+    posthoc: pd.DataFrame
+    findings: list[Finding]
+    seeds: np.ndarray
+    stand_ins: Mapping[tuple[str, str], str]
+    control: str | None
+    is_invalid: bool
+    least_pvalue: float
+
+    def answers(self, method: str) -> pd.DataFrame:
+        """The method's tests of the first parameter. One variable has one CV, whatever the variant."""
+        own = self.tests[self.tests["method"] == method]
+        keys = ["parameter", *(["variant"] if self.data.samples.d == 1 else [])]
+        return own[(own[keys] == own[keys].iloc[0]).all(axis=1)]
+
+
+def examine(groups: Groups, selection: Selection, request: Request, catalogue: Catalogue) -> Examination:
+    with explained_by(groups.findings):
+        data = GroupedData.of(groups)
+        request = request.settled(data.is_summary, only_first_choice=bool(groups.within) or selection.each)
+        estimates = Estimates(data, request)
+        tester = Tester(data, request, estimates, catalogue)
+        posthoc, tests = compared(tester), tester.frame()
+        frame = estimates.frame(with_bulk=bool(set(request.computed) & set(about.having("bulk"))))
+    least = least_pvalue(data, request, tester.in_each_variant(request.lead)[0])
+    findings = [
+        *groups.findings,
+        *cautions(data, estimates, request, selection, least),
+        *estimates.findings,
+        *tester.findings,
+    ]
+    return Examination(
+        data, request, {one.name: one for one in tester.design.hypotheses}, frame, tests, posthoc, findings,
+        tester.seeds, tester.stand_ins, control_of(tester), tester.is_invalid(request.lead), least,
+    )  # fmt: skip

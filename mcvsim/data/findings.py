@@ -1,0 +1,132 @@
+"""What was noticed in the data, with its remedy as options. Each way to use mcvsim words the options in its own way."""
+
+import contextlib
+import re
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from mcvsim.errors import InputError
+
+# Spells an option, named as its flag is, with a value; or with ..., its name alone.
+Dialect: TypeAlias = Callable[[str, Any], str]
+_SPOKEN: ContextVar[Dialect | None] = ContextVar("dialect", default=None)
+_ARGUMENTS = {"response": "responses", "factor": "factors", "method": "methods", "resamples": "n_resamples"}
+
+
+def as_flag(name: str, value: Any) -> str:
+    flag = f"--{name.replace('_', '-')}"
+    if value is ... or value is True:
+        return flag
+    words = [str(word) for word in (value if isinstance(value, list) else [value])]
+    if any(
+        word.startswith("-") and not re.fullmatch(r"-\d+|-\d*\.\d+", word) for word in words
+    ):  # else taken for flags
+        return " ".join(shlex.quote(f"{flag}={word}") for word in words)
+    return " ".join([flag, *map(shlex.quote, words)])
+
+
+def argument_name(name: str) -> str:
+    return _ARGUMENTS.get(name, name)
+
+
+def as_argument(name: str, value: Any) -> str:
+    return f"`{argument_name(name)}`" if value is ... else f"{argument_name(name)}={value!r}"
+
+
+@dataclass(frozen=True)
+class Options:
+    """To be given beside those in use, and `instead_of` some of them.
+
+    If they are another way to read the same data, `reading` says which, as "without row 12".
+    """
+
+    values: Mapping[str, Any] = field(hash=False)
+    instead_of: tuple[str, ...] = ()
+    reading: str = ""
+
+    def worded(self, dialect: Dialect) -> str:
+        given = (", " if dialect is as_argument else " ").join(dialect(*pair) for pair in self.values.items())
+        replaced = " and ".join(dialect(name, ...) for name in self.instead_of)
+        return f"{given} in place of your {replaced}" if replaced else given
+
+
+def give(**values: Any) -> Options:
+    return Options(values)
+
+
+def option(name: str) -> Options:
+    """Its name alone, where only the user can know the value."""
+    return Options({name: ...})
+
+
+Part: TypeAlias = str | Options
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A note says what was done, and a warning what may be wrong. `methods` are those that it concerns, if not all."""
+
+    kind: str
+    parts: tuple[Part, ...]
+    level: Literal["note", "warning"] = "warning"
+    rows: tuple[Any, ...] = ()
+    columns: tuple[str, ...] = ()
+    methods: frozenset[str] = field(default=frozenset(), compare=False)
+
+    @property
+    def remedies(self) -> list[Options]:
+        """Those that can be applied as they stand."""
+        return [part for part in self.parts if isinstance(part, Options) and ... not in part.values.values()]
+
+    def worded(self, dialect: Dialect = as_flag) -> str:
+        return "".join(part if isinstance(part, str) else part.worded(dialect) for part in self.parts)
+
+
+def warning(kind: str, *parts: Part, rows: Iterable[Any] = (), columns: Iterable[str] = ()) -> Finding:
+    return Finding(kind, parts, "warning", tuple(rows), tuple(columns))
+
+
+def note(kind: str, *parts: Part, rows: Iterable[Any] = (), columns: Iterable[str] = ()) -> Finding:
+    return Finding(kind, parts, "note", tuple(rows), tuple(columns))
+
+
+def texts(findings: Iterable[Finding], level: str, dialect: Dialect) -> list[str]:
+    return list(dict.fromkeys(finding.worded(dialect) for finding in findings if finding.level == level))
+
+
+class Refusal(InputError):
+    """An error that names options. It is worded with flags unless `speaking` says otherwise."""
+
+    def __init__(self, *parts: Part) -> None:
+        self.finding = Finding("refusal", parts)
+        super().__init__(self.finding.worded())
+
+
+def parts_of(error: InputError) -> tuple[Part, ...]:
+    return error.finding.parts if isinstance(error, Refusal) else (str(error),)
+
+
+@contextlib.contextmanager
+def speaking(dialect: Dialect) -> Iterator[Dialect]:
+    """Words the refusals within. The outermost caller is nearest to the user, so its dialect holds."""
+    token = _SPOKEN.set(dialect := _SPOKEN.get() or dialect)
+    try:
+        yield dialect
+    except Refusal as refusal:
+        refusal.args = (refusal.finding.worded(dialect),)
+        raise
+    finally:
+        _SPOKEN.reset(token)
+
+
+@contextlib.contextmanager
+def explained_by(findings: Sequence[Finding]) -> Iterator[None]:
+    """Adds the warnings to an error, since a misspelt level or dropped rows often explain it."""
+    try:
+        yield
+    except InputError as error:
+        context = [part for finding in findings if finding.level == "warning" for part in (" ", *finding.parts)]
+        raise Refusal(*parts_of(error), *context) from None

@@ -1,0 +1,217 @@
+"""From observations to the groups that their factors form."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from mcvsim.data.findings import Finding, Refusal, explained_by, give, note, option, warning
+from mcvsim.data.hints import dependence_hints
+from mcvsim.data.names import find_column
+from mcvsim.data.observations import Observations
+from mcvsim.data.selection import Selection
+from mcvsim.data.subjects import check_once_per_cell, complete_subjects, within_factors
+from mcvsim.data.suspicions import suspicions
+from mcvsim.errors import InputError
+from mcvsim.limits import MAX_GROUPS
+from mcvsim.text import listing, plural
+
+LevelCodes = tuple[int, ...]  # the codes of some factors' levels
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """Chains of factors, by position, in which each is nested in the one before. The chains are crossed.
+
+    `branches` lists for each chain the combinations of its levels that exist.
+    """
+
+    factors: tuple[str, ...]
+    labels: tuple[tuple[str, ...], ...]
+    chains: tuple[tuple[int, ...], ...]
+    branches: tuple[tuple[LevelCodes, ...], ...]
+
+    @property
+    def order(self) -> list[int]:
+        return [factor for chain in self.chains for factor in chain]
+
+    @property
+    def cells(self) -> list[LevelCodes]:
+        return [sum(parts, ()) for parts in product(*self.branches)]
+
+    def name(self, factors: Sequence[int], cell: LevelCodes) -> str:
+        return ":".join(self.labels[factor][code] for factor, code in zip(factors, cell, strict=False))
+
+    def check(self) -> None:
+        if (k := math.prod(map(len, self.branches))) > MAX_GROUPS:
+            raise InputError(
+                f"The factors give {k:,} groups; the limit is {MAX_GROUPS}. Is one of them a measurement or an id?"
+            )
+        for chain, cells in zip(self.chains, self.branches, strict=True):
+            for depth, factor in enumerate(chain):
+                if len({cell[: depth + 1] for cell in cells}) == len({cell[:depth] for cell in cells}):
+                    within = f" within each level of {self.factors[chain[depth - 1]]!r}" if depth else ""
+                    raise InputError(
+                        f"The factor {self.factors[factor]!r} has only one level{within}; it needs at least two."
+                    )
+
+    def numbers(self, codes: np.ndarray) -> np.ndarray:
+        """The group of each row. Every group must have one."""
+        present, numbers = _combinations(codes[:, self.order])
+        if empty := set(self.cells) - set(present):
+            cell = min(empty)
+            where = ", ".join(
+                f"{self.factors[f]}={self.labels[f][code]}" for f, code in zip(self.order, cell, strict=True)
+            )
+            raise Refusal(
+                f"The cell {self.name(self.order, cell)} ({where}) is empty; empty cells: {len(empty)} of "
+                f"{len(self.cells)}. Crossed factors need rows in every combination. If one factor is nested in "
+                "another, say so with ",
+                *(option("nested"), "."),
+            )
+        return numbers
+
+
+@dataclass(frozen=True)
+class Groups:
+    """`positions` are those of the observations that are used, group after group.
+
+    Each run of `conditions` groups holds the same subjects in the same order; the factors `within` tell them apart.
+    """
+
+    observations: Observations
+    positions: np.ndarray
+    sizes: tuple[int, ...]
+    crossing: Crossing
+    within: list[str]
+    conditions: int
+    findings: list[Finding]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.crossing.name(self.crossing.order, cell) for cell in self.crossing.cells)
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.observations.values[self.positions]
+
+
+def group_rows(found: Observations, selection: Selection, hints: bool = True) -> Groups:
+    """`hints` looks among the other columns for one that names subjects."""
+    labels = dict(found.factors) | ({} if found.subjects is None else {"the subject": found.subjects})
+    lacking = np.zeros((len(found.rows), 1), dtype=bool) if found.is_summary else np.isnan(found.values)
+    absent = np.column_stack([lacking, *(factor.codes < 0 for factor in labels.values())])
+    used, findings = (
+        np.count_nonzero(absent, axis=1) == 0,
+        [*found.findings, *_dropped(absent, [*found.responses, *labels], found)],
+    )
+    within: list[str] = []
+    with explained_by(findings):
+        if not used.any():
+            raise InputError("No row is complete.")
+        if found.subjects is not None:
+            check_once_per_cell(found, used)
+            if within := within_factors(found, used):
+                used = complete_subjects(found, used, within, findings)
+            else:
+                findings.append(note("subjects", "Each subject occurs only once, so the groups are independent."))
+        crossing, groups = _cross(found, used, selection.nested, within)
+    conditions = math.prod(
+        len(cells)
+        for chain, cells in zip(crossing.chains, crossing.branches, strict=True)
+        if crossing.factors[chain[0]] in within
+    )
+    subjects = np.zeros(len(groups), dtype=int) if found.subjects is None else found.subjects.codes[used]
+    positions, sizes = np.flatnonzero(used)[np.lexsort([subjects, groups])], tuple(np.bincount(groups).tolist())
+    positions = positions[sorted_rows(found.values[positions], sizes, conditions)]
+    if not found.is_summary:
+        findings += [
+            *suspicions(found, used, groups, selection),
+            *(dependence_hints(found, used, groups) if hints else []),
+        ]
+    return Groups(found, positions, sizes, crossing, within, conditions, findings)
+
+
+def sorted_rows(values: np.ndarray, sizes: tuple[int, ...], conditions: int) -> np.ndarray:
+    """Subjects in the order of their values, so that with one seed the order of a file's rows changes no p-value."""
+    positions, found = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1])), []
+    for first in range(0, len(positions), conditions):
+        cohort = positions[first : first + conditions]
+        order = _lexical_order(np.hstack([values[own[0] : own[-1] + 1] for own in cohort]))
+        found += [own[order] for own in cohort]
+    return np.concatenate(found)
+
+
+def _lexical_order(keys: np.ndarray) -> np.ndarray:
+    """By the first column, and by the others only among its ties, which is much faster where they are few."""
+    order = np.argsort(keys[:, 0], kind="stable")
+    is_same = np.diff(keys[order, 0]) == 0
+    tied = np.flatnonzero(np.append(is_same, False) | np.insert(is_same, 0, False))
+    order[tied] = order[tied][np.lexsort(keys[order[tied]].T[::-1])]
+    return order
+
+
+def _dropped(absent: np.ndarray, names: list[str], found: Observations) -> list[Finding]:
+    if not len(rows := found.rows[absent.any(axis=1)]):
+        return []
+    counts = ", ".join(f"{count:,} in {name}" for name, count in zip(names, absent.sum(axis=0), strict=True) if count)
+    labels = absent[:, len(found.responses) :]
+    only_first = (~labels[0] & (labels.mean(axis=0) >= 0.5)).any()
+    what = f"{plural(len(rows), 'row')} of {len(absent):,} with missing values ({counts})"
+    what = f"{plural(len(rows), 'cell')} without a value or a label" if found.stacking else what
+    remedy = (
+        (" If a label stands only in the first row of its group, give ", give(fill_down=True), ".")
+        if only_first
+        else ()
+    )
+    return [warning("missing", f"Dropped {what}; first: row {rows[0]}.", *remedy, rows=rows)]
+
+
+def _combinations(codes: np.ndarray) -> tuple[tuple[LevelCodes, ...], np.ndarray]:
+    """The distinct rows in order, and the number of each row among them."""
+    numbers = np.zeros(len(codes), dtype=np.int64)
+    for column in codes.T:
+        _, first, numbers = np.unique(numbers * (column.max() + 1) + column, return_index=True, return_inverse=True)
+    return tuple(map(tuple, codes[first].tolist())), numbers
+
+
+def _cross(
+    found: Observations, used: np.ndarray, nested: Mapping[Any, Any], within: list[str]
+) -> tuple[Crossing, np.ndarray]:
+    """Also the group of each row that is used."""
+    chains = _chains(list(found.factors), nested, within)
+    codes = np.column_stack([factor.codes[used] for factor in found.factors.values()]).astype(int)
+    labels = tuple(tuple(factor.categories) for factor in found.factors.values())
+    crossing = Crossing(
+        tuple(found.factors), labels, chains, tuple(_combinations(codes[:, chain])[0] for chain in chains)
+    )
+    crossing.check()
+    groups = crossing.numbers(codes)
+    if len(groups) == len(crossing.cells) and not found.is_summary:
+        raise Refusal(
+            "Each group has a single row. If the rows hold n with a mean and SD or a CV, give ", option("summary"),
+            " in place of ", option("response"), ". Otherwise a factor is a measurement or an id.",
+        )  # fmt: skip
+    return crossing, groups
+
+
+def _chains(factors: list[str], nested: Mapping[Any, Any], within: list[str]) -> tuple[tuple[int, ...], ...]:
+    """Each outermost factor with those nested in it, by position. They are crossed, with those within subjects last."""
+    try:
+        inner_of = {find_column(outer, factors): find_column(inner, factors) for inner, outer in nested.items()}
+    except InputError as error:
+        raise InputError(f"Both factors of a nesting must be among the factors. {error}") from None
+    chains = [[factor] for factor in range(len(factors)) if factor not in inner_of.values()]
+    for chain in chains:
+        while chain[-1] in inner_of and len(chain) <= len(factors):
+            chain.append(inner_of[chain[-1]])
+    if len(inner_of) < len(nested) or sorted(f for chain in chains for f in chain) != list(range(len(factors))):
+        raise InputError("Nesting must form chains: no factor can be nested in itself, or hold two nested factors.")
+    for chain in chains:
+        if len({factors[factor] in within for factor in chain}) > 1:
+            names = listing([factors[factor] for factor in chain])
+            raise InputError(f"Nested factors must all vary within subjects or all between them, unlike {names}.")
+    return tuple(tuple(chain) for chain in sorted(chains, key=lambda chain: factors[chain[0]] in within))

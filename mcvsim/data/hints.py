@@ -1,0 +1,103 @@
+"""Signs that rows which are taken as independent belong to the same subjects."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from mcvsim.data.findings import Finding, give, note, warning
+from mcvsim.data.names import tidy
+from mcvsim.data.observations import Observations
+from mcvsim.data.sheet import mask_of, texts_of
+
+_SUBJECT_WORDS = re.compile(
+    r"(?<![a-z])(id|subj(ect)?|patient|participant|person|pid|animal|mouse|rat|donor|specimen|sample|individual|"
+    r"proband|athlete|volunteer|pair)(?![a-z])|subject|patient|participant"
+)
+_BEYOND_CHANCE, _FEWEST_PAIRS, _MOST_COLUMNS = 3.5, 6, 50
+
+
+def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) -> list[Finding]:
+    """`groups` numbers the cells of the rows that are used."""
+    values = found.values[used, 0]
+    if found.stacking:
+        return _of_columns(found, _by_subject(found.stacking.lines[used], groups, values))
+    for position, name in enumerate(found.others.columns[:_MOST_COLUMNS] if found.subjects is None else ()):
+        labels = texts_of(found.others.iloc[:, position]).filter(used)
+        if pc.match_substring_regex(labels[:50], r"^-?\d*[.,]\d*[1-9]").true_count and not names_subjects(name):
+            continue  # a measurement
+        subjects = np.where(mask_of(pc.equal(labels, "")), -1, labels.dictionary_encode().indices.to_numpy())
+        table = _by_subject(subjects, groups, values)
+        if (
+            tidy(name)
+            and table is not None
+            and (names_subjects(name) or (_is_correlated(table) and not _is_sorted(table)))
+        ):
+            said = f"The column {tidy(name)!r} has the same values in several groups, as if it named subjects. "
+            return [
+                warning(
+                    "subject",
+                    said,
+                    "If it does, the groups are not independent: give ",
+                    give(subject=tidy(name)),
+                    ".",
+                    columns=[tidy(name)],
+                )
+            ]
+    return []
+
+
+def _of_columns(found: Observations, table: pd.DataFrame | None) -> list[Finding]:
+    named = [tidy(name) for name in found.others if names_subjects(name)]
+    if table is None:
+        return []
+    if _is_sorted(table):
+        said = "Each column is sorted, so the values in a row most likely do not belong together."
+        return (
+            [warning("sorted", f"{said} A paired test then rejects far too often.")]
+            if found.subjects is not None
+            else [note("sorted", f"{said} They are taken as independent.")]
+        )
+    if found.subjects is None and (named or _is_correlated(table)):
+        sign = f"The column {named[0]!r} seems to name subjects" if named else "The columns are correlated"
+        return [
+            warning(
+                "subject",
+                f"{sign}. If each row is one subject, the groups are not independent: give ",
+                give(paired=True),
+                ".",
+            )
+        ]
+    return []
+
+
+def names_subjects(heading: object) -> bool:
+    return bool(_SUBJECT_WORDS.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(heading)).casefold()))
+
+
+def _by_subject(subjects: np.ndarray, groups: np.ndarray, values: np.ndarray) -> pd.DataFrame | None:
+    """The values by subject and group, if no subject is twice in a group and most are in several."""
+    named = subjects >= 0
+    counts, k = np.bincount(subjects[named], minlength=1), groups.max() + 1
+    if counts.max() > k or counts[counts > 1].sum() < 0.8 * len(subjects):
+        return None
+    table = np.full((len(counts), k), np.nan)
+    table[subjects[named], groups[named]] = values[named]
+    return pd.DataFrame(table[counts > 0]) if np.isfinite(table).sum() == named.sum() else None
+
+
+def _is_sorted(table: pd.DataFrame) -> bool:
+    """Any ranks or row numbers then follow the values."""
+    columns = [table[group].dropna() for group in table]
+    return len(table) >= _FEWEST_PAIRS and all(x.is_monotonic_increasing or x.is_monotonic_decreasing for x in columns)
+
+
+def _is_correlated(table: pd.DataFrame) -> bool:
+    """Whether the first group's ranks follow the mean ranks of the others, beyond chance."""
+    ranks = table.rank(pct=True)
+    both = pd.concat([ranks.iloc[:, 0], ranks.iloc[:, 1:].mean(axis=1)], axis=1).dropna().to_numpy()
+    if len(both) < _FEWEST_PAIRS or not np.ptp(both, axis=0).all():
+        return False
+    correlation = min(np.corrcoef(both.T)[0, 1], 0.9999)
+    return bool(correlation > 0 and np.arctanh(correlation) * (len(both) - 3) ** 0.5 > _BEYOND_CHANCE)

@@ -1,0 +1,78 @@
+"""Rows that hold no measurement: units under the header, the header again with its title, and words below the table."""
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from mcvsim.data.cell_values import is_absent, is_measurement
+from mcvsim.data.findings import note
+from mcvsim.data.names import folded, tidy
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import Sheet, in_rows, is_blank, mask_of, texts_of
+
+_LAST_ROWS = 20
+
+
+def skip_repeated_headers(sheet: Sheet, selection: Selection) -> pd.Series:
+    """Returns, for each row that is left, the number of the headers above it."""
+    names, repeats = [*selection.labels, *selection.measurements], np.ones(len(sheet.frame), dtype=bool)
+    for column in sheet.columns(names):
+        if repeats.any():
+            repeats[repeats] = column.dtype.kind not in "iufb" and _spell(column[repeats], column.name)
+    repeats &= not all(map(is_measurement, names))
+    tables, skipped = pd.Series(np.cumsum(repeats), sheet.frame.index), repeats.copy()
+    for position in np.flatnonzero(repeats).tolist():
+        for title in range(position - 1, max(position - 4, -1), -1):
+            if any(is_measurement(column.iloc[title]) for column in sheet.columns(selection.measurements)):
+                break
+            skipped[title] = True
+    if rows := sheet.drop(skipped):
+        sheet.findings.append(note("header", f"Skipped {in_rows(rows)}, where the header is repeated.", rows=rows))
+    return tables[~skipped]
+
+
+def _spell(cells: pd.Series, name: object) -> np.ndarray:
+    return mask_of(pc.equal(pc.utf8_lower(texts_of(cells)), tidy(name).lower()))
+
+
+def skip_remarks(sheet: Sheet, selection: Selection) -> None:
+    """Rows that the user has named are left to those options."""
+    is_skipped, is_kept = sheet.named(selection.skip_rows), sheet.named(selection.keep_rows)
+    open_rows, remarks = np.flatnonzero(~is_skipped), np.zeros(len(sheet.frame), dtype=bool)
+    for position in open_rows[: min(2, len(open_rows) - 1)]:
+        if is_kept[position] or not (unit := _unit_in(sheet, selection, position)):
+            break
+        remarks[position], rows = True, sheet.places([position])
+        sheet.findings.append(
+            note("units", f"Skipped {in_rows(rows)}, which holds units or remarks ({unit!r:.30}).", rows=rows)
+        )
+    last = open_rows[1:][-_LAST_ROWS:]
+    if count := _closing_sentences(sheet.frame.iloc[last].to_numpy(dtype=object).tolist()):
+        remarks[last[-count:]], rows = True, sheet.places(last[-count:])
+        sheet.findings.append(note("remarks", f"Skipped the remarks below the table, in {in_rows(rows)}.", rows=rows))
+    sheet.drop(remarks)
+
+
+def _unit_in(sheet: Sheet, selection: Selection, position: int) -> str:
+    """A word of a row that has words for all measurements, and no label of the rows below."""
+    columns = sheet.columns(selection.measurements)
+    if any(is_measurement(column.iloc[position]) for column in columns):
+        return ""
+    words = {column.name: tidy(column.iloc[position]) for column in columns if not is_absent(column.iloc[position])}
+    labels = [texts_of(column)[position:].to_pylist() for column in sheet.columns(selection.labels)]
+    if any(own[0] and own[0] in own[1:] for own in labels) or any(
+        word in selection.codes_of(name) for name, word in words.items()
+    ):
+        return ""
+    return next(iter(words.values()), "")
+
+
+def _closing_sentences(rows: list[list[object]]) -> int:
+    """The number of last rows with nothing but one sentence in them."""
+    words = [folded(cell) for row in rows for cell in row if isinstance(cell, str)]
+    for count, row in enumerate(reversed(rows)):
+        filled = [cell for cell in row if not is_blank(cell)]
+        is_sentence = len(row) > 1 and len(filled) == 1 and isinstance(filled[0], str) and " " in filled[0].strip()
+        if not is_sentence or is_measurement(filled[0]) or words.count(folded(filled[0])) > 1:
+            return count
+    return len(rows)

@@ -4,19 +4,16 @@ Each variant returns C², and puts into changes[i] the logarithm of (r/n)·C²�
 the group is degenerate, with or without the row. docs/methods.md has the formulas.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from mcvsim.compiled.elementary import exponential, log_ratio
 from mcvsim.compiled.jit import helper, kernel, template
-from mcvsim.compiled.lanes import Lanes, LaneTable, exp, fill, maximum, minimum, sqrt, table, where
-from mcvsim.compiled.linalg import COLLINEAR, dot, log_determinant, solve
+from mcvsim.compiled.lanes import Lanes, LaneTable, exp, fill, table, where
+from mcvsim.compiled.leaving_out import change_of, store_covariances, store_estimate
+from mcvsim.compiled.linalg import dot, log_determinant, solve
 from mcvsim.compiled.moments import (
     CONSTANT,
-    LARGEST_MCV,
-    NO_INFLUENCE,
     Group,
     factor_covariance,
     find_distances,
@@ -28,14 +25,6 @@ from mcvsim.compiled.moments import (
     tilt_mean,
     trace_of,
 )
-
-_LARGEST_CORRECTION = 100.0  # of ln C; keeps the squares of the statistic from overflowing
-
-
-@helper
-def _change(spread: Lanes, length: Lanes) -> Lanes:
-    """ln(spread/length), for the shares of the spread and of the mean's squared length that remain without a row."""
-    return where(minimum(spread, length) > COLLINEAR, log_ratio(spread, length), np.nan)
 
 
 @helper
@@ -59,7 +48,7 @@ def _voinov_nikulin(group: Group, changes: LaneTable) -> Lanes:
         for i in range(count):
             volume = 1.0 - distance[i] * by_r
             signal = volume + (u[i] * (u[i] - 2.0) + distance[i] * by_r) * (squared * by_r)
-            changes[first + i] = _change(volume, signal)
+            changes[first + i] = change_of(volume, signal)
     return where(singular > 0.0, np.nan, squared)
 
 
@@ -73,7 +62,7 @@ def _van_valen(group: Group, changes: LaneTable) -> Lanes:
         for i in range(count):
             row_length = squared_length(group, i)
             length = _remaining_length(along_mean[i], row_length, 1.0 / m, by_r)
-            changes[first + i] = _change(1.0 - row_length * (by_r / trace), length)
+            changes[first + i] = change_of(1.0 - row_length * (by_r / trace), length)
     return where(trace > CONSTANT * m, trace / m, np.nan)
 
 
@@ -86,10 +75,12 @@ def _reyment(group: Group, changes: LaneTable) -> Lanes:
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
         for i in range(count):
-            changes[first + i] = _change(one, _remaining_length(along_mean[i], squared_length(group, i), 1.0 / m, by_r))
+            changes[first + i] = change_of(
+                one, _remaining_length(along_mean[i], squared_length(group, i), 1.0 / m, by_r)
+            )
         find_distances(group, count, distance)
         for i in range(count):
-            changes[first + i] += _change(1.0 - distance[i] * by_r, one) * (1.0 / d)
+            changes[first + i] += change_of(1.0 - distance[i] * by_r, one) * (1.0 / d)
     return where(singular > 0.0, np.nan, exp(log_determinant(group.covariance, d) / d) / m)
 
 
@@ -108,8 +99,8 @@ def _albert_zhang(group: Group, changes: LaneTable) -> Lanes:
             length = _remaining_length(along_mean[i], row_length, 1.0 / m, by_r)
             along = along_mean[i] - row_length * by_r
             lost = 2.0 * along_tilted[i] - _covariance_form(group, i) * by_r + along * along
-            change = _change(1.0 - lost * (by_r / spread), fill(1.0))
-            changes[first + i] = change + 2.0 * _change(fill(1.0), length)
+            change = change_of(1.0 - lost * (by_r / spread), fill(1.0))
+            changes[first + i] = change + 2.0 * change_of(fill(1.0), length)
     return where(m > 0.0, where(spread > noise, spread / (m * m), np.nan), np.inf)
 
 
@@ -139,45 +130,9 @@ def _one_variable(values: LaneTable, n: int, changes: LaneTable) -> Lanes:
     for i in range(n):
         z = values[i] - origin - centre
         rest = 1.0 - z * by_mean
-        changes[i] = _change(1.0 - z * z * by_variance, rest * rest)
+        changes[i] = change_of(1.0 - z * z * by_variance, rest * rest)
     squared = variance / (mean * mean)
     return where(squared > CONSTANT, squared, np.nan)
-
-
-@helper
-def _store(result: LaneTable, g: int, row: int, n: int, squared: Lanes, changes: LaneTable) -> None:
-    """The corrected estimate and, in the given row, the variance. The changes are left centred."""
-    total = other = fill(0.0)
-    for i in range(n):
-        total, other = other + changes[i], total  # two sums, so that neither waits for itself
-    average = (total + other) * (1.0 / n)
-    total = other = fill(0.0)
-    for i in range(n):
-        changes[i] = centred = changes[i] - average
-        total, other = other + centred * centred, total
-    variance = (total + other) * (0.25 * (n - 1) / n)
-    bias = (average + math.log1p(1.0 / (n - 1))) * (0.5 * (n - 1))
-    correction = exponential(minimum(maximum(0.0 - bias, -_LARGEST_CORRECTION), _LARGEST_CORRECTION))
-    usable = (squared < LARGEST_MCV**2) & (variance > NO_INFLUENCE / n)
-    result[0, g] = sqrt(squared) * where(usable, correction, 1.0)
-    result[row, g] = where(usable, variance, np.nan)
-
-
-@helper
-def _store_covariances(result: LaneTable, spans: np.ndarray, conditions: int, changes: np.ndarray) -> None:
-    """Each run of `conditions` groups has the same subjects. Entries between other groups stay zero."""
-    for g in range(len(spans)):
-        n, own = spans[g, 1] - spans[g, 0], table(changes[spans[g, 0] :])
-        # Two partners at once share the loads. Beyond the end, the last one is done again.
-        for h in range(g - g % conditions, g, 2):
-            j = min(h + 1, g - 1)
-            of_h, of_j = table(changes[spans[h, 0] :]), table(changes[spans[j, 0] :])
-            with_h = other_h = with_j = other_j = fill(0.0)
-            for i in range(n):
-                with_h, other_h = other_h + own[i] * of_h[i], with_h
-                with_j, other_j = other_j + own[i] * of_j[i], with_j
-            result[1 + g, h] = result[1 + h, g] = (with_h + other_h) * (0.25 * (n - 1) / n)
-            result[1 + g, j] = result[1 + j, g] = (with_j + other_j) * (0.25 * (n - 1) / n)
 
 
 @kernel
@@ -189,9 +144,9 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, conditions: int, changes: n
             start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
             own = table(changes[start if paired else 0 :])
             squared = _one_variable(table(dealt[block, start:]), n, own)
-            _store(table(out[block]), g, 1 + g if paired else 1, n, squared, own)
+            store_estimate(table(out[block]), g, 1 + g if paired else 1, n, squared, own)
         if paired:
-            _store_covariances(table(out[block]), spans, conditions, changes)
+            store_covariances(table(out[block]), spans, conditions, changes)
 
 
 @template
@@ -203,9 +158,9 @@ def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out:
             group = group_at(samples[owners[block]], dealt[block][spans[g, 0] : spans[g, 1]], tables)
             find_moments(group)
             own = table(changes[spans[g, 0] if paired else 0 :])
-            _store(table(out[block]), g, 1 + g if paired else 1, group.n, variant(group, own), own)
+            store_estimate(table(out[block]), g, 1 + g if paired else 1, group.n, variant(group, own), own)
         if paired:
-            _store_covariances(table(out[block]), spans, conditions, changes)
+            store_covariances(table(out[block]), spans, conditions, changes)
 
 
 @kernel

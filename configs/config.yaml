@@ -23,6 +23,9 @@ grid:
   scale: null         # [1]
   correlation: null   # between a subject's occasions, for paired data; by default groups are independent
   within: null        # how many of the last factors vary within subjects; by default all
+  spread: null        # within or total, if subjects have several rows; `sizes` then counts subjects
+  rows: null          # [2] for each subject, or a range as 2-8
+  icc: null           # [0.5]: the share of the variance that lies between subjects
   mcv: null           # [0.3], or that of a literal mean or of the pilot data
 axes: {}            # settings to vary, as distribution.t5.df: [3, 5, 10]
 grids: []           # several grids to join; `grid` holds what they share

@@ -29,6 +29,7 @@ nav:
   - Home: README.md
   - Tutorials:
       - docs/tutorials/spreadsheet.md
+      - docs/tutorials/precision.md
       - docs/tutorials/sample-size.md
       - docs/tutorials/own-method.md
   - Guides:

@@ -21,6 +21,7 @@ class About:
     fallback: str = ""  # the method that stands in where it is undefined
     normal: bool = False  # it assumes one normal variable, and so needs only each group's n and CV
     bulk: bool = False  # it compares the bulk of the groups, which is another question
+    few_subjects: bool = False  # it answers where there are too few subjects for a permutation test
 
 
 @cache

@@ -61,7 +61,7 @@ def run_briefly(cli, text):
     ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_examples_run(cli, page):
-    for path in (DATA / "two_way.csv", ROOT / "docs" / "tutorials" / "analysers.csv"):
+    for path in (DATA / "two_way.csv", *(ROOT / "docs" / "tutorials").glob("*.csv")):
         shutil.copy(path, ".")
     for language, text in examples(page):
         if language == "python":

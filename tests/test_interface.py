@@ -20,11 +20,11 @@ from mcvsim.configuration.compose import compose
 from tests.support import DATA, ROOT, normal_groups
 
 SIGNATURES = {
-    "estimate": "x * parameter='C' variant='vn' confidence=0.95 interval='jackknife'",
+    "estimate": "x * parameter='C' variant='vn' confidence=0.95 interval='jackknife' subjects=None spread=None",
     "wald_test": "groups contrast=None * parameter='C' variant='vn' method='permutation' rescale=False "
-    "n_resamples=9999 rng=None alternative='two-sided' estimator='classical' paired=False",
+    "n_resamples=9999 rng=None alternative='two-sided' estimator='classical' paired=False subjects=None spread=None",
     "posthoc": "groups contrast='tukey' * parameter='C' variant='vn' method='bootstrap' rescale=False confidence=0.95 "
-    "control=None n_resamples=9999 rng=None estimator='classical' paired=False",
+    "control=None n_resamples=9999 rng=None estimator='classical' paired=False subjects=None spread=None",
     "feltz_miller": "groups=None * n=None mean=None sd=None cv=None",
     "mslr": "groups=None * n=None mean=None sd=None n_resamples=9999 rng=None cv=None",
     "analyze": "frame responses=() factors=() * methods=('asy' 'per' 'per_rescaled' 'per_jackknife') variants=('vn',) "
@@ -32,7 +32,7 @@ SIGNATURES = {
     "nested=None contrasts=None alternative='two-sided' posthoc=None control=None confidence=0.95 model='normal' "
     "n_resamples=9999 rng=None interval='jackknife' posthoc_factor=None details=False groups=() "
     "paired=False subject=None summary=None cv_unit=None each=False where=() missing=None "
-    "fill_down=False skip_rows=() keep_rows=() decimal=None",
+    "fill_down=False skip_rows=() keep_rows=() decimal=None spread=None replicates=() features=None limit=None",
     "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None "
     "estimators=None",
     "resampling_test": "groups statistic * scheme='permutation' rescale=True vectorized=False n_resamples=9999 "
@@ -42,7 +42,8 @@ SIGNATURES = {
 }
 TYPES = "Analysis CvResult Estimate InputError McvWarning PosthocResult ResamplingResult WaldResult"
 READING = (
-    "response factor groups where sheet encoding delimiter decimal missing fill-down skip-rows keep-rows hidden-rows"
+    "response factor groups where sheet encoding delimiter decimal missing fill-down skip-rows keep-rows "
+    "hidden-rows subject paired spread replicates"
 )
 ESTIMATE = "estimate standard_error lower upper corrected interval"
 FIELDS = {
@@ -53,23 +54,23 @@ FIELDS = {
 }
 FLAGS = {
     "test": f"{READING} nested contrast method variant parameter alternative posthoc control confidence model "
-    "resamples seed format plot interval posthoc-factor details sheets summary cv-unit subject paired each",
+    "resamples seed format plot interval posthoc-factor details sheets summary cv-unit each limit features",
     "report": "alpha bold output pool-seeds against sheet encoding delimiter",
     "replay": "scenario replication method save list",
     "power": "mcv sizes target d levels hypothesis distribution covariance scale method parameter variant alpha "
-    f"replications resamples seed n-jobs config-dir format correlation within pilot {READING}",
+    f"replications resamples seed n-jobs config-dir format correlation within rows icc pilot {READING}",
 }
 SETTINGS = "replications resamples alpha seed stop_above bold output report dry_run n_jobs chunk_size backend timeout"
 NAMES = {
     "method": "ah_c ah_r ah_s ah_sp asy boot boot_rescaled feltz_miller interval mslr per per_rescaled posthoc_asy "
-    "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust",
+    "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust normal_subjects",
     "estimator": "classical exact_normal jackknife robust",
     "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5 gamma_positive lognormal_positive moments",
     "mean": "axis diagonal",
     "covariance": "ar1 compound identity units",
 }
 STUDIES = "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants "
-STUDIES += "bulk hard_nulls intervals paired posthoc"
+STUDIES += "bulk hard_nulls intervals paired posthoc subjects"
 GRID = "distribution k d sizes mcv scale mean covariance variant levels"
 SUMMARY = (
     "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "
@@ -122,7 +123,7 @@ def test_config_keys_and_names():
         *["estimators", "axes", "pilot", "watch", "parameters"],
         *KINDS,
     }
-    assert set(config["grid"]) == {*GRID.split(), "correlation", "within"} - {"levels"}
+    assert set(config["grid"]) == {*GRID.split(), "correlation", "within", "spread", "rows", "icc"} - {"levels"}
     assert (list(config["layout"]), list(config["backend"])) == (
         ["rows", "columns", "labels", "x", "panels", "mcse", "caption", "label"],
         ["name", "address", "timeout"],

@@ -40,7 +40,7 @@ def analyze(
     details: bool = False,
     groups: Sequence[Hashable] = (),
     paired: bool = False,
-    subject: Hashable | None = None,
+    subject: Hashable | list[Hashable] | None = None,
     summary: Sequence[Hashable] | None = None,
     cv_unit: str | None = None,
     each: bool = False,
@@ -50,6 +50,10 @@ def analyze(
     skip_rows: Sequence[Hashable] = (),
     keep_rows: Sequence[Hashable] = (),
     decimal: str | None = None,
+    spread: str | None = None,
+    replicates: Sequence[Hashable] = (),
+    features: Hashable | None = None,
+    limit: float | str | None = None,
 ) -> Analysis:
     """Test whether the groups in a data frame differ in their (multivariate) coefficient of variation.
 
@@ -98,14 +102,14 @@ def analyze(
     paired : bool
         With `groups`: each row is one subject.
     subject : optional
-        The column that names the subjects of repeated measures.
+        The column that names the subjects, or a list of columns that do so together.
     summary : list, optional
         Instead of `responses`: the columns of n, mean and SD (or SEM, variance or CV), or of n and CV, with one row
         for each group.
     cv_unit : {"percent", "fraction"}, optional
         Of the CVs in `summary`.
     each : bool
-        Test each response by itself, and adjust the p-values by Holm's method.
+        Test each response by itself, and adjust the p-values as Holm, and as Benjamini and Hochberg, do.
     where : str, list of str or dict
         Use only the rows with these values, as "dose>=5" or {"site": ["east", "west"]}.
     missing : list or dict, optional
@@ -116,6 +120,14 @@ def analyze(
         Rows, by the frame's index, to leave out; and rows to keep although they look like summaries.
     decimal : {".", ","}, optional
         The decimal mark of numbers that are held as text.
+    spread : {"within", "total"}, optional
+        For subjects with several rows: the CV of a subject's own rows, or that of all rows.
+    replicates : list
+        Instead of `responses`: the columns of a subject's readings, with one row for each subject.
+    features : optional
+        The column that names the responses, if each is a row. `groups` are then patterns for the samples' columns.
+    limit : float or str, optional
+        Also ask whether each group's CV is below this, such as 0.05 or "5%".
 
     Returns
     -------
@@ -145,13 +157,14 @@ def analyze(
             resamples=None if n_resamples is DEFAULT_RESAMPLES else n_resamples,
             variants=variants, parameters=parameters, contrasts=contrasts, alternative=alternative, posthoc=posthoc,
             control=control, confidence=confidence, model=model, rng=rng, interval=interval,
-            posthoc_factor=posthoc_factor, details=details, dialect=as_argument,
+            posthoc_factor=posthoc_factor, details=details, limit=limit, dialect=as_argument,
         )  # fmt: skip
         selection = Selection(
             response=responses, factor=factors, nested={} if nested is None else nested, groups=groups,
             sheets=[] if isinstance(frame, Mapping) else None, summary=summary, cv_unit=cv_unit, subject=subject,
             paired=paired, each=each, where=where, missing=missing, fill_down=fill_down, skip_rows=skip_rows,
-            keep_rows=keep_rows, decimal=decimal,
+            keep_rows=keep_rows, decimal=decimal, spread=spread, replicates=replicates, features=features,
+            allows_one_group=limit is not None,
         )  # fmt: skip
         analysis = analysis_of(sheets_of_frames(frame, selection), selection, request)
     for message in texts(filter(analysis._report.request.is_borne_on_by, analysis.findings), "warning", as_argument):

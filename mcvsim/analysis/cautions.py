@@ -1,7 +1,5 @@
 """What in these data should temper the answer. Each caution names its group or row, and is rare on sound data."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import stdtrit
 
@@ -11,10 +9,11 @@ from mcvsim.analysis.estimates import Estimates
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, Options, Part, give, warning
 from mcvsim.data.selection import Selection
-from mcvsim.data.sheet import row_names
+from mcvsim.data.sheet import in_rows, row_names
 from mcvsim.inference import diagnostics
-from mcvsim.inference.samples import Samples
+from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.inference.schemes import Permutation, SubjectPermutation
+from mcvsim.inference.subjects import spread_rows
 from mcvsim.text import listing
 
 _FEW_SPARE_ROWS = 5  # fewer than this many rows beyond the number of variables
@@ -29,29 +28,60 @@ def cautions(
     if data.is_summary:
         return []
     samples, variant = data.samples, request.variants[0]
-    groups, classical = [x[0] for x in samples.balanced().groups()], estimates.intervals[variant].classical
-    dominated = {g: rows for g, x in enumerate(groups) if (rows := dominating_rows(x, variant))}
-    said = {
+    rows, classical = spread_rows(samples), estimates.intervals[variant].classical
+    groups = [x[0] for x in rows.groups()]
+    dominated = {g: wild for g, x in enumerate(groups) if (wild := dominating_rows(x, variant))}
+    said = {"sign of B": diagnostics.negative_mean(samples, request.parameters)}
+    if samples.spread == "within":
+        said["faint mean"] = diagnostics.faint_subjects(samples)
+        found = [_dominant_subjects(data, selection, g, places) for g, (places, _) in dominated.items()]
+    else:
         # One wild row also makes a mean look like zero, and tails look heavy.
-        "faint mean": diagnostics.faint_mean(samples, classical, variant, spared=list(dominated)),
-        "two points": diagnostics.two_points(samples),
-        "tails": None if dominated else _heavier_tails(samples, groups),
-        "sign of B": diagnostics.negative_mean(samples, request.parameters),
-    }
-    return [
-        *(_dominated(data, request, selection, g, classical.mcv[0, g], *found) for g, found in dominated.items()),
-        *(warning(kind, text) for kind, text in said.items() if text),
-        *_very_small(data, request, least),
-    ]
+        said["faint mean"] = diagnostics.faint_mean(samples, classical, variant, spared=list(dominated))
+        said["two points"] = diagnostics.two_points(samples)
+        said["tails"] = None if dominated or samples.spread else _heavier_tails(samples, groups)
+        found = [_dominated(data, request, selection, g, classical.mcv[0, g], *own) for g, own in dominated.items()]
+    few = _few_subjects(data, request, least) if samples.spread else _very_small(data, request, least)
+    return [*found, *(warning(kind, text) for kind, text in said.items() if text), *few]
 
 
-def least_pvalue(data: GroupedData, request: Request, method: Any) -> float:
-    """The least that so few rows allow this method, however many resamples it draws."""
-    if getattr(method, "method", "") != "permutation":
-        return 0.0
-    scheme = SubjectPermutation(data.samples) if data.groups.within else Permutation(data.samples)
+def least_pvalue(data: GroupedData, request: Request) -> float:
+    """The least that so few rows or subjects allow a permutation test, however many resamples it draws."""
+    design = empty_samples(data.samples.units, 1, data.samples.conditions)
+    scheme = SubjectPermutation(design) if data.groups.within else Permutation(design)
     is_symmetric = request.alternative == "two-sided" and len(data.factors) == 1 and not request.contrasts
     return max(scheme.least_pvalue(is_symmetric), np.finfo(float).tiny)
+
+
+def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Finding]:
+    fewest = min(data.samples.units)
+    if least > request.alpha:
+        said = f"With so few subjects, no permutation test can give a p-value below {least:.2g}."
+        if request.stand_in:
+            return [warning("few rows", f"{said} The answer is therefore that of a test for normal data.")]
+        normal = about.having("few_subjects")
+        if data.samples.d > 1 or normal[0] in request.computed:
+            return [warning("few rows", said)]
+        return [warning("few rows", f"{said} If you know the data to be normal, give ", give(method=normal), ".")]
+    said = f"A group has only {fewest} subjects. Its interval is wide, and even a large difference can go undetected."
+    return [warning("few rows", said)] if fewest < _FEW_SPARE_ROWS else []
+
+
+def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows: list[int]) -> Finding:
+    """One wild reading moves all its subject's rows away from their mean, and of two nobody can say which is wrong."""
+    samples, found = data.samples, data.groups.observations
+    owners = np.repeat(np.arange(samples.units[group]), samples.rows_of_subjects[group])
+    places = samples.starts[group] + np.flatnonzero(np.isin(owners, owners[rows]))
+    assert found.subjects is not None
+    names = [repr(name) for name in dict.fromkeys(found.subjects[data.groups.positions[places]])]
+    named = list(dict.fromkeys(data.rows(places)))
+    remedy = selection.adding(f"without {in_rows(named)}", skip_rows=row_names(named))
+    said = (
+        f"The readings of the {'subject' if len(names) == 1 else 'subjects'} {listing(names)} disagree far more than "
+        f"the others', and dominate {samples.describe(group, capital=False)}. Check them for a typing error."
+    )
+    ending = () if selection.each or data.columns_are_groups else (" To leave them out give ", remedy, ".")
+    return warning("dominant", said, *ending, rows=named)
 
 
 def dominating_rows(x: np.ndarray, variant: str) -> tuple[list[int], float] | None:
@@ -98,7 +128,12 @@ def _dominated(
         ".",
     ]
     robust = about.having("bulk")[0]
-    if not data.groups.within and min(samples.sizes) >= samples.d + 2 and robust not in request.computed:
+    if (
+        not samples.has_subjects
+        and len(samples.sizes) > 1
+        and min(samples.sizes) >= samples.d + 2
+        and robust not in request.computed
+    ):
         methods = [about.first_choice(), robust] if request.posthoc is not None else [robust]
         parts += [" If the data are right, ", give(method=methods), " compares the bulk of the groups."]
     return warning("dominant", *parts, rows=named)
@@ -111,10 +146,10 @@ def _leaving_out(data: GroupedData, selection: Selection, places: np.ndarray) ->
         return selection.adding(
             f"without {'row' if len(rows) == 1 else 'rows'} {listing(rows)}", skip_rows=row_names(rows)
         )
-    at = data.groups.positions[places[0]]
-    column = found.stacking.names[found.stacking.columns[at]] if found.stacking else found.responses[0]
-    values = [f"{value:.15g}" for value in dict.fromkeys(data.samples.values[0, places, 0].tolist())]
-    return selection.adding(f"without {listing(values)} in {column}", missing=[f"{column}={value}" for value in values])
+    columns = [found.column_of(position) for position in data.groups.positions[places]]
+    cells = dict.fromkeys(zip(columns, (f"{value:.15g}" for value in data.samples.values[0, places, 0]), strict=True))
+    reading = f"without {listing([f'{value} in {column}' for column, value in cells])}"
+    return selection.adding(reading, missing=[f"{column}={value}" for column, value in cells])
 
 
 def _very_small(data: GroupedData, request: Request, least: float) -> list[Finding]:
@@ -137,7 +172,12 @@ def _very_small(data: GroupedData, request: Request, least: float) -> list[Findi
 
 def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...]:
     normal = about.having("normal")[0]
-    one_way = len(data.factors) == 1 and data.samples.conditions == 1 and not request.contrasts
+    one_way = (
+        len(data.factors) == 1
+        and len(data.samples.sizes) > 1
+        and not data.samples.has_subjects
+        and not request.contrasts
+    )
     plain = request.alternative == "two-sided" and request.posthoc is None and "C" in request.parameters
     if normal in request.computed or not (
         one_way and plain and data.samples.d == 1 and (data.samples.sums() > 0).all()

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from mcvsim import about
+from mcvsim.analysis import limit
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.examination import Examination
+from mcvsim.analysis.ratio import shown_values
+from mcvsim.data.layouts import WHOLE
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.text import listing, p_equals
 
@@ -34,7 +37,8 @@ class Claim:
 
 def quantity(data: GroupedData, parameter: str, variant: str = "") -> str:
     """What is compared, such as "CV of weight"."""
-    name = data.measure if parameter == "C" else "standardized mean B" + (" = |mean|/SD" if data.samples.d == 1 else "")
+    reciprocal = f" = 1/({data.measure})" if data.samples.spread else " = |mean|/SD" if data.samples.d == 1 else ""
+    name = data.measure if parameter == "C" else f"standardized mean B{reciprocal}"
     joint = "joint " if len(data.responses) > 1 else ""
     of = f" of {listing(data.responses)}" if data.responses else ""
     return f"{joint}{name}{f' ({variant})' if variant else ''}{of}"
@@ -42,6 +46,9 @@ def quantity(data: GroupedData, parameter: str, variant: str = "") -> str:
 
 def claims_of(found: Examination) -> Iterator[Claim]:
     request = found.request
+    yield from _of_the_groups(found)
+    if found.tests.empty:
+        return
     if found.is_invalid:
         yield Claim(f"No conclusion can be drawn: {request.lead} is invalid for these data")
         return
@@ -51,6 +58,24 @@ def claims_of(found: Examination) -> Iterator[Claim]:
             yield _conclusion(found, test)
     if found.control is not None:
         yield Claim(f"The post hoc comparisons take {found.control} as the control", ("control",))
+
+
+def _of_the_groups(found: Examination) -> Iterator[Claim]:
+    """Whether each is below the limit. One group alone, without a limit, is just described."""
+    data, request, k = found.data, found.request, len(found.data.samples.sizes)
+    own, variant = (
+        found.groups.iloc[:k],
+        request.variants[0] if data.samples.d > 1 and request.variants != ["vn"] else "",
+    )
+    places = ["" if name == WHOLE and k == 1 else f" in {name}" for name in own["group"]]
+    if request.limit is not None:
+        said = limit.sentences(own, [quantity(data, "C", variant) + place for place in places], request.confidence)
+        yield from (Claim(text, ("limit", place), *rest) for place, (text, *rest) in zip(places, said, strict=True))
+    elif k == 1:
+        (row,), value = own.to_dict("records"), shown_values(own).iloc[0]
+        shown = limit.per_cent if row["parameter"] == "C" else "{:.3g}".format
+        interval = f"{100 * request.confidence:g}% interval: {shown(row['lower'])} to {shown(row['upper'])}"
+        yield Claim(f"The {quantity(data, row['parameter'], variant)}{places[0]} is {shown(value)} ({interval})")
 
 
 def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
@@ -63,7 +88,7 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
     manner = {
         "paired": data.groups.within,
         "one-sided": request.alternative != "two-sided",
-        "for normal data": facts.normal,
+        "for normal data": facts.normal or facts.few_subjects,
     }
     evidence = f"{', '.join([method, *(word for word, holds in manner.items() if holds)])}: {p_equals(test['pvalue'])}"
     greater = (
@@ -83,12 +108,12 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
 
 def _greater(found: Examination, test: dict[str, Any], method: str) -> str | None:
     """Of two groups, by the estimates that the method compares, if those are at hand."""
-    column = "corrected" if method == about.first_choice() else "sample_cv" if about.methods()[method].normal else None
-    if column is None or len(found.data.samples.sizes) != 2:
+    is_normal = about.methods()[method].normal or about.methods()[method].few_subjects
+    if not (is_normal or method == about.first_choice()) or len(found.data.samples.sizes) != 2:
         return None
     own = found.groups[(found.groups["parameter"] == test["parameter"])]
     own = own[own["variant"] == test["variant"]] if found.data.samples.d > 1 else own
-    return own.loc[own[column].idxmax(), "group"]
+    return own.loc[(shown_values(own) if is_normal else own["corrected"]).idxmax(), "group"]
 
 
 def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative: str) -> str:
@@ -106,7 +131,7 @@ def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative:
     averaged = f", averaged over {listing(others)}," if others and terms[0] == hypothesis.name else ""
     if alternative != "two-sided":
         return f"the {subject}{averaged} is {alternative} at the level {names[0]} of {terms[0]} than at {names[1]}"
-    if data.groups.observations.stacking and terms[0] == data.factors[-1]:
+    if data.columns_are_groups and terms[0] == data.factors[-1]:
         return f"the {subject}{averaged} differs between the columns {listing(names)}"
     levels = f"levels {listing(names)}" if len(names) == 2 else "levels"
     return f"the {subject}{averaged} differs between the {levels} of {terms[0]}"

@@ -34,7 +34,14 @@ class GroupedData:
             samples = replace(empty_samples(tuple(map(int, groups.values[:, 0])), 1), names=groups.names)
         else:
             check_shape(0, len(groups.positions), len(groups.observations.responses))
-            samples = Samples(groups.values[None], groups.sizes, groups.names, groups.conditions)
+            samples = Samples(
+                groups.values[None],
+                groups.sizes,
+                groups.names,
+                groups.conditions,
+                groups.spread,
+                groups.rows_of_subjects,
+            )
         return cls(groups, samples, _terms(groups.crossing))
 
     @property
@@ -53,7 +60,13 @@ class GroupedData:
 
     @property
     def measure(self) -> str:
-        return "CV" if self.samples.d == 1 else "MCV"
+        spread = {None: "", "within": "within-subject ", "total": "total "}[self.samples.spread]
+        return spread + ("CV" if self.samples.d == 1 else "MCV")
+
+    @property
+    def columns_are_groups(self) -> bool:
+        stacking = self.groups.observations.stacking
+        return stacking is not None and stacking.are_groups
 
     def rows(self, places: np.ndarray) -> list[object]:
         """Rows of the samples, as the user's file or frame names them."""
@@ -64,7 +77,7 @@ class GroupedData:
         samples, signs = self.samples, aligning_signs(self.samples)
         reference = samples.sums()[0, samples.largest]
         signs *= np.sign(reference[np.argmax(reference != 0)])
-        if (signs > 0).all():
+        if (signs > 0).all() or samples.spread:  # the summaries of subjects are turned anyway
             return samples
         turned = samples.values * samples.by_row(signs)
         return replace(samples, values=turned[:, sorted_rows(turned[0], samples.sizes, samples.conditions)])
@@ -72,6 +85,8 @@ class GroupedData:
 
 @lru_cache(maxsize=16)
 def _terms(crossing: Crossing) -> Terms:
+    if len(crossing.cells) == 1:
+        return Terms((), {}, {})
     names = [[crossing.factors[factor] for factor in chain] for chain in crossing.chains]
     terms = [factor_terms(own, cells) for own, cells in zip(names, crossing.branches, strict=True)]
     in_words = {term_name(own, at): f"{own[at]} within {own[at - 1]}" for own in names for at in range(1, len(own))}

@@ -1,18 +1,20 @@
 """One test for each response, with a correction for their number."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from mcvsim.analysis.cautions import normal_theory_advice
 from mcvsim.analysis.conclusions import Claim
+from mcvsim.analysis.each_printing import tables_of
 from mcvsim.analysis.examination import Examination, examine
-from mcvsim.analysis.multiplicity import holm
-from mcvsim.analysis.printing import frame_table, method_notes
+from mcvsim.analysis.limit import SHOWN, per_cent
+from mcvsim.analysis.multiplicity import benjamini_hochberg, holm
 from mcvsim.analysis.request import Request
 from mcvsim.choices import DEFAULT_RESAMPLES
 from mcvsim.components.catalogue import Catalogue
-from mcvsim.data.findings import Finding, Options, Refusal, explained_by, give, option, parts_of, texts, warning
+from mcvsim.data.findings import Finding, Options, Refusal, explained_by, give, option, parts_of, warning
 from mcvsim.data.grouping import group_rows
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
@@ -21,7 +23,6 @@ from mcvsim.render.table import Table
 from mcvsim.text import listing, plural
 
 _FAMILY = ["effect", "variant", "parameter", "method"]  # the correction is within each of these
-_MOST_WARNINGS, _MOST_GROUPS = 12, 6
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class EachReport:
     findings: list[Finding]
     invalid: list[str]
     is_futile: bool
+    measure: str
 
     @classmethod
     def of(cls, found: Observations, selection: Selection, request: Request, catalogue: Catalogue) -> "EachReport":
@@ -49,7 +51,8 @@ class EachReport:
         groups, tests = (
             _stacked({name: getattr(one, part) for name, one in examined.items()}) for part in ("groups", "tests")
         )
-        tests["pvalue_holm"] = tests.groupby(_FAMILY)["pvalue"].transform(holm)
+        for column, adjusted in (("pvalue_holm", holm), ("pvalue_bh", benjamini_hochberg)):
+            tests[column] = tests.groupby(_FAMILY)["pvalue"].transform(adjusted) if len(tests) else []
         first, futile = next(iter(examined.values())), _futility(list(examined.values()), enough)
         findings = [
             *found.findings,
@@ -57,15 +60,31 @@ class EachReport:
             *(one for one in _gathered(examined, failures) if not futile or one.kind != "few rows"),
         ]
         invalid = [name for name, one in examined.items() if one.is_invalid]
-        return cls(first.request, groups, tests, first.posthoc, findings, invalid, bool(futile))
+        return cls(first.request, groups, tests, first.posthoc, findings, invalid, bool(futile), first.data.measure)
 
-    def _answers(self) -> pd.DataFrame:
+    def answers(self) -> pd.DataFrame:
         own = self.tests[self.tests["method"] == self.request.lead]
         return own[(own["parameter"] == own["parameter"].iloc[0]) & (own["variant"] == own["variant"].iloc[0])]
 
     def claims(self) -> list[Claim]:
-        request, answers, claims = self.request, self._answers(), []
-        measure = "CV" if answers["parameter"].iloc[0] == "C" else "standardized mean B"
+        return [*self._of_the_groups(), *(self._of_the_tests() if len(self.tests) else [])]
+
+    def _of_the_groups(self) -> Iterator[Claim]:
+        limit, groups = self.request.limit, self.groups.drop_duplicates(["response", "group"])
+        for name, own in groups.groupby("group", sort=False) if limit is not None or self.tests.empty else ():
+            place = "" if groups["group"].nunique() == 1 else f" in {name}"
+            sentence = (
+                f"The median {self.measure} of {plural(len(own), 'response')}{place} is "
+                f"{per_cent(own['sample_cv'].median())}"
+            )
+            if limit is not None:
+                below, shown = (own["sample_cv"] < limit).sum(), (own["below_limit"] == SHOWN).sum()
+                sentence += f"; {below:,} are estimated below {100 * limit:.10g}%, and {shown:,} are shown to be"
+            yield Claim(sentence)
+
+    def _of_the_tests(self) -> list[Claim]:
+        request, answers, claims = self.request, self.answers(), []
+        measure = self.measure if answers["parameter"].iloc[0] == "C" else "standardized mean B"
         basis = f"{request.lead}, Holm-adjusted p ≤ {request.alpha:g}"
         basis += "" if request.alternative == "two-sided" else f", one-sided: {request.alternative}"
         for effect, own in answers[~answers["response"].isin(self.invalid)].groupby("effect", sort=False):
@@ -75,7 +94,12 @@ class EachReport:
             sentence += f": {listing(found, 10)}" if found else ""
             if self.is_futile and not found:
                 sentence = f"No effect of {effect} on the {measure} could have been found, however large ({basis})"
-            claims.append(Claim(sentence, (effect,), frozenset(found), share))
+            looser = int((own["pvalue_bh"] <= request.alpha).sum())
+            afterword = (
+                f" Benjamini and Hochberg's correction, which lets {100 * request.alpha:g}% of its findings be false, "
+                f"finds {looser:,}."
+            )
+            claims.append(Claim(sentence, (effect,), frozenset(found), share, afterword if looser > len(found) else ""))
         if self.invalid:
             claims.append(
                 Claim(
@@ -85,26 +109,7 @@ class EachReport:
         return claims
 
     def tables(self, conclusions: list[str]) -> list[Table]:
-        request = self.request
-        tests = self.tests if request.details else self._answers()
-        if request.methods and not request.details:
-            tests = self.tests.merge(tests[["response", "effect", "variant", "parameter"]])
-        labels = ["response", *(key for key in _FAMILY if key == "effect" or tests[key].nunique() > 1)]
-        first = self.groups.drop_duplicates(["response", "group"])
-        cvs = first.assign(group="CV " + first["group"]).pivot(index="response", columns="group", values="sample_cv")
-        columns = [f"CV {name}" for name in first["group"].unique()] if cvs.shape[1] <= _MOST_GROUPS else []
-        rows = tests.join(cvs[columns], on="response").join(first.groupby("response")["n"].sum(), on="response")
-        warnings = texts(filter(request.is_borne_on_by, self.findings), "warning", request.dialect)
-        opening = [*conclusions, *(f"Warning: {text}" for text in warnings[:_MOST_WARNINGS])]
-        if len(warnings) > _MOST_WARNINGS:
-            opening.append(f"{len(warnings) - _MOST_WARNINGS:,} more warnings go to standard error with --format csv.")
-        notes = [
-            *texts(self.findings, "note", request.dialect),
-            "Each CV has the divisor n - 1. Holm's p-value allows for the number of responses, within each effect.",
-            *method_notes(request),
-        ]
-        table = frame_table("One test for each response", rows, labels, ["n", *columns, "pvalue", "pvalue_holm"], notes)
-        return [replace(table, opening=opening)]
+        return tables_of(self, conclusions)
 
 
 def _examine_each(
@@ -160,6 +165,6 @@ def _gathered(examined: dict[str, Examination], failures: dict[str, InputError])
         is_general = finding.kind == "subject" or (len(names) == len(examined) and not failures)
         parts = [replace(part, reading="") if isinstance(part, Options) else part for part in finding.parts]
         findings.append(
-            finding if is_general else replace(finding, parts=(f"{listing(names)}: ", *parts), columns=tuple(names))
+            finding if is_general else replace(finding, parts=(f"{listing(names)}: ", *parts), responses=tuple(names))
         )
     return findings

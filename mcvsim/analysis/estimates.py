@@ -1,5 +1,6 @@
 """Each group's estimates and intervals."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from mcvsim.generators.bulk import normal_scatter
 from mcvsim.inference.estimates import raise_first
 from mcvsim.inference.intervals import GroupIntervals, normal_limit
 from mcvsim.inference.robust import robust_weights
+from mcvsim.inference.subjects import subject_means
 from mcvsim.methods.estimators import robust_estimates
 
 Record = dict[str, Any]
@@ -32,7 +34,7 @@ class Estimates:
         variants = [] if data.is_summary else request.variants
         self.intervals = {variant: GroupIntervals(samples, variant, request.interval) for variant in variants}
         for intervals in self.intervals.values():
-            raise_first(intervals.classical.failures(samples))
+            raise_first(intervals.failures)
         fallbacks = [text for intervals in self.intervals.values() for text in intervals.fallbacks().values()]
         self.findings = [warning("interval", text) for text in fallbacks]
 
@@ -48,13 +50,34 @@ class Estimates:
             return self._of_summaries()
         samples, records = self._data.samples, []
         summaries = [_summary(x[0, :, 0]) if samples.d == 1 else {} for x in samples.groups()]
+        if samples.spread:
+            summaries = [plain | own for plain, own in zip(summaries, self._of_subjects(), strict=True)]
         for variant, intervals in self.intervals.items():
             for parameter in self._request.parameters:
                 bulk = _bulk(self._data, variant, parameter) if with_bulk else [{}] * len(summaries)
                 for g, estimate in enumerate(intervals.estimates(parameter, self._request.confidence)):
                     keys = {"group": samples.name(g), "n": samples.sizes[g], "variant": variant, "parameter": parameter}
                     records.append(keys | vars(estimate) | summaries[g] | bulk[g])
-        return pd.DataFrame(records, columns=[*GROUP_COLUMNS, *(["robust", "downweighted"] if with_bulk else [])])
+        return pd.DataFrame(records, columns=list(dict.fromkeys([*GROUP_COLUMNS, *records[0]])))
+
+    def _of_subjects(self) -> Iterator[Record]:
+        """Within subjects, the SD is the pooled one. Laboratories quote it over the mean, with a χ² interval."""
+        samples, tail = self._data.samples, self._request.alpha / 2
+        if samples.spread == "total" or samples.d > 1:
+            yield from ({"subjects": n, "spread": samples.spread} for n in samples.units)
+            return
+        rows, df = samples.balanced(), np.subtract(samples.sizes, samples.units)
+        squares = (rows.values - subject_means(rows).repeat(rows.counts, axis=1))[0, :, 0] ** 2
+        sums = np.abs(np.add.reduceat(rows.values[0, :, 0], rows.starts))
+        pooled = np.sqrt(np.add.reduceat(squares, rows.starts) / df) / sums * samples.sizes
+        for g, (x, cv) in enumerate(
+            zip(samples.groups(), self.intervals[self._request.variants[0]].classical.mcv[0], strict=True)
+        ):
+            lower, upper = pooled[g] * np.sqrt(df[g] / chdtri(df[g], [tail, 1 - tail]))
+            yield {
+                "subjects": samples.units[g], "spread": "within", "sample_cv": cv, "sd": pooled[g] * abs(x.mean()),
+                "pooled_cv": pooled[g], "pooled_lower": lower, "pooled_upper": upper,
+            }  # fmt: skip
 
     def _of_summaries(self) -> pd.DataFrame:
         (n, mean, sd, cv), tail = self._data.groups.values.T, self._request.alpha / 2

@@ -1,7 +1,7 @@
 """All that is computed for one response, or for several that are tested jointly."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from mcvsim.analysis.cautions import cautions, least_pvalue
 from mcvsim.analysis.comparisons import compared, control_of
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.estimates import Estimates
+from mcvsim.analysis.limit import with_verdicts
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.testing import Tester
 from mcvsim.components.catalogue import Catalogue
@@ -47,12 +48,21 @@ class Examination:
 def examine(groups: Groups, selection: Selection, request: Request, catalogue: Catalogue) -> Examination:
     with explained_by(groups.findings):
         data = GroupedData.of(groups)
-        request = request.settled(data.is_summary, only_first_choice=bool(groups.within) or selection.each)
+        request = request.settled(data.is_summary, only_first_choice=data.samples.has_subjects or selection.each)
+        if data.samples.spread and not selection.each:
+            request = _with_a_test_that_can_reject(data, request)
         estimates = Estimates(data, request)
         tester = Tester(data, request, estimates, catalogue)
         posthoc, tests = compared(tester), tester.frame()
-        frame = estimates.frame(with_bulk=bool(set(request.computed) & set(about.having("bulk"))))
-    least = least_pvalue(data, request, tester.in_each_variant(request.lead)[0])
+        frame = with_verdicts(
+            estimates.frame(any(name in about.having("bulk") for name in tester.names)), request.limit
+        )
+    permutes = any(
+        getattr(tester.in_each_variant(name)[0], "method", "") == "permutation"
+        for name in tester.names
+        if name == request.lead
+    )
+    least = least_pvalue(data, request) if permutes or request.stand_in else 0.0
     findings = [
         *groups.findings,
         *cautions(data, estimates, request, selection, least),
@@ -63,3 +73,10 @@ def examine(groups: Groups, selection: Selection, request: Request, catalogue: C
         data, request, {one.name: one for one in tester.design.hypotheses}, frame, tests, posthoc, findings,
         tester.seeds, tester.stand_ins, control_of(tester), tester.is_invalid(request.lead), least,
     )  # fmt: skip
+
+
+def _with_a_test_that_can_reject(data: GroupedData, request: Request) -> Request:
+    if request.methods or data.samples.d > 1 or not data.terms.effects or least_pvalue(data, request) <= request.alpha:
+        return request
+    stand_in = about.having("few_subjects")[0]
+    return replace(request, defaults=[*request.defaults, stand_in], stand_in=stand_in)

@@ -1,4 +1,4 @@
-"""Holm's correction for several tests."""
+"""Corrections for the number of tests."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,4 +9,12 @@ def holm(pvalues: ArrayLike) -> np.ndarray:
     raw = np.asarray(pvalues, dtype=float)
     order, adjusted = np.argsort(raw), np.empty(len(raw))
     adjusted[order] = np.minimum(np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1)), 1)
+    return adjusted
+
+
+def benjamini_hochberg(pvalues: ArrayLike) -> np.ndarray:
+    """Adjusted p-values: of those up to α, at most that share is expected to be false findings."""
+    raw = np.asarray(pvalues, dtype=float)
+    order, adjusted = np.argsort(-raw), np.empty(len(raw))
+    adjusted[order] = np.minimum.accumulate(raw[order] * len(raw) / np.arange(len(raw), 0, -1))
     return adjusted

@@ -1,5 +1,6 @@
 """The interval plot of an analysis."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from textwrap import wrap
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from mcvsim.analysis.conclusions import quantity
+from mcvsim.analysis.each import EachReport
 from mcvsim.analysis.printing import JointReport
 from mcvsim.analysis.ratio import shown_values
 from mcvsim.analysis.result import Analysis
@@ -24,15 +26,40 @@ _WIDE_RANGE = 30  # intervals that span more than this factor are drawn on a log
 def save_interval_plot(analysis: Analysis, path: Path) -> None:
     """The post hoc intervals that the text shows; without them, the groups' own."""
     report, groups = analysis._report, analysis.groups
-    assert isinstance(report, JointReport)
+    if not isinstance(report, JointReport):
+        _save(partial(_draw_each, report), path)
+        return
     if analysis.posthoc["lower"].notna().any():
         rows = analysis.posthoc.dropna(subset="lower")
     else:
         rows = groups.assign(
             contrast=groups["group"], method=report.request.lead, scale="", estimate=shown_values(groups)
         )
-    (content,) = render(partial(_draw, report.shown(rows), report), (path.suffix[1:].lower(),)).values()
+    _save(partial(_draw, report.shown(rows), report), path)
+
+
+def _save(draw: Callable[[], Figure], path: Path) -> None:
+    (content,) = render(draw, (path.suffix[1:].lower(),)).values()
     write_atomically(path, content)
+
+
+def _draw_each(report: EachReport) -> Figure:
+    """For each group, the share of the responses whose CV is at most a value."""
+    groups, limit = report.groups.drop_duplicates(["response", "group"]), report.request.limit
+    figure, ((axis,),) = panels(1, 1, 3.6)
+    for name, (colour, _) in palette(groups["group"]).items():
+        cvs = np.sort(groups["sample_cv"][groups["group"] == name].to_numpy())
+        label = figure_text(f"{short(name)} (median {100 * np.median(cvs):.3g}%)")
+        axis.step(
+            100 * np.append(cvs[0], cvs), np.linspace(0, 100, len(cvs) + 1), where="post", color=colour, label=label
+        )
+    if limit is not None:
+        axis.axvline(100 * limit, color="#666666", linestyle="--", linewidth=0.8, label=f"limit {100 * limit:g}%")
+    _frame(axis, 100 * np.append(groups["sample_cv"], limit or []), "")
+    title = f"The {report.measure}s of {groups['response'].nunique():,} responses"
+    axis.set(title=title, xlabel=f"{report.measure} (%)", ylabel="Responses with at most this CV (%)", ylim=(0, 101))
+    axis.legend(loc="best", frameon=False)
+    return figure
 
 
 def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
@@ -43,7 +70,11 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
     figure, axes = panels(len(lines), len(parameters), height, sharey="row")
     for (variant, scale, parameter), own in rows.groupby(["variant", "scale", "parameter"]):
         axis, methods = axes[lines.index((variant, scale)), parameters.index(parameter)], own["method"].unique()
-        _frame(axis, own, scale)
+        values = own[["lower", "estimate", "upper"]].to_numpy().ravel()
+        if report.request.limit is not None and not scale:
+            values = np.append(values, report.request.limit ** (1 if parameter == "C" else -1))
+            axis.axvline(values[-1], color="#666666", linestyle="--", linewidth=0.8)
+        _frame(axis, values, scale)
         for place, method in enumerate(methods):
             some, (colour, marker) = own[own["method"] == method], colours[method]
             heights = np.arange(count) + 0.22 * (place - (len(methods) - 1) / 2)
@@ -51,7 +82,9 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)
         axis.set_yticks(range(count), [figure_text(short(label)) for label in own["contrast"][:count]])
         what = quantity(report.data, parameter, variant if report.data.samples.d > 1 else "")
-        title = short(f"{what[0].upper()}{what[1:]} by {listing(report.data.factors)}", 160)
+        title = short(
+            f"{what[0].upper()}{what[1:]}{f' by {listing(report.data.factors)}' if len(report.tests) else ''}", 160
+        )
         label = f"{scale.capitalize()}, with simultaneous" if scale else "Estimate, with"
         axis.set(
             title="\n".join(map(figure_text, wrap(title, 100 // len(parameters)))),
@@ -63,9 +96,8 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
     return figure
 
 
-def _frame(axis: Any, rows: pd.DataFrame, scale: str) -> None:
+def _frame(axis: Any, values: np.ndarray, scale: str) -> None:
     """Set the axis from the finite values, so that an unbounded interval runs to its edge."""
-    values = rows[["lower", "estimate", "upper"]].to_numpy().ravel()
     values = values[np.isfinite(values) & ((values > 0) | (scale == "difference"))]
     if scale:
         values = np.append(values, 1 if scale == "ratio" else 0)

@@ -20,10 +20,18 @@ _HEADINGS = {
     "pvalue": "p-value",
     "mcse": "MC error",
     "pvalue_holm": "Holm",
+    "pvalue_bh": "BH",
+    "pooled_cv": "pooled SD/mean",
+    "pooled_lower": "lower",
+    "pooled_upper": "upper",
     "sd": "SD",
     "minimum": "min",
     "maximum": "max",
     "sample_cv": "CV (n-1)",
+}
+_SPREADS = {
+    "within": "says how well a subject's own values agree, relative to that subject's mean",
+    "total": "is that of all rows, so it includes the differences between subjects",
 }
 _INTERVAL_NOTES = {
     "jackknife": "An interval can be too short if the data are skewed or heavy-tailed.",
@@ -51,11 +59,13 @@ class JointReport:
         warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", request.dialect)
         opening = [*conclusions, *size_of_difference(self._found), *(f"Warning: {text}" for text in warnings)]
         tables = [replace(self._groups(self.shown(self.groups)), opening=opening)]
+        if "pooled_cv" in self.groups:
+            tables.append(self._pooled(self.groups.drop_duplicates("group")))
         if "robust" in self.groups:
             tables.append(self._bulk(self.shown(self.groups)))
         if len(self.posthoc):
             tables += [self._posthoc(rows) for _, rows in self.shown(self.posthoc).groupby("scale", sort=False)]
-        if request.details or request.methods:
+        if len(self.tests) and (request.details or request.methods):
             tables.append(self._tests(warnings))
         return [*tables[:-1], replace(tables[-1], notes=[*tables[-1].notes, *method_notes(request)])]
 
@@ -64,30 +74,35 @@ class JointReport:
         if self.request.details:
             return frame
         if "method" in frame:
-            frame = frame[frame["method"] == about.most_trusted(frame["method"])]
+            frame = frame[frame["method"] == (self.request.stand_in or about.most_trusted(frame["method"]))]
         return frame[frame["parameter"] == frame["parameter"].iloc[0]]
 
     def _groups(self, groups: pd.DataFrame) -> Table:
         data, request, parameters = self.data, self.request, list(groups["parameter"].unique())
-        figures = ["n", "mean", "sd", "value", "lower", "upper"]
+        figures = ["n", "mean", *(["sd"] if data.samples.spread != "within" else []), "value", "lower", "upper"]
         if request.details:
-            figures[3:4] = ["minimum", "maximum", "sample_cv", "estimate", "standard_error", "corrected"]
+            spreadsheets = ["sample_cv"] if data.samples.spread != "within" else []
+            figures[-3:-2] = ["minimum", "maximum", *spreadsheets, "estimate", "standard_error", "corrected"]
         groups = groups.assign(value=shown_values(groups))
         figures = [key for key in figures if key in ("lower", "upper") or groups[key].notna().any()]
+        headings = {"value": data.measure.split()[-1] if parameters == ["C"] else "B"}
+        if data.samples.spread:
+            figures, headings["n"] = ["subjects", *figures], "values" if data.groups.observations.stacking else "rows"
         what = " and ".join(quantity(data, parameter) for parameter in parameters)
-        title = f"{what[0].upper()}{what[1:]} by {listing(data.factors)}, with {self.level} intervals"
+        by = f" by {listing(data.factors)}" if len(data.samples.sizes) > 1 else ""
+        title = f"{what[0].upper()}{what[1:]}{by}, with {self.level} intervals"
         notes = [*texts(self.findings, "note", request.dialect), *self._definitions(parameters), self._assumptions()]
-        return frame_table(
-            title,
-            groups,
-            [*_varying(groups), "group"],
-            figures,
-            notes,
-            {"value": data.measure if parameters == ["C"] else "B"},
-        )
+        return frame_table(title, groups, [*_varying(groups), "group"], figures, notes, headings)
+
+    def _pooled(self, groups: pd.DataFrame) -> Table:
+        title = f"The pooled SD within subjects over the mean, with {self.level} χ² intervals"
+        note = "These intervals hold only for normal data with one SD for all subjects. The answer does not use them."
+        return frame_table(title, groups, ["group"], ["sd", "pooled_cv", "pooled_lower", "pooled_upper"], [note])
 
     def _definitions(self, parameters: list[str]) -> list[str]:
         data, request, notes = self.data, self.request, []
+        if data.samples.spread:
+            notes.append(f"The {data.measure} {_SPREADS[data.samples.spread]}.")
         if data.samples.d > 1:
             corrected = "" if request.details or request.interval != "jackknife" else ", corrected for bias"
             notes.append(
@@ -96,13 +111,13 @@ class JointReport:
             )
         elif data.is_summary:
             notes.append("Each SD is taken to have the divisor n - 1.")
-        elif request.details:
+        elif request.details and data.samples.spread != "within":
             notes.append(
                 "The CV is SD/|mean|. CV (n-1) is a spreadsheet's, whose SD has the divisor n - 1; the "
                 "estimate has the divisor n."
             )
         if "B" in parameters:
-            notes.append(f"{f'C is the {data.measure}, and ' if 'C' in parameters else ''}B is 1/{data.measure}.")
+            notes.append(f"C is the {data.measure}, and B is its reciprocal.")
         if request.details and not data.is_summary:
             notes.append("Corrected is the estimate less its jackknife bias.")
         return notes
@@ -110,13 +125,13 @@ class JointReport:
     def _assumptions(self) -> str:
         data, within = self.data, self.data.groups.within
         design = f"The {'groups' if data.is_summary else 'rows'} are taken as independent."
+        if data.samples.has_subjects:
+            design = f"The data are of {sum(data.samples.units) // data.samples.conditions:,} independent subjects."
         if within:
             between = [factor for factor in data.factors if factor not in within]
-            subjects, others = (
-                sum(data.samples.sizes) // data.samples.conditions,
-                f"; between subjects: {listing(between)}" if between else "",
+            design += (
+                f" Within subjects: {listing(within)}{f'; between subjects: {listing(between)}' if between else ''}."
             )
-            design = f"The data are of {subjects:,} independent subjects. Within subjects: {listing(within)}{others}."
         return f"{design} {_INTERVAL_NOTES[self.request.interval]}"
 
     def _bulk(self, groups: pd.DataFrame) -> Table:
@@ -208,13 +223,13 @@ def frame_table(
 
 
 def figure(key: str, value: float) -> str:
-    if key in ("n", "df"):
+    if key in ("n", "df", "subjects"):
         return str(value)
     if math.isnan(value):
         return "n/a"
     if key == "mcse":
         return (f"{value:.4f}" if value >= 5e-5 else f"{value:.0e}") if value else ""
-    if key in ("pvalue", "pvalue_holm"):
+    if key.startswith("pvalue"):
         return p_value(value)
     if key in ("minimum", "maximum"):
         return f"{value:.6g}"

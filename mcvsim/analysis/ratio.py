@@ -25,7 +25,7 @@ def size_of_difference(found: Examination) -> list[str]:
     """A sentence, unless the question is another than whether the groups of one factor are equal."""
     data, request = found.data, found.request
     k, has_other_question = len(data.samples.sizes), request.contrasts or request.posthoc is not None
-    if has_other_question or len(data.factors) > 1 or k > _MOST_GROUPS or about.methods()[request.lead].bulk:
+    if has_other_question or len(data.factors) > 1 or not 1 < k <= _MOST_GROUPS or about.methods()[request.lead].bulk:
         return []
     own, variant = found.groups.iloc[:k], request.variants[0]
     values, parameter = shown_values(own).to_numpy(), own["parameter"].iloc[0]
@@ -34,14 +34,9 @@ def size_of_difference(found: Examination) -> list[str]:
     limits = _limits(found, own, *((high, low) if parameter == "C" else (low, high)))
     if limits is None or not np.isfinite(limits).all():
         return []
-    is_normal, named = about.methods()[request.lead].normal, len(request.variants) > 1 and data.samples.d > 1
-    manner = (
-        ""
-        if request.lead == about.first_choice()
-        else " for normal data"
-        if is_normal
-        else f" of {about.first_choice()}"
-    )
+    facts, named = about.methods()[request.lead], len(request.variants) > 1 and data.samples.d > 1
+    manner = "" if request.lead == about.first_choice() else f" of {about.first_choice()}"
+    manner = " for normal data" if facts.normal or facts.few_subjects else manner
     kind = "simultaneous " if k > 2 else "two-sided " if request.alternative != "two-sided" else ""
     name = (data.measure if parameter == "C" else "B") + (f" ({variant})" if named else "")
     greatest, least = data.samples.name(high), data.samples.name(low)
@@ -67,6 +62,8 @@ def _limits(found: Examination, groups: pd.DataFrame, above: int, below: int) ->
         Recipe(variant=request.variants[0], estimator="jackknife"),
         stream_of(found.seeds, about.first_choice()),
     )
+    if about.methods()[request.lead].few_subjects:
+        recipe = Recipe("asymptotic", estimator="normal")
     try:
         (family,), fallbacks = families_of(found.data.oriented(), [matrix], ["C"], recipe, request.n_resamples, seeds)
     except InputError:

@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from mcvsim import about
 from mcvsim.about import data_methods
 from mcvsim.choices import ALTERNATIVES, DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, INTERVALS, PARAMETERS, VARIANTS
-from mcvsim.data.findings import Dialect, Finding, as_flag
+from mcvsim.data.findings import Dialect, Finding, Refusal, as_flag, give
 from mcvsim.data.selection import listed
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
@@ -36,9 +37,11 @@ class Request:
     interval: str = "jackknife"
     posthoc_factor: Hashable | None = None
     details: bool = False
+    limit: Any = None
     dialect: Dialect = as_flag
     only_text: bool = False
     defaults: Sequence[str] = DEFAULT_DATA_METHODS
+    stand_in: str | None = None  # gives the answer instead of the most trusted method, where that could find nothing
 
     def settled(self, is_summary: bool, only_first_choice: bool) -> "Request":
         """For data of this kind."""
@@ -54,7 +57,7 @@ class Request:
     @property
     def lead(self) -> str:
         """The method that gives the answer."""
-        return about.most_trusted(self.methods or self.defaults)
+        return self.stand_in or about.most_trusted(self.methods or self.defaults)
 
     @property
     def shown(self) -> Sequence[str]:
@@ -96,9 +99,26 @@ class Request:
         if self.resamples is not None:
             count = check_integer("The number of resamples", self.resamples, 1, MAX_RESAMPLES)
             object.__setattr__(self, "resamples", count)
+        if self.limit is not None:
+            object.__setattr__(self, "limit", _as_limit(self.limit))
         if self.posthoc is None and self.posthoc_factor is not None:
             object.__setattr__(self, "posthoc", "tukey")
         if self.posthoc is None and self.control is not None:
             raise InputError("A control group is used only by the dunnett comparisons.")
         if self.posthoc is not None and self.alternative != "two-sided":
             raise InputError("Post hoc comparisons are two-sided. Run the one-sided test on its own.")
+
+
+def _as_limit(given: Any) -> float:
+    """A bare 5 is refused, since nearly every CV would be shown to be below 500%."""
+    text = str(given).strip().replace(",", ".")
+    try:
+        value = float(text.removesuffix("%"))
+    except ValueError:
+        raise InputError(f"The limit must be a CV such as 0.05 or 5%, not {given!r}.") from None
+    check_between("The limit", value, 0, 1e9)
+    if value >= 1 and not text.endswith("%"):
+        raise Refusal(
+            f"The limit {text} would be a CV of {100 * value:g}%. For per cent give ", give(limit=f"{text}%"), "."
+        )
+    return value / 100 if text.endswith("%") else value

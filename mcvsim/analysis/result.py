@@ -14,7 +14,7 @@ from mcvsim.render.latex import latex_file
 from mcvsim.render.table import Table
 from mcvsim.storage.files import csv_text
 
-_LAST_IN_CSV = ["z", "scale", "caveat"]  # the other columns keep the places in which programs find them
+_LAST_IN_CSV = {"z": 1, "scale": 1, "caveat": 1, "pvalue_bh": 2}  # the others keep the places where programs find them
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -64,10 +64,12 @@ def formatted(analysis: Analysis, style: str) -> str:
     if style == "json":
         frames = {name: getattr(analysis, name) for name in ("groups", "tests", "posthoc")}
         return json.dumps({name: _records(frame) for name, frame in frames.items()}, indent=2) + "\n"
+    if style == "csv" and analysis.tests.empty:
+        return csv_text(analysis.groups)
     if style == "csv":
         tests = analysis.tests.astype({"df": "Int64"})
         rows = pd.concat([tests, analysis.posthoc]) if len(analysis.posthoc) else tests
-        return csv_text(rows[sorted(rows.columns, key=lambda column: column in _LAST_IN_CSV)])
+        return csv_text(rows[sorted(rows.columns, key=lambda column: _LAST_IN_CSV.get(column, 0))])
     if style == "latex":
         return latex_file(analysis._tables())
     return "\n".join(table.markdown() if style == "markdown" else table.text() for table in analysis._tables())

@@ -45,7 +45,15 @@ def _other_readings(
     report: JointReport | EachReport, sheets: list[Sheet], selection: Selection, request: Request, catalogue: Catalogue
 ) -> Iterator[tuple[str, list[Claim]]]:
     """What the answer would be if a doubt about the data were settled the other way."""
-    request = replace(request, methods=[report.request.lead], posthoc=None, posthoc_factor=None, control=None)
+    request = replace(
+        request,
+        methods=request.methods and [report.request.lead],
+        only_text=True,
+        details=False,
+        posthoc=None,
+        posthoc_factor=None,
+        control=None,
+    )
     remedies = [remedy for finding in report.findings for remedy in finding.remedies if remedy.reading]
     for remedy in remedies[:_MOST_READINGS]:
         try:

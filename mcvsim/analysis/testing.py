@@ -49,12 +49,21 @@ class Tester:
         given = request.contrasts if isinstance(request.contrasts, Mapping | None) else {"contrast": request.contrasts}
         custom = tuple(hypothesis_from(matrix, len(samples.sizes), str(name)) for name, matrix in (given or {}).items())
         self.design = Design(
-            samples.sizes, samples.d, custom or data.terms.effects, request.n_resamples, conditions=samples.conditions
+            samples.sizes,
+            samples.d,
+            custom or data.terms.effects,
+            request.n_resamples,
+            conditions=samples.conditions,
+            spread=samples.spread,
+            rows_of_subjects=samples.rows_of_subjects,
         )
         self.seeds, self.stand_ins = seeds_from(request.rng), dict[tuple[str, str], str]()
         self._remarks: dict[tuple[Part, ...], set[str]] = {}  # with the methods that each concerns
         self._prepared: dict[str, list[Any]] = {}
-        for name in request.computed:  # all are checked before any runs
+        self.names = request.computed if self.design.hypotheses else []  # one group alone has no test
+        if not self.names and (request.methods or request.posthoc is not None):
+            raise InputError("There is only one group, so there is nothing to test. Its interval needs no method.")
+        for name in self.names:  # all are checked before any runs
             self.in_each_variant(name)
 
     @property
@@ -62,12 +71,16 @@ class Tester:
         return [Finding("method", parts, methods=frozenset(names)) for parts, names in self._remarks.items()]
 
     def frame(self) -> pd.DataFrame:
-        names = self.request.computed
+        names = self.names
         records = [row for name in names for method in self.in_each_variant(name) for row in self._tests(name, method)]
         return pd.DataFrame(sorted(records, key=self._order), columns=TEST_COLUMNS)
 
     def is_invalid(self, name: str) -> bool:
-        return self.in_each_variant(name)[0].pools_unscaled and bool(opposed(self.data.samples).any())
+        return (
+            name in self.names
+            and self.in_each_variant(name)[0].pools_unscaled
+            and bool(opposed(self.data.samples).any())
+        )
 
     def in_each_variant(self, name: str) -> list[Any]:
         if name not in self._prepared:
@@ -85,8 +98,9 @@ class Tester:
             raise InputError(
                 f"it needs the observations. Summary statistics allow only {listing(about.having('normal'))}"
             )
-        if self.data.groups.within and not method.uses_pairing:
-            raise InputError(f"it assumes independent groups, and these are paired. Use {about.first_choice()}")
+        if self.data.samples.has_subjects and not method.uses_pairing:
+            fault = "rows, and these belong to subjects" if self.data.samples.spread else "groups, and these are paired"
+            raise InputError(f"it assumes independent {fault}. Use {about.first_choice()}")
         if request.alternative != "two-sided" and "alternative" not in settable:
             raise InputError("it has no one-sided form")
         if "variant" not in settable and self.design.d > 1 and "vn" not in request.variants:

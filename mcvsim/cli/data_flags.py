@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from mcvsim.choices import SPREADS
+
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
@@ -10,6 +12,10 @@ def add_layout_flags(add: Callable[..., Any]) -> None:
     add("--response", **MANY, metavar="Y", help="the columns of the measured variables; * stands for any letters")
     add("--factor", **MANY, metavar="F", help="the columns that form the groups; they are crossed")
     add("--groups", **MANY, metavar="COLUMN", help="instead of --response: columns that each hold one group")
+    add("--replicates", **MANY, metavar="COLUMN", help="instead of --response: each row has a subject's readings here")
+    add("--subject", **MANY, metavar="S", help="the column, or columns, that name the subjects")
+    add("--paired", action="store_true", default=None, help="with --groups: each row is one subject")
+    add("--spread", choices=SPREADS, help="for subjects with several rows: the CV within a subject, or of all rows")
     add("--where", **MANY, metavar="TEST", help='use only some rows, as site=east,west or "dose>=5" or lot!=7')
 
 

@@ -25,11 +25,12 @@ def build_parser() -> Parser:
         "Simulate the power and the size of a test in a design (--sizes), or find the smallest group size that\n"
         "reaches a power (--target). With --pilot, the groups are like those of your own data.",
         "  mcvsim power --mcv 0.2 0.3 --d 3 --sizes 30\n  mcvsim power --mcv 0.2 0.3 --d 3 --target 0.8\n"
+        "  mcvsim power --mcv 0.02 0.03 --spread within --rows 3 --target 0.8\n"
         "  mcvsim power --pilot data.csv --response weight --factor site --mcv 0.1 0.15 --target 0.8",
     )
     add, goal = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
     add("--mcv", nargs="+", type=float, metavar="C", help="the true MCV of each group (default with --pilot: its own)")
-    goal("--sizes", nargs="+", type=int, metavar="N", help="one size for all groups, or one per group")
+    goal("--sizes", nargs="+", type=int, metavar="N", help="subjects in every group, or in each")
     goal("--target", type=float, metavar="POWER", help="the power to reach, such as 0.8")
     add("--d", type=int, help="the number of variables (default: 1)")
     add(
@@ -50,6 +51,14 @@ def build_parser() -> Parser:
         help="the groups are paired, with this correlation between occasions",
     )
     add("--within", type=int, metavar="N", help="with --correlation, so many of the last factors vary within subjects")
+    add("--rows", nargs="+", metavar="M", help="with --spread, the rows of each subject, as 2 (default) or 2-8")
+    add(
+        "--icc",
+        nargs="+",
+        type=float,
+        metavar="SHARE",
+        help="with --spread, the variance between subjects (default: 0.5)",
+    )
     add("--method", metavar="M", help="any method of a study (default: per_jackknife, then per_rescaled)")
     add("--parameter", type=choice_of("parameter", PARAMETERS), default="C", metavar="P", help="C (default) or B")
     add("--variant", choices=VARIANTS, default="vn", help="the variant of both the MCVs and the test (default: vn)")
@@ -74,10 +83,17 @@ def main(arguments: list[str]) -> None:
     if not options.pilot and options.sizes is None and options.target is None:
         raise InputError("Give --sizes to find the power of a design, or --target to find the sizes for a power.")
     # per_rescaled stays in the answer to the commands that have always had it.
-    defaults = _DEFAULT_METHODS if not options.pilot and options.correlation is None else _DEFAULT_METHODS[:1]
+    defaults = (
+        _DEFAULT_METHODS
+        if not (options.pilot or options.spread) and options.correlation is None
+        else _DEFAULT_METHODS[:1]
+    )
     answers = {method: _answer(options, method) for method in ([options.method] if options.method else defaults)}
     if options.format == "json":
         last, records = list(answers)[-1], {method: asdict(answer) for method, answer in answers.items()}
+        for record in records.values():
+            if not record["subjects"]:
+                del record["subjects"]
         print(json.dumps(records[last] | {"method": last} | ({} if options.method else records), indent=2))
         return
     (method, answer), *others = answers.items()
@@ -100,12 +116,15 @@ def _answer(options: Namespace, method: str) -> "Power":
     from mcvsim.workflows.power import Question, power_of, smallest_size
 
     grid = {key: getattr(options, key) for key in ("covariance", "variant", "correlation", "within")}
-    grid |= {key: one_or_each(getattr(options, key) or [None]) for key in ("mcv", "distribution", "scale")}
+    grid |= {key: one_or_each(getattr(options, key) or [None]) for key in ("mcv", "distribution", "scale", "icc")}
+    grid["rows"] = one_or_each([int(text) if text.isdecimal() else text for text in options.rows or ()] or [None])
     grid |= {"k": options.levels, "d": 1 if options.d is None and not options.pilot else options.d}
     settings: dict[str, Any] = {
         key: getattr(options, key) for key in ("alpha", "replications", "resamples", "seed", "n_jobs")
     }
     reading = {key: getattr(options, key) for key in READING_KEYS if getattr(options, key) is not None}
+    if not options.pilot:
+        grid["spread"] = reading.pop("spread", None)
     if options.pilot:
         settings["pilot"] = reading | {"file": str(options.pilot)}
     elif reading:
@@ -151,7 +170,7 @@ def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
     paired = "" if options.correlation is None else f", paired with correlation {options.correlation:g}"
     test = f"{method} for {options.parameter}, effect {answer.hypothesis}, α = {options.alpha:g}"
     sizes = " ".join(map(str, answer.sizes)) + (" (the smallest that the search tries)" if answer.at_floor else "")
-    yield f"Design: sizes {sizes}{paired}{mcvs}; {test}; {options.replications:,} replications"
+    yield f"Design: sizes {sizes}{answer.subjects}{paired}{mcvs}; {test}; {options.replications:,} replications"
     if answer.power:
         yield f"Power: {_rate(answer.power)}"
     yield f"Size with all MCVs at {answer.mcv[-1]:.3g}: {_rate(answer.size)}"

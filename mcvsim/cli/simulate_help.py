@@ -46,6 +46,7 @@ keys:
     mean                diagonal, axis, or a vector
     covariance          identity, ar1, compound, units, or a matrix
     correlation, within for paired data: the correlation between occasions, and how many factors vary within subjects
+    spread, rows, icc   subjects with several rows: within or total, their rows, and the share of variance between them
     variant             the variant in which mcv is meant: vn, vv, rr, az{_SHARED_HELP}
 examples:
   mcvsim run study=table2 'methods=[asy,per]' replications=200

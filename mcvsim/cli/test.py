@@ -34,6 +34,7 @@ def build_parser() -> Parser:
         "  mcvsim test data.csv --response weight --factor site\n"
         "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png\n"
         "  mcvsim test wide.xlsx --groups before after --paired\n"
+        "  mcvsim test assay.xlsx --replicates rep1 rep2 --limit 0.05\n"
         "  mcvsim test table.csv --summary n mean sd --factor assay\n\n"
         f"methods:\n{method_list(data_methods())}",
     )
@@ -45,9 +46,7 @@ def build_parser() -> Parser:
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=("text", "json", "csv", "markdown", "latex"), default="text", help="(default: text)")
     add("--details", action="store_true", help="also show the other tests, B, standard errors and statistics")
-    add(
-        "--plot", type=path, metavar="FILE", help="draw the post hoc intervals, else the groups', as .png, .pdf or .svg"
-    )
+    add("--plot", type=path, metavar="FILE", help="draw the intervals, or with --each the CVs, as .png, .pdf or .svg")
     return parser
 
 
@@ -60,9 +59,8 @@ def _add_design_flags(add: Callable[..., Any]) -> None:
         help="each row sums up a group: name N MEAN SD (or SEM, variance, CV), or N CV",
     )
     add("--cv-unit", choices=("percent", "fraction"), help="of the CVs in --summary")
-    add("--subject", metavar="S", help="the column that names the subjects of repeated measures")
-    add("--paired", action="store_true", help="with --groups: each row is one subject")
-    add("--each", action="store_true", help="one test for each response, with Holm's correction")
+    add("--features", metavar="COLUMN", help="each row is a response, named here; --groups are patterns as 'a_*' 'b_*'")
+    add("--each", action="store_true", help="one test for each response, corrected for their number")
     add("--nested", nargs=2, action="append", metavar=("INNER", "OUTER"), help="one factor is nested in another")
     add(
         "--contrast",
@@ -74,6 +72,7 @@ def _add_design_flags(add: Callable[..., Any]) -> None:
 
 
 def _add_test_flags(add: Callable[..., Any]) -> None:
+    add("--limit", metavar="CV", help="ask whether each group's CV is below this, as 0.05 or 5%%")
     add(
         "--method",
         **MANY,
@@ -157,10 +156,8 @@ def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     if options.plot and options.plot.suffix.lower() not in _PLOT_FORMATS:
         raise unknown("ending of --plot", options.plot.suffix, _PLOT_FORMATS)
-    if options.plot and (options.each or options.summary is not None):
-        raise InputError(
-            "--plot draws the groups of one test on observations, so it goes with neither --each nor --summary."
-        )
+    if options.plot and options.summary is not None:
+        raise InputError("--plot draws observations, so it does not go with --summary.")
     from mcvsim.analysis.request import Request
     from mcvsim.analysis.result import formatted
     from mcvsim.analysis.steps import analysis_of
@@ -182,14 +179,14 @@ def main(arguments: list[str]) -> None:
         interval=options.interval,
         posthoc_factor=options.posthoc_factor,
         details=options.details,
+        limit=options.limit,
         only_text=options.format not in ("json", "csv"),
     )
     nested = dict(options.nested or [])
     if len(nested) < len(options.nested or []):
         raise InputError("A factor can be nested in only one other factor.")
-    given: dict[str, Any] = {field.name: getattr(options, field.name) for field in fields(Selection)} | {
-        "nested": nested
-    }
+    given: dict[str, Any] = {field.name: getattr(options, field.name, None) for field in fields(Selection)}
+    given |= {"nested": nested, "allows_one_group": options.limit is not None}
     selection = Selection(**{key: value for key, value in given.items() if value is not None})
     analysis = analysis_of(sheets_of_file(options.file, selection), selection, request)
     for kind, messages in (("Note", analysis.notes), ("Warning", analysis.warnings)):

@@ -35,6 +35,12 @@ def gather_tile(typing: Any, width: Any, first: Any, n: Any, left: Any, rows: An
 
 
 @intrinsic
+def copy_tile(typing: Any, width: Any, i: Any, left: Any, rows: Any, source: Any) -> Any:
+    """Copy one tile's variables of row i to `rows`, as they are. `source` is as for `gather_tile`."""
+    return types.none(*[types.intp] * 3, rows, source), _for_each_width(_emit_copy)
+
+
+@intrinsic
 def multiply_tiles(typing: Any, width: Any, first: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> Any:
     """products[top + a, left + b] = Σ_i rows[i, top + a]·rows[i, left + b]."""
     return types.none(*[types.intp] * 5, rows, products), _for_each_width(_emit_products)
@@ -108,6 +114,11 @@ def _emit_gather(builder: Any, width: int, first: Any, n: Any, left: Any, rows: 
     targets = [cell(builder, sums, INDEX(0), a) for a in columns]
     targets += [cell(builder, products, columns[a], columns[b]) for a, b in pairs]
     _sum_over_rows(builder, first, n, targets, terms)
+
+
+def _emit_copy(builder: Any, width: int, i: Any, left: Any, rows: Any, sample: Any, order: Any) -> None:
+    row = _read(builder, builder.gep(sample.data, [left]), order, i, width)
+    _store_row(builder, rows, i, _columns(builder, left, width), row)
 
 
 def _emit_products(builder: Any, width: int, first: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> None:

@@ -10,6 +10,7 @@ from mcvsim.components.catalogue import Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.literals import dimension_of, with_literals
 from mcvsim.configuration.ranges import with_ranges
+from mcvsim.configuration.subjects import subjects_of
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
 from mcvsim.inference.samples import check_shape
 from mcvsim.limits import MAX_GROUPS, MAX_SCENARIOS, MAX_VALUES, MAX_VARIABLES
@@ -30,10 +31,13 @@ DEFAULTS: dict[str, Any] = {
     "scale": 1,
     "correlation": None,  # independent groups
     "within": None,  # all factors, if there is a correlation
+    "spread": None,  # one row for each subject
+    "rows": None,
+    "icc": None,
     "mcv": None,  # that of a literal mean, or 0.3
 }
 _USUAL = {"k": 2, "d": 3, "mcv": 0.3}
-_PER_GROUP = ("distribution", "mean", "covariance", "sizes", "mcv", "scale")
+_PER_GROUP = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc")
 
 
 def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] | None = None) -> tuple[Scenario, ...]:
@@ -45,7 +49,7 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
         raise InputError("grids must be a list of grids.")
     common, own = _grid(shared, "grid"), [_grid(part, f"grids[{i}]") for i, part in enumerate(parts or [])] or [{}]
     _check_selection(common, own)
-    for key in ("k", "d", "mean", "covariance", "correlation") if pilot else ():
+    for key in ("k", "d", "mean", "covariance", "correlation", "within", "spread") if pilot else ():
         if any(key in grid for grid in (common, *own)):
             raise InputError(f"The pilot data decide the groups and their variables, so leave out grid.{key}.")
     defaults = DEFAULTS | (pilot or {})
@@ -126,7 +130,9 @@ def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
     )
     scale = per_group("scale", lambda value: check_between("grid.scale", value, 0, 1e30))
     pairing = _pairing(choice, levels, sizes)
-    return Scenario(distributions, means, covariances, variant, levels, d, sizes, mcv, scale, *pairing)
+    if subjects := subjects_of(choice, per_group):
+        check_shape(k, sum(n * (low + high) // 2 for n, (low, high) in zip(sizes, subjects.rows, strict=True)), d)
+    return Scenario(distributions, means, covariances, variant, levels, d, sizes, mcv, scale, *pairing, subjects)
 
 
 def check_mcv(what: str, value: Any) -> float:

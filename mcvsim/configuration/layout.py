@@ -6,7 +6,7 @@ from typing import Any
 
 from mcvsim.configuration.checks import as_list, check_keys
 from mcvsim.errors import InputError, check_choice, check_switch
-from mcvsim.reporting.cells.columns import CELL_KEYS, DERIVED_AXES, PAIRING_KEYS
+from mcvsim.reporting.cells.columns import CELL_KEYS, DERIVED_AXES, PAIRING_KEYS, SUBJECT_KEYS
 from mcvsim.reporting.cells.labels import check_math
 
 _KEYS = ("rows", "columns", "labels", "x", "panels", "mcse", "caption", "label")
@@ -17,7 +17,7 @@ def parse_layout(given: Any, axes: Sequence[str]) -> dict[str, Any]:
         raise InputError(f"layout must map {', '.join(_KEYS)} to their values.")
     check_keys(given or {}, _KEYS, "key of layout")
     layout = {key: value for key, value in (given or {}).items() if value or (key == "panels" and value == [])}
-    keys = [*CELL_KEYS, *PAIRING_KEYS, *axes]
+    keys = [*CELL_KEYS, *PAIRING_KEYS, *SUBJECT_KEYS, *axes]
     for part in {"rows", "columns", "panels"} & set(layout):
         layout[part] = as_list(layout[part], f"layout.{part}") if layout[part] else []
         for key in layout[part]:

@@ -6,24 +6,33 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mcvsim.components.code import PreparedCode
 from mcvsim.components.component import Component
 from mcvsim.configuration.checks import check_keys
 from mcvsim.data.findings import Dialect, as_flag, speaking, texts
 from mcvsim.digests import digest, digest_of_file
 from mcvsim.errors import InputError
-from mcvsim.formulas import moments
+from mcvsim.formulas import moments, sample_mcv
 from mcvsim.generators.designs import Literal
-from mcvsim.generators.distributions import Resampled
+from mcvsim.generators.distributions import Resampled, ResampledOccasion
 from mcvsim.inference.estimates import raise_first
+from mcvsim.inference.normal_theory import share_between
 from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.samples import Samples, check_shape
+from mcvsim.inference.subjects import spread_rows, subject_means
 from mcvsim.text import listing
 
 READING_KEYS = (
     "response", "factor", "groups", "where", "sheet", "encoding", "delimiter", "decimal", "missing", "fill_down",
-    "skip_rows", "keep_rows", "hidden_rows",
+    "skip_rows", "keep_rows", "hidden_rows", "subject", "paired", "spread", "replicates",
 )  # fmt: skip
+_ABOUT_SUBJECTS = (
+    " The sizes count subjects. Each is simulated from the pilot's rows and its "
+    "share of variance between subjects, with"
+    " the pilot's median number of rows unless another is given."
+)
 _SMALL = 200  # rows of a group; beyond this, few shapes of real data hide their tails
 
 
@@ -70,31 +79,64 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
     selection = spelt_out(selection, sheets)
     data = group_rows(observations_of(sheets, selection), selection, hints=False)
     check_shape(0, *data.values.shape)
-    samples, factors = Samples(data.values[None], data.sizes, data.names), data.crossing.factors
-    groups = [x[0] for x in samples.groups()]
+    samples = Samples(data.values[None], data.sizes, data.names, data.conditions, data.spread, data.rows_of_subjects)
+    samples.require_subjects()
     raise_first(sample_estimates(samples, "vn").failures(samples))
-    content = digest([digest_of_file(path), samples.sizes, samples.values.tolist(), Resampled.version])
+    rows, factors = (
+        spread_rows(samples) if data.spread == "within" else samples,
+        [data.crossing.factors[at] for at in data.crossing.order],
+    )
+    pairs = zip(rows.groups(), samples.groups(), strict=True)
+    groups = [
+        x[0] * (own.mean() / x.mean() if data.spread == "within" else 1) for x, own in pairs
+    ]  # at their own scale
+    design = [samples.conditions, data.spread, data.rows_of_subjects] if samples.has_subjects else []
+    content = digest([digest_of_file(path), samples.sizes, samples.values.tolist(), Resampled.version, *design])
+    law = ResampledOccasion if data.within and not data.spread else Resampled
 
     def components(kind: str, prepared: list[Any]) -> list[Component]:
         return [Component(kind, "pilot", {}, PreparedCode(one, content)) for one in prepared]
 
     entries = {
-        "distribution": components("distribution", [Resampled(x) for x in groups]),
+        "distribution": components("distribution", [law(x) for x in groups]),
         "mean": components("mean", [Literal(moments(x)[0]) for x in groups]),
         "covariance": components("covariance", [Literal(moments(x)[1]) for x in groups]),
         "k": [len(levels) for levels in data.crossing.branches],
-        "sizes": list(samples.sizes),
+        "sizes": list(samples.units),
+        **_design_of_subjects(samples, len(data.within), groups),
     }
     letters = [f"{chr(65 + i)} is {name}" for i, name in enumerate(factors)] if len(factors) > 1 else []
     description = (
         f"The pilot data are {listing(data.observations.responses)} in {path.name}, in the groups "
-        f"{listing([f'{name} (n = {n})' for name, n in zip(samples.names, samples.sizes, strict=True)], 12)}"
-        f"{''.join(f'; {text}' for text in letters)}."
+        f"{listing([f'{name} (n = {n})' for name, n in zip(samples.names, samples.units, strict=True)], 12)}"
+        f"{''.join(f'; {text}' for text in letters)}.{_ABOUT_SUBJECTS if data.spread else ''}"
     )
+    if data.within:
+        description += f" The same subjects are at every level of {listing(data.within)}."
     doubts = [f"Pilot data: {text}" for text in texts(data.findings, "warning", dialect)]
-    if min(samples.sizes) < _SMALL:
+    if min(samples.units) < _SMALL:
         doubts.append(
-            f"The pilot has only {min(samples.sizes)} rows in a group. A small pilot understates the tails, so real "
+            f"The pilot has only {min(samples.units)} {'subjects' if data.spread else 'rows'} in a group. A "
+            "small pilot understates the tails, so real "
             "data may give less power and more false rejections than are simulated."
         )
     return Pilot(entries, " ".join([description, *texts(data.findings, "note", dialect)]), tuple(doubts))
+
+
+def _design_of_subjects(samples: Samples, within: int, groups: list[np.ndarray]) -> dict[str, Any]:
+    """The keys of a grid that say how the rows belong together."""
+    found: dict[str, Any] = {}
+    if samples.spread:
+        # The CV within subjects bounds the share. This leaves room to plan for three times the pilot's.
+        most = [1 / (1 + sample_mcv(x, "vv") ** 2 * 9) if samples.spread == "within" else 1 for x in groups]
+        shares = np.minimum(share_between(samples)[0], 0.99 * np.array(most)).round(3).tolist()
+        rows = [int(np.median(counts)) for counts in samples.rows_of_subjects]
+        found |= {"spread": samples.spread, "rows": rows, "icc": shares}
+    if within:
+        means = np.split(
+            (subject_means(samples) if samples.spread else samples.values)[0], np.cumsum(samples.units)[:-1]
+        )
+        neighbours = [(means[g - 1], means[g]) for g in range(len(means)) if g % samples.conditions]
+        correlation = np.mean([np.corrcoef(x[:, 0], y[:, 0])[0, 1] for x, y in neighbours])
+        found |= {"correlation": round(float(np.nan_to_num(correlation).clip(-0.99, 0.99)), 2), "within": within}
+    return found

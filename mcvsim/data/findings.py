@@ -75,6 +75,7 @@ class Finding:
     rows: tuple[Any, ...] = ()
     columns: tuple[str, ...] = ()
     methods: frozenset[str] = field(default=frozenset(), compare=False)
+    responses: tuple[str, ...] = ()  # if each is tested by itself, and it concerns only some
 
     @property
     def remedies(self) -> list[Options]:

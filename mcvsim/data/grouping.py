@@ -13,7 +13,7 @@ from mcvsim.data.hints import dependence_hints
 from mcvsim.data.names import find_column
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
-from mcvsim.data.subjects import check_once_per_cell, complete_subjects, within_factors
+from mcvsim.data.subjects import check_once_per_cell, complete_subjects, repeated_subjects, within_factors
 from mcvsim.data.suspicions import suspicions
 from mcvsim.errors import InputError
 from mcvsim.limits import MAX_GROUPS
@@ -80,6 +80,7 @@ class Groups:
     """`positions` are those of the observations that are used, group after group.
 
     Each run of `conditions` groups holds the same subjects in the same order; the factors `within` tell them apart.
+    With a `spread`, a subject's rows follow each other, and `rows_of_subjects` counts them for each group.
     """
 
     observations: Observations
@@ -89,6 +90,8 @@ class Groups:
     within: list[str]
     conditions: int
     findings: list[Finding]
+    spread: str | None = None
+    rows_of_subjects: tuple[tuple[int, ...], ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -113,12 +116,8 @@ def group_rows(found: Observations, selection: Selection, hints: bool = True) ->
         if not used.any():
             raise InputError("No row is complete.")
         if found.subjects is not None:
-            check_once_per_cell(found, used)
-            if within := within_factors(found, used):
-                used = complete_subjects(found, used, within, findings)
-            else:
-                findings.append(note("subjects", "Each subject occurs only once, so the groups are independent."))
-        crossing, groups = _cross(found, used, selection.nested, within)
+            used, within = _of_subjects(found, used, selection.spread, findings)
+        crossing, groups = _cross(found, used, selection, within)
     conditions = math.prod(
         len(cells)
         for chain, cells in zip(crossing.chains, crossing.branches, strict=True)
@@ -126,13 +125,48 @@ def group_rows(found: Observations, selection: Selection, hints: bool = True) ->
     )
     subjects = np.zeros(len(groups), dtype=int) if found.subjects is None else found.subjects.codes[used]
     positions, sizes = np.flatnonzero(used)[np.lexsort([subjects, groups])], tuple(np.bincount(groups).tolist())
-    positions = positions[sorted_rows(found.values[positions], sizes, conditions)]
+    counts: tuple[tuple[int, ...], ...] = ()
+    if selection.spread:
+        positions, counts = _sorted_subjects(found, positions, sizes, conditions)
+    else:
+        positions = positions[sorted_rows(found.values[positions], sizes, conditions)]
     if not found.is_summary:
         findings += [
             *suspicions(found, used, groups, selection),
             *(dependence_hints(found, used, groups) if hints else []),
         ]
-    return Groups(found, positions, sizes, crossing, within, conditions, findings)
+    return Groups(found, positions, sizes, crossing, within, conditions, findings, selection.spread, counts)
+
+
+def _of_subjects(
+    found: Observations, used: np.ndarray, spread: str | None, findings: list[Finding]
+) -> tuple[np.ndarray, list[str]]:
+    """The rows that can be used, and the factors that vary within subjects."""
+    if spread is None:
+        check_once_per_cell(found, used)
+    within = within_factors(found, used)
+    used = repeated_subjects(found, used, findings) if spread == "within" else used
+    if not within and spread is None:
+        findings.append(note("subjects", "Each subject occurs only once, so the groups are independent."))
+    return complete_subjects(found, used, within, findings) if within else used, within
+
+
+def _sorted_subjects(
+    found: Observations, positions: np.ndarray, sizes: tuple[int, ...], conditions: int
+) -> tuple[np.ndarray, tuple[tuple[int, ...], ...]]:
+    """As `sorted_rows`, for subjects with several rows, which come sorted by subject. Also their numbers of rows."""
+    assert found.subjects is not None
+    groups = np.repeat(np.arange(len(sizes)), sizes)
+    is_first = (np.diff(found.subjects.codes[positions], prepend=-1) != 0) | (np.diff(groups, prepend=-1) != 0)
+    owners, starts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
+    positions = positions[np.lexsort([*found.values[positions].T[::-1], owners])]
+    values, counts, units = found.values[positions], np.bincount(owners), np.bincount(groups[starts])
+    keys = np.column_stack(
+        [values[starts], np.add.reduceat(values, starts), np.maximum.reduceat(values, starts), counts]
+    )
+    order = sorted_rows(keys, tuple(units.tolist()), conditions)
+    by_group = tuple(tuple(own.tolist()) for own in np.split(counts[order], np.cumsum(units)[:-1]))
+    return positions[np.argsort(np.argsort(order)[owners], kind="stable")], by_group
 
 
 def sorted_rows(values: np.ndarray, sizes: tuple[int, ...], conditions: int) -> np.ndarray:
@@ -161,7 +195,7 @@ def _dropped(absent: np.ndarray, names: list[str], found: Observations) -> list[
     labels = absent[:, len(found.responses) :]
     only_first = (~labels[0] & (labels.mean(axis=0) >= 0.5)).any()
     what = f"{plural(len(rows), 'row')} of {len(absent):,} with missing values ({counts})"
-    what = f"{plural(len(rows), 'cell')} without a value or a label" if found.stacking else what
+    what = f"{plural(len(rows), 'cell')} without a value or a label" if found.stacking or found.samples else what
     remedy = (
         (" If a label stands only in the first row of its group, give ", give(fill_down=True), ".")
         if only_first
@@ -179,16 +213,20 @@ def _combinations(codes: np.ndarray) -> tuple[tuple[LevelCodes, ...], np.ndarray
 
 
 def _cross(
-    found: Observations, used: np.ndarray, nested: Mapping[Any, Any], within: list[str]
+    found: Observations, used: np.ndarray, selection: Selection, within: list[str]
 ) -> tuple[Crossing, np.ndarray]:
     """Also the group of each row that is used."""
-    chains = _chains(list(found.factors), nested, within)
+    chains = _chains(list(found.factors), selection.nested, within)
     codes = np.column_stack([factor.codes[used] for factor in found.factors.values()]).astype(int)
     labels = tuple(tuple(factor.categories) for factor in found.factors.values())
     crossing = Crossing(
         tuple(found.factors), labels, chains, tuple(_combinations(codes[:, chain])[0] for chain in chains)
     )
-    crossing.check()
+    is_alone = len(crossing.branches) == len(crossing.branches[0]) == 1
+    if not (
+        is_alone and (selection.allows_one_group or ((selection.subjects or selection.spread) and not selection.factor))
+    ):
+        crossing.check()
     groups = crossing.numbers(codes)
     if len(groups) == len(crossing.cells) and not found.is_summary:
         raise Refusal(

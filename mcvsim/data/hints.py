@@ -5,22 +5,28 @@ import re
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
+from scipy.special import fdtri
 
 from mcvsim.data.findings import Finding, give, note, warning
 from mcvsim.data.names import tidy
 from mcvsim.data.observations import Observations
 from mcvsim.data.sheet import mask_of, texts_of
+from mcvsim.data.subjects import the_two_spreads
 
 _SUBJECT_WORDS = re.compile(
-    r"(?<![a-z])(id|subj(ect)?|patient|participant|person|pid|animal|mouse|rat|donor|specimen|sample|individual|"
+    r"(?<![a-z])(id|subj(ect)?|patient|participant|person|pid|animal|mouse|mice|rat|litter|donor|specimen|sample|individual|"
     r"proband|athlete|volunteer|pair)(?![a-z])|subject|patient|participant"
 )
+_NO_SUBJECTS = re.compile(r"(?<![a-z])(sex|gender|site|cent(er|re)|type|size|age|group|status)(?![a-z])")
+_FEWEST_CLUSTERS, _BY_CHANCE = 3, 1e-4
 _BEYOND_CHANCE, _FEWEST_PAIRS, _MOST_COLUMNS = 3.5, 6, 50
 
 
 def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) -> list[Finding]:
     """`groups` numbers the cells of the rows that are used."""
     values = found.values[used, 0]
+    if found.stacking and not found.stacking.are_groups:
+        return []
     if found.stacking:
         return _of_columns(found, _by_subject(found.stacking.lines[used], groups, values))
     for position, name in enumerate(found.others.columns[:_MOST_COLUMNS] if found.subjects is None else ()):
@@ -45,7 +51,34 @@ def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) 
                     columns=[tidy(name)],
                 )
             ]
+        if tidy(name) and _are_clusters(name, subjects, groups, values):
+            said = f"The column {tidy(name)!r} seems to name subjects with several rows each. Taking those rows as "
+            said += "independent makes intervals too short and p-values too small. "
+            return [warning("subject", said, *the_two_spreads(subject=tidy(name)), columns=[tidy(name)])]
     return []
+
+
+def _are_clusters(heading: object, labels: np.ndarray, groups: np.ndarray, values: np.ndarray) -> bool:
+    """Its name may say so. Otherwise each label must keep to one group, and its rows must be alike beyond chance."""
+    named, k = labels >= 0, groups.max() + 1
+    cells = np.unique(labels[named] * k + groups[named], return_inverse=True)[1]
+    counts, x = np.bincount(cells), values[named]
+    if _NO_SUBJECTS.search(_words(heading)) or len(counts) < 2 * k or counts[counts > 1].sum() < 0.5 * len(labels):
+        return False
+    if names_subjects(heading):
+        return True
+    if len(counts) < _FEWEST_CLUSTERS * k or len(counts) > len(np.unique(labels[named])):
+        return False
+    means = (np.bincount(cells, x) / counts)[cells]
+    grand = (np.bincount(groups[named], x, k) / np.maximum(np.bincount(groups[named], minlength=k), 1))[groups[named]]
+    df, between, within = (
+        (len(counts) - k, len(x) - len(counts)),
+        ((means - grand) ** 2).sum(),
+        ((x - means) ** 2).sum(),
+    )
+    # A column that only sorts the values into classes makes its rows alike too.
+    overlap = np.count_nonzero(np.diff(cells[np.lexsort([x, groups[named]])])) >= len(counts)
+    return bool(overlap and between / df[0] > fdtri(*df, 1 - _BY_CHANCE) * within / df[1])
 
 
 def _of_columns(found: Observations, table: pd.DataFrame | None) -> list[Finding]:
@@ -73,7 +106,11 @@ def _of_columns(found: Observations, table: pd.DataFrame | None) -> list[Finding
 
 
 def names_subjects(heading: object) -> bool:
-    return bool(_SUBJECT_WORDS.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(heading)).casefold()))
+    return bool(_SUBJECT_WORDS.search(_words(heading)))
+
+
+def _words(heading: object) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(heading)).casefold()
 
 
 def _by_subject(subjects: np.ndarray, groups: np.ndarray, values: np.ndarray) -> pd.DataFrame | None:

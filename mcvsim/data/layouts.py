@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.findings import Refusal, option
+from mcvsim.data.features import sample_groups, transposed
+from mcvsim.data.findings import Refusal, note, option
 from mcvsim.data.levels import lone_level, read_levels
 from mcvsim.data.names import Header, tidy
 from mcvsim.data.numbers import read_numbers
@@ -16,14 +17,22 @@ from mcvsim.data.summaries import summarised, summary_columns
 from mcvsim.data.tidying import tidied
 from mcvsim.errors import InputError
 
+WHOLE = "all"  # the one group of data without a factor
+
 
 def spelt_out(selection: Selection, sheets: list[Sheet]) -> Selection:
     """With the columns that its patterns and defaults stand for."""
     names = list(sheets[0].frame.columns)
     header = Header(names)
-    columns = {key: header.expanded(getattr(selection, key), selection.row_keys) for key in ("response", "groups")}
+    columns = {
+        key: header.expanded(getattr(selection, key), selection.row_keys)
+        for key in ("response", "groups", "replicates")
+    }
     if selection.summary is not None:
         columns["summary"] = summary_columns(selection.summary, names)
+    if selection.features is not None:
+        selection = replace(selection, sample_groups=sample_groups(selection, names))
+        columns["groups"] = list(selection.sample_groups)
     selection = replace(selection, **columns)  # type: ignore[arg-type]
     for sheet in sheets:
         used = [*selection.measurements, *selection.labels]
@@ -49,10 +58,11 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
             *doubts,
             *(lone_level(factors[name], name, sheet.frame.index) if selection.summary is None else []),
         ]
-    subjects = None
-    if selection.subject is not None:
-        subjects, doubts = read_levels(sheet.columns([selection.subject])[0], selection, decimal, "subjects")
-        findings += doubts
+    read = [read_levels(column, selection, decimal, "subjects") for column in sheet.columns(selection.subjects)]
+    subjects, findings = (
+        _combined([levels for levels, _ in read]),
+        [*findings, *(one for _, own in read for one in own)],
+    )
     unused = sorted(set(range(sheet.frame.shape[1])) - set(sheet.positions(selection.wanted)))
     responses = [tidy(name) for name in selection.measurements]
     found = Observations(
@@ -67,7 +77,26 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     )
     if selection.summary is not None:
         return summarised(found, selection, sheet.named(selection.keep_rows))
-    return _stacked(found, np.column_stack([blanks(one) for one in columns]), selection) if selection.groups else found
+    if selection.features is not None:
+        return transposed(found, sheet.columns([selection.features])[0], selection)
+    if selection.groups:
+        return _stacked(found, np.column_stack([blanks(one) for one in columns]), selection)
+    if not factors:
+        factors["group"] = pd.Categorical.from_codes(np.zeros(len(found.rows), dtype=int), [WHOLE])
+    return _replicates(found) if selection.replicates else found
+
+
+def _combined(parts: list[pd.Categorical]) -> pd.Categorical | None:
+    """A subject for each combination, such as a run of a day."""
+    if len(parts) < 2:
+        return next(iter(parts), None)
+    codes = np.column_stack([part.codes for part in parts])
+    is_named, numbers = (codes >= 0).all(axis=1), np.full(len(codes), -1)
+    present, inverse = np.unique(codes[is_named], axis=0, return_inverse=True)
+    numbers[is_named] = inverse.ravel()
+    names = [tuple(part.categories[code] for part, code in zip(parts, own, strict=True)) for own in present.tolist()]
+    joined = pd.Index([":".join(name) for name in names])
+    return pd.Categorical.from_codes(numbers, joined if joined.is_unique else list(map(str, names)))
 
 
 def _unused(name: str, taken: list[str]) -> str:
@@ -76,8 +105,7 @@ def _unused(name: str, taken: list[str]) -> str:
 
 def _stacked(wide: Observations, blank: np.ndarray, selection: Selection) -> Observations:
     """One column for each group: their values one below another. Empty cells below a column's end are no rows."""
-    count, k = wide.values.shape
-    if k < 2:
+    if len(wide.responses) < 2 and not selection.allows_one_group:
         raise Refusal(option("groups"), " needs at least two columns.")
     if (empty := np.isnan(wide.values).all(axis=0)).any():
         raise Refusal(
@@ -89,9 +117,33 @@ def _stacked(wide: Observations, blank: np.ndarray, selection: Selection) -> Obs
     columns, lines = np.nonzero(present.T)
     factors = {name: factor[lines] for name, factor in wide.factors.items()}
     factors[_unused("group", list(factors))] = pd.Categorical.from_codes(columns, wide.responses)
-    subjects = wide.subjects
-    if is_paired and subjects is None:
-        subjects = pd.Categorical.from_codes(np.arange(count), [f"in row {row}" for row in wide.rows])
+    return _long(
+        wide, Stacking(wide.responses, lines, columns), factors, _subjects_of_rows(wide) if is_paired else None
+    )
+
+
+def _replicates(wide: Observations) -> Observations:
+    """One column for each of a subject's readings. It may have fewer than others."""
+    lines, columns = np.nonzero(~np.isnan(wide.values))
+    if len(wide.responses) < 2 and wide.subjects is None:
+        raise Refusal(option("replicates"), " needs at least two columns.")
+    if gaps := wide.values.size - len(lines):
+        said = f"{gaps:,} of the {wide.values.size:,} readings are missing; the others are used."
+        wide = replace(wide, findings=[*wide.findings, note("gaps", said)])
+    factors = {name: factor[lines] for name, factor in wide.factors.items()}
+    return _long(wide, Stacking(wide.responses, lines, columns, are_groups=False), factors, _subjects_of_rows(wide))
+
+
+def _subjects_of_rows(wide: Observations) -> pd.Categorical:
+    if wide.subjects is not None:
+        return wide.subjects
+    return pd.Categorical.from_codes(np.arange(len(wide.rows)), [f"in row {row}" for row in wide.rows])
+
+
+def _long(
+    wide: Observations, stacking: Stacking, factors: dict[str, pd.Categorical], subjects: pd.Categorical | None
+) -> Observations:
+    lines, columns = stacking.lines, stacking.columns
     return replace(
         wide,
         values=wide.values[lines, columns][:, None],
@@ -101,5 +153,5 @@ def _stacked(wide: Observations, blank: np.ndarray, selection: Selection) -> Obs
         subjects=None if subjects is None else subjects[lines],
         rows=wide.rows[lines],
         others=wide.others.iloc[lines],
-        stacking=Stacking(wide.responses, lines, columns),
+        stacking=stacking,
     )

@@ -1,5 +1,6 @@
 """The one type in which every layout ends."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ class Stacking(NamedTuple):
     names: list[str]
     lines: np.ndarray
     columns: np.ndarray
+    are_groups: bool = True  # else they are replicates
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,13 @@ class Observations:
     findings: list[Finding]
     stacking: Stacking | None = None
     is_summary: bool = False
+    samples: Sequence[str] = ()  # where the file has responses in rows: the column that each observation was
+
+    def column_of(self, position: int) -> str:
+        """The file's column that holds an observation of the first response."""
+        if self.stacking:
+            return self.stacking.names[self.stacking.columns[position]]
+        return self.samples[position] if self.samples else self.responses[0]
 
     def of_response(self, column: int) -> "Observations":
         """Without the findings, which are about all responses."""

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from mcvsim.choices import SPREADS
 from mcvsim.data.conditions import Condition, parse_conditions
 from mcvsim.data.findings import Options, Refusal, option
 from mcvsim.data.names import folded
 from mcvsim.errors import InputError, check_choice, check_switch
 
-_LISTS = ("response", "factor", "groups", "sheets", "summary", "missing", "skip_rows", "keep_rows")
-_CHOICES = {"decimal": ".,", "hidden_rows": ("use", "skip"), "cv_unit": ("percent", "fraction")}
+_LISTS = ("replicates", "response", "factor", "groups", "sheets", "summary", "missing", "skip_rows", "keep_rows")
+_CHOICES = {"decimal": ".,", "hidden_rows": ("use", "skip"), "cv_unit": ("percent", "fraction"), "spread": SPREADS}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Selection:
     skip_rows: Sequence[Any] = ()
     keep_rows: Sequence[Any] = ()
     hidden_rows: str | None = None
+    spread: str | None = None
+    replicates: Sequence[Any] = ()
+    features: Any = None
+    allows_one_group: bool = False  # no flag: whether there is a question that needs no comparison
+    sample_groups: Mapping[Any, str] = field(default_factory=dict)  # no flag: the group of each column, for `features`
 
     def __post_init__(self) -> None:
         if isinstance(self.missing, Mapping):
@@ -53,26 +59,48 @@ class Selection:
             check_switch(key, getattr(self, key))
         if not isinstance(self.nested, Mapping):
             raise InputError("nested must be a dict {inner factor: outer factor}.")
+        if self.replicates and self.spread is None:
+            object.__setattr__(self, "spread", "within")
+        if self.features is not None:
+            object.__setattr__(self, "each", True)
         self._check_layout()
 
     def _check_layout(self) -> None:
         is_summary, has_sheets = self.summary is not None, self.sheets is not None
         response, factor, groups, summary = map(option, ("response", "factor", "groups", "summary"))
-        layouts = sum(map(bool, (self.response, self.groups, is_summary)))
+        layouts = sum(map(bool, (self.response, self.groups or self.features is not None, is_summary, self.replicates)))
         if layouts == 0:
             raise Refusal(
                 *("Name the measurements: ", response, " with ", factor, ", or ", groups),
-                *(" if each group has its own column, or ", summary, " for means and SDs."),
+                *(
+                    " if each group has its own column, ",
+                    option("replicates"),
+                    " if each row has a subject's readings, ",
+                ),
+                *(option("features"), " if each row is a response, or ", summary, " for means and SDs."),
             )
         if layouts > 1:
-            raise Refusal("Give only one of ", response, ", ", groups, " and ", summary, ".")
-        if self.response and not (self.factor or has_sheets):
             raise Refusal(
-                "Say with ",
-                factor,
-                " which column forms the groups. If each has its own sheet, give ",
-                option("sheets"),
+                "Give only one of ", response, ", ", groups, ", ", option("replicates"), " and ", summary, "."
+            )
+        if self.spread and not (self.subjects or self.replicates):
+            raise Refusal(
+                option("spread"),
+                " is about subjects with several rows. Name their column with ",
+                option("subject"),
                 ".",
+            )
+        if self.features is not None and (self.factor or self.subjects or has_sheets or self.paired):
+            raise Refusal("With ", option("features"), " the columns' names form the groups, which are independent.")
+        if self.response and not (self.factor or has_sheets or self.spread or self.subjects or self.allows_one_group):
+            raise Refusal(
+                *(
+                    "Say with ",
+                    factor,
+                    " which column forms the groups. If each has its own sheet, give ",
+                    option("sheets"),
+                ),
+                *(". To ask whether one CV is below a limit, give ", option("limit"), "."),
             )
         if has_sheets and self.sheet is not None:
             raise Refusal(
@@ -88,7 +116,7 @@ class Selection:
                 ),
                 *("with ", option("subject"), "."),
             )
-        if self.each and not self.response:
+        if self.each and not self.response and self.features is None:
             raise Refusal(option("each"), " tests several responses one by one, so it needs ", response, ".")
         if is_summary and (self.subject is not None or has_sheets or self.nested):
             raise InputError("Summary statistics can be tested only for independent groups, with one row for each.")
@@ -98,18 +126,24 @@ class Selection:
         return parse_conditions(self.where)
 
     @property
+    def subjects(self) -> list[Any]:
+        """The columns that together name a subject."""
+        return [] if self.subject is None else self.subject if isinstance(self.subject, list) else [self.subject]
+
+    @property
     def labels(self) -> list[Any]:
         """The columns whose cells name something."""
-        return [*self.factor, *([] if self.subject is None else [self.subject])]
+        return [*self.factor, *(name for name in self.subjects if folded(name) not in map(folded, self.factor))]
 
     @property
     def row_keys(self) -> list[Any]:
         """The labels, and the columns by which rows are chosen."""
-        return list(dict.fromkeys([*self.labels, *(condition.column for condition in self.conditions)]))
+        features = [] if self.features is None else [self.features]
+        return list(dict.fromkeys([*self.labels, *features, *(condition.column for condition in self.conditions)]))
 
     @property
     def measurements(self) -> list[Any]:
-        return [*self.response, *self.groups, *(self.summary or ())]
+        return [*self.response, *self.groups, *self.replicates, *(self.summary or ())]
 
     @property
     def wanted(self) -> list[Any]:

@@ -1,9 +1,12 @@
-"""Repeated measures: the factors that vary within subjects, and the subjects that have every condition."""
+"""Subjects: the factors that vary within them, and those that have the rows that a question needs."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.findings import Finding, warning
+from mcvsim.choices import TWO_SPREADS
+from mcvsim.data.findings import Finding, Part, Refusal, give, note, warning
 from mcvsim.data.observations import Observations
 from mcvsim.errors import InputError
 from mcvsim.text import listing, plural
@@ -15,7 +18,7 @@ def within_factors(found: Observations, complete: np.ndarray) -> list[str]:
     """The factors that vary within subjects."""
     assert found.subjects is not None
     subjects, within = found.subjects.codes[complete], []
-    repeated = (np.bincount(subjects) > 1).sum()
+    repeated = (np.bincount(subjects[_first_in_cell(found, complete)[complete]]) > 1).sum()
     for name, factor in found.factors.items():
         varies = pd.Series(factor.codes[complete]).groupby(subjects).nunique() > 1
         if 0 < varies.sum() < _FEW * repeated:
@@ -31,17 +34,51 @@ def within_factors(found: Observations, complete: np.ndarray) -> list[str]:
     return within
 
 
-def check_once_per_cell(found: Observations, usable: np.ndarray) -> None:
+def _visits(found: Observations, used: np.ndarray) -> np.ndarray:
+    """For each row that is used, a number that it shares with the subject's other rows in its cell."""
     assert found.subjects is not None
-    keys = pd.DataFrame({at: one.codes[usable] for at, one in enumerate([found.subjects, *found.factors.values()])})
-    if (repeats := keys.duplicated(keep=False).to_numpy()).any():
+    keys = pd.DataFrame({at: one.codes[used] for at, one in enumerate([found.subjects, *found.factors.values()])})
+    return keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+
+
+def _first_in_cell(found: Observations, used: np.ndarray) -> np.ndarray:
+    first = used.copy()
+    first[used] = ~pd.Index(_visits(found, used)).duplicated()
+    return first
+
+
+def check_once_per_cell(found: Observations, used: np.ndarray) -> None:
+    assert found.subjects is not None
+    visits = _visits(found, used)
+    if (repeats := np.bincount(visits)[visits] > 1).any():
         first = int(repeats.argmax())
-        rows = found.rows[usable][(keys == keys.iloc[first]).all(axis=1).to_numpy()]
-        cell = ", ".join(f"{name}={factor[usable][first]}" for name, factor in found.factors.items())
-        raise InputError(
-            f"The subject {found.subjects[usable][first]!r} occurs more than once in the cell {cell}: in rows "
-            f"{listing(list(rows))}. Keep one, average them, or add the factor that tells them apart."
+        rows = found.rows[used][visits == visits[first]]
+        cell = ", ".join(f"{name}={factor[used][first]}" for name, factor in found.factors.items())
+        raise Refusal(
+            f"The subject {found.subjects[used][first]!r} occurs more than once in the cell {cell}: in rows "
+            f"{listing(list(rows))}. ",
+            *the_two_spreads(),
         )
+
+
+def the_two_spreads(**options: Any) -> tuple[Part, ...]:
+    return TWO_SPREADS[0], give(**options, spread="within"), f". {TWO_SPREADS[1]}", give(**options, spread="total"), "."
+
+
+def repeated_subjects(found: Observations, used: np.ndarray, findings: list[Finding]) -> np.ndarray:
+    """A mask without the subjects that have a single row in a cell, which says nothing of their spread."""
+    assert found.subjects is not None
+    visits, single = _visits(found, used), used.copy()
+    single[used] = np.bincount(visits)[visits] == 1
+    if single.sum() == used.sum():
+        raise InputError("No subject has two values in one group, so there is no spread within subjects.")
+    if single.any():
+        names = listing([repr(name) for name in dict.fromkeys(found.subjects[single])])
+        said = (
+            f"Left out {plural(int(single.sum()), 'value')} that a subject has alone, which shows no spread: {names}."
+        )
+        findings.append(note("single", said, rows=found.rows[single]))
+    return used & ~single
 
 
 def complete_subjects(
@@ -51,7 +88,7 @@ def complete_subjects(
     assert found.subjects is not None
     codes = found.subjects.codes.astype(int)
     conditions = len(np.unique(np.column_stack([found.factors[name].codes[complete] for name in within]), axis=0))
-    counts = np.bincount(codes[complete], minlength=len(found.subjects.categories))
+    counts = np.bincount(codes[_first_in_cell(found, complete)], minlength=len(found.subjects.categories))
     present = np.unique(codes[codes >= 0])
     lacking = [repr(found.subjects.categories[code]) for code in present if counts[code] < conditions]
     if len(lacking) == len(present):

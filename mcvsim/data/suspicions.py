@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcvsim.data.findings import Finding, warning
+from mcvsim.data.findings import Finding, Options, warning
+from mcvsim.data.hints import names_subjects
+from mcvsim.data.names import tidy
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import row_names
@@ -31,16 +33,20 @@ def suspicions(found: Observations, used: np.ndarray, groups: np.ndarray, select
         elif abs(x.mean()) < 1e-3 * x.std() and len(np.unique(x)) >= _FEWEST_DISTINCT:
             said = f"{name!r} has the mean 0, as if it were centred or standardized."
             yield warning("centred", f"{said} {_AS_MEASURED}", columns=[name])
-        yield from _of_the_scale(found.stacking.names if found.stacking else [name], unit)
+        yield from _of_the_scale(found.stacking.names if found.stacking else list(found.samples) or [name], unit)
     summaries = dict.fromkeys(row for own in members for row in rows[own[_closing_summaries(values[own, 0])]].tolist())
     confirmed = {name for given in selection.keep_rows for name in str(given).split(",")}
-    if summaries and not confirmed >= set(map(str, row_names(list(summaries)))):
+    if summaries and not found.samples and not confirmed >= set(map(str, row_names(list(summaries)))):
         yield doubtful_rows(list(summaries), "may hold the mean or SD of the rows above", selection)
     if _are_replicates(found.responses, values):
+        subjects = [tidy(name) for name in found.others if names_subjects(name)]
         yield warning(
             "replicates",
-            f"{listing(found.responses)} look like repeated measurements of one quantity. Their MCV is the spread "
-            "between rows, not the within-sample CV: an assay with noisier replicates can even have the smaller MCV.",
+            f"{listing(found.responses)} look like repeated measurements of one quantity"
+            f"{f' for each {subjects[0]!r}' if subjects else ''}. Their MCV is the spread between rows, not the "
+            "within-sample CV: an assay with noisier replicates can even have the smaller MCV. For that CV give ",
+            Options({"replicates": found.responses}, instead_of=("response",)),
+            ".",
             columns=found.responses,
         )
 

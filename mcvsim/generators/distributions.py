@@ -156,8 +156,17 @@ class Resampled:
         self._rows = np.linalg.solve(np.linalg.cholesky(covariance), (rows - mean).T).T
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
-        drawn = self._rows[rng.integers(len(self._rows), size=n)]
-        return (drawn + self.blur * rng.standard_normal((n, d))) / math.hypot(1, self.blur)
+        return self._blurred(self._rows[rng.integers(len(self._rows), size=n)], rng.standard_normal((n, d)))
+
+    def _blurred(self, drawn: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        return (drawn + self.blur * noise) / math.hypot(1, self.blur)
+
+
+class ResampledOccasion(Resampled):
+    """One of several that have the same subjects in the same order, and draw the same ones."""
+
+    def of_subjects(self, picks: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        return self._blurred(self._rows[(picks * len(self._rows)).astype(int)], noise)
 
 
 def checked_rows(rows: object, n: int, d: int) -> np.ndarray:

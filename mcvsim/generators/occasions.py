@@ -15,10 +15,17 @@ def correlated_rows(
     That correlation is of normal scores, which each distribution's `from_normal` turns into rows of exactly its law.
     A distribution without one is mixed linearly, which keeps its mean and covariance but makes it more normal.
     """
+    if all(hasattr(distribution, "of_subjects") for distribution in distributions):  # pilot data, correlated already
+        picks, noise = rng.random(n), correlated_scores((len(distributions), n, d), rho, rng)
+        return np.array([law.of_subjects(picks, own) for law, own in zip(distributions, noise, strict=True)])
     if not all(hasattr(distribution, "from_normal") for distribution in distributions):
         return _autoregressive(np.array([draw(n, d, rng) for draw in draws]), rho)
-    scores = _autoregressive(rng.standard_normal((len(distributions), n, d + 1)), rho)
+    scores = correlated_scores((len(distributions), n, d + 1), rho, rng)
     return np.array([law.from_normal(z[:, :d], z[:, d:]) for law, z in zip(distributions, scores, strict=True)])
+
+
+def correlated_scores(shape: tuple[int, ...], rho: float, rng: np.random.Generator) -> np.ndarray:
+    return _autoregressive(rng.standard_normal(shape), rho)
 
 
 def _autoregressive(rows: np.ndarray, rho: float) -> np.ndarray:

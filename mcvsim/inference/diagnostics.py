@@ -13,6 +13,7 @@ from mcvsim.inference.pooling import opposed
 from mcvsim.inference.recipes import Recipe, sample_estimates
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.samples import Samples
+from mcvsim.text import plural
 
 # ln(scale ratio)/min(MCV, 0.5) above this warns. Chosen by the study scale_gap: see docs/choosing-a-test.md.
 SCALE_GAP = 0.5
@@ -66,6 +67,8 @@ def weak_bootstrap(samples: Samples, recipe: Recipe, parameters: Sequence[str]) 
 
 
 def data_warnings(samples: Samples, estimates: GroupEstimates, variant: str, parameters: Sequence[str]) -> list[str]:
+    if samples.spread == "within":
+        return [message for message in [faint_subjects(samples)] if message]
     found = [faint_mean(samples, estimates, variant), negative_mean(samples, parameters), two_points(samples)]
     return [message for message in found if message]
 
@@ -88,6 +91,18 @@ def faint_mean(samples: Samples, estimates: GroupEstimates, variant: str, spared
     return (
         f"{samples.describe(group)} has a mean that is indistinguishable from zero, so its MCV is "
         "unstable. If the data were centred or standardized, use them as measured."
+    )
+
+
+def faint_subjects(samples: Samples) -> str | None:
+    """Within subjects, each row counts relative to its own subject's mean."""
+    starts = np.cumsum(samples.counts) - samples.counts
+    low, high = (extreme.reduceat(samples.values[0], starts) for extreme in (np.minimum, np.maximum))
+    if not (count := int(((low < 0) & (high > 0)).any(axis=1).sum())):
+        return None
+    return (
+        f"The rows of {plural(count, 'subject')} lie on both sides of zero. A mean near zero makes a subject's CV "
+        "huge, and with it that of its group. Leave out blanks and samples near the limit of detection."
     )
 
 

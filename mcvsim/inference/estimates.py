@@ -60,7 +60,7 @@ class GroupEstimates:
     def causes(self, samples: Samples) -> dict[tuple[int, int], str]:
         """For each data set and degenerate group."""
         found = np.argwhere(np.isnan(self.log_variance)).tolist()
-        return {(i, g): f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples.d)}" for i, g in found}
+        return {(i, g): f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples)}" for i, g in found}
 
     def failures(self, samples: Samples) -> dict[int, str]:
         """For each data set with a degenerate group, the cause."""
@@ -69,8 +69,10 @@ class GroupEstimates:
         return {index: causes[index, group] for index, group in found.items()}
 
 
-def _cause(mcv: float, d: int) -> str:
-    if np.isnan(mcv) and d == 1:
+def _cause(mcv: float, samples: Samples) -> str:
+    if np.isnan(mcv) and samples.spread == "within":
+        return "no CV within subjects: a subject has the mean zero, or the rows of all subjects agree exactly."
+    if np.isnan(mcv) and samples.d == 1:
         return "a singular covariance: all its values are equal (zero variance)."
     if np.isnan(mcv):
         return "a singular covariance matrix: a variable is constant or a linear function of the others. Drop it."

@@ -93,9 +93,41 @@ class Jackknife(Estimator):
         return np.exp(corrected), (without - without.mean()) * np.sqrt((n - 1) / n)
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
+        return self.leaving_out(
+            design, spans, allocate(sum(design.sizes) if design.conditions > 1 else max(design.sizes))
+        )
+
+    def leaving_out(self, design: Samples, spans: np.ndarray, changes: np.ndarray) -> BlockFiller:
+        """Afterwards `changes` holds 2·ln C without each row of the last group, centred."""
         conditions = design.conditions
-        changes = allocate(sum(design.sizes) if conditions > 1 else max(design.sizes))
         if design.d == 1:
             return lambda values, owners, dealt, out: jackknife.univariate(dealt, spans, conditions, changes, out)
         kernel, work = getattr(jackknife, self.variant), (conditions, changes, workspace(design.sizes, design.d))
         return lambda values, owners, dealt, out: kernel((values, owners, dealt, spans), work, out)
+
+
+@dataclass(frozen=True)
+class Skewness(Reduction):
+    """Of the pseudo-values of a jackknife, for each of some independent groups."""
+
+    jackknife: Jackknife
+
+    @property
+    def has_units(self) -> bool:  # type: ignore[override]
+        return self.jackknife.has_units
+
+    def shape(self, design: Samples) -> tuple[int, ...]:
+        return (len(design.sizes),)
+
+    def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
+        def fill(values: np.ndarray, owners: np.ndarray, dealt: np.ndarray, out: np.ndarray) -> None:
+            for g, n in enumerate(design.sizes):
+                changes, kept, unused = allocate(n), allocate(len(out), n), allocate(1, 2, 1)
+                estimate = self.jackknife.leaving_out(design, spans[g : g + 1], changes)
+                for block in range(len(out)):
+                    estimate(values, owners[block : block + 1], dealt[block : block + 1], unused)
+                    kept[block] = changes
+                with np.errstate(invalid="ignore", divide="ignore"):
+                    out[:, g] = -(kept * kept * kept).mean(axis=1) / (kept * kept).mean(axis=1) ** 1.5
+
+        return fill

@@ -1,17 +1,21 @@
 """Confidence intervals for one group's MCV: the jackknife's, the asymptotic one, and the exact one for normal data."""
 
 import math
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri, stdtr, stdtrit
 
 from mcvsim.choices import INTERVAL_VERSIONS, INTERVALS
 from mcvsim.errors import InputError, check_choice
-from mcvsim.inference.estimators import Jackknife
+from mcvsim.inference.estimators import Skewness
+from mcvsim.inference.normal_theory import normal_log_variance
 from mcvsim.inference.recipes import sample_estimates, undefined_jackknife
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.resampling import estimate_groups, observed_blocks
 from mcvsim.inference.results import Estimate
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.subjects import jackknife_of
 
 _LARGEST_STRETCH = 500  # on the log scale: a mean near zero gives a huge interval and no overflow
 _SERIES_UP_TO = 1e6  # the noncentrality beyond which SciPy's noncentral F is slow, and then fails
@@ -23,9 +27,19 @@ def algorithm_of(kind: str) -> dict[str, int]:
     return {"algorithm": INTERVAL_VERSIONS[kind]} if kind in INTERVAL_VERSIONS else {}
 
 
+def as_seen_by(kind: str, samples: Samples) -> Samples:
+    """In a study, an interval that knows no subjects takes their rows as independent."""
+    return samples if kind == "jackknife" else samples.as_independent()
+
+
 def check_interval(kind: str, variant: str, design: Samples) -> None:
     if check_choice("interval", kind, INTERVALS) == "normal" and design.d > 1 and variant != "vn":
         raise InputError(f"The exact interval for normal data exists for one variable or for vn, not for {variant}.")
+    if design.spread and kind != "jackknife":
+        raise InputError(
+            f"The {kind} interval is for independent rows. Subjects with several rows have the jackknife's."
+        )
+    design.require_subjects()
 
 
 def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) -> np.ndarray:
@@ -67,19 +81,46 @@ def normal_ratio_limits(estimates: np.ndarray, n: np.ndarray, tail: float) -> np
 class GroupIntervals:
     """Intervals of one kind for all groups of many data sets. Arrays have shape (data sets, groups).
 
-    Where the jackknife is undefined, the asymptotic interval stands in for it.
+    Where the jackknife of rows is undefined, the asymptotic interval stands in for it. `classical` is the estimate
+    without a correction; for subjects it has the jackknife's variance.
     """
 
     def __init__(self, samples: Samples, variant: str, kind: str) -> None:
         check_interval(kind, variant, samples)
-        self._samples, self._kind, self._n = samples, kind, np.array(samples.sizes)
-        apart = Samples(samples.values, samples.sizes, samples.names).balanced()
-        self.classical = sample_estimates(apart, variant)
-        self.jackknife = estimate_groups(apart, Jackknife(variant))
+        self._samples, self._variant, self._kind, self._n = samples, variant, kind, np.array(samples.units)
+        self._units, self._estimator = jackknife_of(replace(samples, conditions=1), variant)
+        self.classical = sample_estimates(samples.balanced(), variant)
+        self.jackknife = estimate_groups(self._units, self._estimator)
         self._defined = ~np.isnan(self.jackknife.log_variance)
         self._jackknifed = self._defined & (kind == "jackknife")
+        self.causes = self.classical.causes(samples)
+        if samples.spread:
+            lacking = {(i, g): undefined_jackknife(samples, g) for i, g in np.argwhere(~self._defined).tolist()}
+            self.causes = lacking | self.causes
+            self.classical = replace(self.classical, log_variance=self.jackknife.log_variance)
         self.centre = np.where(self._jackknifed, self.jackknife.mcv, self.classical.mcv)
         self.log_error = np.sqrt(np.where(self._jackknifed, self.jackknife.log_variance, self.classical.log_variance))
+
+    @property
+    def failures(self) -> dict[int, str]:
+        """For each data set without an interval, the first cause."""
+        return {index: cause for (index, _), cause in sorted(self.causes.items(), reverse=True)}
+
+    @cached_property
+    def _upwards(self) -> tuple[np.ndarray, np.ndarray]:
+        """The error above the centre, and the bend of its quantile.
+
+        A sample that missed the tail has a small C and a small error too, so the error is at least that of normal
+        data. Skewed pseudo-values show a tail that may be longer still.
+        """
+        if self._kind != "jackknife":
+            return self.log_error, np.zeros(self.log_error.shape)
+        blocks = observed_blocks(self._units, Skewness(self._estimator))[0]
+        skewness = blocks.swapaxes(1, 2).reshape(-1, len(self._n))[: len(self._samples)]
+        with np.errstate(all="ignore"):
+            floor = np.sqrt(normal_log_variance(self._samples, self._variant, self.centre / self.classical.mcv))
+        bend = np.where(self._jackknifed, np.fmax(skewness, 0) / (3 * np.sqrt(self._n)), 0)
+        return np.where(self._jackknifed, np.fmax(self.log_error, floor), self.log_error), bend
 
     def limits(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """For C."""
@@ -87,10 +128,12 @@ class GroupIntervals:
             tails = (1 - confidence) / 2, (1 + confidence) / 2
             lower, upper = (normal_limit(self.centre, self._n, self._samples.d, tail) for tail in tails)
             return lower, upper
-        level = (1 + confidence) / 2
+        level, (error, bend) = (1 + confidence) / 2, self._upwards
         quantile = np.where(self._jackknifed, stdtrit(self._n - 1, level), ndtri(level))
-        stretch = np.exp(np.minimum(quantile * self.log_error, _LARGEST_STRETCH))
-        return self.centre / stretch, self.centre * stretch
+        down, up = np.exp(
+            np.minimum([quantile * self.log_error, quantile * (1 + bend * quantile) * error], _LARGEST_STRETCH)
+        )
+        return self.centre / down, self.centre * up
 
     def pvalues(self, truth: np.ndarray) -> np.ndarray:
         """At most α exactly if the interval of confidence 1 − α misses the true C."""
@@ -98,7 +141,10 @@ class GroupIntervals:
             if self._kind == "normal":
                 tail = normal_tail(self.centre, truth, self._n, self._samples.d)
                 return 2 * np.minimum(tail, 1 - tail)
-            distance = np.abs(np.log(self.centre / truth)) / self.log_error
+            gap, (error, bend) = np.log(truth / self.centre), self._upwards
+            distance = np.where(
+                gap > 0, 2 * gap / error / (1 + np.sqrt(1 + 4 * bend * gap / error)), -gap / self.log_error
+            )
         return 2 * np.where(self._jackknifed, stdtr(self._n - 1, -distance), ndtr(-distance))
 
     def fallbacks(self) -> dict[tuple[int, int], str]:

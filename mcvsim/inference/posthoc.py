@@ -20,7 +20,7 @@ from mcvsim.limits import MAX_RESAMPLES
 
 def posthoc_recipe(method: str, rescale: bool, variant: str, estimator: str) -> Recipe:
     """Each estimator has its one way to resample: the paper's the pooled bootstrap, the jackknife permutations."""
-    if check_choice("estimator", estimator, ("classical", "jackknife")) == "classical":
+    if check_choice("estimator", estimator, ("classical", "jackknife", "normal")) == "classical":
         return Recipe(check_choice("post hoc method", method, ("asymptotic", "bootstrap")), rescale, variant)
     return Recipe("permutation" if method == "bootstrap" else method, rescale, variant, estimator)
 
@@ -49,6 +49,8 @@ def posthoc(
     rng: Seed = None,
     estimator: Literal["classical", "jackknife"] = "classical",
     paired: bool = False,
+    subjects: Groups | None = None,
+    spread: Literal["within", "total"] | None = None,
 ) -> PosthocResult:
     """Find which groups differ in their MCV, with the chance of any false finding under control.
 
@@ -62,7 +64,7 @@ def posthoc(
     contrast : {"tukey", "dunnett", "mean"} or array_like
         All pairs, each group against a control, each group against the mean of all, or a matrix with one contrast
         in each row. The jackknife applies a contrast to ln C, so its means are geometric.
-    parameter, variant, rescale, n_resamples, rng, paired
+    parameter, variant, rescale, n_resamples, rng, paired, subjects, spread
         As in `wald_test`.
     method : {"bootstrap", "asymptotic"}
         Whether the distribution of the largest statistic comes from resamples or from the normal. The jackknife's
@@ -96,8 +98,8 @@ def posthoc(
     check_choice("parameter", parameter, PARAMETERS)
     check_between("confidence", confidence, 0, 1)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
-    samples = as_samples(groups, paired=paired)
-    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, paired))
+    samples = as_samples(groups, 2, paired, subjects, spread)
+    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, samples.has_subjects))
     recipe.check(samples)
     names = [samples.name(group) for group in range(len(samples.sizes))]
     labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not recipe.is_papers)

@@ -10,12 +10,14 @@ from mcvsim.errors import InputError, check_choice, check_switch
 from mcvsim.inference import pooling
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Classical, Estimator, Jackknife
+from mcvsim.inference.normal_theory import Known, normal_estimates
 from mcvsim.inference.procedure import Comparison, Procedure
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.robust import RESCALED_ROBUSTLY, Robust
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Bootstrap, Permutation, Scheme, SubjectPermutation
 from mcvsim.inference.statistics import Statistic
+from mcvsim.inference.subjects import jackknife_of, spread_rows
 
 EstimatorName: TypeAlias = Literal["classical", "jackknife", "robust"]
 NULL_DISTRIBUTIONS = ("asymptotic", "permutation", "bootstrap")
@@ -24,6 +26,7 @@ ESTIMATORS: dict[str, tuple[Callable[[str], Estimator], pooling.Pooling | None]]
     "classical": (Classical, None),
     "jackknife": (Jackknife, pooling.RESCALED_BY_OTHERS),
     "robust": (Robust, RESCALED_ROBUSTLY),
+    "normal": (Classical, None),  # with the variance that normal subjects would give it
 }
 UNDEFINED_ROBUST_FIT = "has no robust fit: most of its rows are equal or lie in a plane, or their mean is zero."
 
@@ -46,6 +49,10 @@ class Recipe:
         return self.estimator == "classical"
 
     @property
+    def knows_subjects(self) -> bool:
+        return self.estimator in ("jackknife", "normal")
+
+    @property
     def pools_unscaled(self) -> bool:
         return self.draws_resamples and self.is_papers and not self.rescale
 
@@ -63,8 +70,14 @@ class Recipe:
         check_choice("method", self.method, NULL_DISTRIBUTIONS)
         check_switch("rescale", self.rescale)
         check_choice("estimator", self.estimator, ESTIMATORS)
-        if design.conditions > 1 and (self.estimator != "jackknife" or self.method == "bootstrap"):
-            raise InputError("Paired data are tested with the jackknife estimator, by permutation.")
+        if design.has_subjects and (not self.knows_subjects or self.method == "bootstrap"):
+            kind = "Paired data" if design.conditions > 1 else "Subjects with several rows"
+            raise InputError(f"{kind} are tested with the jackknife estimator, by permutation.")
+        if self.estimator == "normal" and (design.spread is None or design.d > 1 or self.draws_resamples):
+            raise InputError(
+                "Normal theory is offered as an asymptotic test of one variable, for subjects with several rows."
+            )
+        design.require_subjects()
         if self.estimator == "robust" and self.method != "permutation":
             raise InputError("The robust test is a permutation test. Leave out `method`.")
         self.make_estimator().check(design)
@@ -82,23 +95,30 @@ class Recipe:
             statistic,
             conditional=self.conditional,
         )
+        if self.estimator == "normal":
+            known = Known(normal_estimates(samples, self.variant))
+            return Comparison(samples.as_independent(), replace(procedure, estimator=known))
+        if samples.spread is not None:
+            summaries, estimator = jackknife_of(samples, self.variant)
+            return Comparison(summaries, replace(procedure, pooling=pooling.UNCHANGED, estimator=estimator))
         return Comparison(samples if self.is_papers else samples.balanced(), procedure)
 
 
-def estimator_for(estimator: str, paired: bool) -> str:
-    """Paired data turn the default into the jackknife."""
-    return "jackknife" if paired and estimator == "classical" else estimator
+def estimator_for(estimator: str, has_subjects: bool) -> str:
+    """Subjects turn the default into the jackknife."""
+    return "jackknife" if has_subjects and estimator == "classical" else estimator
 
 
 def sample_estimates(samples: Samples, variant: str) -> GroupEstimates:
     """The paper's estimates of each group by itself. They also tell why a group is degenerate."""
-    return estimate_groups(replace(samples, conditions=1), Classical(variant))
+    return estimate_groups((spread_rows(samples) if samples.spread else samples).as_independent(), Classical(variant))
 
 
 def undefined_jackknife(samples: Samples, group: int) -> str:
     """Why a group that has an estimate has no jackknife estimate."""
     return (
-        f"The jackknife is undefined for {samples.describe(group, capital=False)}: without one of its rows it has "
+        f"The jackknife is undefined for {samples.describe(group, capital=False)}: without one of its "
+        f"{'subjects' if samples.spread else 'rows'} it has "
         f"{'no spread' if samples.d == 1 else 'a singular covariance'} or a zero mean."
     )
 
@@ -113,8 +133,8 @@ def sort_out(samples: Samples, recipe: Recipe, estimates: GroupEstimates) -> tup
     if recipe.estimator == "robust":
         return {i: f"{samples.describe(g)} {UNDEFINED_ROBUST_FIT}" for i, g in degenerate.items()} | failures, {}
     undefined = {i: undefined_jackknife(samples, group) for i, group in degenerate.items() if i not in failures}
-    if samples.conditions > 1:
-        return failures | {i: f"{cause} A paired test cannot do without it." for i, cause in undefined.items()}, {}
+    if samples.has_subjects:
+        return failures | {i: f"{cause} A test of subjects cannot do without it." for i, cause in undefined.items()}, {}
     return failures, undefined
 
 

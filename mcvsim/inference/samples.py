@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcvsim.errors import InputError, McvWarning, check_switch
+from mcvsim.choices import SPREADS, TWO_SPREADS
+from mcvsim.errors import InputError, McvWarning, check_choice, check_switch
 from mcvsim.limits import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
 from mcvsim.text import listing, plural
 
@@ -26,12 +27,15 @@ class Samples:
     """Data sets of one design: values[data set, row, variable], with the groups' rows one after another.
 
     Each run of `conditions` groups holds the same subjects in the same order. With 1, all groups are independent.
+    With a `spread`, a subject has several rows, one after another; `rows_of_subjects` counts them for each group.
     """
 
     values: np.ndarray
     sizes: tuple[int, ...]
     names: tuple[str, ...] = ()
     conditions: int = 1
+    spread: str | None = None
+    rows_of_subjects: tuple[tuple[int, ...], ...] = ()
 
     def __len__(self) -> int:
         return len(self.values)
@@ -43,6 +47,23 @@ class Samples:
     @property
     def starts(self) -> np.ndarray:
         return starts_of(self.sizes)
+
+    @property
+    def units(self) -> tuple[int, ...]:
+        """The number of subjects in each group."""
+        return tuple(map(len, self.rows_of_subjects)) or self.sizes
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """The rows of each subject, group after group."""
+        return np.concatenate(self.rows_of_subjects)
+
+    @property
+    def has_subjects(self) -> bool:
+        return self.conditions > 1 or self.spread is not None
+
+    def as_independent(self) -> "Samples":
+        return Samples(self.values, self.sizes, self.names) if self.has_subjects else self
 
     @property
     def largest(self) -> int:
@@ -100,6 +121,16 @@ class Samples:
                     f"for {plural(self.d, 'variable')}. Use fewer variables or larger groups."
                 )
 
+    def require_subjects(self) -> None:
+        for group, counts in enumerate(self.rows_of_subjects):
+            if len(counts) < 2:
+                raise InputError(
+                    f"{self.describe(group)} has only one subject, and the spread of one says nothing about others. To "
+                    "describe just that subject, take its rows as independent."
+                )
+            if self.spread == "within" and min(counts) < 2:
+                raise InputError("The spread within subjects needs at least two rows for each subject.")
+
 
 def empty_samples(sizes: tuple[int, ...], d: int, conditions: int = 1) -> Samples:
     """A design without data, for checks made before any is drawn."""
@@ -113,7 +144,9 @@ def check_shape(k: int, rows: int, d: int) -> None:
             raise InputError(f"The data have {count:,} {what}; the limit is {limit:,}.")
 
 
-def as_samples(groups: Groups, fewest_groups: int = 2, paired: bool = False) -> Samples:
+def as_samples(
+    groups: Groups, fewest_groups: int = 2, paired: bool = False, subjects: Any = None, spread: str | None = None
+) -> Samples:
     """One data set, from a sequence of (n, d) or (n,) arrays or from a mapping of names to them."""
     if isinstance(groups, str) or hasattr(groups, "columns") or not isinstance(groups, Iterable):
         raise InputError("groups must be a list or dict with one array per group. For a data frame use mcvsim.analyze.")
@@ -143,13 +176,64 @@ def as_samples(groups: Groups, fewest_groups: int = 2, paired: bool = False) -> 
             )
     sizes = tuple(map(len, arrays))
     check_shape(len(sizes), sum(sizes), d)
-    if check_switch("paired", paired) and len(set(sizes)) > 1:
+    if check_switch("paired", paired) and subjects is None and len(set(sizes)) > 1:
         raise InputError(f"Paired groups need one row for each subject, but their sizes are {listing(sizes)}.")
     samples = Samples(np.concatenate(arrays)[None], sizes, names, len(sizes) if paired else 1)
     if not np.isfinite(samples.values).all():
         group, row = next((g, row) for g, x in enumerate(arrays) for row in np.nonzero(~np.isfinite(x))[0])
         raise InputError(f"{describe(group)} has a missing (NaN) or infinite value in row {row + 1}. Drop such rows.")
-    return samples
+    return samples if subjects is None and spread is None else _by_subject(samples, subjects, spread)
+
+
+def _by_subject(samples: Samples, subjects: Any, spread: str | None) -> Samples:
+    """Paired groups are matched by their subjects' labels."""
+    if subjects is None:
+        raise InputError("spread goes with subjects, which says whose each row is.")
+    if spread is None:
+        raise InputError(f'{TWO_SPREADS[0]}spread="within". {TWO_SPREADS[1]}spread="total".')
+    check_choice("spread", spread, SPREADS)
+    if isinstance(subjects, Mapping):
+        by_name = {str(name): labels for name, labels in subjects.items()}
+        subjects = [by_name.get(name, ()) for name in samples.names] if samples.names else subjects.values()
+    members = [
+        _members(samples, group, labels) for group, labels in enumerate(_for_each_group(subjects, len(samples.sizes)))
+    ]
+    usable = [{label: rows for label, rows in own.items() if len(rows) > (spread == "within")} for own in members]
+    if samples.conditions > 1:
+        everywhere = [label for label in usable[0] if all(label in own for own in usable)]
+        usable = [{label: own[label] for label in everywhere} for own in usable]
+    need = " and ".join([*["two rows"] * (spread == "within"), *["rows in every group"] * (samples.conditions > 1)])
+    if not all(usable):
+        raise InputError(f"In {samples.describe(usable.index({}), capital=False)}, no subject has {need}.")
+    order = [
+        start + row for start, own in zip(samples.starts, usable, strict=True) for rows in own.values() for row in rows
+    ]
+    if dropped := sum(samples.sizes) - len(order):
+        warnings.warn(f"Dropped {plural(dropped, 'row')}, since a subject needs {need}.", McvWarning, stacklevel=4)
+    counts = tuple(tuple(map(len, own.values())) for own in usable)
+    return replace(
+        samples, values=samples.values[:, order], sizes=tuple(map(sum, counts)), spread=spread, rows_of_subjects=counts
+    )
+
+
+def _for_each_group(subjects: Any, k: int) -> list[Any]:
+    given = list(subjects) if isinstance(subjects, Iterable) else []
+    if len(given) != k or not all(isinstance(one, Iterable) and not isinstance(one, str) for one in given):
+        raise InputError(f"subjects must hold a sequence of labels for each of the {k} groups, with one for each row.")
+    return given
+
+
+def _members(samples: Samples, group: int, labels: Iterable[Any]) -> dict[Any, list[int]]:
+    """The rows of each subject."""
+    found: dict[Any, list[int]] = {}
+    for row, label in enumerate(labels):
+        label = tuple(label) if isinstance(label, list | np.ndarray) else label
+        if label is None or str(label) in ("nan", "<NA>", "NaT"):
+            raise InputError(f"{samples.describe(group)} has no subject for row {row + 1}.")
+        found.setdefault(label, []).append(row)
+    if (count := sum(map(len, found.values()))) != samples.sizes[group]:
+        raise InputError(f"{samples.describe(group)} has {samples.sizes[group]} rows, but {count} labels in subjects.")
+    return found
 
 
 def _as_matrix(values: ArrayLike) -> np.ndarray:

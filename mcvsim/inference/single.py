@@ -20,6 +20,8 @@ def estimate(
     variant: Variant = "vn",
     confidence: float = 0.95,
     interval: Literal["jackknife", "asymptotic", "normal"] = "jackknife",
+    subjects: ArrayLike | None = None,
+    spread: Literal["within", "total"] | None = None,
 ) -> Estimate:
     """Estimate the multivariate coefficient of variation (MCV) of one sample, with a confidence interval.
 
@@ -36,6 +38,10 @@ def estimate(
     interval : {"jackknife", "asymptotic", "normal"}
         The jackknife interval assumes no distribution. The asymptotic one rests on the standard error of the paper, and
         is too narrow unless n is in the hundreds. "normal" is exact for normal data, with one variable or "vn".
+    subjects : sequence, optional
+        The label of the subject of each row, if subjects have several.
+    spread : {"within", "total"}, optional
+        With `subjects`: the MCV of a subject's own rows, or that of all rows with the subjects' differences.
 
     Returns
     -------
@@ -58,8 +64,8 @@ def estimate(
     """
     check_choice("parameter", parameter, PARAMETERS)
     check_between("confidence", confidence, 0, 1)
-    samples = as_samples([x], fewest_groups=1)
+    samples = as_samples([x], 1, False, None if subjects is None else [subjects], spread)
     intervals = GroupIntervals(samples, variant, interval)
-    raise_first(intervals.classical.failures(samples))
+    raise_first(intervals.failures)
     warn([*data_warnings(samples, intervals.classical, variant, [parameter]), *intervals.fallbacks().values()])
     return intervals.estimates(parameter, confidence)[0]

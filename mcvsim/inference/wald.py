@@ -89,6 +89,8 @@ def wald_test(
     alternative: Literal["two-sided", "less", "greater"] = "two-sided",
     estimator: EstimatorName = "classical",
     paired: bool = False,
+    subjects: Groups | None = None,
+    spread: Literal["within", "total"] | None = None,
 ) -> WaldResult:
     """Test whether groups differ in their multivariate coefficient of variation (MCV).
 
@@ -120,7 +122,11 @@ def wald_test(
         The paper's estimate and standard error; the jackknife's of ln C, which hold better in small samples; or a
         robust fit, which compares another quantity: the MCV of the bulk of each group.
     paired : bool
-        Row i of every group is the same subject. This implies the jackknife.
+        Row i of every group is the same subject; with `subjects`, the same label is. This implies the jackknife.
+    subjects : list or dict of sequences, optional
+        For each group, the label of the subject of each row. This implies the jackknife.
+    spread : {"within", "total"}, optional
+        With `subjects`: the MCV of a subject's own rows, or that of all rows with the subjects' differences.
 
     Returns
     -------
@@ -142,8 +148,8 @@ def wald_test(
     (16.93, True)
     """
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
-    samples = as_samples(groups, paired=paired)
-    recipe = Recipe(method, rescale, variant, estimator_for(estimator, paired))
+    samples = as_samples(groups, 2, paired, subjects, spread)
+    recipe = Recipe(method, rescale, variant, estimator_for(estimator, samples.has_subjects))
     recipe.check(samples)
     resampled, k = recipe.draws_resamples, len(samples.sizes)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if resampled else 0

@@ -8,7 +8,7 @@ import numpy as np
 from mcvsim.generators.bulk import normal_scatter
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Classical
-from mcvsim.inference.intervals import GroupIntervals, algorithm_of, check_interval
+from mcvsim.inference.intervals import GroupIntervals, algorithm_of, as_seen_by, check_interval
 from mcvsim.inference.recipes import UNDEFINED_ROBUST_FIT
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.robust import Robust
@@ -39,16 +39,16 @@ class WithInterval(Estimating):
 
     def check(self, design: Design) -> None:
         Classical(self.variant).check(design.shape)
-        check_interval(self.interval, self.variant, design.shape)
+        check_interval(self.interval, self.variant, as_seen_by(self.interval, design.shape))
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         return {"confidence": design.confidence, **algorithm_of(self.interval)}
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        intervals = GroupIntervals(samples, self.variant, self.interval)
+        intervals = GroupIntervals(as_seen_by(self.interval, samples), self.variant, self.interval)
         outcome = _outcome(intervals.centre, intervals.log_error, *intervals.limits(design.confidence))
         outcome.warnings.update(intervals.fallbacks())
-        return _failing(outcome, intervals.classical.causes(samples))
+        return _failing(outcome, intervals.causes)
 
     def seconds(self, design: Design) -> float:
         return 4e-4 * len(design.sizes) if self.interval == "normal" else 2e-5

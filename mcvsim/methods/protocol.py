@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,10 +27,16 @@ class Design:
     conditions: int = 1  # as in Samples
     confidence: float = 0.95
     bulk_mcv: Callable[[str], np.ndarray] | None = None  # by variant, the population values of the robust estimator
+    spread: str | None = None  # as in Samples
+    rows_of_subjects: tuple[tuple[int, ...], ...] = ()
 
     @property
     def shape(self) -> Samples:
-        return empty_samples(self.sizes, self.d, self.conditions)
+        return replace(
+            empty_samples(self.sizes, self.d, self.conditions),
+            spread=self.spread,
+            rows_of_subjects=self.rows_of_subjects,
+        )
 
     def true_values(self, variant: str, parameter: str) -> np.ndarray:
         return self.truth[variant] if parameter == "C" else 1 / self.truth[variant]
@@ -140,5 +146,5 @@ class Method(ABC):
 
     @property
     def uses_pairing(self) -> bool:
-        """Whether it is valid for paired groups. Other methods take them for independent."""
+        """Whether it is valid for paired groups and subjects. Other methods take all rows for independent."""
         return False

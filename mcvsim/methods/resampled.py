@@ -3,7 +3,6 @@
 import contextlib
 import time
 import warnings
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -48,7 +47,7 @@ class UserStatistic(UserCode):
         )
 
     def _as_seen(self, samples: Samples) -> Samples:
-        return samples if self._options["paired"] else replace(samples, conditions=1)
+        return samples if self._options["paired"] and not samples.spread else samples.as_independent()
 
     def check(self, design: Design) -> None:
         check_switch("paired", self._options["paired"])

@@ -3,7 +3,7 @@
 Stored configs name these classes, so a new setting needs the default that gives the results of earlier releases.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from mcvsim.choices import FAMILIES
 from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, comparisons
 from mcvsim.inference.estimators import Classical
-from mcvsim.inference.intervals import GroupIntervals, algorithm_of, check_interval
+from mcvsim.inference.intervals import GroupIntervals, algorithm_of, as_seen_by, check_interval
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.posthoc import posthoc_recipe
 from mcvsim.inference.recipes import Recipe
@@ -51,10 +51,10 @@ class _StudentizedTest(Method):
 
     @property
     def uses_pairing(self) -> bool:
-        return self.paired and self.estimator == "jackknife"
+        return self.paired and self.recipe.knows_subjects
 
     def _as_seen(self, samples: Samples) -> Samples:
-        return samples if self.uses_pairing or samples.conditions == 1 else replace(samples, conditions=1)
+        return samples if self.uses_pairing else samples.as_independent()
 
     def true_values(self, design: Design, parameter: str) -> np.ndarray:
         of_variant = design.bulk_values if self.estimator == "robust" else design.true_values
@@ -168,17 +168,20 @@ class Interval(Method):
             raise InputError("it measures coverage, which only a simulation can")
         check_integer("group", self.group, 1, len(design.sizes))
         Classical(self.variant).check(design.shape)
-        check_interval(self.interval, self.variant, design.shape)
+        check_interval(self.interval, self.variant, as_seen_by(self.interval, design.shape))
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         return dict(algorithm_of(self.interval))
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        intervals, group = GroupIntervals(samples, self.variant, self.interval), self.group - 1
+        intervals, group = (
+            GroupIntervals(as_seen_by(self.interval, samples), self.variant, self.interval),
+            self.group - 1,
+        )
         pvalues = intervals.pvalues(design.truth[self.variant])[:, group]
         fallbacks = {index: text for (index, g), text in intervals.fallbacks().items() if g == group}
         outcome = Outcome(np.tile(pvalues[:, None, None], (1, len(design.hypotheses), 2)))
-        return outcome.warn(fallbacks).fail(intervals.classical.failures(samples))
+        return outcome.warn(fallbacks).fail(intervals.failures)
 
     def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
         return True

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -15,19 +15,35 @@ from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.generators.bulk import bulk_moments
 from mcvsim.generators.distributions import checked_rows
-from mcvsim.generators.occasions import correlated_rows
+from mcvsim.generators.occasions import correlated_rows, correlated_scores
 from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
-from mcvsim.inference.samples import Samples
+from mcvsim.generators.subjects import clustered_rows, spread_of_levels
+from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.simulation import streams
 from mcvsim.simulation.populations import direction_doubt, is_meant_literally, population_of
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """For each group, the least and the most rows of a subject, and the share of variance between subjects."""
+
+    spread: str
+    rows: tuple[tuple[int, int], ...]
+    icc: tuple[float, ...]
+
+    @property
+    def labels(self) -> dict[str, str]:
+        rows = [str(low) if low == high else f"{low}-{high}" for low, high in self.rows]
+        return {"spread": self.spread, "rows": _once(rows), "icc": _once([f"{share:g}" for share in self.icc])}
 
 
 @dataclass(frozen=True)
 class Scenario:
     """Tuples have one entry per group, except `levels`, which has one per factor. `mcv` is in the given variant.
 
-    With a `correlation` between occasions, the last `within` factors vary within subjects.
+    With a `correlation` between occasions, the last `within` factors vary within subjects. With `subjects`,
+    the sizes count those.
     """
 
     distribution: tuple[Component, ...]
@@ -41,6 +57,17 @@ class Scenario:
     scale: tuple[float, ...]
     correlation: float | None = None
     within: int = 0
+    subjects: Subjects | None = None
+
+    @cached_property
+    def shape(self) -> Samples:
+        """Where subjects differ in their numbers of rows, they take each number of the range in turn."""
+        if self.subjects is None:
+            return empty_samples(self.sizes, self.d, self.conditions)
+        ranges = zip(self.subjects.rows, self.sizes, strict=True)
+        counts = tuple(tuple(low + j % (high - low + 1) for j in range(n)) for (low, high), n in ranges)
+        rows = empty_samples(tuple(map(sum, counts)), self.d, self.conditions)
+        return replace(rows, spread=self.subjects.spread, rows_of_subjects=counts)
 
     @property
     def conditions(self) -> int:
@@ -49,7 +76,8 @@ class Scenario:
 
     @property
     def _pairing(self) -> dict[str, Any]:
-        return {"correlation": self.correlation, "within": self.within} if self.within else {}
+        pairing = {"correlation": self.correlation, "within": self.within} if self.within else {}
+        return pairing | (self.subjects.labels if self.subjects else {})
 
     @cached_property
     def id(self) -> str:
@@ -131,7 +159,7 @@ class Scenario:
         return [_positive_law(*pair) for pair in zip(self.distribution, self.populations, strict=True)]
 
     def check(self) -> None:
-        is_positive = any(self._laws)
+        is_positive, _ = any(self._laws), self._spreads_of_levels
         for one in self.distribution if is_positive and self.within else ():
             if not isinstance(one.instance, Positive) and not hasattr(one.instance, "from_normal"):
                 raise one.refusal("it cannot be paired with a positive distribution")
@@ -150,15 +178,16 @@ class Scenario:
 
     def draw(self, seed: int, replications: np.ndarray) -> Samples:
         """The data of the replications with these numbers."""
-        values = np.empty((len(replications), sum(self.sizes), self.d))
-        samples, fill = (
-            Samples(values, self.sizes, (), self.conditions),
-            self._paired() if self.within else self._apart(),
-        )
+        values = np.empty((len(replications), sum(self.shape.sizes), self.d))
+        samples, levels = replace(self.shape, values=values), []
+        is_total = self.subjects is not None and self.subjects.spread == "total"
+        fill = self._clustered() if is_total else self._paired() if self.within and not self.subjects else self._apart()
         trusted = all(distribution.code.builtin for distribution in self.distribution)
         generators = streams.generators(streams.data_seeds(seed, self.id, replications), reuse=trusted)
         for rows, rng in zip(values, generators, strict=True):
             fill(rows, rng)
+            if self._spreads_of_levels:
+                levels.append(self._levels(rng))
         for rows, population, law, scale in zip(
             samples.groups(), self.populations, self._laws, self.scale, strict=True
         ):
@@ -166,7 +195,38 @@ class Scenario:
                 population.transform(rows)
             if scale != 1:
                 rows *= scale
+        if levels:
+            values *= np.repeat(levels, samples.counts, axis=1)[..., None]
         return samples
+
+    @cached_property
+    def _spreads_of_levels(self) -> list[float]:
+        """For the MCV within subjects, each subject's rows are multiplied by its own lognormal level."""
+        if self.subjects is None or self.subjects.spread != "within":
+            return []
+        return [
+            spread_of_levels(icc, one.mcv("vv")) for icc, one in zip(self.subjects.icc, self.populations, strict=True)
+        ]
+
+    def _levels(self, rng: np.random.Generator) -> np.ndarray:
+        cohorts = [(self.conditions, n) for n in self.sizes[:: self.conditions]]
+        scores = np.concatenate([correlated_scores(shape, self.correlation or 0.0, rng).ravel() for shape in cohorts])
+        spreads = np.repeat(self._spreads_of_levels, self.sizes)
+        return np.exp(spreads * scores - spreads**2 / 2)
+
+    def _clustered(self) -> Callable[[np.ndarray, np.random.Generator], None]:
+        assert self.subjects is not None
+        laws = [one.instance if isinstance(one, Component) else one for one in self._sources]
+        samplers, icc = [_sampler(one) for one in self._sources], self.subjects.icc
+        cohorts = [slice(first, first + self.conditions) for first in range(0, len(self.sizes), self.conditions)]
+        parts = [
+            (laws[own], samplers[own], np.array(self.shape.rows_of_subjects[own]), self.d, icc[own]) for own in cohorts
+        ]
+
+        def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
+            rows[:] = np.concatenate([x for part in parts for x in clustered_rows(*part, self.correlation or 0.0, rng)])
+
+        return fill
 
     @property
     def _sources(self) -> list[Component | PositiveLaw]:
@@ -175,7 +235,9 @@ class Scenario:
     def _apart(self) -> Callable[[np.ndarray, np.random.Generator], None]:
         """Neighbouring groups of one distribution are drawn in one call."""
         runs, first = [], 0
-        for distribution, groups in itertools.groupby(zip(self._sources, self.sizes, strict=True), lambda g: g[0]):
+        for distribution, groups in itertools.groupby(
+            zip(self._sources, self.shape.sizes, strict=True), lambda g: g[0]
+        ):
             n = sum(size for _, size in groups)
             runs.append((_sampler(distribution), first, n))
             first += n
@@ -200,12 +262,15 @@ class Scenario:
 
 
 def describe_labels(labels: dict[str, Any]) -> str:
-    keys = ("distribution", "d", "sizes", "mcv", "scale", "correlation")
+    keys = ("distribution", "d", "sizes", "mcv", "scale", "correlation", "spread", "rows", "icc")
     return ", ".join(f"{key} {labels[key]}" for key in keys if key in labels)
 
 
 def _names(components: tuple[Component, ...]) -> str:
-    names = [component.name for component in components]
+    return _once([component.name for component in components])
+
+
+def _once(names: list[str]) -> str:
     return names[0] if len(set(names)) == 1 else " ".join(names)
 
 

@@ -78,7 +78,7 @@ class Effort:
 
 def design_of(scenario: Scenario, hypotheses: tuple[Hypothesis, ...], effort: Effort) -> Design:
     return Design(
-        scenario.sizes,
+        scenario.shape.sizes,
         scenario.d,
         hypotheses,
         effort.resamples,
@@ -88,4 +88,6 @@ def design_of(scenario: Scenario, hypotheses: tuple[Hypothesis, ...], effort: Ef
         scenario.conditions,
         effort.confidence,
         scenario.bulk_mcv,
+        scenario.shape.spread,
+        scenario.shape.rows_of_subjects,
     )

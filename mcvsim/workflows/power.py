@@ -49,6 +49,7 @@ class Power:
     mcv: list[float] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    subjects: str = ""  # their rows, if they have several
 
 
 @dataclass(frozen=True)
@@ -123,9 +124,13 @@ class _Simulator:
             warnings.append(
                 "The pilot's own MCVs are uncertain. To plan for the smallest difference that matters, give --mcv."
             )
-        return Power(
-            self.hypothesis, listed, power, size, size_range, at_floor, list(self.scenario.mcv), notes, warnings
+        labels, mcv = self.scenario.labels, list(self.scenario.mcv)
+        subjects = (
+            " (subjects with {rows} rows each; {spread} spread; icc {icc})".format(**labels)
+            if self.scenario.subjects
+            else ""
         )
+        return Power(self.hypothesis, listed, power, size, size_range, at_floor, mcv, notes, warnings, subjects)
 
     def require_effect(self) -> None:
         if not self.has_effect:

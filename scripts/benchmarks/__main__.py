@@ -10,6 +10,7 @@ from benchmarks import commands, kernels, overheads, statistics
 SECTIONS = {
     "permutation": kernels.against_the_baseline,
     "estimators": kernels.other_estimators,
+    "subjects": kernels.subjects,
     "variants": kernels.variants_and_bootstrap,
     "growth": kernels.growth,
     "peak": kernels.distance_from_peak,

@@ -93,6 +93,26 @@ def other_estimators() -> Table:
     )
 
 
+def subjects() -> Table:
+    def with_and_without(call: Callable[[int], Callable[[], object]]) -> list[Callable[[], object]]:
+        """Their difference is the time of the resamples."""
+        return [call(19_999), call(7)]
+
+    rows = []
+    for name, (d, sizes) in DESIGNS.items():
+        calls = with_and_without(partial(_ours, normal_groups(d, sizes), estimator="jackknife"))
+        for m in (2, 10):
+            groups, labels = normal_groups(d, [m * n for n in sizes]), [np.arange(m * n) // m for n in sizes]
+            calls += with_and_without(partial(_ours, groups, estimator="jackknife"))
+            calls += with_and_without(partial(_ours, groups, subjects=labels, spread="total"))
+        single, rows_2, of_2, rows_10, of_10 = -np.diff(median_seconds(*calls, rounds=7).reshape(-1, 2))[:, 0]
+        rows.append(
+            [name, *(f"{ratio:.1f}×" for ratio in (of_2 / single, of_2 / rows_2, of_10 / rows_10, of_10 / of_2))]
+        )
+    header = ["subjects", "one row each", "the same rows, 2 each", "the same rows, 10 each", "10 rows / 2 rows"]
+    return Table.plain("A resample of subjects, relative to one of per_jackknife on independent rows", header, 1, rows)
+
+
 def variants_and_bootstrap() -> Table:
     cases = {name: {"variant": name} for name in VARIANTS} | {"vn, bootstrap": {"method": "bootstrap"}}
     rows = []

@@ -48,7 +48,12 @@ def test_the_default_command_gives_table_8(cli):
 def test_units_and_row_order_change_no_result_of_any_method(factor):
     frame = reference("one_way")[0]
     other = frame.assign(y1=factor * frame["y1"]).sample(frac=1, random_state=0)
-    options = {"methods": data_methods(), "posthoc": "tukey", "n_resamples": 199, "rng": 1}
+    options = {
+        "methods": [name for name in data_methods() if name != "normal_subjects"],
+        "posthoc": "tukey",
+        "n_resamples": 199,
+        "rng": 1,
+    }
     before, after = (mcvsim.analyze(data, "y1", "lab", **options) for data in (frame, other))
     after.groups[["mean", "sd", "minimum", "maximum"]] /= factor
     for part in ("groups", "tests", "posthoc"):

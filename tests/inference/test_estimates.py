@@ -82,4 +82,5 @@ def test_intervals_stay_positive_and_cover():
     with pytest.warns(mcvsim.McvWarning, match="indistinguishable from zero"):
         assert mcvsim.estimate(rng.normal(0.05, 1, 10)).lower > 0
     intervals = [mcvsim.estimate(rng.normal(4, 1, 200), confidence=0.9) for _ in range(1000)]
-    assert 0.86 < np.mean([interval.lower < 0.25 < interval.upper for interval in intervals]) < 0.93
+    assert 0.03 < np.mean([interval.lower > 0.25 for interval in intervals]) < 0.07
+    assert 0.015 < np.mean([interval.upper < 0.25 for interval in intervals]) < 0.06

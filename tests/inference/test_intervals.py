@@ -14,8 +14,8 @@ def test_the_default_interval_covers_where_the_asymptotic_one_does_not():
     grid = ["grid.distribution=[normal,t5]", "grids=[{d:[1],sizes:[10]},{d:[10],sizes:[35]}]", "grid.mcv=[0.2]"]
     summary = mcvsim.run_study(overrides=[*grid, "methods=[interval,interval_asy]", "replications=3000", "n_jobs=1"])
     coverage = 100 - summary.query("parameter == 'C'").groupby("method")["percent"].agg(list).map(np.array)
+    assert all(93.8 < percent < 99.5 for percent in coverage["interval"])
     # An independent implementation's values.
-    assert coverage["interval"] == pytest.approx([95, 92, 97, 94], abs=2)
     assert coverage["interval_asy"] == pytest.approx([81, 72, 61, 37], abs=3.5)
 
 
@@ -70,3 +70,10 @@ def test_exact_limits_solve_their_equation_where_scipys_tail_is_nan(n, d, mcv):
         j = np.arange(3000)[:, None]
         terms = stats.poisson.pmf(j, n / limits**2 / 2) * stats.beta.cdf(1 / (1 + estimates**2), d / 2 + j, (n - d) / 2)
         assert terms.sum(axis=0) == pytest.approx(tail, abs=1e-7)
+
+
+def test_the_pvalue_of_a_limit_is_the_level():
+    values = np.random.default_rng(0).lognormal(0, 0.4, (11, 15, 2))
+    intervals = GroupIntervals(Samples(values, (15,)), "rr", "jackknife")
+    for limit in intervals.limits(0.8):
+        assert intervals.pvalues(limit) == pytest.approx(0.2)

@@ -26,7 +26,7 @@ def jackknife_test(groups, contrast=None, **options):
 
 def t_and_root_v(x, variant):
     found = mcvsim.estimate(x, variant=variant)
-    return np.log(found.corrected), np.log(found.upper / found.corrected) / stats.t.ppf(0.975, len(x) - 1)
+    return np.log(found.corrected), np.log(found.corrected / found.lower) / stats.t.ppf(0.975, len(x) - 1)
 
 
 def two_group_statistic(first, second):

@@ -2,6 +2,7 @@
 
 SCENARIO_KEYS = ("distribution", "k", "d", "sizes", "mcv", "scale", "mean", "covariance", "variant", "levels")
 PAIRING_KEYS = ("correlation", "within")  # only where a scenario is paired
+SUBJECT_KEYS = ("spread", "rows", "icc")  # only where subjects have several rows; otherwise an axis may be called so
 CELL_KEYS = (*SCENARIO_KEYS, "hypothesis", "method", "parameter", "kind")
 DERIVED_AXES = ("ratio",)  # for figures: the MCV that departs most, over the one that it departs from
 # What tells the cells of published.csv apart.

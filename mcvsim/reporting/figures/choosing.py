@@ -10,7 +10,7 @@ import pandas as pd
 
 from mcvsim.choices import PARAMETERS
 from mcvsim.render.canvas import Drawing, Palette
-from mcvsim.reporting.cells.columns import SCENARIO_KEYS
+from mcvsim.reporting.cells.columns import SCENARIO_KEYS, SUBJECT_KEYS
 from mcvsim.reporting.cells.labels import heading_of
 from mcvsim.reporting.figures.charts import Curves, Measure, curve_figure, dot_figure
 from mcvsim.reporting.measures.results import View
@@ -87,7 +87,9 @@ def _curves(view: View, nulls: View | None) -> tuple[View, Curves] | None:
         if x.nunique() < fewest:
             continue
         swept = "mcv" if key == "ratio" else key
-        is_of_method = key not in (*SCENARIO_KEYS, "ratio", "correlation") and _splits_a_method(shown, key)
+        is_of_method = key not in (*SCENARIO_KEYS, "ratio", "correlation", *SUBJECT_KEYS) and _splits_a_method(
+            shown, key
+        )
         colour = ("method" if "method" in shown.labels else "estimator") if is_of_method else "contender"
         others = [other for other in varying(shown) if other != swept and not _splits_a_method(shown, other)]
         design = needed(shown.labels, [], [*others, *(["reference"] if key == "ratio" else [])])

@@ -64,7 +64,9 @@ class Results:
             return View(table, part.cells, part.labels, [], {})
         own = part.cells["table"] == table
         labels = part.labels[own].dropna(axis=1, how="all").fillna(NOT_APPLICABLE)
-        further = [key for key in (*columns.PAIRING_KEYS, *self.axes) if key in labels]
+        further = [
+            key for key in dict.fromkeys((*columns.PAIRING_KEYS, *self.axes, *columns.SUBJECT_KEYS)) if key in labels
+        ]
         keys = [*columns.SCENARIO_KEYS[:3], *further, *columns.SCENARIO_KEYS[3:]]
         return View(table, part.cells[own], labels, keys, self.studies[table].layout)
 
@@ -89,7 +91,11 @@ class Results:
 
     def _with_extras(self, cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
         """Columns that only some runs have come last, and only where they say something."""
-        extras = [key for key in ("settings", *columns.PAIRING_KEYS, *self.axes) if key in cells]
+        extras = [
+            key
+            for key in dict.fromkeys(("settings", *columns.PAIRING_KEYS, *self.axes, *columns.SUBJECT_KEYS))
+            if key in cells
+        ]
         extras = [key for key in extras if (cells[key].notna() & (cells[key] != "")).any()]
         return cells.reindex(columns=[*names, *(["job"] if len(self.manifests) > 1 else []), *extras])
 

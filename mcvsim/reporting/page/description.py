@@ -74,6 +74,11 @@ def _data(views: list[View], sources: list[Source]) -> str:
         if key != "levels" or any("x" in value for value in found)
     )
     paired = " Paired groups hold the same subjects, whose normal scores have the correlation ρ^lag between occasions."
+    subjects = (
+        " Where a spread is stated, the sizes count subjects with several rows each, and icc is the share of the "
+        "variance between subjects. For the total MCV, a row is the sum of its subject's draw and its own. For the MCV "
+        "within subjects, a subject's rows are multiplied by its own lognormal level."
+    )
     laws = [spec for one in sources for spec in one.study.config["distribution"].values()]
     is_positive = any(str(spec["_target_"]).startswith("mcvsim.generators.positive.") for spec in laws)
     positive = " A positive distribution is not shifted: its shape follows from that mean and covariance."
@@ -81,7 +86,8 @@ def _data(views: list[View], sources: list[Source]) -> str:
         "Each of k groups has rows of d variables. They are drawn independently from the distribution, standardized to "
         "mean 0 and covariance I. They are then given the covariance, and a mean in the stated direction whose length "
         "gives the MCV; a literal mean is kept, and the covariance rescaled. Last, they are multiplied by the scale."
-        f"{positive if is_positive else ''}{paired if 'correlation' in values else ''} "
+        f"{positive if is_positive else ''}{paired if 'correlation' in values else ''}"
+        f"{subjects if {'spread', 'icc'} <= set(values) else ''} "
         f"The grid has {plural(len({source.case for source in sources if not source.supporting}), 'scenario')}, "
         f"with these values: {grid}."
     )

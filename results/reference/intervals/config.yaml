@@ -4,11 +4,12 @@ alpha: 0.05
 seed: 1
 stop_above: null
 bold: binomial
-report: true
+report: false
 name: intervals
 title: Bias of the estimates, and coverage of their 95% intervals
 methods: []
 estimators: [classical, jackknife, robust]
+parameters: [C, B]
 grid:
   distribution: [normal, t5, gamma]
   k: [1]
@@ -20,6 +21,9 @@ grid:
   scale: null
   correlation: null
   within: null
+  spread: null
+  rows: null
+  icc: null
   mcv: [0.3]
 axes: {}
 grids: []

@@ -1,0 +1,94 @@
+"""Many responses for a reader: the strongest few, each group's CVs in brief, and one line for each kind of warning."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from mcvsim.analysis.limit import SHOWN
+from mcvsim.analysis.printing import frame_table, method_notes
+from mcvsim.data.findings import Finding, texts
+from mcvsim.render.table import Table
+from mcvsim.text import listing
+
+if TYPE_CHECKING:
+    from mcvsim.analysis.each import EachReport
+
+_ALL_UP_TO, _STRONGEST, _MOST_GROUPS = 20, 10, 6
+
+
+def tables_of(report: "EachReport", conclusions: list[str]) -> list[Table]:
+    request, groups = report.request, report.groups.drop_duplicates(["response", "group"])
+    findings = [one for one in report.findings if one.level == "warning" and request.is_borne_on_by(one)]
+    warnings = texts(findings, "warning", request.dialect) if request.details else _one_of_each_kind(findings, report)
+    first = _tests(report, groups) if len(report.tests) else _estimates(report, groups)
+    opening = [*conclusions, *(f"Warning: {text}" for text in warnings)]
+    brief = _in_brief(report, groups)
+    notes = [*brief.notes, *texts(report.findings, "note", request.dialect), *method_notes(request)]
+    return [replace(first, opening=opening), replace(brief, notes=notes)]
+
+
+def _one_of_each_kind(findings: list[Finding], report: "EachReport") -> list[str]:
+    """Those about the file come whole. Of those about single responses, the first stands for its like."""
+    kinds: dict[object, list[Finding]] = {}
+    for finding in findings:
+        kinds.setdefault(finding.kind if finding.responses else finding.parts, []).append(finding)
+    lines = []
+    for first, *others in kinds.values():
+        names = list(dict.fromkeys(name for finding in others for name in finding.responses))
+        more = (
+            f" The like holds for {listing(names)}, as {report.request.dialect('details', True)} shows."
+            if names
+            else ""
+        )
+        lines.append(first.worded(report.request.dialect) + more)
+    return lines
+
+
+def _few(report: "EachReport", rows: pd.DataFrame, order: pd.Series) -> tuple[pd.DataFrame, int]:
+    """The rows of the responses that come first in this order, and how many responses are left out."""
+    ranked = order.sort_values(kind="stable").index
+    if report.request.details or len(ranked) <= _ALL_UP_TO:
+        return rows, 0
+    return rows.set_index("response").loc[ranked[:_STRONGEST]].reset_index(), len(ranked) - _STRONGEST
+
+
+def _rest(report: "EachReport", count: int) -> list[str]:
+    return [f"{count:,} more responses are shown with {report.request.dialect('details', True)}."] if count else []
+
+
+def _tests(report: "EachReport", groups: pd.DataFrame) -> Table:
+    request, answers = report.request, report.answers()
+    tests = report.tests if request.details else answers
+    if request.methods and not request.details:
+        tests = report.tests.merge(answers[["response", "effect", "variant", "parameter"]])
+    labels = ["response", "effect", *(key for key in ("variant", "parameter", "method") if tests[key].nunique() > 1)]
+    cvs = groups.assign(group="CV " + groups["group"]).pivot(index="response", columns="group", values="sample_cv")
+    columns = [f"CV {name}" for name in groups["group"].unique()] if cvs.shape[1] <= _MOST_GROUPS else []
+    rows = tests.join(cvs[columns], on="response").join(groups.groupby("response")["n"].sum(), on="response")
+    rows, left_out = _few(report, rows, answers.groupby("response", sort=False)["pvalue"].min())
+    note = "Holm and BH (Benjamini and Hochberg) adjust the p-value for the number of responses, within each effect."
+    title = "The responses with the least p-values" if left_out else "One test for each response"
+    figures = ["n", *columns, "pvalue", "pvalue_holm", "pvalue_bh"]
+    return frame_table(title, rows, labels, figures, [*_rest(report, left_out), note])
+
+
+def _estimates(report: "EachReport", groups: pd.DataFrame) -> Table:
+    rows, left_out = _few(report, groups, -groups.set_index("response")["sample_cv"])
+    title = f"The {'greatest ' if left_out else ''}CVs, with {100 * report.request.confidence:g}% intervals"
+    return frame_table(
+        title, rows, ["response"], ["n", "sample_cv", "lower", "upper"], _rest(report, left_out), {"sample_cv": "CV"}
+    )
+
+
+def _in_brief(report: "EachReport", groups: pd.DataFrame) -> Table:
+    limit, rows = report.request.limit, []
+    for name, own in groups.groupby("group", sort=False):
+        shares = [] if limit is None else [own["sample_cv"] < limit, own["below_limit"] == SHOWN]
+        rows.append(
+            [name, f"{len(own):,}", f"{own['sample_cv'].median():#.4g}", *(f"{one.mean():.1%}" for one in shares)]
+        )
+    bound = "" if limit is None else f"{100 * limit:.10g}%"
+    header = ["group", "responses", "median CV", *([f"CV below {bound}", "shown to be below"] if bound else [])]
+    notes = ["A CV is shown to be below the limit if its whole interval is; each is judged by itself."] if bound else []
+    return Table.plain(f"Each group's {report.measure}s", header, 1, rows, notes)

@@ -1,0 +1,40 @@
+"""Whether a CV is below a limit. It is shown to be only if its whole interval is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+SHOWN, NOT_SHOWN, ABOVE = "shown", "not shown", "shown to be above"
+
+
+def limits_of_c(groups: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    is_c = groups["parameter"] == "C"
+    return groups["lower"].where(is_c, 1 / groups["upper"]), groups["upper"].where(is_c, 1 / groups["lower"])
+
+
+def with_verdicts(groups: pd.DataFrame, limit: float | None) -> pd.DataFrame:
+    if limit is None:
+        return groups
+    lower, upper = limits_of_c(groups)
+    return groups.assign(limit=limit, below_limit=np.select([upper < limit, lower > limit], [SHOWN, ABOVE], NOT_SHOWN))
+
+
+def per_cent(value: float, beside: float | None = None) -> str:
+    """With as many digits as it takes not to look like the value `beside` it."""
+    digits = next((n for n in range(3, 9) if beside is None or f"{value:.{n}g}" != f"{beside:.{n}g}"), 3)
+    return f"{float(f'{100 * value:.{digits}g}'):.10g}%" if np.isfinite(value) else "infinity"
+
+
+def sentences(groups: pd.DataFrame, subjects: list[str], confidence: float) -> Iterator[tuple[str, str, str]]:
+    """For each row, whose CV `subjects` names: the sentence, its verdict, and its interval in words."""
+    rows = zip(subjects, groups["limit"], groups["below_limit"], *limits_of_c(groups), strict=True)
+    for subject, limit, verdict, lower, upper in rows:
+        interval = f"{100 * confidence:g}% interval: {per_cent(lower, limit)} to {per_cent(upper, limit)}"
+        bound = f"{100 * limit:.10g}%"
+        claim = {
+            SHOWN: f"The {subject} is shown to be below {bound}",
+            NOT_SHOWN: f"The {subject} is not shown to be below {bound}, nor to be above",
+            ABOVE: f"The {subject} is shown to be above {bound}",
+        }[verdict]
+        yield f"{claim} ({interval})", verdict, f"{verdict}; {interval}"

@@ -1,0 +1,93 @@
+"""Subjects with several rows: the subject is what is left out and permuted. docs/methods.md has the formulas."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mcvsim import formulas
+from mcvsim.compiled.lanes import allocate
+from mcvsim.inference import pooling
+from mcvsim.inference.estimators import Jackknife
+from mcvsim.inference.kernels import subjects as kernels
+from mcvsim.inference.reductions import BlockFiller
+from mcvsim.inference.samples import Samples
+
+
+def subject_means(samples: Samples) -> np.ndarray:
+    """As [data set, subject, variable]."""
+    counts = samples.counts
+    return np.add.reduceat(samples.values, np.cumsum(counts) - counts, axis=1) / counts[:, None]
+
+
+def spread_rows(samples: Samples) -> Samples:
+    """Rows whose ordinary MCV is the one that is meant, with each group times its own power of two.
+
+    For the spread within subjects, each subject is brought to its group's mean.
+    """
+    samples = samples.balanced()
+    if samples.spread != "within":
+        return samples
+    counts = samples.counts
+    with np.errstate(divide="ignore", invalid="ignore"):
+        relative = samples.values / subject_means(samples).repeat(counts, axis=1) - 1
+        means = np.add.reduceat(samples.values, samples.starts, axis=1) / np.array(samples.sizes)[:, None]
+        deviations = relative * np.sqrt(counts / (counts - 1)).repeat(counts)[:, None]
+        return replace(samples, values=means.repeat(samples.sizes, axis=1) * (1 + deviations))
+
+
+def summaries_of(samples: Samples, variant: str) -> Samples:
+    """One row for each subject, as the kernels take them, with the groups on one scale. That changes no estimate."""
+    rows, counts = spread_rows(samples), samples.counts
+    if samples.spread == "total":
+        rows = pooling.RESCALED.apply(rows)
+    else:
+        means = np.add.reduceat(rows.values, rows.starts, axis=1) / np.array(rows.sizes)[:, None]
+        # Where the MCV ignores units, every subject gets the mean 1, and the test is exact for like groups.
+        if samples.d > 1 and variant != "vn":
+            means = (np.linalg.norm(means, axis=2) * pooling.aligning_signs(rows))[..., None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rows = replace(rows, values=rows.values / means.repeat(rows.sizes, axis=1))
+    means, starts = subject_means(rows), np.cumsum(counts) - counts
+    centred = rows.values - means.repeat(counts, axis=1)
+    products = [np.add.reduceat(centred[..., [a]] * centred[..., : a + 1], starts, axis=1) for a in range(samples.d)]
+    values = np.concatenate([np.broadcast_to(counts[:, None], (len(rows), len(counts), 1)), means, *products], axis=2)
+    return Samples(values, samples.units, samples.names, samples.conditions)
+
+
+@dataclass(frozen=True)
+class SubjectJackknife(Jackknife):
+    """Of the `summaries_of` subjects with d variables."""
+
+    d: int = 1
+    has_units = True
+
+    def check(self, design: Samples) -> None:
+        """The rows are checked, before they are summed up."""
+
+    def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        n = len(x)
+        without = np.log([self._mcv(np.delete(x, subject, axis=0)) for subject in range(n)])
+        corrected = n * np.log(self._mcv(x)) - (n - 1) * without.mean()
+        return np.exp(corrected), (without - without.mean()) * np.sqrt((n - 1) / n)
+
+    def _mcv(self, x: np.ndarray) -> float:
+        counts, means, within = x[:, 0], x[:, 1 : 1 + self.d], np.zeros((self.d, self.d))
+        within[np.tril_indices(self.d)] = x[:, 1 + self.d :].sum(axis=0)
+        mean = counts @ means / counts.sum()
+        between = (means - mean).T * counts @ (means - mean)
+        return formulas.mcv_of(mean, (within + np.tril(within, -1).T + between) / counts.sum(), self.variant)
+
+    def leaving_out(self, design: Samples, spans: np.ndarray, changes: np.ndarray) -> BlockFiller:
+        work = (design.conditions, changes, allocate(max(design.sizes) + 2, design.d))
+        kernel = kernels.univariate if self.d == 1 else getattr(kernels, self.variant)
+        work = work if self.d == 1 else (*work, allocate(4 + self.d, self.d))  # type: ignore[assignment]
+        return lambda values, owners, dealt, out: kernel(
+            (values.reshape(len(values), -1), owners, dealt, spans), work, out
+        )
+
+
+def jackknife_of(samples: Samples, variant: str) -> tuple[Samples, Jackknife]:
+    """The independent units of the data, be they rows or subjects, and the estimator for them."""
+    if samples.spread is None:
+        return samples.balanced(), Jackknife(variant)
+    return summaries_of(samples, variant), SubjectJackknife(variant, samples.d)

@@ -13,7 +13,7 @@ from mcvsim.compiled.lanes import LANES
 from mcvsim.components.component import Component
 from mcvsim.errors import InputError, check_switch
 from mcvsim.inference.own.arguments import Function
-from mcvsim.inference.own.forms import OwnStatistic
+from mcvsim.inference.own.forms import Idle, OwnStatistic
 from mcvsim.inference.own.testing import OwnTest
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import resamples_per_call, seconds_per_resample
@@ -75,8 +75,7 @@ class UserStatistic(UserCode):
     def _fill(self, batch: Batch) -> None:
         samples, design = self._as_seen(batch.samples), batch.design
         statistic = self._test.statistic(samples, design.hypotheses)
-        if self._test.function.is_compiled:
-            self._compile(samples, statistic)
+        self._compile(samples, statistic, batch.seeds)
         most = 1 if batch.singly else resamples_per_call(samples, self._test.reduction) // LANES
         first, count = 0, 1
         while first < len(samples):
@@ -90,10 +89,12 @@ class UserStatistic(UserCode):
             in_time = count * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
             first, count = first + len(some), max(1, min(int(in_time), _GROWTH * count, most))
 
-    def _compile(self, samples: Samples, statistic: OwnStatistic) -> None:
-        """A call for no resamples, so that compiling counts against no time limit. The real calls report errors."""
+    def _compile(self, samples: Samples, statistic: OwnStatistic, seeds: np.ndarray) -> None:
+        """So that compiling, ours or the user's, counts against no time limit. The real calls report errors."""
         with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
-            statistic.of_blocks(self._test.reduction.room(samples, 0)[None])
+            self._test.results(samples.select(0), Idle(statistic), LANES, seeds[:1])
+            if self._test.function.is_compiled:
+                statistic.of_blocks(self._test.reduction.room(samples, 0)[None])
 
     def _test_some(self, batch: Batch, samples: Samples, some: np.ndarray, statistic: OwnStatistic) -> None:
         design = batch.design

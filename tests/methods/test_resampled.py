@@ -6,6 +6,11 @@ import pandas as pd
 import pytest
 
 import mcvsim
+from mcvsim.components.catalogue import Catalogue
+from mcvsim.inference.contrasts import all_equal
+from mcvsim.inference.samples import Samples
+from mcvsim.methods.lookup import as_method
+from mcvsim.methods.protocol import Design
 from tests.support import SMALL, chunks, percents, within_chance, write
 
 SOURCE = """
@@ -167,3 +172,17 @@ def test_beside_a_target_statistic_is_still_a_setting(cli):
     write("conf/method/own.yaml", "_target_: mine.test\nstatistic: high")
     cli(*RUN, *SMALL, "methods=[own]", "method.own.statistic=low")
     assert percents() == [100]
+
+
+def test_the_kernels_have_run_before_the_first_time_limit_starts(monkeypatch):
+    from mcvsim.inference.procedure import Comparison
+    from mcvsim.methods.user import Batch
+
+    events, pvalues, attempt = [], Comparison.pvalues, Batch.attempt
+    monkeypatch.setattr(Comparison, "pvalues", lambda *given: events.append("kernels") or pvalues(*given))
+    monkeypatch.setattr(Batch, "attempt", lambda *given: events.append("timed") or attempt(*given))
+    define("own", "ratio")
+    method = as_method(Catalogue([Path("conf")]).get("method", "own"))
+    samples = Samples(np.random.default_rng(0).normal(5, 1, (1, 20, 1)), (10, 10))
+    method.test(samples, Design((10, 10), 1, (all_equal(2),), 19), np.ones(1, np.uint64))
+    assert events[:2] == ["kernels", "timed"]

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mcvsim.compiled.lanes import LANES
+from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.inference.own.arguments import Function
@@ -43,6 +43,17 @@ class OwnStatistic(OfBlocks):
 
     def _groups(self, rows: np.ndarray) -> list[np.ndarray]:
         return [rows[:, start:stop] for start, stop in zip(self._ends, self._ends[1:], strict=False)]
+
+
+class Idle(OwnStatistic):
+    """Stands in for a statistic without calling its function, so that only mcvsim's own kernels run."""
+
+    def __init__(self, statistic: OwnStatistic) -> None:
+        vars(self).update(vars(statistic))
+
+    def _values(self, blocks: np.ndarray, design: Design, is_last: bool) -> np.ndarray:
+        by_resample(allocate(1, 1, 1), np.arange(1))
+        return np.ones((len(blocks), blocks.shape[1] * LANES))
 
 
 class _Vectorized(OwnStatistic):

@@ -1,4 +1,4 @@
-"""The look that all figures share, and their files."""
+"""The look that all figures share, and their files. matplotlib is slow to import, so only drawing does that."""
 
 import contextlib
 import io
@@ -6,15 +6,12 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
-
-import matplotlib
-from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.lines import Line2D
-from matplotlib.mathtext import MathTextParser
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from mcvsim.text import as_math, has_math, one_line, split_math
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, then some of Paul Tol's. Markers differ too, so colour is never the only cue.
 _COLOURS = (
@@ -45,6 +42,7 @@ _STYLE: Any = {
 }
 BAND, REFERENCE = "#e3e3e3", "#555555"
 WIDTH = 9.0
+FORMATS = ("png", "pdf")
 
 Palette: TypeAlias = dict[str, tuple[str, str]]
 
@@ -61,7 +59,9 @@ def palette(methods: Iterable[str]) -> Palette:
     return {m: (_COLOURS[i % len(_COLOURS)], _MARKERS[i % len(_MARKERS)]) for i, m in enumerate(dict.fromkeys(methods))}
 
 
-def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
+def panels(rows: int, columns: int, height: float, **options: Any) -> tuple["Figure", Any]:
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
@@ -81,6 +81,8 @@ def figure_text(text: str, width: int | None = None) -> str:
 
 
 def _typeset(part: str, is_math: bool) -> str:
+    from matplotlib.mathtext import MathTextParser
+
     if is_math:
         with contextlib.suppress(ValueError):
             MathTextParser("path").parse(f"${part}$")
@@ -95,12 +97,14 @@ def line_style(colours: Palette, name: str, is_faint: bool = False) -> dict[str,
 
 
 def legend(
-    figure: Figure,
+    figure: "Figure",
     methods: Iterable[str],
     colours: Palette,
     dashes: dict[str, Any] | None = None,
     remarks: Mapping[str, Remark] | None = None,
 ) -> None:
+    from matplotlib.lines import Line2D
+
     said = {name: (remarks or {}).get(name, Remark("", False)) for name in methods}
     handles = [Line2D([], [], **line_style(colours, name, remark.is_faint)) for name, remark in said.items()]
     handles += [Line2D([], [], color="black", linestyle=style) for style in (dashes or {}).values()]
@@ -118,10 +122,13 @@ class Drawing:
 
     name: str
     caption: str
-    draw: Callable[[], Figure]
+    draw: Callable[[], "Figure"]
 
 
-def render(draw: Callable[[], Figure], formats: tuple[str, ...] = ("png", "pdf")) -> dict[str, bytes]:
+def render(draw: Callable[[], "Figure"], formats: tuple[str, ...] = FORMATS) -> dict[str, bytes]:
+    import matplotlib
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
+
     files = {}
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")

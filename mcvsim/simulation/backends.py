@@ -68,10 +68,10 @@ def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
 
 
 @contextlib.contextmanager
-def preloading(n_jobs: int, module: str) -> Iterator[Callable[[], None]]:
-    """Let local workers import a module while this process does other work. Yields a function that waits for them."""
+def preloading(n_jobs: int, *modules: str) -> Iterator[Callable[[], None]]:
+    """Let local workers import modules while this process does other work. Yields a function that waits for them."""
     workers = worker_count(n_jobs)
-    calls = [joblib.delayed(preload)(module)] * workers if workers > 1 else []
+    calls = [joblib.delayed(preload)(*modules)] * workers if workers > 1 else []
     with _closing(local_pool(n_jobs, return_as="generator")(calls)) as loading:
 
         def wait() -> None:

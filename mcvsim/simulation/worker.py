@@ -29,5 +29,6 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def preload(module: str) -> None:
-    import_module(module)
+def preload(*modules: str) -> None:
+    for module in modules:
+        import_module(module)

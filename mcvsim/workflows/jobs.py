@@ -15,6 +15,7 @@ from mcvsim.errors import unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
 from mcvsim.render.canvas import Drawing
+from mcvsim.reporting.page.gallery import RECORD, Painted
 from mcvsim.simulation.backends import local_pool, preloading
 from mcvsim.simulation.forecast import forecast
 from mcvsim.simulation.plan import Origin, Plan
@@ -25,6 +26,7 @@ from mcvsim.workflows.report import Painter, Report, make_report, paint, paint_h
 
 Callables: TypeAlias = Mapping[str, Callable[..., Any] | Mapping[str, Any]]
 TABLES = ("table1", "table2", "table3", "table4", "table6")
+_WORTH_WORKERS = 4  # figures
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
     with locked(settings.output), job.plan.guarded():
         simulate(job.plan, previous, observer, neighbours)
         many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
-        with _painting_workers(settings.n_jobs if many_figures else 1) as painter:
+        with _painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:
             for name, content in job.files.items():
                 try:
                     write_atomically(settings.output / name, content())
@@ -87,12 +89,16 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
 
 
 @contextlib.contextmanager
-def _painting_workers(n_jobs: int) -> Iterator[Painter]:
-    """The workers load matplotlib while this process counts rejections, and draw while it writes the tables."""
-    with preloading(n_jobs, "mcvsim.reporting.page.sections") as wait:
+def _painting_workers(n_jobs: int, folder: Path) -> Iterator[Painter]:
+    """For a first report, the workers load matplotlib while this process counts. They draw while it writes tables."""
+    with preloading(
+        1 if (folder / RECORD).exists() else n_jobs, "mcvsim.reporting.page.sections", "matplotlib.figure"
+    ) as wait:
 
-        def painter(drawings: list[Drawing]) -> Iterable[tuple[str, dict[str, bytes]]]:
+        def painter(drawings: list[Drawing]) -> Iterable[Painted]:
             wait()
+            if n_jobs == 1 or len(drawings) < _WORTH_WORKERS:
+                return paint_here(drawings)
             return iter(local_pool(n_jobs, return_as="generator")(joblib.delayed(paint)(one) for one in drawings))
 
-        yield paint_here if n_jobs == 1 else painter
+        yield painter

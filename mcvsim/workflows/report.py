@@ -12,6 +12,7 @@ from mcvsim.reporting.cells.columns import PAPER_KEYS
 from mcvsim.reporting.cells.seeds import seed_notes
 from mcvsim.reporting.measures.results import Results, read_results
 from mcvsim.reporting.page import comparison
+from mcvsim.reporting.page.gallery import Gallery, Painted
 from mcvsim.reporting.page.output import Outputs, write_page, write_tables
 from mcvsim.reporting.page.sections import Section, method_colours, study_sections
 from mcvsim.storage.files import write_atomically
@@ -20,8 +21,8 @@ from mcvsim.storage.manifest import MANIFEST
 from mcvsim.text import plural
 from mcvsim.workflows.against import TheirTable
 
-# Starts to draw, perhaps in other processes, and gives each drawing's name with its files by their endings.
-Painter: TypeAlias = Callable[[list[Drawing]], Iterable[tuple[str, dict[str, bytes]]]]
+# Starts to draw, perhaps in other processes.
+Painter: TypeAlias = Callable[[list[Drawing]], Iterable[Painted]]
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,11 @@ class Report:
     notes: list[str]
 
 
-def paint(drawing: Drawing) -> tuple[str, dict[str, bytes]]:
+def paint(drawing: Drawing) -> Painted:
     return drawing.name, render(drawing.draw)
 
 
-def paint_here(drawings: list[Drawing]) -> Iterable[tuple[str, dict[str, bytes]]]:
+def paint_here(drawings: list[Drawing]) -> Iterable[Painted]:
     return map(paint, drawings)
 
 
@@ -79,7 +80,8 @@ def make_report(
         comparison.write_comparison(outputs, compared)
         if compared["z"].notna().any():
             sections.append(comparison.section(compared, method_colours(results), source, keys))
-    painted = painter([drawing for section in sections for drawing in section.drawings]) if painter else ()
+    gallery = Gallery(output, [drawing for section in sections for drawing in section.drawings] if painter else [])
+    painted = gallery.with_the_rest(painter(gallery.outdated) if painter else ())
     write_tables(outputs, results, sections)
     if painter:
         title = "Ditzhaus and Smaga's simulation study, reproduced" if is_paper else ", ".join(results.studies)

@@ -20,6 +20,7 @@ SECTIONS = {
     "cluster": overheads.cluster,
     "each": commands.many_responses,
     "startup": commands.startup,
+    "waiting": commands.waiting,
     "large": commands.large_files,
     "memory": commands.many_replications,
     "reproduce": commands.reproduction,

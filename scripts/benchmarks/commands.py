@@ -15,6 +15,10 @@ import pandas as pd
 import mcvsim
 from benchmarks import numpy_baseline
 from benchmarks.kernels import RNG, median_seconds, normal_groups
+from mcvsim.data.grouping import group_rows
+from mcvsim.data.layouts import observations_of, spelt_out
+from mcvsim.data.loading import sheets_of_file
+from mcvsim.data.selection import Selection
 from mcvsim.paper.published import published
 from mcvsim.render.table import Table
 
@@ -66,6 +70,37 @@ def startup() -> Table:
     }
     rows += [[name, f"{measure(arguments, cold=True)[0]:.1f}"] for name, arguments in first_uses.items()]
     return Table.plain("Start-up", ["command", "seconds"], 1, rows)
+
+
+def waiting() -> Table:
+    """Each command in turn with its floor, so that a busy spell of the machine hits both."""
+    imports = ["-c", "import numpy, pandas, scipy.stats, numba"]
+    with TemporaryDirectory() as folder:
+        reproduce = [*MCVSIM, "reproduce", "n_jobs=2", f"output='{folder}/paper'"]
+        measure(reproduce, 1)
+        commands = {
+            "reproduce, with nothing to compute": reproduce,
+            "report, on that folder": [*MCVSIM, "report", f"{folder}/paper"],
+        }
+        pairs = {
+            name: np.median([[measure(one, 1)[0] for one in (command, imports)] for _ in range(3)], axis=0)
+            for name, command in commands.items()
+        }
+        for n in (50_000, 200_000):
+            frame = pd.DataFrame(RNG.normal(3, 1, (n, 10)).round(6), columns=[f"y{i}" for i in range(10)])
+            frame.assign(g=np.arange(n) % 2).to_csv(path := Path(folder, "data.csv"), index=False)
+            pairs[f"reading and checking {n:,} × 10"] = median_seconds(
+                partial(_read, path), partial(pd.read_csv, path), rounds=3
+            )
+    rows = [[name, f"{ours:.2f}", f"{floor:.2f}", f"{ours / floor:.1f}×"] for name, (ours, floor) in pairs.items()]
+    note = "The floor is the import of numpy, pandas, scipy.stats and numba; for a file, it is pandas.read_csv."
+    return Table.plain("Fixed costs", ["work", "seconds", "floor", "ratio"], 1, rows, [note])
+
+
+def _read(path: Path) -> None:
+    sheets = sheets_of_file(path, selection := Selection(["y*"], ["g"]))
+    selection = spelt_out(selection, sheets)
+    group_rows(observations_of(sheets, selection), selection)
 
 
 def large_files() -> Table:

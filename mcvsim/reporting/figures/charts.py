@@ -7,17 +7,18 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from mcvsim.render.canvas import BAND, REFERENCE, Palette, Remark, figure_text, legend, line_style, panels, short
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.tables.layout import combinations_of, describe, ordered
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _Z = 1.96
 _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
@@ -84,7 +85,7 @@ def _panels_in_a_row(places: list[tuple[str, ...]]) -> int:
     return min(len(places), 4 if inner == 4 and len(places) > 4 else 2 if len(places) == 4 else 3)
 
 
-def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> Figure:
+def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> "Figure":
     keys = [*curves.panels, "parameter"]
     styles, parameters = ordered(view.labels, curves.dashed), view.labels["parameter"].nunique()
     where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
@@ -147,6 +148,8 @@ def _curve(axis: Any, line: pd.DataFrame, measure: Measure, look: dict[str, Any]
 
 
 def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
+    from matplotlib.ticker import MaxNLocator
+
     if curves.names:
         axis.set_xticks(range(len(curves.names)), [figure_text(short(name, 16)) for name in curves.names])
     elif len(x) > 2 and x.min() > 0 and x.max() > 8 * x.min() and np.median(x) < x.max() / 3:
@@ -160,7 +163,7 @@ def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
         axis.xaxis.set_major_locator(MaxNLocator(5, integer=bool((x % 1 == 0).all()) and len(x) > 0))
 
 
-def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) -> Figure:
+def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) -> "Figure":
     """A row for each combination of the keys."""
     scenarios, methods = ordered(view.labels, keys), list(view.labels["contender"].unique())
     rows = pd.Series([scenarios.index(one) for one in combinations_of(view.labels, keys)], view.cells.index)

@@ -1,11 +1,10 @@
 """The figures of one study's estimators."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, panels
 from mcvsim.reporting.cells.columns import INTERVALS
@@ -16,6 +15,9 @@ from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.tables.estimate_tables import of_first_parameter
 from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, varying
 from mcvsim.text import listing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _ZIP_REPLICATIONS, _ZIP_ESTIMATORS = 500, 4
 _COVERING, _MISSING = "#56B4E9", "#D55E00"
@@ -97,7 +99,9 @@ def _zip_drawing(view: View, estimates: Estimates, name: str) -> Drawing:
 
 def zip_plot(
     cells: dict[tuple[int, int], tuple[str, np.ndarray, float, float, str]], rows: int, columns: int
-) -> Figure:
+) -> "Figure":
+    from matplotlib.lines import Line2D
+
     figure, axes = panels(rows, columns, 0.9 + 2.4 * rows, sharex="row", sharey=True)
     reach: dict[int, list[float]] = {}
     for (row, column), (title, values, truth, confidence, parameter) in cells.items():

@@ -1,12 +1,10 @@
 """The figures of one study's tests."""
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 from mcvsim.choices import PARAMETERS
 from mcvsim.render.canvas import BAND, REFERENCE, Drawing, Palette, figure_text, legend, panels, short
@@ -17,6 +15,9 @@ from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.measures.tally import CALIBRATION_LEVELS
 from mcvsim.reporting.tables.layout import combinations_of, needed, ordered
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _NESTED_LOOPS = range(13, 401)  # the numbers of scenarios for which such a plot is useful and legible
 _MOST_THIN_LINES = 100
@@ -72,7 +73,9 @@ def _by_parameter(view: View) -> list[tuple[str, pd.DataFrame]]:
     return list(view.cells.groupby(view.labels["parameter"], sort=False))
 
 
-def calibration_plot(view: View, colours: Palette) -> Figure:
+def calibration_plot(view: View, colours: Palette) -> "Figure":
+    from matplotlib.collections import LineCollection
+
     sizes, parameters = view.cells, _by_parameter(view)
     # Above the bound of early stopping the stored p-values say nothing.
     known = sizes["bound"].min() >= CALIBRATION_LEVELS - 1e-12
@@ -107,7 +110,7 @@ def calibration_plot(view: View, colours: Palette) -> Figure:
     return figure
 
 
-def nested_loop_plot(view: View, colours: Palette) -> Figure:
+def nested_loop_plot(view: View, colours: Palette) -> "Figure":
     # Methods in different jobs share a position, so the job is a loop only where it separates rates of one method.
     loops = [*(key for key in view.keys if key != "mcv"), "hypothesis", "mcv", "job", "scenario"]
     keys, parameters = needed(view.labels, ["contender", "parameter"], loops), _by_parameter(view)

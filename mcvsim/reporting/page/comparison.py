@@ -1,10 +1,10 @@
 """Our rates against those of someone's table."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from mcvsim.render.canvas import BAND, Drawing, Palette, legend, palette, panels
 from mcvsim.render.table import Table
@@ -12,6 +12,9 @@ from mcvsim.reporting.page.output import Outputs
 from mcvsim.reporting.page.sections import Section
 from mcvsim.storage.files import csv_text
 from mcvsim.text import plural
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FAR = 3
 THEIR_REPLICATIONS = "published_replications"  # for the figure; comparison.csv does without it
@@ -82,7 +85,7 @@ def _far_table(far: pd.DataFrame, total: int, keys: list[str]) -> Table:
     return Table.plain(f"Cells beyond |z| = {_FAR}", header, len(keys), rows, notes)
 
 
-def _draw(cells: pd.DataFrame, colours: Palette) -> Figure:
+def _draw(cells: pd.DataFrame, colours: Palette) -> "Figure":
     colours = palette(cells["method"]) | colours  # a label may have replaced a name
     kinds = list(cells.groupby("kind", sort=False))
     figure, (axes,) = panels(1, len(kinds), 4.6)

@@ -12,6 +12,7 @@ import mcvsim
 from tests.support import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SLOW_PAGE = ROOT / "docs" / "tutorials" / "own-method.md"
 # The last override of a key wins.
 SHORTER = {
     "run": ["replications=4", "resamples=19", "report=false"],
@@ -57,7 +58,11 @@ def run_briefly(cli, text):
 @pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if re.search("```(bash|console)", page.read_text("utf-8"))],
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page == SLOW_PAGE))
+        for page in PAGES
+        if re.search("```(bash|console)", page.read_text("utf-8"))
+    ],
     ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_examples_run(cli, page):

@@ -68,6 +68,7 @@ def test_a_wald_statistic_has_the_rates_of_per_jackknife(cli):
     assert own == pytest.approx(built_in, abs=2)
 
 
+@pytest.mark.slow
 def test_no_pvalue_depends_on_chunks_or_workers_and_stopping_changes_no_decision(cli):
     define("ratio", "ratio", "scheme: bootstrap\npower: 2")
     define("compiled", "compiled")
@@ -102,8 +103,8 @@ def test_it_is_reused_replayed_and_described(cli):
     [
         ("raise", "error", "KeyError"),
         ("crash", "error", "Crash"),
-        ("hang", "error", "TimeLimit"),
-        ("warn", "warning", "odd"),
+        pytest.param("hang", "error", "TimeLimit", marks=pytest.mark.slow),
+        pytest.param("warn", "warning", "odd", marks=pytest.mark.slow),
     ],
 )
 def test_trouble_costs_only_its_own_replication(cli, how, column, text):

@@ -13,6 +13,7 @@ from tests.support import SMALL
 RUN = ["run", *SMALL, "methods=[asy]", "estimators=[classical]", "grid.d=[1,2,3]", "grid.sizes=[10,15,20,25,30]"]
 
 
+@pytest.mark.slow
 def test_averages_worst_cells_and_the_searchable_table_agree_with_the_summary(cli, monkeypatch):
     monkeypatch.setattr(sections, "LONGEST_TABLE", 25)
     printed = cli(*RUN, "grid.mcv=[0.3,[0.3,0.5]]", "report=true", "output=out").out

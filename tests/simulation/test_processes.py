@@ -62,7 +62,13 @@ def ended(process):
 
 
 @pytest.mark.parametrize(
-    ("name", "backend"), [("SIGKILL", "local"), ("SIGTERM", "local"), ("SIGINT", "local"), ("SIGKILL", "dask")]
+    ("name", "backend"),
+    [
+        ("SIGKILL", "local"),
+        pytest.param("SIGTERM", "local", marks=pytest.mark.slow),
+        ("SIGINT", "local"),
+        pytest.param("SIGKILL", "dask", marks=pytest.mark.slow),
+    ],
 )
 def test_a_stopped_parent_leaves_no_worker_and_the_run_continues(cli, expected, launch, name, backend):
     number = getattr(signal, name)
@@ -81,6 +87,7 @@ def test_a_stopped_parent_leaves_no_worker_and_the_run_continues(cli, expected, 
     assert Path("out/summary.csv").read_text() == expected
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(expected, launch):
     parent = launch(start(*RUN, "n_jobs=2", "output=out", start_new_session=True))
     psutil.Process(waiting_workers()[0]).parent().kill()  # the method waits in a child of the worker

@@ -123,6 +123,7 @@ def test_a_folder_without_its_manifest_is_recovered(cli):
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
 def test_workers_see_the_present_folder_and_environment(tmp_path, monkeypatch, n_jobs):
     def method(groups, contrast, rng):
         return float(Path("p.txt").read_text()) * float(os.environ.get("FACTOR", 1))

@@ -10,6 +10,7 @@ from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, Options, Part, give, warning
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import in_rows, row_names
+from mcvsim.data.subjects import subject_names
 from mcvsim.inference import diagnostics
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.inference.schemes import Permutation, SubjectPermutation
@@ -72,12 +73,12 @@ def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows
     samples, found = data.samples, data.groups.observations
     owners = np.repeat(np.arange(samples.units[group]), samples.rows_of_subjects[group])
     places = samples.starts[group] + np.flatnonzero(np.isin(owners, owners[rows]))
-    assert found.subjects is not None
-    names = [repr(name) for name in dict.fromkeys(found.subjects[data.groups.positions[places]])]
+    names = subject_names(found, data.groups.positions[places])
     named = list(dict.fromkeys(data.rows(places)))
     remedy = selection.adding(f"without {in_rows(named)}", skip_rows=row_names(named))
     said = (
-        f"The readings of the {'subject' if len(names) == 1 else 'subjects'} {listing(names)} disagree far more than "
+        f"The readings of the {'subject' if len(set(owners[rows])) == 1 else 'subjects'} "
+        f"{names} disagree far more than "
         f"the others', and dominate {samples.describe(group, capital=False)}. Check them for a typing error."
     )
     ending = () if selection.each or data.columns_are_groups else (" To leave them out give ", remedy, ".")
@@ -171,7 +172,14 @@ def _very_small(data: GroupedData, request: Request, least: float) -> list[Findi
 
 
 def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...]:
-    normal = about.having("normal")[0]
+    normal, assumption = about.having("normal")[0], " If you know the data to be normal, "
+    if (
+        len(data.samples.sizes) == 1
+        and data.samples.d == 1
+        and not data.samples.spread
+        and request.interval != "normal"
+    ):
+        return assumption, give(interval="normal"), " makes more of them."
     one_way = (
         len(data.factors) == 1
         and len(data.samples.sizes) > 1
@@ -183,7 +191,7 @@ def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...
         one_way and plain and data.samples.d == 1 and (data.samples.sums() > 0).all()
     ):
         return ()
-    return " If you know the data to be normal, ", give(method=[normal], interval="normal"), " makes more of them."
+    return assumption, give(method=[normal], interval="normal"), " makes more of them."
 
 
 def _kurtosis(x: np.ndarray) -> tuple[float, float]:

@@ -99,7 +99,7 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
     is_near = abs(test["pvalue"] - request.alpha) < 2 * test["mcse"]
     return Claim(
         f"{sentence} ({evidence})",
-        (test["method"], test["effect"], test["variant"]),
+        ("bulk" if facts.bulk else "all rows", test["effect"], test["variant"]),
         (is_found, greater),
         p_equals(test["pvalue"]) + (f", greater in {greater}" if greater else ""),
         f" This is so near {request.alpha:g} that another seed could decide otherwise." if is_near else "",

@@ -79,7 +79,9 @@ class EachReport:
             )
             if limit is not None:
                 below, shown = (own["sample_cv"] < limit).sum(), (own["below_limit"] == SHOWN).sum()
-                sentence += f"; {below:,} are estimated below {100 * limit:.10g}%, and {shown:,} are shown to be"
+                sentence += (
+                    f"; the estimate is below {100 * limit:.10g}% for {below:,}, and the whole interval for {shown:,}"
+                )
             yield Claim(sentence)
 
     def _of_the_tests(self) -> list[Claim]:

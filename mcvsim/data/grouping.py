@@ -13,7 +13,7 @@ from mcvsim.data.hints import dependence_hints
 from mcvsim.data.names import find_column
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
-from mcvsim.data.subjects import check_once_per_cell, complete_subjects, repeated_subjects, within_factors
+from mcvsim.data.subjects import check_means, check_once_per_cell, complete_subjects, repeated_subjects, within_factors
 from mcvsim.data.suspicions import suspicions
 from mcvsim.errors import InputError
 from mcvsim.limits import MAX_GROUPS
@@ -117,6 +117,8 @@ def group_rows(found: Observations, selection: Selection, hints: bool = True) ->
             raise InputError("No row is complete.")
         if found.subjects is not None:
             used, within = _of_subjects(found, used, selection.spread, findings)
+        if selection.spread == "within":
+            check_means(found, used, selection)
         crossing, groups = _cross(found, used, selection, within)
     conditions = math.prod(
         len(cells)
@@ -201,7 +203,9 @@ def _dropped(absent: np.ndarray, names: list[str], found: Observations) -> list[
         if only_first
         else ()
     )
-    return [warning("missing", f"Dropped {what}; first: row {rows[0]}.", *remedy, rows=rows)]
+    return [
+        warning("missing", f"Dropped {what}; first: {'' if found.samples else 'row '}{rows[0]}.", *remedy, rows=rows)
+    ]
 
 
 def _combinations(codes: np.ndarray) -> tuple[tuple[LevelCodes, ...], np.ndarray]:
@@ -223,9 +227,8 @@ def _cross(
         tuple(found.factors), labels, chains, tuple(_combinations(codes[:, chain])[0] for chain in chains)
     )
     is_alone = len(crossing.branches) == len(crossing.branches[0]) == 1
-    if not (
-        is_alone and (selection.allows_one_group or ((selection.subjects or selection.spread) and not selection.factor))
-    ):
+    has_own_question = selection.subjects or selection.spread or selection.features is not None
+    if not (is_alone and (selection.allows_one_group or (has_own_question and not selection.factor))):
         crossing.check()
     groups = crossing.numbers(codes)
     if len(groups) == len(crossing.cells) and not found.is_summary:

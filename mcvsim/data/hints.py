@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.compute as pc
 from scipy.special import fdtri
 
-from mcvsim.data.findings import Finding, give, note, warning
+from mcvsim.data.findings import Finding, Options, note, warning
 from mcvsim.data.names import tidy
 from mcvsim.data.observations import Observations
 from mcvsim.data.sheet import mask_of, texts_of
@@ -46,7 +46,7 @@ def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) 
                     "subject",
                     said,
                     "If it does, the groups are not independent: give ",
-                    give(subject=tidy(name)),
+                    Options({"subject": tidy(name)}, reading=f"with {tidy(name)!r} as the subject"),
                     ".",
                     columns=[tidy(name)],
                 )
@@ -66,7 +66,7 @@ def _are_clusters(heading: object, labels: np.ndarray, groups: np.ndarray, value
     if _NO_SUBJECTS.search(_words(heading)) or len(counts) < 2 * k or counts[counts > 1].sum() < 0.5 * len(labels):
         return False
     if names_subjects(heading):
-        return True
+        return len(np.unique(labels[named])) > 2  # else it says yes or no
     if len(counts) < _FEWEST_CLUSTERS * k or len(counts) > len(np.unique(labels[named])):
         return False
     means = (np.bincount(cells, x) / counts)[cells]
@@ -98,7 +98,7 @@ def _of_columns(found: Observations, table: pd.DataFrame | None) -> list[Finding
             warning(
                 "subject",
                 f"{sign}. If each row is one subject, the groups are not independent: give ",
-                give(paired=True),
+                Options({"paired": True}, reading="if the rows are paired"),
                 ".",
             )
         ]

@@ -1,13 +1,13 @@
 """Subjects: the factors that vary within them, and those that have the rows that a question needs."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from mcvsim.choices import TWO_SPREADS
-from mcvsim.data.findings import Finding, Part, Refusal, give, note, warning
+from mcvsim.data.findings import Finding, Options, Part, Refusal, give, note, warning
 from mcvsim.data.observations import Observations
+from mcvsim.data.selection import Selection
+from mcvsim.data.sheet import row_names
 from mcvsim.errors import InputError
 from mcvsim.text import listing, plural
 
@@ -61,8 +61,30 @@ def check_once_per_cell(found: Observations, used: np.ndarray) -> None:
         )
 
 
-def the_two_spreads(**options: Any) -> tuple[Part, ...]:
-    return TWO_SPREADS[0], give(**options, spread="within"), f". {TWO_SPREADS[1]}", give(**options, spread="total"), "."
+def the_two_spreads(subject: str | None = None) -> tuple[Part, ...]:
+    """With a `subject` that the user has not named, the total is the CV that was asked for, under another reading."""
+    named, reading = ({}, "") if subject is None else ({"subject": subject}, f"with {subject!r} as the subject")
+    total = Options(named | {"spread": "total"}, reading=reading)
+    return TWO_SPREADS[0], give(**named, spread="within"), f". {TWO_SPREADS[1]}", total, "."
+
+
+def subject_names(found: Observations, rows: np.ndarray) -> str:
+    """A subject that is known only by its row needs no quotes."""
+    assert found.subjects is not None
+    return listing([name if name.startswith("in row ") else repr(name) for name in dict.fromkeys(found.subjects[rows])])
+
+
+def check_means(found: Observations, used: np.ndarray, selection: Selection) -> None:
+    """Within subjects, values count relative to their subject's mean."""
+    visits, is_blank = _visits(found, used), used.copy()
+    is_blank[used] = np.any([(np.bincount(visits, x) == 0)[visits] for x in found.values[used].T], axis=0)
+    if is_blank.any():
+        remedy = selection.adding(skip_rows=row_names(found.rows[is_blank].unique().tolist()))
+        said = (
+            f"A subject with the mean zero has no CV, as here: {subject_names(found, is_blank)}. "
+            "To go on without, give "
+        )
+        raise Refusal(said, remedy, ".")
 
 
 def repeated_subjects(found: Observations, used: np.ndarray, findings: list[Finding]) -> np.ndarray:
@@ -73,7 +95,7 @@ def repeated_subjects(found: Observations, used: np.ndarray, findings: list[Find
     if single.sum() == used.sum():
         raise InputError("No subject has two values in one group, so there is no spread within subjects.")
     if single.any():
-        names = listing([repr(name) for name in dict.fromkeys(found.subjects[single])])
+        names = subject_names(found, single)
         said = (
             f"Left out {plural(int(single.sum()), 'value')} that a subject has alone, which shows no spread: {names}."
         )

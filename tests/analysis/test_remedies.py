@@ -61,6 +61,15 @@ CASES = {
     "level": (pd.concat([LONG, LONG[:8].assign(g="NA")], ignore_index=True), YG, "lost level", [sizes(10, 10, 8)]),
     "subjects": (LONG.assign(patient=[*range(10)] * 2), YG, "subject", [uses("per_jackknife")]),
     "paired": (WIDE.assign(b=CLOSE), AB, "subject", [uses("per_jackknife")]),
+    "blank": (changed(WIDE, 3, a=0, b=0), {"replicates": ["a", "b"]}, "refusal", [sizes(18)]),
+    "wild replicate": (changed(WIDE, 3, a=999), {"replicates": ["a", "b"]}, "dominant", [sizes(18)]),
+    "clusters": (
+        LONG.assign(mouse=np.arange(20) // 2), YG, "subject",
+        [lambda groups, tests, spread=spread: set(groups["spread"]) == {spread} for spread in ("within", "total")],
+    ),
+    "few rows "
+    "alone": (WIDE[:4], {"response": ["a"], "limit": 0.1}, "few rows",
+                       [lambda groups, tests: groups["upper"][0] < 0.4]),
     "few rows": (WIDE[:4], AB, "few rows", [uses("mslr")]),
     "scales": (WIDE.assign(b=10 * Y), {**AB, "method": ["per"]}, "method", [uses("per_jackknife")]),
     "resamples": (

@@ -56,7 +56,9 @@ def test_a_column_that_looks_like_the_subject_is_named_and_sex_or_site_is_not(te
         return any(finding.kind == "subject" for finding in found.findings)
 
     assert is_named(Tier=mice["mouse"])
-    assert not is_named(sex=number % 2, site=(number % 4).astype(str) + "x", tray=np.arange(len(mice)) % 10)
+    assert not is_named(
+        volunteer=number > 4, sex=number % 2, site=(number % 4).astype(str) + "x", tray=np.arange(len(mice)) % 10
+    )
 
 
 def test_subjects_can_be_named_by_several_columns_even_a_factor():
@@ -140,3 +142,10 @@ def test_many_features_are_summed_up_and_corrected_in_both_ways(test, tmp_path):
     assert printed.count("dominates") == 1
     assert len(printed.splitlines()) < 36
     assert (tmp_path / "cvs.png").stat().st_size
+
+
+def test_a_claim_of_precision_says_when_it_rests_on_independent_rows(test):
+    first = test(f"{MICE} --where strain=A --limit 0.08").out.splitlines()[0]
+    assert re.match(
+        r".* is shown to be below 8% .*; but the answer changes with 'mouse' as the subject \(not shown", first
+    )

@@ -165,3 +165,18 @@ def test_the_floor_of_the_error_is_the_variance_of_normal_samples(variant):
 def test_bad_subjects_are_refused(options, message):
     with pytest.raises(mcvsim.InputError, match=message):
         mcvsim.estimate([5.0, 5.5, 7, 6.6, 9, 9.9], **options)
+
+
+@pytest.mark.parametrize("spread", ["within", "total"])
+def test_the_floor_for_subjects_is_the_variance_of_normal_samples(spread):
+    from mcvsim.inference.normal_theory import normal_log_variance
+    from mcvsim.inference.samples import Samples
+
+    rng, counts = np.random.default_rng(0), np.tile([2, 3, 7], 100)
+    x = 5 + 0.6 * rng.standard_normal((3000, 300)).repeat(counts, axis=1) + 0.5 * rng.standard_normal((3000, 1200))
+    terms = [
+        own.shape[1] * stats.variation(own, axis=1, ddof=1) ** 2 for own in np.split(x, counts.cumsum()[:-1], axis=1)
+    ]
+    simulated = np.log(stats.variation(x, axis=1) if spread == "total" else np.sqrt(sum(terms))).var()
+    samples = Samples(x[..., None], (1200,), (), 1, spread, (tuple(counts),))
+    assert normal_log_variance(samples, "vn").mean() == pytest.approx(simulated, rel=0.12)

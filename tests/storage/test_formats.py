@@ -44,3 +44,21 @@ def test_the_algorithms_still_give_the_stored_pvalues(cli):
         printed = cli("replay", "old", "--scenario", "2", "--replication", "7", "--method", method).out
         pairs = [line.split()[-2:] for line in printed.splitlines()[3:5]]
         assert "has changed since the run" in printed or all(now == then for now, then in pairs), printed
+
+
+def test_intervals_with_the_old_upper_limit_are_never_joined_with_new_ones(cli):
+    shutil.copytree(DATA / "format_2", "old")
+    config = yaml.safe_load(Path("old/config.yaml").read_text())
+    write(
+        "conf/study/format_2.yaml",
+        yaml.safe_dump({key: config[key] for key in ("axes", "grids", "resamples", "methods", "estimators")}),
+    )
+    run = ["run", "--config-dir", "conf", "study=format_2", "replications=20", "report=false", "n_jobs=1"]
+    then = mcvsim.load_estimates("old").query("estimator == 'jackknife' and parameter == 'C'")
+    assert "Reusing" in cli(*run, "output=old").err
+    cli(*run, "output=fresh")
+    pd.testing.assert_frame_equal(mcvsim.load_estimates("old"), mcvsim.load_estimates("fresh"))
+    now = mcvsim.load_estimates("old").query("estimator == 'jackknife' and parameter == 'C'")
+    both = then.merge(now, on=["scenario", "df", "group", "replication"]).dropna(subset="upper_x")
+    assert both["lower_y"].tolist() == pytest.approx(both["lower_x"].tolist())
+    assert (both["upper_y"] > 1.01 * both["upper_x"]).any()

@@ -173,7 +173,11 @@ def test_the_floor_for_subjects_is_the_variance_of_normal_samples(spread):
     from mcvsim.inference.samples import Samples
 
     rng, counts = np.random.default_rng(0), np.tile([2, 3, 7], 100)
-    x = 5 + 0.6 * rng.standard_normal((3000, 300)).repeat(counts, axis=1) + 0.5 * rng.standard_normal((3000, 1200))
+    levels, errors = (
+        5 + 0.6 * rng.standard_normal((3000, 300)).repeat(counts, axis=1),
+        rng.standard_normal((3000, 1200)),
+    )
+    x = levels + 0.5 * errors if spread == "total" else levels * (1 + 0.05 * errors)
     terms = [
         own.shape[1] * stats.variation(own, axis=1, ddof=1) ** 2 for own in np.split(x, counts.cumsum()[:-1], axis=1)
     ]

@@ -183,4 +183,5 @@ def test_the_floor_for_subjects_is_the_variance_of_normal_samples(spread):
     ]
     simulated = np.log(stats.variation(x, axis=1) if spread == "total" else np.sqrt(sum(terms))).var()
     samples = Samples(x[..., None], (1200,), (), 1, spread, (tuple(counts),))
-    assert normal_log_variance(samples, "vn").mean() == pytest.approx(simulated, rel=0.12)
+    # The simulation's error is 2.6%, and for the total the floor takes an upper limit of the share between subjects.
+    assert 0.9 < normal_log_variance(samples, "vn").mean() / simulated < (1.2 if spread == "total" else 1.1)

@@ -4,23 +4,21 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mcvsim.choices import VARIANTS
-from mcvsim.components.component import Component, error_text
+from mcvsim.components.component import Component
 from mcvsim.digests import digest
-from mcvsim.errors import InputError
-from mcvsim.generators.bulk import bulk_moments
-from mcvsim.generators.distributions import checked_rows
 from mcvsim.generators.occasions import correlated_rows, correlated_scores
 from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
 from mcvsim.generators.subjects import clustered_rows, spread_of_levels
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.simulation import streams
+from mcvsim.simulation.laws import bulk_of, doubts_about, positive_law, sampler_of
 from mcvsim.simulation.populations import direction_doubt, is_meant_literally, population_of
 
 
@@ -139,7 +137,7 @@ class Scenario:
         """About the user's own components."""
         for distribution in self.distribution:
             if not distribution.code.builtin:
-                yield from ((distribution, doubt) for doubt in _doubts_about(distribution, self.d))
+                yield from ((distribution, doubt) for doubt in doubts_about(distribution, self.d))
         parts = zip(self.mean, self.covariance, self.populations, self._literal, strict=True)
         for mean, covariance, population, literal in parts:
             if not literal and (doubt := direction_doubt(mean, covariance, self.d, population)):
@@ -149,14 +147,14 @@ class Scenario:
         """Each group's population value of the robust estimator."""
         found = []
         for distribution, population, law in zip(self.distribution, self.populations, self._laws, strict=True):
-            bulk = _bulk(law or distribution, self.d)
+            bulk = bulk_of(law or distribution, self.d)
             found.append((Population(*bulk) if law else population.mapped(*bulk)).mcv(variant))
         return np.array(found)
 
     @property
     def _laws(self) -> list[PositiveLaw | None]:
         """Of the groups whose distribution takes its shape from the population."""
-        return [_positive_law(*pair) for pair in zip(self.distribution, self.populations, strict=True)]
+        return [positive_law(*pair) for pair in zip(self.distribution, self.populations, strict=True)]
 
     def check(self) -> None:
         is_positive, _ = any(self._laws), self._spreads_of_levels
@@ -217,7 +215,7 @@ class Scenario:
     def _clustered(self) -> Callable[[np.ndarray, np.random.Generator], None]:
         assert self.subjects is not None
         laws = [one.instance if isinstance(one, Component) else one for one in self._sources]
-        samplers, icc = [_sampler(one) for one in self._sources], self.subjects.icc
+        samplers, icc = [sampler_of(one) for one in self._sources], self.subjects.icc
         cohorts = [slice(first, first + self.conditions) for first in range(0, len(self.sizes), self.conditions)]
         parts = [
             (laws[own], samplers[own], np.array(self.shape.rows_of_subjects[own]), self.d, icc[own]) for own in cohorts
@@ -239,7 +237,7 @@ class Scenario:
             zip(self._sources, self.shape.sizes, strict=True), lambda g: g[0]
         ):
             n = sum(size for _, size in groups)
-            runs.append((_sampler(distribution), first, n))
+            runs.append((sampler_of(distribution), first, n))
             first += n
 
         def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
@@ -250,7 +248,7 @@ class Scenario:
 
     def _paired(self) -> Callable[[np.ndarray, np.random.Generator], None]:
         laws = [one.instance if isinstance(one, Component) else one for one in self._sources]
-        samplers = [_sampler(one) for one in self._sources]
+        samplers = [sampler_of(one) for one in self._sources]
 
         def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
             for first in range(0, len(self.sizes), self.conditions):
@@ -272,66 +270,3 @@ def _names(components: tuple[Component, ...]) -> str:
 
 def _once(names: list[str]) -> str:
     return names[0] if len(set(names)) == 1 else " ".join(names)
-
-
-@lru_cache(maxsize=1024)
-def _positive_law(distribution: Component, population: Population) -> PositiveLaw | None:
-    try:
-        return distribution.instance.law_of(population) if isinstance(distribution.instance, Positive) else None
-    except InputError as error:
-        raise distribution.refusal(error) from None
-
-
-@lru_cache(maxsize=64)
-def _bulk(distribution: Component | PositiveLaw, d: int) -> tuple[np.ndarray, np.ndarray]:
-    return bulk_moments(_sampler(distribution), d)
-
-
-def _sampler(distribution: Component | PositiveLaw) -> Any:
-    """The function that draws rows; the user's own has its results checked."""
-    if isinstance(distribution, PositiveLaw):
-        return distribution
-    function = distribution.instance
-    if distribution.code.builtin:
-        return function
-
-    def sample(n: int, d: int, rng: np.random.Generator) -> np.ndarray:
-        try:
-            with distribution.recording():
-                return checked_rows(function(n, d, rng), n, d)
-        except Exception as error:
-            raise distribution.refusal(f"called as (n, d, rng), {error_text(error)}") from None
-
-    return sample
-
-
-@lru_cache(maxsize=256)
-def _doubts_about(distribution: Component, d: int) -> list[str]:
-    """Refuse a user's distribution whose mean is not 0. Doubt one whose covariance is not I, or that ignores `rng`.
-
-    Otherwise the scenario's MCVs would be wrong, and sizes could pass for powers. Heavy tails make a sample
-    covariance too erratic to refuse on.
-    """
-    sample, subject, doubts = _sampler(distribution), f"The distribution {distribution.name!r}", []
-    x = sample(20_000, d, np.random.default_rng(0))
-    mean, covariance = x.mean(axis=0), np.atleast_2d(np.cov(x.T))
-    need = "must have mean 0 and covariance I; the scenario then shifts and scales it"
-    if np.abs(mean).max() > 0.06 * max(1, covariance.max() ** 0.5):
-        raise distribution.refusal(f"a variable has mean {mean[np.abs(mean).argmax()]:.2f}, but it {need}")
-    if (off := np.abs(covariance - np.eye(d)).max()) > 0.15:
-        doubts.append(
-            f"{subject} {need}. In 20,000 rows its covariance is off by {off:.2f}, so the true MCVs may not be those "
-            "stated, and a size may be a power."
-        )
-    first, again, other = (sample(200, d, np.random.default_rng(seed)) for seed in (1, 1, 2))
-    if not np.array_equal(first, again):
-        doubts.append(
-            f"{subject} draws random numbers from elsewhere than `rng`. The run cannot be reproduced, and methods may "
-            "not see the same data. Draw from `rng` alone, as with random_state=rng."
-        )
-    elif np.array_equal(first, other):
-        doubts.append(
-            f"{subject} ignores `rng` and gives the same rows in every replication, so its rates mean nothing. "
-            "Draw from `rng` alone, as with random_state=rng."
-        )
-    return doubts

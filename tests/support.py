@@ -19,7 +19,7 @@ SMALL = ["replications=40", "resamples=39", "n_jobs=1", "report=false"]
 
 def reference(name):
     """The data frame, GFDmcv's results, and the groups by name."""
-    frame, expected = pd.read_csv(DATA / f"{name}.csv"), json.loads((DATA / f"{name}.json").read_text())
+    frame, expected = pd.read_csv(DATA / f"{name}.csv"), json.loads((DATA / f"{name}.json").read_text("utf-8"))
     groups = {":".join(key): rows[expected["responses"]].to_numpy() for key, rows in frame.groupby(expected["factors"])}
     return frame, expected, groups
 

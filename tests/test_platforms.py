@@ -32,7 +32,7 @@ def test_the_single_quotes_of_cmd_exe_are_taken_off(cli):
 
 
 def test_redirected_output_is_utf8_whatever_the_locale():
-    write("data.csv", (CASES / "mean_sd_rows_removed.csv").read_text().replace("B", "Łódź"))
+    write("data.csv", (CASES / "mean_sd_rows_removed.csv").read_text("utf-8").replace("B", "Łódź"))
     command = [*COMMAND, "test", "data.csv", "--response", "result", "--factor", "analyser", "--resamples", "99"]
     done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
     assert "greater in Łódź" in done.stdout.decode("utf-8")

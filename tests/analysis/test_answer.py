@@ -166,4 +166,4 @@ def test_post_hoc_tests_compare_the_levels_of_one_factor():
 @pytest.mark.parametrize(("details", "posthoc"), list(product([[], ["--details"]], [[], ["--posthoc", "tukey"]])))
 def test_a_plot_names_the_response(cli, details, posthoc):
     cli("test", CASES / "qc_triplicates.csv", *RA, *details, *posthoc, "--resamples", "99", "--plot", "p.svg")
-    assert "CV of result by analyser" in Path("p.svg").read_text()
+    assert "CV of result by analyser" in Path("p.svg").read_text("utf-8")

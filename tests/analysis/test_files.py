@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import DATA
 
-CLEAN = (DATA / "one_way.csv").read_text().replace("\nb,", "\nMünchen,").replace("\nc,", "\nNone,")
+CLEAN = (DATA / "one_way.csv").read_text("utf-8").replace("\nb,", "\nMünchen,").replace("\nc,", "\nNone,")
 HEADER, *ROWS = CLEAN.splitlines()
 ASK = ["--response", "y1", "y2", "y3", "--factor", "lab", "--resamples", "99", "--format", "json"]
 

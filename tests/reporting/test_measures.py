@@ -38,7 +38,7 @@ def test_measures_equal_a_direct_computation_from_the_pvalues(cli, monkeypatch):
 
 def test_a_power_without_its_null_is_marked_or_the_null_simulated(cli):
     assert "† No matching null scenario" in cli(*RUN, "grid.mcv=[[0.3,0.5],0.9]").out
-    assert "†" in Path("out/tables/custom.md").read_text()
+    assert "†" in Path("out/tables/custom.md").read_text("utf-8")
     assert "†" not in cli(*RUN, "grid.mcv=[[0.3,0.5]]", "null_mcv=[0.5]").out
     assert set(pd.read_csv("out/summary.csv")["kind"]) == {"power"}
 
@@ -54,7 +54,7 @@ def test_another_alpha_from_stored_pvalues_equals_a_run_at_that_alpha(cli):
     cli(*RUN)
     cli("report", "out", "--alpha", "0.2", "--bold", "bradley", "--output", "again")
     cli(*RUN, "alpha=0.2", "bold=bradley", "output=fresh")
-    assert Path("again/summary.csv").read_text() == Path("fresh/summary.csv").read_text()
+    assert Path("again/summary.csv").read_text("utf-8") == Path("fresh/summary.csv").read_text("utf-8")
 
 
 @pytest.mark.parametrize("kept", [0, 3])

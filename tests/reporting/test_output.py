@@ -2,6 +2,7 @@ import csv
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -39,17 +40,18 @@ def test_latex_compiles_alone_and_inside_a_document(main):
     assert result.returncode == 0, result.stdout
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="no file can have such a name there")
 def test_the_report_is_one_offline_file_in_which_names_stay_text(cli, tmp_path):
     for name in HOSTILE[:3:2]:
         write_method(tmp_path, name, "def test(groups, contrast, rng):\n    return rng.random()\n")
     grid = ["grid.mcv=[0.3,[0.3,0.5]]", "grid.d=[1,2,3,4,5]", "grid.sizes=[10,20,30]"]
     cli("run", "--config-dir", "conf", "methods=[asy,'<b>a_&%|','$x^{$']", *SMALL, *grid, "report=true", "output=out")
-    page = Path("out/report.html").read_text()
+    page = Path("out/report.html").read_text("utf-8")
     assert "&lt;b&gt;a_&amp;%|" in page
     assert "<b>" not in page
     assert page.index("Verdict") < page.index("<table") < page.index("<img")
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
-    assert r"\textless{}b\textgreater{}a\_\&\%\textbar{}" in Path("out/tables/custom.tex").read_text()
+    assert r"\textless{}b\textgreater{}a\_\&\%\textbar{}" in Path("out/tables/custom.tex").read_text("utf-8")
     assert "<b>a_&%|" in set(pd.read_csv("out/summary.csv")["method"])
     kinds = ("size", "size_B", "power", "power_B", "calibration", "nested_size", "nested_power")
     assert {path.name for path in Path("out/figures").iterdir()} == {

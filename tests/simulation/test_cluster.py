@@ -42,8 +42,8 @@ class Cluster:
         self._folder, self.processes = folder, []
         (folder / "node").mkdir()
         self.scheduler, file = self._dask("scheduler", "--port", "0", without_mcvsim=True), folder / "scheduler.json"
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"), "a scheduler")
-        self._address = json.loads(file.read_text())["address"]
+        wait_for(lambda: file.exists() and file.read_text("utf-8").endswith("}"), "a scheduler")
+        self._address = json.loads(file.read_text("utf-8"))["address"]
 
     def _dask(self, *arguments, without_mcvsim=False):
         blocked = [
@@ -104,7 +104,7 @@ def test_workers_that_join_get_work_and_those_that_leave_or_die_cost_nothing(cli
     assert client.returncode == 0, message
     assert client.pid not in ids("ran")
     for name in ("summary.csv", "estimates.csv"):
-        assert Path("out", name).read_text() == Path("local", name).read_text()
+        assert Path("out", name).read_text("utf-8") == Path("local", name).read_text("utf-8")
 
 
 def test_a_lost_scheduler_gives_one_message(cluster):

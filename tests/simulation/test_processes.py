@@ -35,7 +35,7 @@ def expected(cli, tmp_path):
     write_method(tmp_path, "gated", GATED.format(folder=str(tmp_path)))
     cli(*RUN, "n_jobs=1", "output=undisturbed")
     Path("gate").touch()
-    return Path("undisturbed/summary.csv").read_text()
+    return Path("undisturbed/summary.csv").read_text("utf-8")
 
 
 @pytest.fixture
@@ -84,7 +84,7 @@ def test_a_stopped_parent_leaves_no_worker_and_the_run_continues(cli, expected, 
         assert "Traceback" not in message
     Path("gate").unlink()
     assert "Reusing" in cli(*RUN, "n_jobs=1", "output=out").err
-    assert Path("out/summary.csv").read_text() == expected
+    assert Path("out/summary.csv").read_text("utf-8") == expected
 
 
 @pytest.mark.slow
@@ -94,7 +94,7 @@ def test_a_killed_worker_is_replaced(expected, launch):
     Path("gate").unlink()
     message = parent.communicate(timeout=120)[1]
     assert parent.returncode == 0, message
-    assert Path("out/summary.csv").read_text() == expected
+    assert Path("out/summary.csv").read_text("utf-8") == expected
 
 
 # It starts three programs that try to get away, and then holds the GIL for ever.

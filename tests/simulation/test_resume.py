@@ -15,7 +15,7 @@ RUN = ["run", *SMALL, "grid.mcv=[0.3,[0.3,0.5]]", "chunk_size=10"]
 
 
 def summary(folder):
-    return Path(folder, "summary.csv").read_text()
+    return Path(folder, "summary.csv").read_text("utf-8")
 
 
 def stamps(folder):
@@ -138,7 +138,7 @@ def test_someone_elses_folder_is_left_alone(cli):
     Path("out").mkdir()
     Path("out/summary.csv").write_text("mine")
     assert "holds other files (summary.csv)" in cli(*RUN, "output=out", status=2).err
-    assert [(path.name, path.read_text()) for path in Path("out").iterdir()] == [("summary.csv", "mine")]
+    assert [(path.name, path.read_text("utf-8")) for path in Path("out").iterdir()] == [("summary.csv", "mine")]
 
 
 def test_a_newer_format_is_refused(cli):

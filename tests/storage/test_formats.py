@@ -28,13 +28,13 @@ def test_every_released_format_opens_whole(cli, stored):
 
 def test_format_1_is_topped_up(cli):
     shutil.copytree(DATA / "format_1", "old")
-    config = yaml.safe_load(Path("old/config.yaml").read_text())
+    config = yaml.safe_load(Path("old/config.yaml").read_text("utf-8"))
     kept = {key: config[key] for key in ("grid", "grids", "seed", "resamples", "stop_above", "contrasts")}
     write("conf/study/again.yaml", yaml.safe_dump(kept | {"methods": ["asy", "per"], "estimators": ["jackknife"]}))
     run = ["run", "--config-dir", "conf", "study=again", f"replications={2 * config['replications']}", "report=false"]
     assert "Reusing" in cli(*run, "n_jobs=1", "output=old").err
     cli(*run, "n_jobs=1", "output=fresh")
-    assert Path("old/summary.csv").read_text() == Path("fresh/summary.csv").read_text()
+    assert Path("old/summary.csv").read_text("utf-8") == Path("fresh/summary.csv").read_text("utf-8")
 
 
 def test_the_algorithms_still_give_the_stored_pvalues(cli):
@@ -48,7 +48,7 @@ def test_the_algorithms_still_give_the_stored_pvalues(cli):
 
 def test_intervals_with_the_old_upper_limit_are_never_joined_with_new_ones(cli):
     shutil.copytree(DATA / "format_2", "old")
-    config = yaml.safe_load(Path("old/config.yaml").read_text())
+    config = yaml.safe_load(Path("old/config.yaml").read_text("utf-8"))
     write(
         "conf/study/format_2.yaml",
         yaml.safe_dump({key: config[key] for key in ("axes", "grids", "resamples", "methods", "estimators")}),

@@ -28,7 +28,7 @@ SECTIONS = {
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("scripts/benchmark", description="Print medians of repeated measurements.")
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all, in about 15 minutes)")
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all, in about 25 minutes)")
     chosen = parser.parse_args().sections or list(SECTIONS)
     if set(chosen) - set(SECTIONS):
         parser.error(f"choose from {', '.join(SECTIONS)}")

@@ -12,7 +12,7 @@ import mcvsim
 from tests.support import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SLOW_PAGE = ROOT / "docs" / "tutorials" / "own-method.md"
+SLOW_PAGES = ROOT / "docs" / "tutorials" / "own-method.md", ROOT / "docs" / "studies.md"
 # The last override of a key wins.
 SHORTER = {
     "run": ["replications=4", "resamples=19", "report=false"],
@@ -59,7 +59,7 @@ def run_briefly(cli, text):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.slow] * (page == SLOW_PAGE))
+        pytest.param(page, marks=[pytest.mark.slow] * (page in SLOW_PAGES))
         for page in PAGES
         if re.search("```(bash|console)", page.read_text("utf-8"))
     ],

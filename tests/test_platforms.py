@@ -129,6 +129,7 @@ print(spawn([1], [2]))
 """
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_again_and_processors_keep_their_own():
     def run(**more):
         *said, result = python(KERNEL, NUMBA_CACHE_DIR=str(Path("cache").resolve()), **more).splitlines()

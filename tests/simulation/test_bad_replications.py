@@ -29,6 +29,7 @@ RUN = ["run", "--config-dir", "conf", "methods=[mine]", *SMALL, "output=out"]
         ("time.sleep(600)", "TimeLimit", ["timeout=0.3"]),
     ],
 )
+@pytest.mark.slow
 def test_only_the_bad_replications_fail(cli, tmp_path, fault, cause, more):
     write_method(tmp_path, "mine", METHOD.format("pass"))
     cli(*RUN, "output=sound")

@@ -15,6 +15,8 @@ import pytest
 
 from tests.support import chunks, start, wait_for, write_method
 
+pytestmark = pytest.mark.slow
+
 # Each call leaves its worker's id, and waits while the gate is shut. The trial has the first three replications.
 GATED = """
 import os, pathlib, time
@@ -86,7 +88,6 @@ def ids(kind):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a launcher stands between a worker and its method")
-@pytest.mark.slow
 def test_workers_that_join_get_work_and_those_that_leave_or_die_cost_nothing(cli, cluster):
     cli(*RUN, "n_jobs=1", "output=local")
     assert "Crash" in Path("local/tables/custom.md").read_text("utf-8")

@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import SMALL, chunks, start, wait_for, write_method
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and process groups")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs signals and process groups")]
 GATED = """
 import os, pathlib, time
 
@@ -65,9 +65,9 @@ def ended(process):
     ("name", "backend"),
     [
         ("SIGKILL", "local"),
-        pytest.param("SIGTERM", "local", marks=pytest.mark.slow),
+        ("SIGTERM", "local"),
         ("SIGINT", "local"),
-        pytest.param("SIGKILL", "dask", marks=pytest.mark.slow),
+        ("SIGKILL", "dask"),
     ],
 )
 def test_a_stopped_parent_leaves_no_worker_and_the_run_continues(cli, expected, launch, name, backend):
@@ -87,7 +87,6 @@ def test_a_stopped_parent_leaves_no_worker_and_the_run_continues(cli, expected, 
     assert Path("out/summary.csv").read_text("utf-8") == expected
 
 
-@pytest.mark.slow
 def test_a_killed_worker_is_replaced(expected, launch):
     parent = launch(start(*RUN, "n_jobs=2", "output=out", start_new_session=True))
     psutil.Process(waiting_workers()[0]).parent().kill()  # the method waits in a child of the worker

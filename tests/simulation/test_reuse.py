@@ -12,6 +12,8 @@ import pytest
 import mcvsim
 from tests.support import SMALL, percents, write, write_method
 
+pytestmark = pytest.mark.slow
+
 RUN = ["run", "--config-dir", "conf", "methods=[mine]", *SMALL, "output=out"]
 HEAD = "def test(groups, contrast, rng):\n"
 WAYS_TO_LOAD = {
@@ -123,7 +125,6 @@ def test_a_folder_without_its_manifest_is_recovered(cli):
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
-@pytest.mark.slow
 def test_workers_see_the_present_folder_and_environment(tmp_path, monkeypatch, n_jobs):
     def method(groups, contrast, rng):
         return float(Path("p.txt").read_text()) * float(os.environ.get("FACTOR", 1))

@@ -17,6 +17,7 @@ def scenarios(*overrides):
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (CONFIGS / "study").glob("*.yaml")))
+@pytest.mark.slow
 def test_every_shipped_study_can_be_planned(name):
     assert study_job(Composed(compose("config", [f"study={name}"]), []), []).plan.manifest.studies[0].name == name
 

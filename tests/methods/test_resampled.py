@@ -103,10 +103,11 @@ def test_it_is_reused_replayed_and_described(cli):
     [
         ("raise", "error", "KeyError"),
         ("crash", "error", "Crash"),
-        pytest.param("hang", "error", "TimeLimit", marks=pytest.mark.slow),
-        pytest.param("warn", "warning", "odd", marks=pytest.mark.slow),
+        ("hang", "error", "TimeLimit"),
+        ("warn", "warning", "odd"),
     ],
 )
+@pytest.mark.slow
 def test_trouble_costs_only_its_own_replication(cli, how, column, text):
     define("own", "unlucky", f"rescale: false\nhow: {how}\nat: 0")
     study = [*RUN, *SMALL, "methods=[own]", "replications=90", "chunk_size=90", "timeout=1"]

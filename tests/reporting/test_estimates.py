@@ -56,6 +56,7 @@ def test_the_monte_carlo_errors_are_the_spread_over_seeds():
     assert [runs[f"{name}_mcse"].mean() / runs[name].std() for name in MEASURES] == pytest.approx([1] * 6, abs=0.1)
 
 
+@pytest.mark.slow
 def test_estimators_are_stored_topped_up_and_replayed_as_tests_are(cli):
     write("own_estimator.py", "def cv(rows):\n    return rows.std() / rows.mean()\n")
     write("conf/estimator/cv.yaml", "_target_: own_estimator.cv")

@@ -11,6 +11,8 @@ from mcvsim.simulation import streams
 from mcvsim.storage.folder import locked
 from tests.support import SMALL, chunks, write_method
 
+pytestmark = pytest.mark.slow
+
 RUN = ["run", *SMALL, "grid.mcv=[0.3,[0.3,0.5]]", "chunk_size=10"]
 
 

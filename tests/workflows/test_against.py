@@ -143,6 +143,7 @@ def test_pooled_seeds_add_up_and_each_counts_once(cli):
 
 
 @pytest.mark.parametrize("where", ["method", "helper"])
+@pytest.mark.slow
 def test_different_code_is_not_pooled(cli, where, monkeypatch):
     for seed, p in ((1, 0.9), (2, 0.01)):
         write(f"copy{seed}/helper.py", f"P = {p}")

@@ -10,6 +10,8 @@ from mcvsim.reporting.tables.verdict import verdict
 from mcvsim.workflows.report import result_folders
 from tests.support import SMALL, percents, write, write_method
 
+pytestmark = pytest.mark.slow
+
 SWEEP = ["run", "-m", *SMALL, "output=out"]
 
 

@@ -88,9 +88,12 @@ class Jackknife(Estimator):
 
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         n = len(x)
-        without = np.log([formulas.sample_mcv(np.delete(x, row, axis=0), self.variant) for row in range(n)])
-        corrected = n * np.log(formulas.sample_mcv(x, self.variant)) - (n - 1) * without.mean()
+        without = np.log([self._mcv(np.delete(x, row, axis=0)) for row in range(n)])
+        corrected = n * np.log(self._mcv(x)) - (n - 1) * without.mean()
         return np.exp(corrected), (without - without.mean()) * np.sqrt((n - 1) / n)
+
+    def _mcv(self, x: np.ndarray) -> float:
+        return formulas.sample_mcv(x, self.variant)
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         return self.leaving_out(

@@ -11,7 +11,7 @@ from mcvsim.inference.estimators import Classical
 from mcvsim.inference.reductions import BlockFiller, Reduction
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.subjects import spread_rows, subject_means
+from mcvsim.inference.subjects import group_means, spread_rows, subject_means
 
 # A sample that missed the subjects' differences understates their share too, so an upper limit of that share is used.
 _SHARE_TAIL = 0.1
@@ -70,7 +70,7 @@ def share_between(samples: Samples, tail: float | None = None) -> np.ndarray:
     """
     m, n, units = samples.counts, np.array(samples.sizes), np.array(samples.units)
     means = subject_means(samples).repeat(m, axis=1)
-    grand = (np.add.reduceat(samples.values, samples.starts, axis=1) / n[:, None]).repeat(n, axis=1)
+    grand = group_means(samples).repeat(n, axis=1)
     between, within = (
         np.add.reduceat(gap**2, samples.starts, axis=1) for gap in (means - grand, samples.values - means)
     )

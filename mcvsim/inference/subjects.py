@@ -13,6 +13,11 @@ from mcvsim.inference.reductions import BlockFiller
 from mcvsim.inference.samples import Samples
 
 
+def group_means(samples: Samples) -> np.ndarray:
+    """As [data set, group, variable]."""
+    return np.add.reduceat(samples.values, samples.starts, axis=1) / np.array(samples.sizes)[:, None]
+
+
 def subject_means(samples: Samples) -> np.ndarray:
     """As [data set, subject, variable]."""
     counts = samples.counts
@@ -30,7 +35,7 @@ def spread_rows(samples: Samples) -> Samples:
     counts = samples.counts
     with np.errstate(divide="ignore", invalid="ignore"):
         relative = samples.values / subject_means(samples).repeat(counts, axis=1) - 1
-        means = np.add.reduceat(samples.values, samples.starts, axis=1) / np.array(samples.sizes)[:, None]
+        means = group_means(samples)
         deviations = relative * np.sqrt(counts / (counts - 1)).repeat(counts)[:, None]
         return replace(samples, values=means.repeat(samples.sizes, axis=1) * (1 + deviations))
 
@@ -41,7 +46,7 @@ def summaries_of(samples: Samples, variant: str) -> Samples:
     if samples.spread == "total":
         rows = pooling.RESCALED.apply(rows)
     else:
-        means = np.add.reduceat(rows.values, rows.starts, axis=1) / np.array(rows.sizes)[:, None]
+        means = group_means(rows)
         # Where the MCV ignores units, every subject gets the mean 1, and the test is exact for like groups.
         if samples.d > 1 and variant != "vn":
             means = (np.linalg.norm(means, axis=2) * pooling.aligning_signs(rows))[..., None]
@@ -63,12 +68,6 @@ class SubjectJackknife(Jackknife):
 
     def check(self, design: Samples) -> None:
         """The rows are checked, before they are summed up."""
-
-    def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        n = len(x)
-        without = np.log([self._mcv(np.delete(x, subject, axis=0)) for subject in range(n)])
-        corrected = n * np.log(self._mcv(x)) - (n - 1) * without.mean()
-        return np.exp(corrected), (without - without.mean()) * np.sqrt((n - 1) / n)
 
     def _mcv(self, x: np.ndarray) -> float:
         counts, means, within = x[:, 0], x[:, 1 : 1 + self.d], np.zeros((self.d, self.d))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mcvsim.paper import examples, parkinsons
+from mcvsim.paper import example_tables, parkinsons
 from mcvsim.paper.published import published
 from mcvsim.reporting.cells.columns import PAPER_KEYS
 from mcvsim.reporting.measures.results import Results
@@ -19,9 +19,9 @@ def paper_sections(results: Results, source: Path, outputs: Outputs) -> list[Sec
     """The tables that need no simulation."""
     tables = {}
     if "table6" in results.studies:
-        tables["table5"] = examples.settings_table(results.studies["table6"])
+        tables["table5"] = example_tables.settings_table(results.studies["table6"])
     try:
-        tables |= examples.tables(pd.read_csv(source / EXAMPLES))
+        tables |= example_tables.tables(pd.read_csv(source / EXAMPLES))
     except (OSError, ValueError, KeyError):
         outputs.notes.append(
             f"Tables 7 to 9 are left out, as {EXAMPLES} is missing or damaged. Repeat `mcvsim reproduce`."

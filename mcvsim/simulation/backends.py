@@ -3,9 +3,8 @@
 import contextlib
 import os
 import sys
-import warnings
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from typing import Any, Protocol
@@ -17,11 +16,9 @@ from mcvsim.digests import digest
 from mcvsim.errors import WorkerLost
 from mcvsim.methods.lookup import as_method
 from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.pool import cancelling, local_pool, require_surroundings, worker_count
 from mcvsim.simulation.task import Piece, Task, perform
-from mcvsim.simulation.worker import preload, serve_only
-
-# A worker keeps the folder and the environment in which it began, and what the user's code read when it was imported.
-_pool = {"surroundings": ""}
+from mcvsim.simulation.worker import preload
 
 
 class Workers(Protocol):
@@ -40,45 +37,14 @@ def workers_for(plan: Plan) -> Iterator[Workers]:
     backend, n_jobs = plan.settings.backend, plan.settings.n_jobs
     if backend.name == "local":
         if plan.own_code:
-            _pool["surroundings"] = digest(
-                [str(Path.cwd()), dict(os.environ), sys.path, [one.watched for one in plan.own_code]]
-            )
+            watched = [one.watched for one in plan.own_code]
+            require_surroundings(digest([str(Path.cwd()), dict(os.environ), sys.path, watched]))
         yield LocalWorkers(n_jobs)
         return
     from mcvsim.simulation.cluster import cluster_workers
 
     with cluster_workers(plan, worker_count(n_jobs)) as workers:
         yield workers
-
-
-def worker_count(n_jobs: int) -> int:
-    return int(joblib.cpu_count() if n_jobs == -1 else n_jobs)
-
-
-def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
-    """joblib reuses its workers while these arguments stay the same."""
-    return joblib.Parallel(
-        worker_count(n_jobs),
-        "loky",
-        batch_size=1,
-        initializer=serve_only,
-        initargs=(os.getpid(), _pool["surroundings"]),
-        **options,
-    )
-
-
-@contextlib.contextmanager
-def preloading(n_jobs: int, *modules: str) -> Iterator[Callable[[], None]]:
-    """Let local workers import modules while this process does other work. Yields a function that waits for them."""
-    workers = worker_count(n_jobs)
-    calls = [joblib.delayed(preload)(*modules)] * workers if workers > 1 else []
-    with _closing(local_pool(n_jobs, return_as="generator")(calls)) as loading:
-
-        def wait() -> None:
-            with contextlib.suppress(BrokenExecutor):  # the real work starts new workers
-                list(loading)
-
-        yield wait
 
 
 def _perform_all(tasks: list[Task]) -> None:
@@ -115,20 +81,9 @@ class LocalWorkers:
                 yield joblib.delayed(perform)(task)
 
         try:
-            with _closing(local_pool(self._n_jobs, return_as="generator_unordered")(calls())) as results:
+            with cancelling(local_pool(self._n_jobs, return_as="generator_unordered")(calls())) as results:
                 while (pieces := next(results, None)) is not None:
                     flying.pop((pieces[0].series, pieces[0].start), None)
                     yield pieces
         except BrokenExecutor:
             raise WorkerLost(next((str(task.scenario) for task in list(flying.values())), "")) from None
-
-
-@contextlib.contextmanager
-def _closing(results: Generator[Any, None, None]) -> Iterator[Generator[Any, None, None]]:
-    """Stop the tasks in flight after an error, without joblib's warning that their results go unused."""
-    try:
-        yield results
-    finally:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(cancelled|not used)", UserWarning)
-            results.close()

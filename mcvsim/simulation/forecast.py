@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from mcvsim.digests import digest
-from mcvsim.simulation.backends import worker_count
 from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.pool import worker_count
 from mcvsim.simulation.schedule import Schedule, spread
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.text import duration, plural

@@ -1,12 +1,9 @@
 """A job: from a composed config to a checked plan, and from there to its report."""
 
-import contextlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
-
-import joblib
 
 from mcvsim.configuration.checks import as_list, check_keys
 from mcvsim.configuration.compose import Composed, session
@@ -14,19 +11,16 @@ from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studi
 from mcvsim.errors import unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
-from mcvsim.render.canvas import Drawing
-from mcvsim.reporting.page.gallery import RECORD, Painted
-from mcvsim.simulation.backends import local_pool, preloading
 from mcvsim.simulation.forecast import forecast
 from mcvsim.simulation.plan import Origin, Plan
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.storage.files import FileInUse, csv_text, write_atomically
 from mcvsim.storage.folder import locked, previous_manifest
-from mcvsim.workflows.report import Painter, Report, make_report, paint, paint_here
+from mcvsim.workflows.painting import painting_workers
+from mcvsim.workflows.report import Report, make_report
 
 Callables: TypeAlias = Mapping[str, Callable[..., Any] | Mapping[str, Any]]
 TABLES = ("table1", "table2", "table3", "table4", "table6")
-_WORTH_WORKERS = 4  # figures
 
 
 @dataclass(frozen=True)
@@ -79,26 +73,10 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
     with locked(settings.output), job.plan.guarded():
         simulate(job.plan, previous, observer, neighbours)
         many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
-        with _painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:
+        with painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:
             for name, content in job.files.items():
                 try:
                     write_atomically(settings.output / name, content())
                 except FileInUse:
                     observer.note(f"Warning: {name} is open in another program, so it is that of the earlier run.")
             return make_report([settings.output], painter=painter if settings.report else None)
-
-
-@contextlib.contextmanager
-def _painting_workers(n_jobs: int, folder: Path) -> Iterator[Painter]:
-    """For a first report, the workers load matplotlib while this process counts. They draw while it writes tables."""
-    with preloading(
-        1 if (folder / RECORD).exists() else n_jobs, "mcvsim.reporting.page.sections", "matplotlib.figure"
-    ) as wait:
-
-        def painter(drawings: list[Drawing]) -> Iterable[Painted]:
-            wait()
-            if n_jobs == 1 or len(drawings) < _WORTH_WORKERS:
-                return paint_here(drawings)
-            return iter(local_pool(n_jobs, return_as="generator")(joblib.delayed(paint)(one) for one in drawings))
-
-        yield painter

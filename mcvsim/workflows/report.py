@@ -1,18 +1,16 @@
 """From stored results to everything that a folder shows. Nothing in the folder is imported or run."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 from mcvsim.errors import InputError
 from mcvsim.paper.report import paper_comparison, paper_sections
-from mcvsim.render.canvas import Drawing, render
 from mcvsim.reporting.cells.columns import PAPER_KEYS
 from mcvsim.reporting.cells.seeds import seed_notes
 from mcvsim.reporting.measures.results import Results, read_results
 from mcvsim.reporting.page import comparison
-from mcvsim.reporting.page.gallery import Gallery, Painted
+from mcvsim.reporting.page.gallery import Gallery
 from mcvsim.reporting.page.output import Outputs, write_page, write_tables
 from mcvsim.reporting.page.sections import Section, method_colours, study_sections
 from mcvsim.storage.files import write_atomically
@@ -20,9 +18,7 @@ from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST
 from mcvsim.text import plural
 from mcvsim.workflows.against import TheirTable
-
-# Starts to draw, perhaps in other processes.
-Painter: TypeAlias = Callable[[list[Drawing]], Iterable[Painted]]
+from mcvsim.workflows.painting import Painter, paint_here
 
 
 @dataclass(frozen=True)
@@ -31,14 +27,6 @@ class Report:
     results: Results
     sections: list[Section]
     notes: list[str]
-
-
-def paint(drawing: Drawing) -> Painted:
-    return drawing.name, render(drawing.draw)
-
-
-def paint_here(drawings: list[Drawing]) -> Iterable[Painted]:
-    return map(paint, drawings)
 
 
 def result_folders(folders: Sequence[Path]) -> list[Path]:

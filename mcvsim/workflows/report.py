@@ -18,7 +18,7 @@ from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST
 from mcvsim.text import plural
 from mcvsim.workflows.against import TheirTable
-from mcvsim.workflows.painting import Painter, paint_here
+from mcvsim.workflows.painting import Painter, paint_all
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def make_report(
     output: Path | None = None,
     alpha: float | None = None,
     rule: str | None = None,
-    painter: Painter | None = paint_here,
+    painter: Painter | None = paint_all,
     against: TheirTable | None = None,
     pool_seeds: bool = False,
 ) -> Report:

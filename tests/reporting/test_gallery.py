@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mcvsim.reporting.page import gallery
-from mcvsim.workflows import report
+from mcvsim.workflows import painting
 
 
 def test_only_what_has_changed_or_is_missing_is_drawn(cli, monkeypatch):
@@ -18,7 +18,7 @@ def test_only_what_has_changed_or_is_missing_is_drawn(cli, monkeypatch):
         cli(*arguments)
         return len(drawn) - before
 
-    monkeypatch.setattr(report, "render", render)
+    monkeypatch.setattr(painting, "render", render)
     run = ["run", "grid.mcv=[0.3,[0.3,0.5]]", "replications=30", "resamples=39", "n_jobs=1", "output=out"]
     every = count(*run)
     figures = {path: path.read_bytes() for path in Path("out/figures").iterdir()}

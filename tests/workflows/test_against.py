@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mcvsim.workflows import report
+from mcvsim.workflows import painting
 from tests.support import SMALL, write, write_method
 
 STUDY = ["run", *SMALL, "replications=200", "grid.d=[1]", "grid.sizes=[20,[20,30]]", "grid.mcv=[0.3,[0.3,0.45]]"]
@@ -14,7 +14,7 @@ STUDY = ["run", *SMALL, "replications=200", "grid.d=[1]", "grid.sizes=[20,[20,30
 
 @pytest.fixture(autouse=True)
 def without_drawing(monkeypatch):
-    monkeypatch.setattr(report, "render", lambda draw: {"png": b""})
+    monkeypatch.setattr(painting, "render", lambda draw: {"png": b""})
 
 
 @pytest.fixture

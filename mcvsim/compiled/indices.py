@@ -8,9 +8,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from mcvsim.compiled.jit import helper, kernel
-from mcvsim.compiled.lanes import LANES
+from mcvsim.compiled.lanes import INDEX, LANES
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
@@ -79,6 +82,28 @@ def _redraw_biased(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> Non
         out[i] = product >> _HALF
 
 
+@intrinsic
+def _insert(typing: Any, out: Any, picks: Any, position: Any, item: Any) -> Any:
+    """In each lane, out[position] = out[pick], and then out[pick] = item.
+
+    Stores bound a shuffle's speed, and this needs nine where a loop over the lanes needs sixteen.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        cells, rows = (context.make_array(signature.args[i])(context, builder, arguments[i]).data for i in (0, 1))
+        moved, places = ir.Constant(ir.VectorType(arguments[3].type, LANES), ir.Undefined), []
+        for lane in map(INDEX, range(LANES)):
+            row = builder.zext(builder.load(builder.gep(rows, [lane])), INDEX)
+            places.append(builder.gep(builder.gep(cells, [builder.mul(row, INDEX(LANES))]), [lane]))
+            moved = builder.insert_element(moved, builder.load(places[-1]), lane)
+        builder.store(moved, builder.gep(builder.bitcast(cells, moved.type.as_pointer()), [arguments[2]]), align=1)
+        for place in places:
+            builder.store(arguments[3], place)
+        return context.get_dummy_value()
+
+    return types.none(out, picks, types.uint64, out.dtype), generate
+
+
 @helper
 def shuffle(out: np.ndarray, items: np.ndarray, picks: np.ndarray) -> None:
     """Deal the items into each lane of `out`, by the last len(picks) steps of an inside-out Fisher-Yates shuffle.
@@ -92,12 +117,8 @@ def shuffle(out: np.ndarray, items: np.ndarray, picks: np.ndarray) -> None:
         for lane in range(LANES):
             out[i, lane] = item
     for step in range(len(picks)):
-        position = np.uint64(kept + step)  # unsigned, or numba checks every index for a minus sign
-        item = items[position]
-        for lane in range(LANES):
-            j = picks[np.uint64(step), lane]
-            out[position, lane] = out[j, lane]
-            out[j, lane] = item
+        position = np.uint64(kept + step)  # unsigned, or numba checks the index for a minus sign
+        _insert(out, picks[np.uint64(step)], position, items[position])
 
 
 @helper

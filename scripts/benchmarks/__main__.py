@@ -9,6 +9,7 @@ from benchmarks import commands, kernels, overheads, statistics
 
 SECTIONS = {
     "permutation": kernels.against_the_baseline,
+    "univariate": kernels.one_variable,
     "estimators": kernels.other_estimators,
     "subjects": kernels.subjects,
     "variants": kernels.variants_and_bootstrap,

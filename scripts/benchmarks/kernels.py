@@ -1,5 +1,6 @@
 """The compiled kernels, on one core."""
 
+import itertools
 import re
 import time
 import warnings
@@ -16,9 +17,12 @@ import mcvsim
 from benchmarks import numpy_baseline
 from mcvsim.choices import VARIANTS
 from mcvsim.competitors.scatter import biweight_s, raw_mcd, reweighted_mcd
-from mcvsim.compiled.lanes import LANES, fill, lane
+from mcvsim.compiled.indices import draw_below, index_table, shuffle_bounds
+from mcvsim.compiled.lanes import LANES, allocate, fill, lane
 from mcvsim.generators.distributions import Normal, PowerExponential, StudentT
 from mcvsim.inference.kernels import classical
+from mcvsim.inference.samples import as_samples
+from mcvsim.inference.schemes import Blocks, Permutation
 from mcvsim.render.table import Table
 
 DESIGNS = {
@@ -72,6 +76,44 @@ def against_the_baseline() -> Table:
             rows.append([f"{resamples:,}", name, *figures, f"{times[1] / times[0]:.1f}×"])
     header = ["permutations", "design", "wald_test", "NumPy baseline", "scipy", "baseline / ours"]
     return Table.plain("Microseconds per permutation, the whole call included", header, 2, rows)
+
+
+def one_variable() -> Table:
+    """The stages run on one call's worth of blocks, as they do in a test."""
+    d, sizes = DESIGNS["d=1, 4×35 + 4×45"]
+    groups, count = normal_groups(d, sizes), 25
+    samples = as_samples(groups, 2)
+    scheme, dealt, out = Permutation(samples), allocate(count, sum(sizes)), allocate(count, 2, len(sizes))
+    bounds, streams = shuffle_bounds(sum(sizes), max(sizes)), RNG.bit_generator.random_raw((500, count))
+    fresh = itertools.cycle(streams)  # the processor would learn permutations that repeat
+    items, owners = samples.values[..., 0], np.zeros(count, np.intp)
+    drawing, dealing, summing, whole, baseline = (
+        1e9
+        * median_seconds(
+            lambda: _draw(index_table(len(bounds)), bounds, next(fresh)),
+            lambda: scheme.deal(Blocks(items, owners, next(fresh)), dealt),
+            partial(classical.univariate, dealt, scheme.spans, out),
+            _ours(groups, 9999),
+            partial(numpy_baseline.permutation_pvalues, groups, 9999, RNG),
+        )
+        / [*[count * LANES] * 3, 9999, 9999]
+    )
+    stages = {
+        "drawing 275 random positions": drawing,
+        "moving the values to them": dealing - drawing,
+        "the groups' estimates": summing,
+        "the statistic, counting and set-up": whole - dealing - summing,
+        "wald_test": whole,
+        "a fiftieth of the baseline": baseline / 50,
+    }
+    rows = [[name, f"{nanoseconds:.0f}"] for name, nanoseconds in stages.items()]
+    return Table.plain("One variable in eight groups, at 9,999 permutations", ["stage", "ns for each"], 1, rows)
+
+
+@njit
+def _draw(picks: np.ndarray, bounds: np.ndarray, streams: np.ndarray) -> None:
+    for stream in streams:
+        draw_below(picks, bounds, stream)
 
 
 def other_estimators() -> Table:

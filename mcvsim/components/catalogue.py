@@ -88,7 +88,8 @@ class Catalogue:
         """As KIND.NAME.KEY, each setting of a component in use that is not what its name stands for."""
         keys = {override.split("=")[0].lstrip("+") for override in overrides}
         for (kind, name), component in self._found.items():
-            overlay = self._overlays(kind).get(name, {})
+            if not (overlay := self._overlays(kind).get(name)):
+                continue
             if {TARGET, "like"} & set(overlay) or (STATISTIC in overlay and name not in self._files(kind)):
                 # Then only the command line can change it, unless that defines it
                 changed = {key for key in overlay if f"{kind}.{name}.{key}" in keys}

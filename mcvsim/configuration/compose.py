@@ -47,6 +47,14 @@ def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] 
     return jobs[0].config
 
 
+def shipped_study(name: str) -> dict[str, Any]:
+    """The study's keys as `compose` gives them, without those of the run. Hydra takes ten times as long."""
+    study, own = (yaml.safe_load((CONFIGS / f"{part}.yaml").read_bytes()) for part in ("config", f"study/{name}"))
+    del study["defaults"]
+    own = {key: study[key] | value if isinstance(value, dict) else value for key, value in own.items()}
+    return dict(study | own | {"name": name})
+
+
 class Composer:
     """`primary` is the name of the config from which Hydra starts."""
 

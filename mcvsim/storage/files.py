@@ -5,6 +5,7 @@ import os
 import threading
 import time
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,8 @@ def _rename(source: Path, target: Path) -> None:
 def csv_text(frame: Any) -> str:
     """A data frame as CSV in which no text can pass for a spreadsheet formula."""
     texts = frame.select_dtypes(exclude=["number", "bool"]).columns
-    safe = frame.assign(**{column: frame[column].map(for_csv) for column in texts})
+    guard = lru_cache(maxsize=None, typed=True)(for_csv)  # a column repeats a few texts
+    safe = frame.assign(**{column: frame[column].map(guard) for column in texts})
     return str(safe.rename(columns=for_csv).to_csv(index=False, lineterminator="\n"))
 
 

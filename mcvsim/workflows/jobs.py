@@ -1,19 +1,22 @@
 """A job: from a composed config to a checked plan, and from there to its report."""
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from mcvsim.configuration.checks import as_list, check_keys
-from mcvsim.configuration.compose import Composed, session
+from mcvsim.configuration.compose import Composed, shipped_study
 from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies
+from mcvsim.digests import digest
 from mcvsim.errors import unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
 from mcvsim.simulation.forecast import forecast
 from mcvsim.simulation.plan import Origin, Plan
 from mcvsim.simulation.runner import Observer, simulate
+from mcvsim.simulation.task import software
 from mcvsim.storage.files import FileInUse, csv_text, write_atomically
 from mcvsim.storage.folder import locked, previous_manifest
 from mcvsim.workflows.painting import painting_workers
@@ -23,12 +26,25 @@ Callables: TypeAlias = Mapping[str, Callable[..., Any] | Mapping[str, Any]]
 TABLES = ("table1", "table2", "table3", "table4", "table6")
 
 
+class DerivedFile(NamedTuple):
+    inputs: str  # a digest of all that decides the content
+    make: Callable[[], str]
+
+    def update(self, path: Path) -> None:
+        record = path.with_name(f".mcvsim-{path.stem}")
+        with contextlib.suppress(OSError, UnicodeError):
+            if record.read_text("utf-8") == digest([self.inputs, path.read_text("utf-8")]):
+                return
+        write_atomically(path, content := self.make())
+        write_atomically(record, digest([self.inputs, content]))
+
+
 @dataclass(frozen=True)
 class Job:
     """A checked plan, and the files that go beside its results."""
 
     plan: Plan
-    files: dict[str, Callable[[], str]] = field(default_factory=dict)
+    files: dict[str, DerivedFile] = field(default_factory=dict)
 
 
 def study_job(
@@ -49,18 +65,18 @@ def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: 
     for name in (chosen := as_list(config["studies"], "studies")):
         if name not in TABLES:
             raise unknown("table", name, TABLES, "Tables 5, 7, 8 and 9 need no simulation.")
-    with session("config", []) as composer:
-        configs = [composer.jobs([f"study={name}"], False)[0][0].config for name in TABLES if name in chosen]
+    configs = [shipped_study(name) for name in TABLES if name in chosen]
     offered = list(dict.fromkeys(method for table in configs for method in table["methods"]))
     kept = offered if config["methods"] is None else as_list(config["methods"], "methods")
     for name in kept:
         if name not in offered:
             raise unknown("method of these tables", name, offered, "For other methods use `mcvsim run study=...`.")
-    configs = [table | shared | {"methods": [m for m in table["methods"] if m in kept]} for table in configs]
+    configs = [shared | table | {"methods": [m for m in table["methods"] if m in kept]} for table in configs]
     studies = [study for table in configs if table["methods"] for study in parse_studies(table)]
     plan = Plan(studies, settings, Origin("reproduce", composed.label, command_line))
     voices = None if config["parkinsons"] is None or settings.dry_run else parkinsons.load(str(config["parkinsons"]))
-    return Job(plan, {EXAMPLES: lambda: csv_text(examples.compute(voices, settings.seed))})
+    inputs = digest([software(), settings.seed, None if voices is None else voices.to_csv()])
+    return Job(plan, {EXAMPLES: DerivedFile(inputs, lambda: csv_text(examples.compute(voices, settings.seed)))})
 
 
 def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Report | str:
@@ -74,9 +90,9 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
         simulate(job.plan, previous, observer, neighbours)
         many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
         with painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:
-            for name, content in job.files.items():
+            for name, file in job.files.items():
                 try:
-                    write_atomically(settings.output / name, content())
+                    file.update(settings.output / name)
                 except FileInUse:
                     observer.note(f"Warning: {name} is open in another program, so it is that of the earlier run.")
             return make_report([settings.output], painter=painter if settings.report else None)

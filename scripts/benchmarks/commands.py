@@ -13,12 +13,8 @@ import numpy as np
 import pandas as pd
 
 import mcvsim
-from benchmarks import numpy_baseline
+from benchmarks import numpy_baseline, reading
 from benchmarks.kernels import RNG, median_seconds, normal_groups
-from mcvsim.data.grouping import group_rows
-from mcvsim.data.layouts import observations_of, spelt_out
-from mcvsim.data.loading import sheets_of_file
-from mcvsim.data.selection import Selection
 from mcvsim.paper.published import published
 from mcvsim.render.table import Table
 
@@ -79,39 +75,41 @@ def waiting() -> Table:
         reproduce = [*MCVSIM, "reproduce", "n_jobs=2", f"output='{folder}/paper'"]
         measure(reproduce, 1)
         commands = {
-            "reproduce, with nothing to compute": reproduce,
-            "report, on that folder": [*MCVSIM, "report", f"{folder}/paper"],
+            "reproduce, with nothing to compute": (reproduce, imports),
+            "report, on that folder": ([*MCVSIM, "report", f"{folder}/paper"], imports),
+            "report, to a new folder": ([*MCVSIM, "report", f"{folder}/paper", "--output", "new"], imports),
         }
+        files = {n: _large_file(n, folder) for n in (50_000, 200_000, 800_000)}
+        commands["reading and checking 200,000 × 10, as a process"] = (
+            ["-P", reading.__file__, files[200_000]],
+            ["-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", files[200_000]],
+        )
         pairs = {
-            name: np.median([[measure(one, 1)[0] for one in (command, imports)] for _ in range(3)], axis=0)
-            for name, command in commands.items()
+            name: np.median([[measure(one, 1)[0] for one in pair] for _ in range(5)], axis=0)
+            for name, pair in commands.items()
         }
-        for n in (50_000, 200_000):
-            frame = pd.DataFrame(RNG.normal(3, 1, (n, 10)).round(6), columns=[f"y{i}" for i in range(10)])
-            frame.assign(g=np.arange(n) % 2).to_csv(path := Path(folder, "data.csv"), index=False)
-            pairs[f"reading and checking {n:,} × 10"] = median_seconds(
-                partial(_read, path), partial(pd.read_csv, path), rounds=3
-            )
+        for n, path in files.items():
+            calls = partial(reading.read_and_check, path), partial(pd.read_csv, path)
+            pairs[f"reading and checking {n:,} × 10, without the imports"] = median_seconds(*calls, rounds=3)
     rows = [[name, f"{ours:.2f}", f"{floor:.2f}", f"{ours / floor:.1f}×"] for name, (ours, floor) in pairs.items()]
     note = "The floor is the import of numpy, pandas, scipy.stats and numba; for a file, it is pandas.read_csv."
     return Table.plain("Fixed costs", ["work", "seconds", "floor", "ratio"], 1, rows, [note])
 
 
-def _read(path: Path) -> None:
-    sheets = sheets_of_file(path, selection := Selection(["y*"], ["g"]))
-    selection = spelt_out(selection, sheets)
-    group_rows(observations_of(sheets, selection), selection)
+def _large_file(n: int, folder: str) -> str:
+    frame = pd.DataFrame(RNG.normal(3, 1, (n, 10)).round(6), columns=[f"y{i}" for i in range(10)])
+    frame.assign(g=np.arange(n) % 2).to_csv(path := f"{folder}/{n}.csv", index=False)
+    return path
 
 
 def large_files() -> Table:
     rows = []
     for n in (25_000, 50_000, 100_000, 200_000):
         with TemporaryDirectory() as folder:
-            frame = pd.DataFrame(RNG.normal(3, 1, (n, 10)).round(6), columns=[f"y{i}" for i in range(10)])
-            frame.assign(g=np.arange(n) % 2).to_csv(f"{folder}/data.csv", index=False)
-            flags = ["--response", *frame.columns, "--factor", "g", "--resamples", "999"]
-            seconds, megabytes = measure([*MCVSIM, "test", f"{folder}/data.csv", *flags])
-        alone = median_seconds(partial(mcvsim.wald_test, np.split(frame.to_numpy(), 2), n_resamples=999), rounds=3)[0]
+            flags = ["--response", "y*", "--factor", "g", "--resamples", "999"]
+            seconds, megabytes = measure([*MCVSIM, "test", _large_file(n, folder), *flags])
+        groups = normal_groups(10, [n // 2] * 2)
+        alone = median_seconds(partial(mcvsim.wald_test, groups, n_resamples=999), rounds=3)[0]
         rows.append([f"{n:,}", f"{seconds:.1f}", f"{megabytes:.0f}", f"{alone:.2f}"])
     header = ["rows", "mcvsim test: seconds", "MB", "wald_test: seconds"]
     return Table.plain("Large data: d=10, two groups, 999 permutations", header, 1, rows)

@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mcvsim.configuration.compose import compose, shipped_study
+from mcvsim.configuration.parse import SETTING_KEYS
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.published import published
 from mcvsim.reporting.page import comparison
+from mcvsim.workflows.jobs import TABLES
 from tests.support import within_chance
 
 
@@ -53,3 +56,30 @@ def test_parkinsons(parkinsons_file):
     ours = {method: rows[rows["column"].str.startswith(method)]["ours"].to_numpy() for method in ("per", "ah_r")}
     assert ours["per"][:4] == pytest.approx([7.5, 4.0, 2.9, 1.0], abs=0.35)
     assert ours["ah_r"] == pytest.approx([27.077, 22.743, 11.130, 7.017, 97.201, 97.208], abs=0.002)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_reproduce_reads_a_table_as_hydra_does(name):
+    composed = compose("config", [f"study={name}"])
+    assert shipped_study(name) == {key: value for key, value in composed.items() if key not in SETTING_KEYS}
+
+
+def test_the_examples_are_computed_again_only_if_they_may_differ(cli, monkeypatch):
+    seeds = []
+
+    def compute(voices, seed):
+        seeds.append(seed)
+        return pd.DataFrame([("table8", "drug", "per_C", 1.0, seed)], columns=examples.COLUMNS)
+
+    def reproduce(*more):
+        cli("reproduce", "studies=[table2]", "methods=[asy]", "replications=2", "n_jobs=1", "report=false", *more)
+        return pd.read_csv(path)["ours"].item()
+
+    monkeypatch.setattr(examples, "compute", compute)
+    path = Path("results/reproduce/examples.csv")
+    assert [reproduce(), reproduce(), reproduce("seed=7")] == [1, 1, 7]
+    path.write_text("edited")
+    assert reproduce("seed=7") == 7
+    path.unlink()
+    assert reproduce("seed=7") == 7
+    assert seeds == [1, 7, 7, 7]

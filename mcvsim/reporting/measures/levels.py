@@ -16,6 +16,7 @@ _FALSE_ALARM = 0.005  # for each of the two ways to be called liberal, or conser
 _MATTERS = 0.2  # relative to α: with many replications a far smaller departure would be significant
 _TOLERATED = 0.5  # relative to α: Bradley's liberal band
 _CONFIDENCE = 0.95
+_JUDGED_BY = ["alpha", "hypothesis", "data", "inside", "replications", "valid", "rejections", "failures"]
 RULE = (
     "A method is liberal if one size exceeds α beyond chance (0.5%, allowing for their number), or if their mean does "
     "and exceeds 1.2α. It is conservative if, beyond chance, their mean is below 0.8α or one size is below α/2. It "
@@ -53,9 +54,10 @@ def level(sizes: pd.DataFrame) -> str:
 
 def levels_of(cells: pd.DataFrame) -> pd.Series:
     """For each cell of a study, the level of its method for its parameter."""
-    groups = cells.groupby(["contender", "parameter"])
-    found = {key: level(own[own["kind"] == "size"]) for key, own in groups}
-    return pd.Series([found[key] for key in zip(cells["contender"], cells["parameter"], strict=True)], cells.index)
+    keys = ["contender", "parameter"]
+    sizes = cells.loc[cells["kind"] == "size", [*keys, *_JUDGED_BY]]  # selecting rows costs by the column
+    found = {key: level(own) for key, own in sizes.groupby(keys)}
+    return pd.Series([found.get(key, NO_NULL) for key in zip(*map(cells.get, keys), strict=True)], cells.index)
 
 
 def could_miss_one(sizes: pd.DataFrame) -> bool:

@@ -37,8 +37,8 @@ class Rates:
             order.setdefault((source.name, source.versions[source.name]), len(order))
         for same in cases.values():  # in one order, whatever each job's was
             self._add(sorted(same, key=lambda source: order[source.name, source.versions[source.name]]))
-        self.cells = self._with_adjusted_power(bold.mark(pd.DataFrame(self._cells))) if sources else pd.DataFrame()
-        self.labels = pd.DataFrame(self._labels)
+        self.cells = self._with_adjusted_power(bold.mark(_frame(self._cells))) if sources else pd.DataFrame()
+        self.labels = _frame(self._labels)
         self.pairs = pd.DataFrame(self._pairs, columns=["first", "second", "pairs", "difference", "mcse", "discordant"])
         self.damaged = {path for reader, _, _ in self._origins for path in reader.damaged}
 
@@ -87,6 +87,12 @@ class Rates:
                 (low, _), (power, error), (high, _) = (rate(count, int(valid[i])) for count in row)
                 adjusted[i] = power, math.hypot(error, (high - low) / 2)
         return cells.assign(adjusted_power=adjusted[:, 0], adjusted_mcse=adjusted[:, 1])
+
+
+def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """With its texts as objects in one block, from which rows are selected much faster than from string columns."""
+    frame = pd.DataFrame(rows)
+    return frame.astype(dict.fromkeys(frame.select_dtypes("string"), object)).copy()
 
 
 def _tally(

@@ -97,7 +97,7 @@ class Results:
             if key in cells
         ]
         extras = [key for key in extras if (cells[key].notna() & (cells[key] != "")).any()]
-        return cells.reindex(columns=[*names, *(["job"] if len(self.manifests) > 1 else []), *extras])
+        return cells.reindex(columns=[*names, *(["job"] if len(self.manifests) > 1 else []), *extras]).infer_objects()
 
     @property
     def summary(self) -> pd.DataFrame:

@@ -49,7 +49,8 @@ def verdict(results: Results, name: str) -> Verdict:
 
 
 def _figures(rates: pd.DataFrame) -> list[str]:
-    sizes, powers = (rates[rates["kind"] == kind].dropna(subset="percent") for kind in ("size", "power"))
+    known = rates[["percent", "above", "below", "adjusted_power"]].dropna(subset="percent")
+    sizes, powers = (known[rates["kind"][known.index] == kind] for kind in ("size", "power"))
     adjusted = powers["adjusted_power"].mean(skipna=False)
     return [
         f"{sizes['percent'].min():.1f} to {sizes['percent'].max():.1f}" if len(sizes) else "n/a",

@@ -7,7 +7,6 @@ from mcvsim.errors import check_integer
 from mcvsim.limits import MAX_RESAMPLES
 from mcvsim.methods.estimating import UserEstimator
 from mcvsim.methods.protocol import Design, Method
-from mcvsim.methods.resampled import UserStatistic
 from mcvsim.methods.user import UserTest
 
 RESAMPLES = "resamples"
@@ -17,6 +16,8 @@ def as_method(component: Component) -> Method:
     """The built-in test or estimator behind a component, or the user's code wrapped as one."""
     target = component.load()
     if component.is_statistic:
+        from mcvsim.methods.resampled import UserStatistic  # with numba, which a plain method's process is spared
+
         return UserStatistic(without_resamples(component))
     if isinstance(target, type) and issubclass(target, Method):
         return component.build(without_resamples(component).settings)

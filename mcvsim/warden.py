@@ -20,7 +20,7 @@ from typing import Any
 import psutil
 
 WORKER_MARK, GUEST_MARK = "MCVSIM_PARENT", "MCVSIM_GUEST"  # a guest's value starts with the name of its run
-_THIS_PROCESS = uuid.uuid4().hex[:12]  # the same in all runs, since they reuse their workers
+THIS_PROCESS = uuid.uuid4().hex[:12]  # the same in all runs, since they reuse their workers
 _SECONDS_TO_END = 2.0
 _SET_CHILD_SUBREAPER, _GET_CHILD_SUBREAPER = 36, 37
 _START = "import sys; sys.path[:] = sys.argv[4:]; from mcvsim.warden import _watch; _watch(*sys.argv[1:4])"
@@ -116,12 +116,12 @@ class Warden:
 
     def __init__(self, run: str) -> None:
         self._run, nowhere = run, subprocess.DEVNULL
-        command = [sys.executable, "-B", "-c", _START, str(os.getpid()), run, _THIS_PROCESS, *map(str, sys.path)]
+        command = [sys.executable, "-B", "-c", _START, str(os.getpid()), run, THIS_PROCESS, *map(str, sys.path)]
         unmarked = {key: value for key, value in os.environ.items() if key not in (WORKER_MARK, GUEST_MARK)}
         self._process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=unmarked, **APART)
 
     def close(self, with_workers: bool = False) -> None:
-        _clear(self._run, {WORKER_MARK: _THIS_PROCESS} if with_workers else {})
+        _clear(self._run, {WORKER_MARK: THIS_PROCESS} if with_workers else {})
         with contextlib.suppress(psutil.Error):
             launched = psutil.Process(self._process.pid).children()  # on Windows, a launcher stands in between
             for process in (*launched, self._process):
@@ -133,7 +133,7 @@ class Warden:
 def guarding(run: str) -> Iterator[None]:
     """Mark all that is started meanwhile. Workers stay for the next run, unless this one is broken off."""
     warden, before, is_finished = Warden(run), os.environ.get(WORKER_MARK), False
-    os.environ[WORKER_MARK] = _THIS_PROCESS
+    os.environ[WORKER_MARK] = THIS_PROCESS
     try:
         yield
         is_finished = True

@@ -6,9 +6,10 @@ import os
 import pickle
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 
 from mcvsim.simulation.task import check_software, perform
-from mcvsim.warden import Warden
+from mcvsim.warden import THIS_PROCESS, Warden
 
 MESSAGES = "mcvsim"
 _IDLE_SECONDS = 2.0  # a worker is never told that a run has ended, since its client may have been killed
@@ -86,7 +87,8 @@ def serve(packed: bytes, expected_software: str, packed_surroundings: bytes) -> 
     if not any(isinstance(handler, _ToTheClient) for handler in logger.handlers):
         logger.addHandler(_ToTheClient())
     task, surroundings, worker = pickle.loads(packed), pickle.loads(packed_surroundings), distributed.get_worker()
-    key = worker.get_current_task()
+    # Under its own name for the run, a worker that idles or dies ends only its own guests, not all on its machine.
+    task, key = replace(task, run=f"{task.run}-{THIS_PROCESS}"), worker.get_current_task()
 
     def is_abandoned() -> bool:
         return getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled"

@@ -8,6 +8,7 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -98,8 +99,12 @@ def test_workers_that_join_get_work_and_those_that_leave_or_die_cost_nothing(cli
     wait_for(lambda: ids("waiting"), "the only worker at the gate")
     workers += [cluster.add_worker() for _ in range(3)]
     wait_for(lambda: len(ids("waiting")) == 4, "all workers busy at once")
+    guests = [[one for one in psutil.Process(w.pid).children() if "guest" in str(one.cmdline())] for w in workers]
     workers[0].kill()
     workers[1].terminate()
+    assert not psutil.wait_procs(guests[0], timeout=20)[1]
+    time.sleep(0.5)
+    assert [guest.is_running() for (guest,) in guests[2:]] == [True, True]  # those of the same machine's other workers
     Path("gate").unlink()
     message = client.communicate(timeout=120)[1]
     assert client.returncode == 0, message

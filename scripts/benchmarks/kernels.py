@@ -87,27 +87,22 @@ def one_variable() -> Table:
     bounds, streams = shuffle_bounds(sum(sizes), max(sizes)), RNG.bit_generator.random_raw((500, count))
     fresh = itertools.cycle(streams)  # the processor would learn permutations that repeat
     items, owners = samples.values[..., 0], np.zeros(count, np.intp)
-    drawing, dealing, summing, whole, baseline = (
-        1e9
-        * median_seconds(
-            lambda: _draw(index_table(len(bounds)), bounds, next(fresh)),
-            lambda: scheme.deal(Blocks(items, owners, next(fresh)), dealt),
-            partial(classical.univariate, dealt, scheme.spans, out),
-            _ours(groups, 9999),
-            partial(numpy_baseline.permutation_pvalues, groups, 9999, RNG),
-        )
-        / [*[count * LANES] * 3, 9999, 9999]
-    )
+    drawing, dealing, summing, whole, baseline = median_seconds(
+        lambda: _draw(index_table(len(bounds)), bounds, next(fresh)),
+        lambda: scheme.deal(Blocks(items, owners, next(fresh)), dealt),
+        partial(classical.univariate, dealt, scheme.spans, out),
+        _ours(groups, 9999),
+        partial(numpy_baseline.permutation_pvalues, groups, 9999, RNG),
+    ) / [*[count * LANES] * 3, 9999, 9999]
     stages = {
         "drawing 275 random positions": drawing,
         "moving the values to them": dealing - drawing,
         "the groups' estimates": summing,
         "the statistic, counting and set-up": whole - dealing - summing,
-        "wald_test": whole,
         "a fiftieth of the baseline": baseline / 50,
     }
-    rows = [[name, f"{nanoseconds:.0f}"] for name, nanoseconds in stages.items()]
-    return Table.plain("One variable in eight groups, at 9,999 permutations", ["stage", "ns for each"], 1, rows)
+    rows = [[name, f"{seconds / whole:.0%}"] for name, seconds in stages.items()]
+    return Table.plain("One variable in eight groups, at 9,999 permutations", ["stage", "share of the time"], 1, rows)
 
 
 @njit
@@ -160,8 +155,8 @@ def variants_and_bootstrap() -> Table:
     rows = []
     for name, design in DESIGNS.items():
         times = median_seconds(*(_ours(normal_groups(*design), 9999, **options) for options in cases.values()))
-        rows.append([name, *(f"{1e6 * seconds / 9999:.2f}" for seconds in times)])
-    return Table.plain("Microseconds per resample, of 9,999", ["design", *cases], 1, rows)
+        rows.append([name, *(f"{seconds / times[0]:.1f}×" for seconds in times[1:])])
+    return Table.plain("Time relative to vn, at 9,999 resamples", ["design", *list(cases)[1:]], 1, rows)
 
 
 def growth() -> Table:

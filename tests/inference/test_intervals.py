@@ -30,7 +30,7 @@ def test_the_normal_interval_is_exact(n, d, mcv):
 
 @pytest.mark.parametrize("kind", ["jackknife", "asymptotic", "normal"])
 def test_an_interval_ends_where_its_pvalue_is_alpha(kind):
-    intervals = GroupIntervals(Samples(np.vstack(normal_groups([9, 14], 2))[None], (9, 14)), "vn", kind)
+    intervals = GroupIntervals(Samples(np.random.default_rng(0).lognormal(0, 0.4, (1, 23, 2)), (9, 14)), "vn", kind)
     for limit in intervals.limits(0.9):
         assert intervals.pvalues(limit[0])[0] == pytest.approx([0.1, 0.1])
 
@@ -70,10 +70,3 @@ def test_exact_limits_solve_their_equation_where_scipys_tail_is_nan(n, d, mcv):
         j = np.arange(3000)[:, None]
         terms = stats.poisson.pmf(j, n / limits**2 / 2) * stats.beta.cdf(1 / (1 + estimates**2), d / 2 + j, (n - d) / 2)
         assert terms.sum(axis=0) == pytest.approx(tail, abs=1e-7)
-
-
-def test_the_pvalue_of_a_limit_is_the_level():
-    values = np.random.default_rng(0).lognormal(0, 0.4, (11, 15, 2))
-    intervals = GroupIntervals(Samples(values, (15,)), "rr", "jackknife")
-    for limit in intervals.limits(0.8):
-        assert intervals.pvalues(limit) == pytest.approx(0.2)

@@ -35,6 +35,18 @@ def test_a_wrong_simulation_would_not_agree():
     assert "differs from the paper" in comparison.section(compared, {}, "the paper", ["table"]).verdict[0]
 
 
+@pytest.mark.parametrize(("z", "verdict"), [(1.59, "agrees with"), (1.61, "differs from")])
+def test_36_cells_agree_up_to_an_rms_z_of_1_6(z, verdict):
+    cells = published()[:37].assign(published=5.0, z=[z, -z] * 18 + [30], misprint=[""] * 36 + ["swapped"])
+    assert comparison.section(cells, {}, "them", ["table"]).verdict[0].startswith(f"The simulation {verdict} them")
+
+
+def test_failed_replications_add_nothing_to_the_precision_of_z():
+    ours = pd.DataFrame({"replications": [400], "failures": 300, "rejections": 10, "percent": 10.0})
+    (z,) = comparison.compare(ours, pd.DataFrame({"percent": [20.0], "replications": 100}))["z"]
+    assert z == pytest.approx(0.1 / np.sqrt(0.15 * 0.85 * 2 / 100))
+
+
 def test_beat_the_blues():
     rows = examples.compute(None, seed=1)
     for row in rows.query("table == 'table8'").itertuples():

@@ -44,6 +44,19 @@ def test_the_classical_estimate_of_b_is_a_noncentral_t():
     assert found["empirical_se"] == pytest.approx(law.std(), abs=4 * found["empirical_se_mcse"])
 
 
+def test_intervals_have_the_level_one_less_alpha():
+    def known_variance(rows, confidence):
+        margin = stats.norm.ppf((1 + confidence) / 2) / N**0.5
+        return rows.mean(), rows.mean() - margin, rows.mean() + margin
+
+    known_variance.parameter = "B"
+    found = mcvsim.run_study(
+        overrides=[*GRID, "replications=2000", "alpha=0.3"], estimators=["exact_normal", known_variance]
+    )
+    assert found["confidence"].tolist() == pytest.approx([0.7] * 3)
+    assert found["coverage"].tolist() == pytest.approx([70] * 3, abs=400 * (0.7 * 0.3 / 2000) ** 0.5)
+
+
 def test_the_monte_carlo_errors_are_the_spread_over_seeds():
     rng, runs = np.random.default_rng(0), []
     for _ in range(600):

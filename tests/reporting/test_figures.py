@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
+import mcvsim
 from mcvsim.reporting.figures import choosing
 from mcvsim.reporting.measures.results import read_results
 from mcvsim.reporting.page.sections import study_sections
@@ -24,15 +26,20 @@ def panel(drawn, title):
     return next(axis for axis in drawn.axes if axis.get_title() == title)
 
 
+def binomial_bars(rates):
+    share = rates[["rejections"]].to_numpy() / 40
+    return 100 * (share + np.sqrt(share * (1 - share) / 40) * [-1.96, 1.96])
+
+
 def test_a_power_curve_is_of_one_design_with_alpha_and_its_errors(cli):
-    cli(*RUN, *GRID)
+    cli(*RUN, *GRID, "alpha=0.1")
     rates = pd.read_csv("out/summary.csv").query("df == 10 and parameter == 'B'")
     axis = panel(figure("power_B"), "df = 10")
     alpha, curve = axis.lines
-    assert list(alpha.get_ydata()) == [5, 5]
+    assert list(alpha.get_ydata()) == [10, 10]
     assert curve.get_xydata() == pytest.approx(np.column_stack([[1, 1.5, 2, 2.5], rates["percent"]]))
     bars = np.array(axis.collections[0].get_segments())[:, :, 1]
-    assert bars == pytest.approx(rates[["percent"]].to_numpy() + np.outer(rates["mcse"], [-1.96, 1.96]))
+    assert bars == pytest.approx(binomial_bars(rates))
 
 
 def test_the_layout_chooses_the_axis_and_the_panels(cli):
@@ -47,18 +54,37 @@ def test_without_an_axis_each_dot_has_its_scenarios_name(cli):
     rates, axis = pd.read_csv("out/summary.csv").query("parameter == 'C'"), panel(figure("size"), "C")
     assert [label.get_text() for label in axis.get_yticklabels()] == rates["distribution"].tolist()
     assert axis.lines[-1].get_xydata() == pytest.approx(np.column_stack([rates["percent"], range(3)]))
+    assert np.array(axis.collections[-1].get_segments())[:, :, 0] == pytest.approx(binomial_bars(rates))
+
+
+def test_the_calibration_is_the_excess_of_small_pvalues(cli):
+    cli(*RUN, "grid.sizes=[8,12]", "parameters=[C]")
+    pvalues = mcvsim.load_pvalues("out").query("parameter == 'C'")["pvalue"].to_numpy()
+    x, excess = figure("calibration").axes[0].lines[0].get_data()
+    assert excess == pytest.approx(100 * ((pvalues[:, None] <= x).mean(axis=0) - x))
+
+
+def test_a_nested_loop_plot_has_each_scenarios_rate_in_the_order_of_its_steps(cli):
+    cli(*RUN, "grid.d=[1,2]", "grid.sizes=[range(8,15)]", "parameters=[C]", "alpha=0.2")
+    rates, (above, below) = pd.read_csv("out/summary.csv"), figure("nested_size").axes
+    assert list(above.patches[-1].get_data().values) == rates["percent"].tolist()
+    assert [stats.rankdata(steps.get_data().values, "dense").tolist() for steps in below.patches] == [
+        rates["d"].tolist(),
+        [*range(1, 8)] * 2,
+    ]
+    assert list(above.lines[0].get_ydata()) == [20, 20]
 
 
 def test_the_estimators_tables_sentences_and_figures(cli):
-    printed = cli(*RUN, "methods=[]", "estimators=[classical]", "grid.k=[1]", "grid.sizes=[10,20,40]").out
+    printed = cli(*RUN, "methods=[]", "estimators=[classical]", "grid.k=[1]", "grid.sizes=[10,20,40]", "alpha=0.2").out
     found = pd.read_csv("out/estimates.csv").query("parameter == 'C'")
     bias, coverage = 100 * found["bias"] / 0.3, found["coverage"]
     assert f"relative bias of {bias.min():+.1f}% to {bias.max():+.1f}%" in printed
-    assert f"95% interval covers {coverage.min():.1f}% to {coverage.max():.1f}%" in printed
+    assert f"80% interval covers {coverage.min():.1f}% to {coverage.max():.1f}%" in printed
     table = pd.read_csv("out/tables/custom_estimates.csv").iloc[:, -3:].map(lambda cell: float(str(cell).strip("*")))
     assert table.to_numpy() == pytest.approx(found[["bias", "rmse", "coverage"]].to_numpy(), abs=6e-4)
     nominal, curve = figure("coverage").axes[0].lines
-    assert (nominal.get_ydata()[0], curve.get_ydata().tolist()) == (95, coverage.tolist())
+    assert (nominal.get_ydata()[0], curve.get_ydata().tolist()) == (80, coverage.tolist())
     assert f"{coverage.min():.1f}% cover" in figure("zip").axes[0].get_title()
 
 

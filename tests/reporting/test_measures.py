@@ -13,6 +13,12 @@ from tests.support import SMALL, chunks
 RUN = ["run", *SMALL, "grid.distribution=[t5]", "grid.sizes=[15]", "grid.mcv=[0.3,[0.3,0.5]]", "output=out"]
 
 
+def power_at(null, alternative, rejections):
+    limit = np.sort(null)[int(rejections)]
+    share = (rejections - (null < limit).sum()) / (null == limit).sum()
+    return ((alternative < limit) + share * (alternative == limit)).mean()
+
+
 def test_measures_equal_a_direct_computation_from_the_pvalues(cli, monkeypatch):
     monkeypatch.setattr(reader, "_WINDOW", 170)
     cli(*RUN, "replications=600", "resamples=199", "chunk_size=250", "alpha=0.1")
@@ -24,15 +30,21 @@ def test_measures_equal_a_direct_computation_from_the_pvalues(cli, monkeypatch):
     for method, cell in powers.iterrows():
         rate = (alternative[method] <= 0.1).mean()
         assert (cell.percent, cell.mcse) == pytest.approx((100 * rate, 100 * np.sqrt(rate * (1 - rate) / 600)))
-        limit = np.sort(null[method])[60]
-        share = (60 - (null[method] < limit).sum()) / (null[method] == limit).sum()
-        adjusted = (alternative[method] < limit) + share * (alternative[method] == limit)
-        assert cell.adjusted_power == pytest.approx(100 * adjusted.mean())
-        assert cell.adjusted_mcse > cell.mcse
+        # The threshold lets 60 null p-values through, give or take a binomial standard error.
+        fewer, adjusted, more = (
+            power_at(null[method], alternative[method], 60 + side * np.sqrt(600 * 0.1 * 0.9)) for side in (-1, 0, 1)
+        )
+        error = np.sqrt(adjusted * (1 - adjusted) / 600 + (more - fewer) ** 2 / 4)
+        assert (cell.adjusted_power, cell.adjusted_mcse) == pytest.approx((100 * adjusted, 100 * error))
+        assert f"{100 * adjusted:.1f} ({100 * error:.1f})" in Path("out/tables/details/custom_adjusted.md").read_text(
+            "utf-8"
+        )
         assert cell.milliseconds > 0
     differences = 100 * (alternative <= 0.1).astype(int).eval("asy - per")
     (pair,) = pd.read_csv("out/paired.csv").query("parameter == 'B' and mcv == '0.3 0.5'").itertuples()
     assert (pair.difference, pair.mcse) == pytest.approx((differences.mean(), differences.sem(ddof=0)))
+    row = f"B,asy,per,{differences.mean():+.1f},{differences.sem(ddof=0):.2f},"
+    assert row in Path("out/tables/details/custom_paired.csv").read_text("utf-8")
     assert "per holds its level; asy is liberal" in verdict(read_results([Path("out")]), "custom").sentences[1]
 
 

@@ -133,12 +133,6 @@ def test_a_method_does_not_win_by_failing_on_hard_samples():
     assert f"up to {powers.loc['picky', 'failures'] / 2000:.1%} in a scenario" in failures
 
 
-def test_a_tie_is_within_chance():
-    assert "0.0 ± " in (sentence := verdict_of({"one": z_test, "same": z_test}).sentences[0])
-    assert sentence.endswith("which is within chance.")
-    assert "has most power" not in sentence
-
-
 def test_settings_that_change_no_decision_change_no_verdict(cli):
     run = [
         "run",
@@ -182,22 +176,21 @@ def test_a_wrong_winner_is_named_in_at_most_five_per_cent(powers, replications, 
     assert stats.binomtest(wrong, 150, 0.05, alternative="greater").pvalue > 0.05
 
 
-def test_a_clear_winner_is_named():
-    rng = np.random.default_rng(1)
-    assert all(
-        "m1 has most power" in most_powerful(*simulated_cells(rng, [0.5, 0.58, 0.5], 500, 0.8)) for _ in range(10)
-    )
-
-
 @pytest.mark.parametrize(
-    ("methods", "lead", "is_named"), [(2, 20, False), (2, 21, True), (5, 24, False), (5, 25, True)]
+    ("methods", "lead", "is_named"), [(2, 0, False), (2, 20, False), (2, 21, True), (5, 24, False), (5, 25, True)]
 )
 def test_the_lead_that_is_beyond_chance(methods, lead, is_named):
     """Of 100 discordant replications, by McNemar's test with continuity correction, at 5% over the methods' number."""
     cells = pd.DataFrame({"contender": list("abcde")[:methods], "rejections": [500 + lead] + [500] * (methods - 1)})
     cells = cells.assign(case=0, data=0, kind="power", hypothesis="group", replications=1000, planned=1000)
     pairs = pd.DataFrame({"first": 0, "second": range(1, methods), "discordant": 100})
-    assert ("a has most power" in most_powerful(cells, pairs)) == is_named
+    power, margin = f"{50 + lead / 10:.1f}%", f"{lead / 10:.1f} ± 1.0 points"
+    assert most_powerful(cells, pairs).removeprefix("Of those that hold it, ") == (
+        f"a has most power: {power} on average over 1 alternative, {margin} ahead of b."
+        if is_named
+        else f"none is shown to be the most powerful: a has {power} and b 50.0% on average over 1 alternative, "
+        f"a lead of {margin}, which is within chance."
+    )
 
 
 def test_a_one_sided_test_needs_a_scenario_on_the_boundary(cli):

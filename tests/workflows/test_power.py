@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -17,16 +18,16 @@ def answer(cli, *flags):
 
 
 def test_power_and_sample_size_agree_with_large_sample_theory(cli):
-    design = ["--mcv", "0.2", "0.25", "--method", "asy"]
-    variance = sum(c**2 * (0.5 + c**2) for c in (0.2, 0.25))
-    found = answer(cli, *design, "--sizes", "150")
+    design = ["--mcv", "0.2", "0.25", "--method", "asy", "--alpha", "0.2"]
+    variance, critical = sum(c**2 * (0.5 + c**2) for c in (0.2, 0.25)), stats.norm.ppf(0.9)
+    found = answer(cli, *design, "--sizes", "100")
     power = found["power"]["percent"]
-    assert power == pytest.approx(100 * stats.norm.cdf(0.05 * (150 / variance) ** 0.5 - 1.96), abs=4)
+    assert power == pytest.approx(100 * stats.norm.cdf(0.05 * (100 / variance) ** 0.5 - critical), abs=4)
     assert found["power"]["mcse"] == pytest.approx(math.sqrt(power * (100 - power) / 2000))
-    assert (found["size"]["percent"], found["warnings"]) == (pytest.approx(5, abs=2), [])
-    found = answer(cli, *design, "--target", "0.8")
+    assert (found["size"]["percent"], found["warnings"]) == (pytest.approx(20, abs=3), [])
+    found = answer(cli, *design, "--target", "0.9")
     (n, _), (low, high) = found["sizes"], found["size_range"]
-    assert n == pytest.approx(variance * (2.8016 / 0.05) ** 2, rel=0.06)
+    assert n == pytest.approx(variance * (2 * critical / 0.05) ** 2, rel=0.06)
     assert (0.94 * n < low < n < high < 1.06 * n, found["at_floor"]) == (True, False)
 
 
@@ -50,8 +51,9 @@ def test_an_answer_at_the_floor_of_the_search_says_so(cli):
     assert "fewer may do" in printed
 
 
-def test_a_liberal_test_is_named(cli):
-    found = answer(cli, "--mcv", "0.2", "0.3", "--sizes", "8", "--d", "4", "--method", "asy", "--replications", "300")
+def test_a_test_is_liberal_beside_the_level_that_was_asked_for(cli):
+    found = answer(cli, "--mcv", "0.2", "0.3", "--sizes", "20", "--method", "asy", "--alpha", "0.01")
+    assert 2 < found["size"]["percent"] < 5
     assert "liberal" in found["warnings"][0]
 
 
@@ -74,8 +76,11 @@ def test_a_pilot_answers_both_questions(cli):
     rng = np.random.default_rng(0)
     pd.DataFrame({"y": np.r_[rng.normal(10, 1, 30), rng.normal(20, 4, 40)], "g": [0] * 30 + [1] * 40}).to_csv("p.csv")
     pilot = ["--pilot", "p.csv", "--response", "y", "--factor", "g", "--replications", "300"]
-    printed = cli("power", *QUICK, *pilot).out
-    assert all(text in printed for text in ("sizes 30 40", "On data like the pilot's", "understates the tails"))
+    printed = cli("power", *QUICK, *pilot, "--alpha", "0.1").out
+    assert all(text in printed for text in ("sizes 30 40", "α = 0.1; 300 replications", "understates the tails"))
+    rejections = round(3 * float(re.search(r"Size with .*: ([\d.]+)%", printed)[1]))
+    low, high = stats.beta.ppf([0.025, 0.975], [rejections, rejections + 1], [301 - rejections, 300 - rejections])
+    assert f"{low:.1%} to {high:.1%} of the time (95% interval), where it should do so 10%." in printed
     of_the_bulk = cli("power", *QUICK, *pilot, "--method", "per_robust").out
     assert ("really a power" in of_the_bulk, "true null hypothesis" in of_the_bulk) == (True, False)
     found = answer(cli, *pilot, "--mcv", "0.1", "0.2", "--target", "0.8")

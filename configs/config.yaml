@@ -58,6 +58,10 @@ pilot:              # real data whose groups are resampled
   skip_rows: null
   keep_rows: null
   hidden_rows: null
+  subject: null
+  paired: null
+  spread: null
+  replicates: null
 
 # Settings by name, laid over the files in the folders of the same names.
 method: {}

@@ -128,6 +128,7 @@ def test_config_keys_and_names():
         ["rows", "columns", "labels", "x", "panels", "mcse", "caption", "label"],
         ["name", "address", "timeout"],
     )
+    assert set(config["pilot"]) == {"file", *READING.replace("-", "_").split()}
     assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons"}
     assert {kind: Catalogue().names(kind) for kind in KINDS} == {kind: sorted(NAMES[kind].split()) for kind in KINDS}
     assert {path.stem for path in (CONFIGS / "study").iterdir()} == set(STUDIES.split())

@@ -1,5 +1,6 @@
 """What a config asks for is what is drawn: literal moments, pilot data, axes and occasions."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +71,29 @@ def test_a_pilot_keeps_each_groups_mean_and_shape(drawn, mcv):
         assert plain_estimate(x)[0] == pytest.approx(mcv or plain_estimate(own)[0], rel=0.03)
         assert stats.skew(x) == pytest.approx(stats.skew(own), rel=0.3)
         assert len(np.unique(x[:, 0])) > 19_000
+
+
+@pytest.mark.parametrize("is_paired", [False, True])
+def test_each_cell_of_a_pilot_keeps_its_levels_its_count_and_its_mcv(cli, is_paired):
+    """Only `site` has an effect. A factor within subjects varies fastest, wherever it is named."""
+    cells, rng = [], np.random.default_rng(0)
+    for site, n, cv in (("west", 9, 0.3), ("east", 12, 0.1), ("north", 15, 0.2)):
+        for visit, extra in (("late", 0 if is_paired else 1), ("early", 0)):
+            y = 10 * (1 + cv * stats.zscore(rng.normal(size=n + extra)))
+            cells.append(
+                pd.DataFrame({"visit": visit, "site": site, "id": [f"{site}{i}" for i in range(len(y))], "y": y})
+            )
+    pd.concat(cells).to_csv("pilot.csv", index=False)
+    pilot = ["pilot.file=pilot.csv", "pilot.response=y", "pilot.factor=[visit,site]", *["pilot.subject=id"] * is_paired]
+    cli("run", *SMALL, "methods=[asy]", "parameters=[C]", *pilot, "output=out")
+    found = pd.read_csv("out/summary.csv")
+    expected = {
+        False: ("2x3", "12 15 9 13 16 10", "0.1 0.2 0.3 0.1 0.2 0.3", "B"),
+        True: ("3x2", "12 12 15 15 9 9", "0.1 0.1 0.2 0.2 0.3 0.3", "A"),
+    }[is_paired]
+    (power,) = found.query("kind == 'power'").itertuples()
+    assert (power.levels, power.sizes, power.mcv, power.hypothesis) == expected
+    assert f"{expected[-1]} is site" in json.loads(Path("out/mcvsim.json").read_bytes())["studies"][0]["pilot"]
 
 
 def test_the_pilots_content_is_part_of_the_fingerprint(cli):

@@ -172,3 +172,8 @@ def p_value(p: float) -> str:
 
 def p_equals(p: float) -> str:
     return f"p = {p_value(p)}".replace("= <", "< ")
+
+
+def natural_order(text: str) -> tuple[list[int | str], str]:
+    """A key for sorting, by which dose2 comes before dose10."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text.casefold()))], text

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -51,13 +52,18 @@ class JointReport:
     def level(self) -> str:
         return f"{100 * self.request.confidence:g}%"
 
+    @cached_property
+    def _size_of_difference(self) -> list[str]:
+        """It needs resamples of its own."""
+        return size_of_difference(self._found)
+
     def claims(self) -> list[Claim]:
         return list(claims_of(self._found))
 
     def tables(self, conclusions: list[str]) -> list[Table]:
         request = self.request
         warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", request.dialect)
-        opening = [*conclusions, *size_of_difference(self._found), *(f"Warning: {text}" for text in warnings)]
+        opening = [*conclusions, *self._size_of_difference, *(f"Warning: {text}" for text in warnings)]
         tables = [replace(self._groups(self.shown(self.groups)), opening=opening)]
         if "pooled_cv" in self.groups:
             tables.append(self._pooled(self.groups.drop_duplicates("group")))

@@ -80,6 +80,18 @@ def find_moments(group: Group) -> None:
 
 
 @helper
+def sums_about_the_first(values: LaneTable, n: int) -> tuple[Lanes, Lanes]:
+    """Of one variable less its first value, and of the squares of that."""
+    origin = values[0]
+    first = second = fill(0.0)
+    for i in range(1, n):
+        x = values[i] - origin
+        first += x
+        second += x * x
+    return first, second
+
+
+@helper
 def load_batch(group: Group, first: int) -> int:
     """Have `rows` hold the batch that starts at this row, and return its length."""
     count = min(group.batch, group.n - first)

@@ -12,7 +12,7 @@ from mcvsim.data.findings import Finding, Options, warning
 from mcvsim.data.formats.cells import Labelled
 from mcvsim.data.names import tidy
 from mcvsim.data.selection import Selection
-from mcvsim.text import plural
+from mcvsim.text import natural_order, plural
 
 _NUMERIC = re.compile(r"-?\d+([.,]\d+)*")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
@@ -123,7 +123,3 @@ def _doubts(name: str, levels: list[str], what: str) -> list[str]:
                 "thousands. If they are one, spell them alike."
             )
     return doubts
-
-
-def natural_order(text: str) -> tuple[list[Any], str]:
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text.casefold()))], text

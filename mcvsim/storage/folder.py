@@ -1,7 +1,6 @@
 """Taking an output folder for one run."""
 
 import contextlib
-import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from mcvsim.errors import InputError
 from mcvsim.storage.chunks import PVALUES, has_chunks
 from mcvsim.storage.files import TEMPORARY
 from mcvsim.storage.manifest import MANIFEST, DamagedManifest, Manifest, read_manifest
+from mcvsim.text import natural_order
 
 _LOCK = ".mcvsim.lock"
 SWEEP_MARK = ".mcvsim-sweep"
@@ -33,11 +33,7 @@ def check_usable(folder: Path, mark: str = MANIFEST) -> None:
 
 def job_folders(sweep: Path) -> list[Path]:
     """The results folders directly below a folder, in the order of their numbers."""
-
-    def natural_order(job: Path) -> list[object]:
-        return [float(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", job.name))]
-
-    return sorted((path.parent for path in sweep.glob(f"*/{MANIFEST}")), key=natural_order)
+    return sorted((path.parent for path in sweep.glob(f"*/{MANIFEST}")), key=lambda job: natural_order(job.name))
 
 
 def previous_manifest(folder: Path) -> Manifest | None:

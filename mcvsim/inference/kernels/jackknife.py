@@ -22,6 +22,7 @@ from mcvsim.compiled.moments import (
     load_batch,
     project,
     squared_length,
+    sums_about_the_first,
     tilt_mean,
     trace_of,
 )
@@ -118,12 +119,7 @@ def _covariance_form(group: Group, i: int) -> Lanes:
 
 @helper
 def _one_variable(values: LaneTable, n: int, changes: LaneTable) -> Lanes:
-    origin = values[0]
-    first = second = fill(0.0)
-    for i in range(1, n):
-        x = values[i] - origin
-        first += x
-        second += x * x
+    origin, (first, second) = values[0], sums_about_the_first(values, n)
     centre = first * (1.0 / n)
     variance, mean = second * (1.0 / n) - centre * centre, origin + centre
     by_variance, by_mean = 1.0 / (variance * (n - 1)), 1.0 / (mean * (n - 1))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from mcvsim.compiled.jit import kernel
-from mcvsim.compiled.lanes import LANES, fill, maximum, table
-from mcvsim.compiled.moments import find_moments, group_at
+from mcvsim.compiled.lanes import LANES, maximum, table
+from mcvsim.compiled.moments import find_moments, group_at, sums_about_the_first
 
 
 @kernel
@@ -14,14 +14,9 @@ def univariate_moments(dealt: np.ndarray, spans: np.ndarray, out: np.ndarray) ->
     for block in range(len(out)):
         for g in range(len(spans)):
             values, n = table(dealt[block, spans[g, 0] :]), spans[g, 1] - spans[g, 0]
-            origin = values[0]
-            first = second = fill(0.0)
-            for i in range(1, n):
-                x = values[i] - origin
-                first += x
-                second += x * x
+            first, second = sums_about_the_first(values, n)
             result = table(out[block, g])
-            result[0] = origin + first / n
+            result[0] = values[0] + first / n
             result[1] = maximum(second - first * first / n, 0.0) / (n - 1)
 
 

@@ -31,7 +31,7 @@ def of_first_parameter(view: View) -> View:
 
 def _entry(cell: Any, intervals: float, measure: str, decimals: int, with_error: bool) -> Entry:
     value, error = getattr(cell, measure), getattr(cell, f"{measure}_mcse")
-    spec = ".3g" if abs(value) >= 1e4 else f".{decimals}f"
+    spec = ".3g" if abs(value) >= 1e4 else f"z.{decimals}f"
     text = f"{value:{spec}}" + (f" ({error:{spec}})" if with_error and math.isfinite(error) else "")
     text = "n/a" if math.isnan(value) else text
     if measure != "coverage":

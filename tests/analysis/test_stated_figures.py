@@ -173,3 +173,84 @@ def test_the_plot_draws_the_intervals_and_the_limit(monkeypatch):
         ["a", "b"],
         "Estimate, with 80% interval",
     )
+
+
+def test_a_limit_of_an_interval_never_looks_like_the_limit_that_it_decides(test):
+    (x,) = rows(a=(20, 0.001)).values()
+    upper = 100 * cv(x) * np.sqrt(19 / stats.chi2.ppf(0.1, 19))
+    limit = f"{upper:.3g}%"
+    assert f" to {upper:.4g}%)" in test(f"{ROWS} --interval normal --confidence 0.8 --limit {limit}").out
+
+
+def test_each_effect_is_corrected_for_the_number_of_responses():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(9, 1, (40, 3)), columns=list("xyz")).assign(a=[0, 1] * 20, b=[0, 0, 1, 1] * 10)
+    found = mcvsim.analyze(frame, list("xyz"), ["a", "b"], each=True, methods="asy")
+    for _, own in found.tests.groupby(["effect", "parameter"]):
+        assert list(own["pvalue_bh"]) == pytest.approx(stats.false_discovery_control(own["pvalue"]))
+        assert own["pvalue_holm"].min() == pytest.approx(min(1, 3 * own["pvalue"].min()))
+
+
+@pytest.mark.parametrize(("n", "confidence", "is_futile"), [(4, 0.94, False), (4, 0.945, True), (12, 0.9999, False)])
+def test_many_responses_get_enough_resamples_or_are_said_to_have_too_few_rows(n, confidence, is_futile):
+    """Two groups of four have 35 splits, so two responses can reach a level of 2/35 = 0.0571."""
+    z = stats.zscore(np.random.default_rng(0).uniform(size=(2, n, 2)), axis=1)
+    frame = pd.DataFrame(np.vstack(10 + z * [[[0.01]], [[2]]]), columns=["x", "y"]).assign(g=np.repeat([0, 1], n))
+    found = mcvsim.analyze(frame, ["x", "y"], "g", each=True, confidence=confidence, rng=1)
+    assert any(finding.kind == "futile" for finding in found.findings) == is_futile
+    p, error = found.tests.loc[0, ["pvalue", "mcse"]]
+    assert p * (1 - p) / error**2 == pytest.approx(max(9999, 8 / (1 - confidence) - 1))
+
+
+@pytest.mark.parametrize(("confidence", "method"), [(0.87, "per_jackknife"), (0.88, "normal_subjects")])
+def test_four_paired_subjects_can_be_permuted_at_a_level_of_one_eighth(confidence, method):
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame({"g": np.repeat(["a", "b"], 12), "s": [0, 1, 2, 3] * 6})
+    frame["y"] = (frame["s"] + 1) * rng.normal(1, 0.05, 24)
+    found = mcvsim.analyze(frame, "y", "g", subject="s", spread="within", confidence=confidence, n_resamples=99)
+    assert f"({method}, paired" in found.conclusions[0]
+    assert "The data are of 4 independent subjects." in str(found)
+    assert found.groups["sd"][0] == pytest.approx(np.sqrt(frame[:12].groupby("s")["y"].var().mean()))
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("--response y --where g=a --limit 0.5", r"shown to be below 50% \(80% interval"),
+        ("--response y --factor g --method asy per", r"\(80% interval of per_jackknife(.|\n)*per at the level 0.2\."),
+        ("--response y z --factor g --each", "Holm-adjusted p ≤ 0.2"),
+        ("--response y z --each --limit 0.5", "The CVs, with 80% intervals"),
+        ("--replicates y z", r"CV is \S+ \(80% interval(.|\n)*with 80% χ² intervals"),
+    ],
+)
+def test_no_text_keeps_the_default_level(test, line, said):
+    rows(a=(9, 0.1), b=(14, 0.3))
+    pd.read_csv("rows.csv").eval("z = y + sin(y)").to_csv("rows.csv", index=False)
+    printed = test(f"rows.csv {line} --confidence 0.8").out
+    assert re.search(said, printed), printed
+    assert not re.search(r"(?<![\d.])(95%|5%|0\.05\b)", printed)
+
+
+@pytest.mark.parametrize(
+    ("options", "least"),
+    [
+        ({"n_resamples": 4}, 1 / 5),
+        ({}, 2 / 20),
+        ({"subject": "s", "spread": "total", "methods": "per_jackknife"}, 2 / 20),
+    ],
+)
+def test_a_test_that_cannot_reject_at_the_level_says_so(options, least):
+    n = 6 if "subject" in options else 3
+    frame = pd.DataFrame({"g": np.repeat([0, 1], n), "s": np.arange(2 * n) // 2})
+    frame["y"] = np.random.default_rng(0).normal(9, 1, 2 * n)
+    for level in (least - 0.01, least + 0.01):
+        found = mcvsim.analyze(frame, "y", "g", confidence=1 - level, posthoc="tukey", rng=1, **options)
+        assert (f"a p-value below {least:g}." in " ".join(found.warnings)) == (level < least)
+        if "subject" not in options:  # subjects are permuted exactly, which bounds the statistic
+            assert np.isinf(found.posthoc.query("method == 'per_jackknife'")["upper"]).all() == (level < least)
+
+
+def test_a_post_hoc_pvalue_has_its_binomial_error(test):
+    rows(a=(20, 0.1), b=(20, 0.13), c=(15, 0.1))
+    found = records(test, f"{ROWS} --posthoc tukey --method per_jackknife", "posthoc")
+    assert list(found["mcse"]) == pytest.approx(np.sqrt(found["pvalue"] * (1 - found["pvalue"]) / 199).tolist())

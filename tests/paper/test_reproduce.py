@@ -26,6 +26,12 @@ def test_a_short_reproduction_has_every_cell_and_agrees_with_the_paper(cli):
     }
 
 
+def test_rates_at_another_level_are_not_compared_with_the_paper(cli):
+    study = ["studies=[table2]", "methods=[asy]", "replications=2", "n_jobs=1", "report=false", "output=out"]
+    assert "are not compared" in cli("reproduce", *study, "alpha=0.1").out
+    assert pd.read_csv("out/comparison.csv")["z"].isna().all()
+
+
 def test_a_wrong_simulation_would_not_agree():
     cells = published().assign(replications=1000, failures=0)
     cells["percent"] = (cells["percent"] + 2).clip(upper=100)

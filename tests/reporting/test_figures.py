@@ -85,7 +85,9 @@ def test_the_estimators_tables_sentences_and_figures(cli):
     assert table.to_numpy() == pytest.approx(found[["bias", "rmse", "coverage"]].to_numpy(), abs=6e-4)
     nominal, curve = figure("coverage").axes[0].lines
     assert (nominal.get_ydata()[0], curve.get_ydata().tolist()) == (80, coverage.tolist())
-    assert f"{coverage.min():.1f}% cover" in figure("zip").axes[0].get_title()
+    zipped = figure("zip").axes[0]
+    assert f"{coverage.min():.1f}% cover" in zipped.get_title()
+    assert [80, 80] in [list(line.get_ydata()) for line in zipped.lines]
 
 
 def test_a_smaller_mcv_lies_left_of_one_and_sizes_have_their_band(cli):
@@ -119,10 +121,11 @@ def test_a_coverage_is_bold_only_beyond_chance(cli):
         "grid.d=[1]",
         "grid.sizes=[range(20,120,5)]",
         "replications=400",
+        "alpha=0.2",
     )
     coverage = pd.read_csv("out/estimates.csv").query("parameter == 'C'")["coverage"]
     marked = pd.read_csv("out/tables/custom_estimates.csv", dtype=str).iloc[:, -1].str.endswith("*")
-    assert marked.tolist() == (abs(coverage - 95) > 196 * (0.95 * 0.05 / 400) ** 0.5).tolist()
+    assert marked.tolist() == (abs(coverage - 80) > 196 * (0.8 * 0.2 / 400) ** 0.5).tolist()
     assert marked.nunique() == 2
     assert list(figure("bias").axes[0].lines[0].get_ydata()) == [0, 0]
 

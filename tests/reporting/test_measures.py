@@ -8,7 +8,7 @@ import mcvsim
 from mcvsim.reporting.cells import reader
 from mcvsim.reporting.measures.results import read_results
 from mcvsim.reporting.tables.verdict import verdict
-from tests.support import SMALL, chunks
+from tests.support import SMALL, chunks, percents
 
 RUN = ["run", *SMALL, "grid.distribution=[t5]", "grid.sizes=[15]", "grid.mcv=[0.3,[0.3,0.5]]", "output=out"]
 
@@ -56,6 +56,9 @@ def test_a_power_without_its_null_is_marked_or_the_null_simulated(cli):
 
 
 def test_measures_respect_the_bound_of_early_stopping(cli):
+    cli(*RUN, "alpha=0.3", "stop_above=0.05", "output=raised")
+    cli(*RUN, "alpha=0.3", "output=whole")
+    assert percents("raised") == percents("whole")
     cli(*RUN, "replications=200", "stop_above=0.05")
     assert "stored only up to stop_above=0.05" in cli("report", "out", "--alpha", "0.1", status=2).err
     powers = pd.read_csv("out/measures.csv").query("kind == 'power'")
@@ -67,6 +70,9 @@ def test_another_alpha_from_stored_pvalues_equals_a_run_at_that_alpha(cli):
     cli("report", "out", "--alpha", "0.2", "--bold", "bradley", "--output", "again")
     cli(*RUN, "alpha=0.2", "bold=bradley", "output=fresh")
     assert Path("again/summary.csv").read_text("utf-8") == Path("fresh/summary.csv").read_text("utf-8")
+    page = Path("again/report.html").read_text("utf-8")
+    for text in ("40 replications, 39 resamples, α = 0.2<", "if p ≤ 0.2.", "in % at α = 0.2,", "band (10 to 30)"):
+        assert text in page
 
 
 @pytest.mark.parametrize("kept", [0, 3])

@@ -52,6 +52,10 @@ def sizes(rejections, valid, failures=0, **more):
         (sizes([56], 1000, rule="bradley_stringent", above=True), levels.HOLDS),
         (sizes([66, 45, 45], 1000, above=[True, False, False]), levels.HOLDS),
         (sizes([50, 55, 45], 1000, alpha=0.01), levels.LIBERAL),
+        (sizes([50, 55, 45], 1000, alpha=0.1), levels.CONSERVATIVE),
+        (sizes([100, 110, 90], 1000, alpha=0.1), levels.HOLDS),
+        (sizes([100] * 20 + [25], 1000, alpha=0.1), levels.CONSERVATIVE),
+        (sizes([10], 1000, alpha=0.01), levels.TOO_THIN),
     ],
 )
 def test_the_level_is_judged_from_all_sizes(cells, expected):
@@ -199,12 +203,20 @@ def test_a_one_sided_test_needs_a_scenario_on_the_boundary(cli):
     assert "is liberal" in cli(*run, "grid.mcv=[0.3,[0.5,0.3]]").out
 
 
+def test_a_liberal_test_comes_with_its_mean_and_its_largest_size(cli):
+    study = ["methods=[asy]", "grid.sizes=[6,30,40]", "replications=500", "alpha=0.1", "parameters=[C]", "output=out"]
+    printed = cli("run", *SMALL, *study).out
+    rates = 100 * (mcvsim.load_pvalues("out").query("parameter == 'C'").set_index("sizes")["pvalue"] <= 0.1)
+    assert f"asy {rates.mean():.1f}% on average and up to {rates.groupby('sizes').mean().max():.1f}%." in printed
+
+
 def test_too_few_resamples_are_named(cli):
-    assert "With 10 resamples per cannot reject at α = 0.05" in cli("run", *SMALL, "resamples=10").out
-    assert "cannot reject" not in cli("run", *SMALL, "resamples=19").out
+    printed = cli("run", *SMALL, "resamples=98", "alpha=0.01").out
+    assert "With 98 resamples per cannot reject at α = 0.01, so its rates are 0. It needs at least 99." in printed
+    assert "cannot reject" not in cli("run", *SMALL, "resamples=9", "alpha=0.1").out
 
 
 def test_a_verdict_from_small_cells_says_that_it_is_about_their_mean(cli):
     run = ["run", *SMALL, "methods=[per]", "grid.d=[1]", "grid.sizes=[range(20,40)]"]
     assert "twice α could go unnoticed" in cli(*run, "replications=100").out
-    assert "twice α could go unnoticed" not in cli(*run, "replications=600").out
+    assert "twice α could go unnoticed" not in cli(*run, "replications=100", "alpha=0.25").out

@@ -66,3 +66,16 @@ def test_more_replicates_give_more_power(cli):
 def test_a_pilot_may_have_subjects(cli, line, said):
     name, *flags = line.split()
     assert re.search(said, cli("power", "--pilot", CASES / name, *flags, "--replications", 100, "--n-jobs", 1).out)
+
+
+def test_a_pilot_gives_its_median_rows_and_its_share_between_subjects(cli):
+    rng, counts = np.random.default_rng(0), [2, 3, 3, 3, 9] * 80
+    subject = np.repeat(np.arange(400), counts)
+    y = 50 + 3 * rng.normal(size=400)[subject] + 2 * rng.normal(size=len(subject))
+    pd.DataFrame({"y": y, "s": subject, "g": subject // 200}).to_csv("p.csv")
+    cli(
+        "run", *QUICK, "pilot.file=p.csv", "pilot.response=y", "pilot.factor=g", "pilot.subject=s", "pilot.spread=total"
+    )
+    found = pd.read_csv("out/summary.csv").iloc[0]
+    assert (found["sizes"], found["rows"]) == ("200 200", 3)
+    assert [float(share) for share in found["icc"].split()] == pytest.approx([9 / 13] * 2, abs=0.06)

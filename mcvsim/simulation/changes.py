@@ -16,7 +16,9 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
     """
     before, known = {key: recipe for key, _, recipe in _series(old)}, {series for _, series, _ in _series(old)}
     wanted = {series: (key, recipe) for key, series, recipe in _series(new)}
-    still_used = {key for key, series, _ in _series(new) if series in known}  # as when an axis gains a value
+    still_used = {
+        key for key, series, _ in _series(new) if series in known
+    }  # as when another study shares the scenario
     counts: Counter[tuple[str, str]] = Counter()
     for series, (key, recipe) in wanted.items():
         if series in missing and series not in known and key in before and key not in still_used:
@@ -28,13 +30,16 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
     ]
 
 
-def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str], str, dict[str, Any]]]:
+def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str, str], str, dict[str, Any]]]:
+    """Each one's place in the design (scenario, method and values of the axes), its name and its recipe."""
     for study in manifest.studies:
         for scenario in study.scenarios:
-            for method in study.methods:
-                yield (scenario.id, method.name), scenario.series[method.name], {**scenario.recipe, **method.recipe}
-            for one in study.estimators if scenario.estimator_series else ():
-                yield (scenario.id, one.name), scenario.estimator_series[one.name], {**scenario.recipe, **one.recipe}
+            members = [("method", one, scenario.series) for one in study.methods]
+            members += [("estimator", one, scenario.estimator_series) for one in study.estimators]
+            for kind, one, series in members:
+                if one.name in series:
+                    axes = digest(study.axis_values(scenario, (kind, one.name)))
+                    yield (scenario.id, one.name, axes), series[one.name], {**scenario.recipe, **one.recipe}
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:

@@ -81,6 +81,16 @@ def test_a_changed_setting_is_recomputed_and_named(cli, change, reason, asy_too)
     assert pvalues("out").equals(pvalues("fresh"))
 
 
+@pytest.mark.parametrize("axis", ["distribution.t5.df=[5,9]", "method.per.variant=[vn,vv]"])
+def test_the_values_of_an_axis_are_not_taken_for_a_change(cli, axis):
+    run = [*RUN, "grid.distribution=[t5]", "methods=[per]", f"axes.{axis}"]
+    cli(*run)
+    notes = [line for line in cli(*run, "resamples=19").err.splitlines() if line.startswith("Recomputing")]
+    assert [note.split(". ")[0] for note in notes] == [
+        "Recomputing per in 4 scenarios: resamples changed from 39 to 19"
+    ]
+
+
 def test_a_new_algorithm_or_random_stream_is_recomputed(cli, monkeypatch):
     cli(*RUN)
     monkeypatch.setattr(Wald, "version", 99)

@@ -38,7 +38,7 @@ nav:
       - docs/studies.md
       - docs/own-method.md
       - docs/long-runs.md
-      - docs/upgrading.md
+      - CHANGELOG.md
   - Reference:
       - docs/commands.md
       - docs/api.md

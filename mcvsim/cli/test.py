@@ -103,7 +103,7 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
         type=float,
         default=0.95,
         metavar="LEVEL",
-        help="of intervals and answer (default: 0.95)",
+        help="of all intervals; the answer is given at the level α = 1 less this (default: 0.95)",
     )
     add(
         "--interval",

@@ -15,7 +15,7 @@ from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
-OLDEST, NEWEST = 11, 14  # the minor versions of Python 3 for which constraints.txt has wheels
+OLDEST, NEWEST = 11, 15  # the minor versions of Python 3 for which constraints.txt has wheels
 ON_WINDOWS = sys.platform == "win32"
 
 

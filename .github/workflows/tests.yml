@@ -17,7 +17,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.12", "3.14"]
+        python: ["3.12", "3.15"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     env:

@@ -4,12 +4,12 @@ alpha: 0.05
 seed: 1
 stop_above: null
 bold: binomial
-report: true
+report: false
 name: bulk
-title: The robust test in a factorial design, and for groups whose bulks have one
-  MCV but differ in shape
+title: The robust test in a factorial design, and for groups that differ in shape
 methods: [per_robust, per_jackknife]
 estimators: []
+parameters: [C, B]
 grid:
   distribution: null
   k: null
@@ -21,6 +21,9 @@ grid:
   scale: null
   correlation: null
   within: null
+  spread: null
+  rows: null
+  icc: null
   mcv: null
 axes: {}
 grids:
@@ -132,7 +135,8 @@ layout:
   label: null
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
-  skip_rows: null, keep_rows: null, hidden_rows: null}
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
 method:
   per_robust: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
     alternative: two-sided, estimator: robust}
@@ -149,4 +153,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -4,14 +4,16 @@ alpha: 0.05
 seed: 1
 stop_above: null
 bold: binomial
-report: true
+report: false
 name: hard_nulls
 title: Null hypotheses that are hard to hold, with the first MCV also multiplied and
   divided by 1.6
 methods: [per_jackknife, per_rescaled, per, asy]
 estimators: []
+parameters: [C, B]
 grid: {distribution: null, k: null, d: null, mean: null, covariance: null, variant: null,
-  sizes: null, scale: null, correlation: null, within: null, mcv: null}
+  sizes: null, scale: null, correlation: null, within: null, spread: null, rows: null,
+  icc: null, mcv: null}
 axes: {}
 grids:
 - distribution:
@@ -134,7 +136,8 @@ layout:
   label: null
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
-  skip_rows: null, keep_rows: null, hidden_rows: null}
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
 method:
   per_jackknife: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
     alternative: two-sided, estimator: jackknife, paired: true}
@@ -155,4 +158,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

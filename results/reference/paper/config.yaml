@@ -10,6 +10,8 @@ studies:
     name: table1
     title: Sizes of six tests for two groups of equal size
     methods: [asy, per, ah_c, ah_r, ah_s, ah_sp]
+    estimators: []
+    parameters: [C, B]
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -19,14 +21,30 @@ studies:
       variant: null
       sizes: [20, 35, 50]
       scale: null
+      correlation: null
+      within: null
+      spread: null
+      rows: null
+      icc: null
       mcv: [0.1, 0.5, 2]
+    axes: {}
     grids: []
     null_mcv: []
     contrasts: {}
+    watch: []
     layout:
       rows: [distribution, method]
       columns: [mcv, parameter, sizes]
       labels: {}
+      x: null
+      panels: null
+      mcse: false
+      caption: null
+      label: null
+    pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+      encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+      skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+      spread: null, replicates: null}
     method:
       asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
         alternative: two-sided}
@@ -39,6 +57,7 @@ studies:
       ah_s: {_target_: mcvsim.methods.competing.AertsHaesbroeck, estimator: s, model: null,
         starts: null}
       ah_sp: {_target_: mcvsim.methods.competing.AertsHaesbroeck, estimator: semiparametric}
+    estimator: {}
     distribution:
       pe2: {_target_: mcvsim.generators.distributions.PowerExponential, beta: 2}
       normal: {_target_: mcvsim.generators.distributions.Normal}
@@ -59,6 +78,8 @@ studies:
     name: table2
     title: Sizes and powers of six tests for two groups of 50
     methods: [asy, per, ah_c, ah_r, ah_s, ah_sp]
+    estimators: []
+    parameters: [C, B]
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -68,18 +89,34 @@ studies:
       variant: null
       sizes: [50]
       scale: null
+      correlation: null
+      within: null
+      spread: null
+      rows: null
+      icc: null
       mcv:
       - [1, 0.5]
       - [1, 1]
       - [1, 1.5]
+    axes: {}
     grids: []
     null_mcv: []
     contrasts: {}
+    watch: []
     layout:
       rows: [distribution, method]
       columns: [mcv, parameter]
       labels:
         mcv: {1 0.5: '(1, 0.5)', 1 1: '(1, 1)', 1 1.5: '(1, 1.5)'}
+      x: null
+      panels: null
+      mcse: false
+      caption: null
+      label: null
+    pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+      encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+      skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+      spread: null, replicates: null}
     method:
       asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
         alternative: two-sided}
@@ -92,6 +129,7 @@ studies:
       ah_s: {_target_: mcvsim.methods.competing.AertsHaesbroeck, estimator: s, model: null,
         starts: null}
       ah_sp: {_target_: mcvsim.methods.competing.AertsHaesbroeck, estimator: semiparametric}
+    estimator: {}
     distribution:
       pe2: {_target_: mcvsim.generators.distributions.PowerExponential, beta: 2}
       normal: {_target_: mcvsim.generators.distributions.Normal}
@@ -112,6 +150,8 @@ studies:
     name: table3
     title: Sizes for groups of unequal size
     methods: [asy, per]
+    estimators: []
+    parameters: [C, B]
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -121,7 +161,13 @@ studies:
       variant: null
       sizes: null
       scale: null
+      correlation: null
+      within: null
+      spread: null
+      rows: null
+      icc: null
       mcv: [0.1, 0.5, 1, 1.5, 2]
+    axes: {}
     grids:
     - k: [2]
       sizes:
@@ -131,15 +177,26 @@ studies:
       - [35, 45, 40, 50]
     null_mcv: []
     contrasts: {}
+    watch: []
     layout:
       rows: [distribution, k, d, method]
       columns: [mcv, parameter]
       labels: {}
+      x: null
+      panels: null
+      mcse: false
+      caption: null
+      label: null
+    pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+      encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+      skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+      spread: null, replicates: null}
     method:
       asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
         alternative: two-sided}
       per: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
         alternative: two-sided}
+    estimator: {}
     distribution:
       pe2: {_target_: mcvsim.generators.distributions.PowerExponential, beta: 2}
       normal: {_target_: mcvsim.generators.distributions.Normal}
@@ -160,6 +217,8 @@ studies:
     name: table4
     title: Powers for groups of unequal size, when the first group differs
     methods: [asy, per]
+    estimators: []
+    parameters: [C, B]
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -169,7 +228,13 @@ studies:
       variant: null
       sizes: null
       scale: null
+      correlation: null
+      within: null
+      spread: null
+      rows: null
+      icc: null
       mcv: null
+    axes: {}
     grids:
     - k: [2]
       sizes:
@@ -189,6 +254,7 @@ studies:
       - [1.5, 1, 1, 1]
     null_mcv: [0.1, 1]
     contrasts: {}
+    watch: []
     layout:
       rows: [distribution, k, d, method]
       columns: [mcv, parameter]
@@ -196,11 +262,21 @@ studies:
         mcv: {0.07 0.1: '(0.07, 0.1)', 0.13 0.1: '(0.13, 0.1)', 0.5 1: '(0.5, 1)',
           1.5 1: '(1.5, 1)', 0.07 0.1 0.1 0.1: '(0.07, 0.1)', 0.13 0.1 0.1 0.1: '(0.13,
             0.1)', 0.5 1 1 1: '(0.5, 1)', 1.5 1 1 1: '(1.5, 1)'}
+      x: null
+      panels: null
+      mcse: false
+      caption: null
+      label: null
+    pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+      encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+      skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+      spread: null, replicates: null}
     method:
       asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
         alternative: two-sided}
       per: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
         alternative: two-sided}
+    estimator: {}
     distribution:
       pe2: {_target_: mcvsim.generators.distributions.PowerExponential, beta: 2}
       normal: {_target_: mcvsim.generators.distributions.Normal}
@@ -219,8 +295,10 @@ studies:
     bold: binomial
     report: true
     name: table6
-    title: "Sizes and powers in a univariate 2 \xD7 4 layout"
+    title: Sizes and powers in a univariate 2 × 4 layout
     methods: [asy, per]
+    estimators: []
+    parameters: [C, B]
     grid:
       distribution: [pe2, normal, pe05, t5]
       k:
@@ -232,6 +310,11 @@ studies:
       sizes:
       - [35, 35, 35, 35, 45, 45, 45, 45]
       scale: null
+      correlation: null
+      within: null
+      spread: null
+      rows: null
+      icc: null
       mcv:
       - [0.237, 0.237, 0.237, 0.237, 0.3, 0.3, 0.3, 0.3]
       - [0.346, 0.346, 0.346, 0.346, 0.3, 0.3, 0.3, 0.3]
@@ -239,9 +322,11 @@ studies:
       - [0.346, 0.3, 0.3, 0.3, 0.346, 0.3, 0.3, 0.3]
       - [0.167, 0.249, 0.237, 0.249, 0.277, 0.3, 0.32, 0.3]
       - [0.5, 0.373, 0.346, 0.373, 0.305, 0.3, 0.32, 0.3]
+    axes: {}
     grids: []
     null_mcv: []
     contrasts: {}
+    watch: []
     layout:
       rows: [distribution, hypothesis, method]
       columns: [mcv, parameter]
@@ -250,11 +335,21 @@ studies:
             only, A2', 0.237 0.3 0.3 0.3 0.237 0.3 0.3 0.3: 'B only, A1', 0.346 0.3 0.3 0.3 0.346 0.3 0.3 0.3: 'B
             only, A2', 0.167 0.249 0.237 0.249 0.277 0.3 0.32 0.3: 'all, A1', 0.5 0.373 0.346 0.373 0.305 0.3 0.32 0.3: 'all,
             A2'}
+      x: null
+      panels: null
+      mcse: false
+      caption: null
+      label: null
+    pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+      encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+      skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+      spread: null, replicates: null}
     method:
       asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
         alternative: two-sided}
       per: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
         alternative: two-sided}
+    estimator: {}
     distribution:
       pe2: {_target_: mcvsim.generators.distributions.PowerExponential, beta: 2}
       normal: {_target_: mcvsim.generators.distributions.Normal}
@@ -264,4 +359,4 @@ studies:
       diagonal: {_target_: mcvsim.generators.designs.diagonal}
     covariance:
       identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.0.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -4,12 +4,13 @@ alpha: 0.05
 seed: 1
 stop_above: null
 bold: binomial
-report: true
+report: false
 name: posthoc
 title: All pairs of four groups, of which the first differs in scale and, for a power,
   in its MCV
 methods: [posthoc_jackknife, posthoc_boot_rescaled, posthoc_asy]
 estimators: []
+parameters: [C, B]
 grid:
   distribution: [normal, t5]
   k: null
@@ -22,6 +23,9 @@ grid:
   - [3, 1, 1, 1]
   correlation: null
   within: null
+  spread: null
+  rows: null
+  icc: null
   mcv:
   - 0.2
   - [0.32, 0.2, 0.2, 0.2]
@@ -41,7 +45,8 @@ layout:
   label: null
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
-  skip_rows: null, keep_rows: null, hidden_rows: null}
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
 method:
   posthoc_jackknife: {_target_: mcvsim.methods.wald_type.MultipleContrasts, method: permutation,
     family: tukey, variant: vn, estimator: jackknife, paired: true}
@@ -57,4 +62,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -4,11 +4,12 @@ alpha: 0.05
 seed: 1
 stop_above: 0.05
 bold: binomial
-report: true
+report: false
 name: scale_gap
 title: How large a difference in scale the plain permutation test tolerates
 methods: [per]
 estimators: []
+parameters: [C, B]
 grid:
   distribution: [normal, t5]
   k: null
@@ -22,6 +23,9 @@ grid:
   scale: null
   correlation: null
   within: null
+  spread: null
+  rows: null
+  icc: null
   mcv: null
 axes: {}
 grids:
@@ -57,7 +61,8 @@ layout:
   label: null
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
-  skip_rows: null, keep_rows: null, hidden_rows: null}
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
 method:
   per: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
     alternative: two-sided}
@@ -69,4 +74,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -151,7 +151,8 @@ layout:
   label: null
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
-  skip_rows: null, keep_rows: null, hidden_rows: null}
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
 method:
   per_jackknife: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
     alternative: two-sided, estimator: jackknife, paired: true}
@@ -171,4 +172,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

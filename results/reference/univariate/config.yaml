@@ -4,11 +4,12 @@ alpha: 0.05
 seed: 1
 stop_above: null
 bold: binomial
-report: true
+report: false
 name: univariate
 title: One variable, against the normal-theory tests
 methods: [asy, per, per_rescaled, per_jackknife, feltz_miller, mslr]
 estimators: []
+parameters: [C, B]
 grid:
   distribution: [normal, pe2, t5, gamma]
   k: null
@@ -22,6 +23,9 @@ grid:
   - [3, 1, 1]
   correlation: null
   within: null
+  spread: null
+  rows: null
+  icc: null
   mcv:
   - [0.2, 0.2, 0.2]
   - [0.3, 0.2, 0.2]
@@ -41,7 +45,8 @@ layout:
   label: null
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
-  skip_rows: null, keep_rows: null, hidden_rows: null}
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
 method:
   asy: {_target_: mcvsim.methods.wald_type.Wald, method: asymptotic, variant: vn,
     alternative: two-sided}
@@ -63,4 +68,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

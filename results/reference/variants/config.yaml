@@ -4,11 +4,12 @@ alpha: 0.05
 seed: 1
 stop_above: null
 bold: binomial
-report: true
+report: false
 name: variants
 title: The four variants of the MCV under the rescaled permutation test
 methods: [vn, vv, rr, az]
 estimators: []
+parameters: [C, B]
 grid:
   distribution: [normal, t5]
   k: null
@@ -24,6 +25,9 @@ grid:
   scale: null
   correlation: null
   within: null
+  spread: null
+  rows: null
+  icc: null
   mcv:
   - 0.3
   - [0.4, 0.3]
@@ -43,7 +47,8 @@ layout:
   label: null
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
-  skip_rows: null, keep_rows: null, hidden_rows: null}
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
 method:
   vn: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
     alternative: two-sided, rescale: true}
@@ -64,4 +69,4 @@ covariance:
   ar1: {_target_: mcvsim.generators.designs.autoregressive, rho: 0.5}
   units: {_target_: mcvsim.generators.designs.units, ratio: 10, rho: 0}
   compound: {_target_: mcvsim.generators.designs.compound_symmetry, rho: 0.5}
-versions: {mcvsim: 1.1.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -1,0 +1,84 @@
+replications: 2000
+resamples: 199
+alpha: 0.05
+seed: 1
+stop_above: null
+bold: binomial
+report: false
+name: paired
+title: Repeated measures, with and without a factor between subjects
+methods: [per_jackknife]
+estimators: []
+parameters: [C, B]
+grid:
+  distribution: [gamma]
+  k: null
+  d: null
+  mean: null
+  covariance: null
+  variant: null
+  sizes: null
+  scale: null
+  correlation: [0, 0.5, 0.8]
+  within: null
+  spread: null
+  rows: null
+  icc: null
+  mcv: null
+axes: {}
+grids:
+- k: [2]
+  d: [1]
+  sizes: [15, 30]
+  scale:
+  - [1, 2]
+  mcv:
+  - 0.3
+  - [0.42, 0.3]
+- k: [3]
+  d: [3]
+  sizes: [30]
+  scale:
+  - [1, 2, 3]
+  mcv:
+  - 0.3
+  - [0.42, 0.3, 0.3]
+- k:
+  - [2, 3]
+  within: [1]
+  d: [1, 3]
+  sizes:
+  - [20, 20, 20, 30, 30, 30]
+  scale:
+  - [1, 2, 3, 2, 4, 6]
+  mcv:
+  - 0.3
+  - [0.42, 0.3, 0.3, 0.42, 0.3, 0.3]
+  - [0.42, 0.42, 0.42, 0.3, 0.3, 0.3]
+null_mcv: []
+contrasts: {}
+watch: []
+layout:
+  rows: null
+  columns: null
+  labels: {}
+  x: null
+  panels: null
+  mcse: false
+  caption: null
+  label: null
+pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
+  encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
+  skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
+  spread: null, replicates: null}
+method:
+  per_jackknife: {_target_: mcvsim.methods.wald_type.Wald, method: permutation, variant: vn,
+    alternative: two-sided, estimator: jackknife, paired: true}
+estimator: {}
+distribution:
+  gamma: {_target_: mcvsim.generators.distributions.Gamma, shape: 2}
+mean:
+  diagonal: {_target_: mcvsim.generators.designs.diagonal}
+covariance:
+  identity: {_target_: mcvsim.generators.designs.identity}
+versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

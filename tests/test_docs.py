@@ -98,10 +98,3 @@ def test_links_lead_somewhere(page):
 def test_every_exported_name_is_documented():
     text = "".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in mcvsim.__all__ if f"mcvsim.{name}" not in text] == []
-
-
-def test_every_study_that_the_advice_quotes_has_its_summary():
-    quoted = set(re.findall(r"[Ss]tudy `(\w+)`", (ROOT / "docs" / "choosing-a-test.md").read_text("utf-8")))
-    reference = ROOT / "results" / "reference"
-    assert quoted == {path.parent.name for path in reference.glob("*/config.yaml")} - {"paper"}
-    assert sum(path.stat().st_size for path in reference.rglob("*")) < 5e6

@@ -1,0 +1,238 @@
+"""Each figure that the manual quotes from results/reference is worked out from its file, and must stand on its page."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from tests.support import ROOT
+
+REFERENCE = ROOT / "results" / "reference"
+JACKKNIFE = "per_jackknife"
+
+
+@cache
+def read(study, file="summary"):
+    return pd.read_csv(REFERENCE / study / f"{file}.csv", dtype={"sizes": str, "mcv": str, "scale": str, "levels": str})
+
+
+def where(cells, **keys):
+    """A list stands for any of its values."""
+    for key, value in keys.items():
+        cells = cells[cells[key].isin(value if isinstance(value, list) else [value])]
+    assert len(cells), keys
+    return cells
+
+
+def span(values, digits=1, between="–"):
+    return f"{values.min():.{digits}f}{between}{values.max():.{digits}f}"
+
+
+def sizes(cells, method, **keys):
+    return where(cells, kind="size", method=method, **keys)["percent"]
+
+
+def power(cells, method, digits=0, column="percent", **keys):
+    return f"{where(cells, kind='power', parameter='C', method=method, **keys)[column].mean(skipna=False):.{digits}f}"
+
+
+def adjusted(cells, method, digits=0, **keys):
+    return power(cells, method, digits, "adjusted_power", **keys)
+
+
+def row(*entries):
+    return f"| {' | '.join(map(str, entries))} |"
+
+
+def hard_cases():
+    cells, methods = read("hard_nulls", "measures"), [JACKKNIFE, "per_rescaled", "per", "asy"]
+    nulls = where(cells, kind="size", method=JACKKNIFE, parameter="C").sort_values("percent", ascending=False)
+    yield f"`hard_nulls` has {len(nulls)} null hypotheses"
+    yield row("Size", *(span(sizes(cells, method)) for method in methods))
+    yield row("Power", *(power(cells, method, 1) for method in methods))
+    yield row("Adjusted power", *(adjusted(cells, method, 1) for method in methods))
+    worst = nulls.query("percent > 7.5")
+    yield f"It exceeds 7.5% in {len(worst)}."
+    for cell in worst.itertuples():
+        yield row(*(text.replace(" ", ", ") for text in (cell.distribution, cell.sizes)), cell.d, f"{cell.percent:.1f}")
+    small, large = (sizes(read("shape"), JACKKNIFE, sizes=n).max() for n in ("20 40", "80 160"))
+    yield f"falls from {small:.1f} to {large:.1f} when the groups grow from 20 and 40 rows to 80 and 160"
+    yield f"it covers the ratio 1 in {span(100 - sizes(cells, JACKKNIFE, k=2), between=' to ')}%"
+
+
+def price_on_like_groups():
+    ours, theirs = (adjusted(read("scale", "measures"), method, scale="1 1") for method in (JACKKNIFE, "per"))
+    yield f"{ours} against {theirs}%"
+
+
+def scales():
+    methods = [JACKKNIFE, "per_rescaled", "per", "boot", "boot_rescaled"]
+    for ratio in (1, 1.2, 2, 10):
+        cells = where(read("scale", "measures"), scale=f"{ratio} 1")
+        yield row(ratio, *(span(sizes(cells, m)) for m in methods), *(adjusted(cells, m) for m in (JACKKNIFE, "per")))
+    cells = read("scale_gap")
+    ratio, mcv = (cells[key].str.split().str[0].astype(float) for key in ("scale", "mcv"))
+    largest = cells.groupby((np.log(ratio) / np.minimum(mcv, 0.5)).round(2))["percent"].max()
+    yield row("Gap", *(f"{gap:g}" for gap in largest.index))
+    yield row("Largest size of `per`", *(f"{size:.1f}" for size in largest))
+    yield f"{largest[largest <= 7].index.max():g} is the largest gap at which no size of `per` exceeded 7"
+
+
+def paired():
+    cells, both = read("paired"), (JACKKNIFE, "per_unpaired")
+    pairs, mixed = where(cells, levels="2"), where(cells, levels="2x3")
+    assert (set(pairs["d"]), set(pairs["sizes"]), set(mixed["d"])) == ({1}, {"15 15", "30 30"}, {1, 3})
+    yield "one variable under two conditions, with 15 or 30 subjects"
+    for correlation, own in pairs.groupby("correlation"):
+        yield row(f"{correlation:g}", *(span(sizes(own, m)) for m in both), *(power(own, m) for m in both))
+    yield f"with d = 1 and 3, the paired test's sizes are {span(sizes(mixed, JACKKNIFE), between=' to ')}"
+    yield f"between subjects then has a size of up to {sizes(mixed, both[1], hypothesis='A').max():.1f}"
+    yield f"with `gamma` data, the paired test's sizes reach {sizes(read('paired_skewed'), JACKKNIFE).max():.1f}"
+
+
+def subjects():
+    rows = {
+        ("total", "8 8", "normal"): "8, 8 × 10 | normal",
+        ("total", "20 20", "normal"): "20, 20 × 3 | normal",
+        ("total", "10 25", "t5"): "10, 25 × 2 to 8 | t5",
+        ("total", "12 12 12", "gamma"): "12, 12, 12 × 4 | gamma",
+        ("total", "10 25", "normal"): "10, 25 × 5 | normal, unlike shares",
+        ("within", "20 20", "normal"): "20, 20 × 2 | normal",
+        ("within", "5 5", "normal"): "5, 5 × 5 | normal",
+        ("within", "15 40", "t5"): "15, 40 × 2 | t5, unlike shares",
+        ("within", "12 12 12", "gamma"): "12, 12, 12 × 2 to 4 | gamma",
+        ("within", "3 3", "normal"): "3 paired × 10 | normal",
+    }
+    for (spread, n, distribution), label in rows.items():
+        cells = where(read("subjects"), spread=spread, sizes=n, distribution=distribution, parameter="C")
+        first, *others = (f"{sizes(cells, m).item():.1f}" for m in (JACKKNIFE, "per_of_rows", "normal_subjects"))
+        yield row(f"`{spread}`", label, first, power(cells, JACKKNIFE), *others)
+    yield f"`normal_subjects` has a power of {power(read('subjects'), 'normal_subjects', sizes='3 3')},"
+    yield f"The 95% intervals cover {span(read('subjects', 'estimates')['coverage'], between=' to ')}%"
+
+
+def outliers():
+    cells, methods = read("outliers", "measures"), [JACKKNIFE, "per_robust", "ah_s", "ah_r"]
+    for label, distribution in (("None", "normal"), ("Widely spread", "contaminated"), ("Shifted", "shifted")):
+        own = where(cells, distribution=distribution)
+        yield row(label, *(span(sizes(own, m)) for m in methods), *(adjusted(own, m) for m in methods))
+    yield f"`per_jackknife` is {span(sizes(cells, JACKKNIFE, distribution='contaminated normal'), 0, ' to ')}."
+    yield f"its sizes are {span(sizes(read('bulk'), 'per_robust', levels='2x2'), between=' to ')}"
+    yield f"the same MCV they are {span(sizes(read('bulk'), 'per_robust', levels='2'), between=' to ')}"
+
+
+def one_variable():
+    methods = [JACKKNIFE, "feltz_miller", "mslr"]
+    for distribution, cells in read("univariate").groupby("distribution"):
+        found = [sizes(cells, method) for method in methods]
+        powers = ["inflated" if own.max() > 7.5 else power(cells, m) for m, own in zip(methods, found, strict=True)]
+        yield row(distribution, *(span(own, int(own.min() < 10)) for own in found), *powers)
+
+
+def post_hoc():
+    jackknife, bootstrap = "posthoc_jackknife", "posthoc_boot_rescaled"
+    for n in (10, 20, 80):
+        cells = where(read("posthoc"), sizes=f"{n} {n} {n} {n}")
+        found = span(sizes(cells, jackknife)), span(sizes(cells, bootstrap)), span(sizes(cells, "posthoc_asy"), 0)
+        yield row(n, *found, power(cells, jackknife, d=5), power(cells, bootstrap, d=5))
+
+
+def intervals():
+    for distribution, cells in where(read("intervals", "estimates"), parameter="C").groupby("distribution"):
+        coverage = cells.set_index(["d", "sizes", "estimator"])["coverage"]
+        designs = (1, "10"), (1, "100"), (4, "20"), (4, "100")
+        entries = (f"{coverage[*own, 'jackknife']:.0f} ({coverage[*own, 'classical']:.0f})" for own in designs)
+        yield row(distribution, *entries)
+    limits = read("intervals", "upper_limits")
+    worst = limits.loc[limits["too_low"].idxmax()]
+    yield (
+        f"too low in {span(limits['too_low'], between=' to ')}% of the samples, most often for {worst.distribution} "
+        f"with {worst.sizes} rows"
+    )
+    yield f"{span(100 * limits['log_length'] / limits['log_length_if_symmetric'] - 100, 0, ' to ')}% longer"
+    yield f"too low in up to {limits['too_low_if_symmetric'].max():.1f}%"
+
+
+def variants():
+    cells, names = read("variants"), ["vn", "vv", "rr", "az"]
+    yield f"with sizes from {span(sizes(cells, names), between=' to ')}"
+    for label, covariance in (("Identity", "identity"), ("AR(1)", "ar1"), ("Units from 1 to 10", "units")):
+        yield row(label, *(power(cells, name, covariance=covariance) for name in names))
+
+
+def rms(cells):
+    return f"{np.sqrt((cells['z'] ** 2).mean()):.2f}"
+
+
+def reproduction():
+    runs = [read(name, "comparison") for name in ("paper_default", "paper")]
+    for table, cells in runs[0].groupby("table"):
+        yield row(len(cells), *(rms(where(run, table=table)) for run in runs))
+    for methods in (["asy", "per"], ["ah_c", "ah_r", "ah_s", "ah_sp"]):
+        figures = (", ".join(rms(where(run, method=method)) for method in methods) for run in runs)
+        yield row(f"{len(where(runs[0], method=methods[0]))} each", *figures)
+    yield row("All", f"{len(runs[0]):,}", *map(rms, runs))
+    first, second = (run["z"].abs() <= 3 for run in runs)
+    yield f"In the default run {first.mean():.1%} of the cells lie within |z| ≤ 3. In the long run {second.mean():.1%}"
+    yield f"{runs[1]['misprint'][~second].count()} of the {(~second).sum()} others are the [misprints]"
+    examples = where(read("paper", "examples"), table=["table7", "table8"])
+    gaps = (examples["ours"] - examples["published"]).abs().groupby(examples["column"].str[:-2]).max()
+    yield f"within {np.ceil(100 * gaps[['asy', 'ah_c', 'ah_s', 'ah_sp']].max()) / 100:.2f} points of the printed ones"
+    yield f"differ by up to {gaps['ah_r']:.1f} points"
+    cells = where(read("paper_rescaled"), mcv="0.07 0.1").set_index(["method", "parameter"])["percent"]
+    yield "`per` has {:.0f}% power for C and {:.0f}% for B, and `per_rescaled` {:.0f}% and {:.0f}%".format(
+        *cells["per"], *cells["per_rescaled"]
+    )
+
+
+def headlines():
+    cells = read("paper", "comparison")
+    for method in ("asy", "per"):
+        own = where(cells, table="table2", distribution="t5", method=method, parameter="B").set_index("mcv")
+        shown = own.loc[["1 0.5", "1 1", "1 1.5"]].itertuples()
+        entries = (f"{'**' * one.bold}{one.percent:.1f}{'**' * one.bold} ({one.published})" for one in shown)
+        yield f"(`{method}`) {row(*entries)}"
+    yield f"our {len(cells):,} rates differ"
+    yield f"the typical difference is {rms(cells)} standard errors"
+    ours, theirs = (sizes(read("hard_nulls"), method, parameter=["C", "B"]) for method in (JACKKNIFE, "per"))
+    yield f"In {len(ours) // 2} hard cases `per_jackknife` rejects a true null hypothesis {span(ours, 1, ' to ')}%"
+    yield f"the paper's test up to {theirs.max():.1f}%"
+    yield f"it reaches {sizes(read('outliers'), JACKKNIFE, distribution='contaminated normal').max():.0f}%"
+    yield f"too low in up to {read('intervals', 'upper_limits')['too_low'].max():.1f}% of"
+
+
+PAGES = {
+    "README.md": [headlines, price_on_like_groups],
+    "docs/reproduction.md": [reproduction],
+    "docs/choosing-a-test.md": [
+        hard_cases, price_on_like_groups, scales, paired, subjects, outliers, one_variable, post_hoc, intervals,
+        variants,
+    ],
+}  # fmt: skip
+
+
+def text_of(page):
+    return " ".join((ROOT / page).read_text("utf-8").split())
+
+
+@pytest.mark.parametrize(("page", "source"), [(page, source) for page in PAGES for source in PAGES[page]])
+def test_a_quoted_figure_is_that_of_its_file(page, source):
+    assert [passage for passage in source() if passage not in text_of(page)] == []
+
+
+def test_the_advice_has_no_figure_that_is_not_checked():
+    text = text_of(page := "docs/choosing-a-test.md")
+    for passage in (passage for source in PAGES[page] for passage in source()):
+        text = text.replace(passage, "")
+    assert set(re.findall(r"\d+\.\d+|\d+–\d+", text)) == {"0.1", "0.3", "0.5", "0.7", "0.95", "1.6", "7.5"}  # settings
+
+
+def test_the_reference_results_are_small_and_of_one_release():
+    configs = list(REFERENCE.glob("*/config.yaml"))
+    versions = {re.search(r"^versions:.*", path.read_text("utf-8"), re.M | re.S)[0] for path in configs}
+    assert [yaml.safe_load(text)["versions"]["mcvsim"] for text in versions] == ["1.2.0"]
+    assert {path.parent.name for path in configs} <= set(re.findall(r"`(\w+)`", text_of(REFERENCE / "README.md")))
+    assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6

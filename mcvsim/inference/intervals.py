@@ -48,7 +48,8 @@ def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) 
 
     estimate, noncentrality, df = np.broadcast_arrays(estimate, n / truth**2, n - d)
     tail, small = np.zeros(estimate.shape), noncentrality <= _SERIES_UP_TO
-    tail[small] = ncf.cdf(df[small] / (d * estimate[small] ** 2), d, df[small], noncentrality[small])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        tail[small] = ncf.cdf(df[small] / (d * estimate[small] ** 2), d, df[small], noncentrality[small])
     # SciPy gives NaN where its terms underflow, so far in the tail that the approximation below is exact too.
     small &= ~np.isnan(tail)
     # The numerator is as good as the square of one normal variable, over which we integrate.

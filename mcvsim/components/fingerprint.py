@@ -113,6 +113,7 @@ class Inspection:
         if not is_users(kind):
             return f"{kind.__module__}.{kind.__qualname__}"
         own = {name: item for name, item in vars(kind).items() if not name.startswith("__") or callable(item)}
+        own.pop("__annotate_func__", None)  # from Python 3.14 on; annotations decide no result
         return [own, kind.__bases__, *([type(kind)] if is_users(type(kind)) else [])]
 
     def _object_parts(self, value: Any) -> list[Any]:

@@ -56,6 +56,11 @@ HOLDERS = [
     "collections.deque([P])",
     "Record(P)",
     "Record(1)",
+    "Settings()",
+    "Settings(1).scaled",
+    "Slotted()",
+    "Generic()",
+    "annotated",
     "Table(p=P)",
     "Table()",
     "Number(1)",
@@ -70,7 +75,7 @@ HOLDERS = [
     "{'lock': threading.Lock(), 'log': logging.getLogger('x'), 'abstract': Abstract, 'path': pathlib.Path(str(P))}",
 ]
 DEFINITIONS = """
-import abc, collections, enum, fractions, functools, logging, pathlib, threading, types, typing
+import abc, collections, dataclasses, enum, fractions, functools, logging, pathlib, threading, types, typing
 import numpy as np
 from scipy import stats
 class Wrapper:
@@ -80,6 +85,17 @@ class Wrapper:
 class Record(typing.NamedTuple):
     k: int
     def __call__(self): return P
+@dataclasses.dataclass
+class Settings:
+    k: int = P
+    def scaled(self, x: float) -> float: return self.k * x
+@dataclasses.dataclass(frozen=True, slots=True)
+class Slotted:
+    k: int = P
+class Generic(typing.Generic[typing.TypeVar("T")]):
+    k: int = P
+@functools.cache
+def annotated(x: np.ndarray) -> Record: return P
 class Table(dict):
     def __missing__(self, key): return P
 class Number(float):

@@ -108,6 +108,13 @@ def test_a_method_on_an_axis_or_in_disguise_says_so(cli):
     assert all(name in printed for name in ("per (V=vv)", "ah_c (model=t5)", "asy (like FeltzMiller)"))
 
 
+def test_a_key_of_only_some_scenarios_is_not_said_to_hold_throughout(cli):
+    study = "grids: [{sizes: [10]}, {sizes: [12], correlation: [0.5]}]\nlayout: {rows: [sizes]}\n"
+    write("conf/study/s.yaml", study + "grid: {d: [1], mcv: [0.3]}\nmethods: [per_jackknife]")
+    parts = re.search(r"Throughout: (.*)\.", cli(*RUN, "study=s").out)[1].split("; ")
+    assert {"d 1", "correlation 0.5, where it applies"} <= set(parts)
+
+
 def test_a_power_is_not_matched_with_the_size_of_another_distribution_of_that_name(cli):
     run = [*RUN, "methods=[asy]", "grid.distribution=[t5]"]
     cli(*run, "grid.mcv=[0.3]", "output=size")

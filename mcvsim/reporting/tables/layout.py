@@ -74,8 +74,10 @@ def fixed_keys(view: View, placed: Sequence[str]) -> list[str]:
     """A note on the keys that a table or figure does not show."""
     parts = []
     for key in (key for key in (*view.keys, "hypothesis") if key in view.labels and key not in placed):
-        values = [value for value in view.labels[key].unique() if value != NOT_APPLICABLE]
+        found = list(view.labels[key].unique())
+        values = [value for value in found if value != NOT_APPLICABLE]
         one_way = key == "levels" and not any("x" in value for value in values)
         if values != [_UNREMARKABLE.get(key)] and not one_way and 0 < len(values) <= 4:
-            parts.append(f"{heading_of(view.layout, key)} {' or '.join(values)}")
+            reach = ", where it applies" if NOT_APPLICABLE in found else ""
+            parts.append(f"{heading_of(view.layout, key)} {' or '.join(values)}{reach}")
     return [f"Throughout: {'; '.join(parts)}."] if parts else []

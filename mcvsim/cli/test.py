@@ -103,7 +103,7 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
         type=float,
         default=0.95,
         metavar="LEVEL",
-        help="of all intervals; the answer is given at the level α = 1 less this (default: 0.95)",
+        help="of all intervals; 1 minus this is the level of the tests in the answer (default: 0.95)",
     )
     add(
         "--interval",

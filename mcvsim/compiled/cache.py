@@ -12,7 +12,7 @@ from numba.core import caching, codegen, config
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def _processor() -> str:
+def processor() -> str:
     name = binding.get_host_cpu_name() if config.CPU_NAME is None else config.CPU_NAME
     features = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
     return f"{binding.get_process_triple()} {name} {features}"
@@ -20,7 +20,7 @@ def _processor() -> str:
 
 def _stamp() -> str:
     building_blocks = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return hashlib.sha256(building_blocks + _processor().encode()).hexdigest()[:8]
+    return hashlib.sha256(building_blocks + processor().encode()).hexdigest()[:8]
 
 
 # Part of each cache file's name. numba watches only the kernel's own file, and numbers the files of all processors in

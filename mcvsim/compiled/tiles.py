@@ -4,6 +4,7 @@ Each loop is emitted once for every tile width and chosen at run time, so one co
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -11,10 +12,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from mcvsim.compiled.cache import processor
 from mcvsim.compiled.lanes import FUSE, INDEX, LANES, VECTOR, cell, rearrange
 
 # 5 × 5 sums and their operands fill the 32 vector registers of AVX-512.
 WIDEST_TILE = 5
+# Other processors have registers for only eight vectors, so a few sums in each of several passes are faster.
+_SUMS_PER_PASS = WIDEST_TILE**2 if "+avx512f" in processor() else 5
 
 
 def tiling(d: int) -> tuple[int, int]:
@@ -102,6 +106,7 @@ def _emit_gather(builder: Any, width: int, first: Any, n: Any, left: Any, rows: 
     sample, order, origin, sums, products = tables
     columns, source = _columns(builder, left, width), builder.gep(sample.data, [left])
     pairs = [(a, b) for a in range(width) for b in range(a + 1)]
+    at_once = pairs if width + len(pairs) <= _SUMS_PER_PASS else []
     _store_row(builder, origin, INDEX(0), columns, _read(builder, source, order, INDEX(0), width))
 
     def terms(i: Any) -> list[Any]:
@@ -109,11 +114,12 @@ def _emit_gather(builder: Any, width: int, first: Any, n: Any, left: Any, rows: 
         row = _read(builder, source, order, builder.add(first, i), width)
         x = [builder.fsub(*pair) for pair in zip(row, shift, strict=True)]
         _store_row(builder, rows, i, columns, x)
-        return x + [builder.fmul(x[a], x[b], flags=FUSE) for a, b in pairs]
+        return x + [builder.fmul(x[a], x[b], flags=FUSE) for a, b in at_once]
 
     targets = [cell(builder, sums, INDEX(0), a) for a in columns]
-    targets += [cell(builder, products, columns[a], columns[b]) for a, b in pairs]
+    targets += [cell(builder, products, columns[a], columns[b]) for a, b in at_once]
     _sum_over_rows(builder, first, n, targets, terms)
+    _sum_products(builder, first, n, rows, products, [(columns[a], columns[b]) for a, b in pairs[len(at_once) :]])
 
 
 def _emit_copy(builder: Any, width: int, i: Any, left: Any, rows: Any, sample: Any, order: Any) -> None:
@@ -123,12 +129,18 @@ def _emit_copy(builder: Any, width: int, i: Any, left: Any, rows: Any, sample: A
 
 def _emit_products(builder: Any, width: int, first: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> None:
     down, across = _columns(builder, top, width), _columns(builder, left, width)
+    _sum_products(builder, first, n, rows, products, [(a, b) for a in down for b in across])
 
-    def terms(i: Any) -> list[Any]:
-        xs, ys = _load_row(builder, rows, i, down), _load_row(builder, rows, i, across)
-        return [builder.fmul(x, y, flags=FUSE) for x in xs for y in ys]
 
-    _sum_over_rows(builder, first, n, [cell(builder, products, a, b) for a in down for b in across], terms)
+def _sum_products(builder: Any, first: Any, n: Any, rows: Any, products: Any, pairs: list[tuple[Any, Any]]) -> None:
+    def terms(chosen: list[tuple[Any, Any]], i: Any) -> list[Any]:
+        columns = list(dict.fromkeys(column for pair in chosen for column in pair))
+        x = dict(zip(columns, _load_row(builder, rows, i, columns), strict=True))
+        return [builder.fmul(x[a], x[b], flags=FUSE) for a, b in chosen]
+
+    for start in range(0, len(pairs), _SUMS_PER_PASS):
+        chosen = pairs[start : start + _SUMS_PER_PASS]
+        _sum_over_rows(builder, first, n, [cell(builder, products, *pair) for pair in chosen], partial(terms, chosen))
 
 
 def _emit_projection(

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.special import chdtrc, stdtrit
+from scipy.special import chdtrc
 
 from mcvsim.errors import McvWarning
 from mcvsim.inference.estimates import GroupEstimates
@@ -50,20 +50,13 @@ def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> 
     scales, signals = samples.scales()[0].tolist(), _signal_to_noise(samples, estimates, variant)
     ratio = max(scales) / min(scales) if min(scales) else math.inf
     largest, smallest = scales.index(max(scales)), scales.index(min(scales))
-    by_chance = _errors_by_chance(samples) * math.sqrt(1 / samples.sizes[largest] + 1 / samples.sizes[smallest])
+    by_chance = 2 * math.sqrt(1 / samples.sizes[largest] + 1 / samples.sizes[smallest])
     if math.log(ratio) <= max(SCALE_GAP, by_chance) * min(len(signals) / sum(signals), 0.5):
         return None
     return (
         f"{samples.describe(largest)} has {ratio:.3g} times the scale of {samples.describe(smallest, capital=False)}. "
         "The paper's permutation and bootstrap tests can then reject equal MCVs far too often."
     )
-
-
-def _errors_by_chance(samples: Samples) -> float:
-    """In standard errors. All pairs of groups share a chance of 5%, and the plain estimate of the MCV is too small."""
-    k, n = len(samples.sizes), sum(samples.sizes)
-    df = max(n - k * samples.d, n // 2)  # bounded, for variants that allow more variables than rows
-    return stdtrit(df, 1 - 0.025 / max(math.comb(k, 2), 1)) * math.sqrt(n / df)
 
 
 def weak_bootstrap(samples: Samples, recipe: Recipe, parameters: Sequence[str]) -> str | None:

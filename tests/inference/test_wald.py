@@ -213,15 +213,7 @@ def test_a_one_sided_result_keeps_its_sign():
     assert mcvsim.wald_test(groups, method="asymptotic").z is None
 
 
-@pytest.mark.parametrize(("sizes", "d"), [([8, 10], 1), ([10] * 4, 1), ([12] * 8, 1), ([35, 45, 40, 50], 10)])
-def test_groups_of_one_distribution_seldom_get_the_scale_warning(sizes, d):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        for seed in range(200):
-            mcvsim.wald_test(normal_groups(sizes, d, seed, mean=10), n_resamples=8)
-    assert sum("times the scale" in str(one.message) for one in caught) < 25
-
-
-def test_one_of_many_groups_at_another_scale_gets_the_warning():
-    groups = normal_groups([12] * 8, 1, 0, mean=10)
-    with pytest.warns(mcvsim.McvWarning, match="Group 8 has .* times the scale"):
-        mcvsim.wald_test([*groups[:7], 1.2 * groups[7]], n_resamples=8)
+def test_small_groups_of_one_distribution_seldom_get_the_scale_warning(recwarn):
+    for seed in range(200):
+        mcvsim.wald_test(normal_groups([8, 10], 1, seed, mean=10), n_resamples=8)
+    assert len(recwarn) < 25

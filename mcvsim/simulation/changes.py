@@ -14,11 +14,11 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
 
     `edited` has the files whose change made a series a new one, where its recipe does not show that.
     """
-    before, known = {key: recipe for key, _, recipe in _series(old)}, {series for _, series, _ in _series(old)}
-    wanted = {series: (key, recipe) for key, series, recipe in _series(new)}
-    still_used = {
-        key for key, series, _ in _series(new) if series in known
-    }  # as when another study shares the scenario
+    stored, planned = list(_series(old)), list(_series(new))
+    before, known = {key: recipe for key, _, recipe in stored}, {series for _, series, _ in stored}
+    wanted = {series: (key, recipe) for key, series, recipe in planned}
+    # A place keeps its old series when another study shares the scenario.
+    still_used = {key for key, series, _ in planned if series in known}
     counts: Counter[tuple[str, str]] = Counter()
     for series, (key, recipe) in wanted.items():
         if series in missing and series not in known and key in before and key not in still_used:
@@ -33,13 +33,11 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
 def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str, str], str, dict[str, Any]]]:
     """Each one's place in the design (scenario, method and values of the axes), its name and its recipe."""
     for study in manifest.studies:
+        methods = study.all_methods
         for scenario in study.scenarios:
-            members = [("method", one, scenario.series) for one in study.methods]
-            members += [("estimator", one, scenario.estimator_series) for one in study.estimators]
-            for kind, one, series in members:
-                if one.name in series:
-                    axes = digest(study.axis_values(scenario, (kind, one.name)))
-                    yield (scenario.id, one.name, axes), series[one.name], {**scenario.recipe, **one.recipe}
+            for (kind, name), series in scenario.all_series.items():
+                axes = digest(study.axis_values(scenario, (kind, name)))
+                yield (scenario.id, name, axes), series, {**scenario.recipe, **methods[kind, name].recipe}
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
@@ -57,9 +55,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
             yield "its algorithm changed"
         elif key == "settings":
             changed = [name for name in {**old[key], **value} if digest(old[key].get(name)) != digest(value.get(name))]
-            if changed := [
-                name for name in changed if name != "resamples" or name not in new
-            ]:  # `resamples` has had its line
+            # `resamples` has had its line.
+            if changed := [name for name in changed if name != "resamples" or name not in new]:
                 yield f"its settings changed ({', '.join(changed)})"
         else:
             yield f"the {key} changed"

@@ -69,9 +69,10 @@ def _load(root: Path, kind: str, row_key: str, what: str) -> pd.DataFrame:
     manifest, labels, axes = read_manifest(root), {}, {}
     for study in manifest.studies:
         for scenario in study.scenarios:
-            for name, series in (scenario.series if kind == "method" else scenario.estimator_series).items():
-                labels[series] = {"scenario": scenario.id, **scenario.labels}
-                axes[series] = study.axis_values(scenario, (kind, name))
+            for name, series in scenario.all_series.items():
+                if name[0] == kind:
+                    labels[series] = {"scenario": scenario.id, **scenario.labels}
+                    axes[series] = study.axis_values(scenario, name)
     tables, is_damaged = [], False
     for number, series in enumerate(labels):
         for chunk in list_chunks(root, series):

@@ -17,6 +17,8 @@ from mcvsim.storage.files import write_atomically
 FORMAT = 3
 MANIFEST = "mcvsim.json"
 
+Name = tuple[str, str]  # of a component, with its kind first
+
 
 class DamagedManifest(InputError):
     """The chunks are still good, and a run writes the manifest again."""
@@ -44,6 +46,11 @@ class StoredScenario:
     inside_null: dict[str, list[list[bool]]]  # likewise, for one-sided methods: whether it lies off the boundary
     estimator_series: dict[str, str] = field(default_factory=dict)
     truth: dict[str, list[list[float]]] = field(default_factory=dict)  # by estimator: [group][parameter]
+
+    @property
+    def all_series(self) -> dict[Name, str]:
+        kinds = {"method": self.series, "estimator": self.estimator_series}
+        return {(kind, name): series for kind, own in kinds.items() for name, series in own.items()}
 
 
 @dataclass(frozen=True)
@@ -76,8 +83,14 @@ class StoredStudy:
         """Those that are shown. The chunks hold all that each method gives."""
         return list(self.config.get("parameters") or PARAMETERS)
 
-    def axis_values(self, scenario: StoredScenario, *methods: tuple[str, str]) -> dict[str, Any]:
-        """By column, of the axes that concern the scenario or these methods and estimators, given as (kind, name)."""
+    @property
+    def all_methods(self) -> dict[Name, StoredMethod]:
+        """Its estimators too."""
+        kinds = {"method": self.methods, "estimator": self.estimators}
+        return {(kind, one.name): one for kind, own in kinds.items() for one in own}
+
+    def axis_values(self, scenario: StoredScenario, *methods: Name) -> dict[str, Any]:
+        """By column, of the axes that concern the scenario or these methods and estimators."""
         concerned = {*scenario.recipe, *map(" ".join, methods)}
         return {axis.column: axis.value for axis in self.axes if f"{axis.kind} {axis.name}" in concerned}
 

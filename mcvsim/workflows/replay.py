@@ -15,12 +15,11 @@ from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
 from mcvsim.render.table import Table
-from mcvsim.reporting.cells.sources import Name
 from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.scenario import describe_labels
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.storage.chunks import list_chunks
-from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredStudy, read_manifest
+from mcvsim.storage.manifest import Manifest, Name, StoredScenario, StoredStudy, read_manifest
 
 _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"
 
@@ -48,18 +47,12 @@ def _numbered(manifest: Manifest) -> list[tuple[StoredStudy, StoredScenario]]:
 
 
 def _series_of(scenario: StoredScenario, only: str | None = None) -> dict[Name, str]:
-    kinds = {"method": scenario.series, "estimator": scenario.estimator_series}
-    return {(kind, name): series for kind, own in kinds.items() for name, series in own.items() if only in (None, name)}
-
-
-def _methods_of(study: StoredStudy) -> dict[Name, StoredMethod]:
-    kinds = {"method": study.methods, "estimator": study.estimators}
-    return {(kind, one.name): one for kind, own in kinds.items() for one in own}
+    return {name: series for name, series in scenario.all_series.items() if only in (None, name[1])}
 
 
 def list_scenarios(folder: Path) -> Table:
     numbered = _numbered(read_manifest(folder))
-    labels = [scenario.labels | study.axis_values(scenario, *_methods_of(study)) for study, scenario in numbered]
+    labels = [scenario.labels | study.axis_values(scenario, *study.all_methods) for study, scenario in numbered]
     keys = list(dict.fromkeys(key for own in labels for key in own))
     rows = [
         [str(i + 1), scenario.id, study.name, *(str(labels[i].get(key, "")) for key in keys)]
@@ -137,7 +130,7 @@ def _rerun(
     series = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
     if not series:
         raise InputError("The scenario cannot be made again, as its pilot data or its mean have changed since the run.")
-    methods = _methods_of(study)
+    methods = study.all_methods
     place = "".join(f", {column} {value}" for column, value in study.axis_values(stored, *methods).items())
     title = f"Replication {replication} of scenario {stored.id} ({describe_labels(stored.labels)}{place})"
     found = Replay(

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 from mcvsim import about
 from mcvsim.digests import digest
 from mcvsim.storage.chunks import gaps, list_chunks
-from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredStudy
+from mcvsim.storage.manifest import Manifest, Name, StoredMethod, StoredScenario, StoredStudy
 from mcvsim.storage.provenance import Provenance, read_provenance
 
 SCENARIO_KINDS = ("distribution", "mean", "covariance")
 _RUN_SETTINGS = ("resamples", "confidence")  # in a method's recipe, where they change its results
-Name = tuple[str, str]  # of a component, with its kind first
 
 
 class Part(NamedTuple):
@@ -65,7 +64,7 @@ class Source:
 
     @property
     def series(self) -> str:
-        return (self.scenario.series if self.kind == "method" else self.scenario.estimator_series)[self.method.name]
+        return self.scenario.all_series[self.name]
 
     @cached_property
     def provenance(self) -> Provenance:

@@ -7,8 +7,9 @@ from mcvsim import about
 from mcvsim.render.table import Table
 from mcvsim.reporting.cells.keys import contender
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
-from mcvsim.reporting.cells.sources import Name, Source
+from mcvsim.reporting.cells.sources import Source
 from mcvsim.reporting.measures.results import Results, View
+from mcvsim.storage.manifest import Name
 from mcvsim.text import listing, plural
 
 _VARIANTS = {"vn": "Voinov-Nikulin", "vv": "Van Valen", "rr": "Reyment", "az": "Albert-Zhang"}

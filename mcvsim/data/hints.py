@@ -30,8 +30,11 @@ def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) 
         return []
     if found.stacking:
         return _of_columns(found, _by_subject(found.stacking.lines[used], groups, values))
-    for position, name in enumerate(found.others.columns[:_MOST_COLUMNS] if found.subjects is None else ()):
-        labels = texts_of(found.others.iloc[:, position]).filter(pa.array(used))
+    if found.subjects is not None:
+        return []
+    rows = pa.array(used)
+    for position, name in enumerate(found.others.columns[:_MOST_COLUMNS]):
+        labels = texts_of(found.others.iloc[:, position]).filter(rows)
         if pc.match_substring_regex(labels[:50], r"^-?\d*[.,]\d*[1-9]").true_count and not names_subjects(name):
             continue  # a measurement
         subjects = np.where(mask_of(pc.equal(labels, "")), -1, labels.dictionary_encode().indices.to_numpy())

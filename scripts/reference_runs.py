@@ -22,7 +22,7 @@ RUNS = {
         "reproduce replications=10000",
         "summary.csv comparison.csv examples.csv tables/*.* figures/comparison.png",
     ),
-    "paper_default": ("reproduce report=false", "comparison.csv"),
+    "paper_default": ("reproduce", "comparison.csv"),
     "paper_rescaled": (
         "run study=table4 methods=[per,per_rescaled] grid.distribution=[normal] grid.d=[5] replications=4000",
         _RATES,
@@ -47,18 +47,19 @@ def upper_limits(folder: Path) -> pd.DataFrame:
     """In per cent: how often the jackknife's upper limit is too low, and one as far out as the lower limit would be."""
     rows = mcvsim.load_estimates(folder).query("estimator == 'jackknife' and parameter == 'C'")
     truth, below = rows["mcv"].astype(float), np.log(rows["estimate"] / rows["lower"])
-    rows = rows.assign(
-        too_low=100.0 * (rows["upper"] < truth),
-        too_low_if_symmetric=100.0 * (rows["estimate"] * np.exp(below) < truth),
-        log_length=np.log(rows["upper"] / rows["lower"]),
-        log_length_if_symmetric=2 * below,
-    )
-    return rows.groupby(["distribution", "d", "sizes"], sort=False)[list(rows.columns[-4:])].mean().reset_index()
+    measures = {
+        "too_low": 100.0 * (rows["upper"] < truth),
+        "too_low_if_symmetric": 100.0 * (rows["estimate"] * np.exp(below) < truth),
+        "log_length": np.log(rows["upper"] / rows["lower"]),
+        "log_length_if_symmetric": 2 * below,
+    }
+    designs = rows.assign(**measures).groupby(["distribution", "d", "sizes"], sort=False)
+    return designs[list(measures)].mean().reset_index()
 
 
 def remake(name: str, parkinsons: str | None) -> None:
     command, kept = RUNS[name]
-    more = [f"parkinsons={parkinsons}"] if name == "paper" else ["report=false"] * command.startswith("run")
+    more = [f"parkinsons={parkinsons}"] if name == "paper" else ["report=false"]  # only the paper keeps its tables
     print(f"{name}: mcvsim {command}", flush=True)
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -230,6 +230,12 @@ def test_the_advice_has_no_figure_that_is_not_checked():
     assert set(re.findall(r"\d+\.\d+|\d+–\d+", text)) == {"0.1", "0.3", "0.5", "0.7", "0.95", "1.6", "7.5"}  # settings
 
 
+def test_the_advice_cites_the_studies_that_are_stored():
+    cited = set(re.findall(r"[Ss]tudy `(\w+)`", text_of("docs/choosing-a-test.md")))
+    stored = {path.parent.name for path in REFERENCE.glob("*/config.yaml")}
+    assert cited == stored - {"paper", "paper_default", "paper_rescaled", "paired_skewed"}  # not named after a study
+
+
 def test_the_reference_results_are_small_and_of_one_release():
     configs = list(REFERENCE.glob("*/config.yaml"))
     versions = {re.search(r"^versions:.*", path.read_text("utf-8"), re.M | re.S)[0] for path in configs}

@@ -1,0 +1,32 @@
+"""Release 1.2.0's results stay. Computed numbers may differ in their last digits, as they do between processors."""
+
+import pytest
+
+from tests import frozen
+
+
+def approximately(value):
+    if isinstance(value, dict):
+        return {key: approximately(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return [approximately(part) for part in value]
+    return pytest.approx(value, rel=1e-7, nan_ok=True) if isinstance(value, float) else value
+
+
+@pytest.mark.parametrize("line", frozen.ANSWERS, ids=lambda line: line.rpartition("data/")[2][-70:])
+def test_the_json_of_each_layout(line):
+    assert frozen.answer(line) == approximately(frozen.read("answers")[line])
+
+
+@pytest.mark.parametrize("study", frozen.STUDIES)
+def test_the_names_and_values_of_stored_series(study):
+    assert frozen.series(study) == approximately(frozen.read("series")[study])
+
+
+def test_the_public_functions():
+    assert frozen.functions() == approximately(list(frozen.read("functions").values()))
+
+
+@pytest.mark.parametrize("stored", ["format_1", "format_2", "format_3"])
+def test_the_csv_files_of_a_report(stored):
+    assert frozen.report(stored) == frozen.read("reports")[stored]

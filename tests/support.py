@@ -114,3 +114,8 @@ def percents(folder="out", **keys):
 def write(name, text):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_text(text, encoding="utf-8")
+
+
+def kinds_of(analysis):
+    """The kind of each warning that concerns the data, and not only a method that is not shown."""
+    return [finding.kind for finding in analysis.findings if finding.level == "warning" and not finding.methods]

@@ -53,7 +53,8 @@ def refuse_renames(monkeypatch, is_refused):
 def test_a_rename_that_a_scanner_refuses_is_tried_again(cli, monkeypatch):
     scanned = set()
     refuse_renames(monkeypatch, lambda target: target not in scanned and not scanned.add(target))
-    assert "another program" not in cli("run", *SMALL, "output=out").out
+    cli("run", *SMALL, "output=out")
+    assert list(Path("out").rglob("*.new.*")) == []
     assert len(pd.read_csv("out/summary.csv")) == 4
 
 

@@ -22,11 +22,9 @@ def frame_of(groups):
 
 
 def warnings_of(groups):
-    return [
-        line
-        for line in str(mcvsim.analyze(frame_of(groups), "y", "g", n_resamples=99)).splitlines()
-        if "Warning:" in line
-    ]
+    """The text of each warning about the data, by its kind."""
+    findings = mcvsim.analyze(frame_of(groups), "y", "g", methods="per_jackknife", n_resamples=99).findings
+    return {finding.kind: finding.worded() for finding in findings if finding.level == "warning"}
 
 
 def test_the_text_leads_with_the_jackknifes_answer(cli):
@@ -111,16 +109,18 @@ def test_a_dominating_row_is_named_and_centring_is_not_blamed(cli):
 
 def test_two_wild_rows_do_not_mask_each_other():
     rng = np.random.default_rng(0)
-    (warning,) = warnings_of({"a": [*rng.normal(100, 2, 15), -999, -999], "b": rng.normal(100, 2, 15)})
-    assert "Rows 15 (value -999) and 16 (value -999) dominate group 'a'" in warning
+    warnings = warnings_of({"a": [*rng.normal(100, 2, 15), -999, -999], "b": rng.normal(100, 2, 15)})
+    assert list(warnings) == ["dominant", "sign of B"]
+    assert "Rows 15 (value -999) and 16 (value -999) dominate group 'a'" in warnings["dominant"]
 
 
 def test_a_small_group_with_heavier_tails_is_pointed_out():
     rng = np.random.default_rng(0)
     heavy, light = [*rng.normal(50, 1, 23), 56, 44.5], rng.uniform(47, 53, 60)
-    (warning,) = warnings_of({"a": heavy, "b": light})
-    assert "'a' is smaller than group 'b' and has heavier tails" in warning
-    assert warnings_of({"a": heavy, "b": light[:25]}) == []
+    warnings = warnings_of({"a": heavy, "b": light})
+    assert list(warnings) == ["tails"]
+    assert "'a' is smaller than group 'b' and has heavier tails" in warnings["tails"]
+    assert warnings_of({"a": heavy, "b": light[:25]}) == {}
 
 
 def test_sound_data_rarely_warn():
@@ -140,7 +140,10 @@ def test_the_fallback_is_named_and_has_one_pvalue():
 def test_a_scale_gap_is_a_warning_only_for_a_reader_of_the_plain_test():
     rng = np.random.default_rng(0)
     frame = frame_of({"a": rng.normal(100, 10, 30), "b": rng.normal(10, 1, 30)})
-    assert "the scale" not in str(mcvsim.analyze(frame, "y", "g"))
+    by_default = mcvsim.analyze(frame, "y", "g")
+    (finding,) = by_default.findings
+    assert (finding.kind, finding.methods) == ("method", {"per"})
+    assert finding.worded() not in str(by_default)
     with_all = mcvsim.analyze(frame, "y", "g", details=True)
     assert re.search("\nGroup 'a' has .* times the scale.*Trust per_jackknife", str(with_all))
     assert re.search("\nWarning: Group 'a' has .* times the scale", str(mcvsim.analyze(frame, "y", "g", methods="per")))

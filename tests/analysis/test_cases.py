@@ -77,8 +77,8 @@ def test_a_refusal_names_the_remedy(test, line, said):
     assert said in test(line, status=2).err
 
 
-def test_a_clean_file_gets_no_warning(test):
-    assert "Warning" not in test(CLEAN).out
+def test_a_clean_file_gets_no_warning(kinds):
+    assert kinds(CLEAN) == []
 
 
 def test_levels_and_codes_are_compared_as_they_are_meant(figures):

@@ -6,7 +6,7 @@ import pytest
 
 import mcvsim
 from mcvsim.analysis.multiplicity import holm
-from tests.support import normal_groups
+from tests.support import kinds_of, normal_groups
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 OPTIONS = {"n_resamples": 199, "rng": 1}
@@ -61,7 +61,9 @@ def test_a_total_row_among_summaries_is_no_group():
 def test_a_running_index_in_sorted_groups_names_no_subjects():
     frame = LONG.sort_values(["group", "y"]).reset_index(drop=True)
     frame["index"] = frame.groupby("group").cumcount()
-    assert '--subject "index' not in str(mcvsim.analyze(frame, "y", "group", **OPTIONS))
+    assert kinds_of(mcvsim.analyze(frame, "y", "group", **OPTIONS)) == []
+    as_subjects = frame.rename(columns={"index": "subject"})
+    assert kinds_of(mcvsim.analyze(as_subjects, "y", "group", **OPTIONS)) == ["subject"]
 
 
 def test_holm_as_r_computes_it():

@@ -53,10 +53,10 @@ def test_a_file_reads_as_its_clean_twin(figures, line, clean):
     ],
     ids=lambda value: str(value)[:16],
 )
-def test_the_groups_have_their_rows(test, line, sizes, is_quiet):
+def test_the_groups_have_their_rows(test, kinds, line, sizes, is_quiet):
     groups = json.loads(test(line, "--format", "json").out)["groups"]
     assert [row["n"] for row in groups if row["parameter"] == "C"] == sizes
-    assert ("Warning" not in test(line).out) == is_quiet
+    assert (kinds(line) == []) == is_quiet
 
 
 @pytest.mark.parametrize(

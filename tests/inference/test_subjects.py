@@ -185,3 +185,17 @@ def test_the_floor_for_subjects_is_the_variance_of_normal_samples(spread):
     samples = Samples(x[..., None], (1200,), (), 1, spread, (tuple(counts),))
     # The simulation's error is 2.6%, and for the total the floor takes an upper limit of the share between subjects.
     assert 0.9 < normal_log_variance(samples, "vn").mean() / simulated < (1.2 if spread == "total" else 1.1)
+
+
+def test_the_floor_for_the_total_takes_the_upper_90_per_cent_limit_of_the_intraclass_correlation():
+    from mcvsim.inference.normal_theory import normal_log_variance
+    from mcvsim.inference.samples import as_samples
+
+    rng, k, m = np.random.default_rng(0), 6, 4
+    x = 10 + rng.standard_normal((k, 1)) + rng.standard_normal((k, m))
+    f_upper = stats.f_oneway(*x).statistic * stats.f.ppf(0.9, k * (m - 1), k - 1)
+    icc = (f_upper - 1) / (f_upper + m - 1)
+    rows_for_sd, rows_for_mean = k * m / (1 + (m - 1) * icc**2), k * m / (1 + (m - 1) * icc)
+    expected = 0.5 / (rows_for_sd - 1) + stats.variation(x, axis=None) ** 2 / (rows_for_mean - 1)
+    samples = as_samples([x.ravel()], 1, subjects=[np.arange(k * m) // m], spread="total")
+    assert normal_log_variance(samples, "vn").item() == pytest.approx(expected)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from tests.support import within_chance
+from mcvsim.about import shipped
 
 FAST = ["n_jobs=1", "stop_above=0.05"]
 
@@ -31,14 +31,22 @@ def test_rescaling_holds_the_level_where_the_plain_test_fails(design):
     assert summary.query("method == 'per'")["percent"].min() > 8
 
 
-def test_every_method_nears_its_level_in_large_normal_samples():
-    methods = "asy,per,boot,boot_rescaled,ah_c,ah_sp,ah_r,ah_s,feltz_miller,mslr,posthoc_asy,posthoc_boot,interval"
-    methods += ",per_jackknife,posthoc_jackknife,interval_asy"
-    grid = ["grid.d=[1]", "grid.sizes=[150]", "grid.mcv=[[0.2,0.2,0.2],[0.2,0.2,0.3]]", "method.ah_r.starts=7"]
-    summary = mcvsim.run_study(overrides=[*grid, *FAST, f"methods=[{methods}]", "replications=250", "resamples=99"])
-    for cell in summary.itertuples():
-        assert within_chance(cell.percent / 100, 0.05, 250) if cell.kind == "size" else cell.percent > 90, cell
-    assert set(summary.query("method == 'interval'")["kind"]) == {"size"}
+@pytest.mark.parametrize("method", shipped("method"))
+def test_every_method_nears_its_level_in_large_normal_samples(method):
+    """The band is 3.5 Monte Carlo errors to each side: a size of 3% or 7% would leave it nearly always."""
+    design = ["grid.d=[1]", "grid.sizes=[[300,360]]", "grid.mcv=[0.2]", "resamples=99", "method.ah_r.starts=7"]
+    if method == "normal_subjects":  # its theory takes a subject's mean for known, so it needs a small CV
+        design += ["grid.spread=[within]", "grid.mcv=[0.05]"]
+    design += [*FAST, f"methods=[{method}]"]
+    sizes = mcvsim.run_study(overrides=[*design, "replications=6000"])
+    assert set(sizes["kind"]) == {"size"}
+    lowest = 3 if method == "interval" else 4  # the jackknife's upper limit is made to err on the safe side
+    assert sizes["percent"].between(lowest, 6).all(), sizes["percent"]
+    unequal = mcvsim.run_study(overrides=[*design, "grid.mcv=[[0.2,0.3]]", "replications=50"])
+    if method.startswith("interval"):  # it judges one group, whatever the other is
+        assert set(unequal["kind"]) == {"size"}
+    else:
+        assert unequal["percent"].min() > 90
 
 
 def test_size_or_power_follows_from_the_population_and_the_method():

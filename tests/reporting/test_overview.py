@@ -15,6 +15,7 @@ RUN = ["run", *SMALL, "methods=[asy]", "estimators=[classical]", "grid.d=[1,2,3]
 
 @pytest.mark.slow
 def test_averages_worst_cells_and_the_searchable_table_agree_with_the_summary(cli, monkeypatch):
+    assert "custom: sizes and powers" in cli(*RUN, "grid.mcv=[0.3,[0.3,0.5]]", "output=out").out
     monkeypatch.setattr(sections, "LONGEST_TABLE", 25)
     printed = cli(*RUN, "grid.mcv=[0.3,[0.3,0.5]]", "report=true", "output=out").out
     assert "custom: sizes and powers" not in printed

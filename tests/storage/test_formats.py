@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -37,13 +38,29 @@ def test_format_1_is_topped_up(cli):
     assert Path("old/summary.csv").read_text("utf-8") == Path("fresh/summary.csv").read_text("utf-8")
 
 
-def test_the_algorithms_still_give_the_stored_pvalues(cli):
-    """If this fails, raise the version of the method, the distribution or the streams that changed."""
-    shutil.copytree(DATA / "format_1", "old")
-    for method in ("asy", "per", "boot_rescaled", "ah_r", "ah_s"):
-        printed = cli("replay", "old", "--scenario", "2", "--replication", "7", "--method", method).out
-        pairs = [line.split()[-2:] for line in printed.splitlines()[3:5]]
-        assert "has changed since the run" in printed or all(now == then for now, then in pairs), printed
+# The shipped methods of each fixture, and those among them whose results have been corrected since.
+REPLAYED = {
+    "format_1": ("asy per boot_rescaled ah_r ah_s", "boot_rescaled"),
+    "format_2": ("per_jackknife per_robust feltz_miller jackknife robust", "jackknife"),
+    "format_3": ("per_jackknife normal_subjects jackknife", ""),
+}
+
+
+@pytest.mark.parametrize(
+    ("stored", "method"), [(stored, method) for stored, (methods, _) in REPLAYED.items() for method in methods.split()]
+)
+def test_the_algorithms_still_give_the_stored_results(cli, stored, method):
+    """If this fails, raise the version of the method, the distribution or the streams that changed.
+
+    No correction has touched an estimate, or a p-value of groups whose means point one way, so those are equal too.
+    """
+    shutil.copytree(DATA / stored, "old")
+    replay = ["replay", "old", "--scenario", "2", "--method", method, "--replication"]
+    printed = "".join(cli(*replay, replication).out for replication in (1, 4, 7, 9))
+    pairs = [line.split()[-2:] for line in printed.splitlines() if re.search(r"\s[CB]\s+\S+\s+\S+$", line)]
+    assert any(now != "failed" for now, _ in pairs)
+    assert [now for now, _ in pairs] == [then for _, then in pairs]
+    assert ("has changed since the run" in printed) == (method in REPLAYED[stored][1].split())
 
 
 def test_intervals_with_the_old_upper_limit_are_never_joined_with_new_ones(cli):

@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from mcvsim.reporting.measures.results import read_results
 from mcvsim.workflows import painting
+from mcvsim.workflows.report import result_folders
 from tests.support import SMALL, write, write_method
 
 STUDY = ["run", *SMALL, "replications=200", "grid.d=[1]", "grid.sizes=[20,[20,30]]", "grid.mcv=[0.3,[0.3,0.45]]"]
@@ -138,7 +140,8 @@ def test_pooled_seeds_add_up_and_each_counts_once(cli):
     assert pd.read_csv("parts/estimates.csv")["bias"][0] == pytest.approx(bias)
     assert "Pooled 3 seeds, each once: 1, 2 and 3" in printed
     assert "Some rates of per rest on fewer seeds" in printed
-    assert "Incomplete" not in printed
+    cells = read_results(result_folders([Path("parts")]), pool_seeds=True).rates.cells
+    assert cells["replications"].tolist() == cells["planned"].tolist()
     assert "The seeds are 1, 2 and 3" in Path("parts/report.html").read_text("utf-8")
 
 

@@ -81,3 +81,15 @@ def test_hydra_habits(cli):
 def test_tab_completion(cli, monkeypatch, typed, offered):
     monkeypatch.setenv("COMP_LINE", typed)
     assert offered in cli("-sc", "query=bash").out.split()
+
+
+def test_a_job_does_not_adopt_the_chunks_of_a_neighbour_whose_files_have_changed(cli, tmp_path):
+    write_method(
+        tmp_path, "mine", "import runpy\ndef test(groups, contrast, rng):\n    return runpy.run_path('p.py')['P']"
+    )
+    sweep = [*SWEEP, "--config-dir", "conf", "methods=[mine]"]
+    write("p.py", "P = 0.01")
+    cli(*sweep, "title=a,b")
+    write("p.py", "P = 0.5")
+    cli(*sweep, "title=c,d")
+    assert [percents(job) for job in sorted(Path("out").glob("title_*"))] == [[100], [100], [0], [0]]

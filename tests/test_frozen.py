@@ -1,5 +1,8 @@
 """Release 1.2.0's results stay. Computed numbers may differ in their last digits, as they do between processors."""
 
+import io
+
+import pandas as pd
 import pytest
 
 from tests import frozen
@@ -29,4 +32,9 @@ def test_the_public_functions():
 
 @pytest.mark.parametrize("stored", ["format_1", "format_2", "format_3"])
 def test_the_csv_files_of_a_report(stored):
-    assert frozen.report(stored) == frozen.read("reports")[stored]
+    """Byte for byte, but for the moments in estimates.csv, whose last digit depends on the processor."""
+    now, then = frozen.report(stored), frozen.read("reports")[stored]
+    if "estimates.csv" in then:
+        tables = [pd.read_csv(io.StringIO(files.pop("estimates.csv"))) for files in (now, then)]
+        pd.testing.assert_frame_equal(*tables, rtol=1e-9)
+    assert now == then

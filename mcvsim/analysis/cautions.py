@@ -15,6 +15,7 @@ from mcvsim.inference import diagnostics
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.inference.schemes import Permutation, SubjectPermutation
 from mcvsim.inference.subjects import spread_rows
+from mcvsim.layout import Layout
 from mcvsim.text import listing
 
 _FEW_SPARE_ROWS = 5  # fewer than this many rows beyond the number of variables
@@ -33,22 +34,22 @@ def cautions(
     groups = [x[0] for x in rows.groups()]
     dominated = {g: wild for g, x in enumerate(groups) if (wild := dominating_rows(x, variant))}
     said = {"sign of B": diagnostics.negative_mean(samples, request.parameters)}
-    if samples.spread == "within":
+    if samples.layout.spread == "within":
         said["faint mean"] = diagnostics.faint_subjects(samples)
         found = [_dominant_subjects(data, selection, g, places) for g, (places, _) in dominated.items()]
     else:
         # One wild row also makes a mean look like zero, and tails look heavy.
         said["faint mean"] = diagnostics.faint_mean(samples, classical, variant, spared=list(dominated))
         said["two points"] = diagnostics.two_points(samples)
-        said["tails"] = None if dominated or samples.spread else _heavier_tails(samples, groups)
+        said["tails"] = None if dominated or samples.layout.spread else _heavier_tails(samples, groups)
         found = [_dominated(data, request, selection, g, classical.mcv[0, g], *own) for g, own in dominated.items()]
-    few = _few_subjects(data, request, least) if samples.spread else _very_small(data, request, least)
+    few = _few_subjects(data, request, least) if samples.layout.spread else _very_small(data, request, least)
     return [*found, *(warning(kind, text) for kind, text in said.items() if text), *few]
 
 
 def least_pvalue(data: GroupedData, request: Request) -> float:
     """The least that so few rows or subjects allow a permutation test, however many resamples it draws."""
-    design = empty_samples(data.samples.units, 1, data.samples.conditions)
+    design = empty_samples(data.samples.units, 1, Layout(data.samples.layout.conditions))
     scheme = SubjectPermutation(design) if data.groups.within else Permutation(design)
     is_symmetric = request.alternative == "two-sided" and len(data.factors) == 1 and not request.contrasts
     return max(scheme.least_pvalue(is_symmetric), np.finfo(float).tiny)
@@ -71,7 +72,7 @@ def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Fin
 def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows: list[int]) -> Finding:
     """One wild reading moves all its subject's rows away from their mean, and of two nobody can say which is wrong."""
     samples, found = data.samples, data.groups.observations
-    owners = np.repeat(np.arange(samples.units[group]), samples.rows_of_subjects[group])
+    owners = np.repeat(np.arange(samples.units[group]), samples.layout.rows_of_subjects[group])
     places = samples.starts[group] + np.flatnonzero(np.isin(owners, owners[rows]))
     names = subject_names(found, data.groups.positions[places])
     named = list(dict.fromkeys(data.rows(places)))
@@ -130,7 +131,7 @@ def _dominated(
     ]
     robust = about.having("bulk")[0]
     if (
-        not samples.has_subjects
+        not samples.layout.has_subjects
         and len(samples.sizes) > 1
         and min(samples.sizes) >= samples.d + 2
         and robust not in request.computed
@@ -176,14 +177,14 @@ def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...
     if (
         len(data.samples.sizes) == 1
         and data.samples.d == 1
-        and not data.samples.spread
+        and not data.samples.layout.spread
         and request.interval != "normal"
     ):
         return assumption, give(interval="normal"), " makes more of them."
     one_way = (
         len(data.factors) == 1
         and len(data.samples.sizes) > 1
-        and not data.samples.has_subjects
+        and not data.samples.layout.has_subjects
         and not request.contrasts
     )
     plain = request.alternative == "two-sided" and request.posthoc is None and "C" in request.parameters

@@ -37,7 +37,9 @@ class Claim:
 
 def quantity(data: GroupedData, parameter: str, variant: str = "") -> str:
     """What is compared, such as "CV of weight"."""
-    reciprocal = f" = 1/({data.measure})" if data.samples.spread else " = |mean|/SD" if data.samples.d == 1 else ""
+    reciprocal = (
+        f" = 1/({data.measure})" if data.samples.layout.spread else " = |mean|/SD" if data.samples.d == 1 else ""
+    )
     name = data.measure if parameter == "C" else f"standardized mean B{reciprocal}"
     joint = "joint " if len(data.responses) > 1 else ""
     of = f" of {listing(data.responses)}" if data.responses else ""

@@ -34,14 +34,7 @@ class GroupedData:
             samples = replace(empty_samples(tuple(map(int, groups.values[:, 0])), 1), names=groups.names)
         else:
             check_shape(0, len(groups.positions), len(groups.observations.responses))
-            samples = Samples(
-                groups.values[None],
-                groups.sizes,
-                groups.names,
-                groups.conditions,
-                groups.spread,
-                groups.rows_of_subjects,
-            )
+            samples = Samples(groups.values[None], groups.sizes, groups.names, groups.layout)
         return cls(groups, samples, _terms(groups.crossing))
 
     @property
@@ -60,7 +53,7 @@ class GroupedData:
 
     @property
     def measure(self) -> str:
-        spread = {None: "", "within": "within-subject ", "total": "total "}[self.samples.spread]
+        spread = {None: "", "within": "within-subject ", "total": "total "}[self.samples.layout.spread]
         return spread + ("CV" if self.samples.d == 1 else "MCV")
 
     @property
@@ -77,10 +70,10 @@ class GroupedData:
         samples, signs = self.samples, aligning_signs(self.samples)
         reference = samples.sums()[0, samples.largest]
         signs *= np.sign(reference[np.argmax(reference != 0)])
-        if (signs > 0).all() or samples.spread:  # the summaries of subjects are turned anyway
+        if (signs > 0).all() or samples.layout.spread:  # the summaries of subjects are turned anyway
             return samples
         turned = samples.values * samples.by_row(signs)
-        return replace(samples, values=turned[:, sorted_rows(turned[0], samples.sizes, samples.conditions)])
+        return replace(samples, values=turned[:, sorted_rows(turned[0], samples.sizes, samples.layout.conditions)])
 
 
 @lru_cache(maxsize=16)

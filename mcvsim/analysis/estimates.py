@@ -50,7 +50,7 @@ class Estimates:
             return self._of_summaries()
         samples, records = self._data.samples, []
         summaries = [_summary(x[0, :, 0]) if samples.d == 1 else {} for x in samples.groups()]
-        if samples.spread:
+        if samples.layout.spread:
             summaries = [plain | own for plain, own in zip(summaries, self._of_subjects(), strict=True)]
         for variant, intervals in self.intervals.items():
             for parameter in self._request.parameters:
@@ -63,8 +63,8 @@ class Estimates:
     def _of_subjects(self) -> Iterator[Record]:
         """Within subjects, the SD is the pooled one. Laboratories quote it over the mean, with a χ² interval."""
         samples, tail = self._data.samples, self._request.alpha / 2
-        if samples.spread == "total" or samples.d > 1:
-            yield from ({"subjects": n, "spread": samples.spread} for n in samples.units)
+        if samples.layout.spread == "total" or samples.d > 1:
+            yield from ({"subjects": n, "spread": samples.layout.spread} for n in samples.units)
             return
         rows, df = samples.balanced(), np.subtract(samples.sizes, samples.units)
         squares = (rows.values - subject_means(rows).repeat(rows.counts, axis=1))[0, :, 0] ** 2

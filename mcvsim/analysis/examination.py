@@ -48,8 +48,8 @@ class Examination:
 def examine(groups: Groups, selection: Selection, request: Request, catalogue: Catalogue) -> Examination:
     with explained_by(groups.findings):
         data = GroupedData.of(groups)
-        request = request.settled(data.is_summary, only_first_choice=data.samples.has_subjects or selection.each)
-        if data.samples.spread and not selection.each:
+        request = request.settled(data.is_summary, only_first_choice=data.samples.layout.has_subjects or selection.each)
+        if data.samples.layout.spread and not selection.each:
             request = _with_a_test_that_can_reject(data, request)
         estimates = Estimates(data, request)
         tester = Tester(data, request, estimates, catalogue)

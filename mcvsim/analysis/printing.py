@@ -85,14 +85,14 @@ class JointReport:
 
     def _groups(self, groups: pd.DataFrame) -> Table:
         data, request, parameters = self.data, self.request, list(groups["parameter"].unique())
-        figures = ["n", "mean", *(["sd"] if data.samples.spread != "within" else []), "value", "lower", "upper"]
+        figures = ["n", "mean", *(["sd"] if data.samples.layout.spread != "within" else []), "value", "lower", "upper"]
         if request.details:
-            spreadsheets = ["sample_cv"] if data.samples.spread != "within" else []
+            spreadsheets = ["sample_cv"] if data.samples.layout.spread != "within" else []
             figures[-3:-2] = ["minimum", "maximum", *spreadsheets, "estimate", "standard_error", "corrected"]
         groups = groups.assign(value=shown_values(groups))
         figures = [key for key in figures if key in ("lower", "upper") or groups[key].notna().any()]
         headings = {"value": data.measure.split()[-1] if parameters == ["C"] else "B"}
-        if data.samples.spread:
+        if data.samples.layout.spread:
             figures, headings["n"] = ["subjects", *figures], "values" if data.groups.observations.stacking else "rows"
         what = " and ".join(quantity(data, parameter) for parameter in parameters)
         by = f" by {listing(data.factors)}" if len(data.samples.sizes) > 1 else ""
@@ -107,8 +107,8 @@ class JointReport:
 
     def _definitions(self, parameters: list[str]) -> list[str]:
         data, request, notes = self.data, self.request, []
-        if data.samples.spread:
-            notes.append(f"The {data.measure} {_SPREADS[data.samples.spread]}.")
+        if data.samples.layout.spread:
+            notes.append(f"The {data.measure} {_SPREADS[data.samples.layout.spread]}.")
         if data.samples.d > 1:
             corrected = "" if request.details or request.interval != "jackknife" else ", corrected for bias"
             notes.append(
@@ -117,7 +117,7 @@ class JointReport:
             )
         elif data.is_summary:
             notes.append("Each SD is taken to have the divisor n - 1.")
-        elif request.details and data.samples.spread != "within":
+        elif request.details and data.samples.layout.spread != "within":
             notes.append(
                 "The CV is SD/|mean|. CV (n-1) is a spreadsheet's, whose SD has the divisor n - 1; the "
                 "estimate has the divisor n."
@@ -131,8 +131,10 @@ class JointReport:
     def _assumptions(self) -> str:
         data, within = self.data, self.data.groups.within
         design = f"The {'groups' if data.is_summary else 'rows'} are taken as independent."
-        if data.samples.has_subjects:
-            design = f"The data are of {sum(data.samples.units) // data.samples.conditions:,} independent subjects."
+        if data.samples.layout.has_subjects:
+            design = (
+                f"The data are of {sum(data.samples.units) // data.samples.layout.conditions:,} independent subjects."
+            )
         if within:
             between = [factor for factor in data.factors if factor not in within]
             design += (

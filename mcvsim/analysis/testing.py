@@ -48,15 +48,8 @@ class Tester:
         )
         given = request.contrasts if isinstance(request.contrasts, Mapping | None) else {"contrast": request.contrasts}
         custom = tuple(hypothesis_from(matrix, len(samples.sizes), str(name)) for name, matrix in (given or {}).items())
-        self.design = Design(
-            samples.sizes,
-            samples.d,
-            custom or data.terms.effects,
-            request.n_resamples,
-            conditions=samples.conditions,
-            spread=samples.spread,
-            rows_of_subjects=samples.rows_of_subjects,
-        )
+        hypotheses = custom or data.terms.effects
+        self.design = Design(samples.sizes, samples.d, hypotheses, request.n_resamples, layout=samples.layout)
         self.seeds, self.stand_ins = seeds_from(request.rng), dict[tuple[str, str], str]()
         self._remarks: dict[tuple[Part, ...], set[str]] = {}  # with the methods that each concerns
         self._prepared: dict[str, list[Any]] = {}
@@ -98,8 +91,12 @@ class Tester:
             raise InputError(
                 f"it needs the observations. Summary statistics allow only {listing(about.having('normal'))}"
             )
-        if self.data.samples.has_subjects and not method.uses_pairing:
-            fault = "rows, and these belong to subjects" if self.data.samples.spread else "groups, and these are paired"
+        if self.data.samples.layout.has_subjects and not method.uses_pairing:
+            fault = (
+                "rows, and these belong to subjects"
+                if self.data.samples.layout.spread
+                else "groups, and these are paired"
+            )
             raise InputError(f"it assumes independent {fault}. Use {about.first_choice()}")
         if request.alternative != "two-sided" and "alternative" not in settable:
             raise InputError("it has no one-sided form")

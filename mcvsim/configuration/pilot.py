@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -79,20 +79,20 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
     selection = spelt_out(selection, sheets)
     data = group_rows(observations_of(sheets, selection), selection, hints=False)
     check_shape(0, *data.values.shape)
-    samples = Samples(data.values[None], data.sizes, data.names, data.conditions, data.spread, data.rows_of_subjects)
+    samples = Samples(data.values[None], data.sizes, data.names, data.layout)
     samples.require_subjects()
     raise_first(sample_estimates(samples, "vn").failures(samples))
     rows, factors = (
-        spread_rows(samples) if data.spread == "within" else samples,
+        spread_rows(samples) if data.layout.spread == "within" else samples,
         [data.crossing.factors[at] for at in data.crossing.order],
     )
     pairs = zip(rows.groups(), samples.groups(), strict=True)
     groups = [
-        x[0] * (own.mean() / x.mean() if data.spread == "within" else 1) for x, own in pairs
+        x[0] * (own.mean() / x.mean() if data.layout.spread == "within" else 1) for x, own in pairs
     ]  # at their own scale
-    design = [samples.conditions, data.spread, data.rows_of_subjects] if samples.has_subjects else []
+    design = astuple(data.layout) if samples.layout.has_subjects else ()
     content = digest([digest_of_file(path), samples.sizes, samples.values.tolist(), Resampled.version, *design])
-    law = ResampledOccasion if data.within and not data.spread else Resampled
+    law = ResampledOccasion if data.within and not data.layout.spread else Resampled
 
     def components(kind: str, prepared: list[Any]) -> list[Component]:
         return [Component(kind, "pilot", {}, PreparedCode(one, content)) for one in prepared]
@@ -109,14 +109,14 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
     description = (
         f"The pilot data are {listing(data.observations.responses)} in {path.name}, in the groups "
         f"{listing([f'{name} (n = {n})' for name, n in zip(samples.names, samples.units, strict=True)], 12)}"
-        f"{''.join(f'; {text}' for text in letters)}.{_ABOUT_SUBJECTS if data.spread else ''}"
+        f"{''.join(f'; {text}' for text in letters)}.{_ABOUT_SUBJECTS if data.layout.spread else ''}"
     )
     if data.within:
         description += f" The same subjects are at every level of {listing(data.within)}."
     doubts = [f"Pilot data: {text}" for text in texts(data.findings, "warning", dialect)]
     if min(samples.units) < _SMALL:
         doubts.append(
-            f"The pilot has only {min(samples.units)} {'subjects' if data.spread else 'rows'} in a group. A "
+            f"The pilot has only {min(samples.units)} {'subjects' if data.layout.spread else 'rows'} in a group. A "
             "small pilot understates the tails, so real "
             "data may give less power and more false rejections than are simulated."
         )
@@ -126,17 +126,17 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
 def _design_of_subjects(samples: Samples, within: int, groups: list[np.ndarray]) -> dict[str, Any]:
     """The keys of a grid that say how the rows belong together."""
     found: dict[str, Any] = {}
-    if samples.spread:
+    if samples.layout.spread:
         # The CV within subjects bounds the share. This leaves room to plan for three times the pilot's.
-        most = [1 / (1 + sample_mcv(x, "vv") ** 2 * 9) if samples.spread == "within" else 1 for x in groups]
+        most = [1 / (1 + sample_mcv(x, "vv") ** 2 * 9) if samples.layout.spread == "within" else 1 for x in groups]
         shares = np.minimum(share_between(samples)[0], 0.99 * np.array(most)).round(3).tolist()
-        rows = [int(np.median(counts)) for counts in samples.rows_of_subjects]
-        found |= {"spread": samples.spread, "rows": rows, "icc": shares}
+        rows = [int(np.median(counts)) for counts in samples.layout.rows_of_subjects]
+        found |= {"spread": samples.layout.spread, "rows": rows, "icc": shares}
     if within:
         means = np.split(
-            (subject_means(samples) if samples.spread else samples.values)[0], np.cumsum(samples.units)[:-1]
+            (subject_means(samples) if samples.layout.spread else samples.values)[0], np.cumsum(samples.units)[:-1]
         )
-        neighbours = [(means[g - 1], means[g]) for g in range(len(means)) if g % samples.conditions]
+        neighbours = [(means[g - 1], means[g]) for g in range(len(means)) if g % samples.layout.conditions]
         correlation = np.mean([np.corrcoef(x[:, 0], y[:, 0])[0, 1] for x, y in neighbours])
         found |= {"correlation": round(float(np.nan_to_num(correlation).clip(-0.99, 0.99)), 2), "within": within}
     return found

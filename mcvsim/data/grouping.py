@@ -16,6 +16,7 @@ from mcvsim.data.selection import Selection
 from mcvsim.data.subjects import check_means, check_once_per_cell, complete_subjects, repeated_subjects, within_factors
 from mcvsim.data.suspicions import suspicions
 from mcvsim.errors import InputError
+from mcvsim.layout import Layout
 from mcvsim.limits import MAX_GROUPS
 from mcvsim.text import listing, plural
 
@@ -77,21 +78,15 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Groups:
-    """`positions` are those of the observations that are used, group after group.
-
-    Each run of `conditions` groups holds the same subjects in the same order; the factors `within` tell them apart.
-    With a `spread`, a subject's rows follow each other, and `rows_of_subjects` counts them for each group.
-    """
+    """`positions` are those of the observations that are used, group after group. Factors `within` vary in subjects."""
 
     observations: Observations
     positions: np.ndarray
     sizes: tuple[int, ...]
     crossing: Crossing
     within: list[str]
-    conditions: int
+    layout: Layout
     findings: list[Finding]
-    spread: str | None = None
-    rows_of_subjects: tuple[tuple[int, ...], ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -137,7 +132,7 @@ def group_rows(found: Observations, selection: Selection, hints: bool = True) ->
             *suspicions(found, used, groups, selection),
             *(dependence_hints(found, used, groups) if hints else []),
         ]
-    return Groups(found, positions, sizes, crossing, within, conditions, findings, selection.spread, counts)
+    return Groups(found, positions, sizes, crossing, within, Layout(conditions, selection.spread, counts), findings)
 
 
 def _of_subjects(

@@ -70,7 +70,7 @@ class GroupEstimates:
 
 
 def _cause(mcv: float, samples: Samples) -> str:
-    if np.isnan(mcv) and samples.spread == "within":
+    if np.isnan(mcv) and samples.layout.spread == "within":
         return "no CV within subjects: a subject has the mean zero, or the rows of all subjects agree exactly."
     if np.isnan(mcv) and samples.d == 1:
         return "a singular covariance: all its values are equal (zero variance)."

@@ -29,7 +29,7 @@ class Estimator(Reduction):
 
     def shape(self, design: Samples) -> tuple[int, ...]:
         k = len(design.sizes)
-        return 1 + (k if design.conditions > 1 else 1), k
+        return 1 + (k if design.layout.is_paired else 1), k
 
     def resamples_per_call(self, design: Samples) -> float:
         return _ESTIMATES_PER_CALL / len(design.sizes)
@@ -46,7 +46,7 @@ class Estimator(Reduction):
         return self.plain_filler(design, spans)
 
     def plain_filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
-        d, cohorts = design.d, np.arange(len(spans)).reshape(-1, design.conditions)
+        d, cohorts = design.d, np.arange(len(spans)).reshape(-1, design.layout.conditions)
 
         def fill(values: np.ndarray, owners: np.ndarray, dealt: np.ndarray, out: np.ndarray) -> None:
             for block, lane in np.ndindex(len(out), LANES):
@@ -97,12 +97,12 @@ class Jackknife(Estimator):
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         return self.leaving_out(
-            design, spans, allocate(sum(design.sizes) if design.conditions > 1 else max(design.sizes))
+            design, spans, allocate(sum(design.sizes) if design.layout.is_paired else max(design.sizes))
         )
 
     def leaving_out(self, design: Samples, spans: np.ndarray, changes: np.ndarray) -> BlockFiller:
         """Afterwards `changes` holds 2·ln C without each row of the last group, centred."""
-        conditions = design.conditions
+        conditions = design.layout.conditions
         if design.d == 1:
             return lambda values, owners, dealt, out: jackknife.univariate(dealt, spans, conditions, changes, out)
         kernel, work = getattr(jackknife, self.variant), (conditions, changes, workspace(design.sizes, design.d))

@@ -35,7 +35,7 @@ def as_seen_by(kind: str, samples: Samples) -> Samples:
 def check_interval(kind: str, variant: str, design: Samples) -> None:
     if check_choice("interval", kind, INTERVALS) == "normal" and design.d > 1 and variant != "vn":
         raise InputError(f"The exact interval for normal data exists for one variable or for vn, not for {variant}.")
-    if design.spread and kind != "jackknife":
+    if design.layout.spread and kind != "jackknife":
         raise InputError(
             f"The {kind} interval is for independent rows. Subjects with several rows have the jackknife's."
         )
@@ -89,13 +89,13 @@ class GroupIntervals:
     def __init__(self, samples: Samples, variant: str, kind: str) -> None:
         check_interval(kind, variant, samples)
         self._samples, self._variant, self._kind, self._n = samples, variant, kind, np.array(samples.units)
-        self._units, self._estimator = jackknife_of(replace(samples, conditions=1), variant)
+        self._units, self._estimator = jackknife_of(samples.unpaired(), variant)
         self.classical = sample_estimates(samples.balanced(), variant)
         self.jackknife = estimate_groups(self._units, self._estimator)
         self._defined = ~np.isnan(self.jackknife.log_variance)
         self._jackknifed = self._defined & (kind == "jackknife")
         self.causes = self.classical.causes(samples)
-        if samples.spread:
+        if samples.layout.spread:
             lacking = {(i, g): undefined_jackknife(samples, g) for i, g in np.argwhere(~self._defined).tolist()}
             self.causes = lacking | self.causes
             self.classical = replace(self.classical, log_variance=self.jackknife.log_variance)

@@ -29,7 +29,9 @@ def _parts(samples: Samples, variant: str) -> np.ndarray:
     lost = {"vn": d, "rr": (d + 1) / 2}.get(variant, 1)
     with np.errstate(all="ignore"):
         of_one_row = np.stack([_of_one_row(x, variant) for x in rows.groups()], axis=-1)
-        return of_one_row * (1 / (np.array(samples.sizes) - lost) if samples.spread is None else _weights(rows, lost))
+        return of_one_row * (
+            1 / (np.array(samples.sizes) - lost) if samples.layout.spread is None else _weights(rows, lost)
+        )
 
 
 def _of_one_row(x: np.ndarray, variant: str) -> np.ndarray:
@@ -55,7 +57,7 @@ def _weights(rows: Samples, lost: float) -> np.ndarray:
     """What stands for 1/n in the two parts, as [part, data set, group]."""
     m, n, units = rows.counts, np.array(rows.sizes), np.array(rows.units)
     starts = np.cumsum(units) - units
-    if rows.spread == "within":
+    if rows.layout.spread == "within":
         df = n - units
         of_spread = np.add.reduceat(m**2 / (m - 1), starts) / n**2 * df / np.maximum(df - lost + 1, 1)
         return np.array([of_spread, 1 / n])[:, None]
@@ -86,7 +88,9 @@ def normal_estimates(samples: Samples, variant: str) -> GroupEstimates:
     rows = spread_rows(samples)
     found, (of_spread, of_mean) = estimate_groups(rows.as_independent(), Classical(variant)), _parts(samples, variant)
     half_df = 0.25 / of_spread
-    bias = (digamma(half_df) - np.log(half_df) - (np.log1p(0.5 / half_df) if samples.spread == "total" else 0)) / 2
+    bias = (
+        digamma(half_df) - np.log(half_df) - (np.log1p(0.5 / half_df) if samples.layout.spread == "total" else 0)
+    ) / 2
     variance = np.where(np.isnan(found.log_variance), np.nan, polygamma(1, half_df) / 4 + of_mean)
     return GroupEstimates(found.mcv * np.exp(-bias), variance)
 

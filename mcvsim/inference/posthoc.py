@@ -10,11 +10,11 @@ from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.diagnostics import warn, warnings_for, weak_bootstrap
 from mcvsim.inference.estimates import Parameter, Variant
+from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.recipes import Recipe, estimator_for
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import PosthocResult
-from mcvsim.inference.samples import Groups, as_samples
 from mcvsim.limits import MAX_RESAMPLES
 
 
@@ -99,7 +99,7 @@ def posthoc(
     check_between("confidence", confidence, 0, 1)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
     samples = as_samples(groups, 2, paired, subjects, spread)
-    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, samples.has_subjects))
+    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, samples.layout.has_subjects))
     recipe.check(samples)
     names = [samples.name(group) for group in range(len(samples.sizes))]
     labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not recipe.is_papers)

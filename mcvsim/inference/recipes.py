@@ -70,10 +70,10 @@ class Recipe:
         check_choice("method", self.method, NULL_DISTRIBUTIONS)
         check_switch("rescale", self.rescale)
         check_choice("estimator", self.estimator, ESTIMATORS)
-        if design.has_subjects and (not self.knows_subjects or self.method == "bootstrap"):
-            kind = "Paired data" if design.conditions > 1 else "Subjects with several rows"
+        if design.layout.has_subjects and (not self.knows_subjects or self.method == "bootstrap"):
+            kind = "Paired data" if design.layout.is_paired else "Subjects with several rows"
             raise InputError(f"{kind} are tested with the jackknife estimator, by permutation.")
-        if self.estimator == "normal" and (design.spread is None or design.d > 1 or self.draws_resamples):
+        if self.estimator == "normal" and (design.layout.spread is None or design.d > 1 or self.draws_resamples):
             raise InputError(
                 "Normal theory is offered as an asymptotic test of one variable, for subjects with several rows."
             )
@@ -90,7 +90,7 @@ class Recipe:
         scheme: type[Scheme] = Bootstrap if self.method == "bootstrap" else Permutation
         procedure = Procedure(
             own_pooling or (pooling.RESCALED if self.rescale else pooling.UNCHANGED),
-            SubjectPermutation if samples.conditions > 1 else scheme,
+            SubjectPermutation if samples.layout.is_paired else scheme,
             self.make_estimator(),
             statistic,
             conditional=self.conditional,
@@ -98,7 +98,7 @@ class Recipe:
         if self.estimator == "normal":
             known = Known(normal_estimates(samples, self.variant))
             return Comparison(samples.as_independent(), replace(procedure, estimator=known))
-        if samples.spread is not None:
+        if samples.layout.spread is not None:
             summaries, estimator = jackknife_of(samples, self.variant)
             return Comparison(summaries, replace(procedure, pooling=pooling.UNCHANGED, estimator=estimator))
         return Comparison(samples if self.is_papers else samples.balanced(), procedure)
@@ -111,14 +111,16 @@ def estimator_for(estimator: str, has_subjects: bool) -> str:
 
 def sample_estimates(samples: Samples, variant: str) -> GroupEstimates:
     """The paper's estimates of each group by itself. They also tell why a group is degenerate."""
-    return estimate_groups((spread_rows(samples) if samples.spread else samples).as_independent(), Classical(variant))
+    return estimate_groups(
+        (spread_rows(samples) if samples.layout.spread else samples).as_independent(), Classical(variant)
+    )
 
 
 def undefined_jackknife(samples: Samples, group: int) -> str:
     """Why a group that has an estimate has no jackknife estimate."""
     return (
         f"The jackknife is undefined for {samples.describe(group, capital=False)}: without one of its "
-        f"{'subjects' if samples.spread else 'rows'} it has "
+        f"{'subjects' if samples.layout.spread else 'rows'} it has "
         f"{'no spread' if samples.d == 1 else 'a singular covariance'} or a zero mean."
     )
 
@@ -133,7 +135,7 @@ def sort_out(samples: Samples, recipe: Recipe, estimates: GroupEstimates) -> tup
     if recipe.estimator == "robust":
         return {i: f"{samples.describe(g)} {UNDEFINED_ROBUST_FIT}" for i, g in degenerate.items()} | failures, {}
     undefined = {i: undefined_jackknife(samples, group) for i, group in degenerate.items() if i not in failures}
-    if samples.has_subjects:
+    if samples.layout.has_subjects:
         return failures | {i: f"{cause} A test of subjects cannot do without it." for i, cause in undefined.items()}, {}
     return failures, undefined
 

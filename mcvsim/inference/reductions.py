@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -55,10 +55,10 @@ class EachAlone(Reduction):
         self.inner.check(design)
 
     def shape(self, design: Samples) -> tuple[int, ...]:
-        return self.inner.shape(replace(design, conditions=1))
+        return self.inner.shape(design.unpaired())
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
-        return self.inner.filler(replace(design, conditions=1), spans, observed)
+        return self.inner.filler(design.unpaired(), spans, observed)
 
 
 class Moments(Reduction):

@@ -77,7 +77,7 @@ def resamples_per_call(design: Samples, reduction: Reduction) -> int:
     per_call = min(
         _SECONDS_PER_CALL / seconds_per_resample(sum(design.sizes), design.d), reduction.resamples_per_call(design)
     )
-    return max(1, int(per_call / (len(design.sizes) if design.conditions > 1 else 1)) // LANES) * LANES
+    return max(1, int(per_call / (len(design.sizes) if design.layout.is_paired else 1)) // LANES) * LANES
 
 
 class Resampler:

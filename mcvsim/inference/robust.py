@@ -73,7 +73,7 @@ class _KeepingWeights(Robust):
 def robust_weights(samples: Samples) -> np.ndarray:
     """Of each row, as [data set, row]. They average 1 in a group."""
     kept = allocate(-(-len(samples) // LANES), sum(samples.sizes))
-    observed_blocks(replace(samples, conditions=1), _KeepingWeights(kept=kept))
+    observed_blocks(samples.unpaired(), _KeepingWeights(kept=kept))
     return np.nan_to_num(kept.swapaxes(1, 2).reshape(-1, kept.shape[1])[: len(samples)], nan=1.0)
 
 

@@ -1,20 +1,14 @@
 """Grouped data, checked once and held as one array."""
 
-import warnings
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from mcvsim.errors import InputError, McvWarning, check_switch
-from mcvsim.inference.labels import by_subject
+from mcvsim.errors import InputError
+from mcvsim.layout import INDEPENDENT, Layout
 from mcvsim.limits import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
-from mcvsim.text import listing, plural
-
-Groups: TypeAlias = Iterable[ArrayLike] | Mapping[Any, ArrayLike]
+from mcvsim.text import plural
 
 
 @lru_cache(maxsize=64)
@@ -24,18 +18,12 @@ def starts_of(sizes: tuple[int, ...]) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Samples:
-    """Data sets of one design: values[data set, row, variable], with the groups' rows one after another.
-
-    Each run of `conditions` groups holds the same subjects in the same order. With 1, all groups are independent.
-    With a `spread`, a subject has several rows, one after another; `rows_of_subjects` counts them for each group.
-    """
+    """Data sets of one design: values[data set, row, variable], with the groups' rows one after another."""
 
     values: np.ndarray
     sizes: tuple[int, ...]
     names: tuple[str, ...] = ()
-    conditions: int = 1
-    spread: str | None = None
-    rows_of_subjects: tuple[tuple[int, ...], ...] = ()
+    layout: Layout = INDEPENDENT
 
     def __len__(self) -> int:
         return len(self.values)
@@ -51,19 +39,18 @@ class Samples:
     @property
     def units(self) -> tuple[int, ...]:
         """The number of subjects in each group."""
-        return tuple(map(len, self.rows_of_subjects)) or self.sizes
+        return tuple(map(len, self.layout.rows_of_subjects)) or self.sizes
 
     @cached_property
     def counts(self) -> np.ndarray:
         """The rows of each subject, group after group."""
-        return np.concatenate(self.rows_of_subjects)
-
-    @property
-    def has_subjects(self) -> bool:
-        return self.conditions > 1 or self.spread is not None
+        return np.concatenate(self.layout.rows_of_subjects)
 
     def as_independent(self) -> "Samples":
-        return Samples(self.values, self.sizes, self.names) if self.has_subjects else self
+        return replace(self, layout=INDEPENDENT) if self.layout.has_subjects else self
+
+    def unpaired(self) -> "Samples":
+        return replace(self, layout=self.layout.unpaired())
 
     @property
     def largest(self) -> int:
@@ -122,19 +109,19 @@ class Samples:
                 )
 
     def require_subjects(self) -> None:
-        for group, counts in enumerate(self.rows_of_subjects):
+        for group, counts in enumerate(self.layout.rows_of_subjects):
             if len(counts) < 2:
                 raise InputError(
                     f"{self.describe(group)} has only one subject, and the spread of one says nothing about others. To "
                     "describe just that subject, take its rows as independent."
                 )
-            if self.spread == "within" and min(counts) < 2:
+            if self.layout.spread == "within" and min(counts) < 2:
                 raise InputError("The spread within subjects needs at least two rows for each subject.")
 
 
-def empty_samples(sizes: tuple[int, ...], d: int, conditions: int = 1) -> Samples:
+def empty_samples(sizes: tuple[int, ...], d: int, layout: Layout = INDEPENDENT) -> Samples:
     """A design without data, for checks made before any is drawn."""
-    return Samples(np.empty((0, sum(sizes), d)), sizes, (), conditions)
+    return Samples(np.empty((0, sum(sizes), d)), sizes, (), layout)
 
 
 def check_shape(k: int, rows: int, d: int) -> None:
@@ -142,55 +129,3 @@ def check_shape(k: int, rows: int, d: int) -> None:
     for count, limit, what in shape:
         if count > limit:
             raise InputError(f"The data have {count:,} {what}; the limit is {limit:,}.")
-
-
-def as_samples(
-    groups: Groups, fewest_groups: int = 2, paired: bool = False, subjects: Any = None, spread: str | None = None
-) -> Samples:
-    """One data set, from a sequence of (n, d) or (n,) arrays or from a mapping of names to them."""
-    if isinstance(groups, str) or hasattr(groups, "columns") or not isinstance(groups, Iterable):
-        raise InputError("groups must be a list or dict with one array per group. For a data frame use mcvsim.analyze.")
-    if isinstance(groups, np.ndarray) and groups.ndim == 2:
-        warnings.warn(
-            f"groups is an array of shape {groups.shape}, whose {len(groups)} rows are taken as the groups. If its "
-            "columns are the groups, pass list(array.T); to confirm the rows, pass list(array).",
-            McvWarning,
-            stacklevel=3,
-        )
-    names = tuple(map(str, groups)) if isinstance(groups, Mapping) else ()
-    given = list(groups.values() if isinstance(groups, Mapping) else groups)
-    if len(given) < fewest_groups:
-        raise InputError(f"A comparison needs at least two groups, not {len(given)}.")
-    check_shape(len(given), 0, 0)
-    describe = Samples(np.empty(0), (0,) * len(given), names).describe
-    arrays = []
-    for group, values in enumerate(given):
-        try:
-            arrays.append(_as_matrix(values))
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{describe(group)} is not a table of real numbers: {error}.") from None
-        if (d := arrays[-1].shape[1]) != arrays[0].shape[1]:
-            raise InputError(
-                f"{describe(group)} has {d} variables (columns), but the first group has {arrays[0].shape[1]}. "
-                "Rows are observations."
-            )
-    sizes = tuple(map(len, arrays))
-    check_shape(len(sizes), sum(sizes), d)
-    if check_switch("paired", paired) and subjects is None and len(set(sizes)) > 1:
-        raise InputError(f"Paired groups need one row for each subject, but their sizes are {listing(sizes)}.")
-    samples = Samples(np.concatenate(arrays)[None], sizes, names, len(sizes) if paired else 1)
-    if not np.isfinite(samples.values).all():
-        group, row = next((g, row) for g, x in enumerate(arrays) for row in np.nonzero(~np.isfinite(x))[0])
-        raise InputError(f"{describe(group)} has a missing (NaN) or infinite value in row {row + 1}. Drop such rows.")
-    return samples if subjects is None and spread is None else by_subject(samples, subjects, spread)
-
-
-def _as_matrix(values: ArrayLike) -> np.ndarray:
-    x = np.asanyarray(values)
-    if type(x) is not np.ndarray or x.dtype != float:
-        if x.dtype.kind in "cmM":
-            raise ValueError(f"it holds {x.dtype}")
-        x = np.asarray(np.ma.filled(x.astype(float), np.nan))
-    if x.ndim not in (1, 2) or x.shape[1:] == (0,):
-        raise ValueError(f"its shape must be (rows, variables) or (rows,), not {x.shape}")
-    return x[:, None] if x.ndim == 1 else x

@@ -119,7 +119,7 @@ class SubjectPermutation(Scheme):
 
     def __init__(self, design: Samples) -> None:
         super().__init__(design)
-        conditions = design.conditions
+        conditions = design.layout.conditions
         self._cohorts = self.sizes[::conditions]
         starts = design.starts.reshape(-1, conditions)
         rows = [first + np.arange(n)[:, None] for first, n in zip(starts, self._cohorts, strict=True)]

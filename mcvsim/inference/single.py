@@ -8,9 +8,9 @@ from mcvsim.choices import PARAMETERS
 from mcvsim.errors import check_between, check_choice
 from mcvsim.inference.diagnostics import data_warnings, warn
 from mcvsim.inference.estimates import Parameter, Variant, raise_first
+from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.intervals import GroupIntervals
 from mcvsim.inference.results import Estimate
-from mcvsim.inference.samples import as_samples
 
 
 def estimate(

@@ -11,6 +11,7 @@ from mcvsim.inference.estimators import Jackknife
 from mcvsim.inference.kernels import subjects as kernels
 from mcvsim.inference.reductions import BlockFiller
 from mcvsim.inference.samples import Samples
+from mcvsim.layout import Layout
 
 
 def group_means(samples: Samples) -> np.ndarray:
@@ -30,7 +31,7 @@ def spread_rows(samples: Samples) -> Samples:
     For the spread within subjects, each subject is brought to its group's mean.
     """
     samples = samples.balanced()
-    if samples.spread != "within":
+    if samples.layout.spread != "within":
         return samples
     counts = samples.counts
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -43,7 +44,7 @@ def spread_rows(samples: Samples) -> Samples:
 def summaries_of(samples: Samples, variant: str) -> Samples:
     """One row for each subject, as the kernels take them, with the groups on one scale. That changes no estimate."""
     rows, counts = spread_rows(samples), samples.counts
-    if samples.spread == "total":
+    if samples.layout.spread == "total":
         rows = pooling.RESCALED.apply(rows)
     else:
         means = group_means(rows)
@@ -56,7 +57,7 @@ def summaries_of(samples: Samples, variant: str) -> Samples:
     centred = rows.values - means.repeat(counts, axis=1)
     products = [np.add.reduceat(centred[..., [a]] * centred[..., : a + 1], starts, axis=1) for a in range(samples.d)]
     values = np.concatenate([np.broadcast_to(counts[:, None], (len(rows), len(counts), 1)), means, *products], axis=2)
-    return Samples(values, samples.units, samples.names, samples.conditions)
+    return Samples(values, samples.units, samples.names, Layout(samples.layout.conditions))
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class SubjectJackknife(Jackknife):
         return formulas.mcv_of(mean, (within + np.tril(within, -1).T + between) / counts.sum(), self.variant)
 
     def leaving_out(self, design: Samples, spans: np.ndarray, changes: np.ndarray) -> BlockFiller:
-        work = (design.conditions, changes, allocate(max(design.sizes) + 2, design.d))
+        work = (design.layout.conditions, changes, allocate(max(design.sizes) + 2, design.d))
         kernel = kernels.univariate if self.d == 1 else getattr(kernels, self.variant)
         work = work if self.d == 1 else (*work, allocate(4 + self.d, self.d))  # type: ignore[assignment]
         return lambda values, owners, dealt, out: kernel(
@@ -87,6 +88,6 @@ class SubjectJackknife(Jackknife):
 
 def jackknife_of(samples: Samples, variant: str) -> tuple[Samples, Jackknife]:
     """The independent units of the data, be they rows or subjects, and the estimator for them."""
-    if samples.spread is None:
+    if samples.layout.spread is None:
         return samples.balanced(), Jackknife(variant)
     return summaries_of(samples, variant), SubjectJackknife(variant, samples.d)

@@ -13,10 +13,11 @@ from mcvsim.errors import check_choice, check_integer
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn, warnings_for
 from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, raise_first
+from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.recipes import EstimatorName, Recipe, estimator_for, sort_out, tied_conditions
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
-from mcvsim.inference.samples import Groups, Samples, as_samples
+from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import WaldStatistic
 from mcvsim.limits import MAX_RESAMPLES
 
@@ -56,7 +57,7 @@ def wald_tests(
     statistic = _wald(tuple(hypotheses), check_choice("alternative", alternative, ALTERNATIVES), not recipe.is_papers)
     comparison = recipe.compare(samples, statistic)
     observed, (failures, undefined) = comparison.observed, sort_out(samples, recipe, comparison.estimates)
-    if samples.conditions > 1:
+    if samples.layout.is_paired:
         failures |= tied_conditions(comparison)
     if recipe.draws_resamples:
         pvalues, degenerate = comparison.pvalues(n_resamples, seeds, stop_above)
@@ -149,7 +150,7 @@ def wald_test(
     """
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
     samples = as_samples(groups, 2, paired, subjects, spread)
-    recipe = Recipe(method, rescale, variant, estimator_for(estimator, samples.has_subjects))
+    recipe = Recipe(method, rescale, variant, estimator_for(estimator, samples.layout.has_subjects))
     recipe.check(samples)
     resampled, k = recipe.draws_resamples, len(samples.sizes)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if resampled else 0

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from mcvsim.choices import PARAMETERS
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.inference.samples import Samples, empty_samples
+from mcvsim.layout import INDEPENDENT, Layout
 
 
 @dataclass(frozen=True)
@@ -24,19 +25,13 @@ class Design:
     stop_above: float | None = None
     distributions: tuple[Any, ...] = ()
     truth: dict[str, np.ndarray] = field(default_factory=dict)
-    conditions: int = 1  # as in Samples
+    layout: Layout = INDEPENDENT
     confidence: float = 0.95
     bulk_mcv: Callable[[str], np.ndarray] | None = None  # by variant, the population values of the robust estimator
-    spread: str | None = None  # as in Samples
-    rows_of_subjects: tuple[tuple[int, ...], ...] = ()
 
     @property
     def shape(self) -> Samples:
-        return replace(
-            empty_samples(self.sizes, self.d, self.conditions),
-            spread=self.spread,
-            rows_of_subjects=self.rows_of_subjects,
-        )
+        return empty_samples(self.sizes, self.d, self.layout)
 
     def true_values(self, variant: str, parameter: str) -> np.ndarray:
         return self.truth[variant] if parameter == "C" else 1 / self.truth[variant]

@@ -47,7 +47,7 @@ class UserStatistic(UserCode):
         )
 
     def _as_seen(self, samples: Samples) -> Samples:
-        return samples if self._options["paired"] and not samples.spread else samples.as_independent()
+        return samples if self._options["paired"] and not samples.layout.spread else samples.as_independent()
 
     def check(self, design: Design) -> None:
         check_switch("paired", self._options["paired"])

@@ -17,6 +17,7 @@ from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
 from mcvsim.generators.subjects import clustered_rows, spread_of_levels
 from mcvsim.inference.samples import Samples, empty_samples
+from mcvsim.layout import Layout
 from mcvsim.simulation import streams
 from mcvsim.simulation.laws import bulk_of, doubts_about, positive_law, sampler_of
 from mcvsim.simulation.populations import direction_doubt, is_meant_literally, population_of
@@ -61,11 +62,10 @@ class Scenario:
     def shape(self) -> Samples:
         """Where subjects differ in their numbers of rows, they take each number of the range in turn."""
         if self.subjects is None:
-            return empty_samples(self.sizes, self.d, self.conditions)
+            return empty_samples(self.sizes, self.d, Layout(self.conditions))
         ranges = zip(self.subjects.rows, self.sizes, strict=True)
         counts = tuple(tuple(low + j % (high - low + 1) for j in range(n)) for (low, high), n in ranges)
-        rows = empty_samples(tuple(map(sum, counts)), self.d, self.conditions)
-        return replace(rows, spread=self.subjects.spread, rows_of_subjects=counts)
+        return empty_samples(tuple(map(sum, counts)), self.d, Layout(self.conditions, self.subjects.spread, counts))
 
     @property
     def conditions(self) -> int:
@@ -218,7 +218,8 @@ class Scenario:
         samplers, icc = [sampler_of(one) for one in self._sources], self.subjects.icc
         cohorts = [slice(first, first + self.conditions) for first in range(0, len(self.sizes), self.conditions)]
         parts = [
-            (laws[own], samplers[own], np.array(self.shape.rows_of_subjects[own]), self.d, icc[own]) for own in cohorts
+            (laws[own], samplers[own], np.array(self.shape.layout.rows_of_subjects[own]), self.d, icc[own])
+            for own in cohorts
         ]
 
         def fill(rows: np.ndarray, rng: np.random.Generator) -> None:

@@ -85,9 +85,7 @@ def design_of(scenario: Scenario, hypotheses: tuple[Hypothesis, ...], effort: Ef
         effort.stop_above,
         tuple(distribution.instance for distribution in scenario.distribution),
         scenario.truth,
-        scenario.conditions,
+        scenario.shape.layout,
         effort.confidence,
         scenario.bulk_mcv,
-        scenario.shape.spread,
-        scenario.shape.rows_of_subjects,
     )

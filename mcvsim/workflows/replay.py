@@ -200,8 +200,10 @@ def _shown(values: np.ndarray | None, row: int) -> str:
 def _as_frame(samples: Samples) -> pd.DataFrame:
     frame = pd.DataFrame(samples.values[0], columns=[f"y{variable + 1}" for variable in range(samples.d)])
     frame.insert(0, "group", np.repeat(np.arange(len(samples.sizes)) + 1, samples.sizes))
-    if samples.has_subjects:
-        firsts = np.cumsum([1, *samples.units[:: samples.conditions]])
-        subjects = np.concatenate([firsts[g // samples.conditions] + np.arange(n) for g, n in enumerate(samples.units)])
-        frame.insert(1, "subject", subjects.repeat(samples.counts) if samples.spread else subjects)
+    if samples.layout.has_subjects:
+        firsts = np.cumsum([1, *samples.units[:: samples.layout.conditions]])
+        subjects = np.concatenate(
+            [firsts[g // samples.layout.conditions] + np.arange(n) for g, n in enumerate(samples.units)]
+        )
+        frame.insert(1, "subject", subjects.repeat(samples.counts) if samples.layout.spread else subjects)
     return frame

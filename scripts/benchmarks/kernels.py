@@ -20,8 +20,8 @@ from mcvsim.competitors.scatter import biweight_s, raw_mcd, reweighted_mcd
 from mcvsim.compiled.indices import draw_below, index_table, shuffle_bounds
 from mcvsim.compiled.lanes import LANES, allocate, fill, lane
 from mcvsim.generators.distributions import Normal, PowerExponential, StudentT
+from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.kernels import classical
-from mcvsim.inference.samples import as_samples
 from mcvsim.inference.schemes import Blocks, Permutation
 from mcvsim.render.table import Table
 

@@ -11,10 +11,12 @@ from mcvsim.choices import VARIANTS
 from mcvsim.inference import pooling
 from mcvsim.inference.contrasts import all_equal, crossed, hypothesis_from
 from mcvsim.inference.estimators import Classical, Estimator, Jackknife
+from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.procedure import Comparison, Procedure
-from mcvsim.inference.samples import Samples, as_samples
+from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Blocks, Bootstrap, Permutation, Scheme, SubjectPermutation
 from mcvsim.inference.statistics import Statistic, WaldStatistic
+from mcvsim.layout import Layout
 from tests.support import normal_groups
 
 SEED = np.ones(1, np.uint64)
@@ -30,7 +32,7 @@ COMBINATIONS = [
 @pytest.mark.parametrize(("d", "variant"), [(1, "vn"), *((d, variant) for d in (2, 7) for variant in VARIANTS)])
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])
 def test_the_kernels_equal_the_plain_path_on_the_same_draws(scheme, estimator, conditions, d, variant, alternative):
-    samples = replace(as_samples(normal_groups([19, 19, 22, 22], d, seed=d)), conditions=conditions)
+    samples = replace(as_samples(normal_groups([19, 19, 22, 22], d, seed=d)), layout=Layout(conditions))
     hypotheses = [all_equal(4), *crossed((2, 2)), hypothesis_from([[1, -1, 0, 0], [1, 1, -3, 1]], 4)]
     chosen = hypotheses if alternative == "two-sided" else hypotheses[1:4]
     statistic = WaldStatistic(chosen, alternative, logarithms=estimator is Jackknife)
@@ -51,7 +53,7 @@ def test_the_kernels_equal_the_plain_path_on_the_same_draws(scheme, estimator, c
 )
 def test_a_compiled_scheme_draws_from_the_law_of_its_plain_form(scheme, sizes, conditions, outcomes):
     n, count = sum(sizes), 500
-    drawing = scheme(Samples(np.empty((0, n, 2)), sizes, (), conditions))
+    drawing = scheme(Samples(np.empty((0, n, 2)), sizes, (), Layout(conditions)))
     blocks = Blocks(np.arange(n, dtype=np.uint32)[None], np.zeros(count, np.intp), np.arange(count, dtype=np.uint64))
     tallies = []
     for deal in (scheme.deal, Scheme.deal):

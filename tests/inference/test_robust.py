@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 import mcvsim
 from mcvsim import formulas
 from mcvsim.choices import VARIANTS
+from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.resampling import Resampler, estimate_groups
 from mcvsim.inference.robust import Robust
-from mcvsim.inference.samples import as_samples
 from mcvsim.inference.schemes import Permutation
 from mcvsim.methods.estimators import robust_estimates
 from tests.support import DATA, SMALL, normal_groups

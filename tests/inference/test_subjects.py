@@ -9,6 +9,7 @@ from scipy import stats
 
 import mcvsim
 from mcvsim.formulas import sample_mcv
+from mcvsim.layout import Layout
 from tests.support import ROOT
 
 
@@ -182,14 +183,14 @@ def test_the_floor_for_subjects_is_the_variance_of_normal_samples(spread):
         own.shape[1] * stats.variation(own, axis=1, ddof=1) ** 2 for own in np.split(x, counts.cumsum()[:-1], axis=1)
     ]
     simulated = np.log(stats.variation(x, axis=1) if spread == "total" else np.sqrt(sum(terms))).var()
-    samples = Samples(x[..., None], (1200,), (), 1, spread, (tuple(counts),))
+    samples = Samples(x[..., None], (1200,), (), Layout(1, spread, (tuple(counts),)))
     # The simulation's error is 2.6%, and for the total the floor takes an upper limit of the share between subjects.
     assert 0.9 < normal_log_variance(samples, "vn").mean() / simulated < (1.2 if spread == "total" else 1.1)
 
 
 def test_the_floor_for_the_total_takes_the_upper_90_per_cent_limit_of_the_intraclass_correlation():
+    from mcvsim.inference.inputs import as_samples
     from mcvsim.inference.normal_theory import normal_log_variance
-    from mcvsim.inference.samples import as_samples
 
     rng, k, m = np.random.default_rng(0), 6, 4
     x = 10 + rng.standard_normal((k, 1)) + rng.standard_normal((k, m))

@@ -14,9 +14,10 @@ from mcvsim.inference import schemes
 from mcvsim.inference.contrasts import all_equal, crossed, hypothesis_from
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Classical
+from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import Resampler
-from mcvsim.inference.samples import Samples, as_samples
+from mcvsim.inference.samples import Samples
 from mcvsim.inference.wald import wald_tests
 from tests.compiled.draws import resample_rows
 from tests.support import normal_groups, plain_estimate, plain_statistic, reference, within_chance

@@ -14,6 +14,7 @@ from mcvsim.inference import pooling
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn
 from mcvsim.inference.estimates import Variant, raise_first
+from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.own import forms
 from mcvsim.inference.own.arguments import ESTIMATES, MOMENTS, Function
 from mcvsim.inference.procedure import Comparison, Procedure
@@ -21,7 +22,7 @@ from mcvsim.inference.recipes import ESTIMATORS, EstimatorName, Recipe, sort_out
 from mcvsim.inference.reductions import EachAlone, Moments, Reduction, Rows
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import ResamplingResult
-from mcvsim.inference.samples import Groups, Samples, as_samples
+from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Bootstrap, OrderedPermutation, Permutation, Scheme, SubjectPermutation
 from mcvsim.inference.wald import monte_carlo_error
 from mcvsim.limits import MAX_RESAMPLES
@@ -58,7 +59,7 @@ class OwnTest:
         check_switch("vectorized", self.vectorized)
         if not recipe.is_papers and self.function.form != ESTIMATES:
             raise InputError("`estimator` makes `log_mcv` and `variance`, and the statistic takes neither.")
-        if design.conditions > 1 and recipe.method == "bootstrap":
+        if design.layout.is_paired and recipe.method == "bootstrap":
             raise InputError("Paired data are resampled by permutation, not by the bootstrap.")
         if len(hypotheses) > 1 and "contrast" not in self.function.names:
             raise InputError(
@@ -79,7 +80,7 @@ class OwnTest:
         return kind(self.function, design, hypotheses, self.two_sided)
 
     def _scheme(self, design: Samples) -> type[Scheme]:
-        if design.conditions > 1:
+        if design.layout.is_paired:
             return SubjectPermutation
         if self.recipe.method == "bootstrap":
             return Bootstrap

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 PAIRED, REPLICATED = "paired", "replicated"  # the two kinds of dependence
+ANY_DEPENDENCE = frozenset({PAIRED, REPLICATED})
 
 
 @dataclass(frozen=True)

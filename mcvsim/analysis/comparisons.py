@@ -15,9 +15,9 @@ from mcvsim.data.names import find_column
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
 from mcvsim.inference.contrasts import comparisons
+from mcvsim.inference.driver import monte_carlo_error
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.posthoc import control_index
-from mcvsim.inference.wald import monte_carlo_error
 
 POSTHOC_COLUMNS = [
     "contrast", "variant", "parameter", "method", "estimate", "standard_error", "statistic", "lower", "upper",
@@ -73,7 +73,7 @@ def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
     methods.sort(key=lambda pair: (pair[0] == best, request.variants.index(pair[1].variant)))
     for name, method in methods:
         recipe, samples, seeds = method.recipe, tester.samples_for(method), stream_of(tester.seeds, name)
-        labels, matrix = _family(tester, ratios=not recipe.is_papers)
+        labels, matrix = _family(tester, ratios=not recipe.is_classical)
         families, remarks = families_of(samples, [matrix], request.parameters, recipe, request.n_resamples, seeds)
         if weak := diagnostics.weak_bootstrap(samples, recipe, request.parameters):
             remarks.append(f"{weak} The comparisons of {best} have more.")

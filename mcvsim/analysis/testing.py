@@ -113,7 +113,7 @@ class Tester:
 
     def samples_for(self, method: Any) -> Samples:
         # Groups that all point one way keep their rows' order under the paper's estimator: old seeds rely on it.
-        turns = method.aligns_signs and (not method.recipe.is_papers or opposed(self.data.samples).any())
+        turns = method.aligns_signs and (not method.recipe.is_classical or opposed(self.data.samples).any())
         return self.data.oriented() if turns else self.data.samples
 
     def _run(self, name: str, method: Any) -> Outcome:
@@ -139,7 +139,7 @@ class Tester:
         if method.pools_unscaled:
             remarks += self._pooling_faults()
         cause = f"In {plural(degenerate, 'resample')} of {name}, a group had no spread or a zero mean."
-        if degenerate and (not method.recipe.conditional or (name, method.variant) in self.stand_ins):
+        if degenerate and (not method.recipe.traits.conditional or (name, method.variant) in self.stand_ins):
             remarks.append((f"{cause} Such degenerate ones count as extreme, which makes its p-values conservative.",))
         elif degenerate > self.design.resamples / 2:
             remarks.append((f"{cause} Such degenerate ones are left out, so its p-values rest on few resamples.",))

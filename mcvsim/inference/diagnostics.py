@@ -30,12 +30,12 @@ def warnings_for(
     samples: Samples, recipe: Recipe, parameter: str, estimates: GroupEstimates | None = None
 ) -> list[str]:
     """What a caller of a test must know. `estimates` are the recipe's own, if they are at hand."""
-    if estimates is None or not recipe.is_papers:
+    if estimates is None or not recipe.is_classical:
         estimates = sample_estimates(samples.balanced(), recipe.variant)
-    if recipe.estimator == "robust":  # one wild row would make the mean look like zero
+    if recipe.traits.bulk:  # one wild row would make the mean look like zero
         estimates = estimate_groups(samples.balanced(), recipe.make_estimator())
     messages = data_warnings(samples, estimates, recipe.variant, [parameter])
-    if recipe.pools_unscaled and (fault := pooling_fault(samples, estimates, recipe.variant)):
+    if recipe.traits.pooling == "unscaled" and (fault := pooling_fault(samples, estimates, recipe.variant)):
         messages.append(f'{fault} Pass estimator="jackknife", and trust that result.')
     return messages
 

@@ -32,11 +32,6 @@ class GroupEstimates:
             return cls(rows[:, 0], rows[:, 1])
         return cls(rows[:, 0], np.einsum("sgg->sg", rows[:, 1:]), rows[:, 1:])
 
-    def select(self, index: int) -> "GroupEstimates":
-        one = slice(index, index + 1)
-        covariance = None if self.log_covariance is None else self.log_covariance[one]
-        return GroupEstimates(self.mcv[one], self.log_variance[one], covariance)
-
     def values(self, parameter: str) -> np.ndarray:
         with np.errstate(divide="ignore"):
             return self.mcv if parameter == "C" else 1 / self.mcv
@@ -84,3 +79,16 @@ def _cause(mcv: float, samples: Samples) -> str:
 def raise_first(failures: dict[int, str]) -> None:
     if failures:
         raise InputError(next(iter(failures.values())))
+
+
+def undefined_jackknife(samples: Samples, group: int) -> str:
+    """Why a group that has an estimate has no jackknife estimate."""
+    units = "subjects" if samples.layout.spread else "rows"
+    fault = "no spread" if samples.d == 1 else "a singular covariance"
+    name = samples.describe(group, capital=False)
+    return f"The jackknife is undefined for {name}: without one of its {units} it has {fault} or a zero mean."
+
+
+def undefined_robust_fit(samples: Samples, group: int) -> str:
+    name = samples.describe(group)
+    return f"{name} has no robust fit: most of its rows are equal or lie in a plane, or their mean is zero."

@@ -9,9 +9,10 @@ from scipy.special import chdtrc, ndtr, ndtri, stdtr, stdtrit
 
 from mcvsim.choices import INTERVAL_VERSIONS, INTERVALS
 from mcvsim.errors import InputError, check_choice
+from mcvsim.inference.estimates import undefined_jackknife
 from mcvsim.inference.estimators import Skewness
 from mcvsim.inference.normal_theory import normal_log_variance
-from mcvsim.inference.recipes import sample_estimates, undefined_jackknife
+from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.resampling import estimate_groups, observed_blocks
 from mcvsim.inference.results import Estimate
 from mcvsim.inference.samples import Samples

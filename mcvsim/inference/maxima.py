@@ -5,7 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
-from mcvsim.inference.procedure import tie_threshold
+from mcvsim.choices import PARAMETERS
+from mcvsim.inference.procedure import NullDistribution, tie_threshold
 
 _PRODUCTS_AT_ONCE = 2_000_000
 
@@ -60,6 +61,10 @@ class ResampledMaximum:
         undefined = np.isnan(maxima)
         self.degenerate, self._least = int(undefined.sum()), least
         self._sorted = np.sort(maxima[~undefined] if conditional else np.where(undefined, np.inf, maxima))
+
+    @classmethod
+    def of(cls, null: NullDistribution, family: int, parameter: str) -> "ResampledMaximum":
+        return cls(null.statistics[family, PARAMETERS.index(parameter)], null.least_pvalues[family], null.conditional)
 
     def tail(self, t: np.ndarray) -> np.ndarray:
         reached = 1 + len(self._sorted) - np.searchsorted(self._sorted, tie_threshold(t))

@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from mcvsim.inference import pooling
+from mcvsim.choices import PARAMETERS
+from mcvsim.inference.driver import ResamplingTest, TestResults, run_test
 from mcvsim.inference.estimates import GroupEstimates, raise_first
-from mcvsim.inference.estimators import Classical
 from mcvsim.inference.maxima import NormalMaximum, ResampledMaximum, largest
-from mcvsim.inference.recipes import Recipe, sample_estimates, sort_out, tied_conditions
-from mcvsim.inference.resampling import Resampler
+from mcvsim.inference.procedure import Comparison
+from mcvsim.inference.recipes import Recipe, sample_estimates
 from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import Bootstrap
-from mcvsim.inference.statistics import LargestRatio, log_contrasts
+from mcvsim.inference.statistics import LargestRatio, Statistic, log_contrasts
 
 _LARGEST_LOG_RATIO = 700
 
@@ -45,6 +43,77 @@ class Family:
         )  # fmt: skip
 
 
+@dataclass(frozen=True)
+class _Ratios(ResamplingTest):
+    """Contrasts of ln C. Those of ln B are the same with the other sign."""
+
+    matrices: Sequence[np.ndarray]
+    keeps_null = True
+
+    def compare(self, samples: Samples) -> Comparison:
+        return self.recipe.compare(samples.balanced(), LargestRatio(self.matrices))
+
+    def fallback(self) -> "_Ratios":
+        return replace(self, recipe=self.recipe.fallback)
+
+    def family(self, results: TestResults, position: int, parameter: str, nodes: int) -> Family:
+        matrix, estimates = self.matrices[position], results.comparison.estimates
+        (effects,), (errors,) = log_contrasts(matrix, estimates)
+        effects = effects if parameter == "C" else -effects
+        if results.null:
+            return Family("ratio", effects, errors, ResampledMaximum.of(results.null, position, parameter))
+        variances, directions = np.linalg.eigh(estimates.covariance()[0])
+        loadings = _unit_rows(matrix @ directions * np.sqrt(np.maximum(variances, 0)))
+        return Family("ratio", effects, errors, NormalMaximum(loadings, nodes))
+
+
+@dataclass(frozen=True)
+class _Differences(_Ratios):
+    """The tests of Ditzhaus and Smaga (arXiv:2301.12009), on C or B itself."""
+
+    def compare(self, samples: Samples) -> Comparison:
+        observed = sample_estimates(samples, self.recipe.variant)
+        raise_first(observed.failures(samples))
+        centre = observed
+        if self.recipe.draws_resamples:
+            pool = self.recipe.make_pooling().apply(samples)
+            as_one_group = replace(pool, sizes=(sum(pool.sizes),), names=("all rows pooled",))
+            centre = sample_estimates(as_one_group, self.recipe.variant)
+            raise_first(centre.failures(as_one_group))
+        return self.recipe.compare(samples, _LargestDifference(self.matrices, observed, centre))
+
+    def family(self, results: TestResults, position: int, parameter: str, nodes: int) -> Family:
+        matrix, estimates = self.matrices[position], results.comparison.estimates
+        weighted = matrix * estimates.standard_errors(parameter)[0]
+        effects, errors = matrix @ estimates.values(parameter)[0], np.linalg.norm(weighted, axis=1)
+        if results.null:
+            return Family("difference", effects, errors, ResampledMaximum.of(results.null, position, parameter))
+        return Family("difference", effects, errors, NormalMaximum(_unit_rows(weighted), nodes))
+
+
+class _LargestDifference(Statistic):
+    """max |T| of a bootstrap sample. Its groups are standardized about `centre`, and weighted as the observed ones."""
+
+    def __init__(self, matrices: Sequence[np.ndarray], observed: GroupEstimates, centre: GroupEstimates) -> None:
+        self._matrices, self._observed, self._centre = matrices, observed, centre
+        self.symmetric = [False] * len(matrices)
+
+    def of(self, estimates: GroupEstimates) -> np.ndarray:
+        maxima = np.empty((len(estimates.mcv), len(self._matrices), len(PARAMETERS)))
+        for column, parameter in enumerate(PARAMETERS):
+            deviations = estimates.values(parameter) - self._centre.values(parameter)
+            scores = deviations / estimates.standard_errors(parameter)
+            for position, matrix in enumerate(self._matrices):
+                loadings = _unit_rows(matrix * self._observed.standard_errors(parameter)[0])
+                maxima[:, position, column] = largest(scores, loadings)
+        return maxima
+
+
+def _unit_rows(weighted: np.ndarray) -> np.ndarray:
+    """Loadings L such that, under the null hypothesis, T = L·Z for independent standard normal Z."""
+    return weighted / np.linalg.norm(weighted, axis=1, keepdims=True)
+
+
 def families_of(
     sample: Samples,
     matrices: Sequence[np.ndarray],
@@ -55,78 +124,9 @@ def families_of(
     nodes: int = 2**16,
 ) -> tuple[list[Family], list[str]]:
     """A family for each matrix and parameter, from one pass of resamples; and a warning if a fallback was needed."""
-    if recipe.is_papers:
-        return _differences(sample, matrices, parameters, recipe, n_resamples, seeds, nodes), []
-    statistic = LargestRatio(matrices)
-    comparison = recipe.compare(sample, statistic)
-    failures, undefined = sort_out(sample, recipe, comparison.estimates)
-    raise_first(failures or tied_conditions(comparison))
-    if undefined:
-        comparison = recipe.fallback.compare(sample.balanced(), statistic)
-    nulls: list[NormalMaximum | ResampledMaximum]
-    if recipe.draws_resamples:
-        maxima, least = comparison.null_distribution(n_resamples, seeds)
-        nulls = [ResampledMaximum(values[0], bound, not undefined) for values, bound in zip(maxima, least, strict=True)]
-    else:
-        nulls = [NormalMaximum(_loadings(matrix, comparison.estimates), nodes) for matrix in matrices]
-    families = []
-    for matrix, null in zip(matrices, nulls, strict=True):
-        (effects,), (errors,) = log_contrasts(matrix, comparison.estimates)
-        families += [Family("ratio", effects if name == "C" else -effects, errors, null) for name in parameters]
+    test = (_Differences if recipe.is_classical else _Ratios)(recipe, matrices)
+    results = run_test(test, sample, n_resamples, seeds)
+    raise_first(results.failures)
+    families = [test.family(results, position, name, nodes) for position in range(len(matrices)) for name in parameters]
     remark = "The ratios use the uncorrected estimates and the resamples of per_rescaled, and are less reliable."
-    return families, [f"{cause} {remark}" for cause in undefined.values()]
-
-
-def _loadings(matrix: np.ndarray, estimates: GroupEstimates) -> np.ndarray:
-    """Under the null hypothesis T = loadings @ Z, for independent standard normal Z."""
-    variances, directions = np.linalg.eigh(estimates.covariance()[0])
-    weighted = matrix @ directions * np.sqrt(np.maximum(variances, 0))
-    return weighted / np.linalg.norm(weighted, axis=1, keepdims=True)
-
-
-def _differences(
-    sample: Samples,
-    matrices: Sequence[np.ndarray],
-    parameters: Sequence[str],
-    recipe: Recipe,
-    n_resamples: int,
-    seeds: np.ndarray,
-    nodes: int,
-) -> list[Family]:
-    """The tests of Ditzhaus and Smaga (arXiv:2301.12009), on C or B itself."""
-    estimates = sample_estimates(sample, recipe.variant)
-    raise_first(estimates.failures(sample))
-    asked = [(matrix, parameter) for matrix in matrices for parameter in parameters]
-    weighted = [matrix * estimates.standard_errors(parameter)[0] for matrix, parameter in asked]
-    errors = [np.linalg.norm(rows, axis=1) for rows in weighted]
-    loadings = [rows / error[:, None] for rows, error in zip(weighted, errors, strict=True)]
-    nulls: list[Any]
-    if recipe.draws_resamples:
-        nulls = _bootstrap(sample, loadings, [parameter for _, parameter in asked], recipe, n_resamples, seeds)
-    else:
-        nulls = [NormalMaximum(rows, nodes) for rows in loadings]
-    return [
-        Family("difference", matrix @ estimates.values(parameter)[0], error, null)
-        for (matrix, parameter), error, null in zip(asked, errors, nulls, strict=True)
-    ]
-
-
-def _bootstrap(
-    sample: Samples,
-    loadings: list[np.ndarray],
-    parameters: list[str],
-    recipe: Recipe,
-    n_resamples: int,
-    seeds: np.ndarray,
-) -> list[ResampledMaximum]:
-    pool = (pooling.RESCALED if recipe.rescale else pooling.UNCHANGED).apply(sample)
-    as_one = replace(pool, sizes=(sum(pool.sizes),), names=("all rows pooled",))
-    pooled = sample_estimates(as_one, recipe.variant)
-    raise_first(pooled.failures(as_one))
-    maxima: list[list[np.ndarray]] = [[] for _ in loadings]
-    for blocks, count in Resampler(pool, Bootstrap(pool), Classical(recipe.variant), seeds).pieces(n_resamples):
-        drawn = GroupEstimates.from_blocks(blocks, count)
-        for found, rows, parameter in zip(maxima, loadings, parameters, strict=True):
-            deviations = drawn.values(parameter) - pooled.values(parameter)
-            found.append(largest(deviations / drawn.standard_errors(parameter), rows))
-    return [ResampledMaximum(np.concatenate(found)) for found in maxima]
+    return families, [f"{cause} {remark}" for cause in results.fallbacks.values()]

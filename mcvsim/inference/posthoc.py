@@ -99,10 +99,10 @@ def posthoc(
     check_between("confidence", confidence, 0, 1)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
     samples = as_samples(groups, 2, paired, subjects, spread)
-    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, samples.layout.has_subjects))
+    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, samples))
     recipe.check(samples)
     names = [samples.name(group) for group in range(len(samples.sizes))]
-    labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not recipe.is_papers)
+    labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not recipe.is_classical)
     seeds = seeds_from(rng if recipe.draws_resamples else 0)
     (family,), fallbacks = families_of(samples, [matrix], [parameter], recipe, n_resamples, seeds)
     weak = weak_bootstrap(samples, recipe, [parameter])

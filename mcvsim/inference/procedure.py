@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,14 @@ class Procedure:
     plain: bool = False
 
 
+class NullDistribution(NamedTuple):
+    """The statistics [hypothesis, (C, B), resample] of one data set, and each hypothesis's least p-value."""
+
+    statistics: np.ndarray
+    least_pvalues: np.ndarray
+    conditional: bool
+
+
 def tie_threshold(observed: np.ndarray, usual: np.ndarray | float = 1.0) -> np.ndarray:
     """The least value that counts as reaching the observed statistic: a tie must not hinge on rounding.
 
@@ -56,6 +65,9 @@ class Comparison:
     @cached_property
     def estimates(self) -> GroupEstimates:
         return GroupEstimates.from_blocks(self._blocks, len(self._samples))
+
+    def asymptotic_pvalues(self) -> np.ndarray:
+        return self._procedure.statistic.asymptotic_pvalues(self.observed)
 
     def _resampler(self, seeds: np.ndarray) -> tuple[Resampler, np.ndarray]:
         """Also the least p-value of each hypothesis.
@@ -111,8 +123,7 @@ class Comparison:
             usual[active] = np.sort(np.where(np.isfinite(sizes), sizes, 0))[..., LANES // 2]
         return usual
 
-    def null_distribution(self, n_resamples: int, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The first data set's statistics [hypothesis, (C, B), resample], and each hypothesis's least p-value."""
+    def null_distribution(self, n_resamples: int, seeds: np.ndarray) -> NullDistribution:
         resampler, least = self._resampler(seeds)
         pieces = [self._statistics(blocks)[0, ..., :count] for blocks, count in resampler.pieces(n_resamples)]
-        return np.concatenate(pieces, axis=-1), least
+        return NullDistribution(np.concatenate(pieces, axis=-1), least, self._procedure.conditional)

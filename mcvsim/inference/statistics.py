@@ -32,6 +32,9 @@ class OfBlocks(ABC):
         """The same in NumPy, where there is such a twin."""
         return self.of_blocks(blocks)
 
+    def asymptotic_pvalues(self, values: np.ndarray) -> np.ndarray:
+        raise InputError("This statistic has no asymptotic distribution, so it must be resampled.")
+
 
 class Statistic(OfBlocks):
     """Of an estimator's output."""
@@ -98,10 +101,6 @@ class WaldStatistic(Statistic):
 
     def asymptotic_pvalues(self, values: np.ndarray) -> np.ndarray:
         return ndtr(-values) if self.signed else chdtrc(np.array(self.df)[:, None], values)
-
-    def quadratic(self, values: np.ndarray) -> np.ndarray:
-        """The values as Wald statistics, whether or not they were signed roots."""
-        return values**2 if self.signed else values
 
 
 def log_contrasts(matrix: np.ndarray, estimates: GroupEstimates) -> tuple[np.ndarray, np.ndarray]:

@@ -1,9 +1,8 @@
 """Wald tests of Hθ = 0 for θ = C or B: asymptotic, by permutation or by the pooled bootstrap."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,69 +11,48 @@ from mcvsim.choices import ALTERNATIVES, PARAMETERS
 from mcvsim.errors import check_choice, check_integer
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn, warnings_for
-from mcvsim.inference.estimates import GroupEstimates, Parameter, Variant, raise_first
+from mcvsim.inference.driver import ResamplingTest, TestResults, monte_carlo_error, run_test
+from mcvsim.inference.estimates import Parameter, Variant, raise_first
 from mcvsim.inference.inputs import Groups, as_samples
-from mcvsim.inference.recipes import EstimatorName, Recipe, estimator_for, sort_out, tied_conditions
+from mcvsim.inference.procedure import Comparison
+from mcvsim.inference.recipes import EstimatorName, Recipe, estimator_for
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import WaldStatistic
 from mcvsim.limits import MAX_RESAMPLES
 
-_wald = lru_cache(maxsize=16)(WaldStatistic)
+_wald_statistic = lru_cache(maxsize=16)(WaldStatistic)
+_FALLBACK_NAMES = {"permutation": "per_rescaled", "bootstrap": "boot_rescaled", "asymptotic": "asy"}
 
 
-def monte_carlo_error(pvalue: Any, recipe: Recipe, n_resamples: int, degenerate: Any) -> Any:
-    if not recipe.draws_resamples:
-        return 0.0 * pvalue
-    counted = np.maximum(n_resamples - degenerate, 1) if recipe.conditional else n_resamples
-    return (pvalue * (1 - pvalue) / counted) ** 0.5
+@dataclass(frozen=True)
+class WaldTest(ResamplingTest):
+    """Several hypotheses, from one pass of resamples."""
 
+    hypotheses: tuple[Hypothesis, ...]
+    alternative: str = "two-sided"
 
-@dataclass
-class WaldTests:
-    """Arrays have shape (data sets, hypotheses, (C, B)), and texts are keyed by the data set."""
+    def compare(self, samples: Samples) -> Comparison:
+        on_log_scale = not self.recipe.is_classical
+        return self.recipe.compare(samples, _wald_statistic(self.hypotheses, self.alternative, on_log_scale))
 
-    estimates: GroupEstimates
-    statistics: np.ndarray
-    roots: np.ndarray | None  # of one-sided tests: h'θ over its standard error
-    pvalues: np.ndarray
-    degenerate: np.ndarray  # resamples, for each data set
-    failures: dict[int, str]
-    fallbacks: dict[int, str] = field(default_factory=dict)
+    def fallback(self) -> "WaldTest":
+        return replace(self, recipe=self.recipe.fallback)
 
+    @property
+    def fallback_name(self) -> str:
+        return _FALLBACK_NAMES[self.recipe.method]
 
-def wald_tests(
-    samples: Samples,
-    hypotheses: Sequence[Hypothesis],
-    recipe: Recipe,
-    alternative: str,
-    n_resamples: int,
-    seeds: np.ndarray,
-    stop_above: float | None = None,
-) -> WaldTests:
-    """Several hypotheses on many data sets, from one pass of resamples."""
-    statistic = _wald(tuple(hypotheses), check_choice("alternative", alternative, ALTERNATIVES), not recipe.is_papers)
-    comparison = recipe.compare(samples, statistic)
-    observed, (failures, undefined) = comparison.observed, sort_out(samples, recipe, comparison.estimates)
-    if samples.layout.is_paired:
-        failures |= tied_conditions(comparison)
-    if recipe.draws_resamples:
-        pvalues, degenerate = comparison.pvalues(n_resamples, seeds, stop_above)
-    else:
-        pvalues, degenerate = statistic.asymptotic_pvalues(observed), np.zeros(len(samples), dtype=int)
-    roots = observed * (-1 if alternative == "less" else 1) if statistic.signed else None
-    tests = WaldTests(comparison.estimates, statistic.quadratic(observed), roots, pvalues, degenerate, failures)
-    if undefined:
-        some = np.array(list(undefined))
-        others = wald_tests(
-            samples.select(some), hypotheses, recipe.fallback, alternative, n_resamples, seeds[some], stop_above
-        )
-        for name in ("statistics", "pvalues", "degenerate", *(["roots"] if statistic.signed else [])):
-            getattr(tests, name)[some] = getattr(others, name)
-        stand_in = {"permutation": "per_rescaled", "bootstrap": "boot_rescaled", "asymptotic": "asy"}[recipe.method]
-        tests.fallbacks = {index: f"{cause} The test is {stand_in} instead." for index, cause in undefined.items()}
-    return tests
+    def fallback_warnings(self, results: TestResults) -> dict[int, str]:
+        remark = f"The test is {self.fallback_name} instead."
+        return {index: f"{cause} {remark}" for index, cause in results.fallbacks.items()}
+
+    def statistics(self, results: TestResults) -> tuple[np.ndarray, np.ndarray]:
+        """The Wald statistics, and z = h'θ over its standard error, which is NaN for a two-sided test."""
+        if self.alternative == "two-sided":
+            return results.observed, np.full(results.observed.shape, np.nan)
+        return results.observed**2, results.observed * (-1 if self.alternative == "less" else 1)
 
 
 def wald_test(
@@ -149,17 +127,24 @@ def wald_test(
     (16.93, True)
     """
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
+    check_choice("alternative", alternative, ALTERNATIVES)
     samples = as_samples(groups, 2, paired, subjects, spread)
-    recipe = Recipe(method, rescale, variant, estimator_for(estimator, samples.layout.has_subjects))
+    recipe = Recipe(method, rescale, variant, estimator_for(estimator, samples))
     recipe.check(samples)
-    resampled, k = recipe.draws_resamples, len(samples.sizes)
-    n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if resampled else 0
+    n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if recipe.draws_resamples else 0
+    seeds = seeds_from(rng) if recipe.draws_resamples else np.zeros(1, np.uint64)
+    k = len(samples.sizes)
     hypothesis = all_equal(k) if contrast is None else hypothesis_from(contrast, k)
-    seeds = seeds_from(rng) if resampled else np.zeros(1, np.uint64)
-    tests = wald_tests(samples, [hypothesis], recipe, alternative, n_resamples, seeds)
-    raise_first(tests.failures)
-    warn([*warnings_for(samples, recipe, parameter, tests.estimates), *tests.fallbacks.values()])
-    statistic, pvalue = float(tests.statistics[0, 0, column]), float(tests.pvalues[0, 0, column])
-    error = float(monte_carlo_error(pvalue, recipe, n_resamples, tests.degenerate[0]))
-    root = None if tests.roots is None else float(tests.roots[0, 0, column])
-    return WaldResult(statistic, hypothesis.df, pvalue, error, n_resamples, int(tests.degenerate[0]), root)
+
+    test = WaldTest(recipe, (hypothesis,), alternative)
+    results = run_test(test, samples, n_resamples, seeds)
+    raise_first(results.failures)
+    warn(warnings_for(samples, recipe, parameter, results.comparison.estimates))
+    warn(test.fallback_warnings(results).values())
+
+    statistic, z = (float(values[0, 0, column]) for values in test.statistics(results))
+    pvalue = float(results.pvalues[0, 0, column])
+    degenerate = int(results.degenerate[0])
+    mcse = float(monte_carlo_error(pvalue, recipe, n_resamples, degenerate))
+    signed_root = None if alternative == "two-sided" else z
+    return WaldResult(statistic, hypothesis.df, pvalue, mcse, n_resamples, degenerate, signed_root)

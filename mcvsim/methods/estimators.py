@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from mcvsim.generators.bulk import normal_scatter
-from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimates import GroupEstimates, undefined_robust_fit
 from mcvsim.inference.estimators import Classical
 from mcvsim.inference.intervals import GroupIntervals, algorithm_of, as_seen_by, check_interval
-from mcvsim.inference.recipes import UNDEFINED_ROBUST_FIT
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.robust import Robust
 from mcvsim.inference.samples import Samples
@@ -76,5 +75,5 @@ class OfTheBulk(Estimating):
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         found = robust_estimates(samples, self.variant)
         failed = np.argwhere(np.isnan(found.log_variance)).tolist()
-        causes = {(i, g): f"{samples.describe(g)} {UNDEFINED_ROBUST_FIT}" for i, g in failed}
+        causes = {(i, g): undefined_robust_fit(samples, g) for i, g in failed}
         return _failing(_outcome(found.mcv, np.nan, np.nan, np.nan), causes)

@@ -3,6 +3,7 @@
 import contextlib
 import time
 import warnings
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,9 +13,10 @@ from mcvsim.choices import PARAMETERS, VARIANTS
 from mcvsim.compiled.lanes import LANES
 from mcvsim.components.component import Component
 from mcvsim.errors import InputError, check_switch
+from mcvsim.inference.driver import run_test
 from mcvsim.inference.own.arguments import Function
-from mcvsim.inference.own.forms import Idle, OwnStatistic
-from mcvsim.inference.own.testing import OwnTest
+from mcvsim.inference.own.forms import Idle
+from mcvsim.inference.own.testing import OwnTest, own_test
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import resamples_per_call, seconds_per_resample
 from mcvsim.inference.samples import Samples
@@ -38,13 +40,16 @@ class UserStatistic(UserCode):
         self.variant = self._declaration(code, "variant", VARIANTS)
         self.parameters = (self._declaration(code, "parameter", PARAMETERS),)
         try:
-            function = Function(code, {} if is_class else self._settings)
+            self._function = Function(code, {} if is_class else self._settings)
         except InputError as error:
             raise component.refusal(error) from None
-        scheme, rescale, estimator, vectorized, _ = self._options.values()
-        self._test = OwnTest(
-            function, Recipe(scheme, rescale, self.variant, estimator), vectorized, self.alternative == "two-sided"
+        self._recipe = Recipe(
+            self._options["scheme"], self._options["rescale"], self.variant, self._options["estimator"]
         )
+
+    def _test_for(self, design: Design) -> OwnTest:
+        shape, two_sided = self._as_seen(design.shape), self.alternative == "two-sided"
+        return own_test(self._function, self._recipe, shape, design.hypotheses, self._options["vectorized"], two_sided)
 
     def _as_seen(self, samples: Samples) -> Samples:
         return samples if self._options["paired"] and not samples.layout.spread else samples.as_independent()
@@ -52,7 +57,7 @@ class UserStatistic(UserCode):
     def check(self, design: Design) -> None:
         check_switch("paired", self._options["paired"])
         check_alternative(self.alternative, design.hypotheses)
-        self._test.check(self._as_seen(design.shape), design.hypotheses)
+        self._test_for(design)
 
     def true_values(self, design: Design, parameter: str) -> np.ndarray:
         of_variant = design.bulk_values if self._options["estimator"] == "robust" else design.true_values
@@ -62,7 +67,7 @@ class UserStatistic(UserCode):
         return {
             "resamples": design.resamples,
             "stop_above": design.stop_above,
-            "algorithm": [self.version, *self._test.function.names],
+            "algorithm": [self.version, *self._function.names],
         }
 
     def least_pvalue(self, design: Design) -> float:
@@ -74,14 +79,14 @@ class UserStatistic(UserCode):
 
     def _fill(self, batch: Batch) -> None:
         samples, design = self._as_seen(batch.samples), batch.design
-        statistic = self._test.statistic(samples, design.hypotheses)
-        self._compile(samples, statistic, batch.seeds)
-        most = 1 if batch.singly else resamples_per_call(samples, self._test.reduction) // LANES
+        test = self._test_for(design)
+        self._compile(samples, test, batch.seeds)
+        most = 1 if batch.singly else resamples_per_call(samples, test.reduction) // LANES
         first, count = 0, 1
         while first < len(samples):
             some, began = np.arange(first, min(first + count, len(samples))), time.perf_counter()
             batch.starting(first, len(some))
-            trouble = batch.attempt(partial(self._test_some, batch, samples.select(some), some, statistic))
+            trouble = batch.attempt(partial(self._test_some, batch, samples.select(some), some, test))
             if trouble and len(some) > 1:  # again, to learn whose it is
                 most = count = 1
                 continue
@@ -89,15 +94,16 @@ class UserStatistic(UserCode):
             in_time = count * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
             first, count = first + len(some), max(1, min(int(in_time), _GROWTH * count, most))
 
-    def _compile(self, samples: Samples, statistic: OwnStatistic, seeds: np.ndarray) -> None:
+    def _compile(self, samples: Samples, test: OwnTest, seeds: np.ndarray) -> None:
         """So that compiling, ours or the user's, counts against no time limit. The real calls report errors."""
         with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
-            self._test.results(samples.select(0), Idle(statistic), LANES, seeds[:1])
-            if self._test.function.is_compiled:
-                statistic.of_blocks(self._test.reduction.room(samples, 0)[None])
+            run_test(replace(test, statistic=Idle(test.statistic)), samples.select(0), LANES, seeds[:1])
+            if self._function.is_compiled:
+                test.statistic.of_blocks(test.reduction.room(samples, 0)[None])
 
-    def _test_some(self, batch: Batch, samples: Samples, some: np.ndarray, statistic: OwnStatistic) -> None:
+    def _test_some(self, batch: Batch, samples: Samples, some: np.ndarray, test: OwnTest) -> None:
         design = batch.design
-        found = self._test.results(samples, statistic, design.resamples, batch.seeds[some], design.stop_above)
-        part = Outcome(found.pvalues, degenerate=found.degenerate).warn(found.fallbacks).fail(found.failures)
+        results = run_test(test, samples, design.resamples, batch.seeds[some], design.stop_above)
+        part = Outcome(results.pvalues, degenerate=results.degenerate)
+        part.warn(test.fallback_warnings(results)).fail(results.failures)
         batch.outcome.insert(some[0], part)

@@ -11,6 +11,7 @@ import numpy as np
 from mcvsim.choices import FAMILIES
 from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, comparisons
+from mcvsim.inference.driver import monte_carlo_error, run_test
 from mcvsim.inference.estimators import Classical
 from mcvsim.inference.intervals import GroupIntervals, algorithm_of, as_seen_by, check_interval
 from mcvsim.inference.multiple import families_of
@@ -19,7 +20,7 @@ from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import seconds_per_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import check_alternative
-from mcvsim.inference.wald import monte_carlo_error, wald_tests
+from mcvsim.inference.wald import WaldTest
 from mcvsim.methods.protocol import Design, Method, Outcome
 
 _STUDY_NODES = 2**13
@@ -39,7 +40,7 @@ class _StudentizedTest(Method):
 
     @property
     def pools_unscaled(self) -> bool:
-        return self.recipe.pools_unscaled
+        return self.recipe.traits.pooling == "unscaled"
 
     @property
     def aligns_signs(self) -> bool:
@@ -51,7 +52,7 @@ class _StudentizedTest(Method):
 
     @property
     def uses_pairing(self) -> bool:
-        return self.paired and self.recipe.knows_subjects
+        return self.paired and bool(self.recipe.traits.dependence)
 
     def _as_seen(self, samples: Samples) -> Samples:
         return samples if self.uses_pairing else samples.as_independent()
@@ -84,12 +85,12 @@ class Wald(_StudentizedTest):
 
     def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         samples = self._as_seen(samples)
-        tests = wald_tests(
-            samples, design.hypotheses, self.recipe, self.alternative, design.resamples, seeds, design.stop_above
-        )
-        error = monte_carlo_error(tests.pvalues, self.recipe, design.resamples, tests.degenerate[:, None, None])
-        outcome = Outcome(tests.pvalues, tests.statistics, error, tests.degenerate, tests.roots)
-        return outcome.warn(tests.fallbacks).fail(tests.failures)
+        test = WaldTest(self.recipe, design.hypotheses, self.alternative)
+        results = run_test(test, samples, design.resamples, seeds, design.stop_above)
+        statistics, z = test.statistics(results)
+        error = monte_carlo_error(results.pvalues, self.recipe, design.resamples, results.degenerate[:, None, None])
+        outcome = Outcome(results.pvalues, statistics, error, results.degenerate, z)
+        return outcome.warn(test.fallback_warnings(results)).fail(results.failures)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         return super().depends_on(design) | ({"stop_above": design.stop_above} if self.recipe.draws_resamples else {})
@@ -148,7 +149,7 @@ class MultipleContrasts(_StudentizedTest):
     def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
         # The 1 keeps the tolerance of `holds` from vanishing with the logarithms. Contrasts ignore it.
         logarithms = np.log(values / values.min()) + 1
-        return hypothesis.holds(values if self.recipe.is_papers else logarithms)
+        return hypothesis.holds(values if self.recipe.is_classical else logarithms)
 
     def seconds(self, design: Design) -> float:
         return super().seconds(design) + 1e-3 * len(design.hypotheses)

@@ -272,3 +272,16 @@ def test_a_mistake_is_told_what_was_expected(statistic, options, message):
 def test_a_statistic_with_units_is_told_that_it_saw_rescaled_groups():
     with pytest.warns(mcvsim.McvWarning, match="it is -8 as given.*rescale=False"):
         resampling_test([[1.0, 2, 3], [9.0, 10, 11]], lambda mean: mean[:, 0, 0] - mean[:, 1, 0], n_resamples=9)
+
+
+@pytest.mark.parametrize("estimator", ["classical", "jackknife", "robust", "normal", "Jackknife", None])
+def test_it_accepts_and_refuses_the_estimators_that_the_wald_test_does(estimator):
+    def refusal(function, *statistic):
+        try:
+            function(normal_groups([12, 15], 1), *statistic, estimator=estimator, n_resamples=9)
+        except InputError as error:
+            return str(error)
+
+    of_wald = refusal(mcvsim.wald_test)
+    assert refusal(resampling_test, lambda log_mcv: np.ptp(log_mcv, axis=1)) == of_wald
+    assert (of_wald is None) == (estimator in ("classical", "jackknife", "robust"))

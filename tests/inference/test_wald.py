@@ -12,13 +12,14 @@ import mcvsim
 from mcvsim.choices import VARIANTS
 from mcvsim.inference import schemes
 from mcvsim.inference.contrasts import all_equal, crossed, hypothesis_from
+from mcvsim.inference.driver import run_test
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Classical
 from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import Resampler
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.wald import wald_tests
+from mcvsim.inference.wald import WaldTest
 from tests.compiled.draws import resample_rows
 from tests.support import normal_groups, plain_estimate, plain_statistic, reference, within_chance
 
@@ -48,13 +49,13 @@ def test_kernel_equals_plain_numpy_on_the_same_resamples(d, variant, scheme):
     sizes, contrasts = [30, 22, 25, 20], [np.eye(4) - 0.25, [[1, -1, 0, 0], [1, 1, -3, 1]]]
     groups = normal_groups(sizes, d, seed=d)
     hypotheses, seed = [hypothesis_from(h, 4) for h in contrasts], np.array([7], np.uint64)
-    tests = wald_tests(as_samples(groups), hypotheses, Recipe(scheme, variant=variant), "two-sided", 61, seed)
+    tests = run_test(WaldTest(Recipe(scheme, variant=variant), tuple(hypotheses)), as_samples(groups), 61, seed)
     resamples = [
         np.split(np.vstack(groups)[rows], np.cumsum(sizes)[:-1]) for rows in resample_rows(97, 30, scheme, 7, 61)
     ]
     for h, p in np.ndindex(2, 2):
         observed, *null = (plain_statistic(some, contrasts[h], "CB"[p], variant) for some in (groups, *resamples))
-        assert tests.statistics[0, h, p] == pytest.approx(observed, rel=1e-9)
+        assert tests.observed[0, h, p] == pytest.approx(observed, rel=1e-9)
         assert tests.pvalues[0, h, p] == (1 + sum(np.array(null) >= observed)) / 62
 
 
@@ -94,8 +95,8 @@ def test_degenerate_resamples_are_counted_and_raise_the_pvalue():
 @pytest.mark.parametrize("estimator", ["classical", "jackknife"])
 def test_early_stopping_changes_no_pvalue_up_to_its_bound(estimator):
     samples = Samples(np.random.default_rng(0).normal(3, 1, (300, 50, 2)), (20, 30))
-    question = samples, [all_equal(2)], Recipe(estimator=estimator), "two-sided", 499, np.arange(300, dtype=np.uint64)
-    full, stopped = (wald_tests(*question, bound).pvalues for bound in (None, 0.1))
+    question = WaldTest(Recipe(estimator=estimator), (all_equal(2),)), samples, 499, np.arange(300, dtype=np.uint64)
+    full, stopped = (run_test(*question, bound).pvalues for bound in (None, 0.1))
     assert (full <= 0.1).sum() > 20
     assert np.array_equal(stopped, np.where(full <= 0.1, full, 1))
 
@@ -218,3 +219,9 @@ def test_small_groups_of_one_distribution_seldom_get_the_scale_warning(recwarn):
     for seed in range(200):
         mcvsim.wald_test(normal_groups([8, 10], 1, seed, mean=10), n_resamples=8)
     assert len(recwarn) < 25
+
+
+@pytest.mark.parametrize("options", [{}, {"estimator": "jackknife"}, {"paired": True}, {"method": "asymptotic"}])
+def test_a_degenerate_group_is_named_even_where_the_contrast_leaves_it_out(options):
+    with pytest.raises(mcvsim.InputError, match="Group 3 has a singular covariance"):
+        mcvsim.wald_test([*normal_groups([9, 9], 1), np.full(9, 2.0)], [1, -1, 0], **options)

@@ -24,7 +24,8 @@ class OwnStatistic(OfBlocks):
     has_units = True
 
     def __init__(self, function: Function, shape: Samples, hypotheses: Sequence[Hypothesis], two_sided: bool) -> None:
-        self._function, self._k, self._d = function, len(shape.sizes), shape.d
+        self.is_vectorized = isinstance(self, _Vectorized)
+        self.function, self._k, self._d = function, len(shape.sizes), shape.d
         self._ends = np.array([*shape.starts, sum(shape.sizes)])
         self.symmetric = [two_sided and hypothesis.equates_all for hypothesis in hypotheses]
         designs = [{"n": np.array(shape.sizes), "contrast": hypothesis.matrix} for hypothesis in hypotheses]
@@ -77,9 +78,9 @@ class _Vectorized(OwnStatistic):
         return values
 
     def _call(self, arguments: dict[str, Any], design: Design, count: int) -> np.ndarray:
-        if self._function.is_compiled:  # numba can reshape and multiply only contiguous arrays
+        if self.function.is_compiled:  # numba can reshape and multiply only contiguous arrays
             arguments = _mapped(np.ascontiguousarray, arguments)
-        answer = self._function(arguments, design)
+        answer = self.function(arguments, design)
         values = _as_numbers(answer)
         if values is None or values.shape != (count,):
             hint = self._if_one_number if np.isscalar(answer) else ""
@@ -128,7 +129,7 @@ class OfMoments(_Vectorized):
             "mean": starts[:, None] + variables,
             "covariance": starts[:, None, None] + d + row * (row + 1) // 2 + column,
         }
-        self._picks = {name: positions for name, positions in picks.items() if name in self._function.names}
+        self._picks = {name: positions for name, positions in picks.items() if name in self.function.names}
 
     def _arguments(self, blocks: np.ndarray) -> dict[str, Any]:
         return {name: by_resample(blocks, picks) for name, picks in self._picks.items()}
@@ -161,9 +162,9 @@ class OfGroups(OwnStatistic):
         spare = rows[:3].copy()
         rows = rows if is_last else rows.copy()
         try:
-            if self._function.is_compiled:
-                return compiled_values(self._function, rows, self._ends, design)
-            return self._one_by_one(self._function, rows, design)
+            if self.function.is_compiled:
+                return compiled_values(self.function, rows, self._ends, design)
+            return self._one_by_one(self.function, rows, design)
         except Exception:
             self._explain(spare, design)
             raise
@@ -180,7 +181,7 @@ class OfGroups(OwnStatistic):
 
     def _explain(self, rows: np.ndarray, design: Design) -> None:
         """Raise a clearer error than NumPy's or numba's, if the function is of another form than was said."""
-        function = self._function.uncompiled()
+        function = self.function.uncompiled()
         try:
             self._one_by_one(function, rows.copy(), design)
         except InputError as error:

@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from mcvsim.choices import VARIANTS
@@ -13,112 +12,93 @@ from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference import pooling
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn
+from mcvsim.inference.driver import ResamplingTest, TestResults, monte_carlo_error, run_test
 from mcvsim.inference.estimates import Variant, raise_first
 from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.own import forms
-from mcvsim.inference.own.arguments import ESTIMATES, MOMENTS, Function
+from mcvsim.inference.own.arguments import ESTIMATES, GROUPS, MOMENTS, Function
 from mcvsim.inference.procedure import Comparison, Procedure
-from mcvsim.inference.recipes import ESTIMATORS, EstimatorName, Recipe, sort_out
+from mcvsim.inference.recipes import EstimatorName, Recipe
 from mcvsim.inference.reductions import EachAlone, Moments, Reduction, Rows
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import ResamplingResult
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import Bootstrap, OrderedPermutation, Permutation, Scheme, SubjectPermutation
-from mcvsim.inference.wald import monte_carlo_error
+from mcvsim.inference.schemes import OrderedPermutation, Permutation
 from mcvsim.limits import MAX_RESAMPLES
-
-_NO_VALUE = "The statistic has no value for the data: it gives NaN, or divides by zero, or inverts a singular matrix."
-
-
-@dataclass
-class OwnResults:
-    """Arrays have shape (data sets, hypotheses, 1), and texts are keyed by the data set."""
-
-    statistics: np.ndarray
-    pvalues: np.ndarray
-    degenerate: np.ndarray  # resamples, for each data set
-    failures: dict[int, str]
-    fallbacks: dict[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class OwnTest:
+class OwnTest(ResamplingTest):
     """The recipe's `method` is the scheme."""
 
-    function: Function
-    recipe: Recipe
-    vectorized: bool = False
-    two_sided: bool = True
+    statistic: forms.OwnStatistic
 
-    def check(self, design: Samples, hypotheses: Sequence[Hypothesis]) -> None:
-        recipe = self.recipe
-        check_choice("scheme", recipe.method, ("permutation", "bootstrap"))
-        check_choice("estimator", recipe.estimator, ESTIMATORS)
-        check_choice("variant", recipe.variant, VARIANTS)
-        check_switch("rescale", recipe.rescale)
-        check_switch("vectorized", self.vectorized)
-        if not recipe.is_papers and self.function.form != ESTIMATES:
-            raise InputError("`estimator` makes `log_mcv` and `variance`, and the statistic takes neither.")
-        if design.layout.is_paired and recipe.method == "bootstrap":
-            raise InputError("Paired data are resampled by permutation, not by the bootstrap.")
-        if len(hypotheses) > 1 and "contrast" not in self.function.names:
-            raise InputError(
-                f"The statistic must take `contrast`, or it cannot tell the hypothesis {hypotheses[0].name!r} from "
-                f"{hypotheses[1].name!r}."
-            )
-        self.reduction.check(design)
+    @property
+    def uses_estimator(self) -> bool:
+        return self.statistic.function.form == ESTIMATES
 
     @property
     def reduction(self) -> Reduction:
-        if self.function.form == ESTIMATES:
+        if self.uses_estimator:
             return EachAlone(self.recipe.make_estimator())
-        return Moments() if self.function.form == MOMENTS else Rows(side_by_side=self.vectorized)
+        if self.statistic.function.form == MOMENTS:
+            return Moments()
+        return Rows(side_by_side=self.statistic.is_vectorized)
 
-    def statistic(self, design: Samples, hypotheses: Sequence[Hypothesis]) -> forms.OwnStatistic:
-        of_groups = forms.OfManyGroups if self.vectorized else forms.OfGroups
-        kind: Any = {MOMENTS: forms.OfMoments, ESTIMATES: forms.OfLogMcv}.get(self.function.form, of_groups)
-        return kind(self.function, design, hypotheses, self.two_sided)
-
-    def _scheme(self, design: Samples) -> type[Scheme]:
-        if design.layout.is_paired:
-            return SubjectPermutation
-        if self.recipe.method == "bootstrap":
-            return Bootstrap
-        return OrderedPermutation if isinstance(self.reduction, Rows) else Permutation
-
-    def compare(self, samples: Samples, statistic: forms.OwnStatistic) -> Comparison:
-        recipe, pool = self.recipe, pooling.UNCHANGED
-        if recipe.rescale and self.function.form == ESTIMATES:
-            samples, pool = samples.balanced(), ESTIMATORS[recipe.estimator][1] or pooling.RESCALED
-        elif recipe.rescale:  # the statistic may depend on the scale, so the observed data are rescaled too
+    def compare(self, samples: Samples) -> Comparison:
+        pool = pooling.UNCHANGED
+        if self.recipe.rescale and self.uses_estimator:
+            samples, pool = samples.balanced(), self.recipe.make_pooling()
+        elif self.recipe.rescale:  # the statistic may depend on the scale, so the observed data are rescaled too
             samples = pooling.RESCALED.apply(samples.balanced())
-        return Comparison(
-            samples, Procedure(pool, self._scheme(samples), self.reduction, statistic, recipe.conditional)
+        scheme = self.recipe.scheme(samples)
+        if scheme is Permutation and self.statistic.function.form == GROUPS:
+            scheme = OrderedPermutation
+        procedure = Procedure(pool, scheme, self.reduction, self.statistic, self.recipe.traits.conditional)
+        return Comparison(samples, procedure)
+
+    def fallback(self) -> "OwnTest":
+        return replace(self, recipe=replace(self.recipe, estimator="classical"))
+
+    def fallback_warnings(self, results: TestResults) -> dict[int, str]:
+        return {index: f"{cause} The classical estimator stands in." for index, cause in results.fallbacks.items()}
+
+    def why_no_statistic(self, samples: Samples) -> str:
+        return (
+            "The statistic has no value for the data: it gives NaN, or divides by zero, or inverts a singular matrix."
         )
 
-    def results(
-        self,
-        samples: Samples,
-        statistic: forms.OwnStatistic,
-        n_resamples: int,
-        seeds: np.ndarray,
-        stop_above: float | None = None,
-    ) -> OwnResults:
-        comparison, is_estimated = self.compare(samples, statistic), self.function.form == ESTIMATES
-        failures, undefined = sort_out(samples, self.recipe, comparison.estimates) if is_estimated else ({}, {})
-        valueless = np.flatnonzero(np.isnan(comparison.observed).any(axis=(1, 2))).tolist()
-        failures = dict.fromkeys(set(valueless) - set(undefined), _NO_VALUE) | failures
-        found = OwnResults(comparison.observed, *comparison.pvalues(n_resamples, seeds, stop_above), failures)
-        if undefined:
-            some, fallback = np.array(list(undefined)), replace(self.recipe, estimator="classical")
-            others = replace(self, recipe=fallback).results(
-                samples.select(some), statistic, n_resamples, seeds[some], stop_above
-            )
-            for name in ("statistics", "pvalues", "degenerate"):
-                getattr(found, name)[some] = getattr(others, name)
-            found.failures |= {int(some[i]): cause for i, cause in others.failures.items()}
-            found.fallbacks = {i: f"{cause} The classical estimator stands in." for i, cause in undefined.items()}
-        return found
+
+def own_test(
+    function: Function,
+    recipe: Recipe,
+    design: Samples,
+    hypotheses: Sequence[Hypothesis],
+    vectorized: bool = False,
+    two_sided: bool = True,
+) -> OwnTest:
+    """The test of a user's function, once its options are known to suit each other and the design."""
+    check_choice("scheme", recipe.method, ("permutation", "bootstrap"))
+    check_choice("variant", recipe.variant, VARIANTS)
+    check_switch("vectorized", vectorized)
+    recipe.check_estimator(design)
+    if not recipe.is_classical and function.form != ESTIMATES:
+        raise InputError("`estimator` makes `log_mcv` and `variance`, and the statistic takes neither.")
+    if design.layout.is_paired and recipe.method == "bootstrap":
+        raise InputError("Paired data are resampled by permutation, not by the bootstrap.")
+    if len(hypotheses) > 1 and "contrast" not in function.names:
+        raise InputError(
+            f"The statistic must take `contrast`, or it cannot tell the hypothesis {hypotheses[0].name!r} from "
+            f"{hypotheses[1].name!r}."
+        )
+    classes: dict[tuple[str, ...], Callable[..., forms.OwnStatistic]] = {
+        MOMENTS: forms.OfMoments,
+        ESTIMATES: forms.OfLogMcv,
+        GROUPS: forms.OfManyGroups if vectorized else forms.OfGroups,
+    }
+    test = OwnTest(recipe, classes[function.form](function, design, hypotheses, two_sided))
+    test.reduction.check(design)
+    return test
 
 
 def resampling_test(
@@ -174,28 +154,29 @@ def resampling_test(
     >>> round(result.statistic, 2), result.pvalue < 0.05
     (1.39, True)
     """
-    samples, recipe = as_samples(groups, paired=paired), Recipe(scheme, rescale, variant, estimator)
-    test, k = OwnTest(Function(statistic, {}), recipe, vectorized), len(samples.sizes)
-    if contrast is not None and "contrast" not in test.function.names:
+    samples = as_samples(groups, paired=paired)
+    recipe = Recipe(scheme, rescale, variant, estimator)
+    function = Function(statistic, {})
+    if contrast is not None and "contrast" not in function.names:
         raise InputError("A contrast was given, but the statistic has no argument `contrast` to get it.")
-    hypotheses = [all_equal(k) if contrast is None else hypothesis_from(contrast, k)]
-    test.check(samples, hypotheses)
+    k = len(samples.sizes)
+    hypothesis = all_equal(k) if contrast is None else hypothesis_from(contrast, k)
+    test = own_test(function, recipe, samples, [hypothesis], vectorized)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
-    own = test.statistic(samples, hypotheses)
-    found = test.results(samples, own, n_resamples, seeds_from(rng))
-    raise_first(found.failures)
-    value, pvalue, degenerate = found.statistics.item(), found.pvalues.item(), int(found.degenerate[0])
-    warn([*found.fallbacks.values(), *_rescaling_doubts(test, samples, own, value)])
-    return ResamplingResult(
-        value, pvalue, float(monte_carlo_error(pvalue, recipe, n_resamples, degenerate)), n_resamples, degenerate
-    )
+
+    results = run_test(test, samples, n_resamples, seeds_from(rng))
+    raise_first(results.failures)
+    value, pvalue, degenerate = results.observed.item(), results.pvalues.item(), int(results.degenerate[0])
+    warn([*test.fallback_warnings(results).values(), *_rescaling_doubts(test, samples, value)])
+    mcse = float(monte_carlo_error(pvalue, recipe, n_resamples, degenerate))
+    return ResamplingResult(value, pvalue, mcse, n_resamples, degenerate)
 
 
-def _rescaling_doubts(test: OwnTest, samples: Samples, statistic: forms.OwnStatistic, value: float) -> list[str]:
-    if not test.recipe.rescale or test.function.form == ESTIMATES:
+def _rescaling_doubts(test: OwnTest, samples: Samples, value: float) -> list[str]:
+    if not test.recipe.rescale or test.uses_estimator:
         return []
     try:
-        as_given = replace(test, recipe=replace(test.recipe, rescale=False)).compare(samples, statistic).observed.item()
+        as_given = replace(test, recipe=replace(test.recipe, rescale=False)).compare(samples).observed.item()
     except Exception:  # it need not work on data that the test never gives it
         return []
     if not math.isfinite(as_given) or math.isclose(as_given, value, rel_tol=1e-6, abs_tol=1e-12):

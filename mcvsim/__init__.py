@@ -16,7 +16,7 @@ _HOMES = {
     "ResamplingResult": "inference.results",
     "WaldResult": "inference.results",
     "analyze": "analysis.analyze",
-    "estimate": "inference.single",
+    "estimate": "analysis.single",
     "feltz_miller": "competitors.univariate",
     "load_estimates": "storage.loading",
     "load_pvalues": "storage.loading",
@@ -31,6 +31,7 @@ __all__ = list(_HOMES)
 if TYPE_CHECKING:
     from mcvsim.analysis.analyze import analyze as analyze
     from mcvsim.analysis.result import Analysis as Analysis
+    from mcvsim.analysis.single import estimate as estimate
     from mcvsim.competitors.univariate import feltz_miller as feltz_miller
     from mcvsim.competitors.univariate import mslr as mslr
     from mcvsim.errors import InputError as InputError
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
     from mcvsim.inference.results import PosthocResult as PosthocResult
     from mcvsim.inference.results import ResamplingResult as ResamplingResult
     from mcvsim.inference.results import WaldResult as WaldResult
-    from mcvsim.inference.single import estimate as estimate
     from mcvsim.inference.wald import wald_test as wald_test
     from mcvsim.storage.loading import load_estimates as load_estimates
     from mcvsim.storage.loading import load_pvalues as load_pvalues

@@ -1,4 +1,4 @@
-"""The shipped configs, and what methods say of themselves under `_about_` in theirs. Light enough for `--help`."""
+"""The shipped configs, and the line of help that each method has under `_about_`. Light enough for `--help`."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,12 +16,6 @@ ABOUT, TARGET, STATISTIC = "_about_", "_target_", "statistic"
 class About:
     help: str
     trust: int | None = None  # only methods with a rank are offered for data; the lowest gives the answer
-    caveat: str = ""  # when not to believe it, as the end of a sentence that starts with its name
-    posthoc: str = ""  # the method whose estimates and resamples give its post hoc comparisons
-    fallback: str = ""  # the method that stands in where it is undefined
-    normal: bool = False  # it assumes one normal variable, and so needs only each group's n and CV
-    bulk: bool = False  # it compares the bulk of the groups, which is another question
-    few_subjects: bool = False  # it answers where there are too few subjects for a permutation test
 
 
 @cache
@@ -59,16 +53,10 @@ def data_methods() -> list[str]:
     return sorted(ranks, key=ranks.__getitem__)
 
 
-def first_choice() -> str:
-    return data_methods()[0]
-
-
-def having(fact: str) -> list[str]:
-    return [name for name in data_methods() if getattr(methods()[name], fact)]
-
-
-def most_trusted(names: Iterable[str]) -> str:
-    return min(names, key=data_methods().index)
+def by_trust(names: Iterable[str]) -> list[str]:
+    """The most trusted first. Those of the user come last, in the order given."""
+    ranks = {name: rank for rank, name in enumerate(data_methods())}
+    return sorted(names, key=lambda name: ranks.get(name, len(ranks)))
 
 
 def shipped(group: str) -> list[str]:

@@ -8,8 +8,17 @@ INTERVAL_VERSIONS = {"normal": 2, "jackknife": 2}  # of those that were correcte
 SPREADS = ("within", "total")
 FAMILIES = ("tukey", "dunnett", "mean")
 BOLD_RULES = ("binomial", "bradley", "bradley_stringent")
-DEFAULT_DATA_METHODS = ("asy", "per", "per_rescaled", "per_jackknife")
+DEFAULT_VARIANTS = ("vn",)
+# The methods that `mcvsim test` chooses or advises by itself.
+FIRST_CHOICE, FOR_OUTLIERS, FOR_FEW_SUBJECTS = "per_jackknife", "per_robust", "normal_subjects"
+DEFAULT_DATA_METHODS = ("asy", "per", "per_rescaled", FIRST_CHOICE)
+DEFAULT_SUMMARY_METHODS = ("mslr", "feltz_miller")
 ESTIMATE_FIELDS = ("estimate", "standard_error", "lower", "upper")
+# By the kind of a method, which is a test or an estimator: what its targets are, and what is stored for each.
+TARGET_COLUMNS = {"method": "hypothesis", "estimator": "group"}
+STORED_FIELDS = {"method": ("pvalue",), "estimator": ESTIMATE_FIELDS}
+# The truth of a test's target. A one-sided null hypothesis can also hold off its boundary.
+NULL, INSIDE_NULL, ALTERNATIVE = "null", "inside null", "alternative"
 DEFAULT_RESAMPLES = 9999
 # Each is followed by the option that asks it.
 TWO_SPREADS = (

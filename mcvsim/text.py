@@ -165,15 +165,6 @@ def listing(names: Sequence[object], most: int = 6) -> str:
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
 
 
-def p_value(p: float) -> str:
-    """Four decimals. Far in the tail neither a χ² approximation nor a few resamples support more."""
-    return f"{p:.4f}" if p >= 1e-4 - 1e-15 else "<0.0001"
-
-
-def p_equals(p: float) -> str:
-    return f"p = {p_value(p)}".replace("= <", "< ")
-
-
 def natural_order(text: str) -> tuple[list[int | str], str]:
     """A key for sorting, by which dose2 comes before dose10."""
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text.casefold()))], text

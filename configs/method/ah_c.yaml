@@ -3,5 +3,4 @@ estimator: classical
 model: null  # a distribution's name; by default the scenario's, or normal on data
 _about_:
   help: Aerts and Haesbroeck's test with the mean and covariance
-  trust: 11
-  caveat: assumes the model's distribution, and rejects too often if the tails are heavier
+  trust: 110

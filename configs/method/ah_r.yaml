@@ -4,5 +4,4 @@ model: null  # a distribution's name; by default the scenario's, or normal on da
 starts: null  # 150 in a simulation, 500 on data
 _about_:
   help: Aerts and Haesbroeck's test with the robust reweighted MCD
-  trust: 10
-  caveat: assumes the model's distribution, and rejects too often in small samples
+  trust: 100

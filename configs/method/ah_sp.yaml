@@ -2,5 +2,4 @@ _target_: mcvsim.methods.competing.AertsHaesbroeck
 estimator: semiparametric
 _about_:
   help: Aerts and Haesbroeck's test with an estimated kurtosis
-  trust: 12
-  caveat: assumes elliptical data, and rejects too often in small samples
+  trust: 120

@@ -4,6 +4,4 @@ variant: vn
 alternative: two-sided
 _about_:
   help: the paper's asymptotic test; for hundreds of rows in each group
-  trust: 13
-  caveat: rejects too often in small samples
-  posthoc: asy
+  trust: 130

@@ -4,6 +4,4 @@ variant: vn
 alternative: two-sided
 _about_:
   help: the pooled bootstrap; for groups of like scale
-  trust: 6
-  caveat: needs groups that are alike in scale and shape
-  posthoc: boot
+  trust: 60

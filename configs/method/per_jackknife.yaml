@@ -3,6 +3,4 @@ estimator: jackknife
 paired: true  # false ignores that a scenario's groups are paired
 _about_:
   help: permutation test with jackknife estimates; the first choice
-  trust: 1
-  posthoc: per_jackknife
-  fallback: per_rescaled
+  trust: 10

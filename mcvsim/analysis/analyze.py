@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
 from mcvsim.analysis.steps import analysis_of
-from mcvsim.choices import DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, PARAMETERS
+from mcvsim.choices import DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, DEFAULT_VARIANTS, PARAMETERS
 from mcvsim.data.findings import as_argument, speaking, texts
 from mcvsim.data.loading import sheets_of_frames
 from mcvsim.data.selection import Selection
@@ -24,7 +24,7 @@ def analyze(
     factors: str | Sequence[Hashable] = (),
     *,
     methods: Sequence[str] = DEFAULT_DATA_METHODS,
-    variants: Sequence[str] = ("vn",),
+    variants: Sequence[str] = DEFAULT_VARIANTS,
     parameters: Sequence[str] = PARAMETERS,
     nested: Mapping[Hashable, Hashable] | None = None,
     contrasts: Mapping[str, ArrayLike] | None = None,

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from mcvsim import about, formulas
+from mcvsim import formulas
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.estimates import Estimates
 from mcvsim.analysis.request import Request
+from mcvsim.choices import DEFAULT_SUMMARY_METHODS, FIRST_CHOICE, FOR_FEW_SUBJECTS, FOR_OUTLIERS
 from mcvsim.data.findings import Finding, Options, Part, give, warning
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import in_rows, row_names
@@ -30,7 +31,7 @@ def cautions(
     if data.is_summary:
         return []
     samples, variant = data.samples, request.variants[0]
-    rows, classical = spread_rows(samples), estimates.intervals[variant].classical
+    rows, classical = spread_rows(samples), estimates.points[variant].classical
     groups = [x[0] for x in rows.groups()]
     dominated = {g: wild for g, x in enumerate(groups) if (wild := dominating_rows(x, variant))}
     said = {"sign of B": diagnostics.negative_mean(samples, request.parameters)}
@@ -61,10 +62,13 @@ def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Fin
         said = f"With so few subjects, no permutation test can give a p-value below {least:.2g}."
         if request.stand_in:
             return [warning("few rows", f"{said} The answer is therefore that of a test for normal data.")]
-        normal = about.having("few_subjects")
-        if data.samples.d > 1 or normal[0] in request.computed:
+        if data.samples.d > 1 or FOR_FEW_SUBJECTS in request.computed:
             return [warning("few rows", said)]
-        return [warning("few rows", f"{said} If you know the data to be normal, give ", give(method=normal), ".")]
+        return [
+            warning(
+                "few rows", f"{said} If you know the data to be normal, give ", give(method=[FOR_FEW_SUBJECTS]), "."
+            )
+        ]
     said = f"A group has only {fewest} subjects. Its interval is wide, and even a large difference can go undetected."
     return [warning("few rows", said)] if fewest < _FEW_SPARE_ROWS else []
 
@@ -129,14 +133,13 @@ def _dominated(
         _leaving_out(data, selection, places),
         ".",
     ]
-    robust = about.having("bulk")[0]
     if (
         not samples.layout.has_subjects
         and len(samples.sizes) > 1
         and min(samples.sizes) >= samples.d + 2
-        and robust not in request.computed
+        and FOR_OUTLIERS not in request.computed
     ):
-        methods = [about.first_choice(), robust] if request.posthoc is not None else [robust]
+        methods = [FIRST_CHOICE, FOR_OUTLIERS] if request.posthoc is not None else [FOR_OUTLIERS]
         parts += [" If the data are right, ", give(method=methods), " compares the bulk of the groups."]
     return warning("dominant", *parts, rows=named)
 
@@ -173,7 +176,7 @@ def _very_small(data: GroupedData, request: Request, least: float) -> list[Findi
 
 
 def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...]:
-    normal, assumption = about.having("normal")[0], " If you know the data to be normal, "
+    normal, assumption = DEFAULT_SUMMARY_METHODS[0], " If you know the data to be normal, "
     if (
         len(data.samples.sizes) == 1
         and data.samples.d == 1

@@ -6,10 +6,10 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from mcvsim import about
 from mcvsim.analysis.estimates import Record
 from mcvsim.analysis.multiplicity import holm
 from mcvsim.analysis.testing import Tester, stream_of
+from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.findings import Refusal, give
 from mcvsim.data.names import find_column
 from mcvsim.errors import InputError
@@ -18,6 +18,8 @@ from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.driver import monte_carlo_error
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.posthoc import control_index
+from mcvsim.methods.competing import SummaryTest
+from mcvsim.methods.wald_type import Wald
 
 POSTHOC_COLUMNS = [
     "contrast", "variant", "parameter", "method", "estimate", "standard_error", "statistic", "lower", "upper",
@@ -38,15 +40,17 @@ def control_of(tester: Tester) -> str | None:
 
 
 def _records(tester: Tester) -> Iterator[Record]:
-    facts, asked = about.methods(), tester.request.computed
-    if names := list(dict.fromkeys(facts[name].posthoc for name in asked if facts[name].posthoc)):
-        yield from _simultaneous(tester, names)
-    elif names := [name for name in asked if facts[name].normal]:
-        for name in names:
-            yield from _pair_by_pair(tester, name)
-    else:
-        able = [name for name in about.data_methods() if facts[name].posthoc or facts[name].normal]
-        raise InputError(f"Post hoc comparisons need one of the methods {', '.join(able)}.")
+    request = tester.request
+    posthoc_methods = [request.traits(name).posthoc for name in request.computed]
+    if any(posthoc_methods):
+        yield from _simultaneous(tester, list(dict.fromkeys(filter(None, posthoc_methods))))
+        return
+    methods = {name: request.offered.method(name) for name in request.computed}
+    summary_tests = {name: method for name, method in methods.items() if isinstance(method, SummaryTest)}
+    if not summary_tests:
+        raise InputError(f"Post hoc comparisons need one of the methods that have them, such as {FIRST_CHOICE}.")
+    for name, method in summary_tests.items():
+        yield from _pair_by_pair(tester, name, method)
 
 
 def _levels(tester: Tester) -> tuple[list[str], np.ndarray]:
@@ -68,15 +72,15 @@ def _family(tester: Tester, ratios: bool) -> tuple[list[str], np.ndarray]:
 
 
 def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
-    request, best = tester.request, about.first_choice()
-    methods = [(name, method) for name in names for method in tester.in_each_variant(name)]
-    methods.sort(key=lambda pair: (pair[0] == best, request.variants.index(pair[1].variant)))
+    request = tester.request
+    methods = [(name, method) for name in names for method in tester.in_each_variant(name) if isinstance(method, Wald)]
+    methods.sort(key=lambda pair: (pair[0] == FIRST_CHOICE, request.variants.index(pair[1].variant)))
     for name, method in methods:
         recipe, samples, seeds = method.recipe, tester.samples_for(method), stream_of(tester.seeds, name)
         labels, matrix = _family(tester, ratios=not recipe.is_classical)
         families, remarks = families_of(samples, [matrix], request.parameters, recipe, request.n_resamples, seeds)
         if weak := diagnostics.weak_bootstrap(samples, recipe, request.parameters):
-            remarks.append(f"{weak} The comparisons of {best} have more.")
+            remarks.append(f"{weak} The comparisons of {FIRST_CHOICE} have more.")
         caveat = tester.caveat(name, method, families[0].null.degenerate, remarks)
         for parameter, family in zip(request.parameters, families, strict=True):
             result = asdict(family.result(labels, request.confidence))
@@ -86,9 +90,9 @@ def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
             yield from pd.DataFrame(result)[POSTHOC_COLUMNS].to_dict("records")
 
 
-def _pair_by_pair(tester: Tester, name: str) -> Iterator[Record]:
+def _pair_by_pair(tester: Tester, name: str, method: SummaryTest) -> Iterator[Record]:
     """A test for normal data on each pair, with Holm's correction. There are no intervals."""
-    request, (method,) = tester.request, tester.in_each_variant(name)
+    request = tester.request
     if not isinstance(request.posthoc, str) or request.posthoc == "mean" or request.posthoc_factor is not None:
         raise Refusal(f"{name} compares only pairs of groups: give ", give(posthoc="tukey"), " or dunnett.")
     labels, matrix = _family(tester, ratios=True)

@@ -4,14 +4,15 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from mcvsim import about
 from mcvsim.analysis import limit
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.ratio import shown_values
+from mcvsim.analysis.ratio import Ratio, shown_values
+from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.layouts import WHOLE
 from mcvsim.inference.contrasts import Hypothesis
-from mcvsim.text import listing, p_equals
+from mcvsim.render.numbers import p_equals, per_cent, significant
+from mcvsim.text import listing
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def claims_of(found: Examination) -> Iterator[Claim]:
         yield Claim(f"No conclusion can be drawn: {request.lead} is invalid for these data")
         return
     # A test of the bulk answers another question, so it has sentences of its own.
-    for method in dict.fromkeys([request.lead, *(name for name in about.having("bulk") if name in request.computed)]):
+    for method in dict.fromkeys([request.lead, *(name for name in request.computed if request.traits(name).bulk)]):
         for test in found.answers(method).to_dict("records"):
             yield _conclusion(found, test)
     if found.control is not None:
@@ -75,7 +76,7 @@ def _of_the_groups(found: Examination) -> Iterator[Claim]:
         yield from (Claim(text, ("limit", place), *rest) for place, (text, *rest) in zip(places, said, strict=True))
     elif k == 1:
         (row,), value = own.to_dict("records"), shown_values(own).iloc[0]
-        shown = limit.per_cent if row["parameter"] == "C" else "{:.3g}".format
+        shown = per_cent if row["parameter"] == "C" else "{:.3g}".format
         interval = f"{100 * request.confidence:g}% interval: {shown(row['lower'])} to {shown(row['upper'])}"
         yield Claim(f"The {quantity(data, row['parameter'], variant)}{places[0]} is {shown(value)} ({interval})")
 
@@ -83,14 +84,14 @@ def _of_the_groups(found: Examination) -> Iterator[Claim]:
 def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
     data, request, hypothesis = found.data, found.request, found.hypotheses[test["effect"]]
     method = found.stand_ins.get((test["method"], test["variant"]), test["method"])
-    facts, is_found = about.methods()[method], test["pvalue"] <= request.alpha
+    traits, is_found = request.traits(method), test["pvalue"] <= request.alpha
     named = len(request.variants) > 1 or (test["variant"] != "vn" and data.samples.d > 1)
     subject = quantity(data, test["parameter"], test["variant"] if named else "")
-    claim = _claim(data, hypothesis, subject + (" in the bulk of the rows" if facts.bulk else ""), request.alternative)
+    claim = _claim(data, hypothesis, subject + (" in the bulk of the rows" if traits.bulk else ""), request.alternative)
     manner = {
         "paired": data.groups.within,
         "one-sided": request.alternative != "two-sided",
-        "for normal data": facts.normal or facts.few_subjects,
+        "for normal data": traits.assumes_normal,
     }
     evidence = f"{', '.join([method, *(word for word, holds in manner.items() if holds)])}: {p_equals(test['pvalue'])}"
     greater = (
@@ -101,7 +102,7 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
     is_near = abs(test["pvalue"] - request.alpha) < 2 * test["mcse"]
     return Claim(
         f"{sentence} ({evidence})",
-        ("bulk" if facts.bulk else "all rows", test["effect"], test["variant"]),
+        ("bulk" if traits.bulk else "all rows", test["effect"], test["variant"]),
         (is_found, greater),
         p_equals(test["pvalue"]) + (f", greater in {greater}" if greater else ""),
         f" This is so near {request.alpha:g} that another seed could decide otherwise." if is_near else "",
@@ -110,8 +111,8 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
 
 def _greater(found: Examination, test: dict[str, Any], method: str) -> str | None:
     """Of two groups, by the estimates that the method compares, if those are at hand."""
-    is_normal = about.methods()[method].normal or about.methods()[method].few_subjects
-    if not (is_normal or method == about.first_choice()) or len(found.data.samples.sizes) != 2:
+    is_normal = found.request.traits(method).assumes_normal
+    if not (is_normal or method == FIRST_CHOICE) or len(found.data.samples.sizes) != 2:
         return None
     own = found.groups[(found.groups["parameter"] == test["parameter"])]
     own = own[own["variant"] == test["variant"]] if found.data.samples.d > 1 else own
@@ -137,3 +138,18 @@ def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative:
         return f"the {subject}{averaged} differs between the columns {listing(names)}"
     levels = f"levels {listing(names)}" if len(names) == 2 else "levels"
     return f"the {subject}{averaged} differs between the {levels} of {terms[0]}"
+
+
+def ratio_sentence(examination: Examination, ratio: Ratio) -> str:
+    data, request = examination.data, examination.request
+    name = data.measure if ratio["parameter"] == "C" else "B"
+    if len(request.variants) > 1 and data.samples.d > 1:
+        name += f" ({ratio['variant']})"
+    times, lower, upper = (significant(value, 3, 100) for value in (ratio["estimate"], ratio["lower"], ratio["upper"]))
+    manner = {"normal": " for normal data", request.lead: ""}.get(ratio["interval"], f" of {ratio['interval']}")
+    interval = f"{100 * request.confidence:g}% interval{manner}: {lower} to {upper}"
+    greatest, least = ratio["numerator"], ratio["denominator"]
+    if len(data.samples.sizes) > 2:
+        return f"The greatest {name}, in {greatest}, is {times} times the least, in {least} (simultaneous {interval})."
+    sides = "" if request.alternative == "two-sided" else "two-sided "
+    return f"The {name} in {greatest} is {times} times that in {least} ({sides}{interval})."

@@ -65,6 +65,17 @@ class GroupedData:
         """Rows of the samples, as the user's file or frame names them."""
         return self.groups.observations.rows[self.groups.positions[places]].tolist()
 
+    def in_file_order(self) -> Samples:
+        """The samples are sorted by value, which would mislead a user's method that splits or scans its rows."""
+        samples = self.samples
+        positions = np.split(self.groups.positions, samples.starts[1:])
+        conditions = samples.layout.conditions
+        if samples.layout.spread:
+            return samples
+        # Paired groups all take the order of the first condition.
+        orders = [start + np.argsort(positions[g - g % conditions]) for g, start in enumerate(samples.starts)]
+        return replace(samples, values=samples.values[:, np.concatenate(orders)])
+
     def oriented(self) -> Samples:
         """The samples in a form that does not depend on the sign of any group, so that no p-value does."""
         samples, signs = self.samples, aligning_signs(self.samples)

@@ -7,19 +7,17 @@ import pandas as pd
 
 from mcvsim.analysis.cautions import normal_theory_advice
 from mcvsim.analysis.conclusions import Claim
-from mcvsim.analysis.each_printing import tables_of
 from mcvsim.analysis.examination import Examination, examine
-from mcvsim.analysis.limit import SHOWN, per_cent
+from mcvsim.analysis.limit import SHOWN
 from mcvsim.analysis.multiplicity import benjamini_hochberg, holm
 from mcvsim.analysis.request import Request
 from mcvsim.choices import DEFAULT_RESAMPLES
-from mcvsim.components.catalogue import Catalogue
 from mcvsim.data.findings import Finding, Options, Refusal, explained_by, give, option, parts_of, warning
 from mcvsim.data.grouping import group_rows
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
 from mcvsim.errors import InputError
-from mcvsim.render.table import Table
+from mcvsim.render.numbers import per_cent
 from mcvsim.text import listing, plural
 
 _FAMILY = ["effect", "variant", "parameter", "method"]  # the correction is within each of these
@@ -39,7 +37,7 @@ class EachReport:
     measure: str
 
     @classmethod
-    def of(cls, found: Observations, selection: Selection, request: Request, catalogue: Catalogue) -> "EachReport":
+    def of(cls, found: Observations, selection: Selection, request: Request) -> "EachReport":
         if request.posthoc is not None:
             raise Refusal(
                 option("each"), " gives one test for each response. For post hoc comparisons, test a response alone."
@@ -47,7 +45,7 @@ class EachReport:
         # The adjusted p-value is up to the number of responses times the raw one, so that must be able to get small.
         enough = max(DEFAULT_RESAMPLES, round(4 * len(found.responses) / request.alpha) - 1)
         request = replace(request, resamples=request.resamples or enough)
-        examined, failures = _examine_each(found, selection, request, catalogue)
+        examined, failures = _examine_each(found, selection, request)
         groups, tests = (
             _stacked({name: getattr(one, part) for name, one in examined.items()}) for part in ("groups", "tests")
         )
@@ -110,19 +108,16 @@ class EachReport:
             )
         return claims
 
-    def tables(self, conclusions: list[str]) -> list[Table]:
-        return tables_of(self, conclusions)
-
 
 def _examine_each(
-    found: Observations, selection: Selection, request: Request, catalogue: Catalogue
+    found: Observations, selection: Selection, request: Request
 ) -> tuple[dict[str, Examination], dict[str, InputError]]:
     examined: dict[str, Examination] = {}
     failures: dict[str, InputError] = {}
     for column, name in enumerate(found.responses):
         try:
             examined[name] = examine(
-                group_rows(found.of_response(column), selection, hints=not examined), selection, request, catalogue
+                group_rows(found.of_response(column), selection, hints=not examined), selection, request
             )
         except InputError as error:
             failures[name] = error

@@ -1,23 +1,21 @@
 """Many responses for a reader: the strongest few, each group's CVs in brief, and one line for each kind of warning."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from mcvsim.analysis.each import EachReport
 from mcvsim.analysis.limit import SHOWN
 from mcvsim.analysis.printing import frame_table, method_notes
 from mcvsim.data.findings import Finding, texts
+from mcvsim.render.numbers import significant
 from mcvsim.render.table import Table
 from mcvsim.text import listing
-
-if TYPE_CHECKING:
-    from mcvsim.analysis.each import EachReport
 
 _ALL_UP_TO, _STRONGEST, _MOST_GROUPS = 20, 10, 6
 
 
-def tables_of(report: "EachReport", conclusions: list[str]) -> list[Table]:
+def tables_of(report: EachReport, conclusions: list[str]) -> list[Table]:
     request, groups = report.request, report.groups.drop_duplicates(["response", "group"])
     findings = [one for one in report.findings if one.level == "warning" and request.is_borne_on_by(one)]
     warnings = texts(findings, "warning", request.dialect) if request.details else _one_of_each_kind(findings, report)
@@ -28,7 +26,7 @@ def tables_of(report: "EachReport", conclusions: list[str]) -> list[Table]:
     return [replace(first, opening=opening), replace(brief, notes=notes)]
 
 
-def _one_of_each_kind(findings: list[Finding], report: "EachReport") -> list[str]:
+def _one_of_each_kind(findings: list[Finding], report: EachReport) -> list[str]:
     """Those about the file come whole. Of those about single responses, the first stands for its like."""
     kinds: dict[object, list[Finding]] = {}
     for finding in findings:
@@ -45,7 +43,7 @@ def _one_of_each_kind(findings: list[Finding], report: "EachReport") -> list[str
     return lines
 
 
-def _few(report: "EachReport", rows: pd.DataFrame, order: pd.Series) -> tuple[pd.DataFrame, int]:
+def _few(report: EachReport, rows: pd.DataFrame, order: pd.Series) -> tuple[pd.DataFrame, int]:
     """The rows of the responses that come first in this order, and how many responses are left out."""
     ranked = order.sort_values(kind="stable").index
     if report.request.details or len(ranked) <= _ALL_UP_TO:
@@ -53,11 +51,11 @@ def _few(report: "EachReport", rows: pd.DataFrame, order: pd.Series) -> tuple[pd
     return rows.set_index("response").loc[ranked[:_STRONGEST]].reset_index(), len(ranked) - _STRONGEST
 
 
-def _rest(report: "EachReport", count: int) -> list[str]:
+def _rest(report: EachReport, count: int) -> list[str]:
     return [f"{count:,} more responses are shown with {report.request.dialect('details', True)}."] if count else []
 
 
-def _tests(report: "EachReport", groups: pd.DataFrame) -> Table:
+def _tests(report: EachReport, groups: pd.DataFrame) -> Table:
     request, answers = report.request, report.answers()
     tests = report.tests if request.details else answers
     if request.methods and not request.details:
@@ -73,7 +71,7 @@ def _tests(report: "EachReport", groups: pd.DataFrame) -> Table:
     return frame_table(title, rows, labels, figures, [*_rest(report, left_out), note])
 
 
-def _estimates(report: "EachReport", groups: pd.DataFrame) -> Table:
+def _estimates(report: EachReport, groups: pd.DataFrame) -> Table:
     rows, left_out = _few(report, groups, -groups.set_index("response")["sample_cv"])
     title = f"The {'greatest ' if left_out else ''}CVs, with {100 * report.request.confidence:g}% intervals"
     return frame_table(
@@ -81,12 +79,12 @@ def _estimates(report: "EachReport", groups: pd.DataFrame) -> Table:
     )
 
 
-def _in_brief(report: "EachReport", groups: pd.DataFrame) -> Table:
+def _in_brief(report: EachReport, groups: pd.DataFrame) -> Table:
     limit, rows = report.request.limit, []
     for name, own in groups.groupby("group", sort=False):
         shares = [] if limit is None else [own["sample_cv"] < limit, own["below_limit"] == SHOWN]
         rows.append(
-            [name, f"{len(own):,}", f"{own['sample_cv'].median():#.4g}", *(f"{one.mean():.1%}" for one in shares)]
+            [name, f"{len(own):,}", significant(own["sample_cv"].median()), *(f"{one.mean():.1%}" for one in shares)]
         )
     bound = "" if limit is None else f"{100 * limit:.10g}%"
     header = ["group", "responses", "median CV", *([f"CV below {bound}", "shown to be below"] if bound else [])]

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mcvsim import about
 from mcvsim.analysis.cautions import cautions, least_pvalue
 from mcvsim.analysis.comparisons import compared, control_of
 from mcvsim.analysis.design import GroupedData
@@ -14,7 +13,7 @@ from mcvsim.analysis.estimates import Estimates
 from mcvsim.analysis.limit import with_verdicts
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.testing import Tester
-from mcvsim.components.catalogue import Catalogue
+from mcvsim.choices import FOR_FEW_SUBJECTS
 from mcvsim.data.findings import Finding, explained_by
 from mcvsim.data.grouping import Groups
 from mcvsim.data.selection import Selection
@@ -45,23 +44,17 @@ class Examination:
         return own[(own[keys] == own[keys].iloc[0]).all(axis=1)]
 
 
-def examine(groups: Groups, selection: Selection, request: Request, catalogue: Catalogue) -> Examination:
+def examine(groups: Groups, selection: Selection, request: Request) -> Examination:
     with explained_by(groups.findings):
         data = GroupedData.of(groups)
         request = request.settled(data.is_summary, only_first_choice=data.samples.layout.has_subjects or selection.each)
         if data.samples.layout.spread and not selection.each:
             request = _with_a_test_that_can_reject(data, request)
         estimates = Estimates(data, request)
-        tester = Tester(data, request, estimates, catalogue)
+        tester = Tester(data, request, estimates)
         posthoc, tests = compared(tester), tester.frame()
-        frame = with_verdicts(
-            estimates.frame(any(name in about.having("bulk") for name in tester.names)), request.limit
-        )
-    permutes = any(
-        getattr(tester.in_each_variant(name)[0], "method", "") == "permutation"
-        for name in tester.names
-        if name == request.lead
-    )
+        frame = with_verdicts(estimates.frame(any(request.traits(name).bulk for name in tester.names)), request.limit)
+    permutes = bool(tester.names) and request.traits(request.lead).resampling == "permutation"
     least = least_pvalue(data, request) if permutes or request.stand_in else 0.0
     findings = [
         *groups.findings,
@@ -78,5 +71,4 @@ def examine(groups: Groups, selection: Selection, request: Request, catalogue: C
 def _with_a_test_that_can_reject(data: GroupedData, request: Request) -> Request:
     if request.methods or data.samples.d > 1 or not data.terms.effects or least_pvalue(data, request) <= request.alpha:
         return request
-    stand_in = about.having("few_subjects")[0]
-    return replace(request, defaults=[*request.defaults, stand_in], stand_in=stand_in)
+    return replace(request, defaults=[*request.defaults, FOR_FEW_SUBJECTS], stand_in=FOR_FEW_SUBJECTS)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from mcvsim.render.numbers import per_cent
+
 SHOWN, NOT_SHOWN, ABOVE = "shown", "not shown", "shown to be above"
 
 
@@ -18,12 +20,6 @@ def with_verdicts(groups: pd.DataFrame, limit: float | None) -> pd.DataFrame:
         return groups
     lower, upper = limits_of_c(groups)
     return groups.assign(limit=limit, below_limit=np.select([upper < limit, lower > limit], [SHOWN, ABOVE], NOT_SHOWN))
-
-
-def per_cent(value: float, beside: float | None = None) -> str:
-    """With as many digits as it takes not to look like the value `beside` it."""
-    digits = next((n for n in range(3, 9) if beside is None or f"{value:.{n}g}" != f"{beside:.{n}g}"), 3)
-    return f"{float(f'{100 * value:.{digits}g}'):.10g}%" if np.isfinite(value) else "infinity"
 
 
 def sentences(groups: pd.DataFrame, subjects: list[str], confidence: float) -> Iterator[tuple[str, str, str]]:

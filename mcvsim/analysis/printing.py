@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import pandas as pd
 
 from mcvsim import about
-from mcvsim.analysis.conclusions import Claim, claims_of, quantity
-from mcvsim.analysis.estimates import OUTLYING
+from mcvsim.analysis.conclusions import Claim, claims_of, quantity, ratio_sentence
 from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.ratio import shown_values, size_of_difference
+from mcvsim.analysis.ratio import Ratio, shown_values
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, texts
+from mcvsim.inference.intervals.bulk import OUTLYING
+from mcvsim.methods.estimators import interval_called
+from mcvsim.render.numbers import p_value, significant
 from mcvsim.render.table import Table
-from mcvsim.text import listing, p_value
+from mcvsim.text import listing
 
 _HEADINGS = {
     "standard_error": "std. error",
@@ -34,17 +35,13 @@ _SPREADS = {
     "within": "says how well a subject's own values agree, relative to that subject's mean",
     "total": "is that of all rows, so it includes the differences between subjects",
 }
-_INTERVAL_NOTES = {
-    "jackknife": "An interval can be too short if the data are skewed or heavy-tailed.",
-    "asymptotic": "The asymptotic interval covers far less often than stated unless a group has hundreds of rows.",
-    "normal": "The intervals are exact for normal data, and too short if the tails are heavier.",
-}
 
 
 class JointReport:
     """The answer fits one screen. Details, and methods that are asked for by name, add to it."""
 
-    def __init__(self, found: Examination) -> None:
+    def __init__(self, found: Examination, ratio: Ratio | None = None) -> None:
+        self.ratio = ratio
         self._found, self.data, self.request, self.findings = found, found.data, found.request, found.findings
         self.groups, self.tests, self.posthoc = found.groups, found.tests, found.posthoc
 
@@ -52,18 +49,14 @@ class JointReport:
     def level(self) -> str:
         return f"{100 * self.request.confidence:g}%"
 
-    @cached_property
-    def _size_of_difference(self) -> list[str]:
-        """It needs resamples of its own."""
-        return size_of_difference(self._found)
-
     def claims(self) -> list[Claim]:
         return list(claims_of(self._found))
 
     def tables(self, conclusions: list[str]) -> list[Table]:
         request = self.request
         warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", request.dialect)
-        opening = [*conclusions, *self._size_of_difference, *(f"Warning: {text}" for text in warnings)]
+        size = [ratio_sentence(self._found, self.ratio)] if self.ratio else []
+        opening = [*conclusions, *size, *(f"Warning: {text}" for text in warnings)]
         tables = [replace(self._groups(self.shown(self.groups)), opening=opening)]
         if "pooled_cv" in self.groups:
             tables.append(self._pooled(self.groups.drop_duplicates("group")))
@@ -80,7 +73,7 @@ class JointReport:
         if self.request.details:
             return frame
         if "method" in frame:
-            frame = frame[frame["method"] == (self.request.stand_in or about.most_trusted(frame["method"]))]
+            frame = frame[frame["method"] == (self.request.stand_in or about.by_trust(frame["method"])[0])]
         return frame[frame["parameter"] == frame["parameter"].iloc[0]]
 
     def _groups(self, groups: pd.DataFrame) -> Table:
@@ -140,7 +133,8 @@ class JointReport:
             design += (
                 f" Within subjects: {listing(within)}{f'; between subjects: {listing(between)}' if between else ''}."
             )
-        return f"{design} {_INTERVAL_NOTES[self.request.interval]}"
+        name = self.request.interval
+        return f"{design} The {name} interval {interval_called(name, 'vn').traits.caveat}."
 
     def _bulk(self, groups: pd.DataFrame) -> Table:
         labels = [*_varying(groups), "group"]
@@ -181,7 +175,7 @@ class JointReport:
 
     def _tests(self, said: list[str]) -> Table:
         """`said` are the warnings that stand above."""
-        request, methods = self.request, sorted(self.request.shown, key=about.data_methods().index)
+        request, methods = self.request, about.by_trust(self.request.shown)
         tests = self.tests[self.tests["method"].isin(methods)]
         labels = ["effect", *_varying(tests, ("variant",)), "parameter"]
         notes = [text for text in texts(self._about_tests(), "warning", request.dialect) if text not in said]
@@ -207,8 +201,7 @@ class JointReport:
 
 
 def method_notes(request: Request) -> list[str]:
-    shown = sorted(request.shown, key=about.data_methods().index)
-    return [f"{name} {caveat}." for name in shown if (caveat := about.methods()[name].caveat)]
+    return [f"{name} {caveat}." for name in about.by_trust(request.shown) if (caveat := request.traits(name).caveat)]
 
 
 def _varying(frame: pd.DataFrame, keys: tuple[str, ...] = ("variant", "parameter")) -> list[str]:
@@ -241,4 +234,4 @@ def figure(key: str, value: float) -> str:
         return p_value(value)
     if key in ("minimum", "maximum"):
         return f"{value:.6g}"
-    return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 and key in ("mean", "sd") else f"{value:#.4g}".rstrip(".")
+    return significant(value, whole_from=1e4 if key in ("mean", "sd") else math.inf)

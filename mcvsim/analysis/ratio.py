@@ -1,18 +1,32 @@
 """How large the difference is: the ratio of the greatest value to the least, with its interval."""
 
+from typing import TypedDict
+
 import numpy as np
 import pandas as pd
 
-from mcvsim import about
 from mcvsim.analysis.examination import Examination
 from mcvsim.analysis.testing import stream_of
-from mcvsim.errors import InputError
-from mcvsim.inference.contrasts import comparisons
-from mcvsim.inference.intervals import normal_ratio_limits
-from mcvsim.inference.multiple import families_of
+from mcvsim.choices import FIRST_CHOICE
+from mcvsim.inference.intervals.estimator import Settings
+from mcvsim.inference.intervals.ratios import normal_ratio_limits, tukey_ratio_limits
 from mcvsim.inference.recipes import Recipe
 
 _MOST_GROUPS = 12
+
+
+class Ratio(TypedDict):
+    """`interval` is "per_jackknife", or "normal" for normal theory. With over two groups it holds for all pairs."""
+
+    numerator: str
+    denominator: str
+    variant: str
+    parameter: str
+    estimate: float
+    lower: float
+    upper: float
+    confidence: float
+    interval: str
 
 
 def shown_values(groups: pd.DataFrame) -> pd.Series:
@@ -21,53 +35,39 @@ def shown_values(groups: pd.DataFrame) -> pd.Series:
     return groups["sample_cv"].where(groups["parameter"] == "C", 1 / groups["sample_cv"]).fillna(centres)
 
 
-def size_of_difference(found: Examination) -> list[str]:
-    """A sentence, unless the question is another than whether the groups of one factor are equal."""
-    data, request = found.data, found.request
-    k, has_other_question = len(data.samples.sizes), request.contrasts or request.posthoc is not None
-    if has_other_question or len(data.factors) > 1 or not 1 < k <= _MOST_GROUPS or about.methods()[request.lead].bulk:
-        return []
-    own, variant = found.groups.iloc[:k], request.variants[0]
-    values, parameter = shown_values(own).to_numpy(), own["parameter"].iloc[0]
-    order = np.argsort(values, kind="stable")
-    high, low = order[-1], order[0]
-    limits = _limits(found, own, *((high, low) if parameter == "C" else (low, high)))
-    if limits is None or not np.isfinite(limits).all():
-        return []
-    facts, named = about.methods()[request.lead], len(request.variants) > 1 and data.samples.d > 1
-    manner = "" if request.lead == about.first_choice() else f" of {about.first_choice()}"
-    manner = " for normal data" if facts.normal or facts.few_subjects else manner
-    kind = "simultaneous " if k > 2 else "two-sided " if request.alternative != "two-sided" else ""
-    name = (data.measure if parameter == "C" else "B") + (f" ({variant})" if named else "")
-    greatest, least = data.samples.name(high), data.samples.name(low)
-    start = f"The greatest {name}, in {greatest}," if k > 2 else f"The {name} in {greatest}"
-    end = f"the least, in {least}" if k > 2 else f"that in {least}"
-    interval = f"{kind}{100 * request.confidence:g}% interval{manner}: {_digits(limits[0])} to {_digits(limits[1])}"
-    return [f"{start} is {_digits(values[high] / values[low])} times {end} ({interval})."]
-
-
-def _digits(ratio: float) -> str:
-    return f"{ratio:,.0f}" if 100 <= ratio < 1e6 else f"{ratio:#.3g}".rstrip(".")
-
-
-def _limits(found: Examination, groups: pd.DataFrame, above: int, below: int) -> np.ndarray | None:
-    """Of C[above] / C[below]. They hold for all pairs at once, so the pair may be chosen by the data."""
-    request, samples = found.request, found.data.samples
-    if about.methods()[request.lead].normal:
-        n, pair, k = np.array(samples.sizes), [above, below], len(groups)
-        cvs = groups["sample_cv"].to_numpy() * np.sqrt((n - 1) / n)
-        return normal_ratio_limits(cvs[pair], n[pair], request.alpha / (k * (k - 1)))
-    labels, matrix = comparisons("tukey", list(samples.names), 0, ratios=True)
-    recipe, seeds = (
-        Recipe(variant=request.variants[0], estimator="jackknife"),
-        stream_of(found.seeds, about.first_choice()),
-    )
-    if about.methods()[request.lead].few_subjects:
-        recipe = Recipe("asymptotic", estimator="normal")
-    try:
-        (family,), fallbacks = families_of(found.data.oriented(), [matrix], ["C"], recipe, request.n_resamples, seeds)
-    except InputError:
+def ratio_of(examination: Examination) -> Ratio | None:
+    """None if the question is another than whether the groups of one factor are equal, or there is no interval."""
+    data, request = examination.data, examination.request
+    k, traits = len(data.samples.sizes), request.traits(request.lead)
+    has_other_question = request.contrasts or request.posthoc is not None or len(data.factors) > 1 or traits.bulk
+    if has_other_question or not 1 < k <= _MOST_GROUPS:
         return None
-    result, row = family.result(labels, request.confidence), np.abs(matrix[:, above] * matrix[:, below]).argmax()
-    limits = np.array([result.lower[row], result.upper[row]])
-    return None if fallbacks or not limits.all() else limits if matrix[row, above] > 0 else 1 / limits[::-1]
+    groups = examination.groups.iloc[:k]
+    values, parameter = shown_values(groups).to_numpy(), groups["parameter"].iloc[0]
+    least, *_, greatest = np.argsort(values, kind="stable").tolist()
+    limits = _limits(examination, groups, (greatest, least) if parameter == "C" else (least, greatest))
+    if not np.isfinite(limits).all():
+        return None
+    return Ratio(
+        numerator=data.samples.name(greatest),
+        denominator=data.samples.name(least),
+        variant=request.variants[0],
+        parameter=parameter,
+        estimate=float(values[greatest] / values[least]),
+        lower=float(limits[0]),
+        upper=float(limits[1]),
+        confidence=request.confidence,
+        interval="normal" if traits.assumes_normal else FIRST_CHOICE,
+    )
+
+
+def _limits(examination: Examination, groups: pd.DataFrame, pair: tuple[int, int]) -> np.ndarray:
+    """Of the first group's C over the second's."""
+    data, request = examination.data, examination.request
+    recipe = Recipe(variant=request.variants[0], estimator="jackknife")
+    if request.traits(request.lead).assumes_normal:
+        if not data.samples.layout.spread:
+            return normal_ratio_limits(groups["n"].to_numpy(), groups["sample_cv"].to_numpy(), pair, request.alpha)
+        recipe = Recipe("asymptotic", estimator="normal")
+    settings = Settings(request.confidence, request.n_resamples, stream_of(examination.seeds, FIRST_CHOICE))
+    return tukey_ratio_limits(data.oriented(), recipe, pair, settings)

@@ -1,18 +1,29 @@
 """What is asked of an analysis, checked before any data are touched."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from mcvsim import about
-from mcvsim.about import data_methods
-from mcvsim.choices import ALTERNATIVES, DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, INTERVALS, PARAMETERS, VARIANTS
+from mcvsim.analysis.offered import Offered
+from mcvsim.choices import (
+    ALTERNATIVES,
+    DEFAULT_DATA_METHODS,
+    DEFAULT_RESAMPLES,
+    DEFAULT_SUMMARY_METHODS,
+    DEFAULT_VARIANTS,
+    FIRST_CHOICE,
+    INTERVALS,
+    PARAMETERS,
+    VARIANTS,
+)
 from mcvsim.data.findings import Dialect, Finding, Refusal, as_flag, give
 from mcvsim.data.selection import listed
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
+from mcvsim.inference.traits import Traits
 from mcvsim.limits import MAX_RESAMPLES
 
 
@@ -24,7 +35,7 @@ class Request:
     """
 
     methods: Sequence[str] | None = None
-    variants: Sequence[str] = ("vn",)
+    variants: Sequence[str] = DEFAULT_VARIANTS
     parameters: Sequence[str] = PARAMETERS
     contrasts: Mapping[str, ArrayLike] | None = None
     alternative: str = "two-sided"
@@ -42,14 +53,15 @@ class Request:
     only_text: bool = False
     defaults: Sequence[str] = DEFAULT_DATA_METHODS
     stand_in: str | None = None  # gives the answer instead of the most trusted method, where that could find nothing
+    offered: Offered = field(default_factory=Offered)
 
     def settled(self, is_summary: bool, only_first_choice: bool) -> "Request":
         """For data of this kind."""
         if not is_summary:
-            return replace(self, defaults=[about.first_choice()]) if only_first_choice else self
-        methods = self.methods and sorted(self.methods, key=data_methods().index)
+            return replace(self, defaults=[FIRST_CHOICE]) if only_first_choice else self
+        methods = self.methods and about.by_trust(self.methods)
         parameters = ["C"] if "C" in self.parameters else self.parameters
-        defaults = about.having("normal")
+        defaults = DEFAULT_SUMMARY_METHODS
         return replace(
             self, methods=methods, defaults=defaults, variants=["vn"], parameters=parameters, interval="normal"
         )
@@ -57,7 +69,10 @@ class Request:
     @property
     def lead(self) -> str:
         """The method that gives the answer."""
-        return self.stand_in or about.most_trusted(self.methods or self.defaults)
+        return self.stand_in or about.by_trust(self.methods or self.defaults)[0]
+
+    def traits(self, method: str) -> Traits:
+        return self.offered.traits(method)
 
     @property
     def shown(self) -> Sequence[str]:
@@ -70,7 +85,7 @@ class Request:
     def concerns_the_answer(self, finding: Finding) -> bool:
         if finding.kind == "sign of B":
             return self.parameters[0] == "B"
-        return not finding.methods or bool(finding.methods & {self.lead, about.methods()[self.lead].posthoc})
+        return not finding.methods or bool(finding.methods & {self.lead, self.traits(self.lead).posthoc})
 
     def is_borne_on_by(self, finding: Finding) -> bool:
         """Whether it concerns anything that is shown."""
@@ -86,13 +101,15 @@ class Request:
         return round(1 - self.confidence, 12)
 
     def __post_init__(self) -> None:
-        for key, choices in (("methods", data_methods()), ("variants", VARIANTS), ("parameters", PARAMETERS)):
-            if getattr(self, key) is None and key == "methods":
-                continue
-            chosen = [check_choice(key[:-1], name, choices) for name in listed(getattr(self, key))]
-            if not chosen:
-                raise InputError(f"{key} is empty. Choose from: {', '.join(choices)}.")
-            object.__setattr__(self, key, list(dict.fromkeys(chosen)))
+        if self.methods is not None:
+            names = _distinct(
+                "methods", [self.offered.name_of(name) for name in listed(self.methods)], about.data_methods()
+            )
+            object.__setattr__(self, "methods", names)
+            self._follow_own_method(names)
+        for key, given, choices in (("variants", self.variants, VARIANTS), ("parameters", self.parameters, PARAMETERS)):
+            chosen = [check_choice(key[:-1], name, choices) for name in listed(given)]
+            object.__setattr__(self, key, _distinct(key, chosen, choices))
         check_choice("alternative", self.alternative, ALTERNATIVES)
         check_choice("interval", self.interval, INTERVALS)
         check_between("confidence", self.confidence, 0, 1)
@@ -107,6 +124,22 @@ class Request:
             raise InputError("A control group is used only by the dunnett comparisons.")
         if self.posthoc is not None and self.alternative != "two-sided":
             raise InputError("Post hoc comparisons are two-sided. Run the one-sided test on its own.")
+
+    def _follow_own_method(self, names: list[str]) -> None:
+        """Where the user has left the question open, it is the one that their own method answers."""
+        traits = next((self.traits(name) for name in names if self.offered.is_own(name)), Traits())
+        if self.variants is DEFAULT_VARIANTS:
+            object.__setattr__(self, "variants", [traits.variant])
+        if self.parameters is PARAMETERS:
+            object.__setattr__(self, "parameters", [*traits.parameters, *PARAMETERS])
+        if self.alternative == "two-sided":
+            object.__setattr__(self, "alternative", traits.alternative)
+
+
+def _distinct(key: str, chosen: list[str], choices: Sequence[str]) -> list[str]:
+    if not chosen:
+        raise InputError(f"{key} is empty. Choose from: {', '.join(choices)}.")
+    return list(dict.fromkeys(chosen))
 
 
 def _as_limit(given: Any) -> float:

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from mcvsim.analysis.each import EachReport
+from mcvsim.analysis.each_printing import tables_of
 from mcvsim.analysis.printing import JointReport
+from mcvsim.analysis.ratio import Ratio
 from mcvsim.data.findings import Finding
 from mcvsim.render.latex import latex_file
 from mcvsim.render.table import Table
@@ -39,6 +41,9 @@ class Analysis:
     findings : list
         The warnings and notes as data. Each has a `kind`, its `rows` or `columns`, and `remedies`, whose `values` are
         options by the names of the command's flags.
+    ratio : dict or None
+        The ratio that the answer states, if it states one: the groups `numerator` and `denominator`, the `estimate`,
+        and its limits `lower` and `upper`.
     """
 
     groups: pd.DataFrame
@@ -49,8 +54,11 @@ class Analysis:
     notes: list[str]
     findings: list[Finding]
     _report: JointReport | EachReport
+    ratio: Ratio | None = None
 
     def _tables(self) -> list[Table]:
+        if isinstance(self._report, EachReport):
+            return tables_of(self._report, self.conclusions)
         return self._report.tables(self.conclusions)
 
     def __repr__(self) -> str:
@@ -62,8 +70,9 @@ class Analysis:
 
 def formatted(analysis: Analysis, style: str) -> str:
     if style == "json":
-        frames = {name: getattr(analysis, name) for name in ("groups", "tests", "posthoc")}
-        return json.dumps({name: _records(frame) for name, frame in frames.items()}, indent=2) + "\n"
+        frames = {"groups": analysis.groups, "tests": analysis.tests, "posthoc": analysis.posthoc}
+        ratio = {"ratio": analysis.ratio} if analysis.ratio else {}
+        return json.dumps({name: _records(frame) for name, frame in frames.items()} | ratio, indent=2) + "\n"
     if style == "csv" and analysis.tests.empty:
         return csv_text(analysis.groups)
     if style == "csv":

@@ -8,9 +8,9 @@ from mcvsim.analysis.conclusions import Claim
 from mcvsim.analysis.each import EachReport
 from mcvsim.analysis.examination import examine
 from mcvsim.analysis.printing import JointReport
+from mcvsim.analysis.ratio import ratio_of
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
-from mcvsim.components.catalogue import Catalogue
 from mcvsim.data.findings import speaking, texts
 from mcvsim.data.grouping import group_rows
 from mcvsim.data.layouts import observations_of, spelt_out
@@ -23,26 +23,27 @@ _MOST_READINGS = 4
 
 def analysis_of(sheets: list[Sheet], selection: Selection, request: Request) -> Analysis:
     with speaking(request.dialect):
-        selection, catalogue = spelt_out(selection, sheets), Catalogue()
+        selection = spelt_out(selection, sheets)
         untouched = replace(request, rng=copy.deepcopy(request.rng))
-        report = _report(sheets, selection, request, catalogue)
-    readings = list(_other_readings(report, sheets, selection, untouched, catalogue))
+        report = _report(sheets, selection, request, with_ratio=True)
+    readings = list(_other_readings(report, sheets, selection, untouched))
     conclusions = [claim.worded(readings) for claim in report.claims()]
     warnings, notes = (texts(report.findings, level, request.dialect) for level in ("warning", "note"))
-    return Analysis(report.groups, report.tests, report.posthoc, warnings, conclusions, notes, report.findings, report)
+    ratio = report.ratio if isinstance(report, JointReport) else None
+    frames = report.groups, report.tests, report.posthoc
+    return Analysis(*frames, warnings, conclusions, notes, report.findings, report, ratio)
 
 
-def _report(
-    sheets: list[Sheet], selection: Selection, request: Request, catalogue: Catalogue
-) -> JointReport | EachReport:
-    found = observations_of(sheets, selection)
+def _report(sheets: list[Sheet], selection: Selection, request: Request, with_ratio: bool) -> JointReport | EachReport:
+    observations = observations_of(sheets, selection)
     if selection.each:
-        return EachReport.of(found, selection, request, catalogue)
-    return JointReport(examine(group_rows(found, selection), selection, request, catalogue))
+        return EachReport.of(observations, selection, request)
+    examination = examine(group_rows(observations, selection), selection, request)
+    return JointReport(examination, ratio_of(examination) if with_ratio else None)
 
 
 def _other_readings(
-    report: JointReport | EachReport, sheets: list[Sheet], selection: Selection, request: Request, catalogue: Catalogue
+    report: JointReport | EachReport, sheets: list[Sheet], selection: Selection, request: Request
 ) -> Iterator[tuple[str, list[Claim]]]:
     """What the answer would be if a doubt about the data were settled the other way."""
     request = replace(
@@ -57,7 +58,9 @@ def _other_readings(
     remedies = [remedy for finding in report.findings for remedy in finding.remedies if remedy.reading]
     for remedy in remedies[:_MOST_READINGS]:
         try:
-            other = _report(sheets, selection.following(remedy), copy.deepcopy(request), catalogue)
+            other = _report(
+                sheets, selection.following(remedy), replace(request, rng=copy.deepcopy(request.rng)), False
+            )
         except InputError:
             continue  # then that reading gives no answer at all
         yield remedy.reading, other.claims()

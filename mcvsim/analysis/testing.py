@@ -1,18 +1,19 @@
 """Runs the methods on one data set, and keeps what is wrong with each on these data."""
 
+import contextlib
+import re
+import sys
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from mcvsim import about
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.estimates import Estimates, Record
 from mcvsim.analysis.request import Request
+from mcvsim.choices import FIRST_CHOICE
 from mcvsim.compiled.indices import spawn
-from mcvsim.components.catalogue import Catalogue
 from mcvsim.data.findings import Finding, Part, give, option
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
@@ -21,9 +22,12 @@ from mcvsim.inference.contrasts import hypothesis_from
 from mcvsim.inference.pooling import opposed
 from mcvsim.inference.resampling import seeds_from
 from mcvsim.inference.samples import Samples
-from mcvsim.methods.lookup import as_method
-from mcvsim.methods.protocol import Design, Outcome
-from mcvsim.text import listing, plural
+from mcvsim.methods.competing import SummaryTest
+from mcvsim.methods.lookup import design_for
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design, Method
+from mcvsim.methods.user import UserCode
+from mcvsim.text import plural
 
 TEST_COLUMNS = [
     "effect", "variant", "parameter", "method", "statistic", "df", "pvalue", "mcse", "degenerate", "z", "caveat",
@@ -38,22 +42,18 @@ def stream_of(seeds: np.ndarray, method: str) -> np.ndarray:
 class Tester:
     """`stand_ins` name, by method and variant, the fallback that gave its p-values."""
 
-    def __init__(self, data: GroupedData, request: Request, estimates: Estimates, catalogue: Catalogue) -> None:
-        self.data, self.request, self.estimates, self._catalogue, samples = (
-            data,
-            request,
-            estimates,
-            catalogue,
-            data.samples,
-        )
+    def __init__(self, data: GroupedData, request: Request, estimates: Estimates) -> None:
+        self.data, self.request, self.estimates = data, request, estimates
+        samples = data.samples
         given = request.contrasts if isinstance(request.contrasts, Mapping | None) else {"contrast": request.contrasts}
         custom = tuple(hypothesis_from(matrix, len(samples.sizes), str(name)) for name, matrix in (given or {}).items())
         hypotheses = custom or data.terms.effects
         self.design = Design(samples.sizes, samples.d, hypotheses, request.n_resamples, layout=samples.layout)
-        self.seeds, self.stand_ins = seeds_from(request.rng), dict[tuple[str, str], str]()
+        self.seeds = seeds_from(request.rng)
+        self.stand_ins: dict[tuple[str, str], str] = {}
         self._remarks: dict[tuple[Part, ...], set[str]] = {}  # with the methods that each concerns
-        self._prepared: dict[str, list[Any]] = {}
-        self.names = request.computed if self.design.hypotheses else []  # one group alone has no test
+        self._prepared: dict[str, list[Method]] = {}
+        self.names = request.computed if hypotheses else []  # one group alone has no test
         if not self.names and (request.methods or request.posthoc is not None):
             raise InputError("There is only one group, so there is nothing to test. Its interval needs no method.")
         for name in self.names:  # all are checked before any runs
@@ -69,121 +69,119 @@ class Tester:
         return pd.DataFrame(sorted(records, key=self._order), columns=TEST_COLUMNS)
 
     def is_invalid(self, name: str) -> bool:
-        return (
-            name in self.names
-            and self.in_each_variant(name)[0].pools_unscaled
-            and bool(opposed(self.data.samples).any())
-        )
+        pools_unscaled = name in self.names and self.request.traits(name).pooling == "unscaled"
+        return pools_unscaled and bool(opposed(self.data.samples).any())
 
-    def in_each_variant(self, name: str) -> list[Any]:
+    def in_each_variant(self, name: str) -> list[Method]:
         if name not in self._prepared:
-            component = self._catalogue.get("method", name)
-            method = as_method(component)
-            try:
-                self._prepared[name] = list(self._variants_of(name, method))
-            except InputError as error:
-                raise component.refusal(error) from None
+            request, offered = self.request, self.request.offered
+            methods = [offered.method(name)]
+            if not offered.is_own(name):
+                model = offered.catalogue.get("distribution", request.model).spec
+                methods = [methods[0].with_options(variant, request.alternative, model) for variant in request.variants]
+            self._prepared[name] = list({method.traits.variant: method for method in methods}.values())
+            with offered.catalogue.get("method", name).named_in_errors():
+                for method in self._prepared[name]:
+                    self._check(method)
         return self._prepared[name]
 
-    def _variants_of(self, name: str, method: Any) -> Iterator[Any]:
-        request, settable = self.request, {field.name for field in fields(method)}
-        if self.data.is_summary and not about.methods()[name].normal:
-            raise InputError(
-                f"it needs the observations. Summary statistics allow only {listing(about.having('normal'))}"
-            )
-        if self.data.samples.layout.has_subjects and not method.uses_pairing:
-            fault = (
-                "rows, and these belong to subjects"
-                if self.data.samples.layout.spread
-                else "groups, and these are paired"
-            )
-            raise InputError(f"it assumes independent {fault}. Use {about.first_choice()}")
-        if request.alternative != "two-sided" and "alternative" not in settable:
-            raise InputError("it has no one-sided form")
-        if "variant" not in settable and self.design.d > 1 and "vn" not in request.variants:
-            raise InputError("it tests only the variant vn")
-        if not set(method.parameters) & set(request.parameters):
-            raise InputError(f"it tests only {method.parameters[0]}")
-        model = self._catalogue.get("distribution", request.model).spec
-        for variant in request.variants if "variant" in settable else ["vn"]:
-            options = {"variant": variant, "alternative": request.alternative, "model": model}
-            configured = replace(method, **{key: options[key] for key in settable & set(options)})
-            configured.check(self.design)
-            yield configured
+    def _check(self, method: Method) -> None:
+        request, traits, samples = self.request, method.traits, self.data.samples
+        if self.data.is_summary and not isinstance(method, SummaryTest):
+            raise InputError("it needs the observations. Summary statistics allow only tests such as mslr")
+        if not traits.suits_layout(samples):
+            fault = "rows, and these belong to subjects" if samples.layout.spread else "groups, and these are paired"
+            raise InputError(f"it assumes independent {fault}. Use {FIRST_CHOICE}")
+        if traits.alternative != request.alternative:
+            is_two_sided = traits.alternative == "two-sided"
+            raise InputError("it has no one-sided form" if is_two_sided else f"its alternative is {traits.alternative}")
+        if samples.d > 1 and traits.variant not in request.variants:
+            raise InputError(f"it tests only the variant {traits.variant}")
+        if not set(traits.parameters) & set(request.parameters):
+            raise InputError(f"it tests only {traits.parameters[0]}")
+        method.check(self.design)
 
-    def samples_for(self, method: Any) -> Samples:
+    def samples_for(self, method: Method) -> Samples:
+        if isinstance(method, UserCode):
+            return self.data.in_file_order()
         # Groups that all point one way keep their rows' order under the paper's estimator: old seeds rely on it.
-        turns = method.aligns_signs and (not method.recipe.is_classical or opposed(self.data.samples).any())
+        traits = method.traits
+        turns = traits.pooling == "rescaled" and (traits.conditional or opposed(self.data.samples).any())
         return self.data.oriented() if turns else self.data.samples
 
-    def _run(self, name: str, method: Any) -> Outcome:
-        seeds = stream_of(self.seeds, name)
-        if self.data.is_summary:
-            n, cvs = np.array(self.design.sizes), self.estimates.sample_cvs()
-            result = method.of_summaries(n, cvs, self.design.resamples, int(seeds[0]))
-            shape = 1, len(self.design.hypotheses), 1
-            return Outcome(np.full(shape, result.pvalue), np.full(shape, result.statistic), np.full(shape, result.mcse))
-        outcome = method.test(self.samples_for(method), self.design, seeds)
-        if outcome.errors:
-            raise InputError(f"The method {name!r} fails on these data. {outcome.errors[0, 0]}")
-        if outcome.warnings and (stand_in := about.methods()[name].fallback):
-            # Again under its own name, so that it has one p-value wherever it is shown.
-            self.stand_ins[name, method.variant] = stand_in
-            (other,) = [one for one in self.in_each_variant(stand_in) if one.variant == method.variant]
-            return replace(self._run(stand_in, other), warnings=outcome.warnings)
+    def _design_of(self, name: str) -> Design:
+        return design_for(self.request.offered.catalogue.get("method", name), self.design)
+
+    def _run(self, name: str, method: Method) -> Outcome:
+        seeds, design = stream_of(self.seeds, name), self._design_of(name)
+        if self.data.is_summary and isinstance(method, SummaryTest):
+            return method.run_on_summaries(np.array(design.sizes), self.estimates.sample_cvs(), design, int(seeds[0]))
+        outcome = run_on_data(name, method, self.samples_for(method), design, seeds)
+        if outcome.warnings and outcome.fallback:
+            # The fallback's own stream, so that it has one p-value wherever it is shown.
+            traits = method.traits
+            self.stand_ins[name, traits.variant] = outcome.fallback
+            stand_in = self.request.offered.method(outcome.fallback).with_options(
+                traits.variant, traits.alternative, {}
+            )
+            return replace(self._run(outcome.fallback, stand_in), warnings=outcome.warnings)
         return outcome
 
-    def caveat(self, name: str, method: Any, degenerate: int, warnings: list[str]) -> str:
+    def caveat(self, name: str, method: Method, degenerate: int, warnings: list[str]) -> str:
         """What is wrong with this method on these data. It is also kept as a finding."""
+        traits, design = method.traits, self._design_of(name)
         remarks: list[tuple[Part, ...]] = [(text,) for text in warnings]
-        if method.pools_unscaled:
+        if traits.pooling == "unscaled":
             remarks += self._pooling_faults()
-        cause = f"In {plural(degenerate, 'resample')} of {name}, a group had no spread or a zero mean."
-        if degenerate and (not method.recipe.traits.conditional or (name, method.variant) in self.stand_ins):
+        fault = "the statistic had no value" if isinstance(method, UserCode) else "a group had no spread or a zero mean"
+        cause = f"In {plural(degenerate, 'resample')} of {name}, {fault}."
+        if degenerate and (not traits.conditional or (name, traits.variant) in self.stand_ins):
             remarks.append((f"{cause} Such degenerate ones count as extreme, which makes its p-values conservative.",))
-        elif degenerate > self.design.resamples / 2:
+        elif degenerate > design.resamples / 2:
             remarks.append((f"{cause} Such degenerate ones are left out, so its p-values rest on few resamples.",))
-        if (least := method.least_pvalue(self.design)) > self.request.alpha:
-            said = f"{self.design.resamples:,} resamples cannot give a p-value below {least:.2g}. Raise "
-            remarks.append((said, option("resamples"), "."))
+        if (least := method.least_pvalue(design)) > self.request.alpha:
+            setting = option("resamples") if design is self.design else "`resamples` in its config"
+            remarks.append(
+                (f"{design.resamples:,} resamples cannot give a p-value below {least:.2g}. Raise ", setting, ".")
+            )
         for remark in remarks:
             self._remarks.setdefault(remark, set()).add(name)
         return " ".join(Finding("method", remark).worded(self.request.dialect) for remark in remarks)
 
     def _pooling_faults(self) -> list[tuple[Part, ...]]:
-        variant, best = self.request.variants[0], about.first_choice()
-        fault = diagnostics.pooling_fault(self.data.samples, self.estimates.intervals[variant].classical, variant)
+        variant = self.request.variants[0]
+        fault = diagnostics.pooling_fault(self.data.samples, self.estimates.points[variant].classical, variant)
         if fault is None:
             return []
-        return [
-            (f"{fault} Trust {best}.",)
-            if best in self.request.computed
-            else (f"{fault} Give ", give(method=[best]), ".")
-        ]
+        if FIRST_CHOICE in self.request.computed:
+            return [(f"{fault} Trust {FIRST_CHOICE}.",)]
+        return [(f"{fault} Give ", give(method=[FIRST_CHOICE]), ".")]
 
-    def _tests(self, name: str, method: Any) -> Iterator[Record]:
+    def _tests(self, name: str, method: Method) -> Iterator[Record]:
         outcome = self._run(name, method)
         degenerate = 0 if outcome.degenerate is None else int(outcome.degenerate[0])
         caveat = self.caveat(name, method, degenerate, list(dict.fromkeys(outcome.warnings.values())))
+        shared = {"variant": method.traits.variant, "method": name, "degenerate": degenerate, "caveat": caveat}
         for h, hypothesis in enumerate(self.design.hypotheses):
-            for p, parameter in enumerate(method.parameters):
+            for p, parameter in enumerate(method.traits.parameters):
                 if parameter in self.request.parameters:
-                    yield {
-                        "effect": hypothesis.name,
-                        "variant": method.variant,
-                        "parameter": parameter,
-                        "method": name,
-                        "statistic": np.nan if outcome.statistics is None else outcome.statistics[0, h, p],
-                        "df": hypothesis.df,
-                        "pvalue": outcome.values[0, h, p],
-                        "mcse": 0.0 if outcome.mcse is None else outcome.mcse[0, h, p],
-                        "degenerate": degenerate,
-                        "z": np.nan if outcome.roots is None else outcome.roots[0, h, p],
-                        "caveat": caveat,
-                    }
+                    numbers = {"mcse": 0.0} | {key: values[0, h, p] for key, values in outcome.fields.items()}
+                    yield shared | {"effect": hypothesis.name, "parameter": parameter, "df": hypothesis.df} | numbers
 
     def _order(self, test: Record) -> tuple[int, ...]:
         """The first choice's records come last, so that programs find the others where they have always been."""
         effect = [hypothesis.name for hypothesis in self.design.hypotheses].index(test["effect"])
-        variant = [*self.request.variants, "vn"].index(test["variant"])
-        return test["method"] == about.first_choice(), effect, variant, self.request.parameters.index(test["parameter"])
+        variant = [*self.request.variants, test["variant"]].index(test["variant"])
+        return test["method"] == FIRST_CHOICE, effect, variant, self.request.parameters.index(test["parameter"])
+
+
+def run_on_data(name: str, method: Method, sample: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+    """A failure ends the analysis with one message, which names the line of the user's code if that raised."""
+    with contextlib.redirect_stdout(sys.stderr):  # what that code prints must not spoil the JSON
+        outcome = method.apply(sample, design, seeds)
+    if outcome.errors:
+        frames = re.findall(r'File "(.*)", line (\d+)', outcome.traceback)
+        place = next((f" ({file}, line {line})" for file, line in reversed(frames) if file == frames[0][0]), "")
+        cause = next(iter(outcome.errors.values()))
+        raise InputError(f"The {method.kind} {name!r} fails on these data{place}. {cause}")
+    return outcome

@@ -7,12 +7,14 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
-from mcvsim.about import data_methods, first_choice, method_list
+from mcvsim.about import data_methods, method_list
 from mcvsim.choices import (
     ALTERNATIVES,
     DEFAULT_DATA_METHODS,
     DEFAULT_RESAMPLES,
+    DEFAULT_VARIANTS,
     FAMILIES,
+    FIRST_CHOICE,
     INTERVALS,
     PARAMETERS,
     VARIANTS,
@@ -76,9 +78,8 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
     add(
         "--method",
         **MANY,
-        type=choice_of("method", data_methods()),
         metavar="M",
-        help=f"see the list below, whose highest gives the answer (default: {first_choice()}; with --details, JSON and "
+        help=f"see the list below, whose highest gives the answer (default: {FIRST_CHOICE}; with --details, JSON and "
         f"CSV: {', '.join(DEFAULT_DATA_METHODS)})",
     )
     add(
@@ -166,7 +167,7 @@ def main(arguments: list[str]) -> None:
 
     request = Request(
         methods=options.method,
-        variants=options.variant or ["vn"],
+        variants=options.variant or DEFAULT_VARIANTS,
         parameters=options.parameter or PARAMETERS,
         contrasts=_contrasts(options.contrast or []),
         alternative=options.alternative,

@@ -13,8 +13,6 @@ from mcvsim.generators.radial import RadialLaw
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.samples import Samples
 
-SCATTERS = ("classical", "semiparametric", "mcd", "s")
-
 
 def elliptical_estimates(
     samples: Samples, estimator: str, laws: Sequence[RadialLaw], starts: int, seeds: np.ndarray

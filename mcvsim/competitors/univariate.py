@@ -140,10 +140,14 @@ def likelihood_ratio(sizes: np.ndarray, means: np.ndarray, variances: np.ndarray
     return np.log(common[:, None] * fitted**2 / variances) @ sizes, common
 
 
-def check_univariate(samples: Samples) -> None:
-    if samples.d > 1:
-        raise InputError(f"The Feltz-Miller and Krishnamoorthy-Lee tests take one variable, not {samples.d}.")
-    samples.require_rows(2, "a standard deviation")
+def sizes_and_cvs(sample: Samples) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's n, and its CV with the divisor n − 1, of one data set."""
+    if sample.d > 1:
+        raise InputError(f"The Feltz-Miller and Krishnamoorthy-Lee tests take one variable, not {sample.d}.")
+    sample.require_rows(2, "a standard deviation")
+    columns = np.split(sample.normalised[0, :, 0], sample.starts[1:])
+    sizes, means, sds = np.array([(len(x), x.mean(), x.std(ddof=1)) for x in columns]).T
+    return sizes, _checked_cvs(means, sds, sample)
 
 
 def _sizes_and_cvs(groups: Groups | None, *summaries: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
@@ -155,20 +159,19 @@ def _sizes_and_cvs(groups: Groups | None, *summaries: ArrayLike | None) -> tuple
     if cv is not None and (largest := _checked_summaries(summaries)[2].max()) > _LARGEST_FRACTION:
         message = f"A CV of {largest:g} is {100 * largest:g}%. If the CVs are in per cent, divide them by 100."
         warnings.warn(message, McvWarning, stacklevel=3)
-    if groups is None:
-        sizes, means, sds = _checked_summaries(summaries)
-        samples = Samples(np.empty(0), tuple(sizes))
-    else:
-        samples = as_samples(groups)
-        check_univariate(samples)
-        columns = np.split(samples.normalised[0, :, 0], samples.starts[1:])
-        sizes, means, sds = np.array([(len(x), x.mean(), x.std(ddof=1)) for x in columns]).T
+    if groups is not None:
+        return sizes_and_cvs(as_samples(groups))
+    sizes, means, sds = _checked_summaries(summaries)
+    return sizes, _checked_cvs(means, sds, Samples(np.empty(0), tuple(sizes)))
+
+
+def _checked_cvs(means: np.ndarray, sds: np.ndarray, samples: Samples) -> np.ndarray:
     for group, (mean, sd) in enumerate(zip(means, sds, strict=True)):
         if mean * LARGEST_MCV <= sd:
             raise InputError(f"{samples.describe(group)} has a zero or negative mean; this test needs positive means.")
         if sd <= 1e-14 * mean:
             raise InputError(f"{samples.describe(group)} has zero variance; its standard deviation must be positive.")
-    return sizes, sds / means
+    return sds / means
 
 
 def _checked_summaries(summaries: tuple[ArrayLike | None, ...]) -> np.ndarray:

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import inspect
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,10 @@ from mcvsim.about import STATISTIC, TARGET
 from mcvsim.components.code import GivenCode, ImportedCode, PreparedCode
 from mcvsim.components.loading import recording
 from mcvsim.errors import InputError, unknown
+
+
+class _Named(InputError):
+    """Its message names the component already."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,7 @@ class Component:
             with self.recording():
                 target = self.code.load()
         except (Exception, SystemExit) as error:
-            raise InputError(
+            raise _Named(
                 f"The {self.kind} {self.name!r} cannot load {self.spec[self.code_key]!r}: {error_text(error)}. "
                 f"{self.code_key} is module.function, and the module must be installed or lie in the working directory."
             ) from None
@@ -79,7 +84,14 @@ class Component:
 
     def refusal(self, cause: object) -> InputError:
         text = error_text(cause) if isinstance(cause, BaseException) else str(cause)
-        return InputError(f"The {self.kind} {self.name!r} cannot be used: {text.rstrip('.')}.")
+        return _Named(f"The {self.kind} {self.name!r} cannot be used: {text.rstrip('.')}.")
+
+    @contextlib.contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise (error if isinstance(error, _Named) else self.refusal(error)) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Component, (self.kind, self.name, self.settings, self.code, self.watched, self.code_key)

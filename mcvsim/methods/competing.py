@@ -1,6 +1,7 @@
 """The competitors, as methods. All of them test only whether all groups are equal."""
 
-from dataclasses import dataclass
+from abc import abstractmethod
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,20 @@ from mcvsim.components.component import Component
 from mcvsim.errors import InputError, check_choice, check_integer
 from mcvsim.generators.distributions import Normal
 from mcvsim.generators.radial import RadialLaw
+from mcvsim.inference.results import CvResult
 from mcvsim.inference.samples import Samples
-from mcvsim.methods.protocol import Design, Method, Outcome
+from mcvsim.inference.traits import Traits
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design, HypothesisTest
 
 # Random starts in a simulation and on data. docs/performance.md says how often the former find the optimum.
 _STARTS = {"mcd": (150, 500), "s": (20, 50)}
+_CAVEATS = {
+    "classical": "assumes the model's distribution, and rejects too often if the tails are heavier",
+    "semiparametric": "assumes elliptical data, and rejects too often in small samples",
+    "mcd": "assumes the model's distribution, and rejects too often in small samples",
+    "s": "assumes the model's distribution, and rejects too often in small samples",
+}
 
 
 def _for_each_hypothesis(values: np.ndarray, design: Design) -> np.ndarray:
@@ -24,7 +34,7 @@ def _for_each_hypothesis(values: np.ndarray, design: Design) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class AertsHaesbroeck(Method):
+class AertsHaesbroeck(HypothesisTest):
     """`model` is a distribution's config. Without one it is the scenario's distribution, or the normal on data."""
 
     estimator: str
@@ -32,10 +42,16 @@ class AertsHaesbroeck(Method):
     starts: int | None = None
     version = 1
 
+    @property
+    def traits(self) -> Traits:
+        return Traits(equality_only=True, caveat=_CAVEATS[check_choice("estimator", self.estimator, _CAVEATS)])
+
+    def with_options(self, variant: str, alternative: str, model: dict[str, Any]) -> "AertsHaesbroeck":
+        return replace(self, model=model)
+
     def check(self, design: Design) -> None:
-        check_choice("estimator", self.estimator, aerts_haesbroeck.SCATTERS)
         check_integer("starts", self._starts(design), 0, 100_000)
-        design.require_equality()
+        super().check(design)
         design.shape.require_rows(design.d + 2, "this test")
         laws = self._laws(design)
         if self.estimator == "classical" and not all(np.isfinite(law.kurtosis) for law in laws):
@@ -58,7 +74,7 @@ class AertsHaesbroeck(Method):
             )
         return [model.radial(design.d) for model in models]
 
-    def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+    def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         laws, starts = self._laws(design), self._starts(design)
         estimates = aerts_haesbroeck.elliptical_estimates(samples, self.estimator, laws, starts, seeds)
         with np.errstate(invalid="ignore"):
@@ -66,56 +82,68 @@ class AertsHaesbroeck(Method):
         failures = estimates.failures(samples)
         if self.estimator in _STARTS:
             failures = {i: f"In the rows that the robust fit keeps: {cause}" for i, cause in failures.items()}
-        return Outcome(chdtrc(len(design.sizes) - 1, statistics), statistics).fail(failures)
+        return Outcome({"pvalue": chdtrc(len(design.sizes) - 1, statistics), "statistic": statistics}).fail(failures)
 
     def seconds(self, design: Design) -> float:
         return 2e-5 + 1e-9 * sum(design.sizes) * (design.d + 2) * (design.d + 3) * (self._starts(design) + 50) / 3
 
 
-@dataclass(frozen=True)
-class FeltzMiller(Method):
-    parameters = ("C",)
-    version = 1
+class SummaryTest(HypothesisTest):
+    """A test for one normal variable, which needs only each group's n and CV. A new one needs only `of_summaries`."""
+
+    traits = Traits(
+        parameters=("C",),
+        univariate=True,
+        equality_only=True,
+        assumes_normal=True,
+        caveat="assumes normal data, and rejects far too often if the tails are heavier",
+    )
+
+    @abstractmethod
+    def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> CvResult:
+        """The test of groups with these sizes and CVs, whose SDs have the divisor n − 1."""
 
     def check(self, design: Design) -> None:
-        univariate.check_univariate(design.shape)
-        design.require_equality()
+        super().check(design)
+        design.shape.require_rows(2, "a standard deviation")
 
-    def _test_one(self, groups: dict[str, np.ndarray], design: Design, seed: int) -> univariate.CvResult:
-        return univariate.feltz_miller(groups)
-
-    def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> univariate.CvResult:
-        # Not cv=, which warns that a large CV may be in per cent. Here the unit is settled.
-        return univariate.feltz_miller(n=n, mean=1.0, sd=cvs)
-
-    def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        results, failures, stacked = np.full((3, len(samples), 1), np.nan), {}, samples.groups()
-        for i, seed in enumerate(seeds):
+    def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+        outcome = self.empty_outcome(len(samples), design)
+        for index, seed in enumerate(seeds.tolist()):
             try:
-                result = self._test_one({samples.name(g): x[i] for g, x in enumerate(stacked)}, design, int(seed))
-                results[:, i, 0] = result.pvalue, result.statistic, result.mcse
+                n, cvs = univariate.sizes_and_cvs(samples.select(index))
+                outcome.insert(index, self.run_on_summaries(n, cvs, design, seed))
             except InputError as error:
-                failures[i] = str(error)
-        pvalues, statistics, mcse = (_for_each_hypothesis(values, design) for values in results)
-        return Outcome(pvalues, statistics, mcse).fail(failures)
+                outcome.fail({index: str(error)})
+        return outcome
+
+    def run_on_summaries(self, n: np.ndarray, cvs: np.ndarray, design: Design, seed: int) -> Outcome:
+        result = self.of_summaries(n, cvs, design.resamples, seed)
+        numbers = {"pvalue": result.pvalue, "statistic": result.statistic, "mcse": result.mcse}
+        return Outcome({name: np.full((1, len(design.hypotheses), 1), number) for name, number in numbers.items()})
 
     def seconds(self, design: Design) -> float:
         return 2e-4
 
 
-@dataclass(frozen=True)
-class Mslr(FeltzMiller):
+class FeltzMiller(SummaryTest):
     version = 1
+
+    def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> CvResult:
+        # Not cv=, which warns that a large CV may be in per cent. Here the unit is settled.
+        return univariate.feltz_miller(n=n, mean=1.0, sd=cvs)
+
+
+class Mslr(SummaryTest):
+    version = 1
+    traits = replace(SummaryTest.traits, resampling="parametric")
 
     def check(self, design: Design) -> None:
         super().check(design)
         if design.resamples < univariate.FEWEST_DRAWS:
             raise InputError(f"it needs at least {univariate.FEWEST_DRAWS} resamples")
 
-    def _test_one(self, groups: dict[str, np.ndarray], design: Design, seed: int) -> univariate.CvResult:
-        return univariate.mslr(groups, n_resamples=design.resamples, rng=seed)
-
-    def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> univariate.CvResult:
+    def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> CvResult:
         return univariate.mslr(n=n, mean=1.0, sd=cvs, n_resamples=resamples, rng=seed)
 
     def depends_on(self, design: Design) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Estimators in a study: each gives, for every group, an estimate and perhaps a standard error and an interval."""
+"""A user's estimator, which gives, for every group, an estimate and perhaps a standard error and an interval."""
 
 import inspect
 import math
@@ -8,38 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from mcvsim.choices import ESTIMATE_FIELDS, PARAMETERS, VARIANTS
+from mcvsim.choices import ESTIMATE_FIELDS
 from mcvsim.components.component import Component, keywords_of
-from mcvsim.errors import check_choice
-from mcvsim.methods.protocol import Design, Method, Outcome
+from mcvsim.errors import InputError, check_choice
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design, Estimating
 from mcvsim.methods.user import Call, OneAtATime, as_number
 
 _FIELDS_BY_LENGTH = {2: ESTIMATE_FIELDS[:2], 3: ("estimate", "lower", "upper"), 4: ESTIMATE_FIELDS}
 
 
-class Estimating(Method):
-    """Its values have shape (data sets, groups, parameters × ESTIMATE_FIELDS), and NaN for what it does not give."""
-
-    def value_shape(self, design: Design) -> tuple[int, int]:
-        return len(design.sizes), len(self.parameters) * len(ESTIMATE_FIELDS)
-
-
-class UserEstimator(Estimating, OneAtATime):
+class UserEstimator(OneAtATime, Estimating):
     """`function(rows)`, which also gets `rng` and `confidence` if it has arguments of these names."""
 
     def __init__(self, component: Component) -> None:
         super().__init__(component)
         self._code = component.build(self._settings)
         source = self._code if isinstance(self._target, type) else self._target
-        self.variant = self._declaration(source, "variant", VARIANTS)
-        self.parameters = (self._declaration(source, "parameter", PARAMETERS),)
+        self._declare_traits(source)
         self._extras = {"rng", "confidence"} & set(keywords_of(self._code) or ()) - set(self._settings)
         try:
             inspect.signature(self._code).bind(None, **dict.fromkeys(self._extras))
         except TypeError as error:
-            raise component.refusal(
-                f"it must take (rows), and may take rng, confidence and settings, but: {error}"
-            ) from None
+            raise InputError(f"it must take (rows), and may take rng, confidence and settings, but: {error}") from None
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         confidence = design.confidence if "confidence" in self._extras else self._settings.get("confidence")
@@ -50,7 +41,8 @@ class UserEstimator(Estimating, OneAtATime):
             extras: dict[str, Any] = {"confidence": design.confidence} if "confidence" in self._extras else {}
             if "rng" in self._extras:
                 extras["rng"] = np.random.default_rng([seed, g])
-            outcome.values[i, g] = _as_fields(self._code(groups[g].copy(), **extras))
+            for name, value in zip(ESTIMATE_FIELDS, _as_fields(self._code(groups[g].copy(), **extras)), strict=True):
+                outcome.fields[name][i, g] = value
 
         yield from (([g], partial(ask, g)) for g in range(len(groups)))
 

@@ -14,6 +14,13 @@ RESAMPLES = "resamples"
 
 def as_method(component: Component) -> Method:
     """The built-in test or estimator behind a component, or the user's code wrapped as one."""
+    with component.named_in_errors():
+        method = _built(component)
+        _ = method.traits  # they check the settings from which they follow
+    return method
+
+
+def _built(component: Component) -> Method:
     target = component.load()
     if component.is_statistic:
         from mcvsim.methods.resampled import UserStatistic  # with numba, which a plain method's process is spared

@@ -1,17 +1,19 @@
-"""What a study or an analysis needs from a test."""
+"""What a study or an analysis needs from a method, which is a test or an estimator."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from mcvsim.choices import PARAMETERS
+from mcvsim.choices import ALTERNATIVE, INSIDE_NULL, NULL, STORED_FIELDS
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.inference.samples import Samples, empty_samples
+from mcvsim.inference.traits import Traits
 from mcvsim.layout import INDEPENDENT, Layout
+from mcvsim.methods.outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -33,113 +35,99 @@ class Design:
     def shape(self) -> Samples:
         return empty_samples(self.sizes, self.d, self.layout)
 
-    def true_values(self, variant: str, parameter: str) -> np.ndarray:
-        return self.truth[variant] if parameter == "C" else 1 / self.truth[variant]
-
-    def bulk_values(self, variant: str, parameter: str) -> np.ndarray:
-        assert self.bulk_mcv is not None
-        return self.bulk_mcv(variant) if parameter == "C" else 1 / self.bulk_mcv(variant)
-
-    def require_equality(self) -> None:
-        for hypothesis in self.hypotheses:
-            if not hypothesis.equates_all:
-                raise InputError(f"it tests only whether all groups are equal, not the hypothesis {hypothesis.name!r}")
-
-
-@dataclass
-class Outcome:
-    """Arrays have shape (data sets, hypotheses, parameters), and texts are keyed by (data set, hypothesis).
-
-    The values are p-values. A failure has the value NaN and an error.
-    """
-
-    values: np.ndarray
-    statistics: np.ndarray | None = None
-    mcse: np.ndarray | None = None
-    degenerate: np.ndarray | None = None  # resamples, for each data set
-    roots: np.ndarray | None = None  # of one-sided Wald statistics, with their signs
-    errors: dict[tuple[int, int], str] = field(default_factory=dict)
-    warnings: dict[tuple[int, int], str] = field(default_factory=dict)
-    traceback: str = ""  # of the first exception
-
-    def fail(self, failures: dict[int, str]) -> "Outcome":
-        """Mark whole data sets as failed."""
-        for index, cause in failures.items():
-            self.values[index] = np.nan
-            self.errors.update({(index, h): cause for h in range(self.values.shape[1])})
-        return self
-
-    def insert(self, first: int, part: "Outcome") -> None:
-        """Take over what is stored of some data sets, from the given position on."""
-        places = slice(first, first + len(part.values))
-        self.values[places] = part.values
-        if part.degenerate is not None:
-            self.degenerate = np.zeros(len(self.values), int) if self.degenerate is None else self.degenerate
-            self.degenerate[places] = part.degenerate
-        self.errors.update({(first + i, h): text for (i, h), text in part.errors.items()})
-        self.warnings.update({(first + i, h): text for (i, h), text in part.warnings.items()})
-        self.traceback = self.traceback or part.traceback
-
-    def warn(self, warnings: dict[int, str]) -> "Outcome":
-        """Attach a warning to whole data sets."""
-        self.warnings.update({(i, h): text for i, text in warnings.items() for h in range(self.values.shape[1])})
-        return self
+    def population_values(self, traits: Traits, parameter: str) -> np.ndarray:
+        """Each group's true value of what a method with these traits compares or estimates."""
+        mcv = self.bulk_mcv(traits.variant) if traits.bulk and self.bulk_mcv else self.truth[traits.variant]
+        return mcv if parameter == "C" else 1 / mcv
 
 
 class Method(ABC):
-    """A test that answers all hypotheses and parameters for a batch of data sets."""
+    """It answers all its targets and parameters for a batch of data sets.
 
-    version = 1  # raise it in a subclass whenever its p-values change, so that stored ones are recomputed
-    parameters: tuple[str, ...] = PARAMETERS
-    variant = "vn"
-    alternative = "two-sided"
+    A subclass sets `traits`, as a class attribute or, if they depend on its settings, as a property.
+    """
 
-    def check(self, design: Design) -> None:  # noqa: B027 (most methods need no check)
-        """Raise InputError if the design cannot be tested."""
+    version = 1  # raise it in a subclass whenever its results change, so that stored ones are recomputed
+    kind: ClassVar[str]  # of its configs
+
+    @property
+    def traits(self) -> Traits:
+        return Traits()
+
+    def check(self, design: Design) -> None:
+        """Raise InputError if the method does not suit the design. A subclass adds what its traits cannot say."""
+        if self.traits.univariate and design.d > 1:
+            raise InputError(f"it takes one variable, not {design.d}")
 
     @abstractmethod
-    def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+    def targets(self, design: Design) -> list[str | int]:
+        """The names of a test's hypotheses, or of what an estimator estimates."""
+
+    @abstractmethod
+    def truth(self, design: Design, parameter: str) -> list[str | float]:
+        """For each target, what its results are judged against in a study."""
+
+    @abstractmethod
+    def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         """The result for each data set may depend only on its values and on its seed."""
 
-    def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
-        """Whether a rejection would be an error, given the population values of the parameter."""
-        return hypothesis.holds(values, self.alternative if hypothesis.df == 1 else "two-sided")
+    def apply(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+        """Run it on the data as it sees them: with independent rows, unless it knows their dependence."""
+        return self.run(self.traits.view_of(samples), design, seeds)
 
-    def is_inside_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
-        """Whether a one-sided null hypothesis holds off its boundary, where the rate is rightly below α."""
-        return self.alternative != "two-sided" and self.is_null(hypothesis, values) and not hypothesis.holds(values)
+    def empty_outcome(self, data_sets: int, design: Design) -> Outcome:
+        shape = data_sets, len(self.targets(design)), len(self.traits.parameters)
+        return Outcome.empty(STORED_FIELDS[self.kind], shape)
 
-    def true_values(self, design: Design, parameter: str) -> np.ndarray:
-        """The population values, for each group, of what the method compares."""
-        return design.true_values(self.variant, parameter)
-
-    def value_shape(self, design: Design) -> tuple[int, int]:
-        """Of the values for one data set."""
-        return len(design.hypotheses), len(self.parameters)
+    def with_options(self, variant: str, alternative: str, model: dict[str, Any]) -> "Method":
+        """The method with those options of `mcvsim test` that it has. Its traits then show which it took."""
+        return self
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        """The settings of a run that change this method's p-values."""
+        """The settings of a run that change this method's results."""
         return {}
 
     def least_pvalue(self, design: Design) -> float:
         """The smallest p-value that the number of resamples allows."""
-        return 0.0
+        return 1 / (design.resamples + 1) if self.kind == "method" and self.traits.pooling else 0.0
 
     def seconds(self, design: Design) -> float:
         """A rough time for one data set, for sizing and ordering chunks."""
         return 2e-5
 
-    @property
-    def pools_unscaled(self) -> bool:
-        """Whether it resamples from the groups as they are, which fails when their scales differ."""
-        return False
 
-    @property
-    def aligns_signs(self) -> bool:
-        """Whether it turns groups whose means point away from the others before it pools them."""
-        return False
+class HypothesisTest(Method):
+    """Its targets are the design's hypotheses."""
 
-    @property
-    def uses_pairing(self) -> bool:
-        """Whether it is valid for paired groups and subjects. Other methods take all rows for independent."""
-        return False
+    kind = "method"
+
+    def check(self, design: Design) -> None:
+        super().check(design)
+        for hypothesis in design.hypotheses:
+            if self.traits.equality_only and not hypothesis.equates_all:
+                raise InputError(f"it tests only whether all groups are equal, not the hypothesis {hypothesis.name!r}")
+
+    def targets(self, design: Design) -> list[str | int]:
+        return [hypothesis.name for hypothesis in design.hypotheses]
+
+    def truth(self, design: Design, parameter: str) -> list[str | float]:
+        values = design.population_values(self.traits, parameter)
+        return [self.state_of(hypothesis, values) for hypothesis in design.hypotheses]
+
+    def state_of(self, hypothesis: Hypothesis, values: np.ndarray) -> str:
+        """Whether a rejection would be an error, given the population values of the parameter."""
+        if hypothesis.holds(values):
+            return NULL
+        return INSIDE_NULL if hypothesis.holds(values, self.traits.alternative) else ALTERNATIVE
+
+
+class Estimating(Method):
+    """Its targets are the groups, which are numbered from 1."""
+
+    kind = "estimator"
+
+    def targets(self, design: Design) -> list[str | int]:
+        return list(range(1, len(design.sizes) + 1))
+
+    def truth(self, design: Design, parameter: str) -> list[str | float]:
+        return list(design.population_values(self.traits, parameter).tolist())

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from mcvsim.choices import PARAMETERS, VARIANTS
 from mcvsim.compiled.lanes import LANES
 from mcvsim.components.component import Component
-from mcvsim.errors import InputError, check_switch
-from mcvsim.inference.driver import run_test
+from mcvsim.errors import check_switch
+from mcvsim.inference.driver import monte_carlo_error, run_test
 from mcvsim.inference.own.arguments import Function
 from mcvsim.inference.own.forms import Idle
 from mcvsim.inference.own.testing import OwnTest, own_test
@@ -21,7 +20,9 @@ from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import resamples_per_call, seconds_per_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import check_alternative
-from mcvsim.methods.protocol import Design, Outcome
+from mcvsim.layout import PAIRED
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design, HypothesisTest
 from mcvsim.methods.user import Batch, UserCode
 
 _OPTIONS = {"scheme": "permutation", "rescale": True, "estimator": "classical", "vectorized": False, "paired": True}
@@ -29,7 +30,7 @@ _OPTIONS = {"scheme": "permutation", "rescale": True, "estimator": "classical", 
 _SECONDS_PER_CALL, _GROWTH = 0.05, 16
 
 
-class UserStatistic(UserCode):
+class UserStatistic(UserCode, HypothesisTest):
     version = 1
 
     def __init__(self, component: Component) -> None:
@@ -37,31 +38,27 @@ class UserStatistic(UserCode):
         self._options: dict[str, Any] = {key: self._settings.pop(key, default) for key, default in _OPTIONS.items()}
         is_class = isinstance(self._target, type)
         code = component.build(self._settings) if is_class else self._target
-        self.variant = self._declaration(code, "variant", VARIANTS)
-        self.parameters = (self._declaration(code, "parameter", PARAMETERS),)
-        try:
-            self._function = Function(code, {} if is_class else self._settings)
-        except InputError as error:
-            raise component.refusal(error) from None
-        self._recipe = Recipe(
-            self._options["scheme"], self._options["rescale"], self.variant, self._options["estimator"]
+        self._declare_traits(code)
+        self._function = Function(code, {} if is_class else self._settings)
+        options, variant = self._options, self.traits.variant
+        self._recipe = Recipe(options["scheme"], options["rescale"], variant, options["estimator"])
+        self._traits = replace(
+            self._traits,
+            bulk=self._recipe.traits.bulk,
+            dependence=frozenset([PAIRED] if check_switch("paired", options["paired"]) else []),
+            resampling=self._recipe.traits.resampling,
+            pooling="rescaled" if options["rescale"] else "unscaled",
+            conditional=self._recipe.traits.conditional,
         )
 
     def _test_for(self, design: Design) -> OwnTest:
-        shape, two_sided = self._as_seen(design.shape), self.alternative == "two-sided"
+        shape = self.traits.view_of(design.shape)
+        two_sided = self.traits.alternative == "two-sided"
         return own_test(self._function, self._recipe, shape, design.hypotheses, self._options["vectorized"], two_sided)
 
-    def _as_seen(self, samples: Samples) -> Samples:
-        return samples if self._options["paired"] and not samples.layout.spread else samples.as_independent()
-
     def check(self, design: Design) -> None:
-        check_switch("paired", self._options["paired"])
-        check_alternative(self.alternative, design.hypotheses)
+        check_alternative(self.traits.alternative, design.hypotheses)
         self._test_for(design)
-
-    def true_values(self, design: Design, parameter: str) -> np.ndarray:
-        of_variant = design.bulk_values if self._options["estimator"] == "robust" else design.true_values
-        return of_variant(self.variant, parameter)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         return {
@@ -70,15 +67,12 @@ class UserStatistic(UserCode):
             "algorithm": [self.version, *self._function.names],
         }
 
-    def least_pvalue(self, design: Design) -> float:
-        return 1 / (design.resamples + 1)
-
     def seconds(self, design: Design) -> float:
         """The runner corrects this by measurement."""
         return seconds_per_resample(sum(design.sizes), design.d) * (10 + design.resamples) * 3
 
     def _fill(self, batch: Batch) -> None:
-        samples, design = self._as_seen(batch.samples), batch.design
+        samples, design = batch.samples, batch.design
         test = self._test_for(design)
         self._compile(samples, test, batch.seeds)
         most = 1 if batch.singly else resamples_per_call(samples, test.reduction) // LANES
@@ -104,6 +98,7 @@ class UserStatistic(UserCode):
     def _test_some(self, batch: Batch, samples: Samples, some: np.ndarray, test: OwnTest) -> None:
         design = batch.design
         results = run_test(test, samples, design.resamples, batch.seeds[some], design.stop_above)
-        part = Outcome(results.pvalues, degenerate=results.degenerate)
+        mcse = monte_carlo_error(results.pvalues, self._recipe, design.resamples, results.degenerate[:, None, None])
+        part = Outcome({"pvalue": results.pvalues, "statistic": results.observed, "mcse": mcse}, results.degenerate)
         part.warn(test.fallback_warnings(results)).fail(results.failures)
         batch.outcome.insert(some[0], part)

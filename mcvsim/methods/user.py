@@ -8,7 +8,7 @@ import traceback
 import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
 from pathlib import Path
@@ -22,9 +22,12 @@ from mcvsim.components.component import Component, error_text, keywords_of
 from mcvsim.components.loading import recording
 from mcvsim.errors import ENVIRONMENTAL, InputError, check_choice
 from mcvsim.inference.samples import Samples
-from mcvsim.methods.protocol import Design, Method, Outcome
+from mcvsim.inference.traits import Traits
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design, HypothesisTest, Method
 
 _LONGEST_MESSAGE = 300
+_CAVEAT = "is your own method, so only your simulations can say when it holds its level"
 _ENVIRONMENT_ERRORS = (MemoryError, OSError, ImportError, subprocess.SubprocessError)
 # Python's warning filters are global, and a Dask worker runs tasks in several threads.
 _RECORDING = threading.RLock()
@@ -93,24 +96,30 @@ class UserCode(Method):
         }
         # With any other value, such as "larger", it is a setting of the user's own.
         if component.kind == "method" and self._settings.get("alternative") in ALTERNATIVES:
-            self.alternative = self._declared["alternative"] = self._settings["alternative"]
+            self._declared["alternative"] = self._settings["alternative"]
         for key in self._declared.keys() - set(keywords_of(self._target) or self._declared):
             del self._settings[key]
+        self._traits = Traits(alternative=self._declared.get("alternative", "two-sided"), caveat=_CAVEAT)
 
-    def _declaration(self, source: Any, key: str, choices: tuple[str, ...]) -> str:
-        """From the config, or else from an attribute of the code."""
-        try:
-            return str(check_choice(key, self._declared.get(key, getattr(source, key, choices[0])), choices))
-        except InputError as error:
-            raise self._component.refusal(error) from None
+    @property
+    def traits(self) -> Traits:
+        return self._traits
 
-    def test(
+    def _declare_traits(self, code: object) -> None:
+        """The parameter and the variant come from the config, or else from attributes of the user's code."""
+        variant = self._declared.get("variant", getattr(code, "variant", "vn"))
+        parameter = self._declared.get("parameter", getattr(code, "parameter", "C"))
+        check_choice("variant", variant, VARIANTS)
+        check_choice("parameter", parameter, PARAMETERS)
+        self._traits = replace(self._traits, variant=variant, parameters=(parameter,))
+
+    def run(
         self, samples: Samples, design: Design, seeds: np.ndarray, starting: Starting = _unheard, singly: bool = False
     ) -> Outcome:
         """With `singly`, no call serves several data sets, so that a crash tells which was to blame."""
-        outcome = Outcome(np.full((len(samples), *self.value_shape(design)), np.nan))
+        outcome = self.empty_outcome(len(samples), design)
         with _RECORDING, self._component.recording(), warnings.catch_warnings(record=True) as caught:
-            self._fill(Batch(samples, design, seeds, outcome, starting, singly, caught))
+            self._fill(Batch(self.traits.view_of(samples), design, seeds, outcome, starting, singly, caught))
         return outcome
 
     @abstractmethod
@@ -131,10 +140,10 @@ class OneAtATime(UserCode):
                 batch.record(i, rows, batch.attempt(call))
 
     def seconds(self, design: Design) -> float:
-        return 1e-5 * sum(design.sizes) * self.value_shape(design)[0]  # the runner corrects this by measurement
+        return 1e-5 * sum(design.sizes) * len(self.targets(design))  # the runner corrects this by measurement
 
 
-class UserTest(OneAtATime):
+class UserTest(OneAtATime, HypothesisTest):
     """Either `function(groups, contrast, rng) -> p`, or an object with `pvalues(groups, contrasts, rng)`."""
 
     def __init__(self, component: Component) -> None:
@@ -144,16 +153,14 @@ class UserTest(OneAtATime):
         self._code = target if ready else component.build(self._settings)
         self._one_pass = hasattr(self._code, "pvalues")
         source = self._code if self._one_pass else target
-        self.variant = self._declaration(source, "variant", VARIANTS)
-        single = self._declaration(source, "parameter", PARAMETERS)
+        self._declare_traits(source)
+        if self._one_pass:
+            named = [check_choice("parameter", name, PARAMETERS) for name in getattr(source, "parameters", PARAMETERS)]
+            self._traits = replace(self._traits, parameters=tuple(named))
         try:
-            named = getattr(source, "parameters", PARAMETERS) if self._one_pass else [single]
-            self.parameters = tuple(check_choice("parameter", name, PARAMETERS) for name in named)
             inspect.signature(self._code.pvalues if self._one_pass else self._code).bind(None, None, None)
-        except InputError as error:
-            raise component.refusal(error) from None
         except TypeError as error:
-            raise component.refusal(
+            raise InputError(
                 f"it must take (groups, contrast, rng) and its settings, but: {error}. If it returns a statistic and "
                 "no p-value, name it under the key `statistic`"
             ) from None
@@ -169,7 +176,7 @@ class UserTest(OneAtATime):
             if not isinstance(answers, Mapping):
                 raise TypeError("pvalues() must return a dict {(hypothesis, parameter): p-value}")
             for h, hypothesis in enumerate(design.hypotheses):
-                for p, parameter in enumerate(self.parameters):
+                for p, parameter in enumerate(self.traits.parameters):
                     _accept(outcome, (i, h, p), answers.get((hypothesis.name, parameter)))
 
         every = range(len(design.hypotheses))
@@ -190,7 +197,7 @@ def as_number(answer: Any) -> float | None:
 
 def _accept(outcome: Outcome, place: tuple[int, int, int], answer: Any) -> None:
     if (pvalue := as_number(answer)) is not None and 0 <= pvalue <= 1:
-        outcome.values[place] = pvalue
+        outcome.fields["pvalue"][place] = pvalue
     else:
         shown = answer if pvalue is None or isinstance(answer, int) else pvalue
         outcome.errors[place[:2]] = f"Invalid p-value {shown!r:.100}: expected one number from 0 to 1."

@@ -3,71 +3,74 @@
 Stored configs name these classes, so a new setting needs the default that gives the results of earlier releases.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from mcvsim.choices import FAMILIES
+from mcvsim.choices import FAMILIES, NULL
 from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, comparisons
 from mcvsim.inference.driver import monte_carlo_error, run_test
-from mcvsim.inference.estimators import Classical
-from mcvsim.inference.intervals import GroupIntervals, algorithm_of, as_seen_by, check_interval
+from mcvsim.inference.intervals.asymptotic import InvertibleInterval
+from mcvsim.inference.intervals.estimator import Settings
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.posthoc import posthoc_recipe
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.resampling import seconds_per_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import check_alternative
+from mcvsim.inference.traits import Traits
 from mcvsim.inference.wald import WaldTest
-from mcvsim.methods.protocol import Design, Method, Outcome
+from mcvsim.methods.estimators import interval_called
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design, HypothesisTest
 
 _STUDY_NODES = 2**13
+# By the estimator or, for the classical one, by its pooling: when not to believe the test, and its post hoc method.
+_CAVEATS = {
+    None: ("rejects too often in small samples", "asy"),
+    "unscaled": ("needs groups that are alike in scale and shape", "boot"),
+    "rescaled": ("can reject too often if groups are small and skewed, or differ in their tails", "boot_rescaled"),
+    "jackknife": ("", "per_jackknife"),
+    "robust": (
+        "compares the bulk of each group, not its MCV with all rows, and needs groups that are alike in shape",
+        "",
+    ),
+    "normal": (
+        "assumes normal data and one CV for all subjects of a group, and rejects too often otherwise",
+        "normal_subjects",
+    ),
+}
 
 
 @dataclass(frozen=True)
-class _StudentizedTest(Method):
+class _StudentizedTest(HypothesisTest):
     method: str
     rescale: bool = False
     variant: str = "vn"
     estimator: str = "classical"
     paired: bool = True
 
-    @property
+    @cached_property
     def recipe(self) -> Recipe:
         return Recipe(self.method, self.rescale, self.variant, self.estimator)
 
     @property
-    def pools_unscaled(self) -> bool:
-        return self.recipe.traits.pooling == "unscaled"
-
-    @property
-    def aligns_signs(self) -> bool:
-        return self.recipe.draws_resamples and not self.pools_unscaled
+    def traits(self) -> Traits:
+        return self.recipe.traits if self.paired else replace(self.recipe.traits, dependence=frozenset())
 
     def check(self, design: Design) -> None:
+        super().check(design)
         check_switch("paired", self.paired)
-        self.recipe.check(self._as_seen(design.shape))
-
-    @property
-    def uses_pairing(self) -> bool:
-        return self.paired and bool(self.recipe.traits.dependence)
-
-    def _as_seen(self, samples: Samples) -> Samples:
-        return samples if self.uses_pairing else samples.as_independent()
-
-    def true_values(self, design: Design, parameter: str) -> np.ndarray:
-        of_variant = design.bulk_values if self.estimator == "robust" else design.true_values
-        return of_variant(self.variant, parameter)
+        self.recipe.check(self.traits.view_of(design.shape))
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         if not self.recipe.draws_resamples:
             return {}
-        return {"resamples": design.resamples} | ({"pooling": "signs aligned"} if self.aligns_signs else {})
-
-    def least_pvalue(self, design: Design) -> float:
-        return 1 / (design.resamples + 1) if self.recipe.draws_resamples else 0.0
+        signs = {"pooling": "signs aligned"} if self.traits.pooling == "rescaled" else {}
+        return {"resamples": design.resamples} | signs
 
     def seconds(self, design: Design) -> float:
         passes = 10 + (design.resamples if self.recipe.draws_resamples else 0)
@@ -79,17 +82,26 @@ class Wald(_StudentizedTest):
     alternative: str = "two-sided"
     version = 1
 
+    @cached_property
+    def traits(self) -> Traits:
+        traits = super().traits
+        caveat, posthoc = _CAVEATS.get(traits.pooling if self.recipe.is_classical else self.estimator, ("", ""))
+        return replace(traits, alternative=self.alternative, caveat=caveat, posthoc=posthoc)
+
+    def with_options(self, variant: str, alternative: str, model: dict[str, Any]) -> "Wald":
+        return replace(self, variant=variant, alternative=alternative)
+
     def check(self, design: Design) -> None:
         super().check(design)
         check_alternative(self.alternative, design.hypotheses)
 
-    def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        samples = self._as_seen(samples)
+    def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         test = WaldTest(self.recipe, design.hypotheses, self.alternative)
         results = run_test(test, samples, design.resamples, seeds, design.stop_above)
         statistics, z = test.statistics(results)
-        error = monte_carlo_error(results.pvalues, self.recipe, design.resamples, results.degenerate[:, None, None])
-        outcome = Outcome(results.pvalues, statistics, error, results.degenerate, z)
+        mcse = monte_carlo_error(results.pvalues, self.recipe, design.resamples, results.degenerate[:, None, None])
+        fields = {"pvalue": results.pvalues, "statistic": statistics, "mcse": mcse, "z": z}
+        outcome = Outcome(fields, results.degenerate, fallback=test.fallback_name)
         return outcome.warn(test.fallback_warnings(results)).fail(results.failures)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
@@ -103,60 +115,57 @@ class MultipleContrasts(_StudentizedTest):
     family: str | None = None
     version = 1
 
-    @property
+    @cached_property
     def recipe(self) -> Recipe:
         return posthoc_recipe(self.method, self.rescale, self.variant, self.estimator)
+
+    @cached_property
+    def traits(self) -> Traits:
+        return replace(super().traits, equality_only=self.family is not None)
 
     def check(self, design: Design) -> None:
         super().check(design)
         if self.family is not None:
             check_choice("family", self.family, FAMILIES)
-            design.require_equality()
         self._matrices(design)
 
     def _matrices(self, design: Design) -> list[np.ndarray]:
         names = [""] * len(design.sizes)
         return [comparisons(self.family or hypothesis.matrix, names)[1] for hypothesis in design.hypotheses]
 
-    def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        samples = self._as_seen(samples)
-        recipe, matrices, failures, warnings = self.recipe, self._matrices(design), {}, {}
-        statistics, pvalues = np.full((2, len(samples), 2 * len(matrices)), np.nan)
-        degenerate = np.zeros(len(samples), dtype=int)
-        for i in range(len(samples)):
+    def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+        outcome = self.empty_outcome(len(samples), design)
+        for index in range(len(samples)):
             try:
-                families, fallbacks = families_of(
-                    samples.select(i),
-                    matrices,
-                    self.parameters,
-                    recipe,
-                    design.resamples,
-                    seeds[[i]],
-                    _STUDY_NODES,
-                )
+                outcome.insert(index, self._run_one(samples.select(index), design, seeds[[index]]))
             except InputError as error:
-                failures[i] = str(error)
-                continue
-            statistics[i] = [np.abs(family.statistics).max() for family in families]
-            pvalues[i] = [family.null.tail(statistics[i, [j]])[0] for j, family in enumerate(families)]
-            degenerate[i] = families[0].null.degenerate
-            if fallbacks:
-                warnings[i] = fallbacks[0]
-        pvalues, statistics = (array.reshape(len(samples), -1, 2) for array in (pvalues, statistics))
-        error_of_p = monte_carlo_error(pvalues, recipe, design.resamples, degenerate[:, None, None])
-        return Outcome(pvalues, statistics, error_of_p, degenerate).warn(warnings).fail(failures)
+                outcome.fail({index: str(error)})
+        return outcome
 
-    def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
+    def _run_one(self, sample: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+        matrices, parameters = self._matrices(design), self.traits.parameters
+        families, warnings = families_of(
+            sample, matrices, parameters, self.recipe, design.resamples, seeds, _STUDY_NODES
+        )
+        maxima = np.array([np.abs(family.statistics).max(keepdims=True) for family in families])
+        pvalues = np.array([family.null.tail(maximum) for family, maximum in zip(families, maxima, strict=True)])
+        degenerate = families[0].null.degenerate
+        mcse = monte_carlo_error(pvalues, self.recipe, design.resamples, degenerate)
+        fields = {"pvalue": pvalues, "statistic": maxima, "mcse": mcse}
+        fields = {name: values.reshape(1, len(matrices), -1) for name, values in fields.items()}
+        return Outcome(fields, np.array([degenerate])).warn(dict(enumerate(warnings)))
+
+    def state_of(self, hypothesis: Hypothesis, values: np.ndarray) -> str:
         # The 1 keeps the tolerance of `holds` from vanishing with the logarithms. Contrasts ignore it.
         logarithms = np.log(values / values.min()) + 1
-        return hypothesis.holds(values if self.recipe.is_classical else logarithms)
+        return super().state_of(hypothesis, values if self.recipe.is_classical else logarithms)
 
     def seconds(self, design: Design) -> float:
         return super().seconds(design) + 1e-3 * len(design.hypotheses)
 
 
 @dataclass(frozen=True)
-class Interval(Method):
+class Interval(HypothesisTest):
     """Tests one group's true value with its confidence interval, so the rejection rate is the non-coverage."""
 
     group: int = 1
@@ -164,25 +173,30 @@ class Interval(Method):
     interval: str = "asymptotic"
     version = 1
 
+    @cached_property
+    def _interval(self) -> InvertibleInterval:
+        return interval_called(self.interval, self.variant)
+
+    @property
+    def traits(self) -> Traits:
+        return self._interval.traits
+
     def check(self, design: Design) -> None:
         if not design.truth:
             raise InputError("it measures coverage, which only a simulation can")
         check_integer("group", self.group, 1, len(design.sizes))
-        Classical(self.variant).check(design.shape)
-        check_interval(self.interval, self.variant, as_seen_by(self.interval, design.shape))
+        self._interval.check(self.traits.view_of(design.shape))
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        return dict(algorithm_of(self.interval))
+        return self._interval.algorithm
 
-    def test(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        intervals, group = (
-            GroupIntervals(as_seen_by(self.interval, samples), self.variant, self.interval),
-            self.group - 1,
-        )
-        pvalues = intervals.pvalues(design.truth[self.variant])[:, group]
-        fallbacks = {index: text for (index, g), text in intervals.fallbacks().items() if g == group}
-        outcome = Outcome(np.tile(pvalues[:, None, None], (1, len(design.hypotheses), 2)))
-        return outcome.warn(fallbacks).fail(intervals.failures)
+    def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
+        intervals = self._interval.for_groups(samples, Settings())
+        pvalues = self._interval.pvalues(samples, design.truth[self.variant])
+        outcome = self.empty_outcome(len(samples), design)
+        outcome.fields["pvalue"][:] = pvalues[:, self.group - 1, None, None]
+        outcome.warn({index: text for (index, group), text in intervals.fallbacks.items() if group == self.group - 1})
+        return outcome.fail(intervals.first_failures())
 
-    def is_null(self, hypothesis: Hypothesis, values: np.ndarray) -> bool:
-        return True
+    def state_of(self, hypothesis: Hypothesis, values: np.ndarray) -> str:
+        return NULL

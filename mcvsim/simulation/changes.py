@@ -33,11 +33,9 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
 def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str, str], str, dict[str, Any]]]:
     """Each one's place in the design (scenario, method and values of the axes), its name and its recipe."""
     for study in manifest.studies:
-        methods = study.all_methods
-        for scenario in study.scenarios:
-            for (kind, name), series in scenario.all_series.items():
-                axes = digest(study.axis_values(scenario, (kind, name)))
-                yield (scenario.id, name, axes), series, {**scenario.recipe, **methods[kind, name].recipe}
+        for scenario, method, series in study.all_series():
+            axes = digest(study.axis_values(scenario, method.key))
+            yield (scenario.id, method.name, axes), series.folder, {**scenario.recipe, **method.recipe}
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from mcvsim.digests import digest
-from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.pool import worker_count
 from mcvsim.simulation.schedule import Schedule, spread
 from mcvsim.simulation.task import end_run, perform
@@ -34,9 +34,7 @@ def forecast(plan: Plan) -> str:
     seconds = schedule.total_seconds() + sum(schedule.count(batch[0]) for batch in batches) * drawing / max(drawn, 1)
     lengths = [schedule.chunk_length(batch, schedule.count(batch[0]), workers, seconds) for batch in batches]
     chunks = sum(len(b) * math.ceil(schedule.count(b[0]) / length) for b, length in zip(batches, lengths, strict=True))
-    values = sum(
-        schedule.count(series) * math.prod(series.method.value_shape(series.design)) for series in schedule.pending
-    )
+    values = sum(schedule.count(series) * _values_of(series) for series in schedule.pending)
     scenarios = len({(series.scenario.id, digest(series.scenario.recipe)) for series in plan.series.values()})
     methods = len({(series.component.kind, series.component.name) for series in plan.series.values()})
     megabytes = (values * _BYTES_PER_PVALUE + chunks * _BYTES_PER_CHUNK) / 1e6
@@ -47,3 +45,9 @@ def forecast(plan: Plan) -> str:
         f"{plural(workers, 'worker')} like this machine's, taking about {megabytes:,.1f} MB of disk in "
         f"{plan.settings.output}."
     )
+
+
+def _values_of(series: Series) -> int:
+    """The numbers that one replication stores."""
+    outcome = series.method.empty_outcome(1, series.design)
+    return math.prod(outcome.shape) * len(outcome.fields)

@@ -17,11 +17,13 @@ from typing import IO, Any
 
 import numpy as np
 
+from mcvsim.choices import STORED_FIELDS
 from mcvsim.components.component import Component
 from mcvsim.errors import InputError
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.lookup import as_method
-from mcvsim.methods.protocol import Design, Outcome
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design
 from mcvsim.methods.user import UserCode
 from mcvsim.simulation.worker import keep_freed_memory
 
@@ -41,7 +43,7 @@ class GuestCall:
     design: Design
     seeds: np.ndarray
     repeat: bool = False
-    singly: bool = False  # as in UserCode.test
+    singly: bool = False  # as in UserCode.run
 
 
 @dataclass
@@ -68,7 +70,7 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
     """Run a method in this process."""
     component, method, began = request.component, as_method(request.component), time.perf_counter()
     if not isinstance(method, UserCode):
-        outcome = method.test(request.samples, request.design, request.seeds)
+        outcome = method.apply(request.samples, request.design, request.seeds)
         return Answer(outcome, time.perf_counter() - began, files=component.files_used())
     progress = [0.0] * SHARED_NUMBERS if progress is None else progress
     last = began
@@ -81,11 +83,11 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
             progress[SLOWEST] = max(progress[SLOWEST], now - last)
         progress[POSITION], progress[COUNT], last = position, count, now
 
-    outcome = method.test(request.samples, request.design, request.seeds, starting, request.singly)
+    outcome = method.run(request.samples, request.design, request.seeds, starting, request.singly)
     starting(len(request.seeds))
     found = Answer(outcome, progress[SECONDS], progress[SLOWEST], component.files_used())
     progress[POSITION] = 0  # the repetition is of the first data set
-    erratic = request.repeat and _is_erratic(method, request, outcome.values[0])
+    erratic = request.repeat and _is_erratic(method, request, outcome.stacked(STORED_FIELDS[method.kind])[0])
     if erratic:
         found.doubt = (
             f"The {component.kind} {component.name!r} draws random numbers from elsewhere than `rng`, or keeps state "
@@ -101,7 +103,8 @@ def _is_erratic(method: UserCode, request: GuestCall, before: np.ndarray) -> boo
     """
     states, results = [], [before]
     for _ in range(2):
-        results.append(method.test(request.samples.select(0), request.design, request.seeds[:1]).values[0])
+        again = method.run(request.samples.select(0), request.design, request.seeds[:1])
+        results.append(again.stacked(STORED_FIELDS[method.kind])[0])
         states.append(_global_random_state())
     return states[0] != states[1] or bool((np.ptp(results, axis=0) > 1e-9 * np.abs(before)).any())
 

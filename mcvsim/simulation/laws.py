@@ -23,7 +23,10 @@ def positive_law(distribution: Component, population: Population) -> PositiveLaw
 
 @lru_cache(maxsize=64)
 def bulk_of(distribution: Component | PositiveLaw, d: int) -> tuple[np.ndarray, np.ndarray]:
-    return bulk_moments(sampler_of(distribution), d)
+    try:
+        return bulk_moments(sampler_of(distribution), d)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        raise InputError("the distribution has no MCV of the bulk, as most of its rows are equal") from None
 
 
 def sampler_of(distribution: Component | PositiveLaw) -> Any:

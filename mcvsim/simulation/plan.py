@@ -12,8 +12,6 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
 
-import numpy as np
-
 import mcvsim
 from mcvsim.components.component import Component
 from mcvsim.digests import digest
@@ -26,7 +24,7 @@ from mcvsim.simulation.study import Settings, Study, design_of
 from mcvsim.simulation.task import Task, software
 from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug
-from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredStudy
+from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredSeries, StoredStudy
 from mcvsim.storage.provenance import read_provenance
 from mcvsim.warden import guarding
 
@@ -127,37 +125,50 @@ class Plan:
         )
 
     def _add_study(self, study: Study) -> StoredStudy:
-        methods = [(component, as_method(component)) for component in (*study.methods, *study.estimators)]
+        methods = [(component, as_method(component)) for component in study.methods]
         for component, method in methods:
-            if not set(method.parameters) & set(study.config["parameters"]):
-                raise component.refusal(f"it is about {method.parameters[0]} alone, which `parameters` leaves out")
+            if method.kind != component.kind:
+                raise component.refusal(f"its code belongs under `{method.kind}s`")
+            if not set(method.traits.parameters) & set(study.config["parameters"]):
+                raise component.refusal(
+                    f"it is about {method.traits.parameters[0]} alone, which `parameters` leaves out"
+                )
         doubts: dict[tuple[Component, str], str] = {}
         for component, doubt in (
             found for scenario in study.scenarios if scenario.has_own_code for found in scenario.doubts()
         ):
             doubts.setdefault((component, doubt[: len(component.name) + 30]), doubt)  # once, whatever its figures
         scenarios = [self._add_scenario(study, scenario, False, methods) for scenario in study.scenarios]
-        tests = methods[: len(study.methods)]
+        tests = [(component, method) for component, method in methods if method.kind == "method"]  # they come first
         scenarios += [self._add_scenario(study, scenario, True, tests) for scenario in study.supporting if tests]
         shared = design_of(study.scenarios[0], study.hypotheses(study.scenarios[0]), self.settings.effort)
-        stored = []
-        for component, method in methods:
-            design = design_for(component, shared)
-            recipe = self._method_recipe(component, method, design)
-            facts = method.variant, list(method.parameters), recipe.get("stop_above")
-            stored.append(StoredMethod(component.name, *facts, recipe, method.least_pvalue(design)))
+        stored = [
+            self._stored_method(component, method, design_for(component, shared)) for component, method in methods
+        ]
         return StoredStudy(
             study.name,
             study.title,
             study.layout,
-            stored[: len(tests)],
+            stored,
             scenarios,
             study.config,
             list(study.overridden),
             [*study.doubts, *doubts.values()],
-            stored[len(tests) :],
             list(study.axes),
             study.pilot,
+        )
+
+    def _stored_method(self, component: Component, method: Method, design: Design) -> StoredMethod:
+        recipe, traits = self._method_recipe(component, method, design), method.traits
+        return StoredMethod(
+            component.kind,
+            component.name,
+            traits.variant,
+            list(traits.parameters),
+            recipe.get("stop_above"),
+            recipe,
+            method.least_pvalue(design),
+            traits.bulk,
         )
 
     def _add_scenario(
@@ -168,29 +179,21 @@ class Plan:
         recipe = {"seed": self.settings.seed, "random streams": streams.signature(), **scenario.recipe}
         recipe["contrasts"] = digest([(h.name, h.matrix.tolist()) for h in study.contrasts], 8)
         summarised = {key: digest(value, 8) if isinstance(value, dict) else value for key, value in recipe.items()}
-        hypotheses = [hypothesis.name for hypothesis in shared.hypotheses]
-        stored = StoredScenario(scenario.id, scenario.labels, supporting, hypotheses, summarised, {}, {}, {})
-        for component, method in methods:
+        stored = StoredScenario(scenario.id, scenario.labels, supporting, summarised, [])
+        for position, (component, method) in enumerate(methods):
             design = design_for(component, shared)
             try:
-                if component.kind == "method" and not hypotheses:
+                if not (targets := method.targets(design)):
                     raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")
                 method.check(design)
+                by_parameter = [method.truth(design, parameter) for parameter in method.traits.parameters]
             except InputError as error:
                 raise component.refusal(f"{str(error).rstrip('.')} (scenario: {scenario})") from None
             key = digest([scenario.id, recipe, self._method_recipe(component, method, design)], 12)
             name = self._series_name(scenario, component, key)
             self.series.setdefault(name, Series(name, scenario, design, component, method))
-            truths = [method.true_values(design, parameter) for parameter in method.parameters]
-            if component.kind == "estimator":
-                stored.estimator_series[component.name] = name
-                stored.truth[component.name] = np.transpose(truths).tolist()
-                continue
-            stored.series[component.name] = name
-            stored.is_null[component.name] = [[method.is_null(h, truth) for truth in truths] for h in design.hypotheses]
-            inside = [[method.is_inside_null(h, truth) for truth in truths] for h in design.hypotheses]
-            if any(map(any, inside)):
-                stored.inside_null[component.name] = inside
+            truth = [list(row) for row in zip(*by_parameter, strict=True)]
+            stored.series.append(StoredSeries(position, name, targets, truth))
         return stored
 
     def _series_name(self, scenario: Scenario, component: Component, key: str) -> str:

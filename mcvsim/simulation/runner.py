@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 
 from mcvsim.errors import RunError, WorkerLost
@@ -155,7 +154,7 @@ def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers) -> 
         for (piece,) in workers.perform(tasks):
             schedule.observe(piece)
             pieces.append(piece)
-        if not all(np.isnan(piece.answer.outcome.values).all() for piece in pieces):
+        if any(piece.answer.outcome.has_values for piece in pieces):
             return pieces
     outcome, component = pieces[0].answer.outcome, chosen[0].component
     raise RunError(

@@ -23,7 +23,7 @@ from typing import IO, Any
 import numpy as np
 
 from mcvsim.errors import InputError, RunError
-from mcvsim.methods.protocol import Outcome
+from mcvsim.methods.outcome import Outcome
 from mcvsim.simulation.guest import (
     COUNT,
     NOT_STARTED,
@@ -155,10 +155,9 @@ class Sandbox:
             self._guest.close()
         self._guest = None
 
-    def answer(self, request: GuestCall, shape: tuple[int, int], watch: Watch) -> Answer:
+    def answer(self, request: GuestCall, empty: Outcome, watch: Watch) -> Answer:
         """What a dead guest had finished is computed again, which costs less than sending each result at once."""
-        count = len(request.seeds)
-        whole, pending = Answer(Outcome(np.full((count, *shape), np.nan))), [(0, count)]
+        whole, pending = Answer(empty), [(0, len(request.seeds))]
         self._pace = watch.pace
         while pending:
             start, stop = pending.pop()

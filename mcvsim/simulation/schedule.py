@@ -90,7 +90,7 @@ class Schedule:
 
     def observe(self, piece: Piece) -> None:
         answer = piece.answer
-        self._measure(self.plan.series[piece.series], answer.seconds, answer.slowest, len(answer.outcome.values))
+        self._measure(self.plan.series[piece.series], answer.seconds, answer.slowest, answer.outcome.shape[0])
 
     def _measure(self, series: Series, seconds: float, slowest: float, replications: int) -> None:
         if replications and seconds:

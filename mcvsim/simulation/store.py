@@ -6,19 +6,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from mcvsim.choices import STORED_FIELDS
 from mcvsim.errors import RunError
 from mcvsim.simulation.plan import Plan
 from mcvsim.simulation.task import Piece
-from mcvsim.storage.chunks import (
-    PVALUES,
-    Chunk,
-    gaps,
-    list_chunks,
-    make_estimates_table,
-    make_table,
-    replace_rows,
-    write_chunk,
-)
+from mcvsim.storage.chunks import PVALUES, Chunk, Keys, gaps, list_chunks, make_table, replace_rows, write_chunk
 from mcvsim.storage.files import write_atomically
 from mcvsim.storage.provenance import Provenance, digest_of, read_provenance, write_provenance
 
@@ -58,13 +50,12 @@ class Store:
         # First, so that no chunk is ever stored without the record of what it depends on.
         variables = {f"${name}": digest_of(f"${name}") for name in series.variables}
         self._record(series.name, Provenance(answer.files | variables, answer.doubt))
-        names, outcome = (series.scenario.id, series.component.name), answer.outcome
+        outcome, method, component = answer.outcome, series.method, series.component
         numbers = np.arange(piece.start, piece.stop) if piece.only is None else np.array(piece.only)
-        texts, parameters = {"error": outcome.errors, "warning": outcome.warnings}, series.method.parameters
-        if series.component.kind == "estimator":
-            return make_estimates_table((*names, parameters), numbers, outcome.values, texts)
-        hypotheses = [hypothesis.name for hypothesis in series.design.hypotheses]
-        return make_table((*names, hypotheses, parameters), numbers, outcome.values, texts, outcome.degenerate)
+        targets = method.targets(series.design)
+        keys = Keys(series.scenario.id, component.kind, component.name, numbers, targets, method.traits.parameters)
+        fields = {name: outcome.fields[name] for name in STORED_FIELDS[component.kind]}
+        return make_table(keys, fields, {"error": outcome.errors, "warning": outcome.warnings}, outcome.degenerate)
 
     def _record(self, series: str, new: Provenance) -> None:
         if new == Provenance():

@@ -51,14 +51,13 @@ class Study:
 
     name: str
     title: str
-    methods: tuple[Component, ...]
+    methods: tuple[Component, ...]  # the tests, and then the estimators
     scenarios: tuple[Scenario, ...]
     supporting: tuple[Scenario, ...] = ()
     contrasts: tuple[Hypothesis, ...] = ()
     layout: dict[str, Any] = field(default_factory=dict)
     config: dict[str, Any] = field(default_factory=dict)
     overridden: tuple[str, ...] = ()  # the settings that were changed from their files, as KIND.NAME.KEY
-    estimators: tuple[Component, ...] = ()
     axes: tuple[Axis, ...] = ()  # where it stands among the studies of its name
     doubts: tuple[str, ...] = ()
     pilot: str = ""  # describes the pilot data

@@ -15,7 +15,6 @@ from mcvsim.components.loading import forget_changed_modules
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.methods.lookup import as_method, design_for
-from mcvsim.methods.protocol import Outcome
 from mcvsim.methods.user import UserCode
 from mcvsim.simulation import streams
 from mcvsim.simulation.guest import Answer, GuestCall, answer
@@ -98,9 +97,7 @@ def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> lis
     sandbox, scenario, numbers = _sandbox_for(task.run), task.scenario, task.replications
     design = design_of(scenario, task.hypotheses, task.effort)
     methods = {series: as_method(component) for series, component in task.methods.items()}
-    answers = {
-        name: Answer(Outcome(np.full((len(numbers), *m.value_shape(design)), np.nan))) for name, m in methods.items()
-    }
+    answers = {name: Answer(method.empty_outcome(len(numbers), design)) for name, method in methods.items()}
     step = max(1, VALUES_AT_ONCE // (sum(design.sizes) * design.d))
     # The workers already fill the cores, and a cluster cannot limit threads from outside.
     with _thread_pools().limit(limits=1):
@@ -117,7 +114,7 @@ def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> lis
                     watch = Watch(
                         task.timeout, task.paces.get(series), component.name, f"({scenario})", some, is_abandoned
                     )
-                    found = sandbox.answer(request, methods[series].value_shape(design), watch)
+                    found = sandbox.answer(request, methods[series].empty_outcome(len(some), design), watch)
                 else:
                     found = answer(request)
                 answers[series].insert(first, found)

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from mcvsim.choices import ESTIMATE_FIELDS
+from mcvsim.choices import TARGET_COLUMNS
 from mcvsim.errors import ENVIRONMENTAL
 from mcvsim.storage.files import write_atomically
 
@@ -38,7 +39,7 @@ class Chunk:
         return raw if _checksum(self.folder, self.start, self.stop, raw) == self.checksum else None
 
     def read(self, columns: list[str] | None = None) -> pa.Table | None:
-        """Rows by replication, then hypothesis, then parameter; None if the file is damaged."""
+        """Rows by replication, then target, then parameter; None if the file is damaged."""
         raw = self.intact_bytes()
         return None if raw is None else pq.ParquetFile(pa.BufferReader(raw)).read(columns, use_threads=False)
 
@@ -77,51 +78,38 @@ def gaps(chunks: Iterable[Chunk], replications: int) -> list[tuple[int, int]]:
     return [(start, stop) for start, stop in [*missing, (reached, replications)] if start < stop]
 
 
+class Keys(NamedTuple):
+    """What names the rows of a chunk."""
+
+    scenario: str
+    kind: str
+    name: str
+    replications: np.ndarray
+    targets: Sequence[str | int]
+    parameters: Sequence[str]
+
+
 def make_table(
-    names: tuple[str, str, Sequence[str], Sequence[str]],
-    replications: np.ndarray,
-    pvalues: np.ndarray,
+    keys: Keys,
+    fields: Mapping[str, np.ndarray],
     texts: Mapping[str, Mapping[tuple[int, int], str]],
     degenerate: np.ndarray | None,
 ) -> pa.Table:
-    """The rows for pvalues[replication, hypothesis, parameter]; `names`: scenario, method, hypotheses, parameters."""
-    scenario, method, hypotheses, parameters = names
-    position, hypothesis, parameter = np.indices(pvalues.shape).reshape(3, -1)
-    return pa.table(
-        {
-            "scenario": pa.repeat(scenario, pvalues.size),
-            "method": pa.repeat(method, pvalues.size),
-            "replication": replications[position].astype(np.int64),
-            "hypothesis": pa.array(hypotheses).take(hypothesis),
-            "parameter": pa.array(parameters).take(parameter),
-            "pvalue": pvalues.ravel(),
-            **{column: _text_column(found, pvalues.shape) for column, found in texts.items()},
-            "degenerate": np.zeros(pvalues.size, np.int64) if degenerate is None else degenerate[position],
-        }
-    )
-
-
-def make_estimates_table(
-    names: tuple[str, str, Sequence[str]],
-    replications: np.ndarray,
-    values: np.ndarray,
-    texts: Mapping[str, Mapping[tuple[int, int], str]],
-) -> pa.Table:
-    """The rows for values[replication, group, parameter × field]; `names`: scenario, estimator, parameters."""
-    scenario, estimator, parameters = names
-    shape = (*values.shape[:2], len(parameters))
-    position, group, parameter = np.indices(shape).reshape(3, -1)
-    return pa.table(
-        {
-            "scenario": pa.repeat(scenario, position.size),
-            "estimator": pa.repeat(estimator, position.size),
-            "replication": replications[position].astype(np.int64),
-            "group": group + 1,
-            "parameter": pa.array(parameters).take(parameter),
-            **dict(zip(ESTIMATE_FIELDS, values.reshape(-1, len(ESTIMATE_FIELDS)).T, strict=True)),
-            **{column: _text_column(found, shape) for column, found in texts.items()},
-        }
-    )
+    """The rows for fields of the shape (replications, targets, parameters). Only tests count degenerate resamples."""
+    shape = len(keys.replications), len(keys.targets), len(keys.parameters)
+    position, target, parameter = np.indices(shape).reshape(3, -1)
+    columns = {
+        "scenario": pa.repeat(keys.scenario, position.size),
+        keys.kind: pa.repeat(keys.name, position.size),
+        "replication": keys.replications[position].astype(np.int64),
+        TARGET_COLUMNS[keys.kind]: pa.array(keys.targets).take(target),
+        "parameter": pa.array(keys.parameters).take(parameter),
+        **{name: values.ravel() for name, values in fields.items()},
+        **{name: _text_column(messages, shape) for name, messages in texts.items()},
+    }
+    if keys.kind == "method":
+        columns["degenerate"] = np.zeros(position.size, np.int64) if degenerate is None else degenerate[position]
+    return pa.table(columns)
 
 
 def write_chunk(

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from mcvsim.choices import TARGET_COLUMNS
 from mcvsim.errors import InputError, McvWarning
 from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.manifest import read_manifest
@@ -35,7 +36,7 @@ def load_pvalues(folder: str | os.PathLike[str]) -> pd.DataFrame:
     >>> mcvsim.load_pvalues(folder).groupby("parameter").size().to_dict()
     {'B': 5, 'C': 5}
     """
-    return _load(Path(folder).expanduser(), "method", "hypothesis", "p-values")
+    return _load(Path(folder).expanduser(), "method", "p-values")
 
 
 def load_estimates(folder: str | os.PathLike[str]) -> pd.DataFrame:
@@ -62,17 +63,16 @@ def load_estimates(folder: str | os.PathLike[str]) -> pd.DataFrame:
     >>> len(mcvsim.load_estimates(folder).query("parameter == 'C' and group == 1"))
     5
     """
-    return _load(Path(folder).expanduser(), "estimator", "group", "estimates")
+    return _load(Path(folder).expanduser(), "estimator", "estimates")
 
 
-def _load(root: Path, kind: str, row_key: str, what: str) -> pd.DataFrame:
+def _load(root: Path, kind: str, what: str) -> pd.DataFrame:
     manifest, labels, axes = read_manifest(root), {}, {}
     for study in manifest.studies:
-        for scenario in study.scenarios:
-            for name, series in scenario.all_series.items():
-                if name[0] == kind:
-                    labels[series] = {"scenario": scenario.id, **scenario.labels}
-                    axes[series] = study.axis_values(scenario, name)
+        for scenario, method, stored in study.all_series():
+            if method.kind == kind:
+                labels[stored.folder] = {"scenario": scenario.id, **scenario.labels}
+                axes[stored.folder] = study.axis_values(scenario, method.key)
     tables, is_damaged = [], False
     for number, series in enumerate(labels):
         for chunk in list_chunks(root, series):
@@ -86,7 +86,7 @@ def _load(root: Path, kind: str, row_key: str, what: str) -> pd.DataFrame:
         warnings.warn("Damaged chunks were left out. Repeat the run to recompute them.", McvWarning, stacklevel=3)
     rows = pa.concat_tables(tables).to_pandas()
     rows = rows[rows["replication"] < manifest.replications].drop_duplicates(
-        ["series", "replication", row_key, "parameter"]
+        ["series", "replication", TARGET_COLUMNS[kind], "parameter"]
     )
     rows = rows[rows["parameter"].isin([name for study in manifest.studies for name in study.parameters])]
     before, after = (pd.DataFrame(list(keys.values())).iloc[rows["series"]] for keys in (labels, axes))

@@ -5,16 +5,19 @@ and a migration in `read_manifest`.
 """
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mcvsim.choices import PARAMETERS
+import numpy as np
+
+from mcvsim.choices import ALTERNATIVE, INSIDE_NULL, NULL, PARAMETERS
 from mcvsim.errors import InputError
 from mcvsim.storage.chunks import has_chunks
 from mcvsim.storage.files import write_atomically
 
-FORMAT = 3
+FORMAT = 4
 MANIFEST = "mcvsim.json"
 
 Name = tuple[str, str]  # of a component, with its kind first
@@ -26,12 +29,30 @@ class DamagedManifest(InputError):
 
 @dataclass(frozen=True)
 class StoredMethod:
+    """A test, whose kind is "method", or an estimator."""
+
+    kind: str
     name: str
     variant: str
     parameters: list[str]
     stop_above: float | None  # p-values above this are stored as 1
     recipe: dict[str, Any]
     least_pvalue: float  # that its number of resamples allows
+    bulk: bool  # it is about the MCV of the robust fit
+
+    @property
+    def key(self) -> Name:
+        return self.kind, self.name
+
+
+@dataclass(frozen=True)
+class StoredSeries:
+    """The results of one method in one scenario."""
+
+    method: int  # its position among the study's
+    folder: str  # of its chunks
+    targets: list[Any]  # a test's hypotheses, or what an estimator estimates
+    truth: list[list[Any]]  # [target][parameter]: whether the hypothesis holds, or the true value
 
 
 @dataclass(frozen=True)
@@ -39,18 +60,8 @@ class StoredScenario:
     id: str
     labels: dict[str, Any]
     supporting: bool  # simulated only to judge the powers of other scenarios
-    hypotheses: list[str]
     recipe: dict[str, Any]
-    series: dict[str, str]  # by method: the folder of its chunks
-    is_null: dict[str, list[list[bool]]]  # by method: [hypothesis][parameter]
-    inside_null: dict[str, list[list[bool]]]  # likewise, for one-sided methods: whether it lies off the boundary
-    estimator_series: dict[str, str] = field(default_factory=dict)
-    truth: dict[str, list[list[float]]] = field(default_factory=dict)  # by estimator: [group][parameter]
-
-    @property
-    def all_series(self) -> dict[Name, str]:
-        kinds = {"method": self.series, "estimator": self.estimator_series}
-        return {(kind, name): series for kind, own in kinds.items() for name, series in own.items()}
+    series: list[StoredSeries]
 
 
 @dataclass(frozen=True)
@@ -74,7 +85,6 @@ class StoredStudy:
     config: dict[str, Any]
     overridden: list[str] = field(default_factory=list)  # the settings changed from their files, as KIND.NAME.KEY
     doubts: list[str] = field(default_factory=list)
-    estimators: list[StoredMethod] = field(default_factory=list)
     axes: list[Axis] = field(default_factory=list)  # a study with axes is stored once for each of their combinations
     pilot: str = ""  # describes the pilot data
 
@@ -83,11 +93,9 @@ class StoredStudy:
         """Those that are shown. The chunks hold all that each method gives."""
         return list(self.config.get("parameters") or PARAMETERS)
 
-    @property
-    def all_methods(self) -> dict[Name, StoredMethod]:
-        """Its estimators too."""
-        kinds = {"method": self.methods, "estimator": self.estimators}
-        return {(kind, one.name): one for kind, own in kinds.items() for one in own}
+    def all_series(self) -> Iterator[tuple[StoredScenario, StoredMethod, StoredSeries]]:
+        for scenario in self.scenarios:
+            yield from ((scenario, self.methods[series.method], series) for series in scenario.series)
 
     def axis_values(self, scenario: StoredScenario, *methods: Name) -> dict[str, Any]:
         """By column, of the axes that concern the scenario or these methods and estimators."""
@@ -114,7 +122,11 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
 
 
 def _as_json(value: Any) -> Any:
-    return vars(value) if isinstance(value, StoredStudy | StoredMethod | StoredScenario | Axis) else repr(value)
+    return (
+        vars(value)
+        if isinstance(value, StoredStudy | StoredMethod | StoredScenario | StoredSeries | Axis)
+        else repr(value)
+    )
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -134,6 +146,9 @@ def read_manifest(folder: Path) -> Manifest:
             )
         if version == 1:
             _migrate_from_1(content, path.stat().st_mtime)
+        if version <= 3:
+            for study in content["studies"]:
+                _migrate_from_3(study)
         return Manifest(**{**content, "studies": [_study(study) for study in content["studies"]]})
     except InputError:
         raise
@@ -161,7 +176,37 @@ def _migrate_from_1(content: dict[str, Any], modified: float) -> None:
             scenario["inside_null"] = nulls
 
 
+def _migrate_from_3(study: dict[str, Any]) -> None:
+    """Formats 1 to 3 listed tests and estimators apart. Their chunks need no change."""
+    kinds = {"method": study["methods"], "estimator": study.pop("estimators", [])}
+    study["methods"] = [method | {"kind": kind} for kind, methods in kinds.items() for method in methods]
+    for method in study["methods"]:
+        settings = method["recipe"]["settings"]
+        method["bulk"] = settings.get("estimator") == "robust" or str(settings.get("_target_")).endswith("OfTheBulk")
+    for scenario in study["scenarios"]:
+        old = {key: scenario.pop(key, {}) for key in ("series", "estimator_series", "is_null", "inside_null", "truth")}
+        hypotheses, groups = scenario.pop("hypotheses"), list(range(1, scenario["labels"]["k"] + 1))
+        scenario["series"] = []
+        for position, method in enumerate(study["methods"]):
+            name = method["name"]
+            if method["kind"] == "method":
+                truth = _states(old["is_null"][name], old["inside_null"].get(name))
+                series = StoredSeries(position, old["series"][name], hypotheses, truth)
+            elif name in old["estimator_series"]:
+                series = StoredSeries(position, old["estimator_series"][name], groups, old["truth"][name])
+            else:
+                continue
+            scenario["series"].append(vars(series))
+
+
+def _states(is_null: list[list[bool]], is_inside: list[list[bool]] | None) -> list[list[str]]:
+    states = np.where(is_null, NULL, ALTERNATIVE)
+    return list(np.where(is_inside or False, INSIDE_NULL, states).tolist())
+
+
 def _study(content: dict[str, Any]) -> StoredStudy:
-    kinds = {"methods": StoredMethod, "estimators": StoredMethod, "scenarios": StoredScenario, "axes": Axis}
+    for scenario in content["scenarios"]:
+        scenario["series"] = [StoredSeries(**series) for series in scenario["series"]]
+    kinds = {"methods": StoredMethod, "scenarios": StoredScenario, "axes": Axis}
     lists: dict[str, Any] = {key: [kind(**entry) for entry in content.get(key, [])] for key, kind in kinds.items()}
     return StoredStudy(**content | lists)

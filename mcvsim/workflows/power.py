@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from mcvsim.choices import ALTERNATIVE
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.errors import InputError, check_between, unknown
 from mcvsim.reporting.measures.results import fewest_resamples, read_results
@@ -72,10 +73,10 @@ class _Simulator:
         plan = self.plan(sizes)
         self.replications, self.alpha = plan.settings.replications, plan.settings.alpha
         (self._study,), self.scenario = plan.manifest.studies, next(iter(plan.series.values())).scenario
-        stored, (method,) = self._study.scenarios[0], self._study.methods
-        self.hypothesis = question.hypothesis or stored.hypotheses[0]
-        if self.hypothesis not in stored.hypotheses:
-            raise unknown("hypothesis", self.hypothesis, stored.hypotheses)
+        stored, (method,) = self._study.scenarios[0].series[0], self._study.methods
+        self.hypothesis = question.hypothesis or stored.targets[0]
+        if self.hypothesis not in stored.targets:
+            raise unknown("hypothesis", self.hypothesis, stored.targets)
         if question.parameter not in method.parameters:
             raise unknown(f"parameter of {method.name}", question.parameter, method.parameters)
         if method.least_pvalue > self.alpha:
@@ -85,11 +86,12 @@ class _Simulator:
                 f"{fewest_resamples(self.alpha):,}, and {where} "
                 f"{10 * fewest_resamples(self.alpha) + 9} loses little power."
             )
-        self._place = stored.hypotheses.index(self.hypothesis), method.parameters.index(question.parameter)
+        self._place = stored.targets.index(self.hypothesis), method.parameters.index(question.parameter)
         self.has_effect = not self._is_null(plan)
 
     def _is_null(self, plan: Plan) -> bool:
-        return plan.manifest.studies[0].scenarios[0].is_null[self._question.method][self._place[0]][self._place[1]]
+        hypothesis, parameter = self._place
+        return plan.manifest.studies[0].scenarios[0].series[0].truth[hypothesis][parameter] != ALTERNATIVE
 
     def plan(self, sizes: Sizes, output: str | None = None, null: bool = False, **settings: Any) -> Plan:
         grid: dict[str, Any] = self._question.grid | {"sizes": sizes}

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.about import code_of
-from mcvsim.choices import ESTIMATE_FIELDS, PARAMETERS
+from mcvsim.choices import PARAMETERS, STORED_FIELDS, TARGET_COLUMNS
 from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
@@ -19,8 +20,9 @@ from mcvsim.simulation.plan import Plan, Series
 from mcvsim.simulation.scenario import describe_labels
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.storage.chunks import list_chunks
-from mcvsim.storage.manifest import Manifest, Name, StoredScenario, StoredStudy, read_manifest
+from mcvsim.storage.manifest import Manifest, Name, StoredScenario, StoredSeries, StoredStudy, read_manifest
 
+_HEADINGS = {"method": "p-value", "estimator": "estimate"}
 _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"
 
 
@@ -28,17 +30,15 @@ _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file t
 class Replay:
     title: str
     data: pd.DataFrame
-    tests: list[list[str]] = field(default_factory=list)
-    estimates: list[list[str]] = field(default_factory=list)
+    rows: dict[str, list[list[str]]] = field(default_factory=dict)  # by the kind of method
     notes: list[str] = field(default_factory=list)
     tracebacks: list[str] = field(default_factory=list)
 
     def tables(self) -> list[Table]:
-        kinds = (
-            (["method", "hypothesis", "parameter", "p-value", "stored"], self.tests),
-            (["estimator", "group", "parameter", "estimate", "stored"], self.estimates),
-        )
-        *first, last = [Table.plain(self.title, header, 3, rows) for header, rows in kinds if rows]
+        *first, last = [
+            Table.plain(self.title, [kind, TARGET_COLUMNS[kind], "parameter", _HEADINGS[kind], "stored"], 3, rows)
+            for kind, rows in self.rows.items()
+        ]
         return [*first, replace(last, notes=self.notes)]
 
 
@@ -46,13 +46,17 @@ def _numbered(manifest: Manifest) -> list[tuple[StoredStudy, StoredScenario]]:
     return [(study, scenario) for study in manifest.studies for scenario in study.scenarios]
 
 
-def _series_of(scenario: StoredScenario, only: str | None = None) -> dict[Name, str]:
-    return {name: series for name, series in scenario.all_series.items() if only in (None, name[1])}
+def _series_of(study: StoredStudy, scenario: StoredScenario, only: str | None) -> list[StoredSeries]:
+    return [series for series in scenario.series if only in (None, study.methods[series.method].name)]
+
+
+def _axis_values(study: StoredStudy, scenario: StoredScenario) -> dict[str, Any]:
+    return study.axis_values(scenario, *(method.key for method in study.methods))
 
 
 def list_scenarios(folder: Path) -> Table:
     numbered = _numbered(read_manifest(folder))
-    labels = [scenario.labels | study.axis_values(scenario, *study.all_methods) for study, scenario in numbered]
+    labels = [scenario.labels | _axis_values(study, scenario) for study, scenario in numbered]
     keys = list(dict.fromkeys(key for own in labels for key in own))
     rows = [
         [str(i + 1), scenario.id, study.name, *(str(labels[i].get(key, "")) for key in keys)]
@@ -67,11 +71,9 @@ def replay(folder: Path, scenario: str | None, replication: int | None, method: 
     candidates = [pair for i, pair in enumerate(_numbered(manifest), 1) if scenario in (None, str(i), pair[1].id)]
     if not candidates:
         raise InputError(f"No scenario has the number or id {scenario!r}. `mcvsim replay {folder} --list` shows them.")
-    if not any(_series_of(stored, method) for _, stored in candidates):
-        raise unknown(
-            "method", method, dict.fromkeys(name for _, stored in candidates for _, name in _series_of(stored))
-        )
-    candidates = [pair for pair in candidates if _series_of(pair[1], method)]
+    if not any(_series_of(*pair, method) for pair in candidates):
+        raise unknown("method", method, dict.fromkeys(other.name for study, _ in candidates for other in study.methods))
+    candidates = [pair for pair in candidates if _series_of(*pair, method)]
     if replication is None:
         study, stored, replication = _first_problem(folder, candidates, method, manifest.replications)
     elif len(candidates) > 1 and (scenario is None or candidates[0][0].axes):
@@ -82,7 +84,7 @@ def replay(folder: Path, scenario: str | None, replication: int | None, method: 
         study, stored = candidates[0]
     check_integer("The replication", replication, 0, manifest.replications - 1)
     try:
-        return _rerun(folder, study, stored, replication, _series_of(stored, method))
+        return _rerun(folder, study, stored, replication, _series_of(study, stored, method))
     finally:
         end_run()
 
@@ -93,7 +95,7 @@ def _first_problem(
     for column in ("error", "warning"):
         for study, stored in candidates:
             for chunk in sorted(
-                chunk for name in _series_of(stored, method).values() for chunk in list_chunks(folder, name)
+                chunk for series in _series_of(study, stored, method) for chunk in list_chunks(folder, series.folder)
             ):
                 table = chunk.read(["replication", column])
                 if table and len(found := table.drop_null()) and found["replication"][0].as_py() < replications:
@@ -123,39 +125,33 @@ def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
 
 
 def _rerun(
-    folder: Path, study: StoredStudy, stored: StoredScenario, replication: int, wanted: dict[Name, str]
+    folder: Path, study: StoredStudy, stored: StoredScenario, replication: int, wanted: list[StoredSeries]
 ) -> Replay:
-    runnable = [(kind, name) for kind, name in wanted if code_of(study.config[kind][name])]
+    methods = [study.methods[series.method] for series in wanted]
+    runnable = [method.key for method in methods if code_of(study.config[method.kind][method.name])]
     plan = _plan(folder, study, runnable)
-    series = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
-    if not series:
+    planned = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
+    if not planned:
         raise InputError("The scenario cannot be made again, as its pilot data or its mean have changed since the run.")
-    methods = study.all_methods
-    place = "".join(f", {column} {value}" for column, value in study.axis_values(stored, *methods).items())
+    place = "".join(f", {column} {value}" for column, value in _axis_values(study, stored).items())
     title = f"Replication {replication} of scenario {stored.id} ({describe_labels(stored.labels)}{place})"
-    found = Replay(
-        title, _as_frame(next(iter(series.values())).scenario.draw(plan.settings.seed, np.array([replication])))
-    )
-    for (kind, name), folder_name in wanted.items():
-        before = _stored_rows(folder, folder_name, replication)
-        fields = ["pvalue"] if kind == "method" else ESTIMATE_FIELDS
-        then = np.array([[row[key] for key in fields] for row in before]) if before else None
+    scenario = next(iter(planned.values())).scenario
+    result = Replay(title, _as_frame(scenario.draw(plan.settings.seed, np.array([replication]))))
+    for method, series in zip(methods, wanted, strict=True):
+        before = _stored_rows(folder, series.folder, replication)
+        then = np.array([[row[key] for key in STORED_FIELDS[method.kind]] for row in before]) if before else None
         messages = [row[column] for row in before for column in ("error", "warning") if row[column]]
-        if (kind, name) in runnable:
-            now, messages = _again(found, plan, series[kind, name], replication, then, messages, folder_name)
+        now = None
+        if method.key in runnable:
+            now, messages = _again(result, plan, planned[method.key], replication, then, messages, series.folder)
         else:
-            now, messages = (
-                None,
-                [*messages, "it was passed to run_study as a function, so only its stored result is shown"],
-            )
-        found.notes += [f"{name}: {message}" for message in dict.fromkeys(messages)]
-        rows = stored.hypotheses if kind == "method" else [str(g + 1) for g in range(stored.labels["k"])]
-        keys = [(row, parameter) for row in rows for parameter in methods[kind, name].parameters]
-        shown = [
-            [name, *key, _shown(now, i), _shown(then, i)] for i, key in enumerate(keys) if key[1] in study.parameters
-        ]
-        (found.tests if kind == "method" else found.estimates).extend(shown)
-    return found
+            messages.append("it was passed to run_study as a function, so only its stored result is shown")
+        result.notes += [f"{method.name}: {message}" for message in dict.fromkeys(messages)]
+        for row, (target, parameter) in enumerate(product(series.targets, method.parameters)):
+            if parameter in study.parameters:
+                shown = [method.name, str(target), parameter, _shown(now, row), _shown(then, row)]
+                result.rows.setdefault(method.kind, []).append(shown)
+    return result
 
 
 def _again(
@@ -173,7 +169,8 @@ def _again(
         outcome = perform(task)[0].answer.outcome
     if outcome.traceback:
         found.tracebacks.append(f"{series.component.name}:\n{outcome.traceback}")
-    now = outcome.values.reshape(-1, 1 if series.component.kind == "method" else len(ESTIMATE_FIELDS))
+    fields = STORED_FIELDS[series.component.kind]
+    now = outcome.stacked(fields).reshape(-1, len(fields))
     notes = [*outcome.errors.values(), *outcome.warnings.values()]
     if series.name != stored_as:
         notes.append("its code or the scenario's has changed since the run")

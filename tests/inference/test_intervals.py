@@ -3,8 +3,10 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.inference.intervals import GroupIntervals, normal_limit
+from mcvsim.inference.intervals.estimator import Settings
+from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
 from mcvsim.inference.samples import Samples
+from mcvsim.methods.estimators import interval_called
 from tests.support import normal_groups, plain_estimate, within_chance
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
@@ -23,16 +25,18 @@ def test_the_default_interval_covers_where_the_asymptotic_one_does_not():
 def test_the_normal_interval_is_exact(n, d, mcv):
     count = 1500 if n > 100 else 20_000
     values = np.random.default_rng(0).normal(1 / (mcv * d**0.5), 1, (count, n, d))
-    pvalues = GroupIntervals(Samples(values, (n,)), "vn", "normal").pvalues(np.array([mcv]))
+    pvalues = ExactNormal().pvalues(Samples(values, (n,)), np.array([mcv]))
     assert stats.kstest(pvalues[:, 0], "uniform").pvalue > 1e-3
     assert within_chance((pvalues <= 0.05).mean(), 0.05, count)
 
 
 @pytest.mark.parametrize("kind", ["jackknife", "asymptotic", "normal"])
 def test_an_interval_ends_where_its_pvalue_is_alpha(kind):
-    intervals = GroupIntervals(Samples(np.random.default_rng(0).lognormal(0, 0.4, (1, 23, 2)), (9, 14)), "vn", kind)
-    for limit in intervals.limits(0.9):
-        assert intervals.pvalues(limit[0])[0] == pytest.approx([0.1, 0.1])
+    estimator = interval_called(kind, "vn")
+    samples = Samples(np.random.default_rng(0).lognormal(0, 0.4, (1, 23, 2)), (9, 14))
+    intervals = estimator.for_groups(samples, Settings(0.9))
+    for limit in (intervals.lower, intervals.upper):
+        assert estimator.pvalues(samples, limit[0])[0] == pytest.approx([0.1, 0.1])
 
 
 def test_for_a_tiny_cv_the_normal_interval_is_that_of_the_standard_deviation():

@@ -8,10 +8,11 @@ import mcvsim
 from mcvsim import formulas
 from mcvsim.choices import VARIANTS
 from mcvsim.inference.inputs import as_samples
+from mcvsim.inference.intervals.bulk import BulkEstimate
+from mcvsim.inference.intervals.estimator import Settings
 from mcvsim.inference.resampling import Resampler, estimate_groups
 from mcvsim.inference.robust import Robust
 from mcvsim.inference.schemes import Permutation
-from mcvsim.methods.estimators import robust_estimates
 from tests.support import DATA, SMALL, normal_groups
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
@@ -63,9 +64,9 @@ def test_the_compiled_resamples_are_close_to_the_plain_ones(d, variant):
 
 def test_it_estimates_c_for_normal_data_and_ignores_outliers():
     x = np.random.default_rng(0).normal(5 / 2**0.5, 1, (100_000, 2))
-    assert robust_estimates(as_samples([x], 1), "vn").mcv[0, 0] == pytest.approx(0.2, rel=0.01)
+    assert BulkEstimate().for_groups(as_samples([x], 1), Settings()).estimate[0, 0] == pytest.approx(0.2, rel=0.01)
     x[:100] *= 1000
-    assert robust_estimates(as_samples([x], 1), "vn").mcv[0, 0] == pytest.approx(0.2, rel=0.01)
+    assert BulkEstimate().for_groups(as_samples([x], 1), Settings()).estimate[0, 0] == pytest.approx(0.2, rel=0.01)
 
 
 def test_the_analysis_names_the_rows_that_it_down_weights():

@@ -186,5 +186,5 @@ def test_the_kernels_have_run_before_the_first_time_limit_starts(monkeypatch):
     define("own", "ratio")
     method = as_method(Catalogue([Path("conf")]).get("method", "own"))
     samples = Samples(np.random.default_rng(0).normal(5, 1, (1, 20, 1)), (10, 10))
-    method.test(samples, Design((10, 10), 1, (all_equal(2),), 19), np.ones(1, np.uint64))
+    method.run(samples, Design((10, 10), 1, (all_equal(2),), 19), np.ones(1, np.uint64))
     assert events[:2] == ["kernels", "timed"]

@@ -59,7 +59,7 @@ def contender(source: Source) -> str:
 
 def _name_of(source: Source) -> str:
     """Its label, and its name too if another has that label."""
-    rivals = source.study.methods if source.kind == "method" else source.study.estimators
+    rivals = {method.name: method for method in source.study.methods if method.kind == source.kind}.values()
     labels = [label_of(source.study.layout, source.kind, one.name) for one in (source.method, *rivals)]
     return labels[0] if labels[1:].count(labels[0]) == 1 else f"{labels[0]} [{source.method.name}]"
 

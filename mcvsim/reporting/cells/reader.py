@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from mcvsim.choices import ESTIMATE_FIELDS
+from mcvsim.choices import STORED_FIELDS
 from mcvsim.reporting.cells.sources import Source
 from mcvsim.storage.chunks import list_chunks, seconds_of
 
@@ -17,13 +17,12 @@ _MESSAGES_KEPT = 50
 
 
 class SeriesReader:
-    """With counts of what went wrong. The rows are a test's hypotheses, or an estimator's groups."""
+    """With counts of what went wrong."""
 
     def __init__(self, source: Source) -> None:
-        is_test, scenario = source.kind == "method", source.scenario
-        self.shape = len(scenario.hypotheses) if is_test else scenario.labels["k"], len(source.method.parameters)
-        self._fields = ["pvalue"] if is_test else list(ESTIMATE_FIELDS)
-        self._problems = ["error", "warning", *(["degenerate"] if is_test else [])]
+        self.shape = len(source.series.targets), len(source.method.parameters)
+        self._fields = list(STORED_FIELDS[source.kind])
+        self._problems = ["error", "warning", *(["degenerate"] if source.kind == "method" else [])]
         self._chunks = [(chunk, part) for part in source.parts for chunk in list_chunks(part.root, part.series)]
         self.replications = source.parts[-1].offset + source.parts[-1].run.replications
         self.present = self.degenerate = 0
@@ -33,7 +32,7 @@ class SeriesReader:
         self.timings: list[tuple[int, float]] = []  # replications and seconds of each chunk
 
     def windows(self, end: int | None = None, with_problems: bool = False) -> Iterator[np.ndarray]:
-        """Arrays [field, replication, row, parameter] up to `end`; NaN where a replication failed or is not stored."""
+        """Arrays [field, replication, target, parameter] up to `end`; NaN where one failed or is not stored."""
         columns, width = self._fields + (self._problems if with_problems else []), math.prod(self.shape)
         for first in range(0, end or self.replications, _WINDOW):
             last = min(first + _WINDOW, end or self.replications)

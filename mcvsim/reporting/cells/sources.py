@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from mcvsim import about
 from mcvsim.digests import digest
 from mcvsim.storage.chunks import gaps, list_chunks
-from mcvsim.storage.manifest import Manifest, Name, StoredMethod, StoredScenario, StoredStudy
+from mcvsim.storage.manifest import Manifest, Name, StoredMethod, StoredScenario, StoredSeries, StoredStudy
 from mcvsim.storage.provenance import Provenance, read_provenance
 
 SCENARIO_KINDS = ("distribution", "mean", "covariance")
@@ -37,8 +38,8 @@ class Source:
     job: str
     study: StoredStudy
     scenario: StoredScenario
-    kind: str
     method: StoredMethod
+    series: StoredSeries
     supporting: bool
     versions: dict[Name, str] = field(default_factory=dict)  # a digest of all that decides each component
     remarks: dict[Name, list[str]] = field(default_factory=dict)
@@ -48,7 +49,7 @@ class Source:
 
     def __post_init__(self) -> None:
         self.parameters = set(self.method.parameters) & set(self.study.parameters)
-        self.parts = [Part(self.root, self.series, self.run, self.scenario.recipe["seed"])]
+        self.parts = [Part(self.root, self.series.folder, self.run, self.scenario.recipe["seed"])]
 
     @property
     def planned(self) -> int:
@@ -59,16 +60,22 @@ class Source:
         return "pooled" if self.is_pooled else self.parts[0].seed
 
     @property
-    def name(self) -> Name:
-        return self.kind, self.method.name
+    def kind(self) -> str:
+        return self.method.kind
 
     @property
-    def series(self) -> str:
-        return self.scenario.all_series[self.name]
+    def name(self) -> Name:
+        return self.method.key
+
+    @property
+    def cells(self) -> list[tuple[int, int]]:
+        """The positions of the target and the parameter of each cell that is shown."""
+        shown = [position for position, name in enumerate(self.method.parameters) if name in self.parameters]
+        return list(product(range(len(self.series.targets)), shown))
 
     @cached_property
     def provenance(self) -> Provenance:
-        return read_provenance(self.root, self.series)
+        return read_provenance(self.root, self.series.folder)
 
     @cached_property
     def axes(self) -> dict[str, Any]:
@@ -100,7 +107,7 @@ class Source:
         return digest([self.scenario.id, {**self.scenario.recipe, "seed": None}])
 
     def stored(self) -> int:
-        missing = gaps(list_chunks(self.root, self.series), self.run.replications)
+        missing = gaps(list_chunks(self.root, self.series.folder), self.run.replications)
         return self.run.replications - sum(stop - start for start, stop in missing)
 
 
@@ -113,7 +120,7 @@ def sources_of(folders: Sequence[Path], manifests: Sequence[Manifest]) -> list[S
         alike[source.table, source.case, source.name, source.versions[source.name]].append(source)
     kept = []
     for same in alike.values():
-        is_one_series = len({(one.root, one.series) for one in same}) == 1
+        is_one_series = len({(one.root, one.series.folder) for one in same}) == 1
         kept.append(same[0] if is_one_series else max(same, key=lambda s: (s.stored(), s.method.stop_above or 1)))
         kept[-1].supporting = all(one.supporting for one in same)
         kept[-1].parameters = {name for one in same for name in one.parameters}
@@ -127,12 +134,9 @@ def _all_sources(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Iter
     for folder, run in zip(folders, manifests, strict=True):
         for study in run.studies:
             table = f"{study.name} at {run.alpha:g}" if several_levels else study.name
-            for scenario in study.scenarios:
-                where = folder, run, table, run.job if jobs_differ else str(folder), study, scenario
-                yield from (Source(*where, "method", method, scenario.supporting) for method in study.methods)
-                yield from (
-                    Source(*where, "estimator", one, False) for one in study.estimators if not scenario.supporting
-                )
+            job = run.job if jobs_differ else str(folder)
+            for scenario, method, series in study.all_series():
+                yield Source(folder, run, table, job, study, scenario, method, series, scenario.supporting)
 
 
 def _find_versions(sources: list[Source]) -> None:

@@ -8,13 +8,11 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from mcvsim.reporting.cells.columns import INCOMPLETE, INTERVALS
-from mcvsim.reporting.cells.keys import shown_keys, stored_keys
-from mcvsim.reporting.cells.labels import label_of
 from mcvsim.reporting.cells.reader import SeriesReader
 from mcvsim.reporting.cells.sources import Source
+from mcvsim.reporting.measures.cells import Cells, as_frame
 from mcvsim.reporting.measures.tally import rate
 
 
@@ -60,18 +58,18 @@ class Performance:
     """Of one estimator for one group and parameter."""
 
     def __init__(self, truth: float) -> None:
-        self._truth, self._covered = truth, 0
+        self.truth, self._covered = truth, 0
         self._having = np.zeros((2, 2), dtype=int)  # the estimates [with a standard error, with an interval]
         self.errors, self._squares, self._variances, self._widths = _Moments(), _Moments(), _Moments(), _Moments()
 
     def add(self, estimate: np.ndarray, standard_error: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        self.errors.add(estimate - self._truth)
-        self._squares.add((estimate - self._truth) ** 2)
+        self.errors.add(estimate - self.truth)
+        self._squares.add((estimate - self.truth) ** 2)
         self._variances.add(standard_error**2)
         self._widths.add(np.where(lower == upper, 0.0, upper - lower))
         given = ~np.array([np.isnan(standard_error), np.isnan(lower) | np.isnan(upper)])[:, ~np.isnan(estimate)]
         np.add.at(self._having, tuple(given.astype(int)), 1)
-        self._covered += int(((lower <= self._truth) & (self._truth <= upper)).sum())
+        self._covered += int(((lower <= self.truth) & (self.truth <= upper)).sum())
 
     @property
     def gives(self) -> np.ndarray:
@@ -100,32 +98,24 @@ class Performance:
         }
 
 
-class Estimates:
-    """`cells` has a row for each scenario, estimator, group and parameter, and `labels` the same rows as shown."""
-
+class Estimates(Cells):
     def __init__(self, sources: list[Source]) -> None:
-        cells, labels = [], []
-        self.origins: list[tuple[SeriesReader, int, int]] = []  # where each cell's estimates are
+        super().__init__()
         readers = [SeriesReader(source) for source in sources]
         tallies = [_tallies(source, reader) for source, reader in zip(sources, readers, strict=True)]
         expected: dict[Any, np.ndarray] = defaultdict(lambda: np.zeros(2, dtype=bool))
         for source, own in zip(sources, tallies, strict=True):
             expected[source.versions[source.name]] |= np.any([tally.gives for tally in own.values()], axis=0)
         for source, reader, own in zip(sources, readers, tallies, strict=True):
-            stored, shown, parts = stored_keys(source), shown_keys(source), expected[source.versions[source.name]]
-            for (g, p), tally in own.items():
-                keys = {"group": g + 1, "parameter": source.method.parameters[p]}
-                cells.append(stored | keys | _measures(source, reader, tally, parts, g, p))
-                labels.append(shown | {key: label_of(source.study.layout, key, value) for key, value in keys.items()})
-                self.origins.append((reader, g, p))
-        self.cells, self.labels = pd.DataFrame(cells), pd.DataFrame(labels)
-        self.damaged = {path for reader, _, _ in self.origins for path in reader.damaged}
+            for place, tally in own.items():
+                self._add_cell(
+                    source, reader, place, _measures(source, reader, tally, expected[source.versions[source.name]])
+                )
+        self.cells = as_frame(self._records)
 
 
 def _tallies(source: Source, reader: SeriesReader) -> dict[tuple[int, int], Performance]:
-    truth = source.scenario.truth[source.method.name]
-    shown = [(g, p) for g, p in np.ndindex(reader.shape) if source.method.parameters[p] in source.parameters]
-    tallies = {(g, p): Performance(truth[g][p]) for g, p in shown}
+    tallies = {(g, p): Performance(source.series.truth[g][p]) for g, p in source.cells}
     with np.errstate(invalid="ignore", over="ignore"):  # an interval may be unbounded
         for window in reader.windows(with_problems=True):
             for (g, p), tally in tallies.items():
@@ -133,22 +123,16 @@ def _tallies(source: Source, reader: SeriesReader) -> dict[tuple[int, int], Perf
     return tallies
 
 
-def _measures(
-    source: Source, reader: SeriesReader, tally: Performance, expected: np.ndarray, g: int, p: int
-) -> dict[str, Any]:
+def _measures(source: Source, reader: SeriesReader, tally: Performance, expected: np.ndarray) -> dict[str, Any]:
     """An incomplete result is a failure. Its estimate still counts for the bias, which would else be selected."""
     with np.errstate(invalid="ignore", over="ignore"):
         measures = tally.measures()
     incomplete = tally.incomplete(expected)
     return {
-        "truth": source.scenario.truth[source.method.name][g][p],
+        "truth": tally.truth,
         **measures,
-        "replications": reader.present,
-        "planned": source.planned,
-        "message": reader.commonest_message,
         "confidence": source.method.recipe.get("confidence", math.nan),
         "failures": reader.present - tally.errors.n + incomplete,
-        "warnings": int(reader.warned[g, p]),
         INCOMPLETE: incomplete,
         INTERVALS: tally.intervals if expected[1] else math.nan,
     }

@@ -8,27 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.reporting.cells.keys import shown_keys, stored_keys
-from mcvsim.reporting.cells.labels import label_of
+from mcvsim.choices import ALTERNATIVE, INSIDE_NULL
 from mcvsim.reporting.cells.reader import SeriesReader
 from mcvsim.reporting.cells.sources import Source
 from mcvsim.reporting.measures import bold
+from mcvsim.reporting.measures.cells import Cells, as_frame
 from mcvsim.reporting.measures.tally import Tally, adjusted_counts, paired_difference, rate, values_to_keep
 
 Place = tuple[int, int, int]  # of a cell in its case: the source, the hypothesis and the source's parameter
 
 
-class Rates:
-    """`cells` has a row for each scenario, hypothesis, method and parameter, and `labels` the same rows as shown.
-
-    `pairs` has a row for two cells on the same data, which `first` and `second` give by their positions.
-    """
+class Rates(Cells):
+    """`pairs` has a row for two cells on the same data, which `first` and `second` give by their positions."""
 
     def __init__(self, sources: list[Source]) -> None:
-        self._cells: list[dict[str, Any]] = []
-        self._labels: list[dict[str, str]] = []
+        super().__init__()
         self._pairs: list[tuple[Any, ...]] = []
-        self._origins: list[tuple[SeriesReader, int, int]] = []  # where each cell's p-values are
         self._thresholds: list[np.ndarray] = []
         cases: dict[tuple[str, str], list[Source]] = defaultdict(list)
         order: dict[tuple[Any, str], int] = {}
@@ -37,39 +32,23 @@ class Rates:
             order.setdefault((source.name, source.versions[source.name]), len(order))
         for same in cases.values():  # in one order, whatever each job's was
             self._add(sorted(same, key=lambda source: order[source.name, source.versions[source.name]]))
-        self.cells = self._with_adjusted_power(bold.mark(_frame(self._cells))) if sources else pd.DataFrame()
-        self.labels = _frame(self._labels)
+        self.cells = self._with_adjusted_power(bold.mark(as_frame(self._records))) if sources else pd.DataFrame()
         self.pairs = pd.DataFrame(self._pairs, columns=["first", "second", "pairs", "difference", "mcse", "discordant"])
-        self.damaged = {path for reader, _, _ in self._origins for path in reader.damaged}
 
     def _add(self, sources: list[Source]) -> None:
         readers, alpha = [SeriesReader(source) for source in sources], sources[0].run.alpha
         tallies, pairs = _tally(sources, readers, alpha)
-        positions = {place: len(self._cells) + i for i, place in enumerate(tallies)}
-        keys = [(stored_keys(source), shown_keys(source)) for source in sources]
+        positions = {place: len(self.origins) + i for i, place in enumerate(tallies)}
         for (s, h, p), tally in tallies.items():
-            source, scenario = sources[s], sources[s].scenario
-            own = {
-                "hypothesis": scenario.hypotheses[h],
-                "parameter": source.method.parameters[p],
-                "kind": "size" if scenario.is_null[source.method.name][h][p] else "power",
-            }
-            inside = source.method.name in scenario.inside_null and scenario.inside_null[source.method.name][h][p]
-            self._cells.append(keys[s][0] | own | {"inside": inside} | _measures(source, tally, readers[s], h, p))
-            self._labels.append(keys[s][1] | {key: label_of(source.study.layout, key, own[key]) for key in own})
-            self._origins.append((readers[s], h, p))
+            truth = sources[s].series.truth[h][p]
+            measures = {"inside": truth == INSIDE_NULL} | _measures(sources[s], tally, readers[s])
+            self._add_cell(sources[s], readers[s], (h, p), measures, kind="power" if truth == ALTERNATIVE else "size")
             self._thresholds.append(tally.thresholds(alpha))
         for (first, second), counts in pairs.items():
-            if counts[0] and not (sources[first[0]].supporting or sources[second[0]].supporting):
-                self._pairs.append(
-                    (
-                        positions[first],
-                        positions[second],
-                        counts[0],
-                        *paired_difference(*counts[:3].tolist()),
-                        counts[3],
-                    )
-                )
+            both, ahead, behind, discordant = counts.tolist()
+            if both and not (sources[first[0]].supporting or sources[second[0]].supporting):
+                difference, error = paired_difference(both, ahead, behind)
+                self._pairs.append((positions[first], positions[second], both, difference, error, discordant))
 
     def _with_adjusted_power(self, cells: pd.DataFrame) -> pd.DataFrame:
         """Power at the threshold that gives the matching size exactly α. Its error includes that of the threshold."""
@@ -77,22 +56,16 @@ class Rates:
         wanted, adjusted = defaultdict(list), np.full((len(cells), 2), np.nan)
         for i, match in enumerate(matches):
             if match >= 0 and self._thresholds[match][:, 0].max() <= min(bounds[i], bounds[match]):
-                wanted[self._origins[i][0]].append(i)
+                wanted[self.origins[i][0]].append(i)
         for reader, positions in wanted.items():
             counts = np.zeros((len(positions), 3))
             for (window,) in reader.windows():
                 for row, i in zip(counts, positions, strict=True):
-                    row += adjusted_counts(window[:, *self._origins[i][1:]], self._thresholds[matches[i]])
+                    row += adjusted_counts(window[:, *self.origins[i][1:]], self._thresholds[matches[i]])
             for row, i in zip(counts, positions, strict=True):
                 (low, _), (power, error), (high, _) = (rate(count, int(valid[i])) for count in row)
                 adjusted[i] = power, math.hypot(error, (high - low) / 2)
         return cells.assign(adjusted_power=adjusted[:, 0], adjusted_mcse=adjusted[:, 1])
-
-
-def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """With its texts as objects in one block, from which rows are selected much faster than from string columns."""
-    frame = pd.DataFrame(rows)
-    return frame.astype(dict.fromkeys(frame.select_dtypes("string"), object)).copy()
 
 
 def _tally(
@@ -104,11 +77,11 @@ def _tally(
     """
     end = max(reader.replications for reader in readers)
     tallies = {
-        (s, h, p): Tally(values_to_keep(end, alpha) if is_null else 0)
+        (s, h, p): Tally(0 if source.series.truth[h][p] == ALTERNATIVE else values_to_keep(end, alpha))
         for h in range(readers[0].shape[0])
         for s, source in enumerate(sources)
-        for p, is_null in enumerate(source.scenario.is_null[source.method.name][h])
-        if source.method.parameters[p] in source.parameters
+        for p, parameter in enumerate(source.method.parameters)
+        if parameter in source.parameters
     }
     tested = {(s, h, p): (h, sources[s].method.parameters[p]) for s, h, p in tallies}
     pairs = {(a, b): np.zeros(4, dtype=int) for a, b in combinations(tallies, 2) if tested[a] == tested[b]}
@@ -125,22 +98,18 @@ def _tally(
     return tallies, pairs
 
 
-def _measures(source: Source, tally: Tally, reader: SeriesReader, h: int, p: int) -> dict[str, Any]:
+def _measures(source: Source, tally: Tally, reader: SeriesReader) -> dict[str, Any]:
     (percent, mcse), (milliseconds, milliseconds_mcse) = rate(tally.rejections, tally.valid), reader.milliseconds()
     return {
         "alpha": source.run.alpha,
         "rule": source.run.bold,
-        "planned": source.planned,
         "bound": source.method.stop_above or 1.0,
         "least": source.method.least_pvalue,
         "percent": percent,
         "mcse": mcse,
-        "replications": reader.present,
         "rejections": tally.rejections,
         "failures": reader.present - tally.valid,
-        "warnings": int(reader.warned[h, p]),
         "degenerate": reader.degenerate,
-        "message": reader.commonest_message,
         "milliseconds": milliseconds,
         "milliseconds_mcse": milliseconds_mcse,
         "calibration": tally.below / max(tally.valid, 1),

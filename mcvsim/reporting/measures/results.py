@@ -14,6 +14,7 @@ from mcvsim.reporting.cells.labels import NOT_APPLICABLE
 from mcvsim.reporting.cells.seeds import pooled
 from mcvsim.reporting.cells.sources import Source, sources_of
 from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.cells import Cells
 from mcvsim.reporting.measures.performance import Estimates
 from mcvsim.reporting.measures.rates import Rates
 from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
@@ -59,7 +60,7 @@ class Results:
     def estimates_of(self, table: str) -> View:
         return self._view(table, self.estimates)
 
-    def _view(self, table: str, part: Rates | Estimates) -> View:
+    def _view(self, table: str, part: Cells) -> View:
         if part.cells.empty:
             return View(table, part.cells, part.labels, [], {})
         own = part.cells["table"] == table

@@ -100,10 +100,9 @@ def _estimands(sources: list[Source]) -> str:
     )
     reciprocal = ", and B is 1/C" if any("B" in source.parameters for source in sources) else ""
     text = f"C is a group's multivariate coefficient of variation (MCV) in the sense of {variants}{reciprocal}."
-    recipes = [source.method.recipe["settings"] for source in sources]
-    if any(one.get("estimator") == "robust" or str(about.code_of(one)).endswith("OfTheBulk") for one in recipes):
+    if any(source.method.bulk for source in sources):
         text += " For the robust fit it is the MCV of the t distribution with 3 degrees of freedom that fits best."
-    names = list(dict.fromkeys(name for one in sources if one.kind == "method" for name in one.scenario.hypotheses))
+    names = list(dict.fromkeys(name for one in sources if one.kind == "method" for name in one.series.targets))
     if names:
         meanings = {
             "group": " 'group' says that all groups are equal.",

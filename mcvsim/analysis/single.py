@@ -5,12 +5,15 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from mcvsim.choices import PARAMETERS
-from mcvsim.errors import check_between, check_choice
+from mcvsim.errors import InputError, check_between, check_choice
 from mcvsim.inference.diagnostics import data_warnings, warn
 from mcvsim.inference.estimates import Parameter, Variant, raise_first
 from mcvsim.inference.inputs import as_samples
-from mcvsim.inference.intervals import GroupIntervals
+from mcvsim.inference.intervals.describing import PointEstimates
+from mcvsim.inference.intervals.estimator import Intervals, Settings
 from mcvsim.inference.results import Estimate
+from mcvsim.inference.samples import Samples
+from mcvsim.methods.estimators import interval_called
 
 
 def estimate(
@@ -65,7 +68,20 @@ def estimate(
     check_choice("parameter", parameter, PARAMETERS)
     check_between("confidence", confidence, 0, 1)
     samples = as_samples([x], 1, False, None if subjects is None else [subjects], spread)
-    intervals = GroupIntervals(samples, variant, interval)
-    raise_first(intervals.failures)
-    warn([*data_warnings(samples, intervals.classical, variant, [parameter]), *intervals.fallbacks().values()])
-    return intervals.estimates(parameter, confidence)[0]
+    intervals = group_intervals(samples, interval, variant, Settings(confidence))
+    points = PointEstimates(samples, variant)
+    warn([*data_warnings(samples, points.classical, variant, [parameter]), *intervals.fallbacks.values()])
+    return points.with_intervals(intervals, interval, parameter)[0]
+
+
+def group_intervals(sample: Samples, name: str, variant: str, settings: Settings) -> Intervals:
+    """The named interval for each group of one data set, or the reason why it does not suit them."""
+    estimator, sample = interval_called(name, variant), sample.unpaired()
+    if not estimator.traits.suits_layout(sample):
+        raise InputError(
+            f"The {name} interval is for independent rows. Subjects with several rows have the jackknife's."
+        )
+    estimator.check(sample)
+    intervals = estimator.for_groups(sample, settings)
+    raise_first(intervals.first_failures())
+    return intervals

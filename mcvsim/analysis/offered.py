@@ -1,0 +1,34 @@
+"""The tests that can be applied to data: the shipped ones that have a rank, and the user's own."""
+
+from mcvsim import about
+from mcvsim.components.catalogue import Catalogue, unknown_config
+from mcvsim.inference.traits import Traits
+from mcvsim.methods.lookup import as_method
+from mcvsim.methods.protocol import Method
+
+
+class Offered:
+    def __init__(self, catalogue: Catalogue | None = None) -> None:
+        self.catalogue = catalogue or Catalogue()
+        self._methods: dict[str, Method] = {}
+
+    def name_of(self, given: object) -> str:
+        """The method that the user means. Letter case matters only if it has to."""
+        names = self.catalogue.names("method")
+        names = about.by_trust(name for name in names if name in about.data_methods() or name not in about.methods())
+        matches = [name for name in names if name == given] or [n for n in names if n.lower() == str(given).lower()]
+        if not matches:
+            raise unknown_config("method", given, names)
+        return matches[0]
+
+    def method(self, name: str) -> Method:
+        if name not in self._methods:
+            self._methods[name] = as_method(self.catalogue.get("method", name))
+        return self._methods[name]
+
+    def traits(self, name: str) -> Traits:
+        return self.method(name).traits
+
+    def is_own(self, name: str) -> bool:
+        """Such a method is applied just as it was simulated, so no option of the analysis changes it."""
+        return self.catalogue.get("method", name).spec != about.shipped_settings("method", name)

@@ -1,0 +1,75 @@
+"""The exact interval for normal data, by inverting the noncentral F distribution of 1/Ĉ²."""
+
+import numpy as np
+from scipy.special import chdtrc
+
+from mcvsim.errors import InputError
+from mcvsim.inference.intervals.asymptotic import InvertibleInterval
+from mcvsim.inference.intervals.estimator import Intervals, Settings
+from mcvsim.inference.recipes import sample_estimates
+from mcvsim.inference.samples import Samples
+from mcvsim.inference.traits import Traits
+
+_SERIES_UP_TO = 1e6  # the noncentrality beyond which SciPy's noncentral F is slow, and then fails
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(64)
+
+
+def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) -> np.ndarray:
+    """P(Ĉ ≥ estimate) for normal data, under which (n − d)/(d·Ĉ²) is noncentral F with noncentrality n/C²."""
+    from scipy.stats import ncf  # slow to import
+
+    estimate, noncentrality, df = np.broadcast_arrays(estimate, n / truth**2, n - d)
+    tail, small = np.zeros(estimate.shape), noncentrality <= _SERIES_UP_TO
+    with np.errstate(invalid="ignore", divide="ignore"):
+        tail[small] = ncf.cdf(df[small] / (d * estimate[small] ** 2), d, df[small], noncentrality[small])
+    # SciPy gives NaN where its terms underflow, so far in the tail that the approximation below is exact too.
+    small &= ~np.isnan(tail)
+    # The numerator is as good as the square of one normal variable, over which we integrate.
+    numerator = (np.sqrt(noncentrality[~small, None] + d - 1) + _NODES) ** 2
+    tail[~small] = chdtrc(df[~small, None], numerator * estimate[~small, None] ** 2) @ _WEIGHTS / _WEIGHTS.sum()
+    return tail
+
+
+def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np.ndarray:
+    """The C at which the estimate has this tail probability, by bisection; infinite if no C makes it so likely."""
+    reach = 16.0
+    low, high = np.full(estimate.shape, -reach), np.full(estimate.shape, reach)
+    is_unknown = np.zeros(estimate.shape, dtype=bool)
+    for _ in range(44):
+        middle = (low + high) / 2
+        reached = normal_tail(estimate, estimate * np.exp(middle), n, d)
+        too_small, is_unknown = reached < tail, is_unknown | np.isnan(reached)
+        low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
+    return np.where(is_unknown, np.nan, np.where(high < reach, estimate * np.exp(high), np.inf))
+
+
+class ExactNormal(InvertibleInterval):
+    version = 2
+    declared = Traits(assumes_normal=True, caveat="is exact for normal data, and too short if the tails are heavier")
+    seconds_per_group = 4e-4
+
+    def check(self, design: Samples) -> None:
+        super().check(design)
+        if design.d > 1 and self.variant != "vn":
+            raise InputError(
+                f"The exact interval for normal data exists for one variable or for vn, not for {self.variant}."
+            )
+
+    def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
+        estimates = sample_estimates(samples.balanced(), self.variant)
+        lower, upper = (
+            normal_limit(estimates.mcv, np.array(samples.sizes), samples.d, tail) for tail in settings.tails
+        )
+        return Intervals(estimates.mcv, lower, upper, np.sqrt(estimates.log_variance), estimates.causes(samples))
+
+    def for_summaries(self, n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
+        """For groups of one variable, from their sizes and their CVs with the divisor n − 1."""
+        estimates = cvs * np.sqrt((n - 1) / n)
+        return Intervals(
+            estimates, normal_limit(estimates, n, 1, alpha / 2), normal_limit(estimates, n, 1, 1 - alpha / 2)
+        )
+
+    def pvalues(self, samples: Samples, truth: np.ndarray) -> np.ndarray:
+        estimates = sample_estimates(samples.balanced(), self.variant)
+        tail = normal_tail(estimates.mcv, truth, np.array(samples.sizes), samples.d)
+        return 2 * np.minimum(tail, 1 - tail)

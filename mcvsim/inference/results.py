@@ -1,38 +1,28 @@
 """What the public functions return. Each result prints as a small table, in a notebook too."""
 
-import html
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from mcvsim.text import one_line
+from mcvsim.render.numbers import significant
+from mcvsim.render.table import Table
 
 
-def _shown(value: object) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+def _texts(values: Iterable[object]) -> list[str]:
+    return [significant(value) if isinstance(value, float) else str(value) for value in values]
 
 
 class _Printable:
-    def _rows(self) -> list[list[str]]:
-        """The header, then the values."""
-        present = {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
-        present = {name: value for name, value in present.items() if value is not None}
-        return [list(present), [_shown(value) for value in present.values()]]
-
-    def _title(self) -> str:
-        return type(self).__name__
+    def _table(self) -> Table:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        return Table.plain(type(self).__name__, list(given), 0, [_texts(given.values())])
 
     def __repr__(self) -> str:
-        rows = [[one_line(text) for text in row] for row in self._rows()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(text.rjust(width) for text, width in zip(row, widths, strict=True)) for row in rows]
-        return "\n".join([self._title(), *lines])
+        return self._table().text().rstrip()
 
     def _repr_html_(self) -> str:
-        header, *body = ([html.escape(text) for text in row] for row in self._rows())
-        lines = [f"<tr><th>{'</th><th>'.join(header)}</th></tr>"]
-        lines += [f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in body]
-        return f"<table><caption>{html.escape(self._title())}</caption>{''.join(lines)}</table>"
+        return self._table().html()
 
 
 @dataclass(frozen=True, repr=False)
@@ -160,10 +150,8 @@ class PosthocResult(_Printable):
     n_degenerate: int
     scale: str = "difference"
 
-    def _title(self) -> str:
-        return f"PosthocResult: {self.scale}s, with simultaneous intervals and adjusted p-values"
-
-    def _rows(self) -> list[list[str]]:
-        names = ["estimate", "lower", "upper", "statistic", "pvalue"]
-        figures = zip(self.labels, *(getattr(self, name) for name in names), strict=True)
-        return [["contrast", *names], *([_shown(value) for value in row] for row in figures)]
+    def _table(self) -> Table:
+        title = f"PosthocResult: {self.scale}s, with simultaneous intervals and adjusted p-values"
+        rows = zip(self.labels, self.estimate, self.lower, self.upper, self.statistic, self.pvalue, strict=True)
+        header = ["contrast", "estimate", "lower", "upper", "statistic", "pvalue"]
+        return Table.plain(title, header, 1, [_texts(row) for row in rows])

@@ -86,8 +86,8 @@ class Table:
         gap = " " * (2 - len(gutter))
 
         def line(labels: list[str], texts: list[str]) -> str:
-            left = "  ".join(_pad(label, width, "<") for label, width in zip(labels, stub_widths, strict=True))
-            return f"{left}  {gap.join(texts)}".rstrip()
+            left = [_pad(label, width, "<") for label, width in zip(labels, stub_widths, strict=True)]
+            return "  ".join([*left, gap.join(texts)]).rstrip()
 
         lines = []
         for stub, spans in header:

@@ -1,4 +1,4 @@
-"""Names that users choose from. Kept free of imports, so that `--help` can list them at once."""
+"""The names that users choose from, and the limits of sizes. Free of imports, so that `--help` is quick."""
 
 PARAMETERS = ("C", "B")
 VARIANTS = ("vn", "vv", "rr", "az")
@@ -26,3 +26,14 @@ TWO_SPREADS = (
     "should, give ",
     "To ask how much all rows vary, differences between subjects included, as for cells from several mice, give ",
 )
+
+
+# Beyond these, a request is far more likely a slip than real work.
+MAX_VARIABLES = 200
+MAX_GROUPS = 500
+MAX_CONTRASTS = 5_000
+MAX_RESAMPLES = 10_000_000
+MAX_VALUES = 20_000_000  # rows × variables of one data set
+MAX_SCENARIOS = 20_000
+MAX_REPLICATIONS = 100_000_000
+MAX_SEED = 2**64 - 1

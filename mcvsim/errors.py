@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -79,3 +79,15 @@ def _shown(value: object) -> str:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def check_keys(config: Mapping[str, Any], known: Sequence[str], what: str = "config key") -> None:
+    for key in config:
+        if key not in known:
+            raise unknown(what, key, known)
+
+
+def as_list(value: Any, key: str) -> list[Any]:
+    if value is None or value == []:
+        raise InputError(f"{key} is empty. Give a list, as '{key}=[a,b]'.")
+    return value if isinstance(value, list) else [value]

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.analysis.estimates import Record
-from mcvsim.analysis.multiplicity import holm
 from mcvsim.analysis.testing import Tester, stream_of
 from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.findings import Refusal, give
@@ -17,6 +16,7 @@ from mcvsim.inference import diagnostics
 from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.driver import monte_carlo_error
 from mcvsim.inference.multiple import families_of
+from mcvsim.inference.multiplicity import holm
 from mcvsim.inference.posthoc import control_index
 from mcvsim.methods.competing import SummaryTest
 from mcvsim.methods.wald_type import Wald

@@ -9,7 +9,6 @@ from mcvsim.analysis.cautions import normal_theory_advice
 from mcvsim.analysis.conclusions import Claim
 from mcvsim.analysis.examination import Examination, examine
 from mcvsim.analysis.limit import SHOWN
-from mcvsim.analysis.multiplicity import benjamini_hochberg, holm
 from mcvsim.analysis.request import Request
 from mcvsim.choices import DEFAULT_RESAMPLES
 from mcvsim.data.findings import Finding, Options, Refusal, explained_by, give, option, parts_of, warning
@@ -17,6 +16,7 @@ from mcvsim.data.grouping import group_rows
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
 from mcvsim.errors import InputError
+from mcvsim.inference.multiplicity import benjamini_hochberg, holm
 from mcvsim.render.numbers import per_cent
 from mcvsim.text import listing, plural
 

@@ -16,6 +16,7 @@ from mcvsim.choices import (
     DEFAULT_VARIANTS,
     FIRST_CHOICE,
     INTERVALS,
+    MAX_RESAMPLES,
     PARAMETERS,
     VARIANTS,
 )
@@ -24,7 +25,6 @@ from mcvsim.data.selection import listed
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
 from mcvsim.inference.traits import Traits
-from mcvsim.limits import MAX_RESAMPLES
 
 
 @dataclass(frozen=True)

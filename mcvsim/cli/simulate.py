@@ -6,20 +6,19 @@ import shlex
 from mcvsim.cli.hydra_app import compose_jobs
 from mcvsim.cli.printing import ProgressDisplay, print_report
 from mcvsim.storage.folder import job_folders, previous_manifest
-from mcvsim.workflows import sweep
-from mcvsim.workflows.jobs import reproduction_job, run_job, study_job
+from mcvsim.workflows.jobs import claim_sweep, give_folders, reproduction_job, run_job, study_job
 
 
 def main(command: str, arguments: list[str]) -> None:
     asked, command_line = compose_jobs(command, arguments), shlex.join(["mcvsim", command, *arguments])
-    parent = sweep.give_folders(asked.jobs) if asked.is_sweep else None
+    parent = give_folders(asked.jobs) if asked.is_sweep else None
     make_job = study_job if command == "run" else reproduction_job
     # All jobs are checked before the first one starts.
     jobs = [make_job(composed, asked.folders, command_line) for composed in asked.jobs]
     for job in jobs:
         previous_manifest(job.plan.settings.output)
     if parent and not all(job.plan.settings.dry_run for job in jobs):
-        sweep.claim(parent)
+        claim_sweep(parent)
     for number, job in enumerate(jobs):
         with contextlib.closing(ProgressDisplay()) as display:
             if parent:

@@ -16,13 +16,13 @@ from mcvsim.choices import (
     FAMILIES,
     FIRST_CHOICE,
     INTERVALS,
+    MAX_SEED,
     PARAMETERS,
     VARIANTS,
 )
 from mcvsim.cli.arguments import Parser, choice_of, path
 from mcvsim.cli.data_flags import MANY, add_layout_flags, add_reading_flags
 from mcvsim.errors import InputError, check_integer, unknown
-from mcvsim.limits import MAX_SEED
 from mcvsim.text import one_line
 
 _PLOT_FORMATS = (".png", ".pdf", ".svg")

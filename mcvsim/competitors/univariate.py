@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
+from mcvsim.choices import MAX_RESAMPLES
 from mcvsim.compiled.moments import LARGEST_MCV
 from mcvsim.errors import InputError, McvWarning, check_integer
 from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.resampling import Seed, as_generator
 from mcvsim.inference.results import CvResult
 from mcvsim.inference.samples import Samples, check_shape
-from mcvsim.limits import MAX_RESAMPLES
 
 FEWEST_DRAWS = 10
 _LARGEST_FRACTION = 2

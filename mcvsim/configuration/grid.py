@@ -2,20 +2,19 @@
 
 import itertools
 import math
+import re
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from mcvsim.choices import VARIANTS
+from mcvsim.choices import MAX_GROUPS, MAX_SCENARIOS, MAX_VALUES, MAX_VARIABLES, SPREADS, VARIANTS
 from mcvsim.components.catalogue import Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.literals import dimension_of, with_literals
 from mcvsim.configuration.ranges import with_ranges
-from mcvsim.configuration.subjects import subjects_of
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
 from mcvsim.inference.samples import check_shape
-from mcvsim.limits import MAX_GROUPS, MAX_SCENARIOS, MAX_VALUES, MAX_VARIABLES
 from mcvsim.simulation.populations import literal_mcv
-from mcvsim.simulation.scenario import Scenario
+from mcvsim.simulation.scenario import Scenario, Subjects
 
 Grid: TypeAlias = dict[str, list[Any]]
 
@@ -36,7 +35,7 @@ DEFAULTS: dict[str, Any] = {
     "icc": None,
     "mcv": None,  # that of a literal mean, or 0.3
 }
-_USUAL = {"k": 2, "d": 3, "mcv": 0.3}
+_USUAL: dict[str, Any] = {"k": 2, "d": 3, "mcv": 0.3, "rows": 2, "icc": 0.5}
 _PER_GROUP = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc")
 
 
@@ -166,3 +165,26 @@ def _levels(choice: dict[str, Any]) -> tuple[str, tuple[int, ...]]:
     levels = tuple(check_integer("The number of groups or levels (grid.k)", n, fewest, MAX_GROUPS) for n in counts)
     check_shape(math.prod(levels), 0, 0)
     return source, levels
+
+
+def subjects_of(choice: dict[str, Any], per_group: Callable[..., tuple[Any, ...]]) -> Subjects | None:
+    if choice["spread"] is None:
+        if given := [key for key in ("rows", "icc") if choice[key] is not None]:
+            raise InputError(
+                f"grid.{given[0]} needs grid.spread, which says what the MCV is of: within (a subject's own rows) or "
+                "total (all rows)."
+            )
+        return None
+    spread = check_choice("grid.spread", choice["spread"], SPREADS)
+    rows = per_group("rows", lambda entry: _range(_USUAL["rows"] if entry is None else entry, 1 + (spread == "within")))
+    return Subjects(spread, rows, per_group("icc", _share))
+
+
+def _range(entry: Any, fewest: int) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d+)-(\d+)", entry) if isinstance(entry, str) else None
+    low = check_integer("grid.rows", int(found[1]) if found else entry, fewest, MAX_VALUES)
+    return low, check_integer("The end of a range in grid.rows", int(found[2]), low, MAX_VALUES) if found else low
+
+
+def _share(entry: Any) -> float:
+    return _USUAL["icc"] if entry is None else 0.0 if entry == 0 else check_between("grid.icc", entry, 0, 1)

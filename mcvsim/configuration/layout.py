@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from mcvsim.configuration.checks import as_list, check_keys
-from mcvsim.errors import InputError, check_choice, check_switch
+from mcvsim.errors import InputError, as_list, check_choice, check_keys, check_switch
 from mcvsim.reporting.cells.columns import CELL_KEYS, DERIVED_AXES, PAIRING_KEYS, SUBJECT_KEYS
 from mcvsim.reporting.cells.labels import check_math
 

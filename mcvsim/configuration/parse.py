@@ -6,18 +6,16 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from mcvsim.choices import BOLD_RULES, PARAMETERS
+from mcvsim.choices import BOLD_RULES, MAX_REPLICATIONS, MAX_RESAMPLES, MAX_SCENARIOS, MAX_SEED, PARAMETERS
 from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.axes import along_axes
-from mcvsim.configuration.checks import as_list, check_keys
 from mcvsim.configuration.grid import check_mcv, expand
 from mcvsim.configuration.layout import parse_layout
 from mcvsim.configuration.pilot import Pilot, read_pilot
 from mcvsim.configuration.ranges import with_ranges
-from mcvsim.errors import InputError, check_between, check_choice, check_integer, check_switch
+from mcvsim.errors import InputError, as_list, check_between, check_choice, check_integer, check_keys, check_switch
 from mcvsim.inference.contrasts import Hypothesis, hypothesis_from
-from mcvsim.limits import MAX_REPLICATIONS, MAX_RESAMPLES, MAX_SCENARIOS, MAX_SEED
 from mcvsim.simulation.populations import literal_mcv
 from mcvsim.simulation.scenario import Scenario
 from mcvsim.simulation.study import Backend, Settings, Study

@@ -10,10 +10,9 @@ import numpy as np
 
 from mcvsim.components.code import PreparedCode
 from mcvsim.components.component import Component
-from mcvsim.configuration.checks import check_keys
 from mcvsim.data.findings import Dialect, as_flag, speaking, texts
 from mcvsim.digests import digest, digest_of_file
-from mcvsim.errors import InputError
+from mcvsim.errors import InputError, check_keys
 from mcvsim.formulas import moments, sample_mcv
 from mcvsim.generators.designs import Literal
 from mcvsim.generators.distributions import Resampled, ResampledOccasion

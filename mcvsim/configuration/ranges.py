@@ -6,8 +6,8 @@ import re
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from mcvsim.choices import MAX_SCENARIOS
 from mcvsim.errors import InputError
-from mcvsim.limits import MAX_SCENARIOS
 
 
 def with_ranges(entries: list[Any]) -> list[Any]:

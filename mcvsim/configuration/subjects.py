@@ -4,9 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from mcvsim.choices import SPREADS
+from mcvsim.choices import MAX_VALUES, SPREADS
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
-from mcvsim.limits import MAX_VALUES
 from mcvsim.simulation.scenario import Subjects
 
 _USUAL_ROWS, _USUAL_ICC = 2, 0.5

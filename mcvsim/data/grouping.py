@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mcvsim.choices import MAX_GROUPS
 from mcvsim.data.findings import Finding, Refusal, explained_by, give, note, option, warning
 from mcvsim.data.hints import dependence_hints
 from mcvsim.data.names import find_column
@@ -17,7 +18,6 @@ from mcvsim.data.subjects import check_means, check_once_per_cell, complete_subj
 from mcvsim.data.suspicions import suspicions
 from mcvsim.errors import InputError
 from mcvsim.layout import Layout
-from mcvsim.limits import MAX_GROUPS
 from mcvsim.text import listing, plural
 
 LevelCodes = tuple[int, ...]  # the codes of some factors' levels

@@ -9,9 +9,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcvsim.choices import FAMILIES
+from mcvsim.choices import FAMILIES, MAX_CONTRASTS
 from mcvsim.errors import InputError, check_choice
-from mcvsim.limits import MAX_CONTRASTS
 
 _TOLERANCE = 1e-9
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from mcvsim.choices import PARAMETERS
+from mcvsim.choices import MAX_RESAMPLES, PARAMETERS
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
 from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.diagnostics import warn, warnings_for, weak_bootstrap
@@ -15,7 +15,6 @@ from mcvsim.inference.multiple import families_of
 from mcvsim.inference.recipes import Recipe, estimator_for
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import PosthocResult
-from mcvsim.limits import MAX_RESAMPLES
 
 
 def posthoc_recipe(method: str, rescale: bool, variant: str, estimator: str) -> Recipe:

@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from mcvsim.choices import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
 from mcvsim.errors import InputError
 from mcvsim.layout import INDEPENDENT, Layout
-from mcvsim.limits import MAX_GROUPS, MAX_VALUES, MAX_VARIABLES
 from mcvsim.text import plural
 
 

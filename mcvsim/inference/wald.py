@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcvsim.choices import ALTERNATIVES, PARAMETERS
+from mcvsim.choices import ALTERNATIVES, MAX_RESAMPLES, PARAMETERS
 from mcvsim.errors import check_choice, check_integer
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn, warnings_for
@@ -20,7 +20,6 @@ from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import WaldStatistic
-from mcvsim.limits import MAX_RESAMPLES
 
 _wald_statistic = lru_cache(maxsize=16)(WaldStatistic)
 _FALLBACK_NAMES = {"permutation": "per_rescaled", "bootstrap": "boot_rescaled", "asymptotic": "asy"}

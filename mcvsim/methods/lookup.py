@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from mcvsim.choices import MAX_RESAMPLES
 from mcvsim.components.component import Component
 from mcvsim.errors import check_integer
-from mcvsim.limits import MAX_RESAMPLES
 from mcvsim.methods.estimating import UserEstimator
 from mcvsim.methods.protocol import Design, Method
 from mcvsim.methods.user import UserTest

@@ -6,24 +6,24 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from mcvsim.configuration.checks import as_list, check_keys
 from mcvsim.configuration.compose import Composed, shipped_study
 from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies
 from mcvsim.digests import digest
-from mcvsim.errors import unknown
+from mcvsim.errors import as_list, check_keys, unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
 from mcvsim.simulation.forecast import forecast
 from mcvsim.simulation.plan import Origin, Plan
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
-from mcvsim.storage.files import FileInUse, csv_text, write_atomically
-from mcvsim.storage.folder import locked, previous_manifest
+from mcvsim.storage.files import FileInUse, csv_text, slug, write_atomically
+from mcvsim.storage.folder import SWEEP_MARK, check_usable, locked, previous_manifest
 from mcvsim.workflows.painting import painting_workers
 from mcvsim.workflows.report import Report, make_report
 
 Callables: TypeAlias = Mapping[str, Callable[..., Any] | Mapping[str, Any]]
 TABLES = ("table1", "table2", "table3", "table4", "table6")
+_LABEL_IN_A_PATH = 32  # paths on Windows end at 260 characters
 
 
 class DerivedFile(NamedTuple):
@@ -96,3 +96,17 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
                 except FileInUse:
                     observer.note(f"Warning: {name} is open in another program, so it is that of the earlier run.")
             return make_report([settings.output], painter=painter if settings.report else None)
+
+
+def give_folders(jobs: Sequence[Composed]) -> Path:
+    """Each job gets a folder below the output, named so that the same job finds it again. Returns their parent."""
+    sweep = Path(str(jobs[0].config["output"] or "results/multirun")).expanduser()
+    for job in jobs:
+        long, short = (f"{slug(job.label, n).strip('_')}-{digest(job.label, 4)}" for n in (60, _LABEL_IN_A_PATH))
+        job.config["output"] = str(sweep / ("job" if not job.label else long if (sweep / long).exists() else short))
+    return sweep
+
+
+def claim_sweep(sweep: Path) -> None:
+    check_usable(sweep, SWEEP_MARK)
+    write_atomically(sweep / SWEEP_MARK, "")

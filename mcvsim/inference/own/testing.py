@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from mcvsim.choices import VARIANTS
+from mcvsim.choices import MAX_RESAMPLES, VARIANTS
 from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference import pooling
 from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
@@ -24,7 +24,6 @@ from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import ResamplingResult
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import OrderedPermutation, Permutation
-from mcvsim.limits import MAX_RESAMPLES
 
 
 @dataclass(frozen=True)

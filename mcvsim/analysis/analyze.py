@@ -11,9 +11,10 @@ from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
 from mcvsim.analysis.steps import analysis_of
 from mcvsim.choices import DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, DEFAULT_VARIANTS, PARAMETERS
-from mcvsim.data.findings import as_argument, speaking, texts
+from mcvsim.data.findings import speaking, texts
 from mcvsim.data.loading import sheets_of_frames
 from mcvsim.data.selection import Selection
+from mcvsim.dialects import as_argument
 from mcvsim.errors import McvWarning
 from mcvsim.inference.resampling import Seed
 

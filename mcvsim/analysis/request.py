@@ -20,8 +20,9 @@ from mcvsim.choices import (
     PARAMETERS,
     VARIANTS,
 )
-from mcvsim.data.findings import Dialect, Finding, Refusal, as_flag, give
+from mcvsim.data.findings import Finding, Refusal, give
 from mcvsim.data.selection import listed
+from mcvsim.dialects import Dialect, as_flag
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling import Seed
 from mcvsim.inference.traits import Traits

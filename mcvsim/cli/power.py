@@ -1,7 +1,6 @@
 """`mcvsim power`."""
 
 import json
-import re
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -112,7 +111,8 @@ def main(arguments: list[str]) -> None:
 def _answer(options: Namespace, method: str) -> "Power":
     from mcvsim.cli.printing import ProgressDisplay
     from mcvsim.configuration.pilot import READING_KEYS
-    from mcvsim.data.findings import as_flag, speaking
+    from mcvsim.data.findings import speaking
+    from mcvsim.dialects import as_flag
     from mcvsim.workflows.power import Question, power_of, smallest_size
 
     grid = {key: getattr(options, key) for key in ("covariance", "variant", "correlation", "within")}
@@ -133,23 +133,10 @@ def _answer(options: Namespace, method: str) -> "Power":
         settings["method"] = {method: {"variant": options.variant}}
     folders = [options.config_dir] if options.config_dir else []
     question = Question(grid, method, options.parameter, options.hypothesis, settings, folders)
-    try:
-        with speaking(as_flag):
-            if options.target is None:
-                return power_of(question, options.sizes and one_or_each(options.sizes))
-            return smallest_size(question, options.target, ProgressDisplay())
-    except InputError as error:
-        raise InputError(_with_flags(str(error))) from None
-
-
-def _with_flags(message: str) -> str:
-    """The messages of a study name its keys."""
-    flags = {"k": "levels"}
-    return re.sub(
-        r"\bgrid\.(?!csv|tsv|txt|xls|ods)(\w+)",
-        lambda m: f"--{flags.get(m[1], m[1]).replace('_', '-')}",
-        message,
-    )
+    with speaking(as_flag):
+        if options.target is None:
+            return power_of(question, options.sizes and one_or_each(options.sizes))
+        return smallest_size(question, options.target, ProgressDisplay())
 
 
 def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
@@ -181,7 +168,7 @@ def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
             f"On data like the pilot's, the test rejects a true null hypothesis {low:.1%} to {high:.1%} of the time "
             f"(95% interval), where it should do so {100 * options.alpha:g}%."
         )
-    yield from (f"Warning: {_with_flags(text)}" for text in answer.warnings)
+    yield from (f"Warning: {text}" for text in answer.warnings)
 
 
 def _rate(rate: "Rate") -> str:

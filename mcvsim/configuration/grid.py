@@ -11,6 +11,7 @@ from mcvsim.components.catalogue import Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.literals import dimension_of, with_literals
 from mcvsim.configuration.ranges import with_ranges
+from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
 from mcvsim.inference.samples import check_shape
 from mcvsim.simulation.populations import literal_mcv
@@ -50,7 +51,7 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
     _check_selection(common, own)
     for key in ("k", "d", "mean", "covariance", "correlation", "within", "spread") if pilot else ():
         if any(key in grid for grid in (common, *own)):
-            raise InputError(f"The pilot data decide the groups and their variables, so leave out grid.{key}.")
+            raise InputError(f"The pilot data decide the groups and their variables, so leave out {grid_key(key)}.")
     defaults = DEFAULTS | (pilot or {})
     literals: dict[str, Component] = {}
     grids = [{key: _entries(key, common, part, defaults[key]) for key in DEFAULTS} for part in own]
@@ -109,8 +110,8 @@ def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
         if isinstance(entry, list) and len(entry) != k:
             shown = [getattr(part, "name", part) for part in entry]
             raise InputError(
-                f"grid.{key} has the entry {shown} for {len(entry)} groups, but grid.{source} gives {k} groups. "
-                "An entry is one value for all groups, or one for each."
+                f"{grid_key(key)} has the entry {shown} for {len(entry)} groups, but {grid_key(source)} gives {k} "
+                "groups. An entry is one value for all groups, or one for each."
             )
         return tuple(map(convert, entry)) if isinstance(entry, list) else (convert(entry),) * k
 
@@ -119,15 +120,18 @@ def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
 
     distributions, means, covariances = components("distribution"), components("mean"), components("covariance")
     d = dimension_of([*means, *covariances]) or _USUAL["d"] if choice["d"] is None else choice["d"]
-    d, variant = check_integer("grid.d", d, 1, MAX_VARIABLES), check_choice("grid.variant", choice["variant"], VARIANTS)
-    sizes = per_group("sizes", lambda n: check_integer("grid.sizes", n, 2, MAX_VALUES))
+    d, variant = (
+        check_integer(grid_key("d"), d, 1, MAX_VARIABLES),
+        check_choice(grid_key("variant"), choice["variant"], VARIANTS),
+    )
+    sizes = per_group("sizes", lambda n: check_integer(grid_key("sizes"), n, 2, MAX_VALUES))
     check_shape(k, sum(sizes), d)
-    asked = per_group("mcv", lambda value: None if value in (None, "observed") else check_mcv("grid.mcv", value))
+    asked = per_group("mcv", lambda value: None if value in (None, "observed") else check_mcv(grid_key("mcv"), value))
     parts = zip(asked, means, covariances, strict=True)
     mcv = tuple(
         value or literal_mcv(mean, covariance, d, variant) or _USUAL["mcv"] for value, mean, covariance in parts
     )
-    scale = per_group("scale", lambda value: check_between("grid.scale", value, 0, 1e30))
+    scale = per_group("scale", lambda value: check_between(grid_key("scale"), value, 0, 1e30))
     pairing = _pairing(choice, levels, sizes)
     if subjects := subjects_of(choice, per_group):
         check_shape(k, sum(n * (low + high) // 2 for n, (low, high) in zip(sizes, subjects.rows, strict=True)), d)
@@ -142,14 +146,19 @@ def _pairing(choice: dict[str, Any], levels: tuple[int, ...], sizes: tuple[int, 
     """The correlation between occasions, and how many of the last factors vary within subjects."""
     if choice["correlation"] is None:
         if choice["within"] is not None:
-            raise InputError("grid.within needs grid.correlation, the correlation between a subject's occasions.")
+            raise InputError(
+                f"{grid_key('within')} needs {grid_key('correlation')}, that between a subject's occasions."
+            )
         return None, 0
-    correlation = check_between("grid.correlation", choice["correlation"], -1, 1)
-    within = check_integer("grid.within", len(levels) if choice["within"] is None else choice["within"], 1, len(levels))
+    correlation = check_between(grid_key("correlation"), choice["correlation"], -1, 1)
+    within = check_integer(
+        grid_key("within"), len(levels) if choice["within"] is None else choice["within"], 1, len(levels)
+    )
     conditions = math.prod(levels[-within:])
     if any(len(set(sizes[first : first + conditions])) > 1 for first in range(0, len(sizes), conditions)):
         raise InputError(
-            f"Each run of {conditions} groups holds the same subjects, so grid.sizes must be equal within it: {sizes}."
+            f"Each run of {conditions} groups holds the same subjects, so {grid_key('sizes')} must be equal within "
+            f"it: {sizes}."
         )
     return correlation, within
 
@@ -162,7 +171,8 @@ def _levels(choice: dict[str, Any]) -> tuple[str, tuple[int, ...]]:
         source, k = next(lists, ("k", _USUAL["k"]))
     counts = k if isinstance(k, list) and k else [k]
     fewest = 1 if len(counts) == 1 else 2  # estimators can do with one group
-    levels = tuple(check_integer("The number of groups or levels (grid.k)", n, fewest, MAX_GROUPS) for n in counts)
+    what = f"The number of groups or levels ({grid_key('k')})"
+    levels = tuple(check_integer(what, n, fewest, MAX_GROUPS) for n in counts)
     check_shape(math.prod(levels), 0, 0)
     return source, levels
 
@@ -171,20 +181,21 @@ def subjects_of(choice: dict[str, Any], per_group: Callable[..., tuple[Any, ...]
     if choice["spread"] is None:
         if given := [key for key in ("rows", "icc") if choice[key] is not None]:
             raise InputError(
-                f"grid.{given[0]} needs grid.spread, which says what the MCV is of: within (a subject's own rows) or "
-                "total (all rows)."
+                f"{grid_key(given[0])} needs {grid_key('spread')}, which says what the MCV is of: within (a subject's "
+                "own rows) or total (all rows)."
             )
         return None
-    spread = check_choice("grid.spread", choice["spread"], SPREADS)
+    spread = check_choice(grid_key("spread"), choice["spread"], SPREADS)
     rows = per_group("rows", lambda entry: _range(_USUAL["rows"] if entry is None else entry, 1 + (spread == "within")))
     return Subjects(spread, rows, per_group("icc", _share))
 
 
 def _range(entry: Any, fewest: int) -> tuple[int, int]:
     found = re.fullmatch(r"(\d+)-(\d+)", entry) if isinstance(entry, str) else None
-    low = check_integer("grid.rows", int(found[1]) if found else entry, fewest, MAX_VALUES)
-    return low, check_integer("The end of a range in grid.rows", int(found[2]), low, MAX_VALUES) if found else low
+    low = check_integer(grid_key("rows"), int(found[1]) if found else entry, fewest, MAX_VALUES)
+    what = f"The end of a range in {grid_key('rows')}"
+    return low, check_integer(what, int(found[2]), low, MAX_VALUES) if found else low
 
 
 def _share(entry: Any) -> float:
-    return _USUAL["icc"] if entry is None else 0.0 if entry == 0 else check_between("grid.icc", entry, 0, 1)
+    return _USUAL["icc"] if entry is None else 0.0 if entry == 0 else check_between(grid_key("icc"), entry, 0, 1)

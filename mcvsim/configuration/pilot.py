@@ -10,7 +10,8 @@ import numpy as np
 
 from mcvsim.components.code import PreparedCode
 from mcvsim.components.component import Component
-from mcvsim.data.findings import Dialect, as_flag, speaking, texts
+from mcvsim.data.findings import speaking, texts
+from mcvsim.dialects import Dialect, as_flag
 from mcvsim.digests import digest, digest_of_file
 from mcvsim.errors import InputError, check_keys
 from mcvsim.formulas import moments, sample_mcv

@@ -1,39 +1,12 @@
 """What was noticed in the data, with its remedy as options. Each way to use mcvsim words the options in its own way."""
 
 import contextlib
-import re
-import shlex
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextvars import ContextVar
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from mcvsim.dialects import SPOKEN, Dialect, as_argument, as_flag
 from mcvsim.errors import InputError
-
-# Spells an option, named as its flag is, with a value; or with ..., its name alone.
-Dialect: TypeAlias = Callable[[str, Any], str]
-_SPOKEN: ContextVar[Dialect | None] = ContextVar("dialect", default=None)
-_ARGUMENTS = {"response": "responses", "factor": "factors", "method": "methods", "resamples": "n_resamples"}
-
-
-def as_flag(name: str, value: Any) -> str:
-    flag = f"--{name.replace('_', '-')}"
-    if value is ... or value is True:
-        return flag
-    words = [str(word) for word in (value if isinstance(value, list) else [value])]
-    if any(
-        word.startswith("-") and not re.fullmatch(r"-\d+|-\d*\.\d+", word) for word in words
-    ):  # else taken for flags
-        return " ".join(shlex.quote(f"{flag}={word}") for word in words)
-    return " ".join([flag, *map(shlex.quote, words)])
-
-
-def argument_name(name: str) -> str:
-    return _ARGUMENTS.get(name, name)
-
-
-def as_argument(name: str, value: Any) -> str:
-    return f"`{argument_name(name)}`" if value is ... else f"{argument_name(name)}={value!r}"
 
 
 @dataclass(frozen=True)
@@ -113,14 +86,14 @@ def parts_of(error: InputError) -> tuple[Part, ...]:
 @contextlib.contextmanager
 def speaking(dialect: Dialect) -> Iterator[Dialect]:
     """Words the refusals within. The outermost caller is nearest to the user, so its dialect holds."""
-    token = _SPOKEN.set(dialect := _SPOKEN.get() or dialect)
+    token = SPOKEN.set(dialect := SPOKEN.get() or dialect)
     try:
         yield dialect
     except Refusal as refusal:
         refusal.args = (refusal.finding.worded(dialect),)
         raise
     finally:
-        _SPOKEN.reset(token)
+        SPOKEN.reset(token)
 
 
 @contextlib.contextmanager

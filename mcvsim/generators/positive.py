@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError
 from mcvsim.generators.population import Population
 
@@ -34,11 +35,11 @@ class Positive(ABC):
     def law_of(self, population: Population) -> "PositiveLaw":
         mean = population.mean
         if (mean <= 0).any():
-            raise InputError("positive data need a positive mean in every variable, as grid.mean=[diagonal] gives")
+            raise InputError("positive data need a positive mean in every variable, as the mean `diagonal` has")
         relative = population.covariance / np.outer(mean, mean)
         if (cv := np.sqrt(np.diag(relative))).max() > _LARGEST_CV:
             raise InputError(
-                f"a variable would need the CV {cv.max():.3g}; the limit is {_LARGEST_CV:g}. Lower grid.mcv"
+                f"a variable would need the CV {cv.max():.3g}; the limit is {_LARGEST_CV:g}. Lower {grid_key('mcv')}"
             )
         if np.array_equal(relative, np.diag(np.diag(relative))):
             return PositiveLaw(self, mean, cv, None)
@@ -47,7 +48,7 @@ class Positive(ABC):
         if not np.isfinite(correlations).all() or np.linalg.eigvalsh(correlations)[0] <= 1e-12:
             raise InputError(
                 f"variables as skewed as a CV of {cv.max():.3g} makes them cannot have these correlations. Lower "
-                "grid.mcv, or weaken the correlations"
+                f"{grid_key('mcv')}, or weaken the correlations"
             )
         return PositiveLaw(self, mean, cv, np.linalg.cholesky(correlations))
 

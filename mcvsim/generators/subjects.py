@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError
 from mcvsim.generators.occasions import correlated_rows, correlated_scores
 from mcvsim.generators.positive import PositiveLaw
@@ -36,5 +37,6 @@ def clustered_rows(
 def spread_of_levels(icc: float, cv: float) -> float:
     """The SD of ln(level) that gives this share, if each subject's rows have this CV about its level."""
     if icc * (1 + cv**2) >= 1:
-        raise InputError(f"With a CV of {cv:.3g} within subjects, grid.icc must be below {1 / (1 + cv**2):.3g}.")
+        largest = 1 / (1 + cv**2)
+        raise InputError(f"With a CV of {cv:.3g} within subjects, {grid_key('icc')} must be below {largest:.3g}.")
     return math.sqrt(math.log1p(icc * cv**2 / (1 - icc * (1 + cv**2))))

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.findings import as_flag, texts
+from mcvsim.data.findings import texts
 from mcvsim.data.loading import sheets_of_file
 from mcvsim.data.names import Header, as_name, folded
 from mcvsim.data.numbers import read_numbers
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import in_rows, is_blank
+from mcvsim.dialects import as_flag
 from mcvsim.errors import InputError
 from mcvsim.reporting.page.comparison import compare
 from mcvsim.reporting.page.output import Outputs

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from mcvsim.data.findings import argument_name, as_argument, as_flag
+from mcvsim.dialects import argument_name, as_argument, as_flag
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 RNG = np.random.default_rng(8)

@@ -17,6 +17,7 @@ import mcvsim
 from mcvsim.about import CONFIGS
 from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.configuration.compose import compose
+from mcvsim.data.selection import PILOT_KEYS
 from tests.support import DATA, ROOT, normal_groups
 
 SIGNATURES = {
@@ -128,7 +129,7 @@ def test_config_keys_and_names():
         ["rows", "columns", "labels", "x", "panels", "mcse", "caption", "label"],
         ["name", "address", "timeout"],
     )
-    assert set(config["pilot"]) == {"file", *READING.replace("-", "_").split()}
+    assert set(config["pilot"]) == {"file", *READING.replace("-", "_").split()} == {"file", *PILOT_KEYS}
     assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons"}
     assert {kind: Catalogue().names(kind) for kind in KINDS} == {kind: sorted(NAMES[kind].split()) for kind in KINDS}
     assert {path.stem for path in (CONFIGS / "study").iterdir()} == set(STUDIES.split())

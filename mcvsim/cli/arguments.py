@@ -6,7 +6,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from mcvsim.data.selection import flags_of
+from mcvsim.dialects import as_flag
 from mcvsim.errors import InputError, unknown
+
+MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -36,6 +40,15 @@ class Parser(argparse.ArgumentParser):
             hint = "; this command takes flags, not key=value" if "=" in rest[0] else ""
             self.error(f"unrecognized arguments: {' '.join(rest)}{hint}")
         return options
+
+
+def add_data_flags(add: Callable[..., Any], *parts: str) -> None:
+    for name, flag in flags_of(*parts).items():
+        add(as_flag(name, ...), default=None, **flag)
+
+
+def given_data_flags(options: argparse.Namespace, *parts: str) -> dict[str, Any]:
+    return {name: value for name in flags_of(*parts) if (value := vars(options)[name]) is not None}
 
 
 def path(text: str) -> Path:

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from mcvsim.choices import PARAMETERS, VARIANTS
-from mcvsim.cli.arguments import Parser, choice_of, one_or_each, path
-from mcvsim.cli.data_flags import add_layout_flags, add_reading_flags
+from mcvsim.cli.arguments import Parser, add_data_flags, choice_of, given_data_flags, one_or_each, path
+from mcvsim.data.selection import FORMAT, LAYOUT, READING
 from mcvsim.errors import InputError
 from mcvsim.text import one_line
 
@@ -70,8 +70,7 @@ def build_parser() -> Parser:
     add("--format", choices=("text", "json"), default="text", help="(default: text)")
     add = parser.add_argument_group("pilot data, read as `mcvsim test` reads them").add_argument
     add("--pilot", type=path, metavar="FILE", help="resample the groups of this file (default of --sizes: its own)")
-    add_layout_flags(add)
-    add_reading_flags(add)
+    add_data_flags(add, LAYOUT, FORMAT, READING)
     return parser
 
 
@@ -110,7 +109,6 @@ def main(arguments: list[str]) -> None:
 
 def _answer(options: Namespace, method: str) -> "Power":
     from mcvsim.cli.printing import ProgressDisplay
-    from mcvsim.configuration.pilot import READING_KEYS
     from mcvsim.data.findings import speaking
     from mcvsim.dialects import as_flag
     from mcvsim.workflows.power import Question, power_of, smallest_size
@@ -122,7 +120,7 @@ def _answer(options: Namespace, method: str) -> "Power":
     settings: dict[str, Any] = {
         key: getattr(options, key) for key in ("alpha", "replications", "resamples", "seed", "n_jobs")
     }
-    reading = {key: getattr(options, key) for key in READING_KEYS if getattr(options, key) is not None}
+    reading = given_data_flags(options, LAYOUT, FORMAT, READING)
     if not options.pilot:
         grid["spread"] = reading.pop("spread", None)
     if options.pilot:

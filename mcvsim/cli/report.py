@@ -1,8 +1,8 @@
 """`mcvsim report`."""
 
 from mcvsim.choices import BOLD_RULES
-from mcvsim.cli.arguments import Parser, path
-from mcvsim.cli.data_flags import add_format_flags
+from mcvsim.cli.arguments import Parser, add_data_flags, given_data_flags, path
+from mcvsim.data.selection import FORMAT
 from mcvsim.errors import InputError, check_between
 
 
@@ -27,7 +27,7 @@ def build_parser() -> Parser:
     add("--pool-seeds", action="store_true", help="join runs that differ only in their seed, as those of a job array")
     add = parser.add_argument_group("comparing with another table of rates").add_argument
     add("--against", metavar="FILE", type=path, help="with percent, replications and any key columns of summary.csv")
-    add_format_flags(add)
+    add_data_flags(add, FORMAT)
     return parser
 
 
@@ -38,7 +38,7 @@ def main(arguments: list[str]) -> None:
     from mcvsim.workflows.against import TheirTable
     from mcvsim.workflows.report import make_report
 
-    reading = {key: value for key in ("sheet", "encoding", "delimiter") if (value := getattr(options, key))}
+    reading = given_data_flags(options, FORMAT)
     if reading and not options.against:
         raise InputError(f"--{next(iter(reading))} says how to read the file of --against.")
     against = TheirTable(options.against, reading) if options.against else None

@@ -3,7 +3,6 @@
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
@@ -20,8 +19,8 @@ from mcvsim.choices import (
     PARAMETERS,
     VARIANTS,
 )
-from mcvsim.cli.arguments import Parser, choice_of, path
-from mcvsim.cli.data_flags import MANY, add_layout_flags, add_reading_flags
+from mcvsim.cli.arguments import MANY, Parser, add_data_flags, choice_of, given_data_flags, path
+from mcvsim.data.selection import DESIGN, FORMAT, LAYOUT, READING, Selection
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.text import one_line
 
@@ -41,10 +40,10 @@ def build_parser() -> Parser:
         f"methods:\n{method_list(data_methods())}",
     )
     parser.add_argument("file", metavar="FILE", type=path, help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata or SAS")
-    add_layout_flags(parser.add_argument_group("layout of the data").add_argument)
+    add_data_flags(parser.add_argument_group("layout of the data").add_argument, LAYOUT)
     _add_design_flags(parser.add_argument_group("design").add_argument)
     _add_test_flags(parser.add_argument_group("tests").add_argument)
-    add_reading_flags(parser.add_argument_group("reading the file (found out by default)").add_argument)
+    add_data_flags(parser.add_argument_group("reading the file (found out by default)").add_argument, FORMAT, READING)
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=("text", "json", "csv", "markdown", "latex"), default="text", help="(default: text)")
     add("--details", action="store_true", help="also show the other tests, B, standard errors and statistics")
@@ -53,16 +52,7 @@ def build_parser() -> Parser:
 
 
 def _add_design_flags(add: Callable[..., Any]) -> None:
-    add("--sheets", nargs="*", metavar="NAME", help="each sheet of the workbook, or each of these, is a group")
-    add(
-        "--summary",
-        nargs="*",
-        metavar="COLUMN",
-        help="each row sums up a group: name N MEAN SD (or SEM, variance, CV), or N CV",
-    )
-    add("--cv-unit", choices=("percent", "fraction"), help="of the CVs in --summary")
-    add("--features", metavar="COLUMN", help="each row is a response, named here; --groups are patterns as 'a_*' 'b_*'")
-    add("--each", action="store_true", help="one test for each response, corrected for their number")
+    add_data_flags(add, DESIGN)
     add("--nested", nargs=2, action="append", metavar=("INNER", "OUTER"), help="one factor is nested in another")
     add(
         "--contrast",
@@ -163,7 +153,6 @@ def main(arguments: list[str]) -> None:
     from mcvsim.analysis.result import formatted
     from mcvsim.analysis.steps import analysis_of
     from mcvsim.data.loading import sheets_of_file
-    from mcvsim.data.selection import Selection
 
     request = Request(
         methods=options.method,
@@ -186,9 +175,8 @@ def main(arguments: list[str]) -> None:
     nested = dict(options.nested or [])
     if len(nested) < len(options.nested or []):
         raise InputError("A factor can be nested in only one other factor.")
-    given: dict[str, Any] = {field.name: getattr(options, field.name, None) for field in fields(Selection)}
-    given |= {"nested": nested, "allows_one_group": options.limit is not None}
-    selection = Selection(**{key: value for key, value in given.items() if value is not None})
+    given = given_data_flags(options, LAYOUT, DESIGN, FORMAT, READING)
+    selection = Selection(**given, nested=nested, allows_one_group=options.limit is not None)
     analysis = analysis_of(sheets_of_file(options.file, selection), selection, request)
     for kind, messages in (("Note", analysis.notes), ("Warning", analysis.warnings)):
         for message in messages if options.format in ("json", "csv") else ():

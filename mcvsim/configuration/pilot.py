@@ -11,6 +11,7 @@ import numpy as np
 from mcvsim.components.code import PreparedCode
 from mcvsim.components.component import Component
 from mcvsim.data.findings import speaking, texts
+from mcvsim.data.selection import PILOT_KEYS, Selection
 from mcvsim.dialects import Dialect, as_flag
 from mcvsim.digests import digest, digest_of_file
 from mcvsim.errors import InputError, check_keys
@@ -24,10 +25,6 @@ from mcvsim.inference.samples import Samples, check_shape
 from mcvsim.inference.subjects import spread_rows, subject_means
 from mcvsim.text import listing
 
-READING_KEYS = (
-    "response", "factor", "groups", "where", "sheet", "encoding", "delimiter", "decimal", "missing", "fill_down",
-    "skip_rows", "keep_rows", "hidden_rows", "subject", "paired", "spread", "replicates",
-)  # fmt: skip
 _ABOUT_SUBJECTS = (
     " The sizes count subjects. Each is simulated from the pilot's rows and its "
     "share of variance between subjects, with"
@@ -49,7 +46,7 @@ def read_pilot(given: Any) -> Pilot | None:
     if not isinstance(given, dict | None):
         raise InputError("pilot holds the keys file, response and factor, as pilot.file=data.csv.")
     keys = {key: value for key, value in (given or {}).items() if value is not None}
-    check_keys(keys, ("file", *READING_KEYS), "key of pilot")
+    check_keys(keys, ("file", *PILOT_KEYS), "key of pilot")
     if not keys:
         return None
     if "file" not in keys:
@@ -62,7 +59,7 @@ def read_pilot(given: Any) -> Pilot | None:
 
 
 def _as_key(name: str, value: Any) -> str:
-    if name not in READING_KEYS:
+    if name not in PILOT_KEYS:
         return f"{as_flag(name, value)} (in `mcvsim test`)"
     if value is ...:
         return f"pilot.{name}"
@@ -73,7 +70,6 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
     from mcvsim.data.grouping import group_rows
     from mcvsim.data.layouts import observations_of, spelt_out
     from mcvsim.data.loading import sheets_of_file
-    from mcvsim.data.selection import Selection
 
     sheets = sheets_of_file(path, selection := Selection(**keys))
     selection = spelt_out(selection, sheets)

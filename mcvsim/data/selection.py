@@ -1,47 +1,78 @@
 """Which of a file's data are meant, how they are laid out, and how to read them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mcvsim.choices import SPREADS
-from mcvsim.data.conditions import Condition, parse_conditions
 from mcvsim.data.findings import Options, Refusal, option
 from mcvsim.data.names import folded
 from mcvsim.errors import InputError, check_choice, check_switch
 
+if TYPE_CHECKING:
+    from mcvsim.data.conditions import Condition
+
+# The parts of `--help`. Pilot data take all but the design, and the table of `--against` only the format.
+LAYOUT, DESIGN, FORMAT, READING = "layout", "design", "format", "reading"
 _LISTS = ("replicates", "response", "factor", "groups", "sheets", "summary", "missing", "skip_rows", "keep_rows")
-_CHOICES = {"decimal": ".,", "hidden_rows": ("use", "skip"), "cv_unit": ("percent", "fraction"), "spread": SPREADS}
+
+
+def _option(part: str, help: str, default: Any = None, **flag: Any) -> Any:
+    """A field that is also a flag. `flag` holds the arguments of argparse's `add_argument`."""
+    return field(default=default, metadata={"part": part, "flag": {"help": help, **flag}})
+
+
+def _list(part: str, metavar: str, help: str, default: Any = ()) -> Any:
+    return _option(part, help, default, metavar=metavar, nargs="+", action="extend")
+
+
+def _switch(part: str, help: str) -> Any:
+    return _option(part, help, False, action="store_true")
 
 
 @dataclass(frozen=True)
 class Selection:
-    """The fields are the flags of `mcvsim test`."""
+    """The flags of `mcvsim test` and the keys of pilot data are made from these fields."""
 
-    response: Sequence[Any] = ()
-    factor: Sequence[Any] = ()
-    nested: Mapping[Any, Any] = field(default_factory=dict)
-    groups: Sequence[Any] = ()
-    sheets: Sequence[str] | None = None  # empty for all
-    summary: Sequence[Any] | None = None  # empty for the usual names
-    cv_unit: str | None = None
-    subject: Any = None
-    paired: bool = False
-    each: bool = False
-    where: Any = ()
-    sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    missing: Any = None
-    fill_down: bool = False
-    skip_rows: Sequence[Any] = ()
-    keep_rows: Sequence[Any] = ()
-    hidden_rows: str | None = None
-    spread: str | None = None
-    replicates: Sequence[Any] = ()
-    features: Any = None
+    response: Sequence[Any] = _list(LAYOUT, "Y", "the columns of the measured variables; * stands for any letters")
+    factor: Sequence[Any] = _list(LAYOUT, "F", "the columns that form the groups; they are crossed")
+    groups: Sequence[Any] = _list(LAYOUT, "COLUMN", "instead of --response: columns that each hold one group")
+    replicates: Sequence[Any] = _list(LAYOUT, "COLUMN", "instead of --response: each row has a subject's readings here")
+    subject: Any = _list(LAYOUT, "S", "the column, or columns, that name the subjects", None)
+    paired: bool = _switch(LAYOUT, "with --groups: each row is one subject")
+    spread: str | None = _option(
+        LAYOUT, "for subjects with several rows: the CV within a subject, or of all rows", choices=SPREADS
+    )
+    where: Any = _list(LAYOUT, "TEST", 'use only some rows, as site=east,west or "dose>=5" or lot!=7')
+
+    # For these two, an empty list means all sheets, and the usual headings.
+    sheets: Sequence[str] | None = _option(
+        DESIGN, "each sheet of the workbook, or each of these, is a group", nargs="*", metavar="NAME"
+    )
+    summary: Sequence[Any] | None = _option(
+        DESIGN, "each row sums up a group: name N MEAN SD (or SEM, variance, CV), or N CV", nargs="*", metavar="COLUMN"
+    )
+    cv_unit: str | None = _option(DESIGN, "of the CVs in --summary", choices=("percent", "fraction"))
+    features: Any = _option(
+        DESIGN, "each row is a response, named here; --groups are patterns as 'a_*' 'b_*'", metavar="COLUMN"
+    )
+    each: bool = _switch(DESIGN, "one test for each response, corrected for their number")
+
+    sheet: str | None = _option(FORMAT, "a workbook's sheet, by name or by number from 1", metavar="NAME")
+    encoding: str | None = _option(FORMAT, "such as cp1250 or utf-16", metavar="NAME")
+    delimiter: str | None = _option(FORMAT, "one character, tab or space", metavar="CHAR")
+
+    decimal: str | None = _option(READING, ". or ,", choices=(".", ","), metavar="MARK")
+    missing: Any = _list(READING, "TEXT", "codes for a missing value, as -999, or dose=0 for one column", None)
+    fill_down: bool = _switch(READING, "an empty label means the one above it")
+    skip_rows: Sequence[Any] = _list(READING, "ROW", "rows that are no observations, as 12 13 20-25, or 'Sheet2!12'")
+    keep_rows: Sequence[Any] = _list(READING, "ROW", "rows that are observations, although they look like summaries")
+    hidden_rows: str | None = _option(
+        READING, "for rows that a workbook hides or filters (default: use, and warn)", choices=("use", "skip")
+    )
+
+    nested: Mapping[Any, Any] = field(default_factory=dict)  # its flag gives pairs
     allows_one_group: bool = False  # no flag: whether there is a question that needs no comparison
     sample_groups: Mapping[Any, str] = field(default_factory=dict)  # no flag: the group of each column, for `features`
 
@@ -52,11 +83,11 @@ class Selection:
         for key in _LISTS:
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, listed(getattr(self, key)))
-        for key, choices in _CHOICES.items():
-            if getattr(self, key) is not None:
-                check_choice(key.replace("_", " "), getattr(self, key), choices)
-        for key in ("paired", "each", "fill_down"):
-            check_switch(key, getattr(self, key))
+        for key, flag in flags_of(LAYOUT, DESIGN, FORMAT, READING).items():
+            if "choices" in flag and getattr(self, key) is not None:
+                check_choice(key.replace("_", " "), getattr(self, key), flag["choices"])
+            if flag.get("action") == "store_true":
+                check_switch(key, getattr(self, key))
         if not isinstance(self.nested, Mapping):
             raise InputError("nested must be a dict {inner factor: outer factor}.")
         if self.replicates and self.spread is None:
@@ -122,7 +153,9 @@ class Selection:
             raise InputError("Summary statistics can be tested only for independent groups, with one row for each.")
 
     @cached_property
-    def conditions(self) -> list[Condition]:
+    def conditions(self) -> "list[Condition]":
+        from mcvsim.data.conditions import parse_conditions  # with pandas, which `--help` is spared
+
         return parse_conditions(self.where)
 
     @property
@@ -175,6 +208,14 @@ class Selection:
 
     def following(self, remedy: Options) -> "Selection":
         return replace(self, **remedy.values)
+
+
+def flags_of(*parts: str) -> dict[str, dict[str, Any]]:
+    """The arguments of argparse for each option in these parts, by the option's name."""
+    return {entry.name: entry.metadata["flag"] for entry in fields(Selection) if entry.metadata.get("part") in parts}
+
+
+PILOT_KEYS = tuple(flags_of(LAYOUT, FORMAT, READING))
 
 
 def listed(names: Any) -> list[Any]:

@@ -64,7 +64,8 @@ FLAGS = {
 SETTINGS = "replications resamples alpha seed stop_above bold output report dry_run n_jobs chunk_size backend timeout"
 NAMES = {
     "method": "ah_c ah_r ah_s ah_sp asy boot boot_rescaled feltz_miller interval mslr per per_rescaled posthoc_asy "
-    "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust normal_subjects",
+    "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust normal_subjects "
+    "bennett forkman",
     "estimator": "classical exact_normal jackknife robust",
     "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5 gamma_positive lognormal_positive moments",
     "mean": "axis diagonal",

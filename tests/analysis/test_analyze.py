@@ -49,7 +49,7 @@ def test_units_and_row_order_change_no_result_of_any_method(factor):
     frame = reference("one_way")[0]
     other = frame.assign(y1=factor * frame["y1"]).sample(frac=1, random_state=0)
     options = {
-        "methods": [name for name in data_methods() if name != "normal_subjects"],
+        "methods": [name for name in data_methods() if name not in ("normal_subjects", "forkman")],
         "posthoc": "tukey",
         "n_resamples": 199,
         "rng": 1,

@@ -33,7 +33,8 @@ SIGNATURES = {
     "nested=None contrasts=None alternative='two-sided' posthoc=None control=None confidence=0.95 model='normal' "
     "n_resamples=9999 rng=None interval='jackknife' posthoc_factor=None details=False groups=() "
     "paired=False subject=None summary=None cv_unit=None each=False where=() missing=None "
-    "fill_down=False skip_rows=() keep_rows=() decimal=None spread=None replicates=() features=None limit=None",
+    "fill_down=False skip_rows=() keep_rows=() decimal=None spread=None replicates=() features=None limit=None "
+    "config_dir=None",
     "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None "
     "estimators=None",
     "resampling_test": "groups statistic * scheme='permutation' rescale=True vectorized=False n_resamples=9999 "
@@ -55,7 +56,7 @@ FIELDS = {
 }
 FLAGS = {
     "test": f"{READING} nested contrast method variant parameter alternative posthoc control confidence model "
-    "resamples seed format plot interval posthoc-factor details sheets summary cv-unit each limit features",
+    "resamples seed format plot interval posthoc-factor details sheets summary cv-unit each limit features config-dir",
     "report": "alpha bold output pool-seeds against sheet encoding delimiter",
     "replay": "scenario replication method save list",
     "power": "mcv sizes target d levels hypothesis distribution covariance scale method parameter variant alpha "

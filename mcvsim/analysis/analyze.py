@@ -1,12 +1,14 @@
 """`analyze`: what `mcvsim test` does, for a data frame."""
 
+import os
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mcvsim.analysis.offered import Offered
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
 from mcvsim.analysis.steps import analysis_of
@@ -17,6 +19,7 @@ from mcvsim.data.selection import Selection
 from mcvsim.dialects import as_argument
 from mcvsim.errors import McvWarning
 from mcvsim.inference.resampling import Seed
+from mcvsim.methods.lookup import named_callables
 
 
 def analyze(
@@ -24,7 +27,7 @@ def analyze(
     responses: str | Sequence[Hashable] = (),
     factors: str | Sequence[Hashable] = (),
     *,
-    methods: Sequence[str] = DEFAULT_DATA_METHODS,
+    methods: Sequence[str | Callable[..., Any]] | Mapping[str, Any] = DEFAULT_DATA_METHODS,
     variants: Sequence[str] = DEFAULT_VARIANTS,
     parameters: Sequence[str] = PARAMETERS,
     nested: Mapping[Hashable, Hashable] | None = None,
@@ -55,6 +58,7 @@ def analyze(
     replicates: Sequence[Hashable] = (),
     features: Hashable | None = None,
     limit: float | str | None = None,
+    config_dir: str | os.PathLike[str] | None = None,
 ) -> Analysis:
     """Test whether the groups in a data frame differ in their (multivariate) coefficient of variation.
 
@@ -68,8 +72,9 @@ def analyze(
         The columns of the measured variables. Several make one joint MCV, unless `each` is set.
     factors : str or list
         The columns, or named levels of the index, that form the groups. They are crossed, and all effects are tested.
-    methods : list of str
+    methods : list or dict
         Names of tests. By default paired data and `each` get only per_jackknife, and summaries mslr and feltz_miller.
+        Your own functions and statistics may stand among them, as in `run_study`.
     variants : list of {"vn", "vv", "rr", "az"}
         The kinds of MCV, as in `wald_test`.
     parameters : list of {"C", "B"}
@@ -129,6 +134,8 @@ def analyze(
         The column that names the responses, if each is a row. `groups` are then patterns for the samples' columns.
     limit : float or str, optional
         Also ask whether each group's CV is below this, such as 0.05 or "5%".
+    config_dir : path, optional
+        A folder with your own ``method/`` configs.
 
     Returns
     -------
@@ -153,8 +160,10 @@ def analyze(
     'The CV differs between the columns A and B: it is greater in B'
     """
     with speaking(as_argument):
+        names, callables = named_callables("method", methods)
         request = Request(
-            methods=None if methods is DEFAULT_DATA_METHODS else methods,
+            methods=None if methods is DEFAULT_DATA_METHODS or methods is None else names,
+            offered=Offered(config_dir, {"method": callables}, n_resamples, confidence),
             resamples=None if n_resamples is DEFAULT_RESAMPLES else n_resamples,
             variants=variants, parameters=parameters, contrasts=contrasts, alternative=alternative, posthoc=posthoc,
             control=control, confidence=confidence, model=model, rng=rng, interval=interval,

@@ -1,15 +1,34 @@
 """The tests that can be applied to data: the shipped ones that have a rank, and the user's own."""
 
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
 from mcvsim import about
+from mcvsim.choices import DEFAULT_RESAMPLES
 from mcvsim.components.catalogue import Catalogue, unknown_config
+from mcvsim.errors import InputError, check_between
 from mcvsim.inference.traits import Traits
 from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Method
 
 
 class Offered:
-    def __init__(self, catalogue: Catalogue | None = None) -> None:
-        self.catalogue = catalogue or Catalogue()
+    """As in a study, a config of the user's may refer to ${resamples} and ${alpha}."""
+
+    def __init__(
+        self,
+        config_dir: str | os.PathLike[str] | None = None,
+        callables: Mapping[str, Mapping[str, Any]] | None = None,
+        resamples: int | None = None,
+        confidence: float = 0.95,
+    ) -> None:
+        folders = [] if config_dir is None else [Path(config_dir).expanduser()]
+        if folders and not folders[0].is_dir():
+            raise InputError(f"The config folder {folders[0]} does not exist.")
+        alpha = round(1 - check_between("confidence", confidence, 0, 1), 12)
+        self.catalogue = Catalogue(folders, {"resamples": resamples or DEFAULT_RESAMPLES, "alpha": alpha}, callables)
         self._methods: dict[str, Method] = {}
 
     def name_of(self, given: object) -> str:

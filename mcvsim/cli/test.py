@@ -69,8 +69,8 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
         "--method",
         **MANY,
         metavar="M",
-        help=f"see the list below, whose highest gives the answer (default: {FIRST_CHOICE}; with --details, JSON and "
-        f"CSV: {', '.join(DEFAULT_DATA_METHODS)})",
+        help=f"your own, or any of the list below, whose highest gives the answer (default: {FIRST_CHOICE}; with "
+        f"--details, JSON and CSV: {', '.join(DEFAULT_DATA_METHODS)})",
     )
     add(
         "--variant",
@@ -114,6 +114,7 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
         metavar="N",
         help=f"(default: {DEFAULT_RESAMPLES}; with --each, more for many responses)",
     )
+    add("--config-dir", type=path, metavar="DIR", help="a folder with your own method/ configs")
     add("--seed", type=int, default=1, metavar="S", help="(default: 1)")
 
 
@@ -149,6 +150,7 @@ def main(arguments: list[str]) -> None:
         raise unknown("ending of --plot", options.plot.suffix, _PLOT_FORMATS)
     if options.plot and options.summary is not None:
         raise InputError("--plot draws observations, so it does not go with --summary.")
+    from mcvsim.analysis.offered import Offered
     from mcvsim.analysis.request import Request
     from mcvsim.analysis.result import formatted
     from mcvsim.analysis.steps import analysis_of
@@ -156,6 +158,7 @@ def main(arguments: list[str]) -> None:
 
     request = Request(
         methods=options.method,
+        offered=Offered(options.config_dir, None, options.resamples, options.confidence),
         variants=options.variant or DEFAULT_VARIANTS,
         parameters=options.parameter or PARAMETERS,
         contrasts=_contrasts(options.contrast or []),

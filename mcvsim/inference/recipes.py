@@ -37,7 +37,7 @@ ESTIMATORS = {
     "jackknife": NamedEstimator(Jackknife, RESCALED_BY_OTHERS, Traits(dependence=ANY_DEPENDENCE)),
     "robust": NamedEstimator(Robust, RESCALED_ROBUSTLY, Traits(bulk=True)),
     # The classical estimate, with the variance that normal subjects would give it.
-    "normal": NamedEstimator(Classical, None, Traits(dependence=ANY_DEPENDENCE, assumes_normal=True)),
+    "normal": NamedEstimator(Classical, None, Traits(dependence=ANY_DEPENDENCE, univariate=True, assumes_normal=True)),
 }
 
 

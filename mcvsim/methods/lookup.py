@@ -1,10 +1,13 @@
 """From a named component to the object that does its work."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
+from mcvsim.about import STATISTIC
 from mcvsim.choices import MAX_RESAMPLES
 from mcvsim.components.component import Component
-from mcvsim.errors import check_integer
+from mcvsim.errors import InputError, check_integer
 from mcvsim.methods.estimating import UserEstimator
 from mcvsim.methods.protocol import Design, Method
 from mcvsim.methods.user import UserTest
@@ -48,3 +51,20 @@ def design_for(component: Component, design: Design) -> Design:
         return design
     where = f"{component.kind}.{component.name}.{RESAMPLES}"
     return replace(design, resamples=check_integer(where, component.settings[RESAMPLES], 1, MAX_RESAMPLES))
+
+
+def named_callables(kind: str, given: Any) -> tuple[list[str], dict[str, Any]]:
+    """All the names in a list or dict from Python, and the config or callable of each that is not just a name."""
+    from mcvsim.inference.own.arguments import asks_for_summaries  # with numba
+
+    if not isinstance(given, Mapping):
+        items = [given] if callable(given) or isinstance(given, str) else list(given or [])
+        names = [item if isinstance(item, str) else getattr(item, "__name__", type(item).__name__) for item in items]
+        given = dict(zip(names, items, strict=True))
+        if any(given[name] != item for name, item in zip(names, items, strict=True)):
+            raise InputError(f"Two {kind}s have the same name. Pass them as a dict {{name: function}}.")
+    code = {name: item for name, item in given.items() if item != name}
+    statistics = {
+        name: {STATISTIC: item} for name, item in code.items() if kind == "method" and asks_for_summaries(item)
+    }
+    return list(given), code | statistics

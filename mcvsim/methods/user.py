@@ -23,6 +23,7 @@ from mcvsim.components.loading import recording
 from mcvsim.errors import ENVIRONMENTAL, InputError, check_choice
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.traits import Traits
+from mcvsim.layout import PAIRED
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, HypothesisTest, Method
 
@@ -149,6 +150,10 @@ class UserTest(OneAtATime, HypothesisTest):
     def __init__(self, component: Component) -> None:
         super().__init__(component)
         target = self._target
+        if self._settings.get("paired") is True:
+            self._traits = replace(self._traits, dependence=frozenset([PAIRED]))
+        if "paired" not in (keywords_of(target) or ["paired"]):
+            self._settings.pop("paired", None)
         ready = hasattr(target, "pvalues") and not isinstance(target, type)
         self._code = target if ready else component.build(self._settings)
         self._one_pass = hasattr(self._code, "pvalues")

@@ -72,7 +72,9 @@ class _Simulator:
         self._config |= {"methods": [question.method], "stop_above": self._config["alpha"]}
         plan = self.plan(sizes)
         self.replications, self.alpha = plan.settings.replications, plan.settings.alpha
-        (self._study,), self.scenario = plan.manifest.studies, next(iter(plan.series.values())).scenario
+        (self._study,), series = plan.manifest.studies, next(iter(plan.series.values()))
+        self.scenario = series.scenario
+        self._knows_layout = series.method.traits.suits_layout(self.scenario.shape)
         stored, (method,) = self._study.scenarios[0].series[0], self._study.methods
         self.hypothesis = question.hypothesis or stored.targets[0]
         if self.hypothesis not in stored.targets:
@@ -117,6 +119,10 @@ class _Simulator:
         listed = [sizes] * len(self.scenario.sizes) if isinstance(sizes, int) else list(sizes or self.scenario.sizes)
         power, size = self.rate(sizes) if self.has_effect else None, self.rate(sizes, null=True)
         warnings = list(self._study.doubts)
+        if not self._knows_layout:
+            warnings.append(
+                f"{self._question.method} takes all rows as independent, so `mcvsim test` refuses it on such data."
+            )
         if not self._is_null(self.plan(sizes, null=True)):
             warnings.append(NO_NULL)
         elif size.percent > 100 * self.alpha + 3 * size.mcse:

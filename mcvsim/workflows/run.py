@@ -2,18 +2,16 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
-from mcvsim.about import STATISTIC
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.configuration.overrides import quoted
-from mcvsim.errors import InputError
-from mcvsim.inference.own.arguments import asks_for_summaries
+from mcvsim.methods.lookup import named_callables
 from mcvsim.reporting.tables.rate_tables import problem_notes
 from mcvsim.simulation.runner import Observer
 from mcvsim.text import one_line
@@ -85,12 +83,9 @@ def run_study(
     config = compose("config", [*([f"study={quoted(study)}"] if study else []), *given], folders)
     callables = {"distribution": distributions or {}}
     for kind, own in (("method", methods), ("estimator", estimators)):
-        names, callables[kind] = _named(own)
+        names, callables[kind] = named_callables(kind, own)
         listed = config[f"{kind}s"] or []
         config[f"{kind}s"] = [*(listed if isinstance(listed, list) else [listed]), *names]
-    callables["method"] = {
-        name: {STATISTIC: own} if asks_for_summaries(own) else own for name, own in callables["method"].items()
-    }
     with TemporaryDirectory(prefix="mcvsim-") as scratch:
         if output is not None:
             config["output"] = os.fspath(output)
@@ -114,14 +109,3 @@ def _summary(report: Report, observer: Observer, is_kept: bool) -> pd.DataFrame:
     if len(parts) == 2 and not is_kept:
         observer.note("The estimators' measures are lost. Give `output` to keep them, or 'methods=[]' to get them.")
     return results.summary if len(results.rates.cells) else results.estimates_summary
-
-
-def _named(given: Any) -> tuple[list[str], dict[str, Any]]:
-    """All the names, and the callables among them."""
-    if isinstance(given, Mapping):
-        return list(given), dict(given)
-    items = [given] if callable(given) or isinstance(given, str) else list(given or [])
-    names = [item if isinstance(item, str) else getattr(item, "__name__", type(item).__name__) for item in items]
-    if len(set(names)) < len(names):
-        raise InputError("Two methods have the same name. Pass them as a dict {name: function}.")
-    return names, {name: item for name, item in zip(names, items, strict=True) if not isinstance(item, str)}

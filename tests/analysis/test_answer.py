@@ -170,3 +170,15 @@ def test_post_hoc_tests_compare_the_levels_of_one_factor():
 def test_a_plot_names_the_response(cli, details, posthoc):
     cli("test", CASES / "qc_triplicates.csv", *RA, *details, *posthoc, "--resamples", "99", "--plot", "p.svg")
     assert "CV of result by analyser" in Path("p.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize("flags", [[], ["--method", "mslr"], ["--parameter", "B", "--confidence", "0.8"]])
+def test_the_json_holds_the_ratio_that_the_text_states(cli, flags):
+    command = ["test", DATA / "one_way.csv", "--response", "y1", "--factor", "lab", *flags]
+    ratio = json.loads(cli(*command, "--format", "json").out)["ratio"]
+    stated = re.search(r"in (\w), is (\S+) times the least, in (\w) .*: (\S+) to (\S+)\)", cli(*command).out)
+    assert (stated[1], stated[3]) == (ratio["numerator"], ratio["denominator"])
+    numbers = [ratio[key] for key in ("estimate", "lower", "upper")]
+    assert [float(stated[at]) for at in (2, 4, 5)] == pytest.approx(numbers, rel=5e-3)
+    cvs = pd.read_csv(DATA / "one_way.csv").groupby("lab")["y1"].agg(lambda x: x.std() / x.mean())
+    assert ratio["estimate"] == pytest.approx(cvs.max() / cvs.min())

@@ -145,7 +145,7 @@ def ratio_sentence(examination: Examination, ratio: Ratio) -> str:
     name = data.measure if ratio["parameter"] == "C" else "B"
     if len(request.variants) > 1 and data.samples.d > 1:
         name += f" ({ratio['variant']})"
-    times, lower, upper = (significant(value, 3, 100) for value in (ratio["estimate"], ratio["lower"], ratio["upper"]))
+    times, lower, upper = (significant(value, 3, 1e6) for value in (ratio["estimate"], ratio["lower"], ratio["upper"]))
     manner = {"normal": " for normal data", request.lead: ""}.get(ratio["interval"], f" of {ratio['interval']}")
     interval = f"{100 * request.confidence:g}% interval{manner}: {lower} to {upper}"
     greatest, least = ratio["numerator"], ratio["denominator"]

@@ -234,4 +234,4 @@ def figure(key: str, value: float) -> str:
         return p_value(value)
     if key in ("minimum", "maximum"):
         return f"{value:.6g}"
-    return significant(value, whole_from=1e4 if key in ("mean", "sd") else math.inf)
+    return significant(value, whole_below=1e9 if key in ("mean", "sd") else 0)

@@ -3,11 +3,11 @@
 import math
 
 
-def significant(value: float, digits: int = 4, whole_from: float = math.inf) -> str:
-    """With trailing zeros. From `whole_from` up to a billion, it is a whole number with no exponent."""
+def significant(value: float, digits: int = 4, whole_below: float = 0) -> str:
+    """With trailing zeros. A number with more digits than that is written out, if it is below `whole_below`."""
     if math.isnan(value):
         return "n/a"
-    return f"{value:.0f}" if whole_from <= abs(value) < 1e9 else f"{value:#.{digits}g}".rstrip(".")
+    return f"{value:.0f}" if 10**digits <= abs(value) < whole_below else f"{value:#.{digits}g}".rstrip(".")
 
 
 def per_cent(value: float, beside: float | None = None) -> str:

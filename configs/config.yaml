@@ -9,6 +9,7 @@ name: null          # the study's file name
 title: null
 methods: [asy, per]
 estimators: []
+estimands: [group]  # of the estimators: also ratio, difference, common
 parameters: [C, B]  # those that the tables, figures and sentences show
 
 # Scenarios are the product of these lists; null stands for the default named beside it.

@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from mcvsim.choices import INTERVALS
+
 PACKAGE = Path(__file__).resolve().parent
 # The wheel carries the configs inside the package; a checkout has them beside it.
 CONFIGS = PACKAGE / "configs" if (PACKAGE / "configs").is_dir() else PACKAGE.parent / "configs"
@@ -51,6 +53,11 @@ def data_methods() -> list[str]:
     """Those that `mcvsim test` offers, the most trusted first."""
     ranks = {name: about.trust for name, about in methods().items() if about.trust is not None}
     return sorted(ranks, key=ranks.__getitem__)
+
+
+def data_intervals() -> list[str]:
+    """Those that `mcvsim test` offers: the three of its own, and each estimator whose config has a line of help."""
+    return [*INTERVALS, *(name for name, config in _configs("estimator").items() if ABOUT in config)]
 
 
 def by_trust(names: Iterable[str]) -> list[str]:

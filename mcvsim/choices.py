@@ -5,6 +5,8 @@ VARIANTS = ("vn", "vv", "rr", "az")
 ALTERNATIVES = ("two-sided", "less", "greater")
 INTERVALS = ("jackknife", "asymptotic", "normal")
 INTERVAL_VERSIONS = {"normal": 2, "jackknife": 2}  # of those that were corrected
+GROUP, RATIO, DIFFERENCE, COMMON = ESTIMANDS = ("group", "ratio", "difference", "common")
+OWN = "own"  # the estimand that a user's function `truth` of all groups defines
 SPREADS = ("within", "total")
 FAMILIES = ("tukey", "dunnett", "mean")
 BOLD_RULES = ("binomial", "bradley", "bradley_stringent")

@@ -7,6 +7,8 @@ import pytest
 
 from tests import frozen
 
+MEASURES = ("bias", "empirical_se", "model_se", "rmse", "coverage", "width")
+
 
 def approximately(value):
     if isinstance(value, dict):
@@ -32,9 +34,11 @@ def test_the_public_functions():
 
 @pytest.mark.parametrize("stored", ["format_1", "format_2", "format_3"])
 def test_the_csv_files_of_a_report(stored):
-    """Byte for byte, but for the moments in estimates.csv, whose last digit depends on the processor."""
+    """Byte for byte, but for the estimators: their tables have been recast, and their file has gained columns."""
     now, then = frozen.report(stored), frozen.read("reports")[stored]
     if "estimates.csv" in then:
-        tables = [pd.read_csv(io.StringIO(files.pop("estimates.csv"))) for files in (now, then)]
-        pd.testing.assert_frame_equal(*tables, rtol=1e-9)
-    assert now == then
+        new, old = (pd.read_csv(io.StringIO(files.pop("estimates.csv"))) for files in (now, then))
+        pd.testing.assert_frame_equal(new.iloc[:, : old.shape[1]], old, rtol=1e-9)
+    assert set(then) <= set(now)
+    kept = [name for name in then if not name.endswith(("_estimates.csv", *(f"_{key}.csv" for key in MEASURES)))]
+    assert {name: now[name] for name in kept} == {name: then[name] for name in kept}

@@ -21,7 +21,8 @@ from mcvsim.data.selection import PILOT_KEYS
 from tests.support import DATA, ROOT, normal_groups
 
 SIGNATURES = {
-    "estimate": "x * parameter='C' variant='vn' confidence=0.95 interval='jackknife' subjects=None spread=None",
+    "estimate": "x * parameter='C' variant='vn' confidence=0.95 interval='jackknife' subjects=None spread=None "
+    "n_resamples=9999 rng=None config_dir=None",
     "wald_test": "groups contrast=None * parameter='C' variant='vn' method='permutation' rescale=False "
     "n_resamples=9999 rng=None alternative='two-sided' estimator='classical' paired=False subjects=None spread=None",
     "posthoc": "groups contrast='tukey' * parameter='C' variant='vn' method='bootstrap' rescale=False confidence=0.95 "
@@ -67,13 +68,14 @@ NAMES = {
     "method": "ah_c ah_r ah_s ah_sp asy boot boot_rescaled feltz_miller interval mslr per per_rescaled posthoc_asy "
     "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust normal_subjects "
     "bennett forkman",
-    "estimator": "classical exact_normal jackknife robust",
+    "estimator": "classical exact_normal jackknife robust miller mckay vangel generalized lognormal percentile bca "
+    "bootstrap_t lncvr",
     "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5 gamma_positive lognormal_positive moments",
     "mean": "axis diagonal",
     "covariance": "ar1 compound identity units",
 }
 STUDIES = "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants "
-STUDIES += "bulk hard_nulls intervals paired posthoc subjects"
+STUDIES += "bulk hard_nulls intervals paired posthoc subjects cv_intervals ratio_intervals"
 GRID = "distribution k d sizes mcv scale mean covariance variant levels"
 SUMMARY = (
     "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "
@@ -123,7 +125,7 @@ def test_config_keys_and_names():
     assert set(config) == {
         *SETTINGS.split(),
         *["name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"],
-        *["estimators", "axes", "pilot", "watch", "parameters"],
+        *["estimators", "axes", "pilot", "watch", "parameters", "estimands"],
         *KINDS,
     }
     assert set(config["grid"]) == {*GRID.split(), "correlation", "within", "spread", "rows", "icc"} - {"levels"}

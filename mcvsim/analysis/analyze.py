@@ -39,7 +39,7 @@ def analyze(
     model: str = "normal",
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
-    interval: str = "jackknife",
+    interval: str | Callable[..., Any] = "jackknife",
     posthoc_factor: Hashable | None = None,
     details: bool = False,
     groups: Sequence[Hashable] = (),
@@ -97,7 +97,7 @@ def analyze(
         The number of permutations or bootstrap samples. With `each`, the default rises with the number of responses.
     rng : int or numpy.random.Generator, optional
         The source of the resamples.
-    interval : {"jackknife", "asymptotic", "normal"}
+    interval : str or callable
         The kind of the groups' intervals, as in `estimate`.
     posthoc_factor : optional
         Compare the levels of this factor instead of all cells.
@@ -135,7 +135,7 @@ def analyze(
     limit : float or str, optional
         Also ask whether each group's CV is below this, such as 0.05 or "5%".
     config_dir : path, optional
-        A folder with your own ``method/`` configs.
+        A folder with your own ``method/`` and ``estimator/`` configs.
 
     Returns
     -------
@@ -161,9 +161,10 @@ def analyze(
     """
     with speaking(as_argument):
         names, callables = named_callables("method", methods)
+        (interval,), estimators = named_callables("estimator", [interval])
         request = Request(
             methods=None if methods is DEFAULT_DATA_METHODS or methods is None else names,
-            offered=Offered(config_dir, {"method": callables}, n_resamples, confidence),
+            offered=Offered(config_dir, {"method": callables, "estimator": estimators}, n_resamples, confidence),
             resamples=None if n_resamples is DEFAULT_RESAMPLES else n_resamples,
             variants=variants, parameters=parameters, contrasts=contrasts, alternative=alternative, posthoc=posthoc,
             control=control, confidence=confidence, model=model, rng=rng, interval=interval,

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.analysis.estimates import Record
-from mcvsim.analysis.testing import Tester, stream_of
+from mcvsim.analysis.running import stream_of
+from mcvsim.analysis.testing import Tester
 from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.findings import Refusal, give
 from mcvsim.data.names import find_column

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.analysis.design import GroupedData
+from mcvsim.analysis.intervals import GroupIntervals
 from mcvsim.analysis.request import Request
-from mcvsim.analysis.single import group_intervals
 from mcvsim.data.findings import warning
+from mcvsim.errors import InputError
 from mcvsim.inference.intervals.bulk import BulkEstimate, outliers
-from mcvsim.inference.intervals.describing import PointEstimates, spreadsheet_summary
-from mcvsim.inference.intervals.estimator import Settings
-from mcvsim.inference.intervals.normal import ExactNormal
+from mcvsim.inference.intervals.describing import spreadsheet_summary
+from mcvsim.inference.intervals.estimator import SummaryInterval
 from mcvsim.inference.intervals.pooled import PooledWithin
+from mcvsim.inference.intervals.results import Settings
+from mcvsim.methods.estimators import BuiltInEstimator
 
 Record = dict[str, Any]
 GROUP_COLUMNS = [
@@ -24,18 +26,20 @@ GROUP_COLUMNS = [
 
 
 class Estimates:
-    """`points` and `intervals` are by variant. Summary statistics have none."""
+    """`intervals` and `points` are by variant. Summary statistics have none."""
 
-    def __init__(self, data: GroupedData, request: Request) -> None:
+    def __init__(self, data: GroupedData, request: Request, seeds: np.ndarray) -> None:
         self._data, self._request = data, request
-        self._settings = Settings(request.confidence)
-        variants = [] if data.is_summary else request.variants
+        self._settings = Settings(request.confidence, request.n_resamples, seeds)
+        is_own = not request.offered.interval_component(request.interval).code.builtin
+        sample = data.in_file_order() if is_own and not data.is_summary else data.samples
         self.intervals = {
-            name: group_intervals(data.samples, request.interval, name, self._settings) for name in variants
+            variant: GroupIntervals(sample, request.offered, request.interval, variant, self._settings)
+            for variant in ([] if data.is_summary else request.variants)
         }
-        self.points = {name: PointEstimates(data.samples, name) for name in variants}
-        fallbacks = [text for intervals in self.intervals.values() for text in intervals.fallbacks.values()]
-        self.findings = [warning("interval", text) for text in fallbacks]
+        self.points = {variant: intervals.points for variant, intervals in self.intervals.items()}
+        warnings = [text for intervals in self.intervals.values() for text in intervals.warnings]
+        self.findings = [warning("interval", text) for text in warnings]
 
     def sample_cvs(self) -> np.ndarray:
         """Of one variable, with the divisor n - 1."""
@@ -54,9 +58,7 @@ class Estimates:
         for variant, intervals in self.intervals.items():
             for parameter in self._request.parameters:
                 bulk = _bulk(self._data, variant, parameter) if with_bulk else [{}] * len(summaries)
-                for g, estimate in enumerate(
-                    self.points[variant].with_intervals(intervals, self._request.interval, parameter)
-                ):
+                for g, estimate in enumerate(intervals.estimates(parameter)):
                     keys = {"group": samples.name(g), "n": samples.sizes[g], "variant": variant, "parameter": parameter}
                     records.append(keys | vars(estimate) | summaries[g] | bulk[g])
         return pd.DataFrame(records, columns=list(dict.fromkeys([*GROUP_COLUMNS, *records[0]])))
@@ -83,8 +85,13 @@ class Estimates:
     def _of_summaries(self) -> pd.DataFrame:
         n, mean, sd, cv = self._data.groups.values.T
         columns = {"group": self._data.samples.names, "n": n.astype(int), "variant": "vn", "parameter": "C"}
-        columns |= ExactNormal().for_summaries(n, cv, self._request.alpha).fields("C")
-        columns |= {"interval": "normal", "mean": mean, "sd": sd, "sample_cv": cv}
+        name = self._request.interval
+        method = self._request.offered.interval(name, "vn")
+        if not (isinstance(method, BuiltInEstimator) and isinstance(method.estimator, SummaryInterval)):
+            raise InputError(f"The {name} interval needs the observations. Summary statistics have the normal one.")
+        intervals = method.estimator.for_summaries(n, cv[None], self._settings)
+        columns |= {"estimate": cv * np.sqrt((n - 1) / n), "lower": intervals.lower[0], "upper": intervals.upper[0]}
+        columns |= {"interval": name, "mean": mean, "sd": sd, "sample_cv": cv}
         return pd.DataFrame(columns).reindex(columns=GROUP_COLUMNS)
 
 

@@ -18,6 +18,7 @@ from mcvsim.data.findings import Finding, explained_by
 from mcvsim.data.grouping import Groups
 from mcvsim.data.selection import Selection
 from mcvsim.inference.contrasts import Hypothesis
+from mcvsim.inference.resampling import seeds_from
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,9 @@ def examine(groups: Groups, selection: Selection, request: Request) -> Examinati
         request = request.settled(data.is_summary, only_first_choice=data.samples.layout.has_subjects or selection.each)
         if data.samples.layout.spread and not selection.each:
             request = _with_a_test_that_can_reject(data, request)
-        estimates = Estimates(data, request)
-        tester = Tester(data, request, estimates)
+        seeds = seeds_from(request.rng)
+        estimates = Estimates(data, request, seeds)
+        tester = Tester(data, request, estimates, seeds)
         posthoc, tests = compared(tester), tester.frame()
         frame = with_verdicts(estimates.frame(any(request.traits(name).bulk for name in tester.names)), request.limit)
     permutes = bool(tester.names) and request.traits(request.lead).resampling == "permutation"

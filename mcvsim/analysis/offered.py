@@ -1,4 +1,4 @@
-"""The tests that can be applied to data: the shipped ones that have a rank, and the user's own."""
+"""The tests and intervals that can be applied to data: shipped ones, and the user's own."""
 
 import os
 from collections.abc import Mapping
@@ -6,12 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from mcvsim import about
-from mcvsim.choices import DEFAULT_RESAMPLES
+from mcvsim.choices import DEFAULT_RESAMPLES, GROUP
 from mcvsim.components.catalogue import Catalogue, unknown_config
-from mcvsim.errors import InputError, check_between
+from mcvsim.components.component import Component
+from mcvsim.errors import InputError, check_between, unknown
 from mcvsim.inference.traits import Traits
 from mcvsim.methods.lookup import as_method
-from mcvsim.methods.protocol import Method
+from mcvsim.methods.protocol import Estimating, Method
+
+# Two intervals have another name as estimators of a study.
+_ESTIMATOR_NAMES = {"asymptotic": "classical", "normal": "exact_normal"}
 
 
 class Offered:
@@ -30,6 +34,7 @@ class Offered:
         alpha = round(1 - check_between("confidence", confidence, 0, 1), 12)
         self.catalogue = Catalogue(folders, {"resamples": resamples or DEFAULT_RESAMPLES, "alpha": alpha}, callables)
         self._methods: dict[str, Method] = {}
+        self._intervals: dict[tuple[str, str], Method] = {}
 
     def name_of(self, given: object) -> str:
         """The method that the user means. Letter case matters only if it has to."""
@@ -51,3 +56,26 @@ class Offered:
     def is_own(self, name: str) -> bool:
         """Such a method is applied just as it was simulated, so no option of the analysis changes it."""
         return self.catalogue.get("method", name).spec != about.shipped_settings("method", name)
+
+    def interval_component(self, name: str) -> Component:
+        names = self.catalogue.names("estimator")
+        if name in names:
+            return self.catalogue.get("estimator", name)
+        if name not in _ESTIMATOR_NAMES:
+            own = [other for other in names if other not in about.shipped("estimator")]
+            remedy = "Your own goes in estimator/NAME.yaml, in a folder given with --config-dir."
+            raise unknown("interval", name, [*about.data_intervals(), *own], remedy)
+        return self.catalogue.get("estimator", _ESTIMATOR_NAMES[name])
+
+    def interval(self, name: str, variant: str) -> Method:
+        """The estimator behind an interval for one group's MCV. The user's own keeps its variant."""
+        if (name, variant) not in self._intervals:
+            component = self.interval_component(name)
+            method = as_method(component)
+            assert isinstance(method, Estimating)
+            if component.truth or method.traits.bulk:
+                raise component.refusal("it estimates another quantity than the MCV")
+            if GROUP not in method.traits.estimands or method.estimands_among([GROUP]) != [GROUP]:
+                raise component.refusal("it has no interval for one group")
+            self._intervals[name, variant] = method.with_options(variant, "two-sided", {})
+        return self._intervals[name, variant]

@@ -12,7 +12,6 @@ from mcvsim.analysis.ratio import Ratio, shown_values
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, texts
 from mcvsim.inference.intervals.bulk import OUTLYING
-from mcvsim.methods.estimators import interval_called
 from mcvsim.render.numbers import p_value, significant
 from mcvsim.render.table import Table
 from mcvsim.text import listing
@@ -134,7 +133,7 @@ class JointReport:
                 f" Within subjects: {listing(within)}{f'; between subjects: {listing(between)}' if between else ''}."
             )
         name = self.request.interval
-        return f"{design} The {name} interval {interval_called(name, 'vn').traits.caveat}."
+        return f"{design} The {name} interval {self.request.offered.interval(name, 'vn').traits.caveat}."
 
     def _bulk(self, groups: pd.DataFrame) -> Table:
         labels = [*_varying(groups), "group"]

@@ -1,15 +1,16 @@
 """How large the difference is: the ratio of the greatest value to the least, with its interval."""
 
+from itertools import combinations
 from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
 from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.testing import stream_of
+from mcvsim.analysis.running import stream_of
 from mcvsim.choices import FIRST_CHOICE
-from mcvsim.inference.intervals.estimator import Settings
-from mcvsim.inference.intervals.ratios import normal_ratio_limits, tukey_ratio_limits
+from mcvsim.inference.intervals.ratios import normal_ratio_limits, tukey_ratios
+from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.recipes import Recipe
 
 _MOST_GROUPS = 12
@@ -46,7 +47,7 @@ def ratio_of(examination: Examination) -> Ratio | None:
     values, parameter = shown_values(groups).to_numpy(), groups["parameter"].iloc[0]
     least, *_, greatest = np.argsort(values, kind="stable").tolist()
     limits = _limits(examination, groups, (greatest, least) if parameter == "C" else (least, greatest))
-    if not np.isfinite(limits).all():
+    if not 0 < limits[0] <= limits[1] < np.inf:
         return None
     return Ratio(
         numerator=data.samples.name(greatest),
@@ -70,4 +71,6 @@ def _limits(examination: Examination, groups: pd.DataFrame, pair: tuple[int, int
             return normal_ratio_limits(groups["n"].to_numpy(), groups["sample_cv"].to_numpy(), pair, request.alpha)
         recipe = Recipe("asymptotic", estimator="normal")
     settings = Settings(request.confidence, request.n_resamples, stream_of(examination.seeds, FIRST_CHOICE))
-    return tukey_ratio_limits(data.oriented(), recipe, pair, settings)
+    intervals = tukey_ratios(data.oriented(), recipe, settings).fields("C" if pair[0] < pair[1] else "B")
+    target = list(combinations(range(len(groups)), 2)).index((min(pair), max(pair)))
+    return np.array([intervals["lower"][0, target], intervals["upper"][0, target]])

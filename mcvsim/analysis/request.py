@@ -62,9 +62,10 @@ class Request:
             return replace(self, defaults=[FIRST_CHOICE]) if only_first_choice else self
         methods = self.methods and about.by_trust(self.methods)
         parameters = ["C"] if "C" in self.parameters else self.parameters
+        interval = "normal" if self.interval in INTERVALS else self.interval
         defaults = DEFAULT_SUMMARY_METHODS
         return replace(
-            self, methods=methods, defaults=defaults, variants=["vn"], parameters=parameters, interval="normal"
+            self, methods=methods, defaults=defaults, variants=["vn"], parameters=parameters, interval=interval
         )
 
     @property
@@ -112,7 +113,7 @@ class Request:
             chosen = [check_choice(key[:-1], name, choices) for name in listed(given)]
             object.__setattr__(self, key, _distinct(key, chosen, choices))
         check_choice("alternative", self.alternative, ALTERNATIVES)
-        check_choice("interval", self.interval, INTERVALS)
+        self.offered.interval(self.interval, self.variants[0])
         check_between("confidence", self.confidence, 0, 1)
         if self.resamples is not None:
             count = check_integer("The number of resamples", self.resamples, 1, MAX_RESAMPLES)

@@ -1,19 +1,23 @@
 """The estimate for one sample."""
 
-from typing import Literal
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from mcvsim.choices import PARAMETERS
-from mcvsim.errors import InputError, check_between, check_choice
+from mcvsim.analysis.intervals import GroupIntervals
+from mcvsim.analysis.offered import Offered
+from mcvsim.choices import MAX_RESAMPLES, PARAMETERS
+from mcvsim.errors import check_between, check_choice, check_integer
 from mcvsim.inference.diagnostics import data_warnings, warn
-from mcvsim.inference.estimates import Parameter, Variant, raise_first
+from mcvsim.inference.estimates import Parameter, Variant
 from mcvsim.inference.inputs import as_samples
-from mcvsim.inference.intervals.describing import PointEstimates
-from mcvsim.inference.intervals.estimator import Intervals, Settings
+from mcvsim.inference.intervals.results import Settings
+from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import Estimate
-from mcvsim.inference.samples import Samples
-from mcvsim.methods.estimators import interval_called
+from mcvsim.methods.lookup import named_callables
 
 
 def estimate(
@@ -22,9 +26,12 @@ def estimate(
     parameter: Parameter = "C",
     variant: Variant = "vn",
     confidence: float = 0.95,
-    interval: Literal["jackknife", "asymptotic", "normal"] = "jackknife",
+    interval: str | Callable[..., Any] = "jackknife",
     subjects: ArrayLike | None = None,
     spread: Literal["within", "total"] | None = None,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    config_dir: str | os.PathLike[str] | None = None,
 ) -> Estimate:
     """Estimate the multivariate coefficient of variation (MCV) of one sample, with a confidence interval.
 
@@ -38,13 +45,19 @@ def estimate(
         The MCV of Voinov and Nikulin, Van Valen, Reyment, or Albert and Zhang. For one variable all are the CV.
     confidence : float
         The level of the interval.
-    interval : {"jackknife", "asymptotic", "normal"}
-        The jackknife interval assumes no distribution. The asymptotic one rests on the standard error of the paper, and
-        is too narrow unless n is in the hundreds. "normal" is exact for normal data, with one variable or "vn".
+    interval : str or callable
+        "jackknife" assumes no distribution. "asymptotic" rests on the standard error of the paper, and is too narrow
+        unless n is in the hundreds. "normal" is exact for normal data, with one variable or "vn", and "lognormal" for
+        one lognormal variable. The others are "miller", "mckay", "vangel", "generalized", "percentile", "bca" and
+        "bootstrap_t". It may also be an estimator of your own, as a function or by the name of its config.
     subjects : sequence, optional
         The label of the subject of each row, if subjects have several.
     spread : {"within", "total"}, optional
         With `subjects`: the MCV of a subject's own rows, or that of all rows with the subjects' differences.
+    n_resamples, rng
+        For an interval that draws random numbers, as in `wald_test`.
+    config_dir : path, optional
+        A folder with your own ``estimator/`` configs.
 
     Returns
     -------
@@ -68,20 +81,16 @@ def estimate(
     check_choice("parameter", parameter, PARAMETERS)
     check_between("confidence", confidence, 0, 1)
     samples = as_samples([x], 1, False, None if subjects is None else [subjects], spread)
-    intervals = group_intervals(samples, interval, variant, Settings(confidence))
-    points = PointEstimates(samples, variant)
-    warn([*data_warnings(samples, points.classical, variant, [parameter]), *intervals.fallbacks.values()])
-    return points.with_intervals(intervals, interval, parameter)[0]
+    n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
+    (name,), callables = named_callables("estimator", [interval])
+    is_shipped = config_dir is None and not callables
+    offered = _shipped() if is_shipped else Offered(config_dir, {"estimator": callables}, n_resamples, confidence)
+    intervals = GroupIntervals(samples, offered, name, variant, Settings(confidence, n_resamples, seeds_from(rng)))
+    warn([*data_warnings(samples, intervals.points.classical, variant, [parameter]), *intervals.warnings])
+    return intervals.estimates(parameter)[0]
 
 
-def group_intervals(sample: Samples, name: str, variant: str, settings: Settings) -> Intervals:
-    """The named interval for each group of one data set, or the reason why it does not suit them."""
-    estimator, sample = interval_called(name, variant), sample.unpaired()
-    if not estimator.traits.suits_layout(sample):
-        raise InputError(
-            f"The {name} interval is for independent rows. Subjects with several rows have the jackknife's."
-        )
-    estimator.check(sample)
-    intervals = estimator.for_groups(sample, settings)
-    raise_first(intervals.first_failures())
-    return intervals
+@cache
+def _shipped() -> Offered:
+    """Once, since a user's test may call `estimate` in every replication."""
+    return Offered()

@@ -1,8 +1,5 @@
 """Runs the methods on one data set, and keeps what is wrong with each on these data."""
 
-import contextlib
-import re
-import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -12,15 +9,13 @@ import pandas as pd
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.estimates import Estimates, Record
 from mcvsim.analysis.request import Request
+from mcvsim.analysis.running import run_on_data, stream_of
 from mcvsim.choices import FIRST_CHOICE
-from mcvsim.compiled.indices import spawn
 from mcvsim.data.findings import Finding, Part, give, option
-from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
 from mcvsim.inference.contrasts import hypothesis_from
 from mcvsim.inference.pooling import opposed
-from mcvsim.inference.resampling import seeds_from
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.competing import SummaryTest
 from mcvsim.methods.lookup import design_for
@@ -34,22 +29,17 @@ TEST_COLUMNS = [
 ]  # fmt: skip
 
 
-def stream_of(seeds: np.ndarray, method: str) -> np.ndarray:
-    """A method's own seed, so that asking for another method changes no p-value."""
-    return spawn(seeds, [int(digest(method, 8), 16)])[0]
-
-
 class Tester:
     """`stand_ins` name, by method and variant, the fallback that gave its p-values."""
 
-    def __init__(self, data: GroupedData, request: Request, estimates: Estimates) -> None:
+    def __init__(self, data: GroupedData, request: Request, estimates: Estimates, seeds: np.ndarray) -> None:
         self.data, self.request, self.estimates = data, request, estimates
         samples = data.samples
         given = request.contrasts if isinstance(request.contrasts, Mapping | None) else {"contrast": request.contrasts}
         custom = tuple(hypothesis_from(matrix, len(samples.sizes), str(name)) for name, matrix in (given or {}).items())
         hypotheses = custom or data.terms.effects
         self.design = Design(samples.sizes, samples.d, hypotheses, request.n_resamples, layout=samples.layout)
-        self.seeds = seeds_from(request.rng)
+        self.seeds = seeds
         self.stand_ins: dict[tuple[str, str], str] = {}
         self._remarks: dict[tuple[Part, ...], set[str]] = {}  # with the methods that each concerns
         self._prepared: dict[str, list[Method]] = {}
@@ -173,15 +163,3 @@ class Tester:
         effect = [hypothesis.name for hypothesis in self.design.hypotheses].index(test["effect"])
         variant = [*self.request.variants, test["variant"]].index(test["variant"])
         return test["method"] == FIRST_CHOICE, effect, variant, self.request.parameters.index(test["parameter"])
-
-
-def run_on_data(name: str, method: Method, sample: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-    """A failure ends the analysis with one message, which names the line of the user's code if that raised."""
-    with contextlib.redirect_stdout(sys.stderr):  # what that code prints must not spoil the JSON
-        outcome = method.apply(sample, design, seeds)
-    if outcome.errors:
-        frames = re.findall(r'File "(.*)", line (\d+)', outcome.traceback)
-        place = next((f" ({file}, line {line})" for file, line in reversed(frames) if file == frames[0][0]), "")
-        cause = next(iter(outcome.errors.values()))
-        raise InputError(f"The {method.kind} {name!r} fails on these data{place}. {cause}")
-    return outcome

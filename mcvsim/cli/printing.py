@@ -49,11 +49,13 @@ def print_report(report: Report, with_page: bool = True) -> None:
     colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
     for section in report.sections:
         is_long = len(section.short_tables) < len(section.tables)
-        for table in section.short_tables:
+        for table in (table for table in section.short_tables if table.title not in section.unprinted):
             notes = [note for note in table.notes if note not in section.verdict]
             if is_long and len(table.rows) > _SCREENFUL:
                 notes.insert(0, f"... and {len(table.rows) - _SCREENFUL:,} more rows.")
             print(replace(table, rows=table.rows[: _SCREENFUL if is_long else None], notes=notes).text(colour))
+        for table in section.verdicts:
+            print(table.text(colour))
         if section.verdict:
             print(*map(one_line, section.verdict), sep="\n", end="\n\n")
     for note in report.notes:

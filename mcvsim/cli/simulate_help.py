@@ -34,6 +34,7 @@ keys:
 {about.method_list(list(about.methods()), 4)}
   method.NAME.KEY=V   a method's setting, as method.per.variant=vv or method.per.resamples=99
   estimators=[...]    your own, or any of: {", ".join(about.shipped("estimator"))}
+  estimands=[group]   what they estimate: also ratio, difference, common
   parameters=[C,B]    [C] leaves B = 1/C out of every table, figure and sentence
   axes.KIND.NAME.KEY=[...]   a setting to vary, as axes.distribution.t5.df=[3,5,10]
   pilot.file=FILE     resample the groups of these data; also give pilot.response and pilot.factor

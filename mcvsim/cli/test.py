@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from mcvsim.about import data_methods, method_list
+from mcvsim.about import data_intervals, data_methods, method_list
 from mcvsim.choices import (
     ALTERNATIVES,
     DEFAULT_DATA_METHODS,
@@ -14,7 +14,6 @@ from mcvsim.choices import (
     DEFAULT_VARIANTS,
     FAMILIES,
     FIRST_CHOICE,
-    INTERVALS,
     MAX_SEED,
     PARAMETERS,
     VARIANTS,
@@ -98,9 +97,9 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
     )
     add(
         "--interval",
-        choices=INTERVALS,
         default="jackknife",
-        help="of each group (default: jackknife)",
+        metavar="NAME",
+        help=f"of each group: your own, or one of {', '.join(data_intervals())} (default: jackknife)",
     )
     add(
         "--model",
@@ -114,7 +113,7 @@ def _add_test_flags(add: Callable[..., Any]) -> None:
         metavar="N",
         help=f"(default: {DEFAULT_RESAMPLES}; with --each, more for many responses)",
     )
-    add("--config-dir", type=path, metavar="DIR", help="a folder with your own method/ configs")
+    add("--config-dir", type=path, metavar="DIR", help="a folder with your own method/ and estimator/ configs")
     add("--seed", type=int, default=1, metavar="S", help="(default: 1)")
 
 

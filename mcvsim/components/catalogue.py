@@ -52,8 +52,26 @@ class Catalogue:
             return self._found[kind, name]
         if name not in self.names(kind):
             raise unknown_config(kind, name, self.names(kind))
-        component = self._found[kind, name] = self._with_watched_files(self._make(kind, name))
+        component = self._found[kind, name] = self._with_truth(self._with_watched_files(self._make(kind, name)))
         return component
+
+    def _with_truth(self, component: Component) -> Component:
+        """To code that takes `truth` itself, it is an ordinary setting."""
+        if component.kind != "estimator" or "truth" not in component.settings:
+            return component
+        if "truth" in (keywords_of(component.load()) or ["truth"]):
+            return component
+        settings = dict(component.settings)
+        given = settings.pop("truth")
+        if not isinstance(given, str | None) and not callable(given):
+            raise component.refusal(f"`truth` names a function, as module.function, and is not {given!r}")
+        if given is None:
+            return replace(component, settings=settings)
+        code = (
+            GivenCode(given) if callable(given) else ImportedCode.find(given.strip(), [Path.cwd(), *self._own_folders])
+        )
+        truth = Component("truth of the estimator", component.name, {}, code, code_key="truth")
+        return replace(component, settings=settings, truth=truth)
 
     def _with_watched_files(self, component: Component) -> Component:
         """The study's `watch` key concerns all of the user's code; a component's own key only that component."""
@@ -82,6 +100,7 @@ class Catalogue:
         for (kind, name), component in self._found.items():
             watch = self._watches.get((kind, name))
             used[kind][name] = component.spec | ({"watch": watch} if watch else {})
+            used[kind][name] |= component.truth.spec if component.truth else {}
         return used
 
     def overridden(self, overrides: Sequence[str]) -> Iterator[str]:

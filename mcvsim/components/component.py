@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mcvsim.about import STATISTIC, TARGET
+from mcvsim.choices import GROUP
 from mcvsim.components.code import GivenCode, ImportedCode, PreparedCode
 from mcvsim.components.loading import recording
 from mcvsim.errors import InputError, unknown
@@ -27,6 +28,8 @@ class Component:
     code: ImportedCode | GivenCode | PreparedCode
     watched: dict[str, str] = field(default_factory=dict)  # digests of the files that its `watch` key names
     code_key: str = TARGET  # the key of its config that names the code
+    estimand: str = GROUP  # of an estimator. A study has the component once for each
+    truth: "Component | None" = None  # the user's function that an estimator is judged against
 
     @property
     def is_statistic(self) -> bool:
@@ -41,7 +44,8 @@ class Component:
     def recipe(self) -> dict[str, Any]:
         """All that decides the component's behaviour."""
         watched = {"watched": self.watched} if self.watched else {}
-        return {"name": self.name, "settings": self.spec, "code": self.code.fingerprint, **watched}
+        estimand = {} if self.estimand == GROUP else {"estimand": self.estimand}  # so that older results still serve
+        return {"name": self.name, "settings": self.spec, "code": self.code.fingerprint, **watched, **estimand}
 
     def recording(self) -> contextlib.AbstractContextManager[None]:
         """For the time in which its code runs, so that `files_used` knows what that loads."""
@@ -94,7 +98,8 @@ class Component:
             raise (error if isinstance(error, _Named) else self.refusal(error)) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Component, (self.kind, self.name, self.settings, self.code, self.watched, self.code_key)
+        """Without the truth, which no worker needs."""
+        return Component, (self.kind, self.name, self.settings, self.code, self.watched, self.code_key, self.estimand)
 
 
 def error_text(error: BaseException) -> str:
@@ -115,3 +120,11 @@ def check_keywords(target: Any, settings: dict[str, Any]) -> None:
     for key in settings:
         if known is not None and key not in known:
             raise unknown("setting", key, known)
+
+
+def first_argument(target: Any) -> str:
+    """Its name; nothing if the callable does not tell."""
+    try:
+        return next(iter(inspect.signature(target).parameters), "")
+    except (TypeError, ValueError):
+        return ""

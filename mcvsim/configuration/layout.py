@@ -16,7 +16,7 @@ def parse_layout(given: Any, axes: Sequence[str]) -> dict[str, Any]:
         raise InputError(f"layout must map {', '.join(_KEYS)} to their values.")
     check_keys(given or {}, _KEYS, "key of layout")
     layout = {key: value for key, value in (given or {}).items() if value or (key == "panels" and value == [])}
-    keys = [*CELL_KEYS, *PAIRING_KEYS, *SUBJECT_KEYS, *axes]
+    keys = [*CELL_KEYS, *PAIRING_KEYS, *SUBJECT_KEYS, *axes, "estimator", "group"]
     for part in {"rows", "columns", "panels"} & set(layout):
         layout[part] = as_list(layout[part], f"layout.{part}") if layout[part] else []
         for key in layout[part]:
@@ -38,7 +38,7 @@ def _labels(given: Any, keys: list[str]) -> dict[str, dict[str, Any]]:
     if not isinstance(given, dict) or not all(isinstance(texts, dict) for texts in given.values()):
         raise InputError("layout.labels must map a key to its values' labels, as {distribution: {t5: heavy}}.")
     for key in given:
-        check_choice("key in layout", key, [*keys, "estimator", "key"])
+        check_choice("key in layout", key, [*keys, "key"])
     return {key: {str(value): _label(label) for value, label in texts.items()} for key, texts in given.items()}
 
 

@@ -6,7 +6,16 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from mcvsim.choices import BOLD_RULES, MAX_REPLICATIONS, MAX_RESAMPLES, MAX_SCENARIOS, MAX_SEED, PARAMETERS
+from mcvsim.choices import (
+    BOLD_RULES,
+    ESTIMANDS,
+    GROUP,
+    MAX_REPLICATIONS,
+    MAX_RESAMPLES,
+    MAX_SCENARIOS,
+    MAX_SEED,
+    PARAMETERS,
+)
 from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.axes import along_axes
@@ -34,6 +43,7 @@ STUDY_KEYS = (
     "layout",
     *KINDS,
     "estimators",
+    "estimands",
     "axes",
     "pilot",
     "watch",
@@ -134,6 +144,11 @@ def _study(
         check_choice("parameter", name, PARAMETERS)
         for name in as_list(config.get("parameters", [*PARAMETERS]), "parameters")
     ]
+    estimands = [
+        check_choice("estimand", name, ESTIMANDS) for name in as_list(config.get("estimands", GROUP), "estimands")
+    ]
+    if estimands != [GROUP] and not estimators:
+        raise InputError("`estimands` says what the estimators estimate. Name some, as 'estimators=[jackknife]'.")
     stored = {key: config[key] for key in config if key not in NOT_STORED} | {"parameters": parameters}
     return Study(
         str(config["name"]),
@@ -148,6 +163,7 @@ def _study(
         axes,
         pilot.doubts if pilot else (),
         pilot.description if pilot else "",
+        tuple(dict.fromkeys(estimands)),
     )
 
 

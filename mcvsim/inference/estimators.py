@@ -110,8 +110,8 @@ class Jackknife(Estimator):
 
 
 @dataclass(frozen=True)
-class Skewness(Reduction):
-    """Of the pseudo-values of a jackknife, for each of some independent groups."""
+class LeaveOneOut(Reduction):
+    """For each row of some independent groups: 2·ln C without that row, less the mean of these in its group."""
 
     jackknife: Jackknife
 
@@ -120,17 +120,15 @@ class Skewness(Reduction):
         return self.jackknife.has_units
 
     def shape(self, design: Samples) -> tuple[int, ...]:
-        return (len(design.sizes),)
+        return (sum(design.sizes),)
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         def fill(values: np.ndarray, owners: np.ndarray, dealt: np.ndarray, out: np.ndarray) -> None:
-            for g, n in enumerate(design.sizes):
-                changes, kept, unused = allocate(n), allocate(len(out), n), allocate(1, 2, 1)
+            for g, (start, stop) in enumerate(spans.tolist()):
+                changes, unused = allocate(stop - start), allocate(1, 2, 1)
                 estimate = self.jackknife.leaving_out(design, spans[g : g + 1], changes)
                 for block in range(len(out)):
                     estimate(values, owners[block : block + 1], dealt[block : block + 1], unused)
-                    kept[block] = changes
-                with np.errstate(invalid="ignore", divide="ignore"):
-                    out[:, g] = -(kept * kept * kept).mean(axis=1) / (kept * kept).mean(axis=1) ** 1.5
+                    out[block, start:stop] = changes
 
         return fill

@@ -111,6 +111,26 @@ class Bootstrap(Scheme):
         kernels.bootstrap(tuple(blocks), self._picks, self._bounds, dealt)
 
 
+class GroupBootstrap(Scheme):
+    """Each group is drawn from its own rows. Paired groups draw the same subjects."""
+
+    def __init__(self, design: Samples) -> None:
+        super().__init__(design)
+        conditions = design.layout.conditions
+        cohorts = np.array(self.sizes[::conditions])
+        first_subjects = (np.cumsum(cohorts) - cohorts).repeat(conditions)
+        self._starts = design.starts.repeat(self.sizes).astype(np.uint32)  # of each position's group
+        self._subjects = (first_subjects.repeat(self.sizes) + np.arange(self.n) - self._starts).astype(np.uint32)
+        self._picks = index_table(cohorts.sum())
+        self._bounds = self._picks + cohorts.repeat(cohorts).astype(np.uint32)[:, None]
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        return self._starts + rng.integers(self._bounds[:, 0])[self._subjects]
+
+    def deal(self, blocks: Blocks, dealt: np.ndarray) -> None:
+        kernels.bootstrap_groups(tuple(blocks), self._picks, self._bounds, (self._starts, self._subjects), dealt)
+
+
 class SubjectPermutation(Scheme):
     """For paired data: each subject's rows are permuted among the conditions, and whole subjects among the cohorts.
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mcvsim.choices import PARAMETERS
+from mcvsim.choices import ESTIMANDS, PARAMETERS
 from mcvsim.inference.samples import Samples
 
 
@@ -15,6 +15,7 @@ class Traits:
     variant: str = "vn"
     alternative: str = "two-sided"
     bulk: bool = False  # it is about the MCV of the robust fit, which is another quantity
+    estimands: tuple[str, ...] = ESTIMANDS  # those that an estimator serves
 
     dependence: frozenset[str] = frozenset()  # the kinds in layout.py for which it is valid
     univariate: bool = False

@@ -1,50 +1,179 @@
-"""A user's estimator, which gives, for every group, an estimate and perhaps a standard error and an interval."""
+"""A user's estimator, which gives an estimate and perhaps a standard error and an interval."""
 
 import inspect
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mcvsim.choices import ESTIMATE_FIELDS
-from mcvsim.components.component import Component, keywords_of
-from mcvsim.errors import InputError, check_choice
+from mcvsim.choices import ESTIMATE_FIELDS, GROUP, OWN
+from mcvsim.components.component import Component, first_argument, keywords_of
+from mcvsim.errors import InputError, check_choice, check_switch
+from mcvsim.inference.intervals.estimands import BY_NAME
+from mcvsim.inference.intervals.results import Intervals
+from mcvsim.inference.samples import Samples
+from mcvsim.inference.traits import Traits
+from mcvsim.layout import PAIRED
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, Estimating
-from mcvsim.methods.user import Call, OneAtATime, as_number
+from mcvsim.methods.user import Batch, Call, OneAtATime, Starting, as_number, unheard
 
 _FIELDS_BY_LENGTH = {2: ESTIMATE_FIELDS[:2], 3: ("estimate", "lower", "upper"), 4: ESTIMATE_FIELDS}
+_VALUES_PER_CALL = 2**17  # of a vectorized function, so that they stay in the cache
 
 
 class UserEstimator(OneAtATime, Estimating):
-    """`function(rows)`, which also gets `rng` and `confidence` if it has arguments of these names."""
+    """`function(rows)` or `function(groups)`, which also gets `rng` and `confidence` if it has such arguments."""
 
     def __init__(self, component: Component) -> None:
         super().__init__(component)
+        # To code that takes them, these two are ordinary settings.
+        keys = {"estimand", "vectorized"} & set(self._settings) - set(keywords_of(self._target) or self._settings)
+        options = {key: self._settings.pop(key) for key in keys}
         self._code = component.build(self._settings)
         source = self._code if isinstance(self._target, type) else self._target
         self._declare_traits(source)
+        self._is_vectorized = check_switch("vectorized", options.get("vectorized", False))
+        self._own_estimand = options.get("estimand")
+        if self._own_estimand is not None:
+            check_choice("estimand", self._own_estimand, BY_NAME)
         self._extras = {"rng", "confidence"} & set(keywords_of(self._code) or ()) - set(self._settings)
         try:
             inspect.signature(self._code).bind(None, **dict.fromkeys(self._extras))
         except TypeError as error:
-            raise InputError(f"it must take (rows), and may take rng, confidence and settings, but: {error}") from None
+            raise InputError(
+                f"it must take (rows) or (groups), and may take rng, confidence and settings, but: {error}"
+            ) from None
+
+    @property
+    def takes_groups(self) -> bool:
+        """Without an estimand, an argument called `groups` gets one group's rows, as it always has."""
+        argument = first_argument(self._code)
+        return argument != "rows" if self._own_estimand else argument == "groups" and self.estimand.name != GROUP
+
+    @property
+    def traits(self) -> Traits:
+        """MOVER allows for the pairing, and a function of all groups gets their rows matched."""
+        return replace(self._traits, dependence=frozenset([PAIRED]))
+
+    def estimands_among(self, listed: Sequence[str]) -> list[str]:
+        has_truth = self._component.truth is not None
+        if self._own_estimand == OWN and not has_truth:
+            raise InputError("the estimand `own` needs the key `truth`, a function of (groups) that defines it")
+        if self._own_estimand:
+            return [self._own_estimand]
+        if first_argument(self._code) != "groups":
+            return list(listed)
+        if list(listed) == [GROUP]:
+            return [OWN if has_truth else GROUP]
+        if len(listed) > 1:
+            key = f"estimator.{self._component.name}.estimand"
+            raise InputError(f"it takes all groups, so say what it estimates, as {key}={listed[-1]}")
+        return list(listed)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         confidence = design.confidence if "confidence" in self._extras else self._settings.get("confidence")
         return {"confidence": confidence} if confidence else {}
 
-    def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
-        def ask(g: int) -> None:
-            extras: dict[str, Any] = {"confidence": design.confidence} if "confidence" in self._extras else {}
-            if "rng" in self._extras:
-                extras["rng"] = np.random.default_rng([seed, g])
-            for name, value in zip(ESTIMATE_FIELDS, _as_fields(self._code(groups[g].copy(), **extras)), strict=True):
-                outcome.fields[name][i, g] = value
+    def _combination(self, design: Design) -> str:
+        from mcvsim.inference.intervals.mover import mover_name  # with numba, which a plain estimator is spared
 
-        yield from (([g], partial(ask, g)) for g in range(len(groups)))
+        return "its own code" if self.takes_groups else mover_name(self.traits.view_of(design.shape))
+
+    def run(
+        self, samples: Samples, design: Design, seeds: np.ndarray, starting: Starting = unheard, singly: bool = False
+    ) -> Outcome:
+        if self.takes_groups or self.estimand.name == GROUP:
+            return super().run(samples, design, seeds, starting, singly)
+        from mcvsim.inference.intervals.mover import mover
+
+        by_group = self.for_estimand(GROUP).run(samples, design, seeds, starting, singly)
+        starting(len(samples), 1)  # the user's code is done, so no time limit applies to what follows
+        estimate, error, lower, upper = (by_group.fields[name][..., 0] for name in ESTIMATE_FIELDS)
+        groups = Intervals(estimate, lower, upper, math.nan, by_group.errors, by_group.warnings, error)
+        combined = mover(groups, self.estimand, self.traits.view_of(samples), self.traits.variant)
+        fields = {name: values[..., None].copy() for name, values in combined.fields("C").items()}
+        return Outcome(fields, warnings=combined.fallbacks, traceback=by_group.traceback).fail_targets(
+            combined.failures
+        )
+
+    def _questions(self, k: int) -> Iterator[tuple[list[int], list[int]]]:
+        """For each call of the code, the targets that it answers and the groups that it gets."""
+        if self.takes_groups and self.estimand.name == GROUP:
+            yield list(range(k)), list(range(k))
+        else:
+            yield from (([target], members) for target, members in enumerate(self.estimand.members(k).tolist()))
+
+    def _answers(self, groups: list[np.ndarray], targets: list[int], design: Design, seed: int) -> list[Any]:
+        """One for each target."""
+        extras: dict[str, Any] = {"confidence": design.confidence} if "confidence" in self._extras else {}
+        if "rng" in self._extras:
+            extras["rng"] = np.random.default_rng([seed, targets[0]])
+        copies = [x.copy() for x in groups]
+        answer = self._code(copies if self.takes_groups else copies[0], **extras)
+        if not (self.takes_groups and self.estimand.name == GROUP):
+            return [answer]
+        if not isinstance(answer, list | np.ndarray) or len(answer) != len(targets):
+            raise ValueError(f"invalid result {answer!r:.100}: expected a list with one result for each group")
+        return list(answer)
+
+    def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
+        def ask(targets: list[int], members: list[int]) -> None:
+            answers = self._answers([groups[group] for group in members], targets, design, seed)
+            for target, numbers in zip(targets, [_as_fields(answer) for answer in answers], strict=True):
+                _store(outcome, i, target, numbers)
+
+        yield from ((targets, partial(ask, targets, members)) for targets, members in self._questions(len(groups)))
+
+    def _fill(self, batch: Batch) -> None:
+        if not self._is_vectorized:
+            super()._fill(batch)
+            return
+        # Each data set has its own random stream, so code that draws gets one at a time.
+        most = 1 if "rng" in self._extras else max(1, _VALUES_PER_CALL // batch.samples.values[0].size)
+        batch.in_growing_calls(partial(self._estimate_many, batch), most)
+
+    def _estimate_many(self, batch: Batch, positions: np.ndarray) -> None:
+        values = self._values_for(batch, positions)
+        # A mean over the first axis would make each result depend on its chunk. Alone, a data set is safe from that.
+        if len(positions) > 1:
+            alone = self._values_for(batch, positions[-1:])
+            if not np.allclose(alone[0], values[-1], rtol=1e-6, atol=0, equal_nan=True):
+                raise InputError("A result depends on the other data sets of the call.")
+        for name, column in zip(ESTIMATE_FIELDS, np.moveaxis(values, -1, 0), strict=True):
+            batch.outcome.fields[name][positions, :, 0] = column
+
+    def _values_for(self, batch: Batch, positions: np.ndarray) -> np.ndarray:
+        """As [data set, target, field]."""
+        groups, seed = batch.samples.select(positions).groups(), int(batch.seeds[positions[0]])
+        columns = [
+            [_as_fields(result) for result in _one_for_each(answer, len(positions))]
+            for targets, members in self._questions(len(groups))
+            for answer in self._answers([groups[group] for group in members], targets, batch.design, seed)
+        ]
+        return np.array(columns).swapaxes(0, 1)
+
+
+def _store(outcome: Outcome, index: int, target: int, numbers: list[float]) -> None:
+    for name, value in zip(ESTIMATE_FIELDS, numbers, strict=True):
+        outcome.fields[name][index, target] = value
+
+
+def _one_for_each(answer: Any, count: int) -> list[Any]:
+    """A vectorized function's arrays, as the results of its data sets."""
+    parts = list(answer.values()) if isinstance(answer, Mapping) else answer if isinstance(answer, tuple) else [answer]
+    if any(np.size(part) != count for part in parts):
+        raise InputError(
+            f"It got R = {count} data sets along the first axis, and must return an array of shape (R,) or a tuple of "
+            f"such, not the shapes {[np.shape(part) for part in parts]}."
+        )
+    rows = list(zip(*(np.ravel(part).tolist() for part in parts), strict=True))
+    if isinstance(answer, Mapping):
+        return [dict(zip(answer, row, strict=True)) for row in rows]
+    return rows if len(parts) > 1 else [row[0] for row in rows]
 
 
 def _as_fields(answer: Any) -> list[float]:

@@ -1,21 +1,22 @@
 """The estimators of `inference` as methods of a study."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from mcvsim.choices import ESTIMATE_FIELDS
+from mcvsim.choices import DIFFERENCE, ESTIMATE_FIELDS, GROUP
 from mcvsim.errors import check_choice
 from mcvsim.inference.intervals.asymptotic import Asymptotic, InvertibleInterval
 from mcvsim.inference.intervals.bulk import BulkEstimate
-from mcvsim.inference.intervals.estimator import IntervalEstimator, Settings
+from mcvsim.inference.intervals.estimator import IntervalEstimator
 from mcvsim.inference.intervals.jackknife import JackknifeInterval
 from mcvsim.inference.intervals.normal import ExactNormal
+from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.traits import Traits
+from mcvsim.layout import PAIRED
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, Estimating
 
@@ -35,24 +36,58 @@ class BuiltInEstimator(Estimating):
     @abstractmethod
     def estimator(self) -> IntervalEstimator: ...
 
-    @cached_property
+    @property
     def traits(self) -> Traits:
-        return self.estimator.traits
+        traits = self.estimator.traits
+        if self.estimand.name == GROUP:
+            return traits
+        # MOVER allows for the pairing. A difference of B is no function of that of C, and is left out.
+        parameters = ("C",) if self.estimand.name == DIFFERENCE else traits.parameters
+        return replace(traits, parameters=parameters, dependence=traits.dependence | {PAIRED})
+
+    def with_options(self, variant: str, alternative: str, model: dict[str, Any]) -> "BuiltInEstimator":
+        return OfInference(replace(self.estimator, variant=variant))
 
     def check(self, design: Design) -> None:
+        super().check(design)
         self.estimator.check(self.traits.view_of(design.shape))
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        return {} if self.traits.bulk else {"confidence": design.confidence, **self.estimator.algorithm}
+        resamples = {"resamples": design.resamples} if self.estimator.draws_resamples(self.estimand) else {}
+        return {} if self.traits.bulk else {"confidence": design.confidence, **resamples, **self.estimator.algorithm}
+
+    def least_pvalue(self, design: Design) -> float:
+        """The least α for which the resamples have a quantile in each tail."""
+        return 2 / (design.resamples + 1) if self.estimator.draws_resamples(self.estimand) else 0.0
+
+    def _combination(self, design: Design) -> str:
+        return self.estimator.construction(self.traits.view_of(design.shape), self.estimand)
 
     def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        intervals = self.estimator.for_groups(samples, Settings(design.confidence, design.resamples, seeds))
-        by_parameter = [intervals.fields(parameter) for parameter in self.traits.parameters]
-        fields = {name: np.stack([arrays[name] for arrays in by_parameter], axis=-1) for name in ESTIMATE_FIELDS}
-        return Outcome(fields, warnings=dict(intervals.fallbacks)).fail_targets(intervals.failures)
+        settings = Settings(design.confidence, design.resamples, seeds)
+        if self.estimand.name == GROUP:
+            return outcome_of(self.estimator.for_groups(samples, settings), self.traits.parameters)
+        return outcome_of(self.estimator.for_estimand(samples, self.estimand, settings), self.traits.parameters)
 
     def seconds(self, design: Design) -> float:
-        return self.estimator.seconds_per_group * len(design.sizes)
+        return self.estimator.seconds(design.shape, self.estimand, design.resamples)
+
+
+def outcome_of(intervals: Intervals, parameters: tuple[str, ...]) -> Outcome:
+    by_parameter = [intervals.fields(parameter) for parameter in parameters]
+    fields = {name: np.stack([arrays[name] for arrays in by_parameter], axis=-1) for name in ESTIMATE_FIELDS}
+    return Outcome(fields, warnings=dict(intervals.fallbacks), fallback="asymptotic").fail_targets(intervals.failures)
+
+
+@dataclass(frozen=True)
+class OfInference(BuiltInEstimator):
+    """For a config whose `_target_` is an `IntervalEstimator` itself."""
+
+    wrapped: IntervalEstimator
+
+    @property
+    def estimator(self) -> IntervalEstimator:
+        return self.wrapped
 
 
 @dataclass(frozen=True)

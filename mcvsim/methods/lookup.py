@@ -1,6 +1,6 @@
 """From a named component to the object that does its work."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from mcvsim.choices import MAX_RESAMPLES
 from mcvsim.components.component import Component
 from mcvsim.errors import InputError, check_integer
 from mcvsim.methods.estimating import UserEstimator
-from mcvsim.methods.protocol import Design, Method
+from mcvsim.methods.protocol import Design, Estimating, Method
 from mcvsim.methods.user import UserTest
 
 RESAMPLES = "resamples"
@@ -20,7 +20,16 @@ def as_method(component: Component) -> Method:
     with component.named_in_errors():
         method = _built(component)
         _ = method.traits  # they check the settings from which they follow
-    return method
+    return method.for_estimand(component.estimand) if isinstance(method, Estimating) else method
+
+
+def for_each_estimand(component: Component, estimands: Sequence[str]) -> list[Component]:
+    """A test as it is; an estimator once for each of the study's estimands that it serves."""
+    method = as_method(component)
+    if not isinstance(method, Estimating):
+        return [component]
+    with component.named_in_errors():
+        return [replace(component, estimand=name) for name in method.estimands_among(estimands)]
 
 
 def _built(component: Component) -> Method:
@@ -31,6 +40,10 @@ def _built(component: Component) -> Method:
         return UserStatistic(without_resamples(component))
     if isinstance(target, type) and issubclass(target, Method):
         return component.build(without_resamples(component).settings)
+    if isinstance(target, type) and target.__module__.startswith("mcvsim.inference.intervals."):
+        from mcvsim.methods.estimators import OfInference
+
+        return OfInference(component.build(without_resamples(component).settings))
     return UserEstimator(component) if component.kind == "estimator" else UserTest(component)
 
 

@@ -1,15 +1,17 @@
 """What a study or an analysis needs from a method, which is a test or an estimator."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from mcvsim.choices import ALTERNATIVE, INSIDE_NULL, NULL, STORED_FIELDS
+from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, NULL, STORED_FIELDS
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
+from mcvsim.inference.intervals.estimands import BY_NAME, EachGroup, Estimand
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import INDEPENDENT, Layout
@@ -122,12 +124,42 @@ class HypothesisTest(Method):
 
 
 class Estimating(Method):
-    """Its targets are the groups, which are numbered from 1."""
+    """Its targets are those of its estimand: the groups, their pairs, or all of them together."""
 
     kind = "estimator"
+    estimand: Estimand = EachGroup()
+
+    def estimands_among(self, listed: Sequence[str]) -> list[str]:
+        """Those for which it runs in a study that lists these."""
+        served = self.traits.estimands
+        if not set(listed) & set(served):
+            raise InputError(f"it estimates only the {served[0]}. Write 'estimands=[{served[0]}]'")
+        return [name for name in listed if name in served]
+
+    def for_estimand(self, name: str) -> Self:
+        other = copy.copy(self)
+        object.__setattr__(other, "estimand", BY_NAME[name])  # a subclass may be frozen
+        return other
+
+    def check(self, design: Design) -> None:
+        super().check(design)
+        self.estimand.check(len(design.sizes))
 
     def targets(self, design: Design) -> list[str | int]:
-        return list(range(1, len(design.sizes) + 1))
+        return self.estimand.targets(len(design.sizes))
 
     def truth(self, design: Design, parameter: str) -> list[str | float]:
-        return list(design.population_values(self.traits, parameter).tolist())
+        values = design.population_values(self.traits, parameter)
+        return list(self.estimand.true_values(values, np.zeros(len(values))).tolist())
+
+    def construction(self, design: Design) -> str:
+        """How its intervals are made in this design, in a few words, unless its name says it all."""
+        is_combined = self.estimand.name != GROUP
+        parts = [self._combination(design)] if is_combined else []
+        if not self.traits.suits_layout(design.shape if is_combined else design.shape.unpaired()):
+            parts.append("rows taken as independent")
+        return ", ".join(parts)
+
+    @abstractmethod
+    def _combination(self, design: Design) -> str:
+        """How it gets from the groups to a ratio, a difference or a common value."""

@@ -1,7 +1,6 @@
 """A user's statistic as a method: mcvsim resamples, and calls it for many replications at once."""
 
 import contextlib
-import time
 import warnings
 from dataclasses import replace
 from functools import partial
@@ -26,8 +25,6 @@ from mcvsim.methods.protocol import Design, HypothesisTest
 from mcvsim.methods.user import Batch, UserCode
 
 _OPTIONS = {"scheme": "permutation", "rescale": True, "estimator": "classical", "vectorized": False, "paired": True}
-# The replications of one call grow in number until they take about this long, far below any sensible time limit.
-_SECONDS_PER_CALL, _GROWTH = 0.05, 16
 
 
 class UserStatistic(UserCode, HypothesisTest):
@@ -75,18 +72,8 @@ class UserStatistic(UserCode, HypothesisTest):
         samples, design = batch.samples, batch.design
         test = self._test_for(design)
         self._compile(samples, test, batch.seeds)
-        most = 1 if batch.singly else resamples_per_call(samples, test.reduction) // LANES
-        first, count = 0, 1
-        while first < len(samples):
-            some, began = np.arange(first, min(first + count, len(samples))), time.perf_counter()
-            batch.starting(first, len(some))
-            trouble = batch.attempt(partial(self._test_some, batch, samples.select(some), some, test))
-            if trouble and len(some) > 1:  # again, to learn whose it is
-                most = count = 1
-                continue
-            batch.record(first, range(len(design.hypotheses)), trouble)
-            in_time = count * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
-            first, count = first + len(some), max(1, min(int(in_time), _GROWTH * count, most))
+        most = resamples_per_call(samples, test.reduction) // LANES
+        batch.in_growing_calls(partial(self._test_some, batch, test), most)
 
     def _compile(self, samples: Samples, test: OwnTest, seeds: np.ndarray) -> None:
         """So that compiling, ours or the user's, counts against no time limit. The real calls report errors."""
@@ -95,8 +82,8 @@ class UserStatistic(UserCode, HypothesisTest):
             if self._function.is_compiled:
                 test.statistic.of_blocks(test.reduction.room(samples, 0)[None])
 
-    def _test_some(self, batch: Batch, samples: Samples, some: np.ndarray, test: OwnTest) -> None:
-        design = batch.design
+    def _test_some(self, batch: Batch, test: OwnTest, some: np.ndarray) -> None:
+        samples, design = batch.samples.select(some), batch.design
         results = run_test(test, samples, design.resamples, batch.seeds[some], design.stop_above)
         mcse = monte_carlo_error(results.pvalues, self._recipe, design.resamples, results.degenerate[:, None, None])
         part = Outcome({"pvalue": results.pvalues, "statistic": results.observed, "mcse": mcse}, results.degenerate)

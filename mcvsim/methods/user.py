@@ -4,6 +4,7 @@ import inspect
 import itertools
 import subprocess
 import threading
+import time
 import traceback
 import warnings
 from abc import abstractmethod
@@ -28,7 +29,9 @@ from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, HypothesisTest, Method
 
 _LONGEST_MESSAGE = 300
-_CAVEAT = "is your own method, so only your simulations can say when it holds its level"
+# The replications of one call grow in number until they take about this long, far below any sensible time limit.
+_SECONDS_PER_CALL, _GROWTH = 0.05, 16
+_CAVEAT = "is your own method, so only your simulations can say when to trust it"
 _ENVIRONMENT_ERRORS = (MemoryError, OSError, ImportError, subprocess.SubprocessError)
 # Python's warning filters are global, and a Dask worker runs tasks in several threads.
 _RECORDING = threading.RLock()
@@ -41,7 +44,7 @@ Call = tuple[list[int], Callable[[], None]]
 Starting = Callable[[int, int], None]
 
 
-def _unheard(position: int, count: int) -> None:
+def unheard(position: int, count: int) -> None:
     pass
 
 
@@ -85,6 +88,20 @@ class Batch:
             if trouble.warning:
                 self.outcome.warnings[i, row] = trouble.warning
 
+    def in_growing_calls(self, call: Callable[[np.ndarray], None], most: int) -> None:
+        """For code that takes many data sets at once. `call` gets their positions, up to `most` of them."""
+        first, count, most = 0, 1, 1 if self.singly else most
+        while first < len(self.samples):
+            positions, began = np.arange(first, min(first + count, len(self.samples))), time.perf_counter()
+            self.starting(first, len(positions))
+            trouble = self.attempt(partial(call, positions))
+            if trouble and len(positions) > 1:  # again, to learn whose it is
+                most = count = 1
+                continue
+            self.record(first, range(self.outcome.shape[1]), trouble)
+            in_time = count * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
+            first, count = first + len(positions), max(1, min(int(in_time), _GROWTH * count, most))
+
 
 class UserCode(Method):
     """Called with copies, so that it cannot change what other methods see."""
@@ -115,7 +132,7 @@ class UserCode(Method):
         self._traits = replace(self._traits, variant=variant, parameters=(parameter,))
 
     def run(
-        self, samples: Samples, design: Design, seeds: np.ndarray, starting: Starting = _unheard, singly: bool = False
+        self, samples: Samples, design: Design, seeds: np.ndarray, starting: Starting = unheard, singly: bool = False
     ) -> Outcome:
         """With `singly`, no call serves several data sets, so that a crash tells which was to blame."""
         outcome = self.empty_outcome(len(samples), design)

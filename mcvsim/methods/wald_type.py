@@ -14,7 +14,7 @@ from mcvsim.errors import InputError, check_choice, check_integer, check_switch
 from mcvsim.inference.contrasts import Hypothesis, comparisons
 from mcvsim.inference.driver import monte_carlo_error, run_test
 from mcvsim.inference.intervals.asymptotic import InvertibleInterval
-from mcvsim.inference.intervals.estimator import Settings
+from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.posthoc import posthoc_recipe
 from mcvsim.inference.recipes import Recipe

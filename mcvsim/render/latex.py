@@ -41,7 +41,10 @@ def _latex(table: Table) -> str:
 
 
 def _tabular(table: Table, first: int) -> str:
-    alignment, left = "l" * len(table.stub) + "r" * len(table.columns), len(table.stub)
+    alignment, left = (
+        "l" * len(table.stub) + "".join(table.alignments).translate(str.maketrans("<>", "lr")),
+        len(table.stub),
+    )
     lines = [rf"\mcvsimfit{{\footnotesize\begin{{tabular}}{{{alignment}}}", r"\toprule"]
     header = table.header()
     for depth, (stub, spans) in enumerate(header):

@@ -36,6 +36,7 @@ class Table:
     opening: list[str] = field(default_factory=list)  # paragraphs above the title
     caption: str = ""  # makes it a float in LaTeX
     label: str = ""
+    left_aligned: frozenset[str] = frozenset()  # the headings of columns that hold words
 
     @classmethod
     def plain(
@@ -56,6 +57,10 @@ class Table:
         if len(self.levels) == 1 or self.levels[-1] in ("", "parameter", "estimator"):
             return [*rows[:-1], (self.stub, rows[-1][1])]
         return [*rows, (self.stub, [("", len(self.columns))])]
+
+    @property
+    def alignments(self) -> list[str]:
+        return ["<" if column[-1] in self.left_aligned else ">" for column in self.columns]
 
     def flat_header(self) -> list[str]:
         def name(column: tuple[str, ...]) -> str:
@@ -83,7 +88,7 @@ class Table:
             for text, start, stop in positions(spans):
                 while _width(text + gutter) > sum(widths[start:stop]) + (2 - len(gutter)) * (stop - start - 1):
                     widths[min(range(start, stop), key=widths.__getitem__)] += 1
-        gap = " " * (2 - len(gutter))
+        gap, sides = " " * (2 - len(gutter)), self.alignments
 
         def line(labels: list[str], texts: list[str]) -> str:
             left = [_pad(label, width, "<") for label, width in zip(labels, stub_widths, strict=True)]
@@ -91,12 +96,16 @@ class Table:
 
         lines = []
         for stub, spans in header:
-            room = [(t, sum(widths[a:b]) + len(gap) * (b - a - 1), b - a) for t, a, b in positions(spans)]
-            lines.append(line(stub, [_pad(t + gutter, width, "^" if span > 1 else ">") for t, width, span in room]))
+            room = [
+                (t, sum(widths[a:b]) + len(gap) * (b - a - 1), "^" if b > a + 1 else sides[a])
+                for t, a, b in positions(spans)
+            ]
+            lines.append(line(stub, [_pad(t + gutter, width, side) for t, width, side in room]))
         rule = "-" * (sum(stub_widths) + 2 * len(stub_widths) + sum(widths) + len(gap) * (len(widths) - 1))
         lines.append(rule)
         for _, labels, cells in body:
-            texts = [_pad(c.starred if c.bold else c.text + gutter, w, ">") for c, w in zip(cells, widths, strict=True)]
+            marked = [cell.starred if cell.bold else cell.text + gutter for cell in cells]
+            texts = [_pad(*parts) for parts in zip(marked, widths, sides, strict=True)]
             lit = [f"\x1b[1m{t}\x1b[0m" if colour and c.bold else t for t, c in zip(texts, cells, strict=True)]
             lines.append(line(labels, lit))
         notes = [one_line(note).replace("Bold:", "Bold (*):") for note in self.notes]
@@ -106,7 +115,7 @@ class Table:
     def markdown(self) -> str:
         rows = [
             [for_markdown(name) for name in self.flat_header()],
-            [":--"] * len(self.stub) + ["--:"] * len(self.columns),
+            [":--"] * len(self.stub) + [":--" if side == "<" else "--:" for side in self.alignments],
         ]
         for _, labels, cells in self.body():
             marked = [f"**{for_markdown(cell.text)}**" if cell.bold else for_markdown(cell.text) for cell in cells]
@@ -124,19 +133,28 @@ class Table:
         e, lines = for_html, []
         for stub, spans in self.header():
             left = "".join(f'<th class="stub">{e(text)}</th>' for text in stub)
-            right = (f'<th colspan="{n}" class="span">{e(t)}</th>' if n > 1 else f"<th>{e(t)}</th>" for t, n in spans)
+            right = (
+                f'<th colspan="{n}" class="span">{e(t)}</th>' if n > 1 else f"<th{self._style(t)}>{e(t)}</th>"
+                for t, n in spans
+            )
             lines.append(f"<tr>{left}{''.join(right)}</tr>")
         lines.append("</thead><tbody>")
         for (new_block, shown, cells), (labels, _) in zip(self.body(), self.rows, strict=True):
             # Repeats are greyed rather than blank, as the first of them may have scrolled away.
             styles = ["stub" if text else "stub again" for text in shown]
             left = "".join(f'<th class="{style}">{e(text)}</th>' for style, text in zip(styles, labels, strict=True))
-            right = (f"<td><strong>{e(c.text)}</strong></td>" if c.bold else f"<td>{e(c.text)}</td>" for c in cells)
+            texts = [f"<strong>{e(cell.text)}</strong>" if cell.bold else e(cell.text) for cell in cells]
+            right = (
+                f"<td{self._style(column[-1])}>{text}</td>" for column, text in zip(self.columns, texts, strict=True)
+            )
             lines.append(('<tr class="block">' if new_block else "<tr>") + f"{left}{''.join(right)}</tr>")
         notes = [f'<p class="note">{e(note)}</p>' for note in self.notes]
         opening = [f"<p>{e(paragraph)}</p>" for paragraph in self.opening]
         start = f'<h4>{e(self.title)}</h4><div class="scroll"><table><thead>'
         return "\n".join([*opening, start, *lines, "</tbody></table></div>", *notes])
+
+    def _style(self, heading: str) -> str:
+        return ' class="stub"' if heading in self.left_aligned else ""
 
 
 def positions(spans: list[tuple[str, int]]) -> Iterator[tuple[str, int, int]]:

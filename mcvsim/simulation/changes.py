@@ -34,8 +34,8 @@ def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str, str], str, dic
     """Each one's place in the design (scenario, method and values of the axes), its name and its recipe."""
     for study in manifest.studies:
         for scenario, method, series in study.all_series():
-            axes = digest(study.axis_values(scenario, method.key))
-            yield (scenario.id, method.name, axes), series.folder, {**scenario.recipe, **method.recipe}
+            axes = digest([study.axis_values(scenario, method.key), method.estimand])
+            yield (scenario.id, method.name, axes), series.folder, {**scenario.recipe, **method.recipe, "truth": None}
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:

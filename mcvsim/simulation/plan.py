@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 import pickle
 import platform
 import time
@@ -12,13 +13,16 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
 import mcvsim
 from mcvsim.components.component import Component
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
-from mcvsim.methods.lookup import as_method, design_for
-from mcvsim.methods.protocol import Design, Method
+from mcvsim.methods.lookup import as_method, design_for, for_each_estimand
+from mcvsim.methods.protocol import Design, Estimating, Method
 from mcvsim.simulation import streams
+from mcvsim.simulation.own_truth import own_truth
 from mcvsim.simulation.scenario import Scenario
 from mcvsim.simulation.study import Settings, Study, design_of
 from mcvsim.simulation.task import Task, software
@@ -125,20 +129,15 @@ class Plan:
         )
 
     def _add_study(self, study: Study) -> StoredStudy:
-        methods = [(component, as_method(component)) for component in study.methods]
-        for component, method in methods:
-            if method.kind != component.kind:
-                raise component.refusal(f"its code belongs under `{method.kind}s`")
-            if not set(method.traits.parameters) & set(study.config["parameters"]):
-                raise component.refusal(
-                    f"it is about {method.traits.parameters[0]} alone, which `parameters` leaves out"
-                )
+        methods = [pair for component in study.methods for pair in self._runs_of(component, study)]
         doubts: dict[tuple[Component, str], str] = {}
         for component, doubt in (
             found for scenario in study.scenarios if scenario.has_own_code for found in scenario.doubts()
         ):
             doubts.setdefault((component, doubt[: len(component.name) + 30]), doubt)  # once, whatever its figures
         scenarios = [self._add_scenario(study, scenario, False, methods) for scenario in study.scenarios]
+        if not any(scenario.series for scenario in scenarios):
+            raise InputError("The groups' values differ in every scenario, so none has the estimand `common`.")
         tests = [(component, method) for component, method in methods if method.kind == "method"]  # they come first
         scenarios += [self._add_scenario(study, scenario, True, tests) for scenario in study.supporting if tests]
         shared = design_of(study.scenarios[0], study.hypotheses(study.scenarios[0]), self.settings.effort)
@@ -158,8 +157,23 @@ class Plan:
             study.pilot,
         )
 
+    @staticmethod
+    def _runs_of(component: Component, study: Study) -> list[tuple[Component, Method]]:
+        """A test once, and an estimator once for each estimand."""
+        runs = [(one, as_method(one)) for one in for_each_estimand(component, study.estimands)]
+        for _, method in runs:
+            if method.kind != component.kind:
+                raise component.refusal(f"its code belongs under `{method.kind}s`")
+            if not set(method.traits.parameters) & set(study.config["parameters"]):
+                raise component.refusal(
+                    f"it is about {method.traits.parameters[0]} alone, which `parameters` leaves out"
+                )
+        return runs
+
     def _stored_method(self, component: Component, method: Method, design: Design) -> StoredMethod:
         recipe, traits = self._method_recipe(component, method, design), method.traits
+        if component.truth:  # it changes no stored result, and so no series' name, but a report must tell it apart
+            recipe["truth"] = component.truth.recipe
         return StoredMethod(
             component.kind,
             component.name,
@@ -169,6 +183,7 @@ class Plan:
             recipe,
             method.least_pvalue(design),
             traits.bulk,
+            component.estimand,
         )
 
     def _add_scenario(
@@ -186,14 +201,18 @@ class Plan:
                 if not (targets := method.targets(design)):
                     raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")
                 method.check(design)
-                by_parameter = [method.truth(design, parameter) for parameter in method.traits.parameters]
+                truth, truth_errors = _truth(component, method, design, scenario)
             except InputError as error:
                 raise component.refusal(f"{str(error).rstrip('.')} (scenario: {scenario})") from None
+            if any(
+                isinstance(value, float) and math.isnan(value) for value in truth[0]
+            ):  # the groups have no common value
+                continue
             key = digest([scenario.id, recipe, self._method_recipe(component, method, design)], 12)
             name = self._series_name(scenario, component, key)
             self.series.setdefault(name, Series(name, scenario, design, component, method))
-            truth = [list(row) for row in zip(*by_parameter, strict=True)]
-            stored.series.append(StoredSeries(position, name, targets, truth))
+            construction = method.construction(design) if isinstance(method, Estimating) else ""
+            stored.series.append(StoredSeries(position, name, targets, truth, truth_errors, construction))
         return stored
 
     def _series_name(self, scenario: Scenario, component: Component, key: str) -> str:
@@ -216,6 +235,20 @@ class Plan:
     @staticmethod
     def _method_recipe(component: Component, method: Method, design: Design) -> dict[str, Any]:
         return {**component.recipe, **method.depends_on(design)}
+
+
+def _truth(
+    component: Component, method: Method, design: Design, scenario: Scenario
+) -> tuple[list[list[Any]], list[list[float]] | None]:
+    """As [target][parameter]; and its standard errors, if it comes from a large sample."""
+    parameters = method.traits.parameters
+    if component.truth is None or not isinstance(method, Estimating):
+        by_parameter = [method.truth(design, parameter) for parameter in parameters]
+        return [list(row) for row in zip(*by_parameter, strict=True)], None
+    values, errors = own_truth(component.truth, method.estimand, scenario)
+    with np.errstate(all="ignore"):  # a second parameter is the reciprocal of the first
+        both = np.array([[values, 1 / values], [errors, errors / values**2]])[:, : len(parameters)]
+    return both[0].T.tolist(), both[1].T.tolist()
 
 
 def sending_error(component: Component) -> Exception | None:

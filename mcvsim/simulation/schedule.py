@@ -14,6 +14,7 @@ from mcvsim.simulation.task import VALUES_AT_ONCE, Piece, Task
 from mcvsim.storage.chunks import Chunk, environmental_failures, gaps, list_chunks, seconds_of, slowest_of
 
 T = TypeVar("T")
+Key = tuple[str, str, str]  # of a method: its kind, name and estimand
 
 # A crash loses about this much of each worker's time; shorter chunks would spend it on files instead.
 _SECONDS_PER_CHUNK = 1.0
@@ -43,9 +44,9 @@ class Schedule:
         self.missing: dict[str, list[tuple[int, int]]] = {}
         self.retries: dict[tuple[str, int, int], tuple[Chunk, list[int]]] = {}  # by series and range
         self.damaged: list[Chunk] = []
-        self.proven: set[tuple[str, str]] = set()  # users' methods that have stored results
-        self._measured: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(2))
-        self._paces: dict[tuple[str, str], dict[str, Pace]] = defaultdict(dict)  # by method, then by series
+        self.proven: set[Key] = set()  # users' methods that have stored results
+        self._measured: dict[Key, np.ndarray] = defaultdict(lambda: np.zeros(2))
+        self._paces: dict[Key, dict[str, Pace]] = defaultdict(dict)  # by method, then by series
         for series in plan.series.values():
             intact: list[Chunk] = []
             for chunk in list_chunks(plan.settings.output, series.name):
@@ -166,8 +167,8 @@ class Schedule:
         return max(1, min(int(max(usual, grown)), -(-whole // fewest)))
 
 
-def _key(series: Series) -> tuple[str, str]:
-    return series.component.kind, series.component.name
+def _key(series: Series) -> Key:
+    return series.component.kind, series.component.name, series.component.estimand
 
 
 def _values(series: Series) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mcvsim.choices import GROUP
 from mcvsim.components.component import Component
 from mcvsim.inference.contrasts import Hypothesis, crossed
 from mcvsim.methods.protocol import Design
@@ -61,6 +62,7 @@ class Study:
     axes: tuple[Axis, ...] = ()  # where it stands among the studies of its name
     doubts: tuple[str, ...] = ()
     pilot: str = ""  # describes the pilot data
+    estimands: tuple[str, ...] = (GROUP,)
 
     def hypotheses(self, scenario: Scenario) -> tuple[Hypothesis, ...]:
         return self.contrasts or (crossed(scenario.levels) if len(scenario.sizes) > 1 else ())

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
@@ -51,7 +52,7 @@ def load_estimates(folder: str | os.PathLike[str]) -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row for each scenario, estimator, replication, group and parameter, with `estimate`, `standard_error`,
-        `lower` and `upper`, and the scenario's keys and axes.
+        `lower` and `upper`, the scenario's keys and axes, and the `estimand`.
 
     Examples
     --------
@@ -73,6 +74,7 @@ def _load(root: Path, kind: str, what: str) -> pd.DataFrame:
             if method.kind == kind:
                 labels[stored.folder] = {"scenario": scenario.id, **scenario.labels}
                 axes[stored.folder] = study.axis_values(scenario, method.key)
+                axes[stored.folder] |= {"estimand": method.estimand} if kind == "estimator" else {}
     tables, is_damaged = [], False
     for number, series in enumerate(labels):
         for chunk in list_chunks(root, series):
@@ -84,7 +86,12 @@ def _load(root: Path, kind: str, what: str) -> pd.DataFrame:
         raise InputError(f"{root} holds no {what} yet.")
     if is_damaged:
         warnings.warn("Damaged chunks were left out. Repeat the run to recompute them.", McvWarning, stacklevel=3)
-    rows = pa.concat_tables(tables).to_pandas()
+    # Groups are numbered and pairs are named, and Arrow has no column for both.
+    by_type = defaultdict(list)
+    for table in tables:
+        by_type[table[TARGET_COLUMNS[kind]].type].append(table)
+    parts = [pa.concat_tables(alike).to_pandas() for alike in by_type.values()]
+    rows = pd.concat(parts).sort_values("series", kind="stable") if len(parts) > 1 else parts[0]
     rows = rows[rows["replication"] < manifest.replications].drop_duplicates(
         ["series", "replication", TARGET_COLUMNS[kind], "parameter"]
     )

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mcvsim.choices import ALTERNATIVE, INSIDE_NULL, NULL, PARAMETERS
+from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, NULL, PARAMETERS
 from mcvsim.errors import InputError
 from mcvsim.storage.chunks import has_chunks
 from mcvsim.storage.files import write_atomically
@@ -39,6 +39,7 @@ class StoredMethod:
     recipe: dict[str, Any]
     least_pvalue: float  # that its number of resamples allows
     bulk: bool  # it is about the MCV of the robust fit
+    estimand: str = GROUP
 
     @property
     def key(self) -> Name:
@@ -53,6 +54,8 @@ class StoredSeries:
     folder: str  # of its chunks
     targets: list[Any]  # a test's hypotheses, or what an estimator estimates
     truth: list[list[Any]]  # [target][parameter]: whether the hypothesis holds, or the true value
+    truth_errors: list[list[float]] | None = None  # of true values that come from a large sample
+    construction: str = ""  # of an estimator's intervals, such as "MOVER"
 
 
 @dataclass(frozen=True)

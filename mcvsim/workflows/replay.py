@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.about import code_of
-from mcvsim.choices import PARAMETERS, STORED_FIELDS, TARGET_COLUMNS
+from mcvsim.choices import GROUP, PARAMETERS, STORED_FIELDS, TARGET_COLUMNS
 from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
@@ -121,6 +121,8 @@ def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
         config[f"{kind}s"] = list(config[kind])
     if not names:  # then a built-in one still lets the data be drawn
         config["estimator"], config["estimators"] = {"any": {"like": "classical", "variant": "vv"}}, ["any"]
+    if not names or not config["estimators"]:
+        config["estimands"] = [GROUP]
     return Plan(parse_studies(config), parse_settings(config, study.name))
 
 
@@ -130,7 +132,11 @@ def _rerun(
     methods = [study.methods[series.method] for series in wanted]
     runnable = [method.key for method in methods if code_of(study.config[method.kind][method.name])]
     plan = _plan(folder, study, runnable)
-    planned = {(s.component.kind, s.component.name): s for s in plan.series.values() if s.scenario.id == stored.id}
+    planned = {
+        (s.component.kind, s.component.name, s.component.estimand): s
+        for s in plan.series.values()
+        if s.scenario.id == stored.id
+    }
     if not planned:
         raise InputError("The scenario cannot be made again, as its pilot data or its mean have changed since the run.")
     place = "".join(f", {column} {value}" for column, value in _axis_values(study, stored).items())
@@ -143,13 +149,15 @@ def _rerun(
         messages = [row[column] for row in before for column in ("error", "warning") if row[column]]
         now = None
         if method.key in runnable:
-            now, messages = _again(result, plan, planned[method.key], replication, then, messages, series.folder)
+            again = planned[method.kind, method.name, method.estimand]
+            now, messages = _again(result, plan, again, replication, then, messages, series.folder)
         else:
             messages.append("it was passed to run_study as a function, so only its stored result is shown")
         result.notes += [f"{method.name}: {message}" for message in dict.fromkeys(messages)]
         for row, (target, parameter) in enumerate(product(series.targets, method.parameters)):
             if parameter in study.parameters:
-                shown = [method.name, str(target), parameter, _shown(now, row), _shown(then, row)]
+                name = method.name if method.estimand == GROUP else f"{method.name} ({method.estimand})"
+                shown = [name, str(target), parameter, _shown(now, row), _shown(then, row)]
                 result.rows.setdefault(method.kind, []).append(shown)
     return result
 

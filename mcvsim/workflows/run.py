@@ -58,7 +58,7 @@ def run_study(
     output : path, optional
         The folder for the results, tables and report. Without one, here or in the overrides, nothing is kept.
     estimators : dict or list, optional
-        Your own functions ``(rows) -> estimate``, added to the study's estimators, given as `methods` are.
+        Your own functions of ``(rows)`` or ``(groups)``, added to the study's estimators, given as `methods` are.
 
     Returns
     -------
@@ -103,8 +103,9 @@ def run_study(
 def _summary(report: Report, observer: Observer, is_kept: bool) -> pd.DataFrame:
     results = report.results
     parts = [cells for cells in (results.rates.cells, results.estimates.cells) if len(cells)]
+    left_out = [text for name in results.studies for text in results.left_out(name)]
     warnings = [f"Warning: {text}" for name in results.studies for text in results.warnings(name)]
-    for note in [*(note for cells in parts for note in problem_notes(cells)), *warnings, *report.notes]:
+    for note in [*(note for cells in parts for note in problem_notes(cells)), *left_out, *warnings, *report.notes]:
         observer.note(note)
     if len(parts) == 2 and not is_kept:
         observer.note("The estimators' measures are lost. Give `output` to keep them, or 'methods=[]' to get them.")

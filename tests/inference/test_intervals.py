@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.inference.intervals.estimator import Settings
 from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
+from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.estimators import interval_called
 from tests.support import normal_groups, plain_estimate, within_chance

@@ -9,7 +9,7 @@ from mcvsim import formulas
 from mcvsim.choices import VARIANTS
 from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.intervals.bulk import BulkEstimate
-from mcvsim.inference.intervals.estimator import Settings
+from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.resampling import Resampler, estimate_groups
 from mcvsim.inference.robust import Robust
 from mcvsim.inference.schemes import Permutation

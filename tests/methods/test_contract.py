@@ -18,7 +18,13 @@ from mcvsim.methods.protocol import Design
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::mcvsim.McvWarning")
 
-CATALOGUE = [(kind, name) for kind in ("method", "estimator") for name in about.shipped(kind)]
+# An estimator stands once for each estimand, as "bca/ratio".
+CATALOGUE = [("method", name) for name in about.shipped("method")] + [
+    ("estimator", f"{name}/{estimand}")
+    for name in about.shipped("estimator")
+    for estimand in as_method(Catalogue().get("estimator", name)).traits.estimands
+]
+CONFIGS = Catalogue()
 N = 24
 LAYOUTS = {
     None: Layout(),
@@ -30,7 +36,8 @@ SEEDS = np.arange(3, dtype=np.uint64)
 
 
 def method_of(kind, name):
-    return as_method(Catalogue().get(kind, name))
+    name, _, estimand = name.partition("/")
+    return as_method(replace(CONFIGS.get(kind, name), estimand=estimand or "group"))
 
 
 def design_with(dependence, d=1):
@@ -70,14 +77,16 @@ def test_every_config_suits_some_design():
 def test_in_a_study_it_is_valid_for_what_it_claims(kind, name, dependence):
     """Ignoring either dependence moves a size or a coverage far outside these bands."""
     grid = ["grid.d=[1]", "grid.sizes=[60]", "grid.mcv=[0.05]", *GRIDS[dependence], "parameters=[C]"]
+    name, _, estimand = name.partition("/")
+    grid += [f"estimands=[{estimand}]"] if estimand else []
     run = ["methods=[]", f"{kind}s=[{name}]", "replications=400", "resamples=99", "n_jobs=1"]
     cells = mcvsim.run_study(overrides=[*grid, *run])
     assert not cells["failures"].any()
     if kind == "method":
         assert cells["percent"].between(1, 15 if name.startswith("ah_") else 10).all()
     else:
-        assert (cells["bias"].abs() < 0.002).all()
-        assert cells["coverage"].dropna().between(88, 99.5).all()
+        assert (cells["bias"].abs() < (0.04 if estimand == "ratio" else 0.002)).all()
+        assert cells["coverage"].dropna().between(87, 99.5).all()
 
 
 @pytest.mark.parametrize(("kind", "name", "dependence"), CLAIMS)

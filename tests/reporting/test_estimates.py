@@ -1,6 +1,7 @@
 """The measures of estimators, against closed forms for normal data."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import stats
 
 import mcvsim
 from mcvsim.reporting.measures.performance import Performance
+from mcvsim.reporting.measures.streaming import Median
 from tests.support import SMALL, write
 
 MEASURES = ["bias", "empirical_se", "model_se", "rmse", "coverage", "width"]
@@ -65,8 +67,8 @@ def test_the_monte_carlo_errors_are_the_spread_over_seeds():
         for part in np.split(np.array([estimates, errors, estimates - 2 * errors, estimates + 2 * errors]), 2, axis=1):
             performance.add(*part)
         runs.append(performance.measures())
-    runs = pd.DataFrame(runs)
-    assert [runs[f"{name}_mcse"].mean() / runs[name].std() for name in MEASURES] == pytest.approx([1] * 6, abs=0.1)
+    runs, names = pd.DataFrame(runs), [*MEASURES, "too_low", "too_high", "median_width", "median_bias", "relative_bias"]
+    assert [runs[f"{name}_mcse"].mean() / runs[name].std() for name in names] == pytest.approx([1] * 11, abs=0.1)
 
 
 @pytest.mark.slow
@@ -108,4 +110,65 @@ def bare(rows):
     assert found["failures"].to_dict() == {("lucky", 20): 200, ("lucky", 30): missing, ("bare", 20): 0, ("bare", 30): 0}
     assert found.loc["lucky", "bias"].equals(found.loc["bare", "bias"])
     assert f"100.0 ({missing} failed)" in printed
-    assert f"covers 100.0% where it exists, and 0.0% to {100 - missing / 2:.1f}% if a missing one is a miss" in printed
+    assert re.search("lucky +not shown .* too many replications failed", printed)
+
+
+def test_the_further_measures_against_the_stored_intervals():
+    study = [
+        "estimators=[mckay]",
+        "grid.mcv=[0.7]",
+        "alpha=0.2",
+        "grid.sizes=[8]",
+        "replications=3001",
+        "parameters=[C]",
+    ]
+    cell = mcvsim.run_study(overrides=[*GRID, *study], output="out").iloc[0]
+    rows = mcvsim.load_estimates("out")
+    expected = {
+        "too_low": 100 * (rows["upper"] < 0.7).mean(),
+        "too_high": 100 * (rows["lower"] > 0.7).mean(),
+        "unbounded": 100 * np.isinf(rows["upper"]).mean(),
+        "median_width": (rows["upper"] - rows["lower"]).median(),
+        "median_bias": rows["estimate"].median() - 0.7,
+        "relative_bias": 100 * (rows["estimate"].mean() / 0.7 - 1),
+    }
+    assert cell[list(expected)].to_dict() == pytest.approx(expected)
+    assert all(0 < abs(value) < 100 for value in expected.values())
+
+
+@pytest.mark.parametrize("draw", [lambda rng, n: rng.lognormal(0, 3, n), lambda rng, n: rng.integers(4, size=n) / 2])
+@pytest.mark.parametrize("parts", [[1], [2], [7, 1], [3000] * 30 + [1]])
+def test_the_median_is_exact_though_few_values_are_kept(draw, parts):
+    rng, median = np.random.default_rng(0), Median()
+    values = [np.append(draw(rng, n), np.nan) for n in parts]
+    for part in values:
+        median.add(part)
+    assert median.median()[0] == np.nanmedian(np.concatenate(values))
+    assert len(median._values) <= 10 * sum(parts) ** 0.5 + 2
+
+
+def test_wild_estimates_are_shown_by_their_medians(cli):
+    run = ["run", *GRID, "estimators=[jackknife]", "replications=2000", "parameters=[C]", "output=out"]
+    printed = cli(*run, "grid.mcv=[1]").out
+    assert "a few extreme widths of jackknife" in printed
+    assert not re.search(r"\de\+\d|\d{6}", printed)
+    assert list(pd.read_csv("out/tables/custom_estimates.csv")) == [
+        "mcv",
+        "median bias jackknife",
+        "coverage jackknife",
+    ]
+    cli(*run, "grid.mcv=[0.1]", "grid.sizes=[30]")
+    assert list(pd.read_csv("out/tables/custom_intervals.csv"))[-1] == "jackknife mean width"
+
+
+def test_two_limits_in_the_place_of_an_estimate_and_its_error_are_pointed_out(caplog):
+    def limits(rows):
+        return 0.7 * rows.std() / rows.mean(), 1.5 * rows.std() / rows.mean()
+
+    def difference(groups):
+        return groups[0].std() / groups[0].mean() - groups[1].std() / groups[1].mean(), 0.09
+
+    own = {"limits": limits, "difference": {"_target_": difference, "estimand": "difference"}}
+    mcvsim.run_study(overrides=[*GRID, "grid.k=[2]", "grid.mcv=[0.25,[0.25,0.3]]"], estimators=own)
+    (message,) = caplog.messages
+    assert "numbers that limits returns look like a lower and an upper limit" in message

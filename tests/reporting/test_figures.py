@@ -1,5 +1,6 @@
 """What the figures draw is what the summary holds."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -79,8 +80,9 @@ def test_the_estimators_tables_sentences_and_figures(cli):
     printed = cli(*RUN, "methods=[]", "estimators=[classical]", "grid.k=[1]", "grid.sizes=[10,20,40]", "alpha=0.2").out
     found = pd.read_csv("out/estimates.csv").query("parameter == 'C'")
     bias, coverage = 100 * found["bias"] / 0.3, found["coverage"]
-    assert f"relative bias of {bias.min():+.1f}% to {bias.max():+.1f}%" in printed
-    assert f"80% interval covers {coverage.min():.1f}% to {coverage.max():.1f}%" in printed
+    assert f"{bias.min():+.1f} to {bias.max():+.1f}%" in printed
+    assert "verdict on the 80% intervals" in printed
+    assert f"{coverage.min():.1f} to {coverage.max():.1f}" in printed
     table = pd.read_csv("out/tables/custom_estimates.csv").iloc[:, -3:].map(lambda cell: float(str(cell).strip("*")))
     assert table.to_numpy() == pytest.approx(found[["bias", "rmse", "coverage"]].to_numpy(), abs=6e-4)
     nominal, curve = figure("coverage").axes[0].lines
@@ -133,7 +135,7 @@ def test_a_coverage_is_bold_only_beyond_chance(cli):
 @pytest.mark.parametrize("grid", ["grid.mcv=[[0.2,range(0.2,0.55,0.1)]]", "grid.mcv=[0.2,[0.2,0.4]]"])
 def test_the_power_of_a_liberal_test_is_marked(cli, grid):
     study = ["methods=[asy,per]", "grid.sizes=[8]", "replications=2000", "parameters=[C]", grid]
-    assert "per holds its level; asy is liberal" in cli(*RUN, *study).out
+    assert re.search("asy +liberal .*\n +per +holds", cli(*RUN, *study).out)
     drawn = figure("power")
     assert [text.get_text().strip() for text in drawn.legends[0].get_texts()] == ["asy (liberal)", "per"]
     assert [line.get_markerfacecolor() == "white" for line in drawn.axes[0].lines[1:]] == [True, False]

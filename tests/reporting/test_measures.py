@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +46,7 @@ def test_measures_equal_a_direct_computation_from_the_pvalues(cli, monkeypatch):
     assert (pair.difference, pair.mcse) == pytest.approx((differences.mean(), differences.sem(ddof=0)))
     row = f"B,asy,per,{differences.mean():+.1f},{differences.sem(ddof=0):.2f},"
     assert row in Path("out/tables/details/custom_paired.csv").read_text("utf-8")
-    assert "per holds its level; asy is liberal" in verdict(read_results([Path("out")]), "custom").sentences[1]
+    assert re.search("asy +liberal .*\n +per +holds", verdict(read_results([Path("out")]), "custom").table.text())
 
 
 def test_a_power_without_its_null_is_marked_or_the_null_simulated(cli):

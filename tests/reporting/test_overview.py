@@ -27,7 +27,10 @@ def test_averages_worst_cells_and_the_searchable_table_agree_with_the_summary(cl
     assert row.tolist() == ["d", "2", *(pytest.approx(mean, abs=0.051) for mean in means)]
     worst = pd.read_csv("out/tables/custom_worst.csv")["%"]
     assert worst.tolist() == summary.query("kind == 'size'")["percent"].nlargest(8).tolist()
-    own, row = estimates.query("d == 1"), pd.read_csv("out/tables/custom_estimates_averages.csv").iloc[0]
+    own, row = (
+        estimates.query("d == 1 and (group == 1 or truth > 0.4)"),
+        pd.read_csv("out/tables/custom_estimates_averages.csv").iloc[0],
+    )
     assert row.tolist()[2:] == pytest.approx([own.eval("100 * bias / truth").mean(), own["coverage"].mean()], abs=0.051)
     assert pd.read_csv("out/tables/custom_estimates_worst.csv")["%"].iloc[0] == estimates["coverage"].min()
     assert "querySelectorAll" in Path("out/report.html").read_text("utf-8")

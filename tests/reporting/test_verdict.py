@@ -112,15 +112,19 @@ def test_methods_are_ranked_by_what_they_reject_and_adjusted_power_is_an_aside()
         <= 0.05
     )
     error = math.sqrt((rejects["noisy"] != rejects["shy"]).sum()) / 20
-    assert found.sentences == [
-        "For C: noisy holds its level; shy is conservative; eager is liberal. Of those that hold it, noisy has most "
-        f"power: {raw['noisy']:.1f}% on average over 1 alternative, "
-        f"{raw['noisy'] - raw['shy']:.1f} ± {error:.1f} points ahead of shy. "
-        f"Liberal sizes: eager {cells.loc[('size', 'eager'), 'percent']:.1f}%."
+    assert [labels[1:] for labels, _ in found.table.rows] == [
+        ("noisy", "holds"),
+        ("shy", "conservative"),
+        ("eager", "liberal"),
+    ]
+    assert found.table.notes == [
+        "For C, noisy has most power among the valid tests: "
+        f"it leads shy by {raw['noisy'] - raw['shy']:.1f} ± {error:.1f} points on average over 1 alternative."
     ]
     size = cells.loc[("size", "eager"), "percent"]
     row = ["C", "eager", "liberal", f"{size:.1f} to {size:.1f}", "1 of 1", "0 of 1", f"{raw['eager']:.1f}"]
-    assert found.table.csv().splitlines()[-1].split(",") == [*row, f"{adjusted['eager']:.1f}", "0%"]
+    assert found.table.rows[-1][1][-1].text == f"size {size:.1f} at mcv = 0.3"
+    assert found.details.csv().splitlines()[-1].split(",") == [*row, f"{adjusted['eager']:.1f}", "0%"]
 
 
 def test_a_method_does_not_win_by_failing_on_hard_samples():
@@ -129,12 +133,12 @@ def test_a_method_does_not_win_by_failing_on_hard_samples():
             raise RuntimeError("no convergence")
         return p
 
-    first, failures = verdict_of({"picky": picky, "plain": z_test}).sentences
+    table = verdict_of({"picky": picky, "plain": z_test}).table
     powers = pd.read_csv("out/summary.csv").query("kind == 'power'").set_index("method")
     assert powers.loc["picky", "percent"] > powers.loc["plain", "percent"] - 5
-    assert "plain has most power" in first
-    assert "Failed: picky in " in failures
-    assert f"up to {powers.loc['picky', 'failures'] / 2000:.1%} in a scenario" in failures
+    assert "plain has most power" in table.notes[0]
+    failures = pd.read_csv("out/summary.csv").query("method == 'picky'")["failures"].sum()
+    assert table.rows[0][1][table.columns.index(("failed",))].text == f"{failures / 40:.3g}%"
 
 
 def test_settings_that_change_no_decision_change_no_verdict(cli):
@@ -188,26 +192,28 @@ def test_the_lead_that_is_beyond_chance(methods, lead, is_named):
     cells = pd.DataFrame({"contender": list("abcde")[:methods], "rejections": [500 + lead] + [500] * (methods - 1)})
     cells = cells.assign(case=0, data=0, kind="power", hypothesis="group", replications=1000, planned=1000)
     pairs = pd.DataFrame({"first": 0, "second": range(1, methods), "discordant": 100})
-    power, margin = f"{50 + lead / 10:.1f}%", f"{lead / 10:.1f} ± 1.0 points"
-    assert most_powerful(cells, pairs).removeprefix("Of those that hold it, ") == (
-        f"a has most power: {power} on average over 1 alternative, {margin} ahead of b."
+    margin = f"{lead / 10:.1f} ± 1.0 points on average over 1 alternative"
+    assert most_powerful(cells, pairs) == (
+        f"a has most power among the valid tests: it leads b by {margin}"
         if is_named
-        else f"none is shown to be the most powerful: a has {power} and b 50.0% on average over 1 alternative, "
-        f"a lead of {margin}, which is within chance."
+        else f"no valid test is shown to be the most powerful: a leads b by {margin}, which is within chance"
     )
 
 
 def test_a_one_sided_test_needs_a_scenario_on_the_boundary(cli):
     run = ["run", *SMALL, "methods=[asy]", "method.asy.alternative=less", "replications=1000", "grid.sizes=[15]"]
     assert "no scenario lies on the boundary" in cli(*run, "grid.mcv=[[0.3,0.5],[0.5,0.3]]").out
-    assert "is liberal" in cli(*run, "grid.mcv=[0.3,[0.5,0.3]]").out
+    assert " liberal " in cli(*run, "grid.mcv=[0.3,[0.5,0.3]]").out
 
 
-def test_a_liberal_test_comes_with_its_mean_and_its_largest_size(cli):
+def test_a_liberal_test_comes_with_the_size_that_makes_it_so(cli):
     study = ["methods=[asy]", "grid.sizes=[6,30,40]", "replications=500", "alpha=0.1", "parameters=[C]", "output=out"]
     printed = cli("run", *SMALL, *study).out
     rates = 100 * (mcvsim.load_pvalues("out").query("parameter == 'C'").set_index("sizes")["pvalue"] <= 0.1)
-    assert f"asy {rates.mean():.1f}% on average and up to {rates.groupby('sizes').mean().max():.1f}%." in printed
+    assert f"size {rates.groupby('sizes').mean().max():.1f} at sizes = 6\n" in printed
+    assert (
+        "Simulated: 2 groups of 3 variables; distribution normal; sizes 6, 30 and 40; mcv 0.3; 3 scenarios" in printed
+    )
 
 
 def test_too_few_resamples_are_named(cli):
@@ -218,5 +224,5 @@ def test_too_few_resamples_are_named(cli):
 
 def test_a_verdict_from_small_cells_says_that_it_is_about_their_mean(cli):
     run = ["run", *SMALL, "methods=[per]", "grid.d=[1]", "grid.sizes=[range(20,40)]"]
-    assert "twice α could go unnoticed" in cli(*run, "replications=100").out
-    assert "twice α could go unnoticed" not in cli(*run, "replications=100", "alpha=0.25").out
+    assert "2α could go unnoticed" in cli(*run, "replications=100").out
+    assert "2α could go unnoticed" not in cli(*run, "replications=100", "alpha=0.25").out

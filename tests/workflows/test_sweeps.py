@@ -1,5 +1,6 @@
 """A cell of a sweep is what was computed, whatever its folder or its name."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -16,14 +17,14 @@ SWEEP = ["run", "-m", *SMALL, "output=out"]
 
 
 def sentences(folder):
-    return verdict(read_results(result_folders([Path(folder)])), "custom").sentences
+    return verdict(read_results(result_folders([Path(folder)])), "custom").table.text()
 
 
 def test_old_and_new_code_are_not_one_method(cli, tmp_path):
     for p, sizes in ((0.01, "20,30"), (0.5, "20,50")):
         write_method(tmp_path, "mine", f"def test(groups, contrast, rng):\n    return {p}\n")
         cli(*SWEEP, "--config-dir", "conf", "methods=[mine]", f"grid.sizes={sizes}")
-    assert "mine (older version) is liberal" in cli("report", "out").out
+    assert re.search(r"mine \(older version\) +liberal", cli("report", "out").out)
     assert percents(sizes="20 20") == percents(sizes="50 50") == [0]
 
 
@@ -58,8 +59,8 @@ def test_the_same_data_in_several_jobs_count_once_and_in_any_order(cli, jobs):
     grid = ["grid.mcv=[0.3,[0.3,0.45]]", "replications=1500"]
     cli("run", *SMALL, *grid, "methods=[per,boot]", "output=alone")
     cli(*SWEEP, *grid, *jobs)
-    leads = [[text.partition("Of those")[2] for text in sentences(folder)] for folder in ("alone", "out")]
-    assert "ahead of" in "".join(leads[0])
+    leads = [sentences(folder).strip().splitlines()[-1] for folder in ("alone", "out")]
+    assert "leads" in leads[0]
     assert leads[0] == leads[1]
 
 

@@ -5,7 +5,8 @@ from abc import abstractmethod
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mcvsim.inference.intervals.estimator import IntervalEstimator, Intervals, Settings
+from mcvsim.inference.intervals.estimator import IntervalEstimator
+from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.traits import Traits

@@ -6,7 +6,8 @@ from scipy.special import chdtri
 from mcvsim.formulas import ROBUST_DF
 from mcvsim.generators.bulk import normal_scatter
 from mcvsim.inference.estimates import undefined_robust_fit
-from mcvsim.inference.intervals.estimator import IntervalEstimator, Intervals, Settings
+from mcvsim.inference.intervals.estimator import IntervalEstimator
+from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.robust import Robust, robust_weights
 from mcvsim.inference.samples import Samples

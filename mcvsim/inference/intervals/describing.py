@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcvsim.inference.estimates import GroupEstimates, raise_first, undefined_jackknife
-from mcvsim.inference.intervals.estimator import Intervals
+from mcvsim.inference.intervals.results import Intervals
 from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.results import Estimate
@@ -23,15 +23,12 @@ class PointEstimates:
             raise_first({index: undefined_jackknife(sample, group) for index, group in degenerate.items()})
             self.classical = GroupEstimates(self.classical.mcv, self.jackknife.log_variance)
 
-    def with_intervals(self, intervals: Intervals, name: str, parameter: str) -> list[Estimate]:
+    def with_intervals(self, intervals: Intervals, names: list[str], parameter: str) -> list[Estimate]:
         limits = intervals.fields(parameter)
         corrected = np.where(np.isnan(self.jackknife.log_variance), np.nan, self.jackknife.values(parameter))
         columns = self.classical.values(parameter), self.classical.standard_errors(parameter)
         rows = np.vstack([*columns, limits["lower"], limits["upper"], corrected]).T.tolist()
-        return [
-            Estimate(value, error, lower, upper, centre, "asymptotic" if (0, group) in intervals.fallbacks else name)
-            for group, (value, error, lower, upper, centre) in enumerate(rows)
-        ]
+        return [Estimate(*numbers, interval=name) for numbers, name in zip(rows, names, strict=True)]  # type: ignore[misc]
 
 
 def spreadsheet_summary(x: np.ndarray) -> dict[str, float]:

@@ -1,65 +1,29 @@
-"""What every estimator takes and gives."""
+"""The base classes of the estimators."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from mcvsim.errors import InputError
 from mcvsim.inference.estimators import Classical
+from mcvsim.inference.intervals.estimands import Estimand
+from mcvsim.inference.intervals.mover import mover, mover_name
+from mcvsim.inference.intervals.results import Intervals, Settings
+from mcvsim.inference.recipes import sample_estimates
+from mcvsim.inference.resampling import seconds_per_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.traits import Traits
 
 
 @dataclass(frozen=True)
-class Settings:
-    """The confidence level and, for an interval that draws random numbers, their number and each data set's seed."""
-
-    confidence: float = 0.95
-    n_resamples: int = 0
-    seeds: np.ndarray = field(default_factory=lambda: np.zeros(1, np.uint64))
-
-    @property
-    def tails(self) -> tuple[float, float]:
-        """The probabilities α/2 and 1 − α/2."""
-        return (1 - self.confidence) / 2, (1 + self.confidence) / 2
-
-
-@dataclass(frozen=True)
-class Intervals:
-    """Arrays have the shape (data sets, groups), and texts are keyed by (data set, group). NaN means not given."""
-
-    estimate: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-    relative_error: np.ndarray | float = np.nan  # the standard error over the estimate, which is that of ln C
-    failures: dict[tuple[int, int], str] = field(default_factory=dict)
-    fallbacks: dict[tuple[int, int], str] = field(default_factory=dict)  # where another interval stood in
-
-    def fields(self, parameter: str) -> dict[str, np.ndarray]:
-        """The estimate, its standard error and its limits, for C or for B = 1/C."""
-        if parameter == "C":
-            error = self.estimate * self.relative_error
-            return {"estimate": self.estimate, "standard_error": error, "lower": self.lower, "upper": self.upper}
-        with np.errstate(divide="ignore", invalid="ignore"):
-            error = self.relative_error / self.estimate
-            lower, upper = 1 / self.upper, 1 / self.lower
-            return {"estimate": 1 / self.estimate, "standard_error": error, "lower": lower, "upper": upper}
-
-    def first_failures(self) -> dict[int, str]:
-        """For each data set that lacks an interval, the cause in its first such group."""
-        return {index: cause for (index, _), cause in sorted(self.failures.items(), reverse=True)}
-
-
-@dataclass(frozen=True)
 class IntervalEstimator(ABC):
-    """A new one needs `for_groups`, and `declared` if its traits are not the default ones."""
+    """A new one needs `for_groups`, and `declared` for its traits. MOVER then gives it the other estimands."""
 
     variant: str = "vn"
     version = 1  # raise it whenever the results change, so that stored ones are computed again
     declared = Traits()
-    seconds_per_group = 1e-5  # a rough cost, for sizing chunks
 
     @property
     def traits(self) -> Traits:
@@ -80,3 +44,42 @@ class IntervalEstimator(ABC):
     @abstractmethod
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
         """Each group's estimate of C and its interval."""
+
+    def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
+        """For a ratio, a difference or a common value. Override it together with `construction`."""
+        return mover(self.for_groups(samples.unpaired(), settings), estimand, samples, self.variant)
+
+    def construction(self, design: Samples, estimand: Estimand) -> str:
+        """How `for_estimand` makes its intervals, in a few words."""
+        return mover_name(design)
+
+    def draws_resamples(self, estimand: Estimand) -> bool:
+        return self.traits.resampling is not None
+
+    def seconds(self, design: Samples, estimand: Estimand, n_resamples: int) -> float:
+        """A rough time for one data set, for sizing chunks."""
+        resampling = 3 * seconds_per_resample(sum(design.sizes), design.d) * n_resamples + 1e-4
+        return 1e-5 * len(design.sizes) + (resampling if self.draws_resamples(estimand) else 0)
+
+
+class SummaryInterval(IntervalEstimator):
+    """An interval for one variable that needs only each group's size and CV. A new one needs only `for_summaries`."""
+
+    declared = Traits(
+        univariate=True, assumes_normal=True, caveat="assumes normal data, and is too short if the tails are heavier"
+    )
+
+    @abstractmethod
+    def for_summaries(self, n: np.ndarray, cvs: np.ndarray, settings: Settings) -> Intervals:
+        """From the sizes [group] and the CVs [data set, group], whose SDs have the divisor n − 1."""
+
+    def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
+        cvs, failures = sample_mcvs(samples, self.variant)
+        return replace(self.for_summaries(np.array(samples.sizes), cvs, settings), failures=failures)
+
+
+def sample_mcvs(samples: Samples, variant: str) -> tuple[np.ndarray, dict[tuple[int, int], str]]:
+    """The MCVs [data set, group] of the covariance with the divisor n − 1, and the cause for each degenerate group."""
+    estimates = sample_estimates(samples.balanced(), variant)
+    n = np.array(samples.sizes)
+    return estimates.mcv * np.sqrt(n / (n - 1)), estimates.causes(samples)

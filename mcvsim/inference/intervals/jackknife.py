@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+from mcvsim.choices import INTERVAL_VERSIONS, RATIO
 from mcvsim.inference.estimates import undefined_jackknife
-from mcvsim.inference.estimators import Skewness
+from mcvsim.inference.estimators import LeaveOneOut
 from mcvsim.inference.intervals.asymptotic import Asymptotic, InvertibleInterval, stretch
-from mcvsim.inference.intervals.estimator import Intervals, Settings
+from mcvsim.inference.intervals.estimands import Estimand
+from mcvsim.inference.intervals.ratios import tukey_ratios
+from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.normal_theory import normal_log_variance
-from mcvsim.inference.recipes import sample_estimates
+from mcvsim.inference.recipes import Recipe, sample_estimates
 from mcvsim.inference.resampling import estimate_groups, observed_blocks
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.subjects import jackknife_of
@@ -29,8 +32,13 @@ class _Fit:
     df: np.ndarray
 
 
+def _skewness(centred: np.ndarray) -> np.ndarray:
+    """Along the second axis."""
+    return (centred * centred * centred).mean(axis=1) / (centred * centred).mean(axis=1) ** 1.5
+
+
 class JackknifeInterval(InvertibleInterval):
-    version = 2
+    version = INTERVAL_VERSIONS["jackknife"]
     declared = Traits(dependence=ANY_DEPENDENCE, caveat="can be too short if the data are skewed or heavy-tailed")
 
     def _fit(self, samples: Samples) -> _Fit:
@@ -39,8 +47,10 @@ class JackknifeInterval(InvertibleInterval):
         corrected = estimate_groups(units, jackknife)
         error = np.sqrt(corrected.log_variance)
         n = np.array(samples.units)
-        skewness = observed_blocks(units, Skewness(jackknife))[0].swapaxes(1, 2).reshape(-1, len(n))[: len(samples)]
+        (blocks,) = observed_blocks(units, LeaveOneOut(jackknife))
         with np.errstate(all="ignore"):
+            by_group = [_skewness(-changes) for changes in np.split(blocks, units.starts[1:], axis=1)]
+            skewness = np.stack(by_group, axis=-1).reshape(-1, len(n))[: len(samples)]
             correction = corrected.mcv / sample_estimates(samples.balanced(), self.variant).mcv
             normal_error = np.sqrt(normal_log_variance(samples, self.variant, correction))
         return _Fit(corrected.mcv, error, np.fmax(error, normal_error), np.fmax(skewness, 0) / (3 * np.sqrt(n)), n - 1)
@@ -65,6 +75,19 @@ class JackknifeInterval(InvertibleInterval):
             stand_in.failures,
             {place: f"{cause} {remark}" for place, cause in undefined.items() if place not in stand_in.failures},
         )
+
+    def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
+        if estimand.name != RATIO:
+            return super().for_estimand(samples, estimand, settings)
+        return tukey_ratios(samples, Recipe(variant=self.variant, estimator="jackknife"), settings)
+
+    def construction(self, design: Samples, estimand: Estimand) -> str:
+        if estimand.name != RATIO:
+            return super().construction(design, estimand)
+        return "permutation" if len(design.sizes) == 2 else "permutation, for all pairs at once"
+
+    def draws_resamples(self, estimand: Estimand) -> bool:
+        return estimand.name == RATIO
 
     def pvalues(self, samples: Samples, truth: np.ndarray) -> np.ndarray:
         fit = self._fit(samples)

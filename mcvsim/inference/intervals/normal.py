@@ -3,9 +3,12 @@
 import numpy as np
 from scipy.special import chdtrc
 
+from mcvsim.choices import INTERVAL_VERSIONS
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.asymptotic import InvertibleInterval
-from mcvsim.inference.intervals.estimator import Intervals, Settings
+from mcvsim.inference.intervals.estimands import Estimand
+from mcvsim.inference.intervals.estimator import SummaryInterval
+from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.traits import Traits
@@ -43,10 +46,9 @@ def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np
     return np.where(is_unknown, np.nan, np.where(high < reach, estimate * np.exp(high), np.inf))
 
 
-class ExactNormal(InvertibleInterval):
-    version = 2
+class ExactNormal(InvertibleInterval, SummaryInterval):
+    version = INTERVAL_VERSIONS["normal"]
     declared = Traits(assumes_normal=True, caveat="is exact for normal data, and too short if the tails are heavier")
-    seconds_per_group = 4e-4
 
     def check(self, design: Samples) -> None:
         super().check(design)
@@ -62,14 +64,15 @@ class ExactNormal(InvertibleInterval):
         )
         return Intervals(estimates.mcv, lower, upper, np.sqrt(estimates.log_variance), estimates.causes(samples))
 
-    def for_summaries(self, n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
-        """For groups of one variable, from their sizes and their CVs with the divisor n − 1."""
+    def for_summaries(self, n: np.ndarray, cvs: np.ndarray, settings: Settings) -> Intervals:
         estimates = cvs * np.sqrt((n - 1) / n)
-        return Intervals(
-            estimates, normal_limit(estimates, n, 1, alpha / 2), normal_limit(estimates, n, 1, 1 - alpha / 2)
-        )
+        tail = settings.alpha / 2
+        return Intervals(estimates, normal_limit(estimates, n, 1, tail), normal_limit(estimates, n, 1, 1 - tail))
 
     def pvalues(self, samples: Samples, truth: np.ndarray) -> np.ndarray:
         estimates = sample_estimates(samples.balanced(), self.variant)
         tail = normal_tail(estimates.mcv, truth, np.array(samples.sizes), samples.d)
         return 2 * np.minimum(tail, 1 - tail)
+
+    def seconds(self, design: Samples, estimand: Estimand, n_resamples: int) -> float:
+        return 4e-4 * len(design.sizes)

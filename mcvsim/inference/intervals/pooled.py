@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import chdtri
 
-from mcvsim.inference.intervals.estimator import IntervalEstimator, Intervals, Settings
+from mcvsim.inference.intervals.estimator import IntervalEstimator
+from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.subjects import subject_means
 from mcvsim.inference.traits import Traits
@@ -19,5 +20,5 @@ class PooledWithin(IntervalEstimator):
         squares = (rows.values - subject_means(rows).repeat(rows.counts, axis=1))[..., 0] ** 2
         pooled_sd = np.sqrt(np.add.reduceat(squares, rows.starts, axis=1) / df)
         cv = pooled_sd / np.abs(np.add.reduceat(rows.values[..., 0], rows.starts, axis=1)) * samples.sizes
-        tail = round(1 - settings.confidence, 12) / 2
+        tail = settings.alpha / 2
         return Intervals(cv, cv * np.sqrt(df / chdtri(df, tail)), cv * np.sqrt(df / chdtri(df, 1 - tail)))

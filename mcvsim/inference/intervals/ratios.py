@@ -4,8 +4,8 @@ import numpy as np
 
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import comparisons
-from mcvsim.inference.intervals.estimator import Settings
 from mcvsim.inference.intervals.normal import normal_limit
+from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.samples import Samples
@@ -22,16 +22,24 @@ def normal_ratio_limits(n: np.ndarray, cvs: np.ndarray, pair: tuple[int, int], a
         return np.exp(centre[0] - centre[1] + np.array([-np.hypot(down[0], up[1]), np.hypot(up[0], down[1])]))
 
 
-def tukey_ratio_limits(sample: Samples, recipe: Recipe, pair: tuple[int, int], settings: Settings) -> np.ndarray:
-    """From the multiple contrast test of all pairs; NaN where that fails or needs its fallback."""
-    labels, matrix = comparisons("tukey", list(sample.names), ratios=True)
-    try:
-        (family,), fallbacks = families_of(sample, [matrix], ["C"], recipe, settings.n_resamples, settings.seeds)
-    except InputError:
-        return np.full(2, np.nan)
-    result = family.result(labels, settings.confidence)
-    row = np.abs(matrix[:, pair[0]] * matrix[:, pair[1]]).argmax()
-    limits = np.array([result.lower[row], result.upper[row]])
-    if fallbacks or not limits.all():
-        return np.full(2, np.nan)
-    return limits if matrix[row, pair[0]] > 0 else 1 / limits[::-1]
+def tukey_ratios(samples: Samples, recipe: Recipe, settings: Settings) -> Intervals:
+    """For each pair of groups, the first over the second, from the multiple contrast test of all pairs.
+
+    Where that test needs its fallback, there are no intervals.
+    """
+    labels, matrix = comparisons("tukey", [""] * len(samples.sizes))
+    estimate, lower, upper, error = np.full((4, len(samples), len(matrix)), np.nan)
+    failures: dict[tuple[int, int], str] = {}
+    for index in range(len(samples)):
+        sample, seeds = samples.select(index), settings.seeds[[index]]
+        try:
+            (family,), fallbacks = families_of(sample, [-matrix], ["C"], recipe, settings.n_resamples, seeds)
+            if fallbacks:
+                raise InputError("The jackknife is undefined for a group, so the ratio has no interval.")
+        except InputError as cause:
+            failures |= {(index, pair): str(cause) for pair in range(len(matrix))}
+            continue
+        result = family.result(labels, settings.confidence)
+        estimate[index], error[index] = result.estimate, result.standard_error
+        lower[index], upper[index] = result.lower, result.upper
+    return Intervals(estimate, lower, upper, error, failures)

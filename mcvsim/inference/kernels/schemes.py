@@ -55,6 +55,22 @@ def bootstrap(blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, de
 
 
 @kernel
+def bootstrap_groups(
+    blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, places: tuple[Any, ...], dealt: np.ndarray
+) -> None:
+    """Position i gets the row starts[i] + the pick of its subject."""
+    items, owners, streams = blocks
+    starts, subjects = places
+    for block in range(len(streams)):
+        draw_below(picks, bounds, streams[block])
+        rows, out = items[owners[block] % len(items)], dealt[block]
+        for i in range(len(starts)):
+            start, subject = starts[i], subjects[i]
+            for lane in range(LANES):
+                out[i, lane] = rows[start + picks[subject, lane]]
+
+
+@kernel
 def permute_subjects(
     blocks: tuple[Any, ...], places: np.ndarray, between: tuple[Any, ...], within: tuple[Any, ...], dealt: np.ndarray
 ) -> None:

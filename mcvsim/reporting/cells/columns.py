@@ -21,6 +21,12 @@ ESTIMATES = [
     *(column for measure in ESTIMATE_MEASURES for column in (measure, f"{measure}_mcse")),
     "failures", "replications", "confidence",
 ]  # fmt: skip
+# New in format 4, so they come after all the others.
+FURTHER_MEASURES = ("too_low", "too_high", "median_width", "unbounded", "median_bias", "relative_bias")
+FURTHER_ESTIMATES = [
+    "estimand", "construction", "truth_mcse",
+    *(column for measure in FURTHER_MEASURES for column in (measure, f"{measure}_mcse")),
+]  # fmt: skip
 # What reports add to a cell for their own use.
 INTERNAL = (
     "job", "settings", "seed", "data", "case", "design", "contender", "inside", "rule", "planned", "bound", "least",
@@ -28,5 +34,17 @@ INTERNAL = (
 )  # fmt: skip
 # With spaces, which no axis has in its name.
 INCOMPLETE, INTERVALS = "incomplete results", "intervals given"
+STATED_LEVEL, POPULATION, BRACKETING = "stated level", "its population", "share bracketing"
+WILD_ESTIMATES, WILD_WIDTHS, BATCH_WIDTHS = "wild estimates", "wild widths", "widths of batches"
 STORED = ("replication", "pvalue", "error", "warning", "estimate", "standard_error", "lower", "upper")
-RESERVED = {*SUMMARY, *MEASURES, *PAIRED, *ESTIMATES, *PAIRING_KEYS, *DERIVED_AXES, *INTERNAL, *STORED}
+RESERVED = {
+    *SUMMARY,
+    *MEASURES,
+    *PAIRED,
+    *ESTIMATES,
+    *PAIRING_KEYS,
+    *DERIVED_AXES,
+    *INTERNAL,
+    *STORED,
+    *FURTHER_ESTIMATES,
+}

@@ -162,12 +162,13 @@ def _places(source: Source) -> dict[Any, str]:
 
 
 def _find_remarks(sources: list[Source]) -> None:
-    users: dict[tuple[str, Name], dict[tuple[str, str], list[Source]]] = defaultdict(lambda: defaultdict(list))
+    users: dict[tuple[str, Name, str], dict[tuple[str, str], list[Source]]] = defaultdict(lambda: defaultdict(list))
     for source in sources:
         for name, fingerprint in source.versions.items():
             place = [(axis.key, axis.value) for axis in source.study.axes if (axis.kind, axis.name) == name]
-            users[source.table, name][fingerprint, str(place)].append(source)
-    for (_, name), versions in users.items():
+            estimand = source.method.estimand if name == source.name else ""
+            users[source.table, name, estimand][fingerprint, str(place)].append(source)
+    for (_, name, _), versions in users.items():
         settings = {version: own[0].settings(name) for version, own in versions.items()}
         keys = {key for found in settings.values() for key in found}
         varying = {key for key in keys if len({digest(found.get(key)) for found in settings.values()}) > 1}

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, panels
-from mcvsim.reporting.cells.columns import INTERVALS
+from mcvsim.reporting.cells.columns import INTERVALS, STATED_LEVEL, WILD_ESTIMATES
 from mcvsim.reporting.figures.charts import Measure
 from mcvsim.reporting.figures.choosing import drawings
+from mcvsim.reporting.figures.coverage_width import coverage_width_drawing
 from mcvsim.reporting.measures.performance import Estimates
 from mcvsim.reporting.measures.results import View
-from mcvsim.reporting.tables.estimate_tables import of_first_parameter
+from mcvsim.reporting.tables.estimate_tables import part_name, shown_cells, subject_of
 from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, varying
 from mcvsim.text import listing
 
@@ -24,32 +25,39 @@ _COVERING, _MISSING = "#56B4E9", "#D55E00"
 
 
 def estimate_drawings(view: View, estimates: Estimates, stem: str, colours: Palette) -> list[Drawing]:
-    view = _distinct_groups(of_first_parameter(view))
-    stated = view.cells["confidence"].dropna().unique()
+    """For one estimand."""
+    view = shown_cells(view)
+    cells, subject = view.cells, subject_of(view.cells)
+    stated = cells[STATED_LEVEL].unique()
     nominal = 100 * stated[0] if len(stated) == 1 else None
+    line = " The dashed line is their stated level." if nominal else ""
     measures = {
-        "bias": ("Bias of the estimators.", Measure("bias", "bias_mcse", "Bias", 0.0)),
-        "rmse": ("Root mean square error of the estimators.", Measure("rmse", "rmse_mcse", "RMSE", limits=(0, None))),
+        "bias": (f"Bias of the estimators of {subject}.", Measure("bias", "bias_mcse", "Bias", 0.0)),
+        "rmse": (
+            f"Root mean square error of the estimators of {subject}.",
+            Measure("rmse", "rmse_mcse", "RMSE", limits=(0, None)),
+        ),
         "coverage": (
-            f"Coverage of the intervals.{' The dashed line is their stated level.' if nominal else ''}"
-            + _missing_note(view),
+            f"Coverage of the intervals for {subject}.{line}{_missing_note(view)}",
             Measure("coverage", "coverage_mcse", "Coverage (%)", nominal),
         ),
     }
-    found = []
+    if cells[WILD_ESTIMATES].any():
+        caption = f"Median bias of the estimators of {subject}. A few extreme estimates would make up the mean."
+        measures["bias"] = caption, Measure("median_bias", "median_bias_mcse", "Median bias", 0.0)
+        del measures["rmse"]
+    figures = []
+    if len(bounded := view.where(np.isfinite(cells["median_width"]) & (cells["median_width"] > 0))):
+        name = f"{stem}_{part_name(view, 'coverage_width')}"
+        figures.append(
+            coverage_width_drawing(name, bounded, len(view.where(np.isinf(cells["median_width"]))), nominal, colours)
+        )
     for key, (caption, measure) in measures.items():
-        if len(known := view.where(np.isfinite(view.cells[key]))):
-            found += drawings(f"{stem}_{key}", caption + _group_note(known), known, measure, colours)
-    if len(with_intervals := view.where(view.cells["coverage"].notna())):
-        found.append(_zip_drawing(with_intervals, estimates, f"{stem}_zip"))
-    return found
-
-
-def _distinct_groups(view: View) -> View:
-    """Where all groups of every scenario are alike, the first stands for them."""
-    keys = ("distribution", "mean", "covariance", "sizes", "mcv")
-    alike = all(view.cells[key].map(lambda text: len(set(text.split())) == 1).all() for key in keys)
-    return view.where(view.cells["group"] == 1) if alike else view
+        if len(known := view.where(np.isfinite(cells[measure.value]))):
+            figures += drawings(f"{stem}_{part_name(view, key)}", caption, known, measure, colours)
+    if len(with_intervals := view.where(cells["coverage"].notna())):
+        figures.append(_zip_drawing(with_intervals, estimates, f"{stem}_{part_name(view, 'zip')}"))
+    return figures
 
 
 def _missing_note(view: View) -> str:
@@ -58,10 +66,6 @@ def _missing_note(view: View) -> str:
     )
     shares = [f"{name} in up to {share:.1%}" for name, share in missing.items() if share > 0]
     return f" Left out are the replications without an interval: {listing(shares)}." if shares else ""
-
-
-def _group_note(view: View) -> str:
-    return " The figures are of the first group." if view.cells["group"].max() < view.cells["k"].max() else ""
 
 
 def _zip_drawing(view: View, estimates: Estimates, name: str) -> Drawing:
@@ -79,8 +83,8 @@ def _zip_drawing(view: View, estimates: Estimates, name: str) -> Drawing:
             title,
             values,
             cell.truth,
-            cell.confidence,
-            cell.parameter,
+            cell[STATED_LEVEL],
+            subject_of(view.cells.loc[[i]]).removeprefix("the "),
         )
     which = (
         " The rows are the scenarios with the lowest, the middle and the highest coverage."
@@ -109,7 +113,8 @@ def zip_plot(
         with np.errstate(divide="ignore", invalid="ignore"):
             nearness = np.nan_to_num((truth - estimate) / (np.where(truth > estimate, upper, lower) - estimate))
         misses = (lower > truth) | (upper < truth)
-        order, far = np.lexsort([np.abs(nearness), misses]), 50 * abs(truth)
+        order = np.lexsort([np.abs(nearness), misses])
+        far = 50 * max(abs(truth), np.median(np.abs(estimate)) if len(estimate) else 0)
         lower, upper = (np.clip(ends[order], -far, far) for ends in (lower, upper))
         heights = 100 * (np.arange(len(order)) + 0.5) / max(len(order), 1)
         axis.hlines(heights, lower, upper, colors=np.where(misses[order], _MISSING, _COVERING), linewidth=0.5)

@@ -1,6 +1,8 @@
 """Whether a method holds its level, judged from all of its sizes together."""
 
 import math
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,31 +27,48 @@ RULE = (
 )
 
 
+class Judgement(NamedTuple):
+    """`culprit` is the index of the one cell that decides, if one does. `mean` is the pooled rate that does else."""
+
+    level: str
+    culprit: Hashable | None = None
+    mean: float = math.nan
+
+
 def level(sizes: pd.DataFrame) -> str:
-    """`sizes` are the cells of one method and parameter in which the null hypothesis holds."""
+    return judge(sizes).level
+
+
+def judge(sizes: pd.DataFrame) -> Judgement:
+    """`sizes` are the cells of one method and parameter in which a rejection, or an interval's miss, is an error."""
     sizes = sizes[sizes["replications"] > 0]
     if sizes.empty:
-        return NO_NULL
+        return Judgement(NO_NULL)
     alpha, boundary = sizes["alpha"].iloc[0], sizes[~sizes["inside"]]
     means = [_Mean(own) for _, own in boundary.groupby("hypothesis")]
     chance = _FALSE_ALARM / max(len(means), 1)
-    one_too_high = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha).min() * len(sizes) < _FALSE_ALARM
-    if one_too_high or any(m.rate > (1 + _MATTERS) * alpha and m.chance_above(alpha) < chance for m in means):
-        return LIBERAL
+    too_high = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha) * len(sizes) < _FALSE_ALARM
+    if too_high.any():
+        return Judgement(LIBERAL, (sizes["rejections"] / sizes["valid"])[too_high].idxmax())
+    for mean in means:
+        if mean.rate > (1 + _MATTERS) * alpha and mean.chance_above(alpha) < chance:
+            return Judgement(LIBERAL, mean=mean.rate)
     if not means:
-        return NO_NULL
+        return Judgement(NO_NULL)
     limit = (1 + _TOLERATED) * alpha
-    if any(mean.upper_bound() > limit for mean in means):
-        return TOO_THIN if boundary["valid"].any() else TOO_MANY_FAILURES
+    if (bound := max(mean.upper_bound() for mean in means)) > limit:
+        return Judgement(TOO_THIN if boundary["valid"].any() else TOO_MANY_FAILURES, mean=bound)
     if any(mean.upper_bound(counting_failures=True) > limit for mean in means):
-        return TOO_MANY_FAILURES
+        return Judgement(TOO_MANY_FAILURES)
     if any(mean.rate + mean.spread_beyond_chance() > limit for mean in means):
-        return UNEVEN
-    too_low = (
-        bdtr(boundary["rejections"], boundary["valid"], (1 - _TOLERATED) * alpha).min() * len(boundary) < _FALSE_ALARM
-    )
-    is_low = too_low or any(mean.rate < (1 - _MATTERS) * alpha and mean.chance_below(alpha) < chance for mean in means)
-    return CONSERVATIVE if is_low else HOLDS
+        return Judgement(UNEVEN)
+    for mean in means:
+        if mean.rate < (1 - _MATTERS) * alpha and mean.chance_below(alpha) < chance:
+            return Judgement(CONSERVATIVE, mean=mean.rate)
+    too_low = bdtr(boundary["rejections"], boundary["valid"], (1 - _TOLERATED) * alpha) * len(boundary) < _FALSE_ALARM
+    if too_low.any():
+        return Judgement(CONSERVATIVE, (boundary["rejections"] / boundary["valid"])[too_low].idxmin())
+    return Judgement(HOLDS)
 
 
 def levels_of(cells: pd.DataFrame) -> pd.Series:

@@ -9,67 +9,54 @@ from typing import Any
 
 import numpy as np
 
-from mcvsim.reporting.cells.columns import INCOMPLETE, INTERVALS
+from mcvsim.choices import GROUP
+from mcvsim.reporting.cells import columns
 from mcvsim.reporting.cells.reader import SeriesReader
 from mcvsim.reporting.cells.sources import Source
 from mcvsim.reporting.measures.cells import Cells, as_frame
+from mcvsim.reporting.measures.streaming import Median, Moments
 from mcvsim.reporting.measures.tally import rate
 
-
-class _Moments:
-    """Of values that come in parts, about the first of them so that little cancels. NaNs are left out."""
-
-    def __init__(self) -> None:
-        self._origin, self._sums = math.nan, np.zeros(5)
-
-    def add(self, values: np.ndarray) -> None:
-        values = values[~np.isnan(values)]
-        if len(values) and math.isnan(self._origin):
-            self._origin = float(values[0]) if np.isfinite(values[0]) else 0.0
-        self._sums += ((values - self._origin)[:, None] ** np.arange(5)).sum(axis=0)
-
-    @property
-    def n(self) -> int:
-        return int(self._sums[0])
-
-    def _central(self) -> tuple[float, float, float]:
-        """The mean, and the second and fourth central moments."""
-        first, second, third, fourth = self._sums[1:] / (self.n or math.nan)
-        fourth = fourth - 4 * first * third + 6 * first**2 * second - 3 * first**4
-        return self._origin + first, np.maximum(second - first**2, 0), fourth
-
-    def mean(self) -> tuple[float, float]:
-        mean, variance, _ = self._central()
-        return mean, np.sqrt(variance / (self.n - 1)) if self.n > 1 else math.nan
-
-    def root_of_mean(self) -> tuple[float, float]:
-        mean, error = self.mean()
-        return np.sqrt(mean), error / (2 * np.sqrt(mean)) if mean else 0.0
-
-    def sd(self) -> tuple[float, float]:
-        if (n := self.n) < 2:
-            return math.nan, math.nan
-        _, second, fourth = self._central()
-        sd = np.sqrt(second * n / (n - 1))
-        return sd, np.sqrt(np.maximum(fourth - second**2 * (n - 3) / (n - 1), 0) / n) / (2 * sd) if sd else 0.0
+BATCHES = 20  # of the replications, whose median widths show how much a comparison of widths owes to chance
+_FEWEST_IN_A_BATCH = 5
+# A few replications make the mean if the SD is this many times what the middle of the distribution suggests,
+# or, for the widths, this many times their mean. For normal values the first ratio is 1.
+_WILD_ESTIMATES, _WILD_WIDTHS = 3, 2
+_POPULATION_KEYS = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc")
 
 
 class Performance:
-    """Of one estimator for one group and parameter."""
+    """Of one estimator for one target and parameter. `truth_error` is that of a true value from a large sample."""
 
-    def __init__(self, truth: float) -> None:
-        self.truth, self._covered = truth, 0
+    def __init__(self, truth: float, truth_error: float = 0.0) -> None:
+        self.truth, self.truth_error = truth, truth_error
+        self.errors, self._squares, self._variances, self._widths = Moments(), Moments(), Moments(), Moments()
+        self._median_error, self._median_width = Median(), Median()
+        self._counts = dict.fromkeys(("coverage", "too_low", "too_high", "unbounded"), 0)
         self._having = np.zeros((2, 2), dtype=int)  # the estimates [with a standard error, with an interval]
-        self.errors, self._squares, self._variances, self._widths = _Moments(), _Moments(), _Moments(), _Moments()
+        self._bracketing = np.zeros(2)  # the standard error exceeds the estimate; the truth lies between them
+        self.batch_widths: np.ndarray | None = None
 
     def add(self, estimate: np.ndarray, standard_error: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        widths = np.where(lower == upper, 0.0, upper - lower)
         self.errors.add(estimate - self.truth)
+        self._median_error.add(estimate - self.truth)
         self._squares.add((estimate - self.truth) ** 2)
         self._variances.add(standard_error**2)
-        self._widths.add(np.where(lower == upper, 0.0, upper - lower))
+        self._widths.add(widths)
+        self._median_width.add(widths)
+        self._counts["coverage"] += int(((lower <= self.truth) & (self.truth <= upper)).sum())
+        self._counts["too_low"] += int((upper < self.truth).sum())
+        self._counts["too_high"] += int((lower > self.truth).sum())
+        self._counts["unbounded"] += int((np.isinf(lower) | np.isinf(upper)).sum())
         given = ~np.array([np.isnan(standard_error), np.isnan(lower) | np.isnan(upper)])[:, ~np.isnan(estimate)]
         np.add.at(self._having, tuple(given.astype(int)), 1)
-        self._covered += int(((lower <= self.truth) & (self.truth <= upper)).sum())
+        self._bracketing += (
+            (estimate < standard_error).sum(),
+            ((estimate <= self.truth) & (self.truth <= standard_error)).sum(),
+        )
+        if self.batch_widths is None:
+            self.batch_widths = _batch_medians(widths)
 
     @property
     def gives(self) -> np.ndarray:
@@ -85,54 +72,114 @@ class Performance:
         return int(self._having.sum() - self._having[int(expected[0]) :, int(expected[1]) :].sum())
 
     def measures(self) -> dict[str, float]:
-        found = {
-            "bias": self.errors.mean(),
+        bias, median_bias = (
+            (value, math.hypot(error, self.truth_error))
+            for value, error in (self.errors.mean(), self._median_error.median())
+        )
+        truth = self.truth or math.nan
+        with_errors = {
+            "bias": bias,
             "empirical_se": self.errors.sd(),
             "model_se": self._variances.root_of_mean(),
             "rmse": self._squares.root_of_mean(),
-            "coverage": rate(self._covered, self._widths.n),
             "width": self._widths.mean(),
+            "median_width": self._median_width.median(),
+            "median_bias": median_bias,
+            "relative_bias": (100 * bias[0] / truth, 100 * bias[1] / abs(truth)),
+            **{name: rate(count, self.intervals) for name, count in self._counts.items()},
         }
         return {
-            f"{name}{end}": float(x) for name, pair in found.items() for end, x in zip(("", "_mcse"), pair, strict=True)
+            f"{name}{ending}": float(number)
+            for name, pair in with_errors.items()
+            for ending, number in zip(("", "_mcse"), pair, strict=True)
         }
+
+    def signs(self) -> dict[str, Any]:
+        """What a report needs to choose its measures and its warnings."""
+        n = self.errors.n
+        central_sd = self._median_error.median()[1] * math.sqrt(2 * n / math.pi)
+        (mean_width, _), (sd_of_widths, _) = self._widths.mean(), self._widths.sd()
+        return {
+            columns.WILD_ESTIMATES: central_sd > 0 and not self.errors.sd()[0] <= _WILD_ESTIMATES * central_sd,
+            columns.WILD_WIDTHS: self.intervals > 1 and not sd_of_widths <= _WILD_WIDTHS * mean_width,
+            columns.BATCH_WIDTHS: self.batch_widths,
+            columns.BRACKETING: self._bracketing / max(n, 1),
+        }
+
+
+def _batch_medians(widths: np.ndarray) -> np.ndarray:
+    """Replication r is in batch r modulo their number, so that a batch has the same data for all estimators."""
+    size = len(widths) // BATCHES
+    if size < _FEWEST_IN_A_BATCH or np.isnan(widths).all():
+        return np.full(BATCHES, np.nan)
+    batches = np.sort(widths[: size * BATCHES].reshape(size, BATCHES), axis=0)  # NaN comes last
+    return batches[(~np.isnan(batches)).sum(axis=0) // 2, np.arange(BATCHES)]
 
 
 class Estimates(Cells):
     def __init__(self, sources: list[Source]) -> None:
         super().__init__()
-        readers = [SeriesReader(source) for source in sources]
-        tallies = [_tallies(source, reader) for source, reader in zip(sources, readers, strict=True)]
-        expected: dict[Any, np.ndarray] = defaultdict(lambda: np.zeros(2, dtype=bool))
-        for source, own in zip(sources, tallies, strict=True):
-            expected[source.versions[source.name]] |= np.any([tally.gives for tally in own.values()], axis=0)
-        for source, reader, own in zip(sources, readers, tallies, strict=True):
-            for place, tally in own.items():
-                self._add_cell(
-                    source, reader, place, _measures(source, reader, tally, expected[source.versions[source.name]])
-                )
+        alike = defaultdict(list)
+        for source in sources:
+            alike[source.versions[source.name]].append(source)
+        measured = {source: cells for same in alike.values() for source, cells in _measured(same).items()}
+        for source in sources:
+            reader, cells = measured[source]
+            for place, measures in cells.items():
+                self._add_cell(source, reader, place, measures, estimand=source.method.estimand)
         self.cells = as_frame(self._records)
 
 
+def _measured(sources: list[Source]) -> dict[Source, tuple[SeriesReader, dict[tuple[int, int], dict[str, Any]]]]:
+    """For the sources of one estimator. A part that it gives in any of them is expected in all."""
+    readers = {source: SeriesReader(source) for source in sources}
+    tallies = {source: _tallies(source, reader) for source, reader in readers.items()}
+    expected = np.any([tally.gives for cells in tallies.values() for tally in cells.values()], axis=0)
+    return {
+        source: (
+            reader,
+            {place: _measures(source, reader, place[0], tally, expected) for place, tally in tallies[source].items()},
+        )
+        for source, reader in readers.items()
+    }
+
+
 def _tallies(source: Source, reader: SeriesReader) -> dict[tuple[int, int], Performance]:
-    tallies = {(g, p): Performance(source.series.truth[g][p]) for g, p in source.cells}
+    truth, errors = source.series.truth, source.series.truth_errors
+    tallies = {(t, p): Performance(truth[t][p], errors[t][p] if errors else 0.0) for t, p in source.cells}
     with np.errstate(invalid="ignore", over="ignore"):  # an interval may be unbounded
         for window in reader.windows(with_problems=True):
-            for (g, p), tally in tallies.items():
-                tally.add(*window[:, :, g, p])
+            for (t, p), tally in tallies.items():
+                tally.add(*window[:, :, t, p])
     return tallies
 
 
-def _measures(source: Source, reader: SeriesReader, tally: Performance, expected: np.ndarray) -> dict[str, Any]:
+def _measures(
+    source: Source, reader: SeriesReader, target: int, tally: Performance, expected: np.ndarray
+) -> dict[str, Any]:
     """An incomplete result is a failure. Its estimate still counts for the bias, which would else be selected."""
     with np.errstate(invalid="ignore", over="ignore"):
-        measures = tally.measures()
+        measures = tally.measures() | tally.signs()
     incomplete = tally.incomplete(expected)
     return {
         "truth": tally.truth,
+        "truth_mcse": tally.truth_error,
+        "construction": source.series.construction,
         **measures,
         "confidence": source.method.recipe.get("confidence", math.nan),
         "failures": reader.present - tally.errors.n + incomplete,
-        INCOMPLETE: incomplete,
-        INTERVALS: tally.intervals if expected[1] else math.nan,
+        columns.STATED_LEVEL: source.method.recipe.get("confidence", 1 - source.run.alpha),
+        columns.POPULATION: _population(source, target),
+        columns.INCOMPLETE: incomplete,
+        columns.INTERVALS: tally.intervals if expected[1] else math.nan,
     }
+
+
+def _population(source: Source, target: int) -> str:
+    """Two targets of a scenario have the same text if their groups have the same populations and sizes."""
+    labels, name = source.scenario.labels, source.series.targets[target]
+    if source.method.estimand != GROUP and ("correlation" in labels or " vs " not in name):
+        return str(name)  # paired groups are also nearer or farther in time
+    groups = [int(number) - 1 for number in str(name).split(" vs ")]
+    entries = [str(labels.get(key)).split() for key in _POPULATION_KEYS]
+    return str([[entry[group] for entry in entries if len(entry) == labels["k"]] for group in groups])

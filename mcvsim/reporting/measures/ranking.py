@@ -10,7 +10,8 @@ from mcvsim.text import plural
 
 _WRONG_WINNERS = 0.05
 RANKING_RULE = (
-    "Those that hold it are ranked by how often they reject at α. One is named the most powerful only if it leads all "
+    "A test is valid if it holds its level or is conservative. The valid ones are ranked by how often they reject at "
+    "α. One is named the most powerful only if it leads all "
     f"others beyond chance, which names a wrong one in at most {_WRONG_WINNERS:.0%} of studies. The size-adjusted "
     "power is an aside, which no user of the test gets."
 )
@@ -25,19 +26,22 @@ class _Lead(NamedTuple):
 
 
 def most_powerful(cells: pd.DataFrame, pairs: pd.DataFrame) -> str:
-    """Among the alternatives that all the methods share. A failure is no rejection."""
+    """A clause on the tests that hold their level, in the alternatives that they share. A failure is no rejection."""
+    if cells.empty:
+        return "no test is shown to be valid"
     powers = cells[cells["kind"] == "power"]
     methods_in_scenario = powers.groupby(["case", "hypothesis"])["contender"].transform("size")
     shared = powers[methods_in_scenario == powers["contender"].nunique()]
     if shared.empty:
-        return "They share no alternative, so their power is not compared." if len(powers) else ""
+        reason = "the tests share no alternative" if len(powers) else "no alternative was simulated"
+        return f"{reason}, so power is not compared"
     shared = shared.assign(rate=shared["rejections"] / shared["replications"]).sort_values(["case", "hypothesis"])
     by_method = dict(list(shared.groupby("contender")))
     means = {name: 100 * own["rate"].mean() for name, own in by_method.items()}
     best, *others = sorted(means, key=lambda name: -means[name])
     average = f"on average over {plural(len(by_method[best]), 'alternative')}"
     if not others:
-        return f"The power of {best} is {means[best]:.1f}% {average}."
+        return f"only {best} is shown to be valid, with a power of {means[best]:.1f}% {average}"
     discordant = {frozenset(pair): count for *pair, count in pairs[["first", "second", "discordant"]].to_numpy()}
     leads = {name: _lead(by_method[best], by_method[name], discordant) for name in others}
     # A method that is not the best must beat the best to be named. So each of them gets its share of the risk.
@@ -46,10 +50,10 @@ def most_powerful(cells: pd.DataFrame, pairs: pd.DataFrame) -> str:
     margin = f"{leads[rival].points:.1f} ± {leads[rival].error:.1f} points"
     if doubtful:
         return (
-            f"Of those that hold it, none is shown to be the most powerful: {best} has {means[best]:.1f}% and {rival} "
-            f"{means[rival]:.1f}% {average}, a lead of {margin}, which is within chance."
+            f"no valid test is shown to be the most powerful: {best} leads {rival} by "
+            f"{margin} {average}, which is within chance"
         )
-    return f"Of those that hold it, {best} has most power: {means[best]:.1f}% {average}, {margin} ahead of {rival}."
+    return f"{best} has most power among the valid tests: it leads {rival} by {margin} {average}"
 
 
 def _lead(first: pd.DataFrame, second: pd.DataFrame, discordant: dict[frozenset[int], int]) -> _Lead:

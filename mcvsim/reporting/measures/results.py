@@ -15,9 +15,11 @@ from mcvsim.reporting.cells.seeds import pooled
 from mcvsim.reporting.cells.sources import Source, sources_of
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.cells import Cells
+from mcvsim.reporting.measures.coverage import doubts_about
 from mcvsim.reporting.measures.performance import Estimates
 from mcvsim.reporting.measures.rates import Rates
 from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
+from mcvsim.text import listing
 
 
 @dataclass(frozen=True)
@@ -83,12 +85,23 @@ class Results:
                     "since. Repeat the run to compute them again."
                 )
             if (least := source.method.least_pvalue) > source.run.alpha:
-                found.append(
-                    f"With {round(1 / least) - 1:,} resamples {source.method.name} cannot reject at α "
-                    f"= {source.run.alpha:g}, "
-                    f"so its rates are 0. It needs at least {fewest_resamples(source.run.alpha):,}."
-                )
+                found.append(_too_few_resamples(source, least))
+        found += doubts_about(self.estimates_of(table).cells)
         return [text for text in dict.fromkeys(found) if text]
+
+    def left_out(self, table: str) -> list[str]:
+        """A sentence on the scenarios that have no common value, if the study asks for one."""
+        studies = {id(source.study): source.study for source in self.sources if source.table == table}.values()
+        names = {
+            f"({', '.join(scenario.labels['mcv'].split())})": None
+            for study in studies
+            for scenario in study.scenarios
+            if not scenario.supporting and len(scenario.series) < len(study.methods)
+        }
+        if not names:
+            return []
+        mcvs = listing(list(names), 12)
+        return [f"The estimand common leaves out the scenarios whose groups differ in their true values: mcv {mcvs}."]
 
     def _with_extras(self, cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
         """Columns that only some runs have come last, and only where they say something."""
@@ -123,7 +136,21 @@ class Results:
 
     @property
     def estimates_summary(self) -> pd.DataFrame:
-        return self._with_extras(self.estimates.cells, columns.ESTIMATES)
+        cells = self.estimates.cells
+        return self._with_extras(cells, columns.ESTIMATES).join(cells[columns.FURTHER_ESTIMATES].infer_objects())
+
+
+def _too_few_resamples(source: Source, least: float) -> str:
+    alpha, name = source.run.alpha, source.method.name
+    if source.kind == "estimator":
+        return (
+            f"{round(2 / least) - 1:,} resamples are too few for the limits of {name} at the level {1 - alpha:g}. "
+            f"It needs at least {fewest_resamples(alpha / 2):,}."
+        )
+    return (
+        f"With {round(1 / least) - 1:,} resamples {name} cannot reject at α = {alpha:g}, so its rates are 0. "
+        f"It needs at least {fewest_resamples(alpha):,}."
+    )
 
 
 def _has_outdated_intervals(recipe: dict[str, Any]) -> bool:

@@ -13,6 +13,11 @@ from mcvsim.storage.manifest import Name
 from mcvsim.text import listing, plural
 
 _VARIANTS = {"vn": "Voinov-Nikulin", "vv": "Van Valen", "rr": "Reyment", "az": "Albert-Zhang"}
+_ESTIMANDS = {
+    "ratio": "A ratio is the first group's value over the second's.",
+    "difference": "A difference is the first group's value less the second's.",
+    "common": "The common value is that of groups whose values are equal.",
+}
 _MOST_VALUES = 40
 
 
@@ -102,6 +107,11 @@ def _estimands(sources: list[Source]) -> str:
     text = f"C is a group's multivariate coefficient of variation (MCV) in the sense of {variants}{reciprocal}."
     if any(source.method.bulk for source in sources):
         text += " For the robust fit it is the MCV of the t distribution with 3 degrees of freedom that fits best."
+    estimands = dict.fromkeys(source.method.estimand for source in sources if source.kind == "estimator")
+    text += "".join(f" {_ESTIMANDS[estimand]}" for estimand in estimands if estimand in _ESTIMANDS)
+    for name, truth in {s.method.name: s.method.recipe["truth"] for s in sources if "truth" in s.method.recipe}.items():
+        function = truth["settings"]["truth"] or "a Python function"
+        text += f" {name} is judged against the value of {function} on one very large sample."
     names = list(dict.fromkeys(name for one in sources if one.kind == "method" for name in one.series.targets))
     if names:
         meanings = {
@@ -129,7 +139,7 @@ def _measures(sources: list[Source], replications: str, alpha: str) -> str:
     if "method" in kinds:
         parts.append(f"A test rejects if p ≤ {alpha}. Its rate is of the replications that did not fail.")
     if "estimator" in kinds:
-        parts.append("Estimators are judged by bias, empirical and model standard error, RMSE, coverage and width.")
+        parts.append("Estimators are judged by bias, standard errors, RMSE, coverage with its two tails, and width.")
     return " ".join([*parts, "The CSV files give each measure with its Monte Carlo error."])
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 from mcvsim.digests import digest
 from mcvsim.render.canvas import Drawing, Palette, palette
 from mcvsim.render.table import Table
-from mcvsim.reporting.cells.columns import ESTIMATE_MEASURES
+from mcvsim.reporting.cells.columns import ESTIMATE_MEASURES, FURTHER_MEASURES, INTERVALS, WILD_ESTIMATES
 from mcvsim.reporting.figures.estimate_figures import estimate_drawings
 from mcvsim.reporting.figures.rate_figures import rate_drawings
 from mcvsim.reporting.measures.results import Results, View
 from mcvsim.reporting.page.description import components_table, description
 from mcvsim.reporting.tables import estimate_tables, overview, rate_tables
-from mcvsim.reporting.tables.verdict import verdict
+from mcvsim.reporting.tables.verdict import interval_verdict, verdict
 from mcvsim.storage.files import file_stem
 
 LONGEST_TABLE = 120  # rows; a longer one goes only to its files, and an overview stands in for it
@@ -22,7 +22,10 @@ _RATE_FIGURES = {"percent": "%", "mcse": "MC error", "adjusted_power": "adjusted
 
 @dataclass
 class Section:
-    """Tables are keyed by their file names; `details` are folded away in the report. `searchable` holds JSON."""
+    """Tables are keyed by their file names; `details` are folded away in the report. `searchable` holds JSON.
+
+    `verdicts` are the answer, and the sentences of `verdict` follow them.
+    """
 
     name: str
     heading: str
@@ -33,6 +36,8 @@ class Section:
     description: list[tuple[str, str]] = field(default_factory=list)
     components: Table | None = None
     searchable: dict[str, str] = field(default_factory=dict)
+    verdicts: list[Table] = field(default_factory=list)
+    unprinted: list[str] = field(default_factory=list)  # the titles of tables that a terminal does without
 
     @property
     def short_tables(self) -> list[Table]:
@@ -40,7 +45,8 @@ class Section:
 
     @property
     def short_details(self) -> list[Table]:
-        return [table for table in self.details.values() if len(table.rows) <= LONGEST_TABLE]
+        short = [table for table in self.details.values() if len(table.rows) <= LONGEST_TABLE]
+        return [table for table in short if table not in self.verdicts]
 
 
 def method_colours(results: Results) -> Palette:
@@ -64,9 +70,12 @@ def _section(results: Results, name: str, stem: str, with_figures: bool) -> Sect
         _add_tests(section, results, view, stem)
         section.drawings += rate_drawings(view, stem, method_colours(results)) if with_figures else []
     if len(view := results.estimates_of(name)):
-        _add_estimators(section, view, stem)
         colours = palette([*view.labels["contender"], *view.labels["estimator"]])
-        section.drawings += estimate_drawings(view, results.estimates, stem, colours) if with_figures else []
+        for estimand in view.cells["estimand"].unique():
+            of_estimand = view.where(view.cells["estimand"] == estimand)
+            _add_estimators(section, of_estimand, stem)
+            section.drawings += estimate_drawings(of_estimand, results.estimates, stem, colours) if with_figures else []
+    section.verdict += results.left_out(name)
     first = next(iter(section.tables))
     section.tables[first] = replace(section.tables[first], notes=[*section.tables[first].notes, *warnings])
     section.verdict += [*warnings, "The figures and the verdict may be affected by that."] if warnings else []
@@ -79,9 +88,9 @@ def _section(results: Results, name: str, stem: str, with_figures: bool) -> Sect
 def _add_tests(section: Section, results: Results, view: View, stem: str) -> None:
     judged, shown = verdict(results, view.name), rate_tables.shown_cells(view)
     table = section.tables[stem] = rate_tables.rates_table(view, results.studies[view.name].title)
-    section.verdict += judged.sentences
+    section.verdicts += [judged.table] if judged else []
     details = {
-        "verdict": judged.table,
+        "verdict": judged and judged.details,
         "adjusted": rate_tables.adjusted_table(view),
         "paired": rate_tables.paired_table(results, view),
         "time": rate_tables.time_table(view),
@@ -101,18 +110,35 @@ def _add_tests(section: Section, results: Results, view: View, stem: str) -> Non
 
 
 def _add_estimators(section: Section, view: View, stem: str) -> None:
-    table = section.tables[f"{stem}_estimates"] = estimate_tables.main_table(view)
-    section.verdict += estimate_tables.estimator_sentences(view)
-    tables = {measure: estimate_tables.measure_table(view, measure) for measure in ESTIMATE_MEASURES}
-    section.details |= {f"{stem}_{measure}": detail for measure, detail in tables.items() if detail}
-    if len(table.rows) > LONGEST_TABLE:
-        first = estimate_tables.of_first_parameter(view)
-        cells = first.cells
-        twice = replace(first, labels=pd.concat([first.labels] * 2, ignore_index=True))
-        values = pd.concat([100 * cells["bias"] / cells["truth"], cells["coverage"]], ignore_index=True)
-        measures = pd.Series(["relative bias"] * len(cells) + ["coverage"] * len(cells))
-        section.tables[f"{stem}_estimates_averages"] = overview.averages_table(twice, values, measures, "in %")
-        if worst := overview.worst_table(first, -cells["coverage"], "coverage", "the lowest coverages"):
-            section.tables[f"{stem}_estimates_worst"] = worst
-        figures = {key: key.replace("_", " ") for key in ("truth", *ESTIMATE_MEASURES, "failures")}
-        section.searchable["All measures of the estimators"] = overview.searchable(view, figures)
+    """For one estimand."""
+    shown = estimate_tables.shown_cells(view)
+    cells = shown.cells
+
+    def named(part: str) -> str:
+        return f"{stem}_{estimate_tables.part_name(view, part)}"
+
+    main = {}
+    if len(with_intervals := shown.where(cells[INTERVALS].notna())):
+        main[named("intervals")] = estimate_tables.intervals_table(with_intervals, is_main=not section.tables)
+    main[named("estimates")] = estimate_tables.estimates_table(shown)
+    section.tables |= main
+    if len(main) > 1:  # the verdict has the bias, and the other table the coverage
+        section.unprinted.append(main[named("estimates")].title)
+    if judged := interval_verdict(shown):
+        is_said = any(earlier.opening == judged.table.opening for earlier in section.verdicts)
+        section.verdicts.append(replace(judged.table, opening=[]) if is_said else judged.table)
+        section.details[named("intervals_verdict")] = section.verdicts[-1]
+    tables = {measure: estimate_tables.measure_table(shown, measure) for measure in ESTIMATE_MEASURES}
+    section.details |= {named(measure): detail for measure, detail in tables.items() if detail}
+    if max(len(table.rows) for table in main.values()) > LONGEST_TABLE:
+        twice = replace(shown, labels=pd.concat([shown.labels] * 2, ignore_index=True))
+        bias = "median_bias" if cells[WILD_ESTIMATES].any() else "bias"
+        relative = 100 * cells[bias] / cells["truth"].where(cells["truth"] != 0)
+        values = pd.concat([relative, cells["coverage"]], ignore_index=True)
+        measures = pd.Series([f"relative {bias.replace('_', ' ')}"] * len(cells) + ["coverage"] * len(cells))
+        section.tables[named("estimates_averages")] = overview.averages_table(twice, values, measures, "in %")
+        if worst := overview.worst_table(shown, -cells["coverage"], "coverage", "the lowest coverages"):
+            section.tables[named("estimates_worst")] = worst
+        figures = {key: key.replace("_", " ") for key in ("truth", *ESTIMATE_MEASURES, *FURTHER_MEASURES, "failures")}
+        heading = f"All measures of the estimators of {estimate_tables.subject_of(view.cells)}"
+        section.searchable[heading] = overview.searchable(view, figures)

@@ -9,7 +9,7 @@ from mcvsim.render.table import Entry, Table
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
 from mcvsim.reporting.measures.results import View
 
-_UNREMARKABLE = {"scale": "1", "covariance": "identity", "variant": "vn", "hypothesis": "group", "mean": "diagonal"}
+UNREMARKABLE = {"scale": "1", "covariance": "identity", "variant": "vn", "hypothesis": "group", "mean": "diagonal"}
 # In the order in which they are added, after a scenario's keys, when a layout leaves cells on top of each other.
 _DISTINGUISHING = ("hypothesis", "group", "method", "estimator", "parameter", "job", "scenario")
 
@@ -51,10 +51,17 @@ def describe(view: View, keys: Sequence[str], values: Sequence[str]) -> str:
     )
 
 
-def arrange(title: str, view: View, contents: Sequence[Entry], notes: list[str], columns: Sequence[str] = ()) -> Table:
+def arrange(
+    title: str,
+    view: View,
+    contents: Sequence[Entry],
+    notes: list[str],
+    columns: Sequence[str] = (),
+    rows: Sequence[str] = (),
+) -> Table:
     """With `columns`, the study's own arrangement is set aside: it is for the tests."""
     labels, layout = view.labels, {} if columns else view.layout
-    rows = [key for key in layout.get("rows", []) if key in labels]
+    rows = [key for key in rows or layout.get("rows", []) if key in labels]
     columns = [
         key for key in columns or layout.get("columns") or ("method", "parameter") if key in labels and key not in rows
     ]
@@ -77,7 +84,7 @@ def fixed_keys(view: View, placed: Sequence[str]) -> list[str]:
         found = list(view.labels[key].unique())
         values = [value for value in found if value != NOT_APPLICABLE]
         one_way = key == "levels" and not any("x" in value for value in values)
-        if values != [_UNREMARKABLE.get(key)] and not one_way and 0 < len(values) <= 4:
+        if values != [UNREMARKABLE.get(key)] and not one_way and 0 < len(values) <= 4:
             reach = ", where it applies" if NOT_APPLICABLE in found else ""
             parts.append(f"{heading_of(view.layout, key)} {' or '.join(values)}{reach}")
     return [f"Throughout: {'; '.join(parts)}."] if parts else []

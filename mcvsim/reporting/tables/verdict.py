@@ -1,54 +1,123 @@
-"""The answer first: which methods hold their level, and which of those has most power."""
+"""The answer first: a row for each method, with whether it keeps its error rate, and one closing sentence."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from mcvsim.render.table import Table
+from mcvsim.reporting.cells.columns import INTERVALS, STATED_LEVEL, WILD_ESTIMATES
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
 from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.coverage import comparable, judge_coverage, relative_widths, shortest
 from mcvsim.reporting.measures.ranking import RANKING_RULE, most_powerful
-from mcvsim.reporting.measures.results import Results
-from mcvsim.text import listing
+from mcvsim.reporting.measures.results import Results, View
+from mcvsim.reporting.tables.estimate_tables import subject_of
+from mcvsim.reporting.tables.layout import UNREMARKABLE, describe, needed, varying
+from mcvsim.reporting.tables.rate_tables import replication_count
+from mcvsim.text import listing, plural
 
-_WORDINGS = {
-    levels.HOLDS: ("{} holds its level", "{} hold their level"),
-    levels.CONSERVATIVE: ("{} is conservative", "{} are conservative"),
-    levels.LIBERAL: ("{} is liberal", "{} are liberal"),
-    levels.TOO_THIN: ("the level of {} is not shown, as the null replications are too few",) * 2,
-    levels.TOO_MANY_FAILURES: ("the level of {} is not shown, as too many null replications failed",) * 2,
-    levels.UNEVEN: ("the level of {} is not shown, as the sizes differ too much between scenarios",) * 2,
-    levels.NO_NULL: ("the level of {} is not shown, as no scenario lies on the boundary of the null hypothesis",) * 2,
-}
+_MOST_VALUES = 4  # of a key, in the line that says what was simulated
 
 
 @dataclass(frozen=True)
 class Verdict:
-    sentences: list[str]
+    """`table` ends in the closing sentence. For tests, `details` has further figures, and the rules."""
+
     table: Table
+    details: Table | None = None
 
 
-def verdict(results: Results, name: str) -> Verdict:
+def simulated(view: View) -> str:
+    """One line, which leads with the numbers of groups and variables: a default there changes everything."""
+    view = view.where(~view.cells["supporting"])
+    values = {key: [value for value in view.labels[key].unique() if value != NOT_APPLICABLE] for key in view.keys}
+    groups, variables = (
+        f"{listing(values[key], _MOST_VALUES).replace(' and ', ' or ')} {noun}{'' if values[key] == ['1'] else 's'}"
+        for key, noun in (("k", "group"), ("d", "variable"))
+    )
+    others = [
+        f"{heading_of(view.layout, key)} {listing(given, _MOST_VALUES)}"
+        for key, given in values.items()
+        if key not in ("k", "d") and given != [UNREMARKABLE.get(key)] and (key != "levels" or "x" in "".join(given))
+    ]
+    scenarios = plural(view.cells["case"].nunique(), "scenario")
+    return f"Simulated: {groups} of {variables}; {'; '.join(others)}; {scenarios} with {replication_count(view.cells)}."
+
+
+def _table(title: str, view: View, rows: list[dict[str, str]], labels: int, closing: str) -> Table:
+    """Without the columns that are empty. The last one holds words."""
+    header = [name for name in rows[0] if any(row[name] for row in rows)]
+    table = Table.plain(title, header, labels, [[row[name] for name in header] for row in rows], [closing])
+    return replace(table, opening=[simulated(view)], left_aligned=frozenset({"why", "how"}))
+
+
+def _why(judgement: levels.Judgement, view: View, measure: str, of_errors: bool) -> str:
+    """`measure` is a rate of errors, as a size is, or else their complement."""
+    column = "percent" if of_errors else "coverage"
+    mean = 100 * (judgement.mean if of_errors else 1 - judgement.mean)
+    if judgement.culprit is not None:
+        keys = needed(view.labels, [], varying(view))
+        where = describe(view, keys, list(view.labels.loc[judgement.culprit, keys]))
+        return f"{measure} {view.cells.loc[judgement.culprit, column]:.1f}{f' at {where}' if where else ''}"
+    return {
+        levels.LIBERAL: f"mean {measure} {mean:.1f}",
+        levels.CONSERVATIVE: f"mean {measure} {mean:.1f}",
+        levels.TOO_THIN: f"too few replications: the {measure} may be {mean:.1f}",
+        levels.TOO_MANY_FAILURES: "too many replications failed",
+        levels.UNEVEN: f"the {measure} differs too much between scenarios",
+        levels.NO_NULL: "no scenario lies on the boundary of the null hypothesis",
+    }.get(judgement.level, "")
+
+
+def _span(values: pd.Series, spec: str = ".1f") -> str:
+    low, high = (f"{value:{spec}}" for value in (values.min(), values.max()))
+    return "n/a" if values.isna().all() else low if low == high else f"{low} to {high}"
+
+
+def _failed_share(cells: pd.DataFrame) -> str:
+    return f"{100 * cells['failures'].sum() / cells['replications'].sum():.3g}%"
+
+
+def verdict(results: Results, name: str) -> Verdict | None:
+    """Of a study's tests; None if they have no results yet."""
     view = results.tests_of(name)
-    cells = view.cells[view.cells["replications"] > 0]
-    sentences, rows, is_coarse = [], [], False
-    for _, own in cells.groupby("parameter", sort=False):
-        parameter, by_method = view.labels["parameter"][own.index[0]], dict(list(own.groupby("contender", sort=False)))
-        found = {method: rates[levels.COLUMN].iloc[0] for method, rates in by_method.items()}
-        rows += [[parameter, method, found[method], *_figures(rates)] for method, rates in by_method.items()]
-        valid = own[own[levels.COLUMN].isin(levels.VALID)]
-        is_coarse |= any(levels.could_miss_one(one) for _, one in valid[valid["kind"] == "size"].groupby("contender"))
-        parts = _level_sentence(found), most_powerful(valid, results.rates.pairs), _largest_sizes(by_method, found)
-        sentences.append(" ".join([f"For {parameter}:", *filter(None, parts)]))
-    sentences += _failures(cells)
-    if is_coarse:
-        sentences.append("This is about the mean size: in a single scenario even twice α could go unnoticed.")
+    view = view.where(view.cells["replications"] > 0)
+    rows, details, closing = [], [], {}
+    for _, cells in view.cells.groupby("parameter", sort=False):
+        parameter = view.labels["parameter"][cells.index[0]]
+        for method, rates in cells.groupby("contender", sort=False):
+            sizes, powers = (rates[rates["kind"] == kind] for kind in ("size", "power"))
+            judgement = levels.judge(sizes)
+            is_coarse = judgement.level == levels.HOLDS and levels.could_miss_one(sizes)
+            rows.append(
+                {
+                    "parameter": parameter,
+                    "method": method,
+                    "level": judgement.level.partition(":")[0].replace(levels.NO_NULL, levels.TOO_THIN),
+                    "size": _span(sizes["percent"]),
+                    "mean power": f"{powers['percent'].mean():.1f}" if powers["percent"].notna().any() else "",
+                    "failed": _failed_share(rates) if rates["failures"].any() else "",
+                    "why": "on average; one size of 2α could go unnoticed"
+                    if is_coarse
+                    else _why(judgement, view, "size", True),
+                }
+            )
+            details.append([parameter, method, judgement.level, *_details(rates)])
+        closing[parameter] = most_powerful(cells[cells[levels.COLUMN].isin(levels.VALID)], results.rates.pairs)
+    if not rows:
+        return None
+    by_sentence = {text: [key for key, other in closing.items() if other == text] for text in closing.values()}
+    sentence = "; ".join(f"for {listing(parameters)}, {text}" for text, parameters in by_sentence.items())
     header = ["parameter", "method", "level", "sizes", "above band", "below band", "mean power", "adjusted", "failed"]
-    table = Table.plain(f"{name}: verdict", header, 3, rows, [levels.RULE, RANKING_RULE])
-    return Verdict(sentences or ["No rates are available."], table)
+    return Verdict(
+        _table(f"{name}: verdict on the tests, in %", view, rows, 3, f"F{sentence[1:]}."),
+        Table.plain(f"{name}: verdict", header, 3, details, [levels.RULE, RANKING_RULE]),
+    )
 
 
-def _figures(rates: pd.DataFrame) -> list[str]:
+def _details(rates: pd.DataFrame) -> list[str]:
     known = rates[["percent", "above", "below", "adjusted_power"]].dropna(subset="percent")
     sizes, powers = (known[rates["kind"][known.index] == kind] for kind in ("size", "power"))
     adjusted = powers["adjusted_power"].mean(skipna=False)
@@ -62,34 +131,41 @@ def _figures(rates: pd.DataFrame) -> list[str]:
     ]
 
 
-def _failed_share(rates: pd.DataFrame) -> str:
-    return f"{100 * rates['failures'].sum() / rates['replications'].sum():.3g}%"
+def interval_verdict(view: View) -> Verdict | None:
+    """Of the shown cells of one estimand."""
+    view = view.where(view.cells["replications"] > 0)
+    if not len(view):
+        return None
+    cells = view.cells
+    with_intervals = cells[cells[INTERVALS].notna()]
+    widths = relative_widths(comparable(with_intervals)) if with_intervals["contender"].nunique() > 1 else pd.Series()
+    bias = "median_bias" if cells[WILD_ESTIMATES].any() else "bias"
+    is_relative = (cells["truth"] != 0).all()
+    rows, valid = [], []
+    for name, own in cells.groupby("contender", sort=False):
+        has_intervals = own[INTERVALS].notna().all()
+        judgement = judge_coverage(own) if has_intervals else levels.Judgement("no interval")
+        valid += [name] if judgement.level in levels.VALID else []
+        biases = f"{_span(100 * own[bias] / own['truth'], '+.1f')}%" if is_relative else _span(own[bias], "+.2g")
+        rows.append(
+            {
+                "estimator": name,
+                "verdict": judgement.level.partition(":")[0],
+                "coverage": _span(own["coverage"]) if has_intervals else "",
+                "relative width": _relative_width(widths.get(name, math.nan)),
+                f"{'relative ' if is_relative else ''}{bias.replace('_', ' ')}": biases,
+                "failed": _failed_share(own) if own["failures"].any() else "",
+                "how": " or ".join(filter(None, own["construction"].unique())),
+                "why": _why(judgement, view, "coverage", False),
+            }
+        )
+    stated = " or ".join(f"{100 * level:g}%" for level in with_intervals[STATED_LEVEL].unique())
+    title = (
+        f"{view.name}: verdict on the {f'{stated} intervals for' if stated else 'estimators of'} {subject_of(cells)}"
+    )
+    closing = shortest(cells[cells["contender"].isin(valid)]) if stated else "No estimator gives an interval."
+    return Verdict(_table(title, view, rows, 2, closing))
 
 
-def _level_sentence(found: dict[str, str]) -> str:
-    parts = []
-    for state, (one, several) in _WORDINGS.items():
-        if names := [method for method, level in found.items() if level == state]:
-            parts.append((several if len(names) > 1 else one).format(listing(names, len(names))))
-    return f"{'; '.join(parts)}."
-
-
-def _largest_sizes(by_method: dict[str, pd.DataFrame], found: dict[str, str]) -> str:
-    figures = []
-    for method, rates in by_method.items():
-        if found[method] == levels.LIBERAL:
-            sizes = rates[(rates["kind"] == "size") & (rates["valid"] > 0)]
-            mean = 100 * sizes["rejections"].sum() / sizes["valid"].sum()
-            largest = f" on average and up to {sizes['percent'].max():.1f}%" if len(sizes) > 1 else ""
-            figures.append(f"{method} {mean:.1f}%{largest}")
-    return f"Liberal sizes: {'; '.join(figures)}." if figures else ""
-
-
-def _failures(cells: pd.DataFrame) -> list[str]:
-    shares = [
-        f"{method} in {_failed_share(own)} of its replications (up to "
-        f"{(own['failures'] / own['replications']).max():.1%} in a scenario)"
-        for method, own in cells.groupby("contender", sort=False)
-        if own["failures"].any()
-    ]
-    return [f"Failed: {listing(shares)}. The ranking counts a failure as no rejection."] if shares else []
+def _relative_width(ratio: float) -> str:
+    return "" if math.isnan(ratio) else "∞" if np.isinf(ratio) else f"{ratio:.2f}" if ratio < 1e3 else f"{ratio:.2g}"

@@ -1,0 +1,50 @@
+"""One kind of interval for each group of one data set, or the reason why it does not suit them."""
+
+import numpy as np
+
+from mcvsim.analysis.offered import Offered
+from mcvsim.analysis.running import run_on_data, stream_of
+from mcvsim.choices import VARIANTS
+from mcvsim.errors import InputError, check_choice
+from mcvsim.inference.intervals.describing import PointEstimates
+from mcvsim.inference.intervals.results import Intervals, Settings
+from mcvsim.inference.results import Estimate
+from mcvsim.inference.samples import Samples
+from mcvsim.methods.protocol import Design
+
+
+class GroupIntervals:
+    def __init__(self, sample: Samples, offered: Offered, name: str, variant: str, settings: Settings) -> None:
+        method = offered.interval(name, check_choice("variant", variant, VARIANTS))
+        sample, traits = sample.unpaired(), method.traits
+        design = Design(
+            sample.sizes, sample.d, (), settings.n_resamples, None, layout=sample.layout, confidence=settings.confidence
+        )
+        if not traits.suits_layout(sample):
+            raise InputError(
+                f"The {name} interval is for independent rows. Subjects with several rows have the jackknife's."
+            )
+        if sample.d > 1 and (traits.univariate or traits.variant != variant):
+            need = "one variable" if traits.univariate else f"the variant {traits.variant}"
+            raise InputError(f"The {name} interval is for {need}. The jackknife's suits any MCV.")
+        method.check(design)
+        self.points = PointEstimates(sample, variant)
+        outcome = run_on_data(name, method, sample, design, stream_of(settings.seeds, name))
+        estimate, lower, upper = (outcome.fields[field][..., 0] for field in ("estimate", "lower", "upper"))
+        if np.isnan(lower).any():
+            raise InputError(f"The estimator {name!r} gives no interval for these data. It must return two limits too.")
+        self._intervals = Intervals(estimate, lower, upper)
+        if traits.parameters[0] == "B":
+            with np.errstate(divide="ignore"):
+                self._intervals = Intervals(1 / estimate, 1 / np.maximum(upper, 0), 1 / np.maximum(lower, 0))
+        stand_in = outcome.fallback or name
+        self._names = [stand_in if (0, group) in outcome.warnings else name for group in range(len(sample.sizes))]
+        self.warnings = list(outcome.warnings.values())
+        if method.least_pvalue(design) > settings.alpha:
+            self.warnings.append(
+                f"{design.resamples:,} resamples are too few for the limits of the {name} interval, which is "
+                f"therefore too short. It needs {round(2 / settings.alpha) - 1:,} or more."
+            )
+
+    def estimates(self, parameter: str) -> list[Estimate]:
+        return self.points.with_intervals(self._intervals, self._names, parameter)

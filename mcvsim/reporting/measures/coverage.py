@@ -1,0 +1,91 @@
+"""Whether an interval holds its coverage, which of those that do is the shortest, and doubts about an estimator."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from mcvsim.reporting.cells.columns import BATCH_WIDTHS, BRACKETING, INTERVALS, STATED_LEVEL
+from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.performance import BATCHES
+
+_WRONG_WINNERS = 0.05
+# Two limits are in order always, and hold the truth mostly. An estimate and its standard error seldom do both.
+_IN_ORDER, _HOLDING_THE_TRUTH, _FEWEST_REPLICATIONS = 0.99, 0.6, 20
+
+
+def judge_coverage(cells: pd.DataFrame) -> levels.Judgement:
+    """By the rules for tests, with a miss in the place of a rejection. `cells` are those of one estimator."""
+    valid = cells[INTERVALS].astype(int)
+    misses = (valid * (1 - cells["coverage"].fillna(0) / 100)).round().astype(int)
+    counts = {"valid": valid, "rejections": misses, "failures": cells["replications"] - valid}
+    return levels.judge(cells.assign(**counts, alpha=1 - cells[STATED_LEVEL], inside=False, hypothesis=""))
+
+
+def comparable(cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells of the estimators of one quantity, in the scenarios that they share, with those in one order.
+
+    The quantity is the one that most of them estimate.
+    """
+    places = ["case", "group"]
+    shared = cells[cells.groupby(places)["contender"].transform("size") == cells["contender"].nunique()]
+    shared = shared.sort_values(places, kind="stable")
+    if shared.empty:
+        return shared
+    truths = shared.groupby("contender", sort=False)["truth"].agg(lambda values: values.round(9).to_csv(index=False))
+    return shared[shared["contender"].map(truths) == truths.value_counts(sort=False).idxmax()]
+
+
+def relative_widths(cells: pd.DataFrame) -> pd.Series:
+    """For each estimator of `comparable` cells, the geometric mean of its median widths over the least such mean."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logarithms = np.log(cells["median_width"]).groupby(cells["contender"], sort=False).mean(skipna=False)
+        return np.exp(logarithms - logarithms.min())
+
+
+def shortest(cells: pd.DataFrame) -> str:
+    """A sentence on the estimators that hold their coverage."""
+    if cells.empty:
+        return "No interval is shown to cover often enough."
+    if cells["contender"].nunique() == 1:
+        return f"Only {cells['contender'].iloc[0]} is shown to cover often enough."
+    shared = comparable(cells)
+    widths = relative_widths(shared).dropna().sort_values(kind="stable")
+    if len(widths) < 2:
+        return "Those that cover often enough have no scenario and true value in common, so no widths are compared."
+    best, *others = widths.index
+    with np.errstate(divide="ignore", invalid="ignore"):
+        batches = {name: np.log(np.stack(own)).mean(axis=0) for name, own in shared.groupby("contender")[BATCH_WIDTHS]}
+        errors = {name: np.std(batches[name] - batches[best], ddof=1) / np.sqrt(BATCHES) for name in others}
+    # As for tests, an interval that is not the shortest must beat the shortest to be named.
+    critical = stdtrit(BATCHES - 1, 1 - _WRONG_WINNERS / len(widths))
+    is_clear = {name: np.isinf(widths[name]) or np.log(widths[name]) > critical * errors[name] for name in others}
+    rival = next((name for name in others if not is_clear[name]), others[0])
+    margin = f" ± {100 * widths[rival] * errors[rival]:.2g}" if np.isfinite(errors[rival]) else ""
+    lead = f"{rival} is {100 * (widths[rival] - 1):.1f}{margin}% wider than {best}"
+    if np.isinf(widths[rival]):
+        lead = f"{rival} is mostly unbounded in some scenario"
+    if all(is_clear.values()):
+        return f"Of those that cover often enough, {best} is the shortest: {lead}."
+    return f"Of those that cover often enough, none is shown to be the shortest: {lead}, which is within chance."
+
+
+def doubts_about(cells: pd.DataFrame) -> list[str]:
+    """Signs that the figures of a user's estimator do not mean what they seem to."""
+    doubts = []
+    for name, own in cells.groupby("contender", sort=False) if len(cells) else ():
+        in_order, holding = np.stack(own[BRACKETING]).mean(axis=0)
+        has_evidence = own["coverage"].isna().all() and own["replications"].sum() >= _FEWEST_REPLICATIONS
+        if has_evidence and in_order > _IN_ORDER and holding > _HOLDING_THE_TRUTH:
+            doubts.append(
+                f"The two numbers that {name} returns look like a lower and an upper limit, but are read as an "
+                "estimate and its standard error. For an interval, return (estimate, lower, upper)."
+            )
+        # The error of the bias holds that of the truth. Beyond half of its square, more replications hardly help.
+        is_uncertain = 2 * own["truth_mcse"] ** 2 > own["bias_mcse"] ** 2
+        if is_uncertain.any():
+            worst = own.loc[own["truth_mcse"][is_uncertain].idxmax()]
+            doubts.append(
+                f"The true value for {name}, {worst.truth:.4g} ± {worst.truth_mcse:.2g}, is less certain than the "
+                "mean of its estimates. That limits what its bias and coverage can show."
+            )
+    return doubts

@@ -32,6 +32,7 @@ nav:
       - docs/tutorials/precision.md
       - docs/tutorials/sample-size.md
       - docs/tutorials/own-method.md
+      - docs/tutorials/own-interval.md
   - Guides:
       - docs/choosing-a-test.md
       - docs/own-data.md

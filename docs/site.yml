@@ -35,6 +35,7 @@ nav:
       - docs/tutorials/own-interval.md
   - Guides:
       - docs/choosing-a-test.md
+      - docs/choosing-an-interval.md
       - docs/own-data.md
       - docs/studies.md
       - docs/own-method.md

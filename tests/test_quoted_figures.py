@@ -60,7 +60,6 @@ def hard_cases():
         yield row(*(text.replace(" ", ", ") for text in (cell.distribution, cell.sizes)), cell.d, f"{cell.percent:.1f}")
     small, large = (sizes(read("shape"), JACKKNIFE, sizes=n).max() for n in ("20 40", "80 160"))
     yield f"falls from {small:.1f} to {large:.1f} when the groups grow from 20 and 40 rows to 80 and 160"
-    yield f"it covers the ratio 1 in {span(100 - sizes(cells, JACKKNIFE, k=2), between=' to ')}%"
 
 
 def price_on_like_groups():
@@ -156,6 +155,20 @@ def intervals():
     yield f"too low in up to {limits['too_low_if_symmetric'].max():.1f}%"
 
 
+def competing_intervals():
+    distributions = ["normal", "t5", "gamma_positive", "lognormal_positive"]
+    single, ratios = (read(study, "estimates") for study in ("cv_intervals", "ratio_intervals"))
+    for name in ratios["estimator"].unique():
+        entries = []
+        for cells in (single, ratios):
+            least = cells[cells["estimator"] == name].groupby("distribution")["coverage"].min()
+            entries += [f"{least[key]:.1f}" if key in least else "–" for key in distributions]
+        yield row(f"`{name}`", *entries)
+    widths = where(single, distribution="normal", mcv="0.1").set_index(["estimator", "sizes"])["median_width"]
+    excess = 100 * widths["jackknife"] / widths["exact_normal"] - 100
+    yield f"{excess['10']:.0f}% wider than the exact one with 10 rows, and {excess['100']:.0f}% with 100"
+
+
 def variants():
     cells, names = read("variants"), ["vn", "vv", "rr", "az"]
     yield f"with sizes from {span(sizes(cells, names), between=' to ')}"
@@ -208,9 +221,9 @@ PAGES = {
     "README.md": [headlines, price_on_like_groups],
     "docs/reproduction.md": [reproduction],
     "docs/choosing-a-test.md": [
-        hard_cases, price_on_like_groups, scales, paired, subjects, outliers, one_variable, post_hoc, intervals,
-        variants,
+        hard_cases, price_on_like_groups, scales, paired, subjects, outliers, one_variable, post_hoc, variants,
     ],
+    "docs/choosing-an-interval.md": [competing_intervals, intervals],
 }  # fmt: skip
 
 
@@ -223,15 +236,20 @@ def test_a_quoted_figure_is_that_of_its_file(page, source):
     assert [passage for passage in source() if passage not in text_of(page)] == []
 
 
-def test_the_advice_has_no_figure_that_is_not_checked():
-    text = text_of(page := "docs/choosing-a-test.md")
+ADVICE = ["docs/choosing-a-test.md", "docs/choosing-an-interval.md"]
+
+
+@pytest.mark.parametrize("page", ADVICE)
+def test_the_advice_has_no_figure_that_is_not_checked(page):
+    text = text_of(page)
     for passage in (passage for source in PAGES[page] for passage in source()):
         text = text.replace(passage, "")
-    assert set(re.findall(r"\d+\.\d+|\d+–\d+", text)) == {"0.1", "0.3", "0.5", "0.7", "0.95", "1.6", "7.5"}  # settings
+    settings = {"0.1", "0.2", "0.3", "0.5", "0.7", "0.95", "1.6", "2.5", "7.5"}
+    assert set(re.findall(r"\d+\.\d+|\d+–\d+", text)) <= settings
 
 
 def test_the_advice_cites_the_studies_that_are_stored():
-    cited = set(re.findall(r"[Ss]tudy `(\w+)`", text_of("docs/choosing-a-test.md")))
+    cited = set(re.findall(r"[Ss]tudy `(\w+)`", " ".join(map(text_of, ADVICE))))
     stored = {path.parent.name for path in REFERENCE.glob("*/config.yaml")}
     assert cited == stored - {"paper", "paper_default", "paper_rescaled", "paired_skewed"}  # not named after a study
 

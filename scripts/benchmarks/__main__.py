@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import commands, kernels, overheads, statistics
+from benchmarks import commands, intervals, kernels, overheads, statistics
 
 SECTIONS = {
     "permutation": kernels.against_the_baseline,
@@ -18,6 +18,8 @@ SECTIONS = {
     "robust": kernels.robust_fits,
     "own": overheads.own_method,
     "statistics": statistics.own_statistics,
+    "intervals": intervals.costs,
+    "interval_memory": intervals.memory,
     "cluster": overheads.cluster,
     "each": commands.many_responses,
     "startup": commands.startup,

@@ -11,6 +11,7 @@ methods: [asy, per]
 estimators: []
 estimands: [group]  # of the estimators: also ratio, difference, common
 parameters: [C, B]  # those that the tables, figures and sentences show
+against: null       # a published table to audit the results against
 
 # Scenarios are the product of these lists; null stands for the default named beside it.
 grid:

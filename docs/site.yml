@@ -38,6 +38,7 @@ nav:
       - docs/choosing-an-interval.md
       - docs/own-data.md
       - docs/studies.md
+      - docs/auditing.md
       - docs/own-method.md
       - docs/long-runs.md
       - CHANGELOG.md

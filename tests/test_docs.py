@@ -24,11 +24,11 @@ SHORTER = {
 def examples(page):
     """The language and text of each block. One that starts with a file's name in a comment is saved instead."""
     for language, text in re.findall(
-        r"^```(bash|console|python|r|shell|yaml)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+        r"^```(bash|console|python|r|shell|text|yaml)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
     ):
-        if name := re.match(r"# (\S+\.(?:py|R|yaml))\n", text):
+        if name := re.match(r"# (\S+\.(?:py|R|yaml|csv))\n", text):
             Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
-            Path(name[1]).write_text(text, "utf-8")
+            Path(name[1]).write_text(text.removeprefix(name[0]), "utf-8")
         else:
             yield language, text
 

@@ -75,7 +75,7 @@ NAMES = {
     "covariance": "ar1 compound identity units",
 }
 STUDIES = "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants "
-STUDIES += "bulk hard_nulls intervals paired posthoc subjects cv_intervals ratio_intervals"
+STUDIES += "bulk hard_nulls intervals paired posthoc subjects intervals_in_r ratios_in_r cv_intervals ratio_intervals"
 GRID = "distribution k d sizes mcv scale mean covariance variant levels"
 SUMMARY = (
     "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "
@@ -83,7 +83,7 @@ SUMMARY = (
 )
 COLUMNS = {
     "summary": SUMMARY,
-    "comparison": f"{SUMMARY} published z misprint",
+    "comparison": f"{SUMMARY} published z misprint measure ours",
     "examples": "table row column published ours",
     "measures": f"table scenario {GRID} hypothesis method parameter kind supporting alpha percent mcse matching_size "
     "adjusted_power adjusted_mcse failures warnings degenerate milliseconds milliseconds_mcse",
@@ -125,7 +125,7 @@ def test_config_keys_and_names():
     assert set(config) == {
         *SETTINGS.split(),
         *["name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"],
-        *["estimators", "axes", "pilot", "watch", "parameters", "estimands"],
+        *["estimators", "axes", "pilot", "watch", "parameters", "estimands", "against"],
         *KINDS,
     }
     assert set(config["grid"]) == {*GRID.split(), "correlation", "within", "spread", "rows", "icc"} - {"levels"}

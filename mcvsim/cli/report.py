@@ -25,8 +25,13 @@ def build_parser() -> Parser:
     add("--bold", choices=BOLD_RULES, help="the band outside which a size is bold (default: the run's)")
     add("--output", metavar="DIR", type=path, help="where to write (default: the folder itself)")
     add("--pool-seeds", action="store_true", help="join runs that differ only in their seed, as those of a job array")
-    add = parser.add_argument_group("comparing with another table of rates").add_argument
-    add("--against", metavar="FILE", type=path, help="with percent, replications and any key columns of summary.csv")
+    add = parser.add_argument_group("auditing a published table").add_argument
+    add(
+        "--against",
+        metavar="FILE",
+        type=path,
+        help="with the keys of its cells, its replications, and any of percent, coverage, width, bias and rmse",
+    )
     add_data_flags(add, FORMAT)
     return parser
 
@@ -34,14 +39,14 @@ def build_parser() -> Parser:
 def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     alpha = None if options.alpha is None else check_between("--alpha", options.alpha, 0, 1)
+    from mcvsim.audit.table import Against
     from mcvsim.cli.printing import print_report
-    from mcvsim.workflows.against import TheirTable
     from mcvsim.workflows.report import make_report
 
     reading = given_data_flags(options, FORMAT)
     if reading and not options.against:
         raise InputError(f"--{next(iter(reading))} says how to read the file of --against.")
-    against = TheirTable(options.against, reading) if options.against else None
+    against = Against(options.against, options.against.name, tuple(reading.items())) if options.against else None
     print_report(
         make_report(
             options.folders, options.output, alpha, options.bold, against=against, pool_seeds=options.pool_seeds

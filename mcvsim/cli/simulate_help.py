@@ -38,6 +38,7 @@ keys:
   parameters=[C,B]    [C] leaves B = 1/C out of every table, figure and sentence
   axes.KIND.NAME.KEY=[...]   a setting to vary, as axes.distribution.t5.df=[3,5,10]
   pilot.file=FILE     resample the groups of these data; also give pilot.response and pilot.factor
+  against=FILE        audit a published table against the results
   watch=[...]         files that your own code reads; a change in one recomputes its results
   grid.KEY=[...]      the scenarios are the product of these lists, which may hold range(START,STOP,STEP):
     distribution        {", ".join(about.shipped("distribution"))}, or your own

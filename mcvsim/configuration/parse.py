@@ -48,6 +48,7 @@ STUDY_KEYS = (
     "pilot",
     "watch",
     "parameters",
+    "against",
 )
 # Where and how fast a study ran is no part of it. These values stand in when a stored config is used again.
 NOT_STORED: dict[str, Any] = {

@@ -82,7 +82,15 @@ def cut_out(cells: Cells, wanted: Sequence[Any], labels: Sequence[Any]) -> Sheet
         notes.append(f"Rows {number - 1} and {number} together are the header.")
     if above := sum(bool(_length(row)) for _, row in top[: position - (header is not own)]):
         notes.append(f"Skipped {plural(above, 'row')} above the header.")
-    if filled := _fill_merged(cells, position, {lookup.position(name) for name in labels}):
+    return rows_below(cells, position, header, {lookup.position(name) for name in labels}, last_wanted, notes)
+
+
+def rows_below(
+    cells: Cells, position: int, header: list[Any], labels: set[int], last_wanted: int = 0, notes: Sequence[str] = ()
+) -> Sheet:
+    """Return the table whose header ends in the row at this position. `labels` are positions of columns."""
+    notes = list(notes)
+    if filled := _fill_merged(cells, position, labels):
         notes.append(f"{plural(filled, 'cell')} took the label of the merged cell that they belong to.")
     body = np.arange(position + 1, len(cells))
     lengths = _lengths(cells, body)

@@ -28,7 +28,7 @@ from mcvsim.simulation.study import Settings, Study, design_of
 from mcvsim.simulation.task import Task, software
 from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug
-from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredSeries, StoredStudy
+from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredSeries, StoredStudy, StoredTable
 from mcvsim.storage.provenance import read_provenance
 from mcvsim.warden import guarding
 
@@ -62,6 +62,8 @@ class Origin:
     command: str = "run"
     job: str = ""
     command_line: str = ""
+    title: str = ""
+    against: StoredTable | None = None
 
 
 @cache
@@ -89,6 +91,8 @@ class Plan:
             origin.job,
             origin.command_line,
             time.time(),
+            origin.title,
+            origin.against,
         )
 
     @cached_property

@@ -16,7 +16,8 @@ from mcvsim.text import natural_order
 
 _LOCK = ".mcvsim.lock"
 SWEEP_MARK = ".mcvsim-sweep"
-_HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore"}
+PUBLISHED_COPY = ".mcvsim-published"
+_HARMLESS = {_LOCK, PUBLISHED_COPY, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore"}
 
 
 def check_usable(folder: Path, mark: str = MANIFEST) -> None:

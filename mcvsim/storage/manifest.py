@@ -107,6 +107,18 @@ class StoredStudy:
 
 
 @dataclass(frozen=True)
+class StoredTable:
+    """The published table that a run is audited against. The folder keeps a copy, unless it is part of mcvsim."""
+
+    name: str
+    shipped: str = ""  # its path in the package
+
+
+PAPER_TABLE = StoredTable("the paper", "paper/data/published.csv")
+PAPER_TITLE = "Ditzhaus and Smaga's simulation study, reproduced"
+
+
+@dataclass(frozen=True)
 class Manifest:
     command: str
     versions: dict[str, str]
@@ -118,6 +130,8 @@ class Manifest:
     job: str = ""  # the overrides that tell a job of a sweep from the others
     command_line: str = ""
     started: float = 0.0  # seconds since 1970
+    title: str = ""  # of the report; by default the studies' names
+    against: StoredTable | None = None
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
@@ -125,11 +139,8 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
 
 
 def _as_json(value: Any) -> Any:
-    return (
-        vars(value)
-        if isinstance(value, StoredStudy | StoredMethod | StoredScenario | StoredSeries | Axis)
-        else repr(value)
-    )
+    is_ours = isinstance(value, StoredStudy | StoredMethod | StoredScenario | StoredSeries | StoredTable | Axis)
+    return vars(value) if is_ours else repr(value)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -152,7 +163,11 @@ def read_manifest(folder: Path) -> Manifest:
         if version <= 3:
             for study in content["studies"]:
                 _migrate_from_3(study)
-        return Manifest(**{**content, "studies": [_study(study) for study in content["studies"]]})
+            if content["command"] == "reproduce":
+                content |= {"title": PAPER_TITLE, "against": vars(PAPER_TABLE)}
+        content["studies"] = [_study(study) for study in content["studies"]]
+        content["against"] = StoredTable(**content["against"]) if content.get("against") else None
+        return Manifest(**content)
     except InputError:
         raise
     except OSError as error:

@@ -6,18 +6,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from mcvsim.audit.location import named_in_config
+from mcvsim.audit.table import Against, read_table
+from mcvsim.audit.vocabulary import Vocabulary
 from mcvsim.configuration.compose import Composed, shipped_study
 from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies
 from mcvsim.digests import digest
 from mcvsim.errors import as_list, check_keys, unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
+from mcvsim.reporting.page.output import Outputs
 from mcvsim.simulation.forecast import forecast
 from mcvsim.simulation.plan import Origin, Plan
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
 from mcvsim.storage.files import FileInUse, csv_text, slug, write_atomically
-from mcvsim.storage.folder import SWEEP_MARK, check_usable, locked, previous_manifest
+from mcvsim.storage.folder import PUBLISHED_COPY, SWEEP_MARK, check_usable, locked, previous_manifest
+from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, StoredTable
 from mcvsim.workflows.painting import painting_workers
 from mcvsim.workflows.report import Report, make_report
 
@@ -45,6 +50,7 @@ class Job:
 
     plan: Plan
     files: dict[str, DerivedFile] = field(default_factory=dict)
+    against: Against | None = None  # a table of the user's, of which the folder gets a copy
 
 
 def study_job(
@@ -55,7 +61,15 @@ def study_job(
 ) -> Job:
     studies = parse_studies(composed.config, folders, callables, composed.overrides)
     settings = parse_settings(composed.config, studies[0].name)
-    return Job(Plan(studies, settings, Origin("run", composed.label, command_line)))
+    if composed.config.get("against") is None:
+        return Job(Plan(studies, settings, Origin("run", composed.label, command_line)))
+    is_override = any(override.lstrip("+").startswith("against=") for override in composed.overrides)
+    against = named_in_config(composed.config["against"], folders, is_override)
+    plan = Plan(studies, settings, Origin("run", composed.label, command_line, against=StoredTable(against.name)))
+    # A table that cannot be used is refused before the simulation, and not after it.
+    Outputs(settings.output).protect(against.path)
+    read_table(against, Vocabulary([plan.manifest]))
+    return Job(plan, against=against)
 
 
 def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: str = "") -> Job:
@@ -73,7 +87,7 @@ def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: 
             raise unknown("method of these tables", name, offered, "For other methods use `mcvsim run study=...`.")
     configs = [shared | table | {"methods": [m for m in table["methods"] if m in kept]} for table in configs]
     studies = [study for table in configs if table["methods"] for study in parse_studies(table)]
-    plan = Plan(studies, settings, Origin("reproduce", composed.label, command_line))
+    plan = Plan(studies, settings, Origin("reproduce", composed.label, command_line, PAPER_TITLE, PAPER_TABLE))
     voices = None if config["parkinsons"] is None or settings.dry_run else parkinsons.load(str(config["parkinsons"]))
     inputs = digest([software(), settings.seed, None if voices is None else voices.to_csv()])
     return Job(plan, {EXAMPLES: DerivedFile(inputs, lambda: csv_text(examples.compute(voices, settings.seed)))})
@@ -87,6 +101,8 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
         with job.plan.guarded():
             return forecast(job.plan)
     with locked(settings.output), job.plan.guarded():
+        if job.against:
+            write_atomically(settings.output / PUBLISHED_COPY, job.against.path.read_bytes())
         simulate(job.plan, previous, observer, neighbours)
         many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
         with painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:

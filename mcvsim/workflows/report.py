@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mcvsim.audit.comparison import SECTION, Audit, audit
+from mcvsim.audit.location import kept_in
+from mcvsim.audit.table import Against
 from mcvsim.errors import InputError
-from mcvsim.paper.report import paper_comparison, paper_sections
-from mcvsim.reporting.cells.columns import PAPER_KEYS
+from mcvsim.paper.report import paper_sections
 from mcvsim.reporting.cells.seeds import seed_notes
 from mcvsim.reporting.measures.results import Results, read_results
-from mcvsim.reporting.page import comparison
 from mcvsim.reporting.page.gallery import Gallery
 from mcvsim.reporting.page.output import Outputs, write_page, write_tables
-from mcvsim.reporting.page.sections import Section, method_colours, study_sections
-from mcvsim.storage.files import write_atomically
+from mcvsim.reporting.page.sections import Section, study_sections
+from mcvsim.storage.files import csv_text, write_atomically
 from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST
 from mcvsim.text import plural
-from mcvsim.workflows.against import TheirTable
 from mcvsim.workflows.painting import Painter, paint_all
 
 
@@ -43,7 +43,7 @@ def make_report(
     alpha: float | None = None,
     rule: str | None = None,
     painter: Painter | None = paint_all,
-    against: TheirTable | None = None,
+    against: Against | None = None,
     pool_seeds: bool = False,
 ) -> Report:
     """Without a painter there are no figures and no report.html."""
@@ -51,35 +51,45 @@ def make_report(
         raise InputError("Say with --output where the combined report goes.")
     sources, output = result_folders(folders), output or folders[0]
     results, outputs = read_results(sources, alpha, rule, pool_seeds), Outputs(output)
-    is_paper = all(manifest.command == "reproduce" for manifest in results.manifests)
     sections = study_sections(results, with_figures=painter is not None)
     if results.damaged:
         outputs.notes.append(f"Left out {plural(results.damaged, 'damaged chunk')}; repeat the run to mend that.")
     outputs.notes += seed_notes(results.sources, pool_seeds)
-    sections += paper_sections(results, sources[0], outputs) if is_paper else []
-    compared, source, keys = None, "the paper", PAPER_KEYS
+    sections += paper_sections(results, sources[0], outputs)
     if against:
-        compared, source, keys = against.compared(results.summary, outputs), against.path.name, against.keys
-    elif is_paper:
-        compared = paper_comparison(results, outputs)
+        outputs.protect(against.path)
+    audited = audit(against, results) if against else _audit_of_the_run(results, sources[0], outputs)
     if [output.resolve()] != [source.resolve() for source in sources]:
         _claim(output, sources, against)
-    if compared is not None:
-        comparison.write_comparison(outputs, compared)
-        if compared["z"].notna().any():
-            sections.append(comparison.section(compared, method_colours(results), source, keys))
+    if audited:
+        outputs.write("comparison.csv", csv_text(audited.comparison))
+        outputs.notes += audited.notes
+        sections += [audited.section] if audited.section else []
     gallery = Gallery(output, [drawing for section in sections for drawing in section.drawings] if painter else [])
     painted = gallery.with_the_rest(painter(gallery.outdated) if painter else ())
     write_tables(outputs, results, sections)
     if painter:
-        title = "Ditzhaus and Smaga's simulation study, reproduced" if is_paper else ", ".join(results.studies)
-        first_the_comparison = sorted(sections, key=lambda section: section.name != "comparison")
+        titles = {manifest.title for manifest in results.manifests}
+        title = (titles.pop() if len(titles) == 1 else "") or ", ".join(results.studies)
+        first_the_comparison = sorted(sections, key=lambda section: section.name != SECTION)
         write_page(outputs, title, results, first_the_comparison, painted)
     outputs.close()
     return Report(output, results, sections, outputs.notes)
 
 
-def _claim(output: Path, sources: list[Path], against: TheirTable | None) -> None:
+def _audit_of_the_run(results: Results, folder: Path, outputs: Outputs) -> Audit | None:
+    """Audit the table that all runs name. If that fails, the results still get their report."""
+    table, *others = {manifest.against for manifest in results.manifests}
+    if table is None or others:
+        return None
+    try:
+        return audit(kept_in(folder, table), results)
+    except InputError as error:
+        outputs.notes.append(f"Warning: Nothing was audited. {error}")
+        return None
+
+
+def _claim(output: Path, sources: list[Path], against: Against | None) -> None:
     """A report on other folders goes to a new folder, to their parent, or where such a report already is."""
     inputs = {path.resolve() for path in (*sources, *([against.path] if against else []))}
     only_parent = output.is_dir() and {path.resolve() for path in output.iterdir()} <= inputs

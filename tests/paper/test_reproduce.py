@@ -8,7 +8,6 @@ from mcvsim.configuration.compose import compose, shipped_study
 from mcvsim.configuration.parse import SETTING_KEYS
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.published import published
-from mcvsim.reporting.page import comparison
 from mcvsim.workflows.jobs import TABLES
 from tests.support import within_chance
 
@@ -21,6 +20,7 @@ def test_a_short_reproduction_has_every_cell_and_agrees_with_the_paper(cli):
     assert np.sqrt(cells.groupby("method")["z"].agg(lambda z: (z**2).mean())).max() < 1.3
     assert printed.count("parkinsons=download") == 1
     assert "The simulation agrees with the paper" in printed
+    assert "Warning" not in printed
     assert {path.stem for path in Path("out/tables").glob("table*.md")} == {
         f"table{i}" for i in (1, 2, 3, 4, 5, 6, 8, 9)
     }
@@ -30,27 +30,6 @@ def test_rates_at_another_level_are_not_compared_with_the_paper(cli):
     study = ["studies=[table2]", "methods=[asy]", "replications=2", "n_jobs=1", "report=false", "output=out"]
     assert "are not compared" in cli("reproduce", *study, "alpha=0.1").out
     assert pd.read_csv("out/comparison.csv")["z"].isna().all()
-
-
-def test_a_wrong_simulation_would_not_agree():
-    cells = published().assign(replications=1000, failures=0)
-    cells["percent"] = (cells["percent"] + 2).clip(upper=100)
-    compared = comparison.compare(cells.assign(rejections=10 * cells["percent"]), published())
-    # 12.5 against 14.5 per cent, each of 1,000.
-    assert compared["z"][0] == pytest.approx(-0.02 / np.sqrt(0.135 * 0.865 * 2 / 1000))
-    assert "differs from the paper" in comparison.section(compared, {}, "the paper", ["table"]).verdict[0]
-
-
-@pytest.mark.parametrize(("z", "verdict"), [(1.59, "agrees with"), (1.61, "differs from")])
-def test_36_cells_agree_up_to_an_rms_z_of_1_6(z, verdict):
-    cells = published()[:37].assign(published=5.0, z=[z, -z] * 18 + [30], misprint=[""] * 36 + ["swapped"])
-    assert comparison.section(cells, {}, "them", ["table"]).verdict[0].startswith(f"The simulation {verdict} them")
-
-
-def test_failed_replications_add_nothing_to_the_precision_of_z():
-    ours = pd.DataFrame({"replications": [400], "failures": 300, "rejections": 10, "percent": 10.0})
-    (z,) = comparison.compare(ours, pd.DataFrame({"percent": [20.0], "replications": 100}))["z"]
-    assert z == pytest.approx(0.1 / np.sqrt(0.15 * 0.85 * 2 / 100))
 
 
 def test_beat_the_blues():

@@ -60,6 +60,16 @@ def test_another_seeds_summary_agrees(cli, ours):
     assert "agrees with summary.csv: over 8 cells" in cli("report", "out", "--against", "other/summary.csv").out
 
 
+def test_failed_replications_add_nothing_to_the_precision_of_z(cli, tmp_path):
+    write_method(tmp_path, "mine", "def test(groups, contrast, rng):\n    return rng.choice([0, 1, 1, float('nan')])")
+    write("theirs.csv", "percent,replications,failures\n20,150,50")
+    cli("run", "--config-dir", "conf", *SMALL, "methods=[mine]", "against=theirs.csv", "output=out")
+    cell = pd.read_csv("out/comparison.csv").iloc[0]
+    counts = [[20, 80], [cell.rejections, cell.replications - cell.failures - cell.rejections]]
+    assert cell.failures > 0
+    assert cell.z**2 == pytest.approx(stats.chi2_contingency(counts, correction=False).statistic)
+
+
 def test_rows_without_one_cell_are_named(cli, ours):
     rows = [
         "asy,20,0.3,5",
@@ -87,7 +97,7 @@ def test_rows_without_one_cell_are_named(cli, ours):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("method,percent\nasy,5", "needs the columns percent and replications: Unknown column 'replications'"),
+        ("method,percent\nasy,5", "in a column `replications`"),
         ("method,percent,replications\nasy,500,1000", "Row 2 has the percent 500"),
         ("method,percent,replications\nasy,5,", "Row 2 needs the number of its replications"),
         ("method,percent,replications\nasy,5,1000", "No row of theirs.csv matches just one cell"),

@@ -5,9 +5,10 @@ PAIRING_KEYS = ("correlation", "within")  # only where a scenario is paired
 SUBJECT_KEYS = ("spread", "rows", "icc")  # only where subjects have several rows; otherwise an axis may be called so
 CELL_KEYS = (*SCENARIO_KEYS, "hypothesis", "method", "parameter", "kind")
 DERIVED_AXES = ("ratio",)  # for figures: the MCV that departs most, over the one that it departs from
-# What tells the cells of published.csv apart.
-PAPER_KEYS = ["table", "distribution", "k", "d", "sizes", "mcv", "hypothesis", "method", "parameter"]
-SUMMARY = [*PAPER_KEYS, "kind", "percent", "bold", *SCENARIO_KEYS[5:], "replications", "rejections", "failures", "mcse"]
+SUMMARY = [
+    "table", *SCENARIO_KEYS[:5], "hypothesis", "method", "parameter", "kind", "percent", "bold", *SCENARIO_KEYS[5:],
+    "replications", "rejections", "failures", "mcse",
+]  # fmt: skip
 MEASURES = [
     "table", "scenario", *CELL_KEYS, "supporting", "alpha", "percent", "mcse", "matching_size", "adjusted_power",
     "adjusted_mcse", "failures", "warnings", "degenerate", "milliseconds", "milliseconds_mcse",

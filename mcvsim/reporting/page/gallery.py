@@ -56,6 +56,7 @@ def _recipe(drawing: Drawing) -> bytes:
 def _code() -> bytes:
     sources = [
         PACKAGE / "text.py",
+        PACKAGE / "audit" / "figure.py",
         *(path for part in ("render", "reporting") for path in sorted((PACKAGE / part).rglob("*.py"))),
     ]
     return hashlib.sha256(b"".join([version("matplotlib").encode(), *(path.read_bytes() for path in sources)])).digest()

@@ -10,6 +10,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from mcvsim.errors import InputError
 from mcvsim.render.latex import latex_file
 from mcvsim.reporting.measures.results import Results
 from mcvsim.reporting.page.description import subtitle
@@ -41,7 +42,12 @@ class Outputs:
         self.folder, self.notes = folder, list[str]()
         self._earlier, self._written = _earlier_outputs(folder), set[str]()
 
-    def could_replace(self, path: Path) -> bool:
+    def protect(self, path: Path) -> None:
+        """Refuse to go on if a file of the user's would be overwritten or removed."""
+        if self._could_replace(path):
+            raise InputError(f"The report would replace {path}. Copy it elsewhere, or choose another output folder.")
+
+    def _could_replace(self, path: Path) -> bool:
         folder = self.folder.resolve()
         name = path.resolve().relative_to(folder).as_posix() if path.resolve().is_relative_to(folder) else ""
         return name in {*self._earlier, *(f"{stem}.csv" for stem in _DATA_FILES)} or name.startswith("tables/")

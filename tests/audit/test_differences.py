@@ -1,0 +1,105 @@
+"""The audit's tests, on tables whose cells share their data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from mcvsim.audit import verdict
+from mcvsim.audit.differences import FAR, SCATTER, SHIFT, differences
+from mcvsim.audit.scores import scored
+
+KEYS = ["method", "sizes"]
+SCENARIOS, METHODS = 12, 4
+
+
+def simulated(rng, count, rate, sharing):
+    """Coverages, mean widths and their errors, as [scenario, method]. The widths have a skewness of 2.9."""
+    common, own = rng.standard_normal((SCENARIOS, 1, count)), rng.standard_normal((SCENARIOS, METHODS, count))
+    scores = sharing**0.5 * common + (1 - sharing) ** 0.5 * own
+    widths = np.exp(0.7 * scores)
+    return 100 * (scores < stats.norm.ppf(rate)).mean(axis=2), widths.mean(axis=2), stats.sem(widths, axis=2)
+
+
+def tables(rng, theirs=1000, ours=1000, rate=0.95, sharing=0.9, digits=(1, 3)):
+    published, simulation = simulated(rng, theirs, rate, sharing), simulated(rng, ours, rate, sharing)
+    scenario, method = np.divmod(np.arange(SCENARIOS * METHODS), METHODS)
+    keys = {"data": scenario, "sizes": scenario % 3, "method": method, "misprint": "", "their_row": scenario + 2}
+    parts = [
+        pd.DataFrame(keys).assign(
+            measure=measure,
+            published=published[index].ravel().round(digits[index]),
+            last_digit=10.0 ** -digits[index],
+            ours=simulation[index].ravel(),
+            our_error=simulation[2].ravel(),
+        )
+        for index, measure in enumerate(["coverage", "width"])
+    ]
+    return pd.concat(parts, ignore_index=True).assign(their_replications=theirs, valid=ours)
+
+
+HARD_MATCHES = [
+    {"sharing": 1},
+    {"sharing": 0},
+    {"theirs": 100, "ours": 3000},
+    {"theirs": 3000, "ours": 50, "rate": 0.995},
+    {"theirs": 3000, "ours": 3000, "digits": (0, 1)},
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("design", HARD_MATCHES, ids=str)
+def test_a_true_match_is_seldom_called_different(design):
+    rng = np.random.default_rng(1)
+    alarms = sum(bool(differences(scored(tables(rng, **design)), KEYS)) for _ in range(200))
+    assert alarms <= stats.binom.ppf(0.999, 200, 0.01)
+
+
+def audited(change):
+    cells = tables(np.random.default_rng(2), 5000, 5000)
+    cells["published"] = change(cells)
+    cells = scored(cells)
+    findings = differences(cells, KEYS)
+    return findings, verdict.sentences(cells, findings, "theirs", KEYS)
+
+
+def test_a_common_shift_is_found_with_its_size():
+    (finding,), sentences = audited(lambda cells: cells["published"] - (cells["measure"] == "coverage"))
+    assert (finding.kind, finding.part.measure, finding.part.key) == (SHIFT, "coverage", "")
+    assert finding.size == pytest.approx(-1, abs=0.3)
+    assert f"the 48 published coverages are on average {-finding.size:.2g} point" in sentences[1]
+    assert "below ours" in sentences[1]
+
+
+def test_a_shift_of_one_method_is_laid_to_it():
+    (finding,), sentences = audited(
+        lambda c: c["published"] * np.where(c.eval("measure == 'width' & method == 2"), 1.1, 1)
+    )
+    assert np.exp(finding.size) == pytest.approx(1.1, abs=0.015)
+    assert "published widths with method 2 are" in sentences[1]
+
+
+def test_one_cell_far_out_is_no_shift():
+    (finding,), sentences = audited(lambda cells: cells["published"] - 30 * (cells.index == 9))
+    assert (finding.kind, list(finding.part.cells.index)) == (FAR, [9])
+    assert "in row 4 (method 1, sizes 2)" in sentences[1]
+
+
+def test_scatter_in_no_direction():
+    (finding,), _ = audited(
+        lambda c: c["ours"] + (c["measure"] == "coverage") * 1.2 * (-1.0) ** (c["data"] + c["method"])
+    )
+    assert finding.kind == SCATTER
+
+
+@pytest.mark.parametrize(("count", "is_said"), [(100, True), (10_000, False)])
+def test_too_few_replications_are_said(count, is_said):
+    cells = scored(tables(np.random.default_rng(3), count, 10_000))
+    assert ("too few" in verdict.sentences(cells, [], "theirs", KEYS)[-1]) == is_said
+
+
+def test_z_of_a_width_and_of_a_bias_is_that_of_two_means():
+    cells = pd.DataFrame({"measure": ["width", "bias"], "published": 2.1, "ours": 2.0, "our_error": 0.4 / 20})
+    z = scored(cells.assign(their_replications=100, valid=400, last_digit=0.001))["z"]
+    error = np.hypot(0.4 / 20, 0.4 / 10)
+    assert z.tolist() == pytest.approx([np.log(1.05) / (error / 2), 0.1 / error])

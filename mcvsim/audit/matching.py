@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.audit.table import PublishedTable
-from mcvsim.audit.vocabulary import MEASURES
-from mcvsim.data.names import as_name, folded
+from mcvsim.audit.vocabulary import MEASURES, plain
+from mcvsim.data.names import as_name
 from mcvsim.data.sheet import is_blank
 from mcvsim.reporting.cells import columns
 from mcvsim.reporting.measures.results import Results
@@ -56,7 +56,7 @@ class _Key:
         self._masks: dict[Any, np.ndarray] = {}
 
     def _parts(self, value: Any) -> tuple[Any, ...]:
-        text = folded(value).removeprefix("'")
+        text = plain(value).removeprefix("'").removesuffix(".")
         has_decimal_commas = "." not in text and (self._has_decimal_commas or bool(re.search(r"\b0,\d", text)))
         if self._name not in _FOR_EACH_GROUP or (has_decimal_commas and self._name != "sizes"):
             text = re.sub(r"(?<=\d),(?=\d)", ".", text)

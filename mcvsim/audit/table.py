@@ -27,6 +27,7 @@ from mcvsim.dialects import as_flag
 from mcvsim.errors import InputError
 from mcvsim.text import listing
 
+_FOOTERS = ("total", "sum", "average", "mean")  # a row that starts so sums up the others
 _REPLICATIONS_IN_A_TITLE = re.compile(r"\b(\d{1,3}(?:[.,'’ ]\d{3})+|\d+) (?:replications|repetitions|simulations|runs)")
 
 
@@ -116,6 +117,8 @@ def _value_records(page: Page, vocabulary: Vocabulary) -> Iterator[dict[str, Any
         filled = [cell for cell in cells if not is_blank(cell)]
         if len(filled) == 1 and len(cells) > 2:  # a heading within the table, or a footnote
             measure_of_rows = filled[0] if measures_mentioned(filled[0]) else measure_of_rows
+            continue
+        if filled and folded(filled[0]) in _FOOTERS:
             continue
         measure_of_rows = measure_of_rows if is_blank(measure) else measure
         keys = {heading.key: cell for heading, cell in zip(page.headings, cells, strict=True) if heading.key}

@@ -1,6 +1,7 @@
 """The words by which a published table names its measures, its keys and its methods."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -39,9 +40,14 @@ _NOTES = ("replications", "failures", "alpha", "misprint", "measure", "value")
 OUR_COLUMNS = {*columns.SUMMARY, *columns.ESTIMATES, *columns.FURTHER_ESTIMATES, "published", "ours", "z", "job"}
 
 
+def plain(text: Any) -> str:
+    """Return the text in lower case, without the ligatures and wide letters that a copy from a PDF brings."""
+    return unicodedata.normalize("NFKC", folded(text))
+
+
 def measure_called(text: Any) -> str | None:
     """Return the measure of which the whole text is a name."""
-    name = folded(text).replace("_", " ")
+    name = plain(text).replace("_", " ")
     without_unit = re.sub(r"\s*[(\[]?(?:in )?%[)\]]?$", "", name)
     for measure, spelling in _SPELLINGS.items():
         if re.fullmatch(spelling, without_unit if measure in RATES else name):
@@ -51,7 +57,7 @@ def measure_called(text: Any) -> str | None:
 
 def measures_mentioned(text: Any) -> list[str]:
     """Return the measures that a title speaks of. There, "size" is that of a test."""
-    title = re.sub(_OTHER_THINGS, "", folded(text))
+    title = re.sub(_OTHER_THINGS, "", plain(text))
     title = re.sub(r"\bsizes?\b", "empirical size", title)
     mentioned = [measure for measure, spelling in _SPELLINGS.items() if re.search(rf"\b(?:{spelling})\b", title)]
     return [measure for measure in mentioned if measure != "percent"] or mentioned
@@ -81,21 +87,21 @@ class Vocabulary:
         studies = [study for manifest in manifests for study in manifest.studies]
         scenario_keys = [key for study in studies for scenario in study.scenarios for key in scenario.labels]
         axes = [axis.column for study in studies for axis in study.axes]
-        self._keys = _KEY_SPELLINGS | {folded(key): key for key in (*_STUDY_KEYS, *scenario_keys, *axes)}
+        self._keys = _KEY_SPELLINGS | {plain(key): key for key in (*_STUDY_KEYS, *scenario_keys, *axes)}
         self._methods: dict[str, str] = {}
         self.tests: set[str] = set()
         for study in studies:
             for method in study.methods:
                 label = one_line(label_of(study.layout, method.kind, method.name))
-                self._methods.setdefault(folded(label), method.name)
-                self._methods[folded(method.name)] = method.name
+                self._methods.setdefault(plain(label), method.name)
+                self._methods[plain(method.name)] = method.name
                 self.tests.update([method.name] if method.kind == "method" else [])
 
     def method_called(self, text: Any) -> str | None:
-        return self._methods.get(folded(text))
+        return self._methods.get(plain(text))
 
     def heading(self, text: Any) -> Heading:
-        name = folded(text).strip("'")
+        name = plain(text).strip("'")
         if name in self._keys:
             return Heading(key=self._keys[name])
         if name in _NOTES:

@@ -16,6 +16,7 @@ _HOMES = {
     "ResamplingResult": "inference.results",
     "WaldResult": "inference.results",
     "analyze": "analysis.analyze",
+    "draw_groups": "workflows.drawing",
     "estimate": "analysis.single",
     "feltz_miller": "competitors.univariate",
     "load_estimates": "storage.loading",
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from mcvsim.inference.wald import wald_test as wald_test
     from mcvsim.storage.loading import load_estimates as load_estimates
     from mcvsim.storage.loading import load_pvalues as load_pvalues
+    from mcvsim.workflows.drawing import draw_groups as draw_groups
     from mcvsim.workflows.run import run_study as run_study
 
 

@@ -36,6 +36,7 @@ SIGNATURES = {
     "paired=False subject=None summary=None cv_unit=None each=False where=() missing=None "
     "fill_down=False skip_rows=() keep_rows=() decimal=None spread=None replicates=() features=None limit=None "
     "config_dir=None",
+    "draw_groups": "study=None overrides=() * scenario=None replication=0 distributions=None config_dir=None",
     "run_study": "study=None overrides=() * methods=None distributions=None config_dir=None output=None "
     "estimators=None",
     "resampling_test": "groups statistic * scheme='permutation' rescale=True vectorized=False n_resamples=9999 "
@@ -70,7 +71,8 @@ NAMES = {
     "bennett forkman",
     "estimator": "classical exact_normal jackknife robust miller mckay vangel generalized lognormal percentile bca "
     "bootstrap_t lncvr",
-    "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5 gamma_positive lognormal_positive moments",
+    "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5 gamma_positive lognormal_positive "
+    "weibull birnbaum_saunders inverse_gaussian moments",
     "mean": "axis diagonal",
     "covariance": "ar1 compound identity units",
 }

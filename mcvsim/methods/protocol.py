@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, NULL, STORED_FIELDS
+from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.inference.intervals.estimands import BY_NAME, EachGroup, Estimand
@@ -39,6 +40,11 @@ class Design:
 
     def population_values(self, traits: Traits, parameter: str) -> np.ndarray:
         """Each group's true value of what a method with these traits compares or estimates."""
+        if not traits.bulk and traits.variant not in self.truth:
+            raise InputError(
+                f"the finished rows have a known MCV only in the variant {next(iter(self.truth))}, not in "
+                f"{traits.variant}. Give the method and {grid_key('variant')} the same variant"
+            )
         mcv = self.bulk_mcv(traits.variant) if traits.bulk and self.bulk_mcv else self.truth[traits.variant]
         return mcv if parameter == "C" else 1 / mcv
 

@@ -1,7 +1,9 @@
-"""A distribution as a scenario uses it: its sampler, its bulk, and the checks of a user's own."""
+"""A distribution as a scenario uses it: its law for a population, its sampler and its bulk."""
 
+import inspect
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,8 +15,32 @@ from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
 
 
+@dataclass(frozen=True)
+class FinishedLaw:
+    """A user's function `(n, d, rng, mcv)` at one MCV. Nothing shifts its rows."""
+
+    distribution: Component
+    mcv: float
+
+
+Source: TypeAlias = Component | PositiveLaw | FinishedLaw
+
+
 @lru_cache(maxsize=1024)
-def positive_law(distribution: Component, population: Population) -> PositiveLaw | None:
+def returns_finished_rows(distribution: Component) -> bool:
+    """An argument `mcv` that has a default or a setting is an ordinary one, as it always was."""
+    try:
+        argument = inspect.signature(distribution.instance).parameters.get("mcv")
+    except (TypeError, ValueError):
+        return False
+    return argument is not None and argument.default is argument.empty
+
+
+@lru_cache(maxsize=1024)
+def law_of(distribution: Component, population: Population, mcv: float) -> PositiveLaw | FinishedLaw | None:
+    """Return the law of the finished rows; None for a distribution whose standardized rows are shifted and scaled."""
+    if returns_finished_rows(distribution):
+        return FinishedLaw(distribution, mcv)
     try:
         return distribution.instance.law_of(population) if isinstance(distribution.instance, Positive) else None
     except InputError as error:
@@ -22,17 +48,19 @@ def positive_law(distribution: Component, population: Population) -> PositiveLaw
 
 
 @lru_cache(maxsize=64)
-def bulk_of(distribution: Component | PositiveLaw, d: int) -> tuple[np.ndarray, np.ndarray]:
+def bulk_of(distribution: Source, d: int) -> tuple[np.ndarray, np.ndarray]:
     try:
         return bulk_moments(sampler_of(distribution), d)
     except (ArithmeticError, np.linalg.LinAlgError):
         raise InputError("the distribution has no MCV of the bulk, as most of its rows are equal") from None
 
 
-def sampler_of(distribution: Component | PositiveLaw) -> Any:
+def sampler_of(source: Source) -> Any:
     """The function that draws rows; the user's own has its results checked."""
-    if isinstance(distribution, PositiveLaw):
-        return distribution
+    if isinstance(source, PositiveLaw):
+        return source
+    distribution = source.distribution if isinstance(source, FinishedLaw) else source
+    given = {"mcv": source.mcv} if isinstance(source, FinishedLaw) else {}
     function = distribution.instance
     if distribution.code.builtin:
         return function
@@ -40,40 +68,9 @@ def sampler_of(distribution: Component | PositiveLaw) -> Any:
     def sample(n: int, d: int, rng: np.random.Generator) -> np.ndarray:
         try:
             with distribution.recording():
-                return checked_rows(function(n, d, rng), n, d)
+                return checked_rows(function(n, d, rng, **given), n, d)
         except Exception as error:
-            raise distribution.refusal(f"called as (n, d, rng), {error_text(error)}") from None
+            call = "".join(["n, d, rng", *(f", mcv={mcv:g}" for mcv in given.values())])
+            raise distribution.refusal(f"called as ({call}), {error_text(error)}") from None
 
     return sample
-
-
-@lru_cache(maxsize=256)
-def doubts_about(distribution: Component, d: int) -> list[str]:
-    """Refuse a user's distribution whose mean is not 0. Doubt one whose covariance is not I, or that ignores `rng`.
-
-    Otherwise the scenario's MCVs would be wrong, and sizes could pass for powers. Heavy tails make a sample
-    covariance too erratic to refuse on.
-    """
-    sample, subject, doubts = sampler_of(distribution), f"The distribution {distribution.name!r}", []
-    x = sample(20_000, d, np.random.default_rng(0))
-    mean, covariance = x.mean(axis=0), np.atleast_2d(np.cov(x.T))
-    need = "must have mean 0 and covariance I; the scenario then shifts and scales it"
-    if np.abs(mean).max() > 0.06 * max(1, covariance.max() ** 0.5):
-        raise distribution.refusal(f"a variable has mean {mean[np.abs(mean).argmax()]:.2f}, but it {need}")
-    if (off := np.abs(covariance - np.eye(d)).max()) > 0.15:
-        doubts.append(
-            f"{subject} {need}. In 20,000 rows its covariance is off by {off:.2f}, so the true MCVs may not be those "
-            "stated, and a size may be a power."
-        )
-    first, again, other = (sample(200, d, np.random.default_rng(seed)) for seed in (1, 1, 2))
-    if not np.array_equal(first, again):
-        doubts.append(
-            f"{subject} draws random numbers from elsewhere than `rng`. The run cannot be reproduced, and methods may "
-            "not see the same data. Draw from `rng` alone, as with random_state=rng."
-        )
-    elif np.array_equal(first, other):
-        doubts.append(
-            f"{subject} ignores `rng` and gives the same rows in every replication, so its rates mean nothing. "
-            "Draw from `rng` alone, as with random_state=rng."
-        )
-    return doubts

@@ -11,6 +11,7 @@ import numpy as np
 
 from mcvsim.choices import VARIANTS
 from mcvsim.components.component import Component
+from mcvsim.dialects import grid_key
 from mcvsim.digests import digest
 from mcvsim.generators.occasions import correlated_rows, correlated_scores
 from mcvsim.generators.population import Population
@@ -19,8 +20,9 @@ from mcvsim.generators.subjects import clustered_rows, spread_of_levels
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.layout import Layout
 from mcvsim.simulation import streams
-from mcvsim.simulation.laws import bulk_of, doubts_about, positive_law, sampler_of
+from mcvsim.simulation.laws import FinishedLaw, Source, bulk_of, law_of, returns_finished_rows, sampler_of
 from mcvsim.simulation.populations import direction_doubt, is_meant_literally, population_of
+from mcvsim.simulation.trial import doubts_about
 
 
 @dataclass(frozen=True)
@@ -135,9 +137,9 @@ class Scenario:
 
     def doubts(self) -> Iterator[tuple[Component, str]]:
         """About the user's own components."""
-        for distribution in self.distribution:
-            if not distribution.code.builtin:
-                yield from ((distribution, doubt) for doubt in doubts_about(distribution, self.d))
+        for distribution, source in zip(self.distribution, self._sources, strict=True):
+            if not distribution.code.builtin and not isinstance(source, PositiveLaw):
+                yield from ((distribution, doubt) for doubt in doubts_about(source, self.d, self.variant))
         parts = zip(self.mean, self.covariance, self.populations, self._literal, strict=True)
         for mean, covariance, population, literal in parts:
             if not literal and (doubt := direction_doubt(mean, covariance, self.d, population)):
@@ -152,11 +154,23 @@ class Scenario:
         return np.array(found)
 
     @property
-    def _laws(self) -> list[PositiveLaw | None]:
+    def _laws(self) -> list[PositiveLaw | FinishedLaw | None]:
         """Of the groups whose distribution takes its shape from the population."""
-        return [positive_law(*pair) for pair in zip(self.distribution, self.populations, strict=True)]
+        return [law_of(*group) for group in zip(self.distribution, self.populations, self.mcv, strict=True)]
+
+    def _check_finished_rows(self) -> None:
+        is_total = self.subjects is not None and self.subjects.spread == "total"
+        for distribution, mean, covariance in zip(self.distribution, self.mean, self.covariance, strict=True):
+            if not returns_finished_rows(distribution):
+                continue
+            if is_total or (self.within and not self.subjects):
+                raise distribution.refusal("its finished rows are independent, so they cannot be paired or clustered")
+            if (mean.name, covariance.name) != ("diagonal", "identity"):
+                keys = f"{grid_key('mean')} and {grid_key('covariance')}"
+                raise distribution.refusal(f"it gives its rows their mean and covariance itself, so leave out {keys}")
 
     def check(self) -> None:
+        self._check_finished_rows()
         is_positive, _ = any(self._laws), self._spreads_of_levels
         for one in self.distribution if is_positive and self.within else ():
             if not isinstance(one.instance, Positive) and not hasattr(one.instance, "from_normal"):
@@ -168,7 +182,9 @@ class Scenario:
 
     @property
     def truth(self) -> dict[str, np.ndarray]:
-        """Each group's population MCV, in every variant."""
+        """Each group's population MCV, in every variant in which it is known."""
+        if self.d > 1 and any(map(returns_finished_rows, self.distribution)):
+            return {self.variant: np.array(self.mcv)}
         return dict(zip(VARIANTS, np.array([mcvs for _, mcvs in self._groups()]).T, strict=True))
 
     def files_used(self) -> dict[str, str]:
@@ -228,7 +244,7 @@ class Scenario:
         return fill
 
     @property
-    def _sources(self) -> list[Component | PositiveLaw]:
+    def _sources(self) -> list[Source]:
         return [law or distribution for law, distribution in zip(self._laws, self.distribution, strict=True)]
 
     def _apart(self) -> Callable[[np.ndarray, np.random.Generator], None]:

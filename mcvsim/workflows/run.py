@@ -52,7 +52,7 @@ def run_study(
         list, which may also hold names of built-in methods. A statistic of `mean` or `log_mcv` may stand there too;
         any statistic may be given with its settings, as ``{"mine": {"statistic": function, "vectorized": True}}``.
     distributions : dict, optional
-        Your own functions ``(n, d, rng) -> rows`` by name, for use in ``grid.distribution``.
+        Your own functions ``(n, d, rng)`` or ``(n, d, rng, mcv) -> rows`` by name, for use in ``grid.distribution``.
     config_dir : path, optional
         A folder with your own ``study/``, ``method/``, ``estimator/`` and ``distribution/`` configs.
     output : path, optional

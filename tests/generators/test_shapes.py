@@ -61,7 +61,7 @@ def test_the_covariance_is_exact_by_integration(family, cvs, rho):
     [
         (["grid.mean=[axis]"], "a positive mean in every variable"),
         (["grid.covariance=[ar1]", "covariance.ar1.rho=-0.8", "grid.mcv=[0.5]"], "cannot have these correlations"),
-        (["grid.mcv=[20]"], "the limit is 10"),
+        (["grid.mcv=[20]"], "range is from 0 to 10"),
     ],
 )
 @pytest.mark.parametrize("name", ["lognormal_positive", "gamma_positive"])

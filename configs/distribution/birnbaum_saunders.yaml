@@ -1,0 +1,2 @@
+_target_: mcvsim.generators.scipy_families.ScipyFamily
+family: fatiguelife

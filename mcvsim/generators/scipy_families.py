@@ -96,12 +96,16 @@ def _log_quantiles(family: str, cv: float) -> Any:
     shape, mean = _shape_and_mean(family, cv)
     law = _distribution(family)(shape)
     scores = np.linspace(-_LARGEST_SCORE, _LARGEST_SCORE, 801)
-    low, high = np.full(len(scores), -600.0), np.full(len(scores), 50.0)
+    low, high = np.full((2, len(scores)), [[-min(600, 200 * cv)], [min(50, 200 * cv)]], dtype=float)
     with np.errstate(all="ignore"):
         for _ in range(60):
             middle = (low + high) / 2
             x = mean * np.exp(middle)
             # Each tail from its own side, where the probabilities keep their digits.
             is_too_small = np.where(scores < 0, law.cdf(x) < ndtr(scores), law.sf(x) > ndtr(-scores))
+            is_too_small = np.where(np.isnan(law.cdf(x) + law.sf(x)), middle < 0, is_too_small)  # far in a tail
             low, high = np.where(is_too_small, middle, low), np.where(is_too_small, high, middle)
+    weights = np.exp(-(scores**2) / 2)
+    if not np.isclose(np.average(np.expm1(high) ** 2, weights=weights) ** 0.5, cv, rtol=0.01):
+        raise InputError(f"at a CV of {cv:.3g}, the family {family} can give only independent values")
     return CubicSpline(scores, high)

@@ -34,6 +34,11 @@ def test_a_family_has_the_shape_that_its_cv_gives(name, cv, law, more):
         assert np.corrcoef(rows.T)[0, 1] == pytest.approx(0.5, abs=0.03)
 
 
+def test_a_tiny_cv_is_met_by_correlated_rows():
+    rows = rows_of("inverse_gaussian", 0.001, "grid.covariance=[ar1]", "grid.variant=[vv]", d=2)
+    assert stats.variation(rows) == pytest.approx(0.001, rel=0.01)
+
+
 def test_another_family_is_a_setting():
     rows = rows_of("weibull", 0.3, "distribution.weibull.family=fisk")
     assert stats.variation(rows[:, 0]) == pytest.approx(0.3, rel=0.02)

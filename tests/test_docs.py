@@ -29,7 +29,7 @@ def examples(page):
         if name := re.match(r"# (\S+\.(?:py|R|yaml|csv))\n", text):
             Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(name[1]).write_text(text.removeprefix(name[0]), "utf-8")
-        else:
+        elif language != "text":
             yield language, text
 
 

@@ -4,7 +4,7 @@ PARAMETERS = ("C", "B")
 VARIANTS = ("vn", "vv", "rr", "az")
 ALTERNATIVES = ("two-sided", "less", "greater")
 INTERVALS = ("jackknife", "asymptotic", "normal")
-INTERVAL_VERSIONS = {"normal": 2, "jackknife": 2}  # of those that were corrected
+INTERVAL_VERSIONS = {"normal": 2, "jackknife": 3}  # of those that were corrected
 GROUP, RATIO, DIFFERENCE, COMMON = ESTIMANDS = ("group", "ratio", "difference", "common")
 OWN = "own"  # the estimand that a user's function `truth` of all groups defines
 SPREADS = ("within", "total")
@@ -39,3 +39,12 @@ MAX_VALUES = 20_000_000  # rows × variables of one data set
 MAX_SCENARIOS = 20_000
 MAX_REPLICATIONS = 100_000_000
 MAX_SEED = 2**64 - 1
+
+
+def estimator_behind(interval: str, spread: str | None) -> str:
+    """Return the name that an interval of `mcvsim test` has among the estimators of a study."""
+    if interval in ("normal", "satterthwaite") and spread == "within":
+        return "pooled"
+    if interval == "normal":
+        return "graybill_wang" if spread else "exact_normal"
+    return "classical" if interval == "asymptotic" else interval

@@ -62,7 +62,7 @@ FLAGS = {
     "report": "alpha bold output pool-seeds against sheet encoding delimiter",
     "replay": "scenario replication method save list",
     "power": "mcv sizes target d levels hypothesis distribution covariance scale method parameter variant alpha "
-    f"replications resamples seed n-jobs config-dir format correlation within rows icc pilot {READING}",
+    f"replications resamples seed n-jobs config-dir format correlation within rows icc pilot limit interval {READING}",
 }
 SETTINGS = "replications resamples alpha seed stop_above bold output report dry_run n_jobs chunk_size backend timeout"
 NAMES = {
@@ -70,14 +70,15 @@ NAMES = {
     "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust normal_subjects "
     "bennett forkman",
     "estimator": "classical exact_normal jackknife robust miller mckay vangel generalized lognormal percentile bca "
-    "bootstrap_t lncvr",
+    "bootstrap_t lncvr normal_ratio pooled graybill_wang satterthwaite",
     "distribution": "contaminated gamma lognormal normal pe05 pe2 shifted t5 gamma_positive lognormal_positive "
-    "weibull birnbaum_saunders inverse_gaussian moments",
+    "weibull birnbaum_saunders inverse_gaussian moments rounded",
     "mean": "axis diagonal",
     "covariance": "ar1 compound identity units",
 }
 STUDIES = "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants "
 STUDIES += "bulk hard_nulls intervals paired posthoc subjects intervals_in_r ratios_in_r cv_intervals ratio_intervals"
+STUDIES += " answer_intervals"
 GRID = "distribution k d sizes mcv scale mean covariance variant levels"
 SUMMARY = (
     "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "

@@ -7,6 +7,7 @@ from mcvsim import formulas
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.estimates import Estimates
 from mcvsim.analysis.request import Request
+from mcvsim.analysis.shape import shape_cautions
 from mcvsim.choices import DEFAULT_SUMMARY_METHODS, FIRST_CHOICE, FOR_FEW_SUBJECTS, FOR_OUTLIERS
 from mcvsim.data.findings import Finding, Options, Part, give, warning
 from mcvsim.data.selection import Selection
@@ -45,7 +46,8 @@ def cautions(
         said["tails"] = None if dominated or samples.layout.spread else _heavier_tails(samples, groups)
         found = [_dominated(data, request, selection, g, classical.mcv[0, g], *own) for g, own in dominated.items()]
     few = _few_subjects(data, request, least) if samples.layout.spread else _very_small(data, request, least)
-    return [*found, *(warning(kind, text) for kind, text in said.items() if text), *few]
+    shape = [] if dominated else shape_cautions(data, estimates.points[variant], request)
+    return [*found, *(warning(kind, text) for kind, text in said.items() if text), *shape, *few]
 
 
 def least_pvalue(data: GroupedData, request: Request) -> float:
@@ -56,8 +58,18 @@ def least_pvalue(data: GroupedData, request: Request) -> float:
     return max(scheme.least_pvalue(is_symmetric), np.finfo(float).tiny)
 
 
+def has_too_few_subjects(data: GroupedData) -> bool:
+    """Say whether an effect has more degrees of freedom than the paired subjects can give its covariance."""
+    conditions = data.samples.layout.conditions
+    df = sum(n - 1 for n in data.samples.units[::conditions])
+    return conditions > 1 and max(effect.df for effect in data.terms.effects) > df
+
+
 def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Finding]:
     fewest = min(data.samples.units)
+    if request.stand_in and has_too_few_subjects(data):
+        said = "The subjects are too few for a paired test of so many conditions. The answer is therefore that of a "
+        return [warning("few rows", said, "test for normal data, which takes the conditions as independent.")]
     if least > request.alpha:
         said = f"With so few subjects, no permutation test can give a p-value below {least:.2g}."
         if request.stand_in:

@@ -16,6 +16,7 @@ from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
 from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.driver import monte_carlo_error
+from mcvsim.inference.intervals.jackknife import posthoc_result
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.multiplicity import holm
 from mcvsim.inference.posthoc import control_index
@@ -84,7 +85,8 @@ def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
             remarks.append(f"{weak} The comparisons of {FIRST_CHOICE} have more.")
         caveat = tester.caveat(name, method, families[0].null.degenerate, remarks)
         for parameter, family in zip(request.parameters, families, strict=True):
-            result = asdict(family.result(labels, request.confidence))
+            of_log_mcv = matrix if parameter == "C" else -matrix
+            result = asdict(posthoc_result(family, labels, request.confidence, samples, of_log_mcv, recipe))
             result |= {"contrast": labels, "variant": method.variant, "parameter": parameter, "method": name}
             result |= {"degenerate": family.null.degenerate, "caveat": caveat}
             result["mcse"] = monte_carlo_error(result["pvalue"], recipe, request.n_resamples, result["degenerate"])

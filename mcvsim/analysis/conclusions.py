@@ -14,6 +14,8 @@ from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.render.numbers import p_equals, per_cent, significant
 from mcvsim.text import listing
 
+ON_FALLBACK = "; that interval assumes normal data, since ties leave the jackknife undefined"
+
 
 @dataclass(frozen=True)
 class Claim:
@@ -36,12 +38,11 @@ class Claim:
         return f"{self.sentence}{f'; but the answer changes {listing(others)}' if others else ''}.{self.afterword}"
 
 
-def quantity(data: GroupedData, parameter: str, variant: str = "") -> str:
-    """What is compared, such as "CV of weight"."""
-    reciprocal = (
-        f" = 1/({data.measure})" if data.samples.layout.spread else " = |mean|/SD" if data.samples.d == 1 else ""
-    )
-    name = data.measure if parameter == "C" else f"standardized mean B{reciprocal}"
+def quantity(data: GroupedData, parameter: str, variant: str = "", estimated: bool = False) -> str:
+    """Return what is compared, or what is `estimated`, such as "CV of weight"."""
+    measure = data.estimated_measure if estimated else data.measure
+    reciprocal = f" = 1/({measure})" if data.samples.layout.spread else " = |mean|/SD" if data.samples.d == 1 else ""
+    name = measure if parameter == "C" else f"standardized mean B{reciprocal}"
     joint = "joint " if len(data.responses) > 1 else ""
     of = f" of {listing(data.responses)}" if data.responses else ""
     return f"{joint}{name}{f' ({variant})' if variant else ''}{of}"
@@ -71,14 +72,18 @@ def _of_the_groups(found: Examination) -> Iterator[Claim]:
         request.variants[0] if data.samples.d > 1 and request.variants != ["vn"] else "",
     )
     places = ["" if name == WHOLE and k == 1 else f" in {name}" for name in own["group"]]
+    remarks = [ON_FALLBACK if name in found.groups_on_fallback else "" for name in own["group"]]
     if request.limit is not None:
-        said = limit.sentences(own, [quantity(data, "C", variant) + place for place in places], request.confidence)
-        yield from (Claim(text, ("limit", place), *rest) for place, (text, *rest) in zip(places, said, strict=True))
+        subject = quantity(data, "C", variant, estimated=True)
+        said = limit.sentences(own, [subject + place for place in places], request.confidence)
+        for place, remark, (text, *rest) in zip(places, remarks, said, strict=True):
+            yield Claim(text + remark, ("limit", place), *rest)
     elif k == 1:
         (row,), value = own.to_dict("records"), shown_values(own).iloc[0]
         shown = per_cent if row["parameter"] == "C" else "{:.3g}".format
         interval = f"{100 * request.confidence:g}% interval: {shown(row['lower'])} to {shown(row['upper'])}"
-        yield Claim(f"The {quantity(data, row['parameter'], variant)}{places[0]} is {shown(value)} ({interval})")
+        subject = quantity(data, row["parameter"], variant, estimated=True)
+        yield Claim(f"The {subject}{places[0]} is {shown(value)} ({interval}){remarks[0]}")
 
 
 def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
@@ -100,8 +105,11 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
     sentence = f"T{claim[1:]}" if is_found else f"The data do not show that {claim}"
     sentence += f": it is greater in {greater}" if greater else ""
     is_near = abs(test["pvalue"] - request.alpha) < 2 * test["mcse"]
+    sentence += f" ({evidence})"
+    if (test["method"], test["variant"]) in found.tests_on_fallback:
+        sentence += "; that test is a less reliable fallback, since ties leave the jackknife undefined"
     return Claim(
-        f"{sentence} ({evidence})",
+        sentence,
         ("bulk" if traits.bulk else "all rows", test["effect"], test["variant"]),
         (is_found, greater),
         p_equals(test["pvalue"]) + (f", greater in {greater}" if greater else ""),
@@ -142,14 +150,34 @@ def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative:
 
 def ratio_sentence(examination: Examination, ratio: Ratio) -> str:
     data, request = examination.data, examination.request
-    name = data.measure if ratio["parameter"] == "C" else "B"
+    name = data.estimated_measure if ratio["parameter"] == "C" else "B"
     if len(request.variants) > 1 and data.samples.d > 1:
         name += f" ({ratio['variant']})"
     times, lower, upper = (significant(value, 3, 1e6) for value in (ratio["estimate"], ratio["lower"], ratio["upper"]))
     manner = {"normal": " for normal data", request.lead: ""}.get(ratio["interval"], f" of {ratio['interval']}")
     interval = f"{100 * request.confidence:g}% interval{manner}: {lower} to {upper}"
     greatest, least = ratio["numerator"], ratio["denominator"]
+    clause = _reconciling_clause(examination, ratio)
     if len(data.samples.sizes) > 2:
-        return f"The greatest {name}, in {greatest}, is {times} times the least, in {least} (simultaneous {interval})."
+        said = f"The greatest {name}, in {greatest}, is {times} times the least, in {least}"
+        return f"{said} (simultaneous {interval}){clause}."
     sides = "" if request.alternative == "two-sided" else "two-sided "
-    return f"The {name} in {greatest} is {times} times that in {least} ({sides}{interval})."
+    return f"The {name} in {greatest} is {times} times that in {least} ({sides}{interval}){clause}."
+
+
+def _reconciling_clause(examination: Examination, ratio: Ratio) -> str:
+    """Return why both are true, if the test and the ratio's interval seem to disagree."""
+    request = examination.request
+    is_found = examination.answers(request.lead)["pvalue"].iloc[0] <= request.alpha
+    holds_one = ratio["lower"] <= 1 <= ratio["upper"]
+    if is_found != holds_one:
+        return ""
+    if len(examination.data.samples.sizes) > 2 and is_found:
+        reason = "it allows for the choice of one pair among all, while the test weighs all groups together"
+    elif len(examination.data.samples.sizes) > 2:
+        reason = "it looks for one pair that stands out, while the test weighs all groups together"
+    elif request.alternative != "two-sided":
+        reason = "the test looks to one side only"
+    else:
+        reason = f"it comes from another method than {request.lead}"
+    return f"; this interval {'holds' if holds_one else 'misses'} 1 because {reason}"

@@ -27,6 +27,7 @@ class GroupedData:
     groups: Groups
     samples: Samples
     terms: Terms
+    is_of_runs: bool = False  # the groups' CVs come from the analysis of variance
 
     @classmethod
     def of(cls, groups: Groups) -> "GroupedData":
@@ -50,6 +51,13 @@ class GroupedData:
     @property
     def factors(self) -> list[str]:
         return list(self.groups.crossing.factors)
+
+    @property
+    def estimated_measure(self) -> str:
+        """What the groups' intervals are for. The tests are always of the `measure`."""
+        if self.is_of_runs:
+            return "repeatability CV" if self.samples.layout.spread == "within" else "within-laboratory CV"
+        return self.measure
 
     @property
     def measure(self) -> str:

@@ -1,8 +1,10 @@
 """One test for each response, with a correction for their number."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from mcvsim.analysis.cautions import normal_theory_advice
@@ -35,6 +37,8 @@ class EachReport:
     invalid: list[str]
     is_futile: bool
     measure: str
+    groups_on_fallback: set[tuple[str, str]]  # by response and group
+    tests_on_fallback: set[str]
 
     @classmethod
     def of(cls, found: Observations, selection: Selection, request: Request) -> "EachReport":
@@ -46,9 +50,15 @@ class EachReport:
         enough = max(DEFAULT_RESAMPLES, round(4 * len(found.responses) / request.alpha) - 1)
         request = replace(request, resamples=request.resamples or enough)
         examined, failures = _examine_each(found, selection, request)
-        groups, tests = (
-            _stacked({name: getattr(one, part) for name, one in examined.items()}) for part in ("groups", "tests")
+        described = {name: [one] for name, one in examined.items()}
+        described |= {name: _groups_alone(found, name, selection, request) for name in failures}
+        groups = _stacked(
+            {name: pd.concat(one.groups for one in described[name]) for name in found.responses if described[name]}
         )
+        tests = _stacked({name: one.tests for name, one in examined.items()})
+        on_fallback = {
+            (name, group) for name, parts in described.items() for one in parts for group in one.groups_on_fallback
+        }
         for column, adjusted in (("pvalue_holm", holm), ("pvalue_bh", benjamini_hochberg)):
             tests[column] = tests.groupby(_FAMILY)["pvalue"].transform(adjusted) if len(tests) else []
         first, futile = next(iter(examined.values())), _futility(list(examined.values()), enough)
@@ -58,7 +68,18 @@ class EachReport:
             *(one for one in _gathered(examined, failures) if not futile or one.kind != "few rows"),
         ]
         invalid = [name for name, one in examined.items() if one.is_invalid]
-        return cls(first.request, groups, tests, first.posthoc, findings, invalid, bool(futile), first.data.measure)
+        return cls(
+            first.request,
+            groups,
+            tests,
+            first.posthoc,
+            findings,
+            invalid,
+            bool(futile),
+            first.data.estimated_measure,
+            on_fallback,
+            {name for name, one in examined.items() if one.tests_on_fallback},
+        )
 
     def answers(self) -> pd.DataFrame:
         own = self.tests[self.tests["method"] == self.request.lead]
@@ -80,6 +101,9 @@ class EachReport:
                 sentence += (
                     f"; the estimate is below {100 * limit:.10g}% for {below:,}, and the whole interval for {shown:,}"
                 )
+                names = own["response"][own["below_limit"] == SHOWN]
+                if tied := sum((response, name) in self.groups_on_fallback for response in names):
+                    sentence += f", of which {tied:,} assume normal data, since ties leave the jackknife undefined"
             yield Claim(sentence)
 
     def _of_the_tests(self) -> list[Claim]:
@@ -92,6 +116,10 @@ class EachReport:
             share = f"{len(found) or 'none'} of {plural(len(own), 'response')}"
             sentence = f"The data show an effect of {effect} on the {measure} for {share} ({basis})"
             sentence += f": {listing(found, 10)}" if found else ""
+            if tied := [name for name in found if name in self.tests_on_fallback]:
+                sentence += (
+                    f"; for {listing(tied)} ties leave the jackknife undefined, and a less reliable test stands in"
+                )
             if self.is_futile and not found:
                 sentence = f"No effect of {effect} on the {measure} could have been found, however large ({basis})"
             looser = int((own["pvalue_bh"] <= request.alpha).sum())
@@ -127,11 +155,30 @@ def _examine_each(
     return examined, failures
 
 
+def _groups_alone(found: Observations, name: str, selection: Selection, request: Request) -> list[Examination]:
+    """Describe each group by itself, for a response that cannot be tested. Leave out those that allow no interval."""
+    response = found.of_response(found.responses.index(name))
+    cells = np.unique(
+        np.column_stack([factor.codes for factor in response.factors.values()]), axis=0, return_inverse=True
+    )[1]
+    request = replace(request, methods=None, contrasts=None)
+    described = []
+    for cell in range(cells.max() + 1):
+        alone = replace(response, values=np.where((cells.ravel() == cell)[:, None], response.values, np.nan))
+        with contextlib.suppress(InputError):
+            lone = replace(selection, allows_one_group=True)
+            described.append(examine(group_rows(alone, lone, hints=False), lone, request))
+    return described
+
+
 def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(frames, names=["response"]).reset_index(level=0).reset_index(drop=True)
 
 
 def _futility(examined: list[Examination], enough_resamples: int) -> list[Finding]:
+    examined = [one for one in examined if len(one.tests)]
+    if not examined:
+        return []
     best, request = min(examined, key=lambda one: one.least_pvalue), examined[0].request
     needed = request.alpha / len(examined)
     bound = f"but among {len(examined):,} responses the least must reach {needed:.2g}."

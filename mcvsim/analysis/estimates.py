@@ -1,6 +1,5 @@
 """Each group's estimates and intervals."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,8 @@ from mcvsim.errors import InputError
 from mcvsim.inference.intervals.bulk import BulkEstimate, outliers
 from mcvsim.inference.intervals.describing import spreadsheet_summary
 from mcvsim.inference.intervals.estimator import SummaryInterval
-from mcvsim.inference.intervals.pooled import PooledWithin
 from mcvsim.inference.intervals.results import Settings
+from mcvsim.inference.intervals.runs import Anova, Repeatability
 from mcvsim.methods.estimators import BuiltInEstimator
 
 Record = dict[str, Any]
@@ -63,24 +62,37 @@ class Estimates:
                     records.append(keys | vars(estimate) | summaries[g] | bulk[g])
         return pd.DataFrame(records, columns=list(dict.fromkeys([*GROUP_COLUMNS, *records[0]])))
 
-    def _of_subjects(self) -> Iterator[Record]:
-        """Within subjects, the SD is the pooled one. Laboratories quote it over the mean, with a χ² interval."""
+    def _of_subjects(self) -> list[Record]:
+        """For one variable, the figures that laboratories quote: SDs from the analysis of variance, over the mean."""
         samples = self._data.samples
-        if samples.layout.spread == "total" or samples.d > 1:
-            yield from ({"subjects": n, "spread": samples.layout.spread} for n in samples.units)
-            return
-        pooled = PooledWithin().for_groups(samples, self._settings)
-        cvs = self.points[self._request.variants[0]].classical.mcv[0]
-        for g, rows in enumerate(samples.groups()):
-            yield {
-                "subjects": samples.units[g],
-                "spread": "within",
-                "sample_cv": cvs[g],
-                "sd": pooled.estimate[0, g] * abs(rows.mean()),
-                "pooled_cv": pooled.estimate[0, g],
-                "pooled_lower": pooled.lower[0, g],
-                "pooled_upper": pooled.upper[0, g],
+        spread, variant = samples.layout.spread, self._request.variants[0]
+        records: list[Record] = [{"subjects": n, "spread": spread} for n in samples.units]
+        is_of_runs = self.intervals[variant].is_of_runs
+        if samples.d > 1 or (spread == "total" and not is_of_runs):
+            return records
+        if spread == "within":
+            pooled = Repeatability().for_groups(samples, self._settings)
+            anova_cvs = pooled.estimate
+            columns = {"pooled_cv": anova_cvs, "pooled_lower": pooled.lower, "pooled_upper": pooled.upper}
+        else:
+            anova = Anova.of(samples)
+            anova_cvs = np.sqrt(anova.within + anova.variance_between_runs)
+            columns = {
+                "within_laboratory_cv": anova_cvs,
+                "repeatability_cv": np.sqrt(anova.within),
+                "between_runs_cv": np.sqrt(anova.variance_between_runs),
             }
+        columns["sample_cv"] = anova_cvs if is_of_runs else self.points[variant].classical.mcv
+        columns["sd"] = anova_cvs * np.abs([rows.mean() for rows in samples.groups()])
+        return [record | {name: values[0, g] for name, values in columns.items()} for g, record in enumerate(records)]
+
+    @property
+    def on_fallback(self) -> list[str]:
+        """The groups whose interval, in the first variant, is not the one that was asked for."""
+        if self._data.is_summary:
+            return []
+        stands_in = self.intervals[self._request.variants[0]].on_fallback
+        return [self._data.samples.name(group) for group in np.flatnonzero(stands_in).tolist()]
 
     def _of_summaries(self) -> pd.DataFrame:
         n, mean, sd, cv = self._data.groups.values.T

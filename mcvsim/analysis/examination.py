@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.cautions import cautions, least_pvalue
+from mcvsim.analysis.cautions import cautions, has_too_few_subjects, least_pvalue
 from mcvsim.analysis.comparisons import compared, control_of
 from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.estimates import Estimates
@@ -37,6 +37,8 @@ class Examination:
     control: str | None
     is_invalid: bool
     least_pvalue: float
+    groups_on_fallback: list[str]
+    tests_on_fallback: set[tuple[str, str]]  # by method and variant
 
     def answers(self, method: str) -> pd.DataFrame:
         """The method's tests of the first parameter. One variable has one CV, whatever the variant."""
@@ -53,6 +55,7 @@ def examine(groups: Groups, selection: Selection, request: Request) -> Examinati
             request = _with_a_test_that_can_reject(data, request)
         seeds = seeds_from(request.rng)
         estimates = Estimates(data, request, seeds)
+        data = replace(data, is_of_runs=any(intervals.is_of_runs for intervals in estimates.intervals.values()))
         tester = Tester(data, request, estimates, seeds)
         posthoc, tests = compared(tester), tester.frame()
         frame = with_verdicts(estimates.frame(any(request.traits(name).bulk for name in tester.names)), request.limit)
@@ -67,10 +70,15 @@ def examine(groups: Groups, selection: Selection, request: Request) -> Examinati
     return Examination(
         data, request, {one.name: one for one in tester.design.hypotheses}, frame, tests, posthoc, findings,
         tester.seeds, tester.stand_ins, control_of(tester), tester.is_invalid(request.lead), least,
+        estimates.on_fallback, tester.on_fallback,
     )  # fmt: skip
 
 
 def _with_a_test_that_can_reject(data: GroupedData, request: Request) -> Request:
-    if request.methods or data.samples.d > 1 or not data.terms.effects or least_pvalue(data, request) <= request.alpha:
+    if request.methods or data.samples.d > 1 or not data.terms.effects:
+        return request
+    if has_too_few_subjects(data):  # the jackknife test cannot even be computed
+        return replace(request, defaults=[FOR_FEW_SUBJECTS], stand_in=FOR_FEW_SUBJECTS)
+    if least_pvalue(data, request) <= request.alpha:
         return request
     return replace(request, defaults=[*request.defaults, FOR_FEW_SUBJECTS], stand_in=FOR_FEW_SUBJECTS)

@@ -1,5 +1,7 @@
 """One kind of interval for each group of one data set, or the reason why it does not suit them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mcvsim.analysis.offered import Offered
@@ -15,20 +17,34 @@ from mcvsim.methods.protocol import Design
 
 class GroupIntervals:
     def __init__(self, sample: Samples, offered: Offered, name: str, variant: str, settings: Settings) -> None:
-        method = offered.interval(name, check_choice("variant", variant, VARIANTS))
+        method = offered.interval(name, check_choice("variant", variant, VARIANTS), sample.layout.spread)
         sample, traits = sample.unpaired(), method.traits
         design = Design(
-            sample.sizes, sample.d, (), settings.n_resamples, None, layout=sample.layout, confidence=settings.confidence
+            sample.sizes,
+            sample.d,
+            (),
+            settings.n_resamples,
+            None,
+            layout=sample.layout,
+            confidence=settings.confidence,
+            names=sample.names,
         )
         if not traits.suits_layout(sample):
             raise InputError(
-                f"The {name} interval is for independent rows. Subjects with several rows have the jackknife's."
+                f"The {name} interval is for independent rows. Subjects with several rows have the intervals "
+                "jackknife, normal and satterthwaite."
             )
         if sample.d > 1 and (traits.univariate or traits.variant != variant):
             need = "one variable" if traits.univariate else f"the variant {traits.variant}"
             raise InputError(f"The {name} interval is for {need}. The jackknife's suits any MCV.")
-        method.check(design)
-        self.points = PointEstimates(sample, variant)
+        try:
+            method.check(design)
+        except InputError as error:
+            is_clause = str(error).startswith("it ")
+            raise InputError(f"The {name} interval cannot be used: {error}.") if is_clause else error from None
+        # The analysis of variance has estimates of its own, and does without the jackknife.
+        self.is_of_runs = sample.layout.spread is not None and traits.assumes_normal
+        self.points = PointEstimates(sample, variant, needs_jackknife=not self.is_of_runs)
         outcome = run_on_data(name, method, sample, design, stream_of(settings.seeds, name))
         estimate, lower, upper = (outcome.fields[field][..., 0] for field in ("estimate", "lower", "upper"))
         if np.isnan(lower).any():
@@ -37,8 +53,10 @@ class GroupIntervals:
         if traits.parameters[0] == "B":
             with np.errstate(divide="ignore"):
                 self._intervals = Intervals(1 / estimate, 1 / np.maximum(upper, 0), 1 / np.maximum(lower, 0))
-        stand_in = outcome.fallback or name
-        self._names = [stand_in if (0, group) in outcome.warnings else name for group in range(len(sample.sizes))]
+        self.on_fallback = [
+            bool(outcome.fallback) and (0, group) in outcome.warnings for group in range(len(sample.sizes))
+        ]
+        self._names = [outcome.fallback if stands_in else name for stands_in in self.on_fallback]
         self.warnings = list(outcome.warnings.values())
         if method.least_pvalue(design) > settings.alpha:
             self.warnings.append(
@@ -47,4 +65,11 @@ class GroupIntervals:
             )
 
     def estimates(self, parameter: str) -> list[Estimate]:
-        return self.points.with_intervals(self._intervals, self._names, parameter)
+        estimates = self.points.with_intervals(self._intervals, self._names, parameter)
+        if not self.is_of_runs:
+            return estimates
+        (values,) = self._intervals.fields(parameter)["estimate"].tolist()
+        return [
+            replace(estimate, estimate=value, standard_error=np.nan, corrected=np.nan)
+            for estimate, value in zip(estimates, values, strict=True)
+        ]

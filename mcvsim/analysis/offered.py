@@ -2,20 +2,18 @@
 
 import os
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from mcvsim import about
-from mcvsim.choices import DEFAULT_RESAMPLES, GROUP
+from mcvsim.choices import DEFAULT_RESAMPLES, GROUP, estimator_behind
 from mcvsim.components.catalogue import Catalogue, unknown_config
 from mcvsim.components.component import Component
 from mcvsim.errors import InputError, check_between, unknown
 from mcvsim.inference.traits import Traits
 from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Estimating, Method
-
-# Two intervals have another name as estimators of a study.
-_ESTIMATOR_NAMES = {"asymptotic": "classical", "normal": "exact_normal"}
 
 
 class Offered:
@@ -34,7 +32,7 @@ class Offered:
         alpha = round(1 - check_between("confidence", confidence, 0, 1), 12)
         self.catalogue = Catalogue(folders, {"resamples": resamples or DEFAULT_RESAMPLES, "alpha": alpha}, callables)
         self._methods: dict[str, Method] = {}
-        self._intervals: dict[tuple[str, str], Method] = {}
+        self._intervals: dict[tuple[str, str, str | None], Method] = {}
 
     def name_of(self, given: object) -> str:
         """The method that the user means. Letter case matters only if it has to."""
@@ -57,25 +55,29 @@ class Offered:
         """Such a method is applied just as it was simulated, so no option of the analysis changes it."""
         return self.catalogue.get("method", name).spec != about.shipped_settings("method", name)
 
-    def interval_component(self, name: str) -> Component:
-        names = self.catalogue.names("estimator")
-        if name in names:
-            return self.catalogue.get("estimator", name)
-        if name not in _ESTIMATOR_NAMES:
-            own = [other for other in names if other not in about.shipped("estimator")]
+    @cached_property
+    def _estimators(self) -> tuple[list[str], list[str]]:
+        """The names of all, and of the user's own."""
+        names, shipped = self.catalogue.names("estimator"), about.shipped("estimator")
+        return names, [name for name in names if name not in shipped]
+
+    def interval_component(self, name: str, spread: str | None = None) -> Component:
+        names, own = self._estimators
+        estimator = name if name in own else estimator_behind(name, spread)
+        if estimator not in names:
             remedy = "Your own goes in estimator/NAME.yaml, in a folder given with --config-dir."
             raise unknown("interval", name, [*about.data_intervals(), *own], remedy)
-        return self.catalogue.get("estimator", _ESTIMATOR_NAMES[name])
+        return self.catalogue.get("estimator", estimator)
 
-    def interval(self, name: str, variant: str) -> Method:
+    def interval(self, name: str, variant: str, spread: str | None = None) -> Method:
         """The estimator behind an interval for one group's MCV. The user's own keeps its variant."""
-        if (name, variant) not in self._intervals:
-            component = self.interval_component(name)
+        if (name, variant, spread) not in self._intervals:
+            component = self.interval_component(name, spread)
             method = as_method(component)
             assert isinstance(method, Estimating)
-            if component.truth or method.traits.bulk:
+            if component.truth or method.traits.bulk or (method.traits.repeatability and spread == "total"):
                 raise component.refusal("it estimates another quantity than the MCV")
             if GROUP not in method.traits.estimands or method.estimands_among([GROUP]) != [GROUP]:
                 raise component.refusal("it has no interval for one group")
-            self._intervals[name, variant] = method.with_options(variant, "two-sided", {})
-        return self._intervals[name, variant]
+            self._intervals[name, variant, spread] = method.with_options(variant, "two-sided", {})
+        return self._intervals[name, variant, spread]

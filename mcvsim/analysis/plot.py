@@ -81,7 +81,7 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
             axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)
         axis.set_yticks(range(count), [figure_text(short(label)) for label in own["contrast"][:count]])
-        what = quantity(report.data, parameter, variant if report.data.samples.d > 1 else "")
+        what = quantity(report.data, parameter, variant if report.data.samples.d > 1 else "", estimated=not scale)
         title = short(
             f"{what[0].upper()}{what[1:]}{f' by {listing(report.data.factors)}' if len(report.tests) else ''}", 160
         )

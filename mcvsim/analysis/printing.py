@@ -25,11 +25,15 @@ _HEADINGS = {
     "pooled_cv": "pooled SD/mean",
     "pooled_lower": "lower",
     "pooled_upper": "upper",
+    "repeatability_cv": "repeatability",
+    "between_runs_cv": "between runs",
+    "within_laboratory_cv": "within-laboratory",
     "sd": "SD",
     "minimum": "min",
     "maximum": "max",
     "sample_cv": "CV (n-1)",
 }
+_FEW_RUNS = 20  # with more, the total CV is within 2.5% of the within-laboratory one
 _SPREADS = {
     "within": "says how well a subject's own values agree, relative to that subject's mean",
     "total": "is that of all rows, so it includes the differences between subjects",
@@ -57,7 +61,9 @@ class JointReport:
         size = [ratio_sentence(self._found, self.ratio)] if self.ratio else []
         opening = [*conclusions, *size, *(f"Warning: {text}" for text in warnings)]
         tables = [replace(self._groups(self.shown(self.groups)), opening=opening)]
-        if "pooled_cv" in self.groups:
+        if "repeatability_cv" in self.groups:
+            tables.append(self._components(self.groups.drop_duplicates("group")))
+        if "pooled_cv" in self.groups and not self.data.is_of_runs:
             tables.append(self._pooled(self.groups.drop_duplicates("group")))
         if "robust" in self.groups:
             tables.append(self._bulk(self.shown(self.groups)))
@@ -77,30 +83,52 @@ class JointReport:
 
     def _groups(self, groups: pd.DataFrame) -> Table:
         data, request, parameters = self.data, self.request, list(groups["parameter"].unique())
-        figures = ["n", "mean", *(["sd"] if data.samples.layout.spread != "within" else []), "value", "lower", "upper"]
+        figures = [
+            "n",
+            "mean",
+            *(["sd"] if data.samples.layout.spread != "within" or data.is_of_runs else []),
+            "value",
+            "lower",
+            "upper",
+        ]
         if request.details:
-            spreadsheets = ["sample_cv"] if data.samples.layout.spread != "within" else []
+            spreadsheets = ["sample_cv"] if data.samples.layout.spread != "within" and not data.is_of_runs else []
             figures[-3:-2] = ["minimum", "maximum", *spreadsheets, "estimate", "standard_error", "corrected"]
         groups = groups.assign(value=shown_values(groups))
         figures = [key for key in figures if key in ("lower", "upper") or groups[key].notna().any()]
         headings = {"value": data.measure.split()[-1] if parameters == ["C"] else "B"}
         if data.samples.layout.spread:
             figures, headings["n"] = ["subjects", *figures], "values" if data.groups.observations.stacking else "rows"
-        what = " and ".join(quantity(data, parameter) for parameter in parameters)
+        what = " and ".join(quantity(data, parameter, estimated=True) for parameter in parameters)
         by = f" by {listing(data.factors)}" if len(data.samples.sizes) > 1 else ""
         title = f"{what[0].upper()}{what[1:]}{by}, with {self.level} intervals"
         notes = [*texts(self.findings, "note", request.dialect), *self._definitions(parameters), self._assumptions()]
         return frame_table(title, groups, [*_varying(groups), "group"], figures, notes, headings)
 
     def _pooled(self, groups: pd.DataFrame) -> Table:
-        title = f"The pooled SD within subjects over the mean, with {self.level} χ² intervals"
-        note = "These intervals hold only for normal data with one SD for all subjects. The answer does not use them."
+        title = f"The pooled SD within subjects over the mean (repeatability), with {self.level} intervals"
+        note = "These intervals hold only for normal data with one SD for all subjects. "
+        note += f"The answer uses them with {self.request.dialect('interval', 'normal')}."
         return frame_table(title, groups, ["group"], ["sd", "pooled_cv", "pooled_lower", "pooled_upper"], [note])
+
+    def _components(self, groups: pd.DataFrame) -> Table:
+        note = (
+            "The squares of the first two add up to that of the third. Only one level of runs is modelled, so days, "
+            "lots or sites above them are not told apart, and no conformity with a standard is claimed."
+        )
+        figures = ["repeatability_cv", "between_runs_cv", "within_laboratory_cv"]
+        return frame_table("The parts of the CV, by analysis of variance", groups, ["group"], figures, [note])
 
     def _definitions(self, parameters: list[str]) -> list[str]:
         data, request, notes = self.data, self.request, []
-        if data.samples.layout.spread:
+        if data.samples.layout.spread and (not data.is_of_runs or len(self.tests)):
             notes.append(f"The {data.measure} {_SPREADS[data.samples.layout.spread]}.")
+        if data.is_of_runs:
+            part = "within runs" if data.samples.layout.spread == "within" else "within and between runs"
+            notes.append(f"Each subject is a run. The {data.estimated_measure} is the SD {part}, over the mean.")
+        elif data.samples.layout.spread == "total" and data.samples.d == 1 and min(data.samples.units) <= _FEW_RUNS:
+            option = request.dialect("interval", "normal")
+            notes.append(f"For the laboratories' within-laboratory CV, which is larger, give {option}.")
         if data.samples.d > 1:
             corrected = "" if request.details or request.interval != "jackknife" else ", corrected for bias"
             notes.append(
@@ -109,14 +137,14 @@ class JointReport:
             )
         elif data.is_summary:
             notes.append("Each SD is taken to have the divisor n - 1.")
-        elif request.details and data.samples.layout.spread != "within":
+        elif request.details and data.samples.layout.spread != "within" and not data.is_of_runs:
             notes.append(
                 "The CV is SD/|mean|. CV (n-1) is a spreadsheet's, whose SD has the divisor n - 1; the "
                 "estimate has the divisor n."
             )
         if "B" in parameters:
             notes.append(f"C is the {data.measure}, and B is its reciprocal.")
-        if request.details and not data.is_summary:
+        if request.details and not data.is_summary and not data.is_of_runs:
             notes.append("Corrected is the estimate less its jackknife bias.")
         return notes
 
@@ -133,7 +161,8 @@ class JointReport:
                 f" Within subjects: {listing(within)}{f'; between subjects: {listing(between)}' if between else ''}."
             )
         name = self.request.interval
-        return f"{design} The {name} interval {self.request.offered.interval(name, 'vn').traits.caveat}."
+        caveat = self.request.offered.interval(name, "vn", data.samples.layout.spread).traits.caveat
+        return f"{design} The {name} interval {caveat}." if caveat else design
 
     def _bulk(self, groups: pd.DataFrame) -> Table:
         labels = [*_varying(groups), "group"]

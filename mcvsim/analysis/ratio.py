@@ -8,10 +8,11 @@ import pandas as pd
 
 from mcvsim.analysis.examination import Examination
 from mcvsim.analysis.running import stream_of
-from mcvsim.choices import FIRST_CHOICE
-from mcvsim.inference.intervals.ratios import normal_ratio_limits, tukey_ratios
+from mcvsim.choices import FIRST_CHOICE, RATIO
+from mcvsim.inference.intervals.estimands import BY_NAME
+from mcvsim.inference.intervals.jackknife import JackknifeInterval
+from mcvsim.inference.intervals.ratios import NormalRatio, normal_ratios
 from mcvsim.inference.intervals.results import Settings
-from mcvsim.inference.recipes import Recipe
 
 _MOST_GROUPS = 12
 
@@ -65,12 +66,13 @@ def ratio_of(examination: Examination) -> Ratio | None:
 def _limits(examination: Examination, groups: pd.DataFrame, pair: tuple[int, int]) -> np.ndarray:
     """Of the first group's C over the second's."""
     data, request = examination.data, examination.request
-    recipe = Recipe(variant=request.variants[0], estimator="jackknife")
-    if request.traits(request.lead).assumes_normal:
-        if not data.samples.layout.spread:
-            return normal_ratio_limits(groups["n"].to_numpy(), groups["sample_cv"].to_numpy(), pair, request.alpha)
-        recipe = Recipe("asymptotic", estimator="normal")
+    assumes_normal = request.traits(request.lead).assumes_normal
     settings = Settings(request.confidence, request.n_resamples, stream_of(examination.seeds, FIRST_CHOICE))
-    intervals = tukey_ratios(data.oriented(), recipe, settings).fields("C" if pair[0] < pair[1] else "B")
+    if assumes_normal and not data.samples.layout.spread:  # which may be all that there is of the data
+        ratios = normal_ratios(groups["n"].to_numpy(), groups["sample_cv"].to_numpy()[None], request.alpha)
+    else:
+        estimator = NormalRatio() if assumes_normal else JackknifeInterval(request.variants[0])
+        ratios = estimator.for_estimand(data.oriented(), BY_NAME[RATIO], settings)
+    intervals = ratios.fields("C" if pair[0] < pair[1] else "B")
     target = list(combinations(range(len(groups)), 2)).index((min(pair), max(pair)))
     return np.array([intervals["lower"][0, target], intervals["upper"][0, target]])

@@ -119,7 +119,7 @@ class Request:
             count = check_integer("The number of resamples", self.resamples, 1, MAX_RESAMPLES)
             object.__setattr__(self, "resamples", count)
         if self.limit is not None:
-            object.__setattr__(self, "limit", _as_limit(self.limit))
+            object.__setattr__(self, "limit", as_limit(self.limit))
         if self.posthoc is None and self.posthoc_factor is not None:
             object.__setattr__(self, "posthoc", "tukey")
         if self.posthoc is None and self.control is not None:
@@ -144,7 +144,7 @@ def _distinct(key: str, chosen: list[str], choices: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def _as_limit(given: Any) -> float:
+def as_limit(given: Any) -> float:
     """A bare 5 is refused, since nearly every CV would be shown to be below 500%."""
     text = str(given).strip().replace(",", ".")
     try:

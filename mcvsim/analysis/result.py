@@ -78,10 +78,25 @@ def formatted(analysis: Analysis, style: str) -> str:
     if style == "csv":
         tests = analysis.tests.astype({"df": "Int64"})
         rows = pd.concat([tests, analysis.posthoc]) if len(analysis.posthoc) else tests
-        return csv_text(rows[sorted(rows.columns, key=lambda column: _LAST_IN_CSV.get(column, 0))])
+        rows = rows[sorted(rows.columns, key=lambda column: _LAST_IN_CSV.get(column, 0))]
+        return csv_text(_with_verdicts(rows, analysis.groups) if "limit" in analysis.groups else rows)
     if style == "latex":
         return latex_file(analysis._tables())
     return "\n".join(table.markdown() if style == "markdown" else table.text() for table in analysis._tables())
+
+
+def _with_verdicts(tests: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
+    """Add the groups' verdicts on the limit as columns, so that programs still find one row for each test."""
+    keys = ["response"] if "response" in groups else []
+    first = groups.drop_duplicates([*keys, "group"])
+    verdicts = first["group"] + ": " + first["below_limit"]
+    if not keys:
+        return tests.assign(limit=first["limit"].iloc[0], below_limit="; ".join(verdicts))
+    by_response = verdicts.groupby(first["response"], sort=False).agg("; ".join).rename("below_limit")
+    untested = by_response.index.difference(tests["response"], sort=False)
+    if len(untested):
+        tests = pd.concat([tests.astype({"degenerate": "Int64"}), pd.DataFrame({"response": untested})])
+    return tests.assign(limit=first["limit"].iloc[0]).join(by_response, on="response")
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:

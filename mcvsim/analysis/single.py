@@ -49,7 +49,8 @@ def estimate(
         "jackknife" assumes no distribution. "asymptotic" rests on the standard error of the paper, and is too narrow
         unless n is in the hundreds. "normal" is exact for normal data, with one variable or "vn", and "lognormal" for
         one lognormal variable. The others are "miller", "mckay", "vangel", "generalized", "percentile", "bca" and
-        "bootstrap_t". It may also be an estimator of your own, as a function or by the name of its config.
+        "bootstrap_t". With `subjects`, "normal" and "satterthwaite" give the CVs of the analysis of variance. It may
+        also be an estimator of your own, as a function or by the name of its config.
     subjects : sequence, optional
         The label of the subject of each row, if subjects have several.
     spread : {"within", "total"}, optional

@@ -15,6 +15,7 @@ from mcvsim.data.findings import Finding, Part, give, option
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
 from mcvsim.inference.contrasts import hypothesis_from
+from mcvsim.inference.estimates import UNDEFINED_JACKKNIFE
 from mcvsim.inference.pooling import opposed
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.competing import SummaryTest
@@ -38,9 +39,12 @@ class Tester:
         given = request.contrasts if isinstance(request.contrasts, Mapping | None) else {"contrast": request.contrasts}
         custom = tuple(hypothesis_from(matrix, len(samples.sizes), str(name)) for name, matrix in (given or {}).items())
         hypotheses = custom or data.terms.effects
-        self.design = Design(samples.sizes, samples.d, hypotheses, request.n_resamples, layout=samples.layout)
+        self.design = Design(
+            samples.sizes, samples.d, hypotheses, request.n_resamples, layout=samples.layout, names=samples.names
+        )
         self.seeds = seeds
         self.stand_ins: dict[tuple[str, str], str] = {}
+        self.on_fallback: set[tuple[str, str]] = set()
         self._remarks: dict[tuple[Part, ...], set[str]] = {}  # with the methods that each concerns
         self._prepared: dict[str, list[Method]] = {}
         self.names = request.computed if hypotheses else []  # one group alone has no test
@@ -107,6 +111,8 @@ class Tester:
         if self.data.is_summary and isinstance(method, SummaryTest):
             return method.run_on_summaries(np.array(design.sizes), self.estimates.sample_cvs(), design, int(seeds[0]))
         outcome = run_on_data(name, method, self.samples_for(method), design, seeds)
+        if any(text.startswith(UNDEFINED_JACKKNIFE) for text in outcome.warnings.values()):
+            self.on_fallback.add((name, method.traits.variant))
         if outcome.warnings and outcome.fallback:
             # The fallback's own stream, so that it has one p-value wherever it is shown.
             traits = method.traits

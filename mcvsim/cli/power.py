@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mcvsim.choices import PARAMETERS, VARIANTS
@@ -25,12 +26,17 @@ def build_parser() -> Parser:
         "reaches a power (--target). With --pilot, the groups are like those of your own data.",
         "  mcvsim power --mcv 0.2 0.3 --d 3 --sizes 30\n  mcvsim power --mcv 0.2 0.3 --d 3 --target 0.8\n"
         "  mcvsim power --mcv 0.02 0.03 --spread within --rows 3 --target 0.8\n"
+        "  mcvsim power --mcv 0.03 --limit 0.05 --target 0.8\n"
         "  mcvsim power --pilot data.csv --response weight --factor site --mcv 0.1 0.15 --target 0.8",
     )
     add, goal = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
     add("--mcv", nargs="+", type=float, metavar="C", help="the true MCV of each group (default with --pilot: its own)")
     goal("--sizes", nargs="+", type=int, metavar="N", help="subjects in every group, or in each")
     goal("--target", type=float, metavar="POWER", help="the power to reach, such as 0.8")
+    add("--limit", metavar="CV", help="plan to show that the CV is below this, as 0.05 or 5%%, and not for a test")
+    add(
+        "--interval", metavar="NAME", help="with --limit, the interval that `mcvsim test` will use (default: jackknife)"
+    )
     add("--d", type=int, help="the number of variables (default: 1)")
     add(
         "--levels",
@@ -76,7 +82,11 @@ def build_parser() -> Parser:
 
 def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
-    if not options.pilot and len(options.mcv or ()) < 2:
+    if options.limit is not None:
+        _check_limit(options)
+    elif options.interval:
+        raise InputError("--interval says how a CV is shown to be below a limit, so it needs --limit.")
+    elif not options.pilot and len(options.mcv or ()) < 2:
         raise InputError("--mcv takes one value for each group, as --mcv 0.2 0.3. Or give --pilot FILE.")
     if not options.pilot and options.sizes is None and options.target is None:
         raise InputError("Give --sizes to find the power of a design, or --target to find the sizes for a power.")
@@ -86,6 +96,8 @@ def main(arguments: list[str]) -> None:
         if not (options.pilot or options.spread) and options.correlation is None
         else _DEFAULT_METHODS[:1]
     )
+    if options.limit is not None:
+        options.method = options.interval or "jackknife"
     answers = {method: _answer(options, method) for method in ([options.method] if options.method else defaults)}
     if options.format == "json":
         last, records = list(answers)[-1], {method: asdict(answer) for method, answer in answers.items()}
@@ -107,16 +119,30 @@ def main(arguments: list[str]) -> None:
         )
 
 
+def _check_limit(options: Namespace) -> None:
+    from mcvsim.analysis.request import as_limit
+
+    options.limit = as_limit(options.limit)
+    if not options.pilot and len(options.mcv or ()) != 1:
+        raise InputError("With --limit, --mcv takes the one CV that you expect, as --mcv 0.03. Or give --pilot FILE.")
+    for flag in ("method", "levels", "hypothesis", "correlation"):
+        if getattr(options, flag) is not None:
+            raise InputError(f"--{flag} is about a test. With --limit, each group is judged by its --interval.")
+
+
 def _answer(options: Namespace, method: str) -> "Power":
     from mcvsim.cli.printing import ProgressDisplay
     from mcvsim.data.findings import speaking
     from mcvsim.dialects import as_flag
-    from mcvsim.workflows.power import Question, power_of, smallest_size
+    from mcvsim.workflows.power import Making, Question, TestSimulator, power_of, smallest_size
+    from mcvsim.workflows.power_of_limit import LimitSimulator
 
     grid = {key: getattr(options, key) for key in ("covariance", "variant", "correlation", "within")}
     grid |= {key: one_or_each(getattr(options, key) or [None]) for key in ("mcv", "distribution", "scale", "icc")}
     grid["rows"] = one_or_each([int(text) if text.isdecimal() else text for text in options.rows or ()] or [None])
     grid |= {"k": options.levels, "d": 1 if options.d is None and not options.pilot else options.d}
+    if options.limit is not None and not options.pilot:
+        grid["k"] = 1
     settings: dict[str, Any] = {
         key: getattr(options, key) for key in ("alpha", "replications", "resamples", "seed", "n_jobs")
     }
@@ -127,14 +153,15 @@ def _answer(options: Namespace, method: str) -> "Power":
         settings["pilot"] = reading | {"file": str(options.pilot)}
     elif reading:
         raise InputError(f"--{next(iter(reading)).replace('_', '-')} describes pilot data, so it needs --pilot FILE.")
-    if options.variant != "vn":
+    if options.variant != "vn" and options.limit is None:
         settings["method"] = {method: {"variant": options.variant}}
     folders = [options.config_dir] if options.config_dir else []
     question = Question(grid, method, options.parameter, options.hypothesis, settings, folders)
+    make: Making = TestSimulator if options.limit is None else partial(LimitSimulator, limit=options.limit)
     with speaking(as_flag):
         if options.target is None:
-            return power_of(question, options.sizes and one_or_each(options.sizes))
-        return smallest_size(question, options.target, ProgressDisplay())
+            return power_of(question, options.sizes and one_or_each(options.sizes), make)
+        return smallest_size(question, options.target, ProgressDisplay(), make)
 
 
 def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
@@ -154,12 +181,17 @@ def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
     mcvs = f"; MCVs {' '.join(f'{value:.3g}' for value in answer.mcv)}" if options.pilot else ""
     paired = "" if options.correlation is None else f", paired with correlation {options.correlation:g}"
     test = f"{method} for {options.parameter}, effect {answer.hypothesis}, α = {options.alpha:g}"
+    if options.limit is not None:
+        test = f"the {100 * (1 - options.alpha):g}% {method} interval must lie below {100 * options.limit:.10g}%"
     sizes = " ".join(map(str, answer.sizes)) + (" (the smallest that the search tries)" if answer.at_floor else "")
     yield f"Design: sizes {sizes}{answer.subjects}{paired}{mcvs}; {test}; {options.replications:,} replications"
     if answer.power:
         yield f"Power: {_rate(answer.power)}"
-    yield f"Size with all MCVs at {answer.mcv[-1]:.3g}: {_rate(answer.size)}"
-    if options.pilot and NO_NULL not in answer.warnings:
+    if options.limit is None:
+        yield f"Size with all MCVs at {answer.mcv[-1]:.3g}: {_rate(answer.size)}"
+    else:
+        yield f"Wrongly shown if the CV is at the limit: {_rate(answer.size)}, where {50 * options.alpha:g}% is allowed"
+    if options.pilot and options.limit is None and NO_NULL not in answer.warnings:
         valid = options.replications - answer.size.failures
         low, high = binomtest(round(answer.size.percent * valid / 100), valid).proportion_ci()
         yield (

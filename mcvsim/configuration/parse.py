@@ -113,7 +113,7 @@ def parse_studies(
     check_keys(config, (*STUDY_KEYS, *SETTING_KEYS))
     if config["name"] == "":
         raise InputError("The study's file is empty, or its name is. Give it keys such as `grid` and `methods`.")
-    pilot, studies = read_pilot(config.get("pilot")), []
+    pilot, studies = read_pilot(config.get("pilot"), allows_one_group=not config["methods"]), []
     for own, axes in along_axes(config):
         catalogue = Catalogue(folders, own, callables)
         studies.append(_study(own, catalogue, axes, pilot, overrides))

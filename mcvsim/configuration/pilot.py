@@ -42,7 +42,7 @@ class Pilot:
     doubts: tuple[str, ...]
 
 
-def read_pilot(given: Any) -> Pilot | None:
+def read_pilot(given: Any, allows_one_group: bool = False) -> Pilot | None:
     if not isinstance(given, dict | None):
         raise InputError("pilot holds the keys file, response and factor, as pilot.file=data.csv.")
     keys = {key: value for key, value in (given or {}).items() if value is not None}
@@ -53,7 +53,9 @@ def read_pilot(given: Any) -> Pilot | None:
         raise InputError("The pilot data need pilot.file, the path of their file.")
     try:
         with speaking(_as_key) as dialect:
-            return _pilot(Path(str(keys.pop("file"))).expanduser(), keys, dialect)
+            return _pilot(
+                Path(str(keys.pop("file"))).expanduser(), keys | {"allows_one_group": allows_one_group}, dialect
+            )
     except InputError as error:
         raise InputError(f"Pilot data: {error}") from None
 

@@ -79,10 +79,12 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
         return summarised(found, selection, sheet.named(selection.keep_rows))
     if selection.features is not None:
         return transposed(found, sheet.columns([selection.features])[0], selection)
-    if selection.groups:
+    if selection.groups and not selection.columns_are_runs:
         return _stacked(found, np.column_stack([blanks(one) for one in columns]), selection)
     if not factors:
         factors["group"] = pd.Categorical.from_codes(np.zeros(len(found.rows), dtype=int), [WHOLE])
+    if selection.columns_are_runs:
+        return _runs(found)
     return _replicates(found) if selection.replicates else found
 
 
@@ -124,14 +126,25 @@ def _stacked(wide: Observations, blank: np.ndarray, selection: Selection) -> Obs
 
 def _replicates(wide: Observations) -> Observations:
     """One column for each of a subject's readings. It may have fewer than others."""
-    lines, columns = np.nonzero(~np.isnan(wide.values))
     if len(wide.responses) < 2 and wide.subjects is None:
         raise Refusal(option("replicates"), " needs at least two columns.")
+    return _readings(wide, _subjects_of_rows(wide))
+
+
+def _runs(wide: Observations) -> Observations:
+    """One column for each run."""
+    readings = _readings(wide, None)
+    assert readings.stacking is not None
+    return replace(readings, subjects=pd.Categorical.from_codes(readings.stacking.columns, wide.responses))
+
+
+def _readings(wide: Observations, subjects: pd.Categorical | None) -> Observations:
+    lines, columns = np.nonzero(~np.isnan(wide.values))
     if gaps := wide.values.size - len(lines):
         said = f"{gaps:,} of the {wide.values.size:,} readings are missing; the others are used."
         wide = replace(wide, findings=[*wide.findings, note("gaps", said)])
     factors = {name: factor[lines] for name, factor in wide.factors.items()}
-    return _long(wide, Stacking(wide.responses, lines, columns, are_groups=False), factors, _subjects_of_rows(wide))
+    return _long(wide, Stacking(wide.responses, lines, columns, are_groups=False), factors, subjects)
 
 
 def _subjects_of_rows(wide: Observations) -> pd.Categorical:

@@ -37,7 +37,9 @@ class Selection:
 
     response: Sequence[Any] = _list(LAYOUT, "Y", "the columns of the measured variables; * stands for any letters")
     factor: Sequence[Any] = _list(LAYOUT, "F", "the columns that form the groups; they are crossed")
-    groups: Sequence[Any] = _list(LAYOUT, "COLUMN", "instead of --response: columns that each hold one group")
+    groups: Sequence[Any] = _list(
+        LAYOUT, "COLUMN", "instead of --response: columns that each hold one group, or with --spread one run"
+    )
     replicates: Sequence[Any] = _list(LAYOUT, "COLUMN", "instead of --response: each row has a subject's readings here")
     subject: Any = _list(LAYOUT, "S", "the column, or columns, that name the subjects", None)
     paired: bool = _switch(LAYOUT, "with --groups: each row is one subject")
@@ -114,7 +116,7 @@ class Selection:
             raise Refusal(
                 "Give only one of ", response, ", ", groups, ", ", option("replicates"), " and ", summary, "."
             )
-        if self.spread and not (self.subjects or self.replicates):
+        if self.spread and not (self.subjects or self.replicates or self.columns_are_runs):
             raise Refusal(
                 option("spread"),
                 " is about subjects with several rows. Name their column with ",
@@ -162,6 +164,11 @@ class Selection:
     def subjects(self) -> list[Any]:
         """The columns that together name a subject."""
         return [] if self.subject is None else self.subject if isinstance(self.subject, list) else [self.subject]
+
+    @property
+    def columns_are_runs(self) -> bool:
+        """With `spread`, and no other subjects, each column of `groups` is one subject."""
+        return bool(self.spread and self.groups) and not (self.subjects or self.paired or self.features is not None)
 
     @property
     def labels(self) -> list[Any]:

@@ -11,6 +11,7 @@ from mcvsim.inference.samples import Samples
 
 Parameter: TypeAlias = Literal["C", "B"]
 Variant: TypeAlias = Literal["vn", "vv", "rr", "az"]
+UNDEFINED_JACKKNIFE = "The jackknife is undefined"  # how each warning of a fallback starts
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def undefined_jackknife(samples: Samples, group: int) -> str:
     units = "subjects" if samples.layout.spread else "rows"
     fault = "no spread" if samples.d == 1 else "a singular covariance"
     name = samples.describe(group, capital=False)
-    return f"The jackknife is undefined for {name}: without one of its {units} it has {fault} or a zero mean."
+    return f"{UNDEFINED_JACKKNIFE} for {name}: without one of its {units} it has {fault} or a zero mean."
 
 
 def undefined_robust_fit(samples: Samples, group: int) -> str:

@@ -14,6 +14,7 @@ from mcvsim.inference.recipes import Recipe, sample_estimates
 from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import LargestRatio, Statistic, log_contrasts
+from mcvsim.inference.ties import FILLED_IN
 
 _LARGEST_LOG_RATIO = 700
 
@@ -129,4 +130,5 @@ def families_of(
     raise_first(results.failures)
     families = [test.family(results, position, name, nodes) for position in range(len(matrices)) for name in parameters]
     remark = "The ratios use the uncorrected estimates and the resamples of per_rescaled, and are less reliable."
+    remark = remark if recipe.draws_resamples else FILLED_IN
     return families, [f"{cause} {remark}" for cause in results.fallbacks.values()]

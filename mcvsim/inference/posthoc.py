@@ -11,6 +11,7 @@ from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.diagnostics import warn, warnings_for, weak_bootstrap
 from mcvsim.inference.estimates import Parameter, Variant
 from mcvsim.inference.inputs import Groups, as_samples
+from mcvsim.inference.intervals.jackknife import posthoc_result
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.recipes import Recipe, estimator_for
 from mcvsim.inference.resampling import Seed, seeds_from
@@ -107,4 +108,4 @@ def posthoc(
     weak = weak_bootstrap(samples, recipe, [parameter])
     remedies = [f'{weak} Pass estimator="jackknife".'] if weak else []
     warn([*warnings_for(samples, recipe, parameter), *remedies, *fallbacks])
-    return family.result(labels, confidence)
+    return posthoc_result(family, labels, confidence, samples, matrix if parameter == "C" else -matrix, recipe)

@@ -17,6 +17,7 @@ from mcvsim.inference.samples import Samples
 from mcvsim.inference.schemes import Bootstrap, Permutation, Scheme, SubjectPermutation
 from mcvsim.inference.statistics import Statistic
 from mcvsim.inference.subjects import jackknife_of, spread_rows
+from mcvsim.inference.ties import estimates_despite_ties
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import ANY_DEPENDENCE
 
@@ -49,6 +50,7 @@ class Recipe:
     rescale: bool = False
     variant: str = "vn"
     estimator: str = "classical"
+    fills_in: bool = False  # for a group whose jackknife is undefined
 
     @property
     def draws_resamples(self) -> bool:
@@ -73,7 +75,9 @@ class Recipe:
 
     @property
     def fallback(self) -> "Recipe":
-        """For data on which the estimator is undefined."""
+        """For data on which the estimator is undefined. The classical asymptotic test would be far too liberal."""
+        if not self.draws_resamples:
+            return replace(self, fills_in=True)
         return replace(self, estimator="classical", rescale=True)
 
     def check(self, design: Samples) -> None:
@@ -111,8 +115,8 @@ class Recipe:
     def compare(self, samples: Samples, statistic: Statistic) -> Comparison:
         estimator = self.make_estimator()
         procedure = Procedure(self.make_pooling(), self.scheme(samples), estimator, statistic, self.traits.conditional)
-        if self.traits.assumes_normal:
-            known = Known(normal_estimates(samples, self.variant))
+        if self.traits.assumes_normal or self.fills_in:
+            known = Known((estimates_despite_ties if self.fills_in else normal_estimates)(samples, self.variant))
             return Comparison(samples.as_independent(), replace(procedure, estimator=known))
         if samples.layout.spread is not None:
             summaries, estimator = jackknife_of(samples, self.variant)

@@ -15,6 +15,7 @@ class Traits:
     variant: str = "vn"
     alternative: str = "two-sided"
     bulk: bool = False  # it is about the MCV of the robust fit, which is another quantity
+    repeatability: bool = False  # it is about the spread within subjects, whichever spread the layout has
     estimands: tuple[str, ...] = ESTIMANDS  # those that an estimator serves
 
     dependence: frozenset[str] = frozenset()  # the kinds in layout.py for which it is valid

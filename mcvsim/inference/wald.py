@@ -20,9 +20,10 @@ from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import WaldStatistic
+from mcvsim.inference.ties import FILLED_IN
 
 _wald_statistic = lru_cache(maxsize=16)(WaldStatistic)
-_FALLBACK_NAMES = {"permutation": "per_rescaled", "bootstrap": "boot_rescaled", "asymptotic": "asy"}
+_FALLBACK_NAMES = {"permutation": "per_rescaled", "bootstrap": "boot_rescaled"}
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,10 @@ class WaldTest(ResamplingTest):
 
     @property
     def fallback_name(self) -> str:
-        return _FALLBACK_NAMES[self.recipe.method]
+        return _FALLBACK_NAMES.get(self.recipe.method, "")
 
     def fallback_warnings(self, results: TestResults) -> dict[int, str]:
-        remark = f"The test is {self.fallback_name} instead."
+        remark = f"The test is {self.fallback_name} instead." if self.fallback_name else FILLED_IN
         return {index: f"{cause} {remark}" for index, cause in results.fallbacks.items()}
 
     def statistics(self, results: TestResults) -> tuple[np.ndarray, np.ndarray]:

@@ -52,6 +52,9 @@ class BuiltInEstimator(Estimating):
         super().check(design)
         self.estimator.check(self.traits.view_of(design.shape))
 
+    def applies_to(self, design: Design) -> bool:
+        return self.estimator.applies_to(design.shape)
+
     def depends_on(self, design: Design) -> dict[str, Any]:
         resamples = {"resamples": design.resamples} if self.estimator.draws_resamples(self.estimand) else {}
         return {} if self.traits.bulk else {"confidence": design.confidence, **resamples, **self.estimator.algorithm}
@@ -76,7 +79,7 @@ class BuiltInEstimator(Estimating):
 def outcome_of(intervals: Intervals, parameters: tuple[str, ...]) -> Outcome:
     by_parameter = [intervals.fields(parameter) for parameter in parameters]
     fields = {name: np.stack([arrays[name] for arrays in by_parameter], axis=-1) for name in ESTIMATE_FIELDS}
-    return Outcome(fields, warnings=dict(intervals.fallbacks), fallback="asymptotic").fail_targets(intervals.failures)
+    return Outcome(fields, warnings=dict(intervals.fallbacks), fallback="normal").fail_targets(intervals.failures)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -33,10 +33,12 @@ class Design:
     layout: Layout = INDEPENDENT
     confidence: float = 0.95
     bulk_mcv: Callable[[str], np.ndarray] | None = None  # by variant, the population values of the robust estimator
+    icc: tuple[float, ...] = ()  # with subjects, each group's share of the variance between them
+    names: tuple[str, ...] = ()  # of the groups of real data
 
     @property
     def shape(self) -> Samples:
-        return empty_samples(self.sizes, self.d, self.layout)
+        return replace(empty_samples(self.sizes, self.d, self.layout), names=self.names)
 
     def population_values(self, traits: Traits, parameter: str) -> np.ndarray:
         """Each group's true value of what a method with these traits compares or estimates."""
@@ -46,6 +48,8 @@ class Design:
                 f"{traits.variant}. Give the method and {grid_key('variant')} the same variant"
             )
         mcv = self.bulk_mcv(traits.variant) if traits.bulk and self.bulk_mcv else self.truth[traits.variant]
+        if traits.repeatability and self.layout.spread == "total":
+            mcv = mcv * np.sqrt(1 - np.array(self.icc))
         return mcv if parameter == "C" else 1 / mcv
 
 
@@ -94,6 +98,10 @@ class Method(ABC):
     def depends_on(self, design: Design) -> dict[str, Any]:
         """The settings of a run that change this method's results."""
         return {}
+
+    def applies_to(self, design: Design) -> bool:
+        """Say whether it has a meaning in this design. A study leaves out the scenarios in which it has none."""
+        return True
 
     def least_pvalue(self, design: Design) -> float:
         """The smallest p-value that the number of resamples allows."""

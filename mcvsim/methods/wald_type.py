@@ -68,7 +68,7 @@ class _StudentizedTest(HypothesisTest):
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         if not self.recipe.draws_resamples:
-            return {}
+            return {"fallback": 2} if self.estimator == "jackknife" else {}
         signs = {"pooling": "signs aligned"} if self.traits.pooling == "rescaled" else {}
         return {"resamples": design.resamples} | signs
 

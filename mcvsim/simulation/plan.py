@@ -201,6 +201,8 @@ class Plan:
         stored = StoredScenario(scenario.id, scenario.labels, supporting, summarised, [])
         for position, (component, method) in enumerate(methods):
             design = design_for(component, shared)
+            if not method.applies_to(design) and _applies_elsewhere(method, study, self.settings):
+                continue
             try:
                 if not (targets := method.targets(design)):
                     raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")
@@ -239,6 +241,11 @@ class Plan:
     @staticmethod
     def _method_recipe(component: Component, method: Method, design: Design) -> dict[str, Any]:
         return {**component.recipe, **method.depends_on(design)}
+
+
+def _applies_elsewhere(method: Method, study: Study, settings: Settings) -> bool:
+    """If it applies in no scenario at all, its check says why."""
+    return any(method.applies_to(design_of(scenario, (), settings.effort)) for scenario in study.scenarios)
 
 
 def _truth(

@@ -89,4 +89,5 @@ def design_of(scenario: Scenario, hypotheses: tuple[Hypothesis, ...], effort: Ef
         scenario.shape.layout,
         effort.confidence,
         scenario.bulk_mcv,
+        scenario.subjects.icc if scenario.subjects else (),
     )

@@ -1,7 +1,8 @@
 """The power of a design, and the smallest group size that reaches a power, by simulation."""
 
 import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,7 +21,6 @@ from mcvsim.workflows.jobs import study_job
 
 LARGEST_GROUP = 5000
 NO_NULL = "Equal MCVs are no null hypothesis for this method here, so its size is really a power."
-_SPARE_ROWS = 3  # the search starts at d plus this
 _BRACKETING_REPLICATIONS = 200
 Sizes = int | list[int] | None  # None for those of the pilot data
 
@@ -65,17 +65,82 @@ class Question:
     folders: Sequence[Path] = ()
 
 
-class _Simulator:
-    def __init__(self, question: Question, sizes: Sizes) -> None:
-        self._question = question
-        self._config = compose("config", [], question.folders) | question.settings
-        self._config |= {"methods": [question.method], "stop_above": self._config["alpha"]}
+class Simulator(ABC):
+    """Simulates one design at several sizes. `level` is the rate that is meant when all MCVs are `null_mcv`."""
+
+    spare_rows = 3  # the search starts at d plus this
+    hypothesis: str
+    has_effect: bool
+    liberal: str  # the warning
+
+    def __init__(self, question: Question, sizes: Sizes, config: dict[str, Any]) -> None:
+        self.question, self._config = question, config
         plan = self.plan(sizes)
         self.replications, self.alpha = plan.settings.replications, plan.settings.alpha
-        (self._study,), series = plan.manifest.studies, next(iter(plan.series.values()))
+        (self.study,) = plan.manifest.studies
+        series = next(iter(plan.series.values()))
         self.scenario = series.scenario
-        self._knows_layout = series.method.traits.suits_layout(self.scenario.shape)
-        stored, (method,) = self._study.scenarios[0].series[0], self._study.methods
+        shape = self.scenario.shape if series.method.kind == "method" else self.scenario.shape.unpaired()
+        self._knows_layout = series.method.traits.suits_layout(shape)
+
+    @property
+    def level(self) -> float:
+        return self.alpha
+
+    @property
+    def null_mcv(self) -> float:
+        return self.scenario.mcv[-1]
+
+    @abstractmethod
+    def rate(self, sizes: Sizes, null: bool = False, **settings: Any) -> Rate: ...
+
+    @abstractmethod
+    def require_effect(self) -> None: ...
+
+    def null_holds(self, sizes: Sizes) -> bool:
+        return True
+
+    def plan(self, sizes: Sizes, output: str | None = None, null: bool = False, **settings: Any) -> Plan:
+        grid: dict[str, Any] = self.question.grid | {"sizes": sizes}
+        if null:
+            grid["mcv"] = [self.null_mcv] * len(self.scenario.mcv)
+        entries = {key: [entry] for key, entry in grid.items() if entry is not None}
+        config = self._config | settings | {"grid": entries, "output": output, "null_mcv": False}
+        return study_job(Composed(config, []), self.question.folders).plan
+
+    def answer(self, sizes: Sizes, size_range: tuple[int, int] | None = None, at_floor: bool = False) -> Power:
+        listed = [sizes] * len(self.scenario.sizes) if isinstance(sizes, int) else list(sizes or self.scenario.sizes)
+        power, size = self.rate(sizes) if self.has_effect else None, self.rate(sizes, null=True)
+        warnings = list(self.study.doubts)
+        if not self._knows_layout:
+            warnings.append(
+                f"{self.question.method} takes all rows as independent, so `mcvsim test` refuses it on such data."
+            )
+        if not self.null_holds(sizes):
+            warnings.append(NO_NULL)
+        elif size.percent > 100 * self.level + 3 * size.mcse:
+            warnings.append(self.liberal)
+        notes = [self.study.pilot] if self.study.pilot else []
+        if notes and self.question.grid.get("mcv") is None:
+            warnings.append(
+                "The pilot's own MCVs are uncertain. To plan for the smallest difference that matters, give --mcv."
+            )
+        labels, mcv = self.scenario.labels, list(self.scenario.mcv)
+        subjects = (
+            " (subjects with {rows} rows each; {spread} spread; icc {icc})".format(**labels)
+            if self.scenario.subjects
+            else ""
+        )
+        return Power(self.hypothesis, listed, power, size, size_range, at_floor, mcv, notes, warnings, subjects)
+
+
+class TestSimulator(Simulator):
+    liberal = "The test is liberal in this design, so its power is inflated."
+
+    def __init__(self, question: Question, sizes: Sizes) -> None:
+        config = compose("config", [], question.folders) | question.settings
+        super().__init__(question, sizes, config | {"methods": [question.method], "stop_above": config["alpha"]})
+        stored, (method,) = self.study.scenarios[0].series[0], self.study.methods
         self.hypothesis = question.hypothesis or stored.targets[0]
         if self.hypothesis not in stored.targets:
             raise unknown("hypothesis", self.hypothesis, stored.targets)
@@ -89,56 +154,26 @@ class _Simulator:
                 f"{10 * fewest_resamples(self.alpha) + 9} loses little power."
             )
         self._place = stored.targets.index(self.hypothesis), method.parameters.index(question.parameter)
-        self.has_effect = not self._is_null(plan)
+        self.has_effect = not self._is_null(self.plan(sizes))
+
+    def null_holds(self, sizes: Sizes) -> bool:
+        return self._is_null(self.plan(sizes, null=True))
 
     def _is_null(self, plan: Plan) -> bool:
         hypothesis, parameter = self._place
         return plan.manifest.studies[0].scenarios[0].series[0].truth[hypothesis][parameter] != ALTERNATIVE
 
-    def plan(self, sizes: Sizes, output: str | None = None, null: bool = False, **settings: Any) -> Plan:
-        grid: dict[str, Any] = self._question.grid | {"sizes": sizes}
-        if null:
-            grid["mcv"] = [self.scenario.mcv[-1]] * len(self.scenario.mcv)
-        entries = {key: [entry] for key, entry in grid.items() if entry is not None}
-        config = self._config | settings | {"grid": entries, "output": output, "null_mcv": False}
-        return study_job(Composed(config, []), self._question.folders).plan
-
-    def rate(self, sizes: Sizes, **options: Any) -> Rate:
+    def rate(self, sizes: Sizes, null: bool = False, **settings: Any) -> Rate:
         with TemporaryDirectory(prefix="mcvsim-") as folder:
-            plan = self.plan(sizes, folder, **options)
+            plan = self.plan(sizes, folder, null, **settings)
             with plan.guarded():
                 simulate(plan, None, Observer())
             cells = read_results([Path(folder)]).rates.cells
-        asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self._question.parameter)
+        asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self.question.parameter)
         cell = cells[asked].iloc[0]
         if math.isnan(cell.percent):
             raise InputError(f"The method failed in every replication with sizes {cell.sizes}: {cell.message}")
         return Rate(float(cell.percent), float(cell.mcse), int(cell.failures))
-
-    def answer(self, sizes: Sizes, size_range: tuple[int, int] | None = None, at_floor: bool = False) -> Power:
-        listed = [sizes] * len(self.scenario.sizes) if isinstance(sizes, int) else list(sizes or self.scenario.sizes)
-        power, size = self.rate(sizes) if self.has_effect else None, self.rate(sizes, null=True)
-        warnings = list(self._study.doubts)
-        if not self._knows_layout:
-            warnings.append(
-                f"{self._question.method} takes all rows as independent, so `mcvsim test` refuses it on such data."
-            )
-        if not self._is_null(self.plan(sizes, null=True)):
-            warnings.append(NO_NULL)
-        elif size.percent > 100 * self.alpha + 3 * size.mcse:
-            warnings.append("The test is liberal in this design, so its power is inflated.")
-        notes = [self._study.pilot] if self._study.pilot else []
-        if notes and self._question.grid.get("mcv") is None:
-            warnings.append(
-                "The pilot's own MCVs are uncertain. To plan for the smallest difference that matters, give --mcv."
-            )
-        labels, mcv = self.scenario.labels, list(self.scenario.mcv)
-        subjects = (
-            " (subjects with {rows} rows each; {spread} spread; icc {icc})".format(**labels)
-            if self.scenario.subjects
-            else ""
-        )
-        return Power(self.hypothesis, listed, power, size, size_range, at_floor, mcv, notes, warnings, subjects)
 
     def require_effect(self) -> None:
         if not self.has_effect:
@@ -147,21 +182,23 @@ class _Simulator:
             )
 
 
-def power_of(question: Question, sizes: Sizes) -> Power:
-    simulator = _Simulator(question, sizes)
+Making = Callable[[Question, Sizes], Simulator]
+
+
+def power_of(question: Question, sizes: Sizes, make: Making = TestSimulator) -> Power:
+    simulator = make(question, sizes)
     if "pilot" not in question.settings:  # with a pilot, the size alone answers a question
         simulator.require_effect()
     return simulator.answer(sizes)
 
 
-def smallest_size(question: Question, target: float, observer: Observer) -> Power:
+def smallest_size(question: Question, target: float, observer: Observer, make: Making = TestSimulator) -> Power:
     """Bracket the size coarsely, then fit the power curve to full simulations around it."""
-    simulator = _Simulator(
-        question, (question.grid.get("d") or 1) + _SPARE_ROWS if "pilot" not in question.settings else None
-    )
+    any_size = None if "pilot" in question.settings else (question.grid.get("d") or 1) + Simulator.spare_rows
+    simulator = make(question, any_size)
     simulator.require_effect()
     check_between("The target power", target, simulator.alpha, 1)
-    fewest = max(simulator.scenario.d + _SPARE_ROWS, simulator.scenario.conditions + 1)
+    fewest = max(simulator.scenario.d + simulator.spare_rows, simulator.scenario.conditions + 1)
     rough = min(_BRACKETING_REPLICATIONS, simulator.replications)
 
     def reaches(n: int) -> bool:

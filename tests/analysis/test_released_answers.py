@@ -24,5 +24,8 @@ def test_an_answer_stays(cli, released):
             if expected.get("interval") == "jackknife":  # C's upper limit was too low, and is corrected outwards
                 end, sign = ("upper", 1) if expected["parameter"] == "C" else ("lower", -1)
                 assert sign * record[end] >= sign * expected.pop(end) - 1e-7 * record[end]
+            if part == "posthoc" and expected["method"] == "per_jackknife":  # so is a ratio's limit far from 1
+                end, sign = ("upper", 1) if expected["estimate"] > 1 else ("lower", -1)
+                assert sign * record[end] >= sign * expected.pop(end) - 1e-7 * record[end]
             for key, value in expected.items():
                 assert record[key] == (pytest.approx(value, rel=1e-7) if isinstance(value, float) else value), key

@@ -220,7 +220,7 @@ def test_four_paired_subjects_can_be_permuted_at_a_level_of_one_eighth(confidenc
         ("--response y --factor g --method asy per", r"\(80% interval of per_jackknife(.|\n)*per at the level 0.2\."),
         ("--response y z --factor g --each", "Holm-adjusted p ≤ 0.2"),
         ("--response y z --each --limit 0.5", "The CVs, with 80% intervals"),
-        ("--replicates y z", r"CV is \S+ \(80% interval(.|\n)*with 80% χ² intervals"),
+        ("--replicates y z", r"CV is \S+ \(80% interval(.|\n)*repeatability., with 80% intervals"),
     ],
 )
 def test_no_text_keeps_the_default_level(test, line, said):

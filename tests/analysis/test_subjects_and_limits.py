@@ -31,6 +31,11 @@ def test_replicates_with_gaps_are_the_long_layout_and_the_literal_formula():
     assert (first["subjects"], first["n"]) == (6, 17)
     assert first["estimate"] == pytest.approx(np.sqrt(sum(len(v) * v.var(ddof=1) / v.mean() ** 2 for v in rows) / 17))
     expected = pooled * np.sqrt(df / np.array([df, *stats.chi2.ppf([0.95, 0.05], df)]))
+    between = sum(len(v) * (v.mean() - np.concatenate(rows).mean()) ** 2 for v in rows) / 5
+    within, weighted_size = (pooled * np.concatenate(rows).mean()) ** 2, sum(len(v) ** 2 for v in rows) / 17
+    variance_of_mean = (within + (between - within) * weighted_size / ((17 - weighted_size) / 5)) / 17
+    margin = stats.t.ppf(0.95, 5) * variance_of_mean**0.5 / np.concatenate(rows).mean()
+    expected = pooled * np.exp(np.array([0, -1, 1]) * np.hypot(np.log(expected / pooled), margin))
     assert list(first[["pooled_cv", "pooled_lower", "pooled_upper"]]) == pytest.approx(expected)
     assert "Left out 1 value" in " ".join(found.notes)
 

@@ -90,12 +90,10 @@ def test_where_it_is_undefined_the_rescaled_test_stands_in():
     with pytest.warns(mcvsim.McvWarning, match="undefined for group 'stuck'.*uncorrected"):
         ratio = mcvsim.posthoc(groups, estimator="jackknife").estimate[0]
     assert ratio == pytest.approx(stats.variation(groups["free"]) / stats.variation(groups["stuck"]))
-    with pytest.warns(mcvsim.McvWarning, match="undefined for the sample.*asymptotic"):
+    with pytest.warns(mcvsim.McvWarning, match="undefined for the sample.*normal data"):
         found = mcvsim.estimate(groups["stuck"])
-    assert (found.interval, found.upper) == (
-        "asymptotic",
-        mcvsim.estimate(groups["stuck"], interval="asymptotic").upper,
-    )
+    assert found.interval == "normal"
+    assert found.upper >= mcvsim.estimate(groups["stuck"], interval="normal").upper
 
 
 def test_a_degenerate_group_is_an_error_and_no_fallback():

@@ -160,7 +160,7 @@ def test_the_floor_of_the_error_is_the_variance_of_normal_samples(variant):
         ({"subjects": [1] * 6, "spread": "within"}, "only one subject"),
         ({"subjects": range(6), "spread": "within"}, "no subject has two rows"),
         ({"subjects": [1, 1, 2, 2, 3, np.nan], "spread": "total"}, "no subject for row 6"),
-        ({"subjects": [1, 1, 2, 2, 3, 3], "spread": "total", "interval": "normal"}, "independent rows"),
+        ({"subjects": [1, 1, 2, 2, 3, 3], "spread": "total", "interval": "vangel"}, "independent rows"),
     ],
 )
 def test_bad_subjects_are_refused(options, message):

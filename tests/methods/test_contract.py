@@ -26,12 +26,15 @@ CATALOGUE = [("method", name) for name in about.shipped("method")] + [
 ]
 CONFIGS = Catalogue()
 N = 24
+RUNS = "runs"  # subjects with several rows again, but for their total spread
 LAYOUTS = {
     None: Layout(),
     PAIRED: Layout(conditions=2),
     REPLICATED: Layout(spread="within", rows_of_subjects=((3,) * (N // 3),) * 2),
+    RUNS: Layout(spread="total", rows_of_subjects=((3,) * (N // 3),) * 2),
 }
 GRIDS = {None: [], PAIRED: ["grid.correlation=[0.8]"], REPLICATED: ["grid.spread=[within]", "grid.rows=[3]"]}
+GRIDS[RUNS] = ["grid.spread=[total]", "grid.rows=[3]"]
 SEEDS = np.arange(3, dtype=np.uint64)
 
 
@@ -41,7 +44,8 @@ def method_of(kind, name):
 
 
 def design_with(dependence, d=1):
-    return Design((N, N), d, (all_equal(2),), 99, truth={"vn": np.array([0.1, 0.1])}, layout=LAYOUTS[dependence])
+    truth = {"vn": np.array([0.1, 0.1])}
+    return Design((N, N), d, (all_equal(2),), 99, truth=truth, layout=LAYOUTS[dependence], icc=(0.5, 0.5))
 
 
 def suits(method, design):
@@ -55,7 +59,7 @@ def suits(method, design):
 def claimed_by(method):
     """The kinds of dependence that it claims. A method for subjects alone takes no others."""
     kinds = [None, *sorted(method.traits.dependence)]
-    return [kind for kind in kinds if suits(method, design_with(kind))]
+    return [kind for kind in kinds if suits(method, design_with(kind))] or [RUNS] * suits(method, design_with(RUNS))
 
 
 CLAIMS = [(kind, name, dependence) for kind, name in CATALOGUE for dependence in claimed_by(method_of(kind, name))]
@@ -129,7 +133,7 @@ def test_it_takes_several_variables_unless_it_says_otherwise(kind, name):
     assert suits(method, replace(design_with(dependence), d=2)) != method.traits.univariate
 
 
-@pytest.mark.parametrize("dependence", LAYOUTS)
+@pytest.mark.parametrize("dependence", [None, PAIRED, REPLICATED])
 @pytest.mark.parametrize("name", about.data_methods())
 def test_on_data_it_finds_a_large_difference_or_is_refused(name, dependence):
     rng = np.random.default_rng(0)

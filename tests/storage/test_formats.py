@@ -42,7 +42,7 @@ def test_format_1_is_topped_up(cli):
 REPLAYED = {
     "format_1": ("asy per boot_rescaled ah_r ah_s", "boot_rescaled"),
     "format_2": ("per_jackknife per_robust feltz_miller jackknife robust", "jackknife"),
-    "format_3": ("per_jackknife normal_subjects jackknife", ""),
+    "format_3": ("per_jackknife normal_subjects jackknife", "jackknife"),
 }
 
 

@@ -14,11 +14,11 @@ from mcvsim.inference.subjects import jackknife_of
 class PointEstimates:
     """`classical` is the estimate of Ditzhaus and Smaga; for subjects it has the jackknife's variance."""
 
-    def __init__(self, sample: Samples, variant: str) -> None:
+    def __init__(self, sample: Samples, variant: str, needs_jackknife: bool = True) -> None:
         self.classical = sample_estimates(sample.balanced(), variant)
         raise_first(self.classical.failures(sample))
         self.jackknife = estimate_groups(*jackknife_of(sample.unpaired(), variant))
-        if sample.layout.spread:
+        if sample.layout.spread and needs_jackknife:
             degenerate = self.jackknife.first_degenerate()
             raise_first({index: undefined_jackknife(sample, group) for index, group in degenerate.items()})
             self.classical = GroupEstimates(self.classical.mcv, self.jackknife.log_variance)

@@ -34,6 +34,10 @@ class IntervalEstimator(ABC):
         """The version, as the recipe of stored results holds it."""
         return {"algorithm": self.version} if self.version > 1 else {}
 
+    def applies_to(self, design: Samples) -> bool:
+        """Say whether what it estimates exists in this design."""
+        return True
+
     def check(self, design: Samples) -> None:
         """Raise InputError if the interval does not suit data of this shape."""
         if self.traits.univariate and design.d > 1:

@@ -1,22 +1,28 @@
 """The jackknife interval for ln C, whose upper limit allows for a tail that the sample has missed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from mcvsim.choices import INTERVAL_VERSIONS, RATIO
+from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.estimates import undefined_jackknife
 from mcvsim.inference.estimators import LeaveOneOut
-from mcvsim.inference.intervals.asymptotic import Asymptotic, InvertibleInterval, stretch
+from mcvsim.inference.intervals.asymptotic import InvertibleInterval, stretch
 from mcvsim.inference.intervals.estimands import Estimand
+from mcvsim.inference.intervals.mover import log_distances
 from mcvsim.inference.intervals.ratios import tukey_ratios
 from mcvsim.inference.intervals.results import Intervals, Settings
+from mcvsim.inference.intervals.tied import NormalDespiteTies
+from mcvsim.inference.multiple import Family
 from mcvsim.inference.normal_theory import normal_log_variance
 from mcvsim.inference.recipes import Recipe, sample_estimates
 from mcvsim.inference.resampling import estimate_groups, observed_blocks
+from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.subjects import jackknife_of
+from mcvsim.inference.ties import MOST_DF
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import ANY_DEPENDENCE
 
@@ -39,7 +45,7 @@ def _skewness(centred: np.ndarray) -> np.ndarray:
 
 class JackknifeInterval(InvertibleInterval):
     version = INTERVAL_VERSIONS["jackknife"]
-    declared = Traits(dependence=ANY_DEPENDENCE, caveat="can be too short if the data are skewed or heavy-tailed")
+    declared = Traits(dependence=ANY_DEPENDENCE)
 
     def _fit(self, samples: Samples) -> _Fit:
         """A sample that missed the tail has a small C and a small standard error too, hence the two guards."""
@@ -61,30 +67,58 @@ class JackknifeInterval(InvertibleInterval):
         lower = fit.estimate / stretch(t * fit.error)
         upper = fit.estimate * stretch(t * (1 + fit.skewness_term * t) * fit.upper_error)
 
-        stand_in = Asymptotic(self.variant).for_groups(samples, settings)
-        is_defined = ~np.isnan(fit.error)
-        undefined = {(i, g): undefined_jackknife(samples, g) for i, g in np.argwhere(~is_defined).tolist()}
+        undefined = {(i, g): undefined_jackknife(samples, g) for i, g in np.argwhere(np.isnan(fit.error)).tolist()}
+        intervals = Intervals(fit.estimate, lower, upper, fit.error, undefined)
+        if not undefined:
+            return intervals
         if samples.layout.spread:  # no interval for independent rows can stand in
-            return Intervals(fit.estimate, lower, upper, fit.error, undefined | stand_in.failures)
-        remark = "Its interval is the asymptotic one instead, which is too narrow in small samples."
-        return Intervals(
-            np.where(is_defined, fit.estimate, stand_in.estimate),
-            np.where(is_defined, lower, stand_in.lower),
-            np.where(is_defined, upper, stand_in.upper),
-            np.where(is_defined, fit.error, stand_in.relative_error),
-            stand_in.failures,
-            {place: f"{cause} {remark}" for place, cause in undefined.items() if place not in stand_in.failures},
-        )
+            causes = sample_estimates(samples.balanced(), self.variant).causes(samples)
+            return replace(intervals, failures=undefined | causes)
+        return self._with_fallback(intervals, samples, settings)
+
+    def _with_fallback(self, intervals: Intervals, samples: Samples, settings: Settings) -> Intervals:
+        is_undefined = np.isnan(intervals.relative_error)
+        data_sets = np.flatnonzero(is_undefined.any(axis=1))
+        stand_in = NormalDespiteTies(self.variant).for_groups(samples.select(data_sets), settings)
+        arrays = []
+        for name in ("estimate", "lower", "upper", "relative_error"):
+            values = getattr(intervals, name).copy()
+            values[is_undefined] = getattr(stand_in, name)[is_undefined[data_sets]]
+            arrays.append(values)
+        failures = {(int(data_sets[index]), group): cause for (index, group), cause in stand_in.failures.items()}
+        remark = f"Its interval is that for normal data instead, with at most {MOST_DF} degrees of freedom."
+        fallbacks = {place: f"{cause} {remark}" for place, cause in intervals.failures.items() if place not in failures}
+        estimate, lower, upper, error = arrays
+        return Intervals(estimate, lower, upper, error, failures, fallbacks)
 
     def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
         if estimand.name != RATIO:
             return super().for_estimand(samples, estimand, settings)
-        return tukey_ratios(samples, Recipe(variant=self.variant, estimator="jackknife"), settings)
+        ratios = tukey_ratios(samples, Recipe(variant=self.variant, estimator="jackknife"), settings)
+        matrix = -comparisons("tukey", [""] * len(samples.sizes))[1]
+        lower, upper = self.with_far_limits(samples, matrix, ratios, settings.confidence)
+        return replace(ratios, lower=lower, upper=upper)
+
+    def with_far_limits(
+        self, samples: Samples, matrix: np.ndarray, ratios: Intervals, confidence: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the limits [data set, contrast] of some contrasts of ln C, as ratios.
+
+        On skewed data, the limit of a permutation interval that lies farther from 1 is too near. It moves out to
+        MOVER's, from the groups' intervals at Bonferroni's level. The near limit stays, and so agrees with the test.
+        """
+        groups = self.for_groups(samples.unpaired(), Settings(1 - (1 - confidence) / len(matrix)))
+        down, up = log_distances(groups, matrix, samples, self.variant)
+        is_above_one = ratios.estimate > 1
+        with np.errstate(over="ignore"):
+            lower = np.where(is_above_one, ratios.lower, np.fmin(ratios.lower, ratios.estimate / stretch(down)))
+            upper = np.where(is_above_one, np.fmax(ratios.upper, ratios.estimate * stretch(up)), ratios.upper)
+        return lower, upper
 
     def construction(self, design: Samples, estimand: Estimand) -> str:
         if estimand.name != RATIO:
             return super().construction(design, estimand)
-        return "permutation" if len(design.sizes) == 2 else "permutation, for all pairs at once"
+        return "permutation and MOVER" + (", for all pairs at once" if len(design.sizes) > 2 else "")
 
     def draws_resamples(self, estimand: Estimand) -> bool:
         return estimand.name == RATIO
@@ -96,4 +130,18 @@ class JackknifeInterval(InvertibleInterval):
             # The t at which the upper limit is the truth solves a quadratic equation.
             t_above = 2 * gap / fit.upper_error / (1 + np.sqrt(1 + 4 * fit.skewness_term * gap / fit.upper_error))
             pvalues = 2 * stdtr(fit.df, -np.where(gap > 0, t_above, -gap / fit.error))
-        return np.where(np.isnan(fit.error), Asymptotic(self.variant).pvalues(samples, truth), pvalues)
+        if samples.layout.spread or not np.isnan(fit.error).any():
+            return pvalues
+        return np.where(np.isnan(fit.error), NormalDespiteTies(self.variant).pvalues(samples, truth), pvalues)
+
+
+def posthoc_result(
+    family: Family, labels: list[str], confidence: float, sample: Samples, matrix: np.ndarray, recipe: Recipe
+) -> PosthocResult:
+    """Return the family's comparisons, whose contrasts of ln C are `matrix`. The jackknife's get their far limits."""
+    result = family.result(labels, confidence)
+    if recipe.estimator != "jackknife":
+        return result
+    ratios = Intervals(result.estimate[None], result.lower[None], result.upper[None])
+    (lower,), (upper,) = JackknifeInterval(recipe.variant).with_far_limits(sample, matrix, ratios, confidence)
+    return replace(result, lower=lower, upper=upper)

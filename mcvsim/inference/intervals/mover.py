@@ -47,6 +47,22 @@ def mover(groups: Intervals, estimand: Estimand, samples: Samples, variant: str)
     return Intervals(estimate, lower, upper, relative_error, failures, by_target(groups.fallbacks, members), error)
 
 
+def log_distances(
+    groups: Intervals, matrix: np.ndarray, samples: Samples, variant: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return MOVER's distances [data set, contrast] down and up to the limits of any contrasts of ln C."""
+    correlations, _ = _correlations(samples, variant, np.arange(matrix.shape[1])[None])
+    with np.errstate(all="ignore"):
+        down = np.log(groups.estimate / groups.lower)[:, None]
+        up = np.log(groups.upper / groups.estimate)[:, None]
+        distances = []
+        for of_positive, of_negative in ((down, up), (up, down)):
+            terms = np.where(matrix == 0, 0, matrix * np.where(matrix > 0, of_positive, of_negative))
+            correlated = terms if correlations is None else terms @ correlations[:, 0]
+            distances.append(np.sqrt(np.maximum((terms * correlated).sum(axis=-1), 0)))
+    return distances[0], distances[1]
+
+
 def _correlations(
     samples: Samples, variant: str, members: np.ndarray
 ) -> tuple[np.ndarray | None, dict[tuple[int, int], str]]:

@@ -1,25 +1,58 @@
 """Intervals for the ratio of two groups' MCVs. They hold for all pairs at once, so the data may choose the pair."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from mcvsim.choices import RATIO
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import comparisons
-from mcvsim.inference.intervals.normal import normal_limit
+from mcvsim.inference.intervals.estimands import BY_NAME, Estimand
+from mcvsim.inference.intervals.estimator import IntervalEstimator, SummaryInterval, sample_mcvs
+from mcvsim.inference.intervals.mover import by_target
+from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
 from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.multiple import families_of
 from mcvsim.inference.recipes import Recipe
 from mcvsim.inference.samples import Samples
+from mcvsim.layout import REPLICATED
 
 
-def normal_ratio_limits(n: np.ndarray, cvs: np.ndarray, pair: tuple[int, int], alpha: float) -> np.ndarray:
-    """Zou and Donner's MOVER joins the pair's exact limits on the log scale, with Bonferroni's correction."""
+class NormalRatio(IntervalEstimator):
+    """What an answer shows beside a test for normal data. Subjects have the Wald interval of `normal_subjects`."""
+
+    declared = replace(SummaryInterval.declared, estimands=(RATIO,), dependence=frozenset([REPLICATED]))
+
+    def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
+        raise InputError("it is an interval for the ratio of two CVs, and has none for one group")
+
+    def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
+        if samples.layout.is_paired and not samples.layout.spread:
+            return ExactNormal(self.variant).for_estimand(samples, estimand, settings)
+        if samples.layout.spread:
+            return tukey_ratios(samples, Recipe("asymptotic", estimator="normal"), settings)
+        cvs, failures = sample_mcvs(samples, self.variant)
+        ratios = normal_ratios(np.array(samples.sizes), cvs, settings.alpha)
+        return replace(ratios, failures=by_target(failures, estimand.members(len(samples.sizes))))
+
+    def construction(self, design: Samples, estimand: Estimand) -> str:
+        return "normal theory" if design.layout.spread else super().construction(design, estimand)
+
+
+def normal_ratios(n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
+    """For each pair, MOVER joins the exact limits of the CVs [data set, group], with Bonferroni's correction."""
     tail = alpha / (len(n) * (len(n) - 1))
-    n, cvs = n[list(pair)], cvs[list(pair)]
+    first, second = BY_NAME[RATIO].members(len(n)).T
     estimates = cvs * np.sqrt((n - 1) / n)
-    lower, centre, upper = (np.log(normal_limit(estimates, n, 1, level)) for level in (tail, 0.5, 1 - tail))
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
+        lower, centre, upper = (np.log(normal_limit(estimates, n, 1, level)) for level in (tail, 0.5, 1 - tail))
         down, up = centre - lower, upper - centre
-        return np.exp(centre[0] - centre[1] + np.array([-np.hypot(down[0], up[1]), np.hypot(up[0], down[1])]))
+        log_ratio = centre[:, first] - centre[:, second]
+        return Intervals(
+            cvs[:, first] / cvs[:, second],
+            np.exp(log_ratio - np.hypot(down[:, first], up[:, second])),
+            np.exp(log_ratio + np.hypot(up[:, first], down[:, second])),
+        )
 
 
 def tukey_ratios(samples: Samples, recipe: Recipe, settings: Settings) -> Intervals:

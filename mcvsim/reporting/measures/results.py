@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcvsim.choices import INTERVAL_VERSIONS
+from mcvsim.choices import COMMON, INTERVAL_VERSIONS
 from mcvsim.errors import InputError
 from mcvsim.reporting.cells import columns
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE
@@ -18,7 +18,7 @@ from mcvsim.reporting.measures.cells import Cells
 from mcvsim.reporting.measures.coverage import doubts_about
 from mcvsim.reporting.measures.performance import Estimates
 from mcvsim.reporting.measures.rates import Rates
-from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
+from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
 from mcvsim.text import listing
 
 
@@ -96,7 +96,7 @@ class Results:
             f"({', '.join(scenario.labels['mcv'].split())})": None
             for study in studies
             for scenario in study.scenarios
-            if not scenario.supporting and len(scenario.series) < len(study.methods)
+            if not scenario.supporting and _lacks_a_common_value(study, scenario)
         }
         if not names:
             return []
@@ -138,6 +138,11 @@ class Results:
     def estimates_summary(self) -> pd.DataFrame:
         cells = self.estimates.cells
         return self._with_extras(cells, columns.ESTIMATES).join(cells[columns.FURTHER_ESTIMATES].infer_objects())
+
+
+def _lacks_a_common_value(study: StoredStudy, scenario: StoredScenario) -> bool:
+    is_asked_for = any(method.estimand == COMMON for method in study.methods)
+    return is_asked_for and all(study.methods[series.method].estimand != COMMON for series in scenario.series)
 
 
 def _too_few_resamples(source: Source, least: float) -> str:

@@ -1,0 +1,1 @@
+_target_: mcvsim.inference.intervals.runs.Repeatability

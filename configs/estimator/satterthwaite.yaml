@@ -1,0 +1,3 @@
+_target_: mcvsim.inference.intervals.runs.Satterthwaite
+_about_:
+  help: the laboratories' interval for runs of replicates

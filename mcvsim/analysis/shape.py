@@ -1,0 +1,58 @@
+"""Shapes of data on which the default interval misses its level. docs/choosing-an-interval.md has the evidence."""
+
+import numpy as np
+
+from mcvsim.analysis.design import GroupedData
+from mcvsim.analysis.request import Request
+from mcvsim.data.findings import Finding, Part, give, warning
+from mcvsim.inference.intervals.describing import PointEstimates
+from mcvsim.text import listing
+
+_SKEWED_CV = 0.5  # a lognormal sample with a smaller CV seldom comes from a population whose upper limit fails
+_LOG_LIKELIHOOD_RATIO = 2.0  # by which the lognormal law must fit better than the normal
+_UNLIKE_LOGNORMAL = 3.0  # standard errors of the skewness of the logarithms
+_BIAS_THAT_MATTERS = 0.5  # standard errors; the coverage of a 95% interval is then 92%
+
+
+def shape_cautions(data: GroupedData, points: PointEstimates, request: Request) -> list[Finding]:
+    if data.samples.d > 1 or request.interval == "lognormal" or data.is_of_runs:
+        return []
+    if data.samples.layout.spread == "within":
+        return _large_cv_within_subjects(data, points)
+    groups = [x[0, :, 0] for x in data.samples.balanced().groups()]
+    skewed = [group for group, x in enumerate(groups) if is_strongly_skewed(x)]
+    if not skewed:
+        return []
+    place = f" in {listing([repr(data.samples.name(group)) for group in skewed])}" if len(groups) > 1 else ""
+    parts: list[Part] = [f"The values{place} are strongly skewed, so the upper limit of their CV may be too low."]
+    if not data.samples.layout.spread and all(map(_may_be_lognormal, groups)):
+        parts += [" If you know the data to be lognormal, ", give(interval="lognormal"), " is exact."]
+    return [warning("skewed", *parts)]
+
+
+def is_strongly_skewed(x: np.ndarray) -> bool:
+    """Say whether positive values have a large CV, and look lognormal much more than normal."""
+    if x.min() <= 0 or x.std(ddof=1) < _SKEWED_CV * x.mean():
+        return False
+    logarithms = np.log(x)
+    return bool(len(x) * (np.log(x.std() / logarithms.std()) - logarithms.mean()) > _LOG_LIKELIHOOD_RATIO)
+
+
+def _may_be_lognormal(x: np.ndarray) -> bool:
+    if x.min() <= 0:
+        return False
+    scores = (np.log(x) - np.log(x).mean()) / np.log(x).std()
+    return bool(abs((scores**3).mean()) < _UNLIKE_LOGNORMAL * np.sqrt(6 / len(x)))
+
+
+def _large_cv_within_subjects(data: GroupedData, points: PointEstimates) -> list[Finding]:
+    """A subject's CV from m rows has a relative bias of 1.5·C²/m for normal data, which no more subjects lessen."""
+    samples = data.samples
+    bias = 1.5 * points.classical.mcv[0] ** 2 * np.divide(samples.units, samples.sizes)
+    if not (bias > _BIAS_THAT_MATTERS * np.sqrt(points.classical.log_variance[0])).any():
+        return []
+    said = (
+        "So large a CV is biased if each subject has so few rows: upwards for symmetric errors, and downwards for "
+        "skewed ones. The interval does not allow for that, and may miss."
+    )
+    return [warning("biased", said)]

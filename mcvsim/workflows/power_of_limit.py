@@ -1,0 +1,63 @@
+"""The chance of showing that a CV is below a limit, by simulation of the interval that will be used."""
+
+import math
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from mcvsim.choices import estimator_behind
+from mcvsim.configuration.compose import compose
+from mcvsim.errors import InputError
+from mcvsim.simulation.runner import Observer, simulate
+from mcvsim.storage.loading import load_estimates
+from mcvsim.workflows.power import Question, Rate, Simulator, Sizes
+
+
+class LimitSimulator(Simulator):
+    """The question's method is an interval. Of several groups, the one with the least chance counts."""
+
+    spare_rows = 2
+    hypothesis = "limit"
+    liberal = "The upper limit is too low too often in this design, so the chance of showing the claim is inflated."
+
+    def __init__(self, question: Question, sizes: Sizes, limit: float) -> None:
+        self.limit = limit
+        pilot = question.settings.get("pilot", {})
+        spread = question.grid.get("spread") or pilot.get("spread") or ("within" if pilot.get("replicates") else None)
+        name = estimator_behind(question.method, spread)
+        config = compose("config", [], question.folders) | question.settings | {"methods": [], "estimators": [name]}
+        if question.grid["variant"] != "vn":
+            config["estimator"] = {name: {"variant": question.grid["variant"]}}
+        super().__init__(question, sizes, config | {"parameters": ["C"]})
+        self.has_effect = max(self.scenario.mcv) < limit
+
+    @property
+    def level(self) -> float:
+        return self.alpha / 2
+
+    @property
+    def null_mcv(self) -> float:
+        return self.limit
+
+    def require_effect(self) -> None:
+        if not self.has_effect:
+            raise InputError(
+                f"A true CV of {max(self.scenario.mcv):.3g} is not below the limit {self.limit:g}, so no sample can "
+                "rightly show that it is. Give a smaller --mcv."
+            )
+
+    def rate(self, sizes: Sizes, null: bool = False, **settings: Any) -> Rate:
+        with TemporaryDirectory(prefix="mcvsim-") as folder:
+            plan = self.plan(sizes, folder, null, **settings)
+            with plan.guarded():
+                simulate(plan, None, Observer())
+            intervals = load_estimates(Path(folder))
+        if intervals["upper"].isna().all():
+            cause = next(iter(intervals["error"].dropna()), "It gives no limits.")
+            raise InputError(f"The interval failed in every replication: {cause}")
+        # A sample without an interval shows nothing.
+        shares = (intervals["upper"] < self.limit).groupby(intervals["group"]).mean()
+        group = shares.idxmax() if null else shares.idxmin()
+        error = math.sqrt(shares[group] * (1 - shares[group]) / plan.settings.replications)
+        failures = intervals["upper"][intervals["group"] == group].isna().sum()
+        return Rate(100 * float(shares[group]), 100 * error, int(failures))

@@ -30,6 +30,7 @@ RUNS = {
     "hard_nulls": ("run study=hard_nulls replications=10000", _ADJUSTED),
     "bulk": ("run study=bulk", _RATES),
     "intervals": ("run study=intervals", f"estimates.csv {_UPPER_LIMITS}"),
+    "answer_intervals": ("run study=answer_intervals", "estimates.csv"),
     "cv_intervals": ("run study=cv_intervals", "estimates.csv"),
     "ratio_intervals": ("run study=ratio_intervals", "estimates.csv"),
     "outliers": ("run study=outliers", _ADJUSTED),

@@ -28,7 +28,7 @@ def where(cells, **keys):
 
 
 def span(values, digits=1, between="–"):
-    return f"{values.min():.{digits}f}{between}{values.max():.{digits}f}"
+    return between.join(dict.fromkeys(f"{value:.{digits}f}" for value in (values.min(), values.max())))
 
 
 def sizes(cells, method, **keys):
@@ -146,11 +146,7 @@ def intervals():
         entries = (f"{coverage[*own, 'jackknife']:.0f} ({coverage[*own, 'classical']:.0f})" for own in designs)
         yield row(distribution, *entries)
     limits = read("intervals", "upper_limits")
-    worst = limits.loc[limits["too_low"].idxmax()]
-    yield (
-        f"too low in {span(limits['too_low'], between=' to ')}% of the samples, most often for {worst.distribution} "
-        f"with {worst.sizes} rows"
-    )
+    yield f"too low in {span(limits['too_low'], between=' to ')}% of these samples"
     yield f"{span(100 * limits['log_length'] / limits['log_length_if_symmetric'] - 100, 0, ' to ')}% longer"
     yield f"too low in up to {limits['too_low_if_symmetric'].max():.1f}%"
 
@@ -167,6 +163,28 @@ def competing_intervals():
     widths = where(single, distribution="normal", mcv="0.1").set_index(["estimator", "sizes"])["median_width"]
     excess = 100 * widths["jackknife"] / widths["exact_normal"] - 100
     yield f"{excess['10']:.0f}% wider than the exact one with 10 rows, and {excess['100']:.0f}% with 100"
+
+
+def answers():
+    cells = read("answer_intervals", "estimates")
+    single = where(cells, estimand="group")
+    of_rows = single[single["spread"].isna()]
+    jackknife = where(of_rows, estimator="jackknife")
+    kinds = {"Normal": "normal", "Rounded": "rounded rounded_between", "t5": "t5"}
+    kinds |= {"Gamma": "gamma_positive", "Lognormal": "lognormal_positive"}
+    ratios = where(cells[cells["spread"].isna()], estimand="ratio", estimator="jackknife")
+    for label, distribution in kinds.items():
+        own, ratio = (where(part, distribution=distribution) for part in (jackknife, ratios))
+        yield row(label, span(own["coverage"]), f"{own['too_low'].max():.1f}", span(ratio["coverage"]))
+    for name in ("pooled", "graybill_wang", "satterthwaite", "jackknife"):
+        runs = where(single, estimator=name, spread="total")
+        yield f"| {span(runs['coverage'])} | {runs['too_low'].max():.1f} |"
+
+
+def worst_upper_limit():
+    cells = where(read("answer_intervals", "estimates"), estimand="group", estimator="jackknife")
+    heavy, skewed = (where(cells, distribution=name)["too_low"].max() for name in ("t5", "lognormal_positive"))
+    yield f"too low in {heavy:.1f}% of heavy-tailed samples, and in {skewed:.1f}% of lognormal ones with a CV of 1"
 
 
 def variants():
@@ -214,16 +232,15 @@ def headlines():
     yield f"In {len(ours) // 2} hard cases `per_jackknife` rejects a true null hypothesis {span(ours, 1, ' to ')}%"
     yield f"the paper's test up to {theirs.max():.1f}%"
     yield f"it reaches {sizes(read('outliers'), JACKKNIFE, distribution='contaminated normal').max():.0f}%"
-    yield f"too low in up to {read('intervals', 'upper_limits')['too_low'].max():.1f}% of"
 
 
 PAGES = {
-    "README.md": [headlines, price_on_like_groups],
+    "README.md": [headlines, price_on_like_groups, worst_upper_limit],
     "docs/reproduction.md": [reproduction],
     "docs/choosing-a-test.md": [
         hard_cases, price_on_like_groups, scales, paired, subjects, outliers, one_variable, post_hoc, variants,
     ],
-    "docs/choosing-an-interval.md": [competing_intervals, intervals],
+    "docs/choosing-an-interval.md": [answers, competing_intervals, intervals],
 }  # fmt: skip
 
 

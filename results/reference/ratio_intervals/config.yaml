@@ -12,6 +12,7 @@ estimators: [jackknife, classical, exact_normal, miller, mckay, vangel, generali
   lncvr, percentile, bca, bootstrap_t, lognormal]
 estimands: [ratio]
 parameters: [C]
+against: null
 grid:
   distribution: [normal, t5, gamma_positive, lognormal_positive]
   k: null

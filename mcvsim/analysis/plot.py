@@ -1,5 +1,6 @@
 """The interval plot of an analysis."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from mcvsim.analysis.printing import JointReport
 from mcvsim.analysis.ratio import shown_values
 from mcvsim.analysis.result import Analysis
 from mcvsim.render.canvas import figure_text, legend, palette, panels, render, short
+from mcvsim.render.fonts import letters_without_a_font
 from mcvsim.storage.files import write_atomically
 from mcvsim.text import listing
 
@@ -40,6 +42,9 @@ def save_interval_plot(analysis: Analysis, path: Path) -> None:
 
 def _save(draw: Callable[[], Figure], path: Path) -> None:
     (content,) = render(draw, (path.suffix[1:].lower(),)).values()
+    if lacking := letters_without_a_font(draw()):
+        said = f"Warning: No installed font has the letters {''.join(lacking[:12])}, so the plot shows boxes for them."
+        print(f"{said} Install one, such as Noto Sans CJK, and empty matplotlib's cache folder.", file=sys.stderr)
     write_atomically(path, content)
 
 
@@ -49,7 +54,8 @@ def _draw_each(report: EachReport) -> Figure:
     figure, ((axis,),) = panels(1, 1, 3.6)
     for name, (colour, _) in palette(groups["group"]).items():
         cvs = np.sort(groups["sample_cv"][groups["group"] == name].to_numpy())
-        label = figure_text(f"{short(name)} (median {100 * np.median(cvs):.3g}%)")
+        # The space keeps matplotlib from hiding a name that starts with an underscore.
+        label = figure_text(f" {short(name)} (median {100 * np.median(cvs):.3g}%)")
         axis.step(
             100 * np.append(cvs[0], cvs), np.linspace(0, 100, len(cvs) + 1), where="post", color=colour, label=label
         )

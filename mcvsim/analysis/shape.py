@@ -8,9 +8,9 @@ from mcvsim.data.findings import Finding, Part, give, warning
 from mcvsim.inference.intervals.describing import PointEstimates
 from mcvsim.text import listing
 
-_SKEWED_CV = 0.5  # a lognormal sample with a smaller CV seldom comes from a population whose upper limit fails
+SKEWED_CV = 0.6  # a lognormal sample with a smaller CV seldom comes from a population whose upper limit fails
 _LOG_LIKELIHOOD_RATIO = 2.0  # by which the lognormal law must fit better than the normal
-_UNLIKE_LOGNORMAL = 3.0  # standard errors of the skewness of the logarithms
+_UNLIKE_LOGNORMAL = 2.0  # standard errors of the skewness of the logarithms
 _BIAS_THAT_MATTERS = 0.5  # standard errors; the coverage of a 95% interval is then 92%
 
 
@@ -32,17 +32,22 @@ def shape_cautions(data: GroupedData, points: PointEstimates, request: Request) 
 
 def is_strongly_skewed(x: np.ndarray) -> bool:
     """Say whether positive values have a large CV, and look lognormal much more than normal."""
-    if x.min() <= 0 or x.std(ddof=1) < _SKEWED_CV * x.mean():
+    if x.min() <= 0 or x.std(ddof=1) < SKEWED_CV * x.mean():
         return False
     logarithms = np.log(x)
-    return bool(len(x) * (np.log(x.std() / logarithms.std()) - logarithms.mean()) > _LOG_LIKELIHOOD_RATIO)
+    beats_normal = len(x) * (np.log(x.std() / logarithms.std()) - logarithms.mean()) > _LOG_LIKELIHOOD_RATIO
+    # The logarithms of gamma data are skewed to the left, and for such data the interval holds.
+    return bool(beats_normal and _skewness_of_logarithms(x) > -_UNLIKE_LOGNORMAL)
 
 
 def _may_be_lognormal(x: np.ndarray) -> bool:
-    if x.min() <= 0:
-        return False
+    return bool(x.min() > 0 and abs(_skewness_of_logarithms(x)) < _UNLIKE_LOGNORMAL + 1)
+
+
+def _skewness_of_logarithms(x: np.ndarray) -> float:
+    """Return it in the standard errors that it has for lognormal data."""
     scores = (np.log(x) - np.log(x).mean()) / np.log(x).std()
-    return bool(abs((scores**3).mean()) < _UNLIKE_LOGNORMAL * np.sqrt(6 / len(x)))
+    return float((scores**3).mean() / np.sqrt(6 / len(x)))
 
 
 def _large_cv_within_subjects(data: GroupedData, points: PointEstimates) -> list[Finding]:

@@ -96,10 +96,19 @@ def code_of(cell: Any, codes: Sequence[str]) -> str | None:
     """The code for a missing value that a cell holds. Programs write -999 as -999.0 too."""
     if not codes:
         return None
-    number = readings(cell)[:1] if isinstance(cell, Labelled) or is_bare(cleaned(cell)) else []
+    is_number = isinstance(cell, Labelled) or is_bare(cleaned(cell))
+    number = [value for value in readings(cell)[:1] if abs(value) < 2**53] if is_number else []  # else it is rounded
     return next(
         (code for code in codes if code == tidy(cell) or (is_bare(code) and number == readings(code)[:1])), None
     )
+
+
+def holds_code(column: pd.Series, code: str) -> bool:
+    if column.dtype.kind in "iuf":
+        return is_bare(code) and bool(column.isin(readings(code)[:1]).any())
+    if isinstance(column.dtype, pd.StringDtype):  # a long column of text, in which few cells can be the code
+        column = column[column.str.contains(re.split("[.,]", code.lstrip("+-"))[0], regex=False)]
+    return any(code_of(cell, [code]) for cell in factorized(column)[1])
 
 
 def factorized(column: pd.Series) -> tuple[np.ndarray, Any]:

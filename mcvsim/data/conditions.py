@@ -56,7 +56,7 @@ class Condition:
         tests = (
             lambda cell: tidy("" if pd.isna(cell) else cell) == tidy(value),
             lambda cell: folded(value) in (folded(cell), folded(getattr(cell, "label", cell))),
-            lambda cell: len(number) > 0 and readings(cell)[:1] == number[:1],
+            lambda cell: len(number) > 0 and abs(number[0]) < 2**53 and readings(cell)[:1] == number[:1],
         )
         matches = ([test(cell) for cell in cells] for test in tests)
         return next((found for found in matches if any(found)), [False] * len(cells))

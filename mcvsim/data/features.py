@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,20 +9,49 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.data.findings import Refusal, note, option
-from mcvsim.data.names import Header, is_pattern, tidy
+from mcvsim.data.names import Header, as_name, columns_in_brief, is_pattern, tidy
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
-from mcvsim.data.sheet import is_blank
+from mcvsim.data.sheet import Sheet, in_rows, is_blank, texts_of
+from mcvsim.errors import InputError
 from mcvsim.text import listing
 
 _NUMBERED = re.compile(r"(.*?[^\W_]\)?)[\s_.#-]*(?:(?<=[\s_.-])(?:r|rep|replicate)[\s_.]?)?(?<!\d)\d+", re.IGNORECASE)
 
 
-def sample_groups(selection: Selection, names: Sequence[Any]) -> dict[Any, str]:
-    """The group of each sample's column: the pattern that names it, or else its heading less the last number."""
-    header, found = Header(names), dict[Any, str]()
-    for given in selection.groups or ["*"]:
-        columns = header.expanded([given], selection.row_keys)
+def sample_groups(selection: Selection, sheet: Sheet) -> dict[Any, tuple[str, ...]]:
+    """Return the levels of each sample's column."""
+    by_pattern = Header(list(sheet.frame.columns)).expanded(selection.groups or ["*"], selection.row_keys)
+    if not selection.label_rows:
+        return {name: (group,) for name, group in _groups_by_heading(by_pattern, selection).items()}
+    names = [name for matches in by_pattern.values() for name in matches]
+    labels = sheet.frame.iloc[label_positions(sheet, selection), sheet.positions(names)]
+    levels = {
+        name: tuple(map(as_name, cells))
+        for name, cells in zip(names, labels.to_numpy().T, strict=True)
+        if not any(map(is_blank, cells))
+    }
+    if not levels:
+        raise InputError(f"The row {listing(list(map(repr, selection.label_rows)))} holds no label.")
+    return levels
+
+
+def label_positions(sheet: Sheet, selection: Selection) -> list[int]:
+    """Return the positions of the rows that hold the samples' labels."""
+    if not selection.label_rows:
+        return []
+    rows = Header(texts_of(sheet.columns([selection.features])[0]).to_pylist())
+    for label in selection.label_rows:
+        if len(rows.matches(label)) != 1:
+            said = f"With {len(rows.matches(label))} rows called {str(label)!r} in {tidy(selection.features)!r}, "
+            raise Refusal(said, option("factor"), " cannot name the one that holds the samples' groups.")
+    return [rows.position(label) for label in selection.label_rows]
+
+
+def _groups_by_heading(by_pattern: dict[Any, list[Any]], selection: Selection) -> dict[Any, str]:
+    """A column's group is the pattern that names it, or else its heading less the last number."""
+    found: dict[Any, str] = {}
+    for given, columns in by_pattern.items():
         if stem := is_pattern(given) and " ".join(str(given).replace("*", " ").split()).strip(" _.-"):
             found |= dict.fromkeys(columns, stem)
         else:
@@ -33,31 +61,41 @@ def sample_groups(selection: Selection, names: Sequence[Any]) -> dict[Any, str]:
     if not found or not all(found.values()):
         raise Refusal(
             "The samples' columns must be named by group and number, as a_1, a_2, b_1. Otherwise give ",
-            *(option("groups"), " one pattern for each group, such as '*control*'."),
+            *(option("groups"), " one pattern for each group, such as '*control*', or "),
+            *(option("factor"), " the name of a row that holds their groups."),
         )
     return found
 
 
 def transposed(found: Observations, labels: pd.Series, selection: Selection) -> Observations:
     """Rows without any number, such as those of a second header, are no features."""
-    used, groups = ~np.isnan(found.values).all(axis=1), list(selection.sample_groups.values())
+    used, groups = (
+        ~np.isnan(found.values).all(axis=1),
+        [":".join(levels) for levels in selection.sample_groups.values()],
+    )
     names = pd.Series(["" if is_blank(label) else tidy(label) for label in labels[used]], found.rows[used])
     is_vague = names.duplicated(keep=False) | (names == "")
     names[is_vague] = [f"{name} (row {row})".strip() for row, name in names[is_vague].items()]
     members = {
         group: [name for name, own in zip(found.responses, groups, strict=True) if own == group] for group in groups
     }
-    said = "; ".join(f"{group} has {listing(columns, 4)}" for group, columns in members.items())
+    said = "; ".join(f"{group} has {columns_in_brief(columns)}" for group, columns in members.items())
     unused = listing([repr(tidy(name)) for name in found.others if tidy(name)])
     findings = [*found.findings, note("samples", f"The group {said}.{f' Not used: {unused}.' if unused else ''}")]
     if not used.all():
-        findings.append(note("empty", f"Skipped {np.count_nonzero(~used):,} of the rows, which hold no number."))
+        findings.append(
+            note("empty", f"Skipped the features that hold no number, in {in_rows(list(found.rows[~used]))}.")
+        )
+    by_factor = zip(
+        map(tidy, selection.label_rows or ["group"]), zip(*selection.sample_groups.values(), strict=True), strict=True
+    )
+    factors = {name: pd.Categorical(levels, list(dict.fromkeys(levels))) for name, levels in by_factor}
     return replace(
         found,
         values=found.values[used].T,
         responses=names.tolist(),
         units=[found.units[0]] * len(names),
-        factors={"group": pd.Categorical(groups, list(members))},
+        factors=factors,
         rows=pd.Index([f"in column {name}" for name in found.responses]),
         others=pd.DataFrame(index=range(len(groups))),
         findings=findings,

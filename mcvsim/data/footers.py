@@ -33,6 +33,7 @@ _PLAIN = (
 _AMBIGUOUS = (r"n|count|anzahl", r"min(imum)?", r"max(imum)?", r"range", r"s\.?e\.?m?\.?|std\.? ?err(or)?", r"bias")
 _WITH_A_WORD = r"^(\S+ )?({})( \S+)?:?$"
 _ALONE = rf"^({'|'.join(_PLAIN)})( ?[(\[].*[)\]])?:?$"
+_NOTHING = r"^(#?n/?a|<na>|nan|null|none|unknown|missing|[-–.?]+)$"
 _FEWEST_ROWS, _FEWEST_RUNS = 2, 3
 
 
@@ -96,7 +97,10 @@ class _Labels:
         self._codes, self._words, self._is_factor = encoded.indices.to_numpy(), encoded.dictionary, is_factor
         self._is_unnamed = not tidy(column.name) or tidy(column.name).startswith("Unnamed: ")
         self._is_statistic = self._matching(_WITH_A_WORD.format("|".join(_PLAIN + _AMBIGUOUS)))
-        others, numbered = self._matching(".") & ~self._is_statistic, self._matching(r"\d") & ~self._is_statistic
+        others, numbered = (
+            self._matching(".") & ~self._matching(_NOTHING) & ~self._is_statistic,
+            self._matching(r"\d") & ~self._is_statistic,
+        )
         self._others, runs = self._codes[others], np.count_nonzero(np.bincount(self._codes[numbered], minlength=1))
         self._has_run_numbers = not is_factor and runs >= _FEWEST_RUNS and numbered.sum() >= 0.75 * others.sum()
         self.odd = self._is_statistic | (others & ~numbered & self._has_run_numbers)

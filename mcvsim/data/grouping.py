@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -12,7 +12,7 @@ from mcvsim.choices import MAX_GROUPS
 from mcvsim.data.findings import Finding, Refusal, explained_by, give, note, option, warning
 from mcvsim.data.hints import dependence_hints
 from mcvsim.data.names import find_column
-from mcvsim.data.observations import Observations
+from mcvsim.data.observations import Observations, lost_levels
 from mcvsim.data.selection import Selection
 from mcvsim.data.subjects import check_means, check_once_per_cell, complete_subjects, repeated_subjects, within_factors
 from mcvsim.data.suspicions import suspicions
@@ -99,17 +99,30 @@ class Groups:
 
 def group_rows(found: Observations, selection: Selection, hints: bool = True) -> Groups:
     """`hints` looks among the other columns for one that names subjects."""
+    groups = arranged(found, selection)
+    if found.is_summary:
+        return groups
+    used = np.isin(np.arange(len(found.rows)), groups.positions)
+    cells = np.repeat(np.arange(len(groups.sizes)), groups.sizes)[np.argsort(groups.positions)]
+    doubts = [*suspicions(found, used, cells, selection), *(dependence_hints(found, used, cells) if hints else [])]
+    return replace(groups, findings=[*groups.findings, *doubts])
+
+
+def arranged(found: Observations, selection: Selection) -> Groups:
+    """Return the groups, with findings on what was left out but none on the values."""
     labels = dict(found.factors) | ({} if found.subjects is None else {"the subject": found.subjects})
     lacking = np.zeros((len(found.rows), 1), dtype=bool) if found.is_summary else np.isnan(found.values)
     absent = np.column_stack([lacking, *(factor.codes < 0 for factor in labels.values())])
     used, findings = (
         np.count_nonzero(absent, axis=1) == 0,
-        [*found.findings, *_dropped(absent, [*found.responses, *labels], found)],
+        [*found.findings, *_dropped(absent, [*found.responses, *labels], found, selection.each)],
     )
     within: list[str] = []
     with explained_by(findings):
         if not used.any():
             raise InputError("No row is complete.")
+        every_row = np.ones(len(used), dtype=bool)
+        findings += lost_levels(found, every_row, used, "has no complete row")
         if found.subjects is not None:
             used, within = _of_subjects(found, used, selection.spread, findings)
         if selection.spread == "within":
@@ -127,11 +140,6 @@ def group_rows(found: Observations, selection: Selection, hints: bool = True) ->
         positions, counts = _sorted_subjects(found, positions, sizes, conditions)
     else:
         positions = positions[sorted_rows(found.values[positions], sizes, conditions)]
-    if not found.is_summary:
-        findings += [
-            *suspicions(found, used, groups, selection),
-            *(dependence_hints(found, used, groups) if hints else []),
-        ]
     return Groups(found, positions, sizes, crossing, within, Layout(conditions, selection.spread, counts), findings)
 
 
@@ -142,10 +150,15 @@ def _of_subjects(
     if spread is None:
         check_once_per_cell(found, used)
     within = within_factors(found, used)
-    used = repeated_subjects(found, used, findings) if spread == "within" else used
+    if spread == "within":
+        before, used = used, repeated_subjects(found, used, findings)
+        findings += lost_levels(found, before, used, "has no subject with two rows")
     if not within and spread is None:
         findings.append(note("subjects", "Each subject occurs only once, so the groups are independent."))
-    return complete_subjects(found, used, within, findings) if within else used, within
+    if within:
+        before, used = used, complete_subjects(found, used, within, findings)
+        findings += lost_levels(found, before, used, "has no subject with every condition")
+    return used, within
 
 
 def _sorted_subjects(
@@ -185,9 +198,10 @@ def _lexical_order(keys: np.ndarray) -> np.ndarray:
     return order
 
 
-def _dropped(absent: np.ndarray, names: list[str], found: Observations) -> list[Finding]:
+def _dropped(absent: np.ndarray, names: list[str], found: Observations, is_one_of_many: bool) -> list[Finding]:
     if not len(rows := found.rows[absent.any(axis=1)]):
         return []
+    names = ["the response", *names[1:]] if is_one_of_many else names
     counts = ", ".join(f"{count:,} in {name}" for name, count in zip(names, absent.sum(axis=0), strict=True) if count)
     labels = absent[:, len(found.responses) :]
     only_first = (~labels[0] & (labels.mean(axis=0) >= 0.5)).any()

@@ -42,6 +42,8 @@ def find_header(rows: Rows, wanted: Sequence[Any]) -> Candidate:
             # A title may mention the columns too, but is not followed by numbers.
             is_whole = score[0] == len(names) and (names or _is_like_a_header(cells, _next_filled(rows, position)))
             if is_whole and any(re.search(r"\d", str(cell)) for cell in _next_filled(rows, position)):
+                if cells is not row and best.position == position - 1 and best.score >= score:
+                    return best  # it is whole without this row, which then holds units
                 return Candidate(score, position, cells)
             if score > best.score and (cells is row or score[0] > best.score[0]):
                 best = Candidate(score, position, cells)

@@ -18,8 +18,10 @@ _SUBJECT_WORDS = re.compile(
     r"(?<![a-z])(id|subj(ect)?|patient|participant|person|pid|animal|mouse|mice|rat|litter|donor|specimen|sample|individual|"
     r"proband|athlete|volunteer|pair)(?![a-z])|subject|patient|participant"
 )
+_ONLY_SUBJECTS = re.compile("subj|patient|participant")
 _NO_SUBJECTS = re.compile(r"(?<![a-z])(sex|gender|site|cent(er|re)|type|size|age|group|status)(?![a-z])")
 _FEWEST_CLUSTERS, _BY_CHANCE = 3, 1e-4
+_FEWEST_CROSSED, _SHARE_IF_CROSSED = 5, 0.9
 _BEYOND_CHANCE, _FEWEST_PAIRS, _MOST_COLUMNS = 3.5, 6, 50
 
 
@@ -39,11 +41,10 @@ def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) 
             continue  # a measurement
         subjects = np.where(mask_of(pc.equal(labels, "")), -1, labels.dictionary_encode().indices.to_numpy())
         table = _by_subject(subjects, groups, values)
-        if (
-            tidy(name)
-            and table is not None
-            and (names_subjects(name) or (_is_correlated(table) and not _is_sorted(table)))
-        ):
+        # A running number is often called "sample" or "id", and then needs the data on its side.
+        is_running = _is_running_number(labels) and not _ONLY_SUBJECTS.search(_words(name))
+        is_named_so = names_subjects(name) and not (is_running and len(set(np.bincount(groups))) > 1)
+        if tidy(name) and table is not None and (is_named_so or (_is_correlated(table) and not _is_sorted(table))):
             said = f"The column {tidy(name)!r} has the same values in several groups, as if it named subjects. "
             return [
                 warning(
@@ -55,23 +56,35 @@ def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) 
                     columns=[tidy(name)],
                 )
             ]
-        if tidy(name) and _are_clusters(name, subjects, groups, values):
+        if tidy(name) and _are_clusters(name, names_subjects(name) and not is_running, subjects, groups, values):
             said = f"The column {tidy(name)!r} seems to name subjects with several rows each. Taking those rows as "
             said += "independent makes intervals too short and p-values too small. "
             return [warning("subject", said, *the_two_spreads(subject=tidy(name)), columns=[tidy(name)])]
     return []
 
 
-def _are_clusters(heading: object, labels: np.ndarray, groups: np.ndarray, values: np.ndarray) -> bool:
-    """Its name may say so. Otherwise each label must keep to one group, and its rows must be alike beyond chance."""
+def _is_running_number(labels: pa.Array) -> bool:
+    if not pc.all(pc.match_substring_regex(labels, r"^\d{1,9}$")).as_py():
+        return False
+    return bool((np.diff(labels.cast(pa.int64()).to_numpy()) == 1).mean() >= 0.8)
+
+
+def _are_clusters(
+    heading: object, is_named_so: bool, labels: np.ndarray, groups: np.ndarray, values: np.ndarray
+) -> bool:
+    """Its name may say so. Else its rows must be alike beyond chance, and nearly equal if it crosses the groups."""
     named, k = labels >= 0, groups.max() + 1
     cells = np.unique(labels[named] * k + groups[named], return_inverse=True)[1]
     counts, x = np.bincount(cells), values[named]
     if _NO_SUBJECTS.search(_words(heading)) or len(counts) < 2 * k or counts[counts > 1].sum() < 0.5 * len(labels):
         return False
-    if names_subjects(heading):
+    if is_named_so:
         return len(np.unique(labels[named])) > 2  # else it says yes or no
-    if len(counts) < _FEWEST_CLUSTERS * k or len(counts) > len(np.unique(labels[named])):
+    is_crossed = len(counts) > len(np.unique(labels[named]))
+    if len(counts) < (_FEWEST_CROSSED if is_crossed else _FEWEST_CLUSTERS) * k:
+        return False
+    # A design gives its subjects equal numbers of rows, or lists each one's together. A covariate does neither.
+    if np.ptp(counts) and np.count_nonzero(np.diff(labels[named])) >= 1.1 * len(counts):
         return False
     means = (np.bincount(cells, x) / counts)[cells]
     grand = (np.bincount(groups[named], x, k) / np.maximum(np.bincount(groups[named], minlength=k), 1))[groups[named]]
@@ -80,6 +93,8 @@ def _are_clusters(heading: object, labels: np.ndarray, groups: np.ndarray, value
         ((means - grand) ** 2).sum(),
         ((x - means) ** 2).sum(),
     )
+    if is_crossed and between < _SHARE_IF_CROSSED * (between + within):  # else any second factor would be doubted
+        return False
     # A column that only sorts the values into classes makes its rows alike too.
     overlap = np.count_nonzero(np.diff(cells[np.lexsort([x, groups[named]])])) >= len(counts)
     return bool(overlap and between / df[0] > fdtri(*df, 1 - _BY_CHANCE) * within / df[1])

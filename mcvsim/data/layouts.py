@@ -5,18 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mcvsim.data.cell_values import holds_code
+from mcvsim.data.derived import derived_columns
 from mcvsim.data.features import sample_groups, transposed
-from mcvsim.data.findings import Refusal, note, option
+from mcvsim.data.findings import Finding, Options, Refusal, note, option, warning
 from mcvsim.data.levels import lone_level, read_levels
-from mcvsim.data.names import Header, tidy
+from mcvsim.data.names import Header, columns_in_brief, tidy
 from mcvsim.data.numbers import read_numbers
-from mcvsim.data.observations import Observations, Stacking
+from mcvsim.data.observations import Observations, Stacking, lost_levels
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, blanks
 from mcvsim.data.summaries import summarised, summary_columns
+from mcvsim.data.suspicions import zeros_for_missing
 from mcvsim.data.tidying import tidied
 from mcvsim.errors import InputError
+from mcvsim.text import listing
 
+_ROLES = {"response": "responses", "groups": "groups", "replicates": "replicates"}
 WHOLE = "all"  # the one group of data without a factor
 
 
@@ -24,15 +29,22 @@ def spelt_out(selection: Selection, sheets: list[Sheet]) -> Selection:
     """With the columns that its patterns and defaults stand for."""
     names = list(sheets[0].frame.columns)
     header = Header(names)
-    columns = {
-        key: header.expanded(getattr(selection, key), selection.row_keys)
-        for key in ("response", "groups", "replicates")
-    }
-    if selection.summary is not None:
-        columns["summary"] = summary_columns(selection.summary, names)
-    if selection.features is not None:
-        selection = replace(selection, sample_groups=sample_groups(selection, names))
+    columns, taken = {}, []
+    if selection.features is None:
+        for key, role in _ROLES.items():
+            by_pattern = header.expanded(getattr(selection, key), selection.row_keys)
+            columns[key] = [name for matches in by_pattern.values() for name in matches]
+            role = "runs" if selection.columns_are_runs else role
+            if chosen := [
+                tidy(name) for pattern, matches in by_pattern.items() if matches != [pattern] for name in matches
+            ]:
+                taken.append(note("columns", f"Took {columns_in_brief(chosen)} as {role}.", columns=chosen))
+    else:
+        selection = replace(selection, sample_groups=sample_groups(selection, sheets[0]))
         columns["groups"] = list(selection.sample_groups)
+    if selection.summary is not None:
+        columns["summary"], taken = summary_columns(selection.summary, sheets[0])
+    selection = replace(selection, taken=taken)
     selection = replace(selection, **columns)  # type: ignore[arg-type]
     for sheet in sheets:
         used = [*selection.measurements, *selection.labels]
@@ -48,7 +60,11 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     sheet, origins = tidied(sheets, selection)
     columns = sheet.columns(selection.measurements)
     numbers = read_numbers(columns, selection, sheet.delimiter)
-    decimal, findings, factors = numbers.decimal or sheet.implied_decimal, [*sheet.findings, *numbers.findings], {}
+    decimal, findings, factors = (
+        numbers.decimal or sheet.implied_decimal,
+        [*selection.taken, *sheet.findings, *numbers.findings, *_idle_codes(sheets, selection)],
+        {},
+    )
     names = [tidy(name) for name in selection.factor]
     if selection.sheets is not None:
         factors[_unused("sheet", names)] = pd.Categorical.from_codes(origins, [one.name for one in sheets])
@@ -77,12 +93,59 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     )
     if selection.summary is not None:
         return summarised(found, selection, sheet.named(selection.keep_rows))
+    found = _in_layout(replace(found, findings=[*findings, *_derived(found, selection)]), sheet, selection)
+    return replace(found, findings=[*found.findings, *zeros_for_missing(found, selection)])
+
+
+def _derived(found: Observations, selection: Selection) -> list[Finding]:
+    """Warn of the chosen columns that are a mean, an SD or the like of others in their group."""
+    groups = pd.Series(list(map(":".join, selection.sample_groups.values())) or [""] * len(found.responses))
+    derived = {
+        found.responses[members[position]]: statistic
+        for members in groups.groupby(groups, sort=False).indices.values()
+        for position, statistic in derived_columns(found.values[:, members]).items()
+    }
+    if not derived or (selection.each and selection.features is None):
+        return []
+    key = next(key for key in _ROLES if getattr(selection, key))
+    rest = [name for name in found.responses if name not in derived]
+    reading = f"without {listing(list(map(repr, derived)))}" if selection.features is None else ""
+    said = listing([f"{name!r} (a {statistic})".replace("a SD", "an SD") for name, statistic in derived.items()])
+    remedy = Options({key: rest}, instead_of=(key,), reading=reading)
+    return [
+        warning(
+            "derived",
+            f"No measurement, but computed from other chosen columns: {said}. Give ",
+            remedy,
+            ".",
+            columns=derived,
+        )
+    ]
+
+
+def _idle_codes(sheets: list[Sheet], selection: Selection) -> list[Finding]:
+    """Mention the codes for a missing value that no cell holds."""
+    places = [(code, name) for name in selection.wanted for code in selection.codes_of(name) if code]
+    idle = dict.fromkeys(code for code, _ in places)
+    for code, name in places:
+        if code in idle and any(holds_code(sheet.columns([name])[0], code) for sheet in sheets):
+            del idle[code]
+    return (
+        [note("codes", f"No cell that is used holds the missing code {listing(list(map(repr, idle)))}.")]
+        if idle
+        else []
+    )
+
+
+def _in_layout(found: Observations, sheet: Sheet, selection: Selection) -> Observations:
     if selection.features is not None:
         return transposed(found, sheet.columns([selection.features])[0], selection)
     if selection.groups and not selection.columns_are_runs:
-        return _stacked(found, np.column_stack([blanks(one) for one in columns]), selection)
-    if not factors:
-        factors["group"] = pd.Categorical.from_codes(np.zeros(len(found.rows), dtype=int), [WHOLE])
+        return _stacked(
+            found, np.column_stack([blanks(one) for one in sheet.columns(selection.measurements)]), selection
+        )
+    if not found.factors:
+        found = replace(found, factors={"group": pd.Categorical.from_codes(np.zeros(len(found.rows), int), [WHOLE])})
     if selection.columns_are_runs:
         return _runs(found)
     return _replicates(found) if selection.replicates else found
@@ -140,6 +203,17 @@ def _runs(wide: Observations) -> Observations:
 
 def _readings(wide: Observations, subjects: pd.Categorical | None) -> Observations:
     lines, columns = np.nonzero(~np.isnan(wide.values))
+    if empty := [repr(name) for name, x in zip(wide.responses, wide.values.T, strict=True) if np.isnan(x).all()]:
+        wide = replace(wide, findings=[*wide.findings, warning("lost group", f"No number is in {listing(empty)}.")])
+    wide = replace(
+        wide,
+        findings=[
+            *wide.findings,
+            *lost_levels(
+                wide, np.ones(len(wide.rows), dtype=bool), np.isin(np.arange(len(wide.rows)), lines), "has no reading"
+            ),
+        ],
+    )
     if gaps := wide.values.size - len(lines):
         said = f"{gaps:,} of the {wide.values.size:,} readings are missing; the others are used."
         wide = replace(wide, findings=[*wide.findings, note("gaps", said)])

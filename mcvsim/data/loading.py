@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from mcvsim.data.findings import Finding, Refusal, note, option, parts_of
-from mcvsim.data.formats.cells import Cells
+from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.data.formats.files import read_file
 from mcvsim.data.formats.frames import as_pandas, with_index_columns
 from mcvsim.data.header import cut_out, find_header
@@ -22,13 +23,19 @@ from mcvsim.text import listing
 def sheets_of_file(path: Path, selection: Selection) -> list[Sheet]:
     """Each has all rows below its header."""
     wanted = selection.wanted
-    content = read_file(path, selection, wanted, lambda rows: find_header(rows, wanted).score)
+    content = read_file(path, selection, wanted, partial(_fit, wanted))
     if isinstance(content, pd.DataFrame):
         return [Sheet(content)]
     chosen, findings = _choose_sheets(content, selection)
     sheets = [_cut_out(cells, selection) for cells in chosen]
     sheets[0].findings[:0] = findings
     return sheets
+
+
+def _fit(wanted: list[Any], rows: Rows) -> tuple[int, ...]:
+    """How well a separator suits: by the wanted names in the header, then by rows below it, then by its cells."""
+    header = find_header(rows, wanted)
+    return header.score[0], header.position < len(rows) - 1, header.score[1]
 
 
 def sheets_of_frames(given: Any, selection: Selection) -> list[Sheet]:

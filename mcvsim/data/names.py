@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from mcvsim.errors import InputError, unknown
+from mcvsim.text import listing
 
 
 @lru_cache(maxsize=65_536)
@@ -57,16 +58,32 @@ class Header:
             raise unknown("column", name, [tidy(column) for column in self._names if tidy(column)], remedy)
         return found[0]
 
-    def expanded(self, names: Sequence[Any], taken: Sequence[Any]) -> list[Any]:
-        """With the columns that a pattern such as gene* stands for, apart from those that are taken."""
-        used, found = {position for name in taken for position in self.matches(name)}, []
+    def expanded(self, names: Sequence[Any], taken: Sequence[Any]) -> dict[Any, list[Any]]:
+        """Return the columns that each name stands for. A pattern such as gene* leaves out those that are taken."""
+        used = {position for name in taken for position in self.matches(name)}
+        free = [column for position, column in enumerate(self._names) if position not in used and tidy(column)]
+        columns: dict[Any, list[Any]] = {}
+        owners: dict[Any, Any] = {}
         for name in names:
             pattern = folded(name).replace("[", "[[]").replace("?", "[?]")
-            free = (column for position, column in enumerate(self._names) if position not in used and tidy(column))
             like = is_pattern(name) and not self.matches(name) and [c for c in free if fnmatchcase(folded(c), pattern)]
-            found += like or [name]
-        return found
+            columns[name] = [*columns.get(name, []), *(like or [name])]
+            for column in like or [name]:
+                if owners.setdefault(column, name) != name:
+                    raise InputError(
+                        f"The column {tidy(column)!r} matches both {str(owners[column])!r} and {str(name)!r}. Make the "
+                        "patterns narrower, such as by leaving out a * at the start."
+                    )
+        return columns
 
 
 def find_column(name: object, header: Sequence[Any]) -> int:
     return Header(header).position(name)
+
+
+def columns_in_brief(names: Sequence[str]) -> str:
+    return (
+        listing(names)
+        if len(names) <= 6
+        else f"{len(names):,} columns ({', '.join(names[:2])} ... {', '.join(names[-2:])})"
+    )

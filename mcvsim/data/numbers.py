@@ -213,6 +213,8 @@ class _Column:
                 "has no test for censored data. Dropping them removes the most extreme values, and makes the CV too "
                 "small; a fixed substitute biases it too. Use the measured values if you can get them.",
             )
+        if "±" in text or "+/-" in text:
+            return self._error(position, f"{text!r:.60} holds two numbers. Put each into a column of its own.")
         if cells.is_bare(text):
             said = f"{fault}The decimal mark is {decimal!r} in other cells. Use one mark throughout, or give "
             return self._error(position, said, option("decimal"), ".")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.findings import Finding
+from mcvsim.data.findings import Finding, warning
 
 
 class Stacking(NamedTuple):
@@ -50,3 +50,12 @@ class Observations:
         return replace(
             self, values=self.values[:, one], responses=self.responses[one], units=self.units[one], findings=[]
         )
+
+
+def lost_levels(found: Observations, before: np.ndarray, after: np.ndarray, cause: str) -> list[Finding]:
+    """Name each level that has rows in the first mask, and none in the second."""
+    return [
+        warning("lost group", f"The level {factor.categories[code]!r} of {name!r} {cause}, so it is left out.")
+        for name, factor in found.factors.items()
+        for code in sorted(set(factor.codes[before & ~after].tolist()) - set(np.unique(factor.codes[after])) - {-1})
+    ]

@@ -1,14 +1,17 @@
 """Rows that hold no measurement: units under the header, the header again with its title, and words below the table."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from mcvsim.data.cell_values import is_absent, is_measurement
-from mcvsim.data.findings import note
+from mcvsim.data.findings import Finding, give, note, warning
 from mcvsim.data.names import folded, tidy
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, in_rows, is_blank, mask_of, texts_of
+from mcvsim.text import listing
 
 _LAST_ROWS = 20
 
@@ -43,14 +46,29 @@ def skip_remarks(sheet: Sheet, selection: Selection) -> None:
         if is_kept[position] or not (unit := _unit_in(sheet, selection, position)):
             break
         remarks[position], rows = True, sheet.places([position])
-        sheet.findings.append(
-            note("units", f"Skipped {in_rows(rows)}, which holds units or remarks ({unit!r:.30}).", rows=rows)
-        )
+        said = note("units", f"Skipped {in_rows(rows)}, which holds units or remarks ({unit!r:.30}).", rows=rows)
+        sheet.findings.append(_of_labels(sheet, selection, position) or said)
     last = open_rows[1:][-_LAST_ROWS:]
     if count := _closing_sentences(sheet.frame.iloc[last].to_numpy(dtype=object).tolist()):
         remarks[last[-count:]], rows = True, sheet.places(last[-count:])
         sheet.findings.append(note("remarks", f"Skipped the remarks below the table, in {in_rows(rows)}.", rows=rows))
     sheet.drop(remarks)
+
+
+def _of_labels(sheet: Sheet, selection: Selection, position: int) -> Finding | None:
+    """Warn of a skipped row whose words sort the samples or the groups' columns into classes."""
+    words = Counter(tidy(column.iloc[position]) for column in sheet.columns(selection.groups))
+    if len(words) < 2 or min(words.values()) < 2:
+        return None
+    rows = sheet.places([position])
+    said = f"Skipped {in_rows(rows)}, which looks like labels of the columns: {listing(list(map(repr, words)))}."
+    name = None if selection.features is None else sheet.columns([selection.features])[0].iloc[position]
+    remedy = (
+        ()
+        if name is None or is_blank(name)
+        else (" To compare those groups, give ", give(factor=[*selection.label_rows, tidy(name)]), ".")
+    )
+    return warning("labels", said, *remedy, rows=rows)
 
 
 def _unit_in(sheet: Sheet, selection: Selection, position: int) -> str:

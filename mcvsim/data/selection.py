@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mcvsim.choices import SPREADS
-from mcvsim.data.findings import Options, Refusal, option
+from mcvsim.data.findings import Finding, Options, Refusal, option
 from mcvsim.data.names import folded
 from mcvsim.errors import InputError, check_choice, check_switch
 
@@ -36,7 +36,9 @@ class Selection:
     """The flags of `mcvsim test` and the keys of pilot data are made from these fields."""
 
     response: Sequence[Any] = _list(LAYOUT, "Y", "the columns of the measured variables; * stands for any letters")
-    factor: Sequence[Any] = _list(LAYOUT, "F", "the columns that form the groups; they are crossed")
+    factor: Sequence[Any] = _list(
+        LAYOUT, "F", "the columns that form the groups; they are crossed. With --features, rows"
+    )
     groups: Sequence[Any] = _list(
         LAYOUT, "COLUMN", "instead of --response: columns that each hold one group, or with --spread one run"
     )
@@ -76,7 +78,11 @@ class Selection:
 
     nested: Mapping[Any, Any] = field(default_factory=dict)  # its flag gives pairs
     allows_one_group: bool = False  # no flag: whether there is a question that needs no comparison
-    sample_groups: Mapping[Any, str] = field(default_factory=dict)  # no flag: the group of each column, for `features`
+    sample_groups: Mapping[Any, tuple[str, ...]] = field(
+        default_factory=dict
+    )  # no flag: the levels of each column, for `features`
+    label_rows: Sequence[Any] = ()  # no flag: with `features`, what `factor` names
+    taken: Sequence[Finding] = ()  # no flag: notes on the columns that patterns and defaults stand for
 
     def __post_init__(self) -> None:
         if isinstance(self.missing, Mapping):
@@ -96,6 +102,8 @@ class Selection:
             object.__setattr__(self, "spread", "within")
         if self.features is not None:
             object.__setattr__(self, "each", True)
+            object.__setattr__(self, "label_rows", [*self.label_rows, *self.factor])
+            object.__setattr__(self, "factor", [])
         self._check_layout()
 
     def _check_layout(self) -> None:
@@ -123,8 +131,8 @@ class Selection:
                 option("subject"),
                 ".",
             )
-        if self.features is not None and (self.factor or self.subjects or has_sheets or self.paired):
-            raise Refusal("With ", option("features"), " the columns' names form the groups, which are independent.")
+        if self.features is not None and (self.subjects or has_sheets or self.paired):
+            raise Refusal("With ", option("features"), " each column is an independent sample.")
         if self.response and not (self.factor or has_sheets or self.spread or self.subjects or self.allows_one_group):
             raise Refusal(
                 *(

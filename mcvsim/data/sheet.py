@@ -93,9 +93,14 @@ def is_blank(cell: Any) -> bool:
 
 def texts_of(column: pd.Series) -> pa.Array:
     """Each cell as text without the spaces around it, and empty if it is blank."""
-    if not isinstance(column.dtype, pd.StringDtype):
-        column = column.astype(object).map(lambda cell: "" if is_blank(cell) else str(cell))
-    texts = pa.array(column, pa.large_string(), from_pandas=True)
+    is_arrow = isinstance(column.dtype, pd.StringDtype) and column.dtype.storage != "python"
+    # Arrow refuses the lone surrogates that a wrong encoding leaves.
+    cells = (
+        column
+        if is_arrow
+        else ["" if is_blank(cell) else str(cell).encode(errors="replace") for cell in column.astype(object)]
+    )
+    texts = pa.array(cells, pa.large_string(), from_pandas=True)
     return pc.utf8_trim(
         (texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts).fill_null(""), _BLANKS
     )

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.findings import Finding, Refusal, give, note, option
+from mcvsim.data.cell_values import readings
+from mcvsim.data.findings import Finding, Options, Refusal, give, note, option, warning
 from mcvsim.data.names import tidy
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
-from mcvsim.data.sheet import in_rows, row_names
+from mcvsim.data.sheet import Sheet, in_rows, row_names
+from mcvsim.data.suspicions import doubts_of_scale
 from mcvsim.data.tidying import doubtful_rows
 from mcvsim.errors import InputError
 from mcvsim.text import listing
@@ -28,44 +30,80 @@ _KINDS = {
     "n": r"n|count|size|nobs|n obs",
 }
 _LETTERS = {"m": "mean", "s": "sd"}
+_ROLES = {"n": "n", "mean": "the mean", "sd": "the SD", "sem": "the SEM", "variance": "the variance", "cv": "the CV"}
 _SPREADS = ("sd", "sem", "variance", "cv")
 _ALL_GROUPS = re.compile(r"((grand )?total|sum(me)?|gesamt|overall|pooled|combined|all groups):?")
 _MAYBE_ALL_GROUPS = re.compile(r"(all|mean|average):?")
 
 
-def _kind_of(heading: Any) -> str | None:
-    """What is in brackets is a unit, or at most says more."""
+# Words that leave a statistic what it is, and words that make it another even if the mean has them too.
+_HARMLESS = re.compile(r"of|values?|obs\w*|samples?|rep\w*|valid|group|percent|pct|in|int(ra|er)|assay|arithmetic")
+_QUALIFIER = re.compile(r"geo\w*|harmonic|trimmed|winsor\w*|robust|pooled|target|gm|gsd")
+_MEANS_ERROR = r"(s ?d|st(an)?d\w*( dev\w*)?) (of )?(the )?means?"
+
+
+def _words(heading: Any) -> tuple[str, str]:
+    """Return its words without and with those in brackets, which are a unit or at most say more."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(heading)).casefold().replace("²", "2")
-    for part in (re.sub(r"[(\[].*?[)\]]", " ", text), text):
-        words = " ".join(re.findall(r"(?:[^\W_]|\u0304)+", part))
+    parts = re.sub(r"[(\[].*?[)\]]", " ", text), text
+    outside, whole = (" ".join(re.findall(r"(?:[^\W_]|\u0304)+", part)) for part in parts)
+    return outside, whole
+
+
+def _kind_of(heading: Any) -> str | None:
+    for words in _words(heading):
         found = (kind for kind, pattern in _KINDS.items() if re.search(rf"(?:^| )(?:{pattern})(?: |$)", words))
-        if kind := _LETTERS.get(words) or next(found, None):
+        if kind := "sem" if re.search(_MEANS_ERROR, words) else _LETTERS.get(words) or next(found, None):
             return kind
     return None
 
 
-def summary_columns(given: Sequence[Any], header: Sequence[Any]) -> list[Any]:
-    """N, MEAN and the spread, or N and CV, in that order. Without names, the columns that are called so."""
+def _further_words(heading: Any) -> set[str]:
+    kind, words = _kind_of(heading), _words(heading)[0]
+    if kind is None or words in _LETTERS:
+        return set()
+    rest = re.sub(rf"(?:^| )(?:{_KINDS[kind]})(?: |$)", " ", words).split()
+    return {word for word in rest if not _HARMLESS.fullmatch(word) and not (kind == "sem" and word in ("the", "mean"))}
+
+
+def _not_plain(headings: Sequence[Any]) -> list[str]:
+    """Return the headings that say more than their statistic and what the mean is of."""
+    of_the_mean = _further_words(headings[1]) if len(headings) == 3 else set()
+    return [
+        repr(tidy(heading))
+        for heading in headings
+        if _further_words(heading) - of_the_mean or any(map(_QUALIFIER.fullmatch, _words(heading)[1].split()))
+    ]
+
+
+def summary_columns(given: Sequence[Any], sheet: Sheet) -> tuple[list[Any], list[Finding]]:
+    """Return N, MEAN and the spread, or N and CV. Without names, take the columns that are plainly called so."""
     if len(given) in (2, 3):
         places = [
             {"n": 0, "mean": 1}.get(kind or "", len(given) - 1 if kind else at)
             for at, kind in enumerate(map(_kind_of, given))
         ]
-        return (
-            [given[places.index(at)] for at in range(len(given))]
-            if sorted(places) == list(range(len(given)))
-            else list(given)
-        )
+        is_in_any_order = sorted(places) == list(range(len(given)))
+        names = [given[places.index(at)] for at in range(len(given))] if is_in_any_order else list(given)
+        doubts = [name for name in _not_plain(names) if re.search(rf"\b(?:{_QUALIFIER.pattern}|[23] ?s)", name.lower())]
+        said = f"{listing(doubts)} counts as the plain arithmetic statistic, though its heading says otherwise."
+        return names, [warning("heading", said)] if doubts else []
+    header = list(sheet.frame.columns)
     found = {kind: [name for name in header if _kind_of(name) == kind] for kind in _KINDS}
+    advice = "Give ", option("summary"), " the columns of n, the mean and the SD, or of n and the CV."
     for kinds in (("n", "mean", "sd"), ("n", "cv"), ("n", "mean", "sem"), ("n", "mean", "variance")):
         if not given and all(len(found[kind]) == 1 for kind in kinds):
-            return [found[kind][0] for kind in kinds]
-    columns = listing([tidy(name) for name in header if tidy(name)], 20)
-    raise Refusal(
-        "Give ",
-        option("summary"),
-        f" the columns of n, the mean and the SD, or of n and the CV. The file has {columns}.",
-    )
+            names = [found[kind][0] for kind in kinds]
+            if doubts := _not_plain(names):
+                raise Refusal(
+                    f"It is not plain what is in {listing(doubts)}. A CV needs the arithmetic mean and SD. ", *advice
+                )
+            roles = [f"{tidy(name)!r} as {_ROLES[kind]}" for name, kind in zip(names, kinds, strict=True)]
+            return names, [note("columns", f"Took {listing(roles)}.", columns=map(tidy, names))]
+    in_first_column = set(map(_kind_of, sheet.frame.iloc[:30, 0]))
+    if in_first_column & {"n", "mean"} and in_first_column & set(_SPREADS):
+        raise InputError("The statistics are in rows. Transpose the table, so that each group has a row.")
+    raise Refusal(*advice, f" The file has {listing([tidy(name) for name in header if tidy(name)], 20)}.")
 
 
 def summarised(found: Observations, selection: Selection, kept: np.ndarray) -> Observations:
@@ -84,7 +122,7 @@ def summarised(found: Observations, selection: Selection, kept: np.ndarray) -> O
         _kind_of_spread(found, selection),
     )
     if kind == "cv":
-        cv, notes = _as_fractions(values[:, -1], found, selection.cv_unit)
+        cv, notes = _as_fractions(values[:, -1], found, selection.cv_unit or _unit_by_mean_and_sd(found))
         sd = cv * mean
     else:
         sd = {"sd": values[:, 2], "sem": values[:, 2] * np.sqrt(n), "variance": np.sqrt(values[:, 2])}[kind]
@@ -96,7 +134,7 @@ def summarised(found: Observations, selection: Selection, kept: np.ndarray) -> O
         factors={name: pd.Categorical.from_codes(np.arange(len(rows)), [str(level) for level in factor])},
         rows=rows,
         others=found.others[used],
-        findings=[*found.findings, *findings, *notes],
+        findings=[*found.findings, *findings, *notes, *doubts_of_scale(found.responses, found.units[1])],
         is_summary=True,
     )
 
@@ -189,6 +227,19 @@ def _is_relative(found: Observations) -> bool:
     return _is_in_per_cent(found, -1) and not _is_in_per_cent(found, 1)
 
 
+def _unit_by_mean_and_sd(found: Observations) -> str | None:
+    """Return the unit of the CVs, if the file has means and SDs that give them."""
+    columns = {"mean": found.values[:, 1]} if len(found.responses) == 3 else {}
+    for position, name in enumerate(found.others.columns):
+        numbers = [(readings(cell) or [np.nan])[0] for cell in found.others.iloc[:, position]]
+        columns.setdefault(_kind_of(name) or "", np.array(numbers))
+    with np.errstate(all="ignore"):
+        factors = found.values[:, -1] * columns.get("mean", np.nan) / columns.get("sd", np.nan)
+    factors = factors[np.isfinite(factors)]
+    units = {"percent": 100, "fraction": 1}
+    return next((unit for unit, size in units.items() if len(factors) and np.allclose(factors, size, rtol=0.5)), None)
+
+
 def _as_fractions(cvs: np.ndarray, found: Observations, unit: str | None) -> tuple[np.ndarray, list[Finding]]:
     name, is_marked = found.responses[-1], _is_in_per_cent(found, -1)
     # A workbook shows 0.05 as 5%, so small values under such a heading can be either.
@@ -199,6 +250,14 @@ def _as_fractions(cvs: np.ndarray, found: Observations, unit: str | None) -> tup
             " or ", give(cv_unit="fraction"), ".",
         )  # fmt: skip
     in_per_cent = unit == "percent" or (unit is None and is_marked)
+    if unit is None and not is_marked:
+        said = f"Are the CVs in {name!r} fractions, so that {cvs.max():g} is {100 * cvs.max():g}%? They are taken so; "
+        remedy = Options({"cv_unit": "percent"}, reading="if the CVs are in per cent")
+        # Few CVs are below 0.1%, so smaller numbers leave little doubt.
+        say = warning if cvs.max() >= 0.1 else note
+        return cvs, [
+            say("spread", said, "confirm it with ", give(cv_unit="fraction"), ", or give ", remedy, ".", columns=[name])
+        ]
     said = f"The CVs in {name!r} are taken as {'per cent' if in_per_cent else 'fractions'}; "
     return cvs / (100 if in_per_cent else 1), [
         note("spread", said, option("cv_unit"), " changes that.", columns=[name])

@@ -16,6 +16,7 @@ from mcvsim.text import listing
 
 _AS_MEASURED = "A CV depends on where zero lies, so use the values as they were measured."
 _FEWEST_DISTINCT = 10
+_LARGE = 10  # counts that have true zeros also have values below this
 _REPLICATE = re.compile(r"rep|dup|trip|trial|run|read|meas|aliquot|well", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"[°º] ?[CF]\b|℃|℉")
 # A word of its own, or one that goes on with a capital, as in logCPM. Units are told by their letter case.
@@ -33,7 +34,7 @@ def suspicions(found: Observations, used: np.ndarray, groups: np.ndarray, select
         elif abs(x.mean()) < 1e-3 * x.std() and len(np.unique(x)) >= _FEWEST_DISTINCT:
             said = f"{name!r} has the mean 0, as if it were centred or standardized."
             yield warning("centred", f"{said} {_AS_MEASURED}", columns=[name])
-        yield from _of_the_scale(found.stacking.names if found.stacking else list(found.samples) or [name], unit)
+        yield from doubts_of_scale(found.stacking.names if found.stacking else list(found.samples) or [name], unit)
     summaries = dict.fromkeys(row for own in members for row in rows[own[_closing_summaries(values[own, 0])]].tolist())
     confirmed = {name for given in selection.keep_rows for name in str(given).split(",")}
     if summaries and not found.samples and not confirmed >= set(map(str, row_names(list(summaries)))):
@@ -51,13 +52,37 @@ def suspicions(found: Observations, used: np.ndarray, groups: np.ndarray, select
         )
 
 
-def _of_the_scale(names: list[str], unit: str) -> Iterator[Finding]:
+def doubts_of_scale(names: list[str], unit: str) -> list[Finding]:
+    """Return warnings of headings or a unit whose zero is arbitrary."""
+    doubts = []
     for name in [name for name in names if _TEMPERATURE.search(f"{name} {unit}")][:1]:
         said = f"{name!r} is a temperature in degrees, whose zero is arbitrary. A CV needs kelvins."
-        yield warning("temperature", said, columns=[name])
+        doubts.append(warning("temperature", said, columns=[name]))
     for name in [name for name in names if _LOGARITHM.search(f"{name} {unit}")][:1]:
         said = f"{name!r} seems to hold logarithms. A CV of logarithms means nothing, since their zero is arbitrary."
-        yield warning("logarithm", f"{said} Use the values before the logarithm was taken.", columns=[name])
+        doubts.append(warning("logarithm", f"{said} Use the values before the logarithm was taken.", columns=[name]))
+    return doubts
+
+
+def zeros_for_missing(found: Observations, selection: Selection) -> list[Finding]:
+    """Warn of exact zeros that lie far below all other values, as those for "not measured" do."""
+    values = found.values[:, (found.values == 0).any(axis=0) & ~(found.values < 0).any(axis=0)]
+    positive = np.ma.masked_where(~(values > 0), values)[:, np.count_nonzero(values > 0, axis=0) > 1]
+    if not positive.size:
+        return []
+    n, least, mean = positive.count(axis=0), positive.min(axis=0), positive.mean(axis=0)
+    is_large = (least >= _LARGE) | ((least >= 0.6 * mean) & (least % 1 != 0))
+    # Values that reach down to zero, as exponential ones do, make each n·least/mean about 1.
+    excess = (n * least / mean - 1).sum()
+    if (is_large & (least >= 0.15 * mean)).mean() <= 0.5 or excess < 6 * np.sqrt(len(n)):
+        return []
+    has_level_zero = any("0" in factor.categories for factor in found.factors.values())
+    codes = [f"{tidy(name)}=0" for name in selection.measurements] if has_level_zero else ["0"]
+    said = (
+        f"{np.count_nonzero(values == 0):,} of the {np.count_nonzero(~np.isnan(found.values)):,} values are exactly 0, "
+        "far below the others, which makes a CV large. If they mean that nothing was measured, give "
+    )
+    return [warning("zeros", said, selection.adding("without the zeros", missing=codes), ".")]
 
 
 def _spans_the_unit_interval(x: np.ndarray) -> bool:

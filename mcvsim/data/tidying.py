@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from mcvsim.data.cell_values import is_measurement
+from mcvsim.data.features import label_positions
 from mcvsim.data.findings import Finding, Options, note, warning
 from mcvsim.data.footers import find_footers
 from mcvsim.data.names import tidy
@@ -38,6 +39,7 @@ class _SheetTidier:
     def __init__(self, given: Sheet, selection: Selection) -> None:
         sheet = self.sheet = replace(given, findings=list(given.findings))
         self._selection, self.names_a_row = selection, bool(sheet.named(selection.skip_rows).any())
+        sheet.drop(np.isin(np.arange(len(sheet.frame)), label_positions(sheet, selection)))
         tables = skip_repeated_headers(sheet, selection)
         skip_remarks(sheet, selection)
         if selection.fill_down:

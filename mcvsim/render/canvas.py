@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from mcvsim.render.fonts import add_fallback_fonts
 from mcvsim.text import as_math, has_math, one_line, split_math
 
 if TYPE_CHECKING:
@@ -133,6 +134,7 @@ def render(draw: Callable[[], "Figure"], formats: tuple[str, ...] = FORMATS) -> 
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = draw()
+        add_fallback_fonts(figure)
         # Lay out once; with an engine attached, every format would be drawn twice.
         ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine(None)

@@ -61,7 +61,7 @@ CASES = {
     "level": (pd.concat([LONG, LONG[:8].assign(g="NA")], ignore_index=True), YG, "lost level", [sizes(10, 10, 8)]),
     "subjects": (LONG.assign(patient=[*range(10)] * 2), YG, "subject", [uses("per_jackknife")]),
     "paired": (WIDE.assign(b=CLOSE), AB, "subject", [uses("per_jackknife")]),
-    "blank": (changed(WIDE, 3, a=0, b=0), {"replicates": ["a", "b"]}, "refusal", [sizes(18)]),
+    "blank": (changed(WIDE, 3, a=0, b=0), {"replicates": ["a", "b"]}, "refusal", [sizes(18), sizes(18)]),
     "wild replicate": (changed(WIDE, 3, a=999), {"replicates": ["a", "b"]}, "dominant", [sizes(18)]),
     "clusters": (
         LONG.assign(mouse=np.arange(20) // 2), YG, "subject",

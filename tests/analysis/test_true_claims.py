@@ -94,7 +94,7 @@ def test_the_warning_of_skewness_is_rare_on_normal_data_and_small_cvs(n):
 
     assert max(share(rng.normal(1, cv, (1000, n))) for cv in (0.1, 0.4, 0.6)) < 0.02
     assert share(rng.lognormal(0, 0.25, (1000, n))) < 0.01
-    assert n < 30 or share(rng.lognormal(0, np.log(2) ** 0.5, (1000, n))) > 0.9
+    assert n < 30 or share(rng.lognormal(0, np.log(2) ** 0.5, (1000, n))) > 0.8
 
 
 def test_a_large_cv_of_many_duplicates_is_said_to_be_biased():

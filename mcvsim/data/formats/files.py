@@ -7,11 +7,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 
 from mcvsim.data.findings import Refusal, option
 from mcvsim.data.formats import packages
 from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.data.formats.decoding import decode_text
+from mcvsim.data.formats.frames import as_pandas
 from mcvsim.data.formats.text import text_cells
 from mcvsim.data.formats.workbook import workbook_cells
 from mcvsim.data.selection import Selection
@@ -52,7 +54,7 @@ def _bytes_of(path: Path) -> bytes:
 
 def _parquet(raw: bytes, path: Path) -> pd.DataFrame:
     try:
-        frame = pd.read_parquet(io.BytesIO(raw))
+        frame = as_pandas(pq.read_table(io.BytesIO(raw)))
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path} as Parquet: {error}") from None
     return frame.reset_index([name for name in frame.index.names if name is not None and name not in frame])

@@ -12,6 +12,7 @@ import pandas as pd
 
 from mcvsim.data.findings import Refusal, option
 from mcvsim.data.formats.cells import Labelled
+from mcvsim.data.formats.frames import as_typed
 from mcvsim.data.names import as_name
 from mcvsim.errors import InputError
 
@@ -48,6 +49,9 @@ def read(raw: bytes, path: Path, kind: str, encoding: str | None) -> pd.DataFram
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         said = f"Cannot read {path} as {_PROGRAMS[kind]} file: {error}. For odd text try "
         raise Refusal(said, option("encoding"), ".") from None
+    for column, stored_as in about.readstat_variable_types.items():
+        if stored_as == "float" and frame[column].dtype.kind == "f":
+            frame[column] = as_typed(frame[column])
     for column, names in labels.items():
         if column in frame and frame[column].isin(list(names)).any():
             shown = Counter(as_name(names.get(code, code)) for code in frame[column].dropna().unique())

@@ -14,6 +14,7 @@ from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import in_rows, row_names
 from mcvsim.data.subjects import subject_names
 from mcvsim.inference import diagnostics
+from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.inference.schemes import Permutation, SubjectPermutation
 from mcvsim.inference.subjects import spread_rows
@@ -21,16 +22,18 @@ from mcvsim.layout import Layout
 from mcvsim.text import listing
 
 _FEW_SPARE_ROWS = 5  # fewer than this many rows beyond the number of variables
-_FAR_OUT, _MOST_ROWS, _BY_CHANCE, _MATTERS = 10, 5, 1e-3, 1.2
-_HEAVY_SCORE, _HEAVIER_BY, _SMALLER_BY, _LARGE_ENOUGH = 4, 5, 0.75, 100
+FAR_OUT, _MOST_ROWS, BY_CHANCE, _MATTERS = 10, 5, 1e-3, 1.2
+_HEAVY_SCORE, _HEAVIER_BY, SMALLER_BY, _LARGE_ENOUGH = 4, 5, 0.75, 100
 
 
 def cautions(
     data: GroupedData, estimates: Estimates, request: Request, selection: Selection, least: float
 ) -> list[Finding]:
-    """`least` is the least p-value that the answer can have. Summary statistics show none of these faults."""
+    """`least` is the least p-value that the answer can have."""
     if data.is_summary:
-        return []
+        n, *_, cvs = data.groups.values.T
+        faint = diagnostics.faint_mean(data.samples, GroupEstimates((cvs * np.sqrt(1 - 1 / n))[None], cvs[None]), "vn")
+        return [warning("faint mean", faint)] if faint else []
     samples, variant = data.samples, request.variants[0]
     rows, classical = spread_rows(samples), estimates.points[variant].classical
     groups = [x[0] for x in rows.groups()]
@@ -102,6 +105,10 @@ def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows
     return warning("dominant", said, *ending, rows=named)
 
 
+def most_dominating_rows(n: int) -> int:
+    return min(_MOST_ROWS, max(n // 5, 1), n - 3)
+
+
 def dominating_rows(x: np.ndarray, variant: str) -> tuple[list[int], float] | None:
     """The few rows that lie far from all others and carry most of a variable's variance, and the MCV without them."""
     n, d = x.shape
@@ -109,12 +116,12 @@ def dominating_rows(x: np.ndarray, variant: str) -> tuple[list[int], float] | No
     typical = np.quantile(deviations, 0.5, axis=0)
     typical = np.where(typical > 0, typical, deviations.mean(axis=0))
     farthest = np.argsort(-(deviations / np.where(typical > 0, typical, np.inf)).max(axis=1), kind="stable")
-    for count in range(min(_MOST_ROWS, max(n // 5, 1), n - 3), 0, -1):
+    for count in range(most_dominating_rows(n), 0, -1):
         rest = x[farthest[count:]]
         spread = np.where(np.ptp(rest, axis=0) > 0, rest.std(axis=0, ddof=1), np.inf)
         distances = np.abs(x[farthest[:count]] - rest.mean(axis=0)) / spread
-        beyond_chance = stdtrit(len(rest) - 1, 1 - _BY_CHANCE / (2 * n * d))
-        far = distances.max(axis=1).min() > max(_FAR_OUT, beyond_chance)
+        beyond_chance = stdtrit(len(rest) - 1, 1 - BY_CHANCE / (2 * n * d))
+        far = distances.max(axis=1).min() > max(FAR_OUT, beyond_chance)
         if far and (distances**2).sum(axis=0).max() > n and (variant in ("vv", "az") or len(rest) > d):
             try:
                 mcv, whole = formulas.sample_mcv(rest, variant), formulas.sample_mcv(x, variant)
@@ -224,7 +231,7 @@ def _heavier_tails(samples: Samples, groups: list[np.ndarray]) -> str | None:
     """The case in which every test here rejects too often."""
     sizes, largest = samples.sizes, samples.largest
     for group, n in enumerate(sizes):
-        if samples.d + _FEW_SPARE_ROWS <= n <= min(_SMALLER_BY * sizes[largest], _LARGE_ENOUGH):
+        if samples.d + _FEW_SPARE_ROWS <= n <= min(SMALLER_BY * sizes[largest], _LARGE_ENOUGH):
             (excess, error), (others_excess, others_error) = _kurtosis(groups[group]), _kurtosis(groups[largest])
             if excess > _HEAVY_SCORE * error and excess > _HEAVIER_BY * (others_excess + others_error):
                 return (

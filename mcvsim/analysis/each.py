@@ -1,23 +1,21 @@
 """One test for each response, with a correction for their number."""
 
-import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from mcvsim.analysis.cautions import normal_theory_advice
+from mcvsim.analysis.comparisons import POSTHOC_COLUMNS
 from mcvsim.analysis.conclusions import Claim
-from mcvsim.analysis.examination import Examination, examine
+from mcvsim.analysis.examination import Examination
 from mcvsim.analysis.limit import SHOWN
 from mcvsim.analysis.request import Request
+from mcvsim.analysis.survey import Survey
 from mcvsim.choices import DEFAULT_RESAMPLES
-from mcvsim.data.findings import Finding, Options, Refusal, explained_by, give, option, parts_of, warning
-from mcvsim.data.grouping import group_rows
+from mcvsim.data.findings import Finding, Options, Refusal, give, option, parts_of, warning
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
-from mcvsim.errors import InputError
 from mcvsim.inference.multiplicity import benjamini_hochberg, holm
 from mcvsim.render.numbers import per_cent
 from mcvsim.text import listing, plural
@@ -48,37 +46,26 @@ class EachReport:
             )
         # The adjusted p-value is up to the number of responses times the raw one, so that must be able to get small.
         enough = max(DEFAULT_RESAMPLES, round(4 * len(found.responses) / request.alpha) - 1)
-        request = replace(request, resamples=request.resamples or enough)
-        examined, failures = _examine_each(found, selection, request)
-        described = {name: [one] for name, one in examined.items()}
-        described |= {name: _groups_alone(found, name, selection, request) for name in failures}
-        groups = _stacked(
-            {name: pd.concat(one.groups for one in described[name]) for name in found.responses if described[name]}
-        )
-        tests = _stacked({name: one.tests for name, one in examined.items()})
-        on_fallback = {
-            (name, group) for name, parts in described.items() for one in parts for group in one.groups_on_fallback
-        }
+        survey = Survey(found, selection, replace(request, raised_resamples=0 if request.resamples else enough))
+        groups, tests = survey.groups, survey.tests
         for column, adjusted in (("pvalue_holm", holm), ("pvalue_bh", benjamini_hochberg)):
             tests[column] = tests.groupby(_FAMILY)["pvalue"].transform(adjusted) if len(tests) else []
-        first, futile = next(iter(examined.values())), _futility(list(examined.values()), enough)
-        findings = [
-            *found.findings,
-            *futile,
-            *(one for one in _gathered(examined, failures) if not futile or one.kind != "few rows"),
+        examined = {found.responses[column]: survey.examined[column] for column in sorted(survey.examined)}
+        futile = _futility(list(examined.values()), enough)
+        gathered = [
+            finding for finding in _gathered(survey, found.responses) if not futile or finding.kind != "few rows"
         ]
-        invalid = [name for name, one in examined.items() if one.is_invalid]
         return cls(
-            first.request,
-            groups,
-            tests,
-            first.posthoc,
-            findings,
-            invalid,
-            bool(futile),
-            first.data.estimated_measure,
-            on_fallback,
-            {name for name, one in examined.items() if one.tests_on_fallback},
+            request=survey.request,
+            groups=groups,
+            tests=tests,
+            posthoc=pd.DataFrame(columns=POSTHOC_COLUMNS),
+            findings=[*found.findings, *futile, *gathered],
+            invalid=[name for name, examination in examined.items() if examination.is_invalid],
+            is_futile=bool(futile),
+            measure=next((examination.data.estimated_measure for examination in examined.values()), "CV"),
+            groups_on_fallback=survey.groups_on_fallback,
+            tests_on_fallback={name for name, examination in examined.items() if examination.tests_on_fallback},
         )
 
     def answers(self) -> pd.DataFrame:
@@ -137,44 +124,6 @@ class EachReport:
         return claims
 
 
-def _examine_each(
-    found: Observations, selection: Selection, request: Request
-) -> tuple[dict[str, Examination], dict[str, InputError]]:
-    examined: dict[str, Examination] = {}
-    failures: dict[str, InputError] = {}
-    for column, name in enumerate(found.responses):
-        try:
-            examined[name] = examine(
-                group_rows(found.of_response(column), selection, hints=not examined), selection, request
-            )
-        except InputError as error:
-            failures[name] = error
-    if not examined:
-        with explained_by(found.findings):
-            raise next(iter(failures.values()))
-    return examined, failures
-
-
-def _groups_alone(found: Observations, name: str, selection: Selection, request: Request) -> list[Examination]:
-    """Describe each group by itself, for a response that cannot be tested. Leave out those that allow no interval."""
-    response = found.of_response(found.responses.index(name))
-    cells = np.unique(
-        np.column_stack([factor.codes for factor in response.factors.values()]), axis=0, return_inverse=True
-    )[1]
-    request = replace(request, methods=None, contrasts=None)
-    described = []
-    for cell in range(cells.max() + 1):
-        alone = replace(response, values=np.where((cells.ravel() == cell)[:, None], response.values, np.nan))
-        with contextlib.suppress(InputError):
-            lone = replace(selection, allows_one_group=True)
-            described.append(examine(group_rows(alone, lone, hints=False), lone, request))
-    return described
-
-
-def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(frames, names=["response"]).reset_index(level=0).reset_index(drop=True)
-
-
 def _futility(examined: list[Examination], enough_resamples: int) -> list[Finding]:
     examined = [one for one in examined if len(one.tests)]
     if not examined:
@@ -188,25 +137,32 @@ def _futility(examined: list[Examination], enough_resamples: int) -> list[Findin
         return [
             warning("futile", f"{said} Measure more rows, or test fewer responses that you chose beforehand.", *advice)
         ]
-    if best.least_pvalue and 1 / (request.n_resamples + 1) > needed:
+    if best.least_pvalue and 1 / (request.most_resamples + 1) > needed:
         said = (
-            f"{request.n_resamples:,} resamples are too few: they give no p-value below "
-            f"{1 / (request.n_resamples + 1):.2g}, {bound}"
+            f"{request.most_resamples:,} resamples are too few: they give no p-value below "
+            f"{1 / (request.most_resamples + 1):.2g}, {bound}"
         )
         return [warning("futile", f"{said} Give ", give(resamples=enough_resamples), ".")]
     return []
 
 
-def _gathered(examined: dict[str, Examination], failures: dict[str, InputError]) -> list[Finding]:
+def _gathered(survey: Survey, responses: list[str]) -> list[Finding]:
     """Each finding once, with the responses that it is about. A doubt about one of them changes no other's answer."""
-    own = [(name, warning("untested", "Not tested. ", *parts_of(error))) for name, error in failures.items()]
-    own += [(name, finding) for name, one in examined.items() for finding in one.findings]
+    untested = {
+        column: [warning("untested", "Not tested. ", *parts_of(error))] for column, error in survey.failures.items()
+    }
+    own = [
+        (responses[column], finding)
+        for by_column in (untested, survey.findings)
+        for column in sorted(by_column)
+        for finding in by_column[column]
+    ]
     concerned: dict[str, tuple[Finding, list[str]]] = {}
     for name, finding in own:
         concerned.setdefault(finding.worded(), (finding, []))[1].append(name)
     findings = []
     for finding, names in concerned.values():
-        is_general = finding.kind == "subject" or (len(names) == len(examined) and not failures)
+        is_general = finding.kind == "subject" or len(names) == len(responses)
         parts = [replace(part, reading="") if isinstance(part, Options) else part for part in finding.parts]
         findings.append(
             finding if is_general else replace(finding, parts=(f"{listing(names)}: ", *parts), responses=tuple(names))

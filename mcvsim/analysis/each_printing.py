@@ -72,10 +72,15 @@ def _tests(report: EachReport, groups: pd.DataFrame) -> Table:
 
 
 def _estimates(report: EachReport, groups: pd.DataFrame) -> Table:
-    rows, left_out = _few(report, groups, -groups.set_index("response")["sample_cv"])
+    rows, left_out = _few(report, groups, -groups.groupby("response", sort=False)["sample_cv"].max())
     title = f"The {'greatest ' if left_out else ''}CVs, with {100 * report.request.confidence:g}% intervals"
     return frame_table(
-        title, rows, ["response"], ["n", "sample_cv", "lower", "upper"], _rest(report, left_out), {"sample_cv": "CV"}
+        title,
+        rows,
+        ["response", *(["group"] if groups["group"].nunique() > 1 else [])],
+        ["n", "sample_cv", "lower", "upper"],
+        _rest(report, left_out),
+        {"sample_cv": "CV"},
     )
 
 

@@ -11,7 +11,7 @@ from mcvsim.analysis.request import Request
 from mcvsim.data.findings import warning
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.bulk import BulkEstimate, outliers
-from mcvsim.inference.intervals.describing import spreadsheet_summary
+from mcvsim.inference.intervals.describing import spreadsheet_summaries
 from mcvsim.inference.intervals.estimator import SummaryInterval
 from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.intervals.runs import Anova, Repeatability
@@ -51,7 +51,8 @@ class Estimates:
         if self._data.is_summary:
             return self._of_summaries()
         samples, records = self._data.samples, []
-        summaries = [spreadsheet_summary(x[0, :, 0]) if samples.d == 1 else {} for x in samples.groups()]
+        columns = spreadsheet_summaries(samples) if samples.d == 1 else {}
+        summaries = [{key: values[0, g] for key, values in columns.items()} for g in range(len(samples.sizes))]
         if samples.layout.spread:
             summaries = [plain | own for plain, own in zip(summaries, self._of_subjects(), strict=True)]
         for variant, intervals in self.intervals.items():

@@ -19,6 +19,7 @@ from mcvsim.data.grouping import Groups
 from mcvsim.data.selection import Selection
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.inference.resampling import seeds_from
+from mcvsim.methods.protocol import Method
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Examination:
     least_pvalue: float
     groups_on_fallback: list[str]
     tests_on_fallback: set[tuple[str, str]]  # by method and variant
+    methods: Mapping[str, Method]  # in the first variant
 
     def answers(self, method: str) -> pd.DataFrame:
         """The method's tests of the first parameter. One variable has one CV, whatever the variant."""
@@ -47,13 +49,13 @@ class Examination:
         return own[(own[keys] == own[keys].iloc[0]).all(axis=1)]
 
 
-def examine(groups: Groups, selection: Selection, request: Request) -> Examination:
+def examine(groups: Groups, selection: Selection, request: Request, seeds: np.ndarray | None = None) -> Examination:
     with explained_by(groups.findings):
         data = GroupedData.of(groups)
         request = request.settled(data.is_summary, only_first_choice=data.samples.layout.has_subjects or selection.each)
         if data.samples.layout.spread and not selection.each:
             request = _with_a_test_that_can_reject(data, request)
-        seeds = seeds_from(request.rng)
+        seeds = seeds_from(request.rng) if seeds is None else seeds
         estimates = Estimates(data, request, seeds)
         data = replace(data, is_of_runs=any(intervals.is_of_runs for intervals in estimates.intervals.values()))
         tester = Tester(data, request, estimates, seeds)
@@ -70,7 +72,7 @@ def examine(groups: Groups, selection: Selection, request: Request) -> Examinati
     return Examination(
         data, request, {one.name: one for one in tester.design.hypotheses}, frame, tests, posthoc, findings,
         tester.seeds, tester.stand_ins, control_of(tester), tester.is_invalid(request.lead), least,
-        estimates.on_fallback, tester.on_fallback,
+        estimates.on_fallback, tester.on_fallback, {name: tester.in_each_variant(name)[0] for name in tester.names},
     )  # fmt: skip
 
 

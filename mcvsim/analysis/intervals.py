@@ -45,7 +45,7 @@ class GroupIntervals:
         # The analysis of variance has estimates of its own, and does without the jackknife.
         self.is_of_runs = sample.layout.spread is not None and traits.assumes_normal
         self.points = PointEstimates(sample, variant, needs_jackknife=not self.is_of_runs)
-        outcome = run_on_data(name, method, sample, design, stream_of(settings.seeds, name))
+        outcome, _ = run_on_data(name, method, sample, design, stream_of(settings.seeds, name))
         estimate, lower, upper = (outcome.fields[field][..., 0] for field in ("estimate", "lower", "upper"))
         if np.isnan(lower).any():
             raise InputError(f"The estimator {name!r} gives no interval for these data. It must return two limits too.")

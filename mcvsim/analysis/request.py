@@ -54,6 +54,7 @@ class Request:
     only_text: bool = False
     defaults: Sequence[str] = DEFAULT_DATA_METHODS
     stand_in: str | None = None  # gives the answer instead of the most trusted method, where that could find nothing
+    raised_resamples: int = 0  # to which a test goes on from the default, if its p-value is small
     offered: Offered = field(default_factory=Offered)
 
     def settled(self, is_summary: bool, only_first_choice: bool) -> "Request":
@@ -96,6 +97,10 @@ class Request:
     @property
     def n_resamples(self) -> int:
         return self.resamples or DEFAULT_RESAMPLES
+
+    @property
+    def most_resamples(self) -> int:
+        return max(self.n_resamples, self.raised_resamples)
 
     @property
     def alpha(self) -> float:

@@ -3,9 +3,11 @@
 import contextlib
 import re
 import sys
+from dataclasses import replace
 
 import numpy as np
 
+from mcvsim import progress
 from mcvsim.compiled.indices import spawn
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
@@ -13,19 +15,53 @@ from mcvsim.inference.samples import Samples
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, Method
 
+_ENOUGH_EXCEEDANCES = 100  # the Monte Carlo error of a p-value is then a tenth of it
+_GROWTH = 4
+
 
 def stream_of(seeds: np.ndarray, method: str) -> np.ndarray:
     """A method's own seed, so that asking for another method changes no p-value."""
-    return spawn(seeds, [int(digest(method, 8), 16)])[0]
+    return np.ascontiguousarray(spawn(seeds, [int(digest(method, 8), 16)])[:, 0])
 
 
-def run_on_data(name: str, method: Method, sample: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-    """A failure ends the analysis with one message, which names the line of the user's code if that raised."""
-    with contextlib.redirect_stdout(sys.stderr):  # what that code prints must not spoil the JSON
-        outcome = method.apply(sample, design, seeds)
+def run_until_plain(
+    method: Method, samples: Samples, design: Design, seeds: np.ndarray, first: int
+) -> tuple[Outcome, np.ndarray]:
+    """Test with `first` resamples, and go on towards the design's only for the data sets whose p-value is small.
+
+    This is the sequential test of Besag and Clifford (1991), in stages. Each stage starts its random stream anew, so
+    a data set that reaches the last has the p-value of a full run. Also return each data set's number of resamples.
+    """
+    count = min(first, design.resamples)
+    outcome = method.apply(samples, replace(design, resamples=count), seeds)
+    counts = np.full(len(samples), count)
+    while count < design.resamples and method.traits.resampling:
+        least = np.fmin.reduce(outcome.fields["pvalue"].reshape(len(samples), -1), axis=1)
+        is_open = (counts == count) & (least * (count + 1) < _ENOUGH_EXCEEDANCES)
+        # A p-value so near its floor will need all resamples, and would only repeat the stages on the way.
+        is_tiny = is_open & (least * (count + 1) < 2)
+        count = min(_GROWTH * (count + 1) - 1, design.resamples)
+        for index in np.flatnonzero(is_open).tolist():
+            counts[index] = design.resamples if is_tiny[index] else count
+            longer = replace(design, resamples=int(counts[index]))
+            outcome.insert(index, method.apply(samples.select(index), longer, seeds[[index]]))
+    return outcome, counts
+
+
+def run_on_data(
+    name: str, method: Method, sample: Samples, design: Design, seeds: np.ndarray, first: int | None = None
+) -> tuple[Outcome, int]:
+    """Return the outcome, and its number of resamples. `first` is as for `run_until_plain`.
+
+    A failure ends the analysis with one message, which names the line of the user's code if that raised.
+    """
+    reports_itself = method.traits.pooling is not None
+    stage = contextlib.nullcontext() if reports_itself else progress.stage(f"Computing {name}")
+    with stage, contextlib.redirect_stdout(sys.stderr):  # what that code prints must not spoil the JSON
+        outcome, (count,) = run_until_plain(method, sample, design, seeds, first or design.resamples)
     if outcome.errors:
         frames = re.findall(r'File "(.*)", line (\d+)', outcome.traceback)
         place = next((f" ({file}, line {line})" for file, line in reversed(frames) if file == frames[0][0]), "")
         cause = next(iter(outcome.errors.values()))
         raise InputError(f"The {method.kind} {name!r} fails on these data{place}. {cause}")
-    return outcome
+    return outcome, int(count)

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterator
 from dataclasses import replace
 
+from mcvsim import progress
 from mcvsim.analysis.conclusions import Claim
 from mcvsim.analysis.each import EachReport
 from mcvsim.analysis.examination import examine
@@ -19,8 +20,10 @@ from mcvsim.data.sheet import Sheet
 from mcvsim.errors import InputError
 
 _MOST_READINGS = 4
+_MOST_RESPONSES = 1000  # of more, some always change with the reading, and each try would double the time
 
 
+@progress.shown()
 def analysis_of(sheets: list[Sheet], selection: Selection, request: Request) -> Analysis:
     with speaking(request.dialect):
         selection = spelt_out(selection, sheets)
@@ -35,7 +38,8 @@ def analysis_of(sheets: list[Sheet], selection: Selection, request: Request) -> 
 
 
 def _report(sheets: list[Sheet], selection: Selection, request: Request, with_ratio: bool) -> JointReport | EachReport:
-    observations = observations_of(sheets, selection)
+    with progress.stage("Reading the data"):
+        observations = observations_of(sheets, selection)
     if selection.each:
         return EachReport.of(observations, selection, request)
     examination = examine(group_rows(observations, selection), selection, request)
@@ -56,7 +60,8 @@ def _other_readings(
         control=None,
     )
     remedies = [remedy for finding in report.findings for remedy in finding.remedies if remedy.reading]
-    for remedy in remedies[:_MOST_READINGS]:
+    is_quick = isinstance(report, JointReport) or report.groups["response"].nunique() <= _MOST_RESPONSES
+    for remedy in remedies[: _MOST_READINGS if is_quick else 0]:
         try:
             other = _report(
                 sheets, selection.following(remedy), replace(request, rng=copy.deepcopy(request.rng)), False

@@ -40,12 +40,13 @@ class Tester:
         custom = tuple(hypothesis_from(matrix, len(samples.sizes), str(name)) for name, matrix in (given or {}).items())
         hypotheses = custom or data.terms.effects
         self.design = Design(
-            samples.sizes, samples.d, hypotheses, request.n_resamples, layout=samples.layout, names=samples.names
+            samples.sizes, samples.d, hypotheses, request.most_resamples, layout=samples.layout, names=samples.names
         )
         self.seeds = seeds
         self.stand_ins: dict[tuple[str, str], str] = {}
         self.on_fallback: set[tuple[str, str]] = set()
         self._remarks: dict[tuple[Part, ...], set[str]] = {}  # with the methods that each concerns
+        self._drawn: dict[str, int] = {}  # the resamples of each method
         self._prepared: dict[str, list[Method]] = {}
         self.names = request.computed if hypotheses else []  # one group alone has no test
         if not self.names and (request.methods or request.posthoc is not None):
@@ -110,7 +111,8 @@ class Tester:
         seeds, design = stream_of(self.seeds, name), self._design_of(name)
         if self.data.is_summary and isinstance(method, SummaryTest):
             return method.run_on_summaries(np.array(design.sizes), self.estimates.sample_cvs(), design, int(seeds[0]))
-        outcome = run_on_data(name, method, self.samples_for(method), design, seeds)
+        first = self.request.n_resamples if design is self.design else None  # a method's own number is kept
+        outcome, self._drawn[name] = run_on_data(name, method, self.samples_for(method), design, seeds, first)
         if any(text.startswith(UNDEFINED_JACKKNIFE) for text in outcome.warnings.values()):
             self.on_fallback.add((name, method.traits.variant))
         if outcome.warnings and outcome.fallback:
@@ -133,7 +135,7 @@ class Tester:
         cause = f"In {plural(degenerate, 'resample')} of {name}, {fault}."
         if degenerate and (not traits.conditional or (name, traits.variant) in self.stand_ins):
             remarks.append((f"{cause} Such degenerate ones count as extreme, which makes its p-values conservative.",))
-        elif degenerate > design.resamples / 2:
+        elif degenerate > self._drawn.get(name, design.resamples) / 2:
             remarks.append((f"{cause} Such degenerate ones are left out, so its p-values rest on few resamples.",))
         if (least := method.least_pvalue(design)) > self.request.alpha:
             setting = option("resamples") if design is self.design else "`resamples` in its config"

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from mcvsim import progress
 from mcvsim.about import data_intervals, data_methods, method_list
 from mcvsim.choices import (
     ALTERNATIVES,
@@ -179,7 +180,10 @@ def main(arguments: list[str]) -> None:
         raise InputError("A factor can be nested in only one other factor.")
     given = given_data_flags(options, LAYOUT, DESIGN, FORMAT, READING)
     selection = Selection(**given, nested=nested, allows_one_group=options.limit is not None)
-    analysis = analysis_of(sheets_of_file(options.file, selection), selection, request)
+    with progress.shown():
+        with progress.stage("Reading the file"):
+            sheets = sheets_of_file(options.file, selection)
+        analysis = analysis_of(sheets, selection, request)
     for kind, messages in (("Note", analysis.notes), ("Warning", analysis.warnings)):
         for message in messages if options.format in ("json", "csv") else ():
             print(f"{kind}: {one_line(message)}", file=sys.stderr)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcvsim import progress
 from mcvsim.compiled.lanes import LANES
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.kernels.wald import count_reaching
@@ -96,15 +97,17 @@ class Comparison:
         together = max(1, resampler.resamples_per_call // step)
         active = (~failed.all(axis=(1, 2))).nonzero()[0]
         thresholds = tie_threshold(self.observed, self._usual_size(resampler, active))
-        for first in range(0, n_resamples, step):
-            count = min(step, n_resamples - first)
-            for start in range(0, len(active), together):
-                some = active[start : start + together]
-                null = self._statistics(resampler.blocks(some, first, count))
-                count_reaching(null, count, some, thresholds, reached, degenerate)
-            if stop_above:
-                extreme = reached[active] if conditional else reached[active] + degenerate[active]
-                active = active[(extreme / (n_resamples + 1) <= stop_above).any(axis=(1, 2))]
+        with progress.stage("Resampling", n_resamples) as advance:
+            for first in range(0, n_resamples, step):
+                count = min(step, n_resamples - first)
+                for start in range(0, len(active), together):
+                    some = active[start : start + together]
+                    null = self._statistics(resampler.blocks(some, first, count))
+                    count_reaching(null, count, some, thresholds, reached, degenerate)
+                if stop_above:
+                    extreme = reached[active] if conditional else reached[active] + degenerate[active]
+                    active = active[(extreme / (n_resamples + 1) <= stop_above).any(axis=(1, 2))]
+                advance(count)
         if conditional:
             pvalues = reached / (n_resamples + 1 - degenerate)
         else:
@@ -125,5 +128,9 @@ class Comparison:
 
     def null_distribution(self, n_resamples: int, seeds: np.ndarray) -> NullDistribution:
         resampler, least = self._resampler(seeds)
-        pieces = [self._statistics(blocks)[0, ..., :count] for blocks, count in resampler.pieces(n_resamples)]
+        pieces = []
+        with progress.stage("Resampling for the comparisons", n_resamples) as advance:
+            for blocks, count in resampler.pieces(n_resamples):
+                pieces.append(self._statistics(blocks)[0, ..., :count])
+                advance(count)
         return NullDistribution(np.concatenate(pieces, axis=-1), least, self._procedure.conditional)

@@ -21,7 +21,7 @@ SECTIONS = {
     "intervals": intervals.costs,
     "interval_memory": intervals.memory,
     "cluster": overheads.cluster,
-    "each": commands.many_responses,
+    "features": commands.many_features,
     "startup": commands.startup,
     "waiting": commands.waiting,
     "large": commands.large_files,

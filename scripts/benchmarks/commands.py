@@ -115,13 +115,21 @@ def large_files() -> Table:
     return Table.plain("Large data: d=10, two groups, 999 permutations", header, 1, rows)
 
 
-def many_responses() -> Table:
-    with TemporaryDirectory() as folder:
-        frame = pd.DataFrame(RNG.normal(9, 1, (60, 500)).round(4), columns=[f"y{i}" for i in range(500)])
-        frame.assign(g=np.arange(60) % 2).to_csv(f"{folder}/data.csv", index=False)
-        seconds = measure([*MCVSIM, "test", f"{folder}/data.csv", "--response", "y*", "--factor", "g", "--each"])[0]
+def many_features() -> Table:
+    """Against 9,999 resamples of each feature within one long test."""
+    groups, resamples = normal_groups(1, [12, 12]), 5_000_000
+    long_test = partial(mcvsim.wald_test, groups, estimator="jackknife", n_resamples=resamples)
+    per_feature = median_seconds(long_test, rounds=3)[0] * 9999 / resamples
+    rows = []
+    for count in (5_000, 20_000):
+        columns = [f"{group}_{sample}" for group in "ab" for sample in range(12)]
+        frame = pd.DataFrame(RNG.normal(1000, 100, (count, 24)).round(3), columns=columns)
+        with TemporaryDirectory() as folder:
+            frame.to_csv(f"{folder}/data.csv", index_label="feature")
+            seconds, megabytes = measure([*MCVSIM, "test", f"{folder}/data.csv", "--features", "feature"], 1)
+        rows.append([f"{count:,}", f"{seconds:.1f}", f"{seconds / (count * per_feature):.2f}×", f"{megabytes:.0f}"])
     return Table.plain(
-        "Many responses", ["command", "seconds"], 1, [["--each, 500 responses of 60 rows", f"{seconds:.1f}"]]
+        "Features of 24 samples", ["features", "seconds", "over 9,999 resamples of each", "peak MB"], 1, rows
     )
 
 

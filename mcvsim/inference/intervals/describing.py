@@ -31,8 +31,15 @@ class PointEstimates:
         return [Estimate(*numbers, interval=name) for numbers, name in zip(rows, names, strict=True)]  # type: ignore[misc]
 
 
-def spreadsheet_summary(x: np.ndarray) -> dict[str, float]:
-    """Of the values of one variable, with the divisor n − 1."""
-    unit = np.ldexp(1.0, np.frexp(np.abs(x).max())[1] - 1)  # keeps the squares from overflowing
-    mean, sd = unit * (x / unit).mean(), unit * (x / unit).std(ddof=1)
-    return {"mean": mean, "sd": sd, "minimum": x.min(), "maximum": x.max(), "sample_cv": sd / abs(mean)}
+def spreadsheet_summaries(samples: Samples) -> dict[str, np.ndarray]:
+    """Describe the groups of one variable, with the divisor n − 1, by arrays [data set, group]."""
+    columns: dict[str, list[np.ndarray]] = {key: [] for key in ("mean", "sd", "minimum", "maximum", "sample_cv")}
+    for rows in samples.groups():
+        x = rows[..., 0]
+        unit = np.ldexp(1.0, np.frexp(np.abs(x).max(axis=1))[1] - 1)  # keeps the squares from overflowing
+        mean = unit * (x / unit[:, None]).mean(axis=1)
+        sd = unit * (x / unit[:, None]).std(axis=1, ddof=1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for key, values in zip(columns, (mean, sd, x.min(axis=1), x.max(axis=1), sd / np.abs(mean)), strict=True):
+                columns[key].append(values)
+    return {key: np.column_stack(values) for key, values in columns.items()}

@@ -48,8 +48,8 @@ def test_the_json_of_each_layout(line):
 
 
 def by_method(series):
-    """The jackknife's intervals have a new version, and so new folders."""
-    return {re.sub(r"-(jackknife|interval)-\w+$", r"-\1", name): values for name, values in series.items()}
+    """The jackknife's intervals and statistics of `log_mcv` have a new version, and so new folders."""
+    return {re.sub(r"-(jackknife|interval|gap)-\w+$", r"-\1", name): values for name, values in series.items()}
 
 
 @pytest.mark.parametrize("study", frozen.STUDIES)

@@ -32,6 +32,22 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
             path = str(Path(path).resolve())
             _loaded_by[owner].add(path)
             _digests[path] = digest_of_file(Path(path))
+            if event == "exec" and "numba" in {name.partition(".")[0] for name in arguments[0].co_names}:
+                _bypass_numbas_cache()
+
+
+@cache
+def _bypass_numbas_cache() -> None:
+    """Have a component's functions compiled afresh. numba's cache misses an edit to a helper in another file."""
+    from numba.core.caching import Cache
+
+    load = Cache.load_overload
+
+    def load_unless_own(self: Any, signature: Any, context: Any) -> Any:
+        is_of_a_component = _owner.get() is not None and is_own(self._py_func.__code__.co_filename)
+        return None if is_of_a_component else load(self, signature, context)
+
+    Cache.load_overload = load_unless_own
 
 
 @cache
@@ -43,6 +59,8 @@ def _listen() -> None:
 def recording(owner: str | None) -> Iterator[None]:
     """Note the user's files that this thread loads meanwhile as the owner's."""
     _listen()
+    if owner is not None and hasattr(sys.modules.get("numba"), "njit"):  # for functions that are imported already
+        _bypass_numbas_cache()
     token = _owner.set(owner)
     try:
         yield

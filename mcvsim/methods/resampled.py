@@ -12,7 +12,7 @@ from mcvsim.compiled.lanes import LANES
 from mcvsim.components.component import Component
 from mcvsim.errors import check_switch
 from mcvsim.inference.driver import monte_carlo_error, run_test
-from mcvsim.inference.own.arguments import Function
+from mcvsim.inference.own.arguments import ESTIMATES, Function
 from mcvsim.inference.own.forms import Idle
 from mcvsim.inference.own.testing import OwnTest, own_test
 from mcvsim.inference.recipes import Recipe
@@ -58,10 +58,12 @@ class UserStatistic(UserCode, HypothesisTest):
         self._test_for(design)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
+        # The tolerance of ties and the least p-value were wrong for `log_mcv`, and numba's cache could be stale.
+        is_corrected = self._function.form == ESTIMATES or self._function.is_compiled
         return {
             "resamples": design.resamples,
             "stop_above": design.stop_above,
-            "algorithm": [self.version, *self._function.names],
+            "algorithm": [self.version + is_corrected, *self._function.names],
         }
 
     def seconds(self, design: Design) -> float:

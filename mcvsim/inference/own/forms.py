@@ -1,6 +1,7 @@
 """A user's function as the statistic of a procedure, in each of the forms that it may have."""
 
 import contextlib
+import itertools
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -11,7 +12,7 @@ from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.errors import InputError
 from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.inference.own.arguments import Function
-from mcvsim.inference.own.looping import UNDEFINED, compiled_values
+from mcvsim.inference.own.looping import UNDEFINED, compiled_values, in_lasting_memory
 from mcvsim.inference.reductions import by_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import OfBlocks
@@ -79,7 +80,8 @@ class _Vectorized(OwnStatistic):
 
     def _call(self, arguments: dict[str, Any], design: Design, count: int) -> np.ndarray:
         if self.function.is_compiled:  # numba can reshape and multiply only contiguous arrays
-            arguments = _mapped(np.ascontiguousarray, arguments)
+            slots = itertools.count()
+            arguments = _mapped(lambda array: in_lasting_memory(array, next(slots)), arguments)
         answer = self.function(arguments, design)
         values = _as_numbers(answer)
         if values is None or values.shape != (count,):
@@ -88,7 +90,7 @@ class _Vectorized(OwnStatistic):
                 f"The statistic returned {_described(answer)}, but it got R = {count} data sets along the first axis, "
                 f"and must return one number for each, in shape (R,).{hint}"
             )
-        return values
+        return values.copy() if self.function.is_compiled else values  # it may be a view of the lasting memory
 
     def _for_some(self, arguments: dict[str, Any], design: Design, some: np.ndarray) -> np.ndarray:
         # Never a single one, whose axis a squeeze() would remove.
@@ -136,7 +138,34 @@ class OfMoments(_Vectorized):
 
 
 class OfLogMcv(_Vectorized):
-    has_units = False
+    _knows_symmetry = False
+
+    def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
+        if not self._knows_symmetry:  # found out here, where the user's code may run
+            claims = zip(self.symmetric, self._designs, strict=True)
+            self.symmetric = [may_be and self._ignores_order(design) for may_be, design in claims]
+            self._knows_symmetry = True
+        return super().of_blocks(blocks)
+
+    def _ignores_order(self, design: Design) -> bool:
+        """Say whether groups of equal size can change places, on made-up estimates. A one-sided statistic minds."""
+        rng, sizes = np.random.default_rng(0), np.diff(self._ends)
+        arguments = {
+            "log_mcv": rng.normal(-1.5, 0.5, (LANES, self._k)),
+            "variance": rng.uniform(0.01, 0.1, (LANES, self._k)),
+        }
+        orders = [np.arange(self._k)]
+        for group in range(self._k):
+            orders.append(np.arange(self._k))
+            twin = int(np.argmax(sizes == sizes[group]))
+            orders[-1][[group, twin]] = twin, group
+        stacked = {name: np.concatenate([values[:, order] for order in orders]) for name, values in arguments.items()}
+        try:
+            with np.errstate(all="ignore"):
+                values = self._call(stacked, design, LANES * len(orders)).reshape(len(orders), -1).astype(float)
+        except Exception:  # the real calls report errors
+            return True
+        return bool(np.allclose(values, values[0], rtol=1e-6, atol=0, equal_nan=True))
 
     def _arguments(self, blocks: np.ndarray) -> dict[str, Any]:
         both = by_resample(blocks, np.arange(2 * self._k).reshape(2, -1))

@@ -1,6 +1,7 @@
 """Calls a numba function of `groups` for many resamples, with no Python in between."""
 
 import contextlib
+import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,20 @@ from mcvsim.inference.own.arguments import Function
 
 # With these a statistic says that it has no value for a resample, as it may with NaN.
 UNDEFINED = (ArithmeticError, np.linalg.LinAlgError)
+_lasting = threading.local()
+
+
+def in_lasting_memory(array: np.ndarray, slot: int) -> np.ndarray:
+    """Return a contiguous copy, which the next call for this slot overwrites.
+
+    When a compiled function raises, numba never lets go of its arguments. These are always the same memory.
+    """
+    buffers = vars(_lasting)
+    if len(buffers.get(key := str(slot), ())) < array.size:
+        buffers[key] = np.empty(2 * array.size)
+    copy = buffers.get(key, np.empty(0))[: array.size].reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 @njit(inline="always")
@@ -47,11 +62,13 @@ def compiled_values(function: Function, rows: np.ndarray, ends: np.ndarray, desi
     )
     declared = [signature[place] for signature in function.code.signatures]  # type: ignore[attr-defined]
     container = _as_typed_list if declared and all(isinstance(one, types.ListType) for one in declared) else _as_list
-    out, progress = np.full(len(rows), np.nan), np.zeros(1, dtype=np.intp)
+    rows = in_lasting_memory(rows, 0)
+    out = in_lasting_memory(np.full(len(rows), np.nan), 1)
+    progress = np.zeros(1, dtype=np.intp)
     while True:
         with contextlib.suppress(*UNDEFINED):
             _loop(function.code, container, around, (rows, ends), restored, progress, out)
-            return out
+            return out.copy()
         progress += 1
 
 

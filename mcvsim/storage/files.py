@@ -68,3 +68,11 @@ def file_stem(name: str) -> str:
     name = unicodedata.normalize("NFC", name)
     letters = "".join(c if c.isalnum() or c in "_-" else "_" for c in name)[:40]
     return name if letters == name and not name.isascii() else f"{letters}-{digest(name, 4)}"
+
+
+def is_same_file(first: Path, second: Path) -> bool:
+    """By identity, since names mislead where they ignore case. A path that does not exist is only itself."""
+    try:
+        return first.samefile(second)
+    except OSError:
+        return first.resolve() == second.resolve()

@@ -22,7 +22,7 @@ from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
 from mcvsim.storage.files import FileInUse, csv_text, slug, write_atomically
 from mcvsim.storage.folder import PUBLISHED_COPY, SWEEP_MARK, check_usable, locked, previous_manifest
-from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, StoredTable
+from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, Manifest, StoredTable
 from mcvsim.workflows.painting import painting_workers
 from mcvsim.workflows.report import Report, make_report
 
@@ -101,6 +101,8 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
         with job.plan.guarded():
             return forecast(job.plan)
     with locked(settings.output), job.plan.guarded():
+        if previous and _describes_other_results(previous, job.plan.manifest):
+            Outputs(settings.output).mark_as_outdated()
         if job.against:
             write_atomically(settings.output / PUBLISHED_COPY, job.against.path.read_bytes())
         simulate(job.plan, previous, observer, neighbours)
@@ -112,6 +114,14 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
                 except FileInUse:
                     observer.note(f"Warning: {name} is open in another program, so it is that of the earlier run.")
             return make_report([settings.output], painter=painter if settings.report else None)
+
+
+def _describes_other_results(previous: Manifest, present: Manifest) -> bool:
+    def contents(manifest: Manifest) -> tuple[object, ...]:
+        series = [(study.name, series.folder) for study in manifest.studies for *_, series in study.all_series()]
+        return manifest.replications, manifest.alpha, series
+
+    return contents(previous) != contents(present)
 
 
 def give_folders(jobs: Sequence[Composed]) -> Path:

@@ -12,9 +12,9 @@ from mcvsim.paper.report import paper_sections
 from mcvsim.reporting.cells.seeds import seed_notes
 from mcvsim.reporting.measures.results import Results, read_results
 from mcvsim.reporting.page.gallery import Gallery
-from mcvsim.reporting.page.output import Outputs, write_page, write_tables
+from mcvsim.reporting.page.output import Outputs, is_name_of_an_output, write_page, write_tables
 from mcvsim.reporting.page.sections import Section, study_sections
-from mcvsim.storage.files import csv_text, write_atomically
+from mcvsim.storage.files import csv_text, is_same_file, write_atomically
 from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST
 from mcvsim.text import plural
@@ -34,7 +34,11 @@ def result_folders(folders: Sequence[Path]) -> list[Path]:
     found = []
     for folder in folders:
         found += [folder] if (folder / MANIFEST).exists() else job_folders(folder) or [folder]
-    return list(dict.fromkeys(found))
+    return [
+        folder
+        for place, folder in enumerate(found)
+        if not any(is_same_file(folder, other) for other in found[:place] if other.name.lower() == folder.name.lower())
+    ]
 
 
 def make_report(
@@ -59,8 +63,8 @@ def make_report(
     if against:
         outputs.protect(against.path)
     audited = audit(against, results) if against else _audit_of_the_run(results, sources[0], outputs)
-    if [output.resolve()] != [source.resolve() for source in sources]:
-        _claim(output, sources, against)
+    if len(sources) > 1 or not is_same_file(output, sources[0]):
+        _claim(output, sources)
     if audited:
         outputs.write("comparison.csv", csv_text(audited.comparison))
         outputs.notes += audited.notes
@@ -89,10 +93,12 @@ def _audit_of_the_run(results: Results, folder: Path, outputs: Outputs) -> Audit
         return None
 
 
-def _claim(output: Path, sources: list[Path], against: Against | None) -> None:
+def _claim(output: Path, sources: list[Path]) -> None:
     """A report on other folders goes to a new folder, to their parent, or where such a report already is."""
-    inputs = {path.resolve() for path in (*sources, *([against.path] if against else []))}
-    only_parent = output.is_dir() and {path.resolve() for path in output.iterdir()} <= inputs
-    if not only_parent:
+    is_parent = all(is_same_file(source.resolve().parent, output) for source in sources)
+    if not is_parent or (output / MANIFEST).exists():
         check_usable(output, SWEEP_MARK)
+    elif not (output / SWEEP_MARK).exists():  # a scheduler's logs and the like stay as they are
+        for name in filter(is_name_of_an_output, sorted(path.name for path in output.iterdir())):
+            raise InputError(f"The report would replace {output / name}. Move it, or give --output.")
     write_atomically(output / SWEEP_MARK, "")

@@ -46,6 +46,10 @@ def seed_notes(sources: list[Source], are_pooled: bool) -> list[str]:
     seeds = sorted({part.seed for source in sources for part in source.parts})
     if len(seeds) == 1:
         return [f"Nothing was pooled: all runs have the seed {seeds[0]}, which counts once."]
+    if all(len(source.parts) == 1 for source in sources):
+        return [
+            "Nothing was pooled: the runs differ in their code, their settings or their scenarios, besides the seed."
+        ]
     notes = [f"Pooled {plural(len(seeds), 'seed')}, each once: {listing(seeds)}."]
     if partial := list(dict.fromkeys(source.method.name for source in sources if len(source.parts) < len(seeds))):
         notes.append(

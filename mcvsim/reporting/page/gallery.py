@@ -4,7 +4,9 @@ import contextlib
 import hashlib
 import io
 import json
+import os
 import pickle
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
@@ -22,7 +24,8 @@ class Gallery:
     """A figure is up to date if its data, its settings and the code are those that made the files that are there."""
 
     def __init__(self, folder: Path, drawings: list[Drawing]) -> None:
-        self._folder, self._recipes = folder, {drawing.name: _recipe(drawing) for drawing in drawings}
+        style = _style()
+        self._folder, self._recipes = folder, {drawing.name: _recipe(drawing, style) for drawing in drawings}
         self._kept: dict[str, dict[str, bytes]] = {}
         with contextlib.suppress(OSError, ValueError):
             known = json.loads((folder / RECORD).read_bytes())
@@ -45,11 +48,28 @@ class Gallery:
         write_atomically(self._folder / RECORD, json.dumps(marks, indent=0, sort_keys=True))
 
 
-def _recipe(drawing: Drawing) -> bytes:
+def _style() -> bytes:
+    """Return the user's settings for matplotlib, from wherever it looks for them. Importing it would take too long."""
+    named = [Path(os.environ[name]) for name in ("MATPLOTLIBRC", "MPLCONFIGDIR") if name in os.environ]
+    configs = Path(os.environ.get("XDG_CONFIG_HOME", "~/.config"))
+    folders = [Path(), *named, configs / "matplotlib", Path("~/.matplotlib")]
+    contents = []
+    for path in (*named, *(folder / "matplotlibrc" for folder in folders)):
+        with contextlib.suppress(OSError, RuntimeError):
+            contents.append(path.expanduser().read_bytes())
+    if matplotlib := sys.modules.get("matplotlib"):  # a program may have changed them since
+        now, at_start = (dict(dict.items(params)) for params in (matplotlib.rcParams, matplotlib.rcParamsOrig))
+        contents += [
+            f"{key}={value}".encode() for key, value in now.items() if key != "backend" and value != at_start.get(key)
+        ]
+    return b"".join(contents)
+
+
+def _recipe(drawing: Drawing, style: bytes) -> bytes:
     pickler = pickle.Pickler(content := io.BytesIO())
     pickler.fast = True  # otherwise the bytes depend on which equal objects are also identical
     pickler.dump(drawing.draw)
-    return hashlib.sha256(_code() + content.getvalue()).digest()
+    return hashlib.sha256(_code() + style + content.getvalue()).digest()
 
 
 @cache

@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -15,10 +16,11 @@ from mcvsim.render.latex import latex_file
 from mcvsim.reporting.measures.results import Results
 from mcvsim.reporting.page.description import subtitle
 from mcvsim.reporting.page.sections import Section
-from mcvsim.storage.files import FileInUse, csv_text, write_atomically
+from mcvsim.storage.files import FileInUse, csv_text, is_same_file, write_atomically
 from mcvsim.text import for_html
 
 _LIST = ".mcvsim-outputs"
+_OUTDATED, _FIGURES_MARK = ".outdated", "figures/OUTDATED.txt"
 _OWN_NAME = re.compile(r"[^/]+\.(csv|html)|(tables|tables/details|figures)/[^/]+")
 _DATA_FILES = ("summary", "measures", "paired", "estimates", "comparison")
 _UNLISTED_ENDINGS = {
@@ -48,9 +50,24 @@ class Outputs:
             raise InputError(f"The report would replace {path}. Copy it elsewhere, or choose another output folder.")
 
     def _could_replace(self, path: Path) -> bool:
-        folder = self.folder.resolve()
-        name = path.resolve().relative_to(folder).as_posix() if path.resolve().is_relative_to(folder) else ""
-        return name in {*self._earlier, *(f"{stem}.csv" for stem in _DATA_FILES)} or name.startswith("tables/")
+        names = {*self._earlier, *(f"{stem}.csv" for stem in _DATA_FILES)}
+        is_among_tables = any(is_same_file(parent, self.folder / "tables") for parent in path.resolve().parents)
+        return is_among_tables or any(is_same_file(path, self.folder / name) for name in names)
+
+    def mark_as_outdated(self) -> None:
+        """Rename an earlier run's files, so that none passes for that of a run which may never finish."""
+        marked = set()
+        for name in self._earlier:
+            is_left = name.startswith("figures/") or _OUTDATED in name  # a figure may well be up to date
+            new_name = name if is_left else Path(name).with_stem(Path(name).stem + _OUTDATED).as_posix()
+            try:
+                (self.folder / name).replace(self.folder / new_name)
+                marked.add(new_name)
+            except OSError:
+                marked.add(name)
+        if any(name.startswith("figures/") for name in marked):
+            self.write(_FIGURES_MARK, "These figures are of an earlier run. `mcvsim report` brings them up to date.\n")
+        write_atomically(self.folder / _LIST, "".join(f"{name}\n" for name in sorted(marked | self._written)))
 
     def write(self, name: str, content: bytes | str) -> None:
         try:
@@ -65,6 +82,10 @@ class Outputs:
 
     def close(self) -> None:
         for name in self._earlier - self._written:
+            # Where names ignore case, the file of an earlier name may have just been written under a new one.
+            namesakes = [other for other in self._written if _folded(other) == _folded(name)]
+            if any(is_same_file(self.folder / name, self.folder / other) for other in namesakes):
+                continue
             try:
                 (self.folder / name).unlink(missing_ok=True)
             except OSError:
@@ -73,6 +94,15 @@ class Outputs:
         write_atomically(self.folder / _LIST, "".join(f"{name}\n" for name in sorted(self._written)))
         with contextlib.suppress(OSError):
             (self.folder / "figures").rmdir()
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def is_name_of_an_output(name: str) -> bool:
+    """Say whether a report could write over an entry of this name."""
+    return _folded(name) in {"tables", "figures", "report.html", *(f"{stem}.csv" for stem in _DATA_FILES)}
 
 
 def _earlier_outputs(folder: Path) -> set[str]:

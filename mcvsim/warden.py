@@ -1,11 +1,11 @@
 """Sees to it that nothing outlives a run, however the run ends.
 
-Processes are known by marks in their environment, which every program that they start inherits. The warden is a process
-of its own, so it acts even if the run was killed outright, or if a user's code never lets another thread run.
+The warden is a process of its own, so it acts even if the run was killed outright, or if a user's code never lets
+another thread run. It keeps track of the run's own descendants, and reads nothing of other programs.
 """
 
 import contextlib
-import ctypes
+import logging
 import os
 import shutil
 import subprocess
@@ -19,82 +19,45 @@ from typing import Any
 
 import psutil
 
-WORKER_MARK, GUEST_MARK = "MCVSIM_PARENT", "MCVSIM_GUEST"  # a guest's value starts with the name of its run
-THIS_PROCESS = uuid.uuid4().hex[:12]  # the same in all runs, since they reuse their workers
-_SECONDS_TO_END = 2.0
-_SET_CHILD_SUBREAPER, _GET_CHILD_SUBREAPER = 36, 37
+from mcvsim.descendants import end_families, is_alive, record, recorded, with_descendants
+
+GUEST_MARK = "MCVSIM_GUEST"  # in a guest's environment, the name of its run
+THIS_PROCESS = uuid.uuid4().hex[:12]
+_POLLING_SECONDS, _POLLS_BETWEEN_RECORDS = 0.05, 4
+_WORKERS, _BYSTANDERS = "workers", "bystanders"  # in the warden's folder
 _START = "import sys; sys.path[:] = sys.argv[4:]; from mcvsim.warden import _watch; _watch(*sys.argv[1:4])"
 # Out of the terminal's reach: Ctrl-C is for the command alone, which then ends the others.
 APART: dict[str, Any] = {"start_new_session": True}
 if sys.platform == "win32":
     APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
+_earlier_workers: set[psutil.Process] = set()  # later runs use them again
+
 
 def scratch_folder(run: str) -> tempfile.TemporaryDirectory[str]:
-    """It goes with the run, at the latest."""
+    """It goes with the run at the latest, and so do the processes that are recorded in it."""
     return tempfile.TemporaryDirectory(prefix=f"mcvsim-{run}-", ignore_cleanup_errors=True)
 
 
-def _marked(marks: dict[str, str]) -> list[psutil.Process]:
-    found = []
-    for process in psutil.process_iter():
-        with contextlib.suppress(psutil.Error, OSError):
-            environment = process.environ()
-            if any(environment.get(key, "").startswith(value) for key, value in marks.items()):
-                found += [process, *process.children(recursive=True)]
-    return [process for process in dict.fromkeys(found) if not _is_spared(process)]
+def _folders_of(run: str) -> list[Path]:
+    return list(Path(tempfile.gettempdir()).glob(f"mcvsim-*{run}*"))
 
 
-def _is_spared(process: psutil.Process) -> bool:
-    """A resource tracker ends by itself, after it has removed the semaphores of the others."""
+def _workers_of(parent: psutil.Process, ledger: Path) -> list[psutil.Process]:
+    """Return the children that the parent has started for its runs; none if the ledger keeps no workers."""
+    if not (ledger / _WORKERS).is_dir():
+        return []
+    bystanders = recorded(ledger / _BYSTANDERS)
+    children: list[psutil.Process] = []
     with contextlib.suppress(psutil.Error):
-        return process.pid == os.getpid() or any("resource_tracker import" in part for part in process.cmdline())
-    return True
+        children = parent.children()
+    return [process for process in (*children, *recorded(ledger / _WORKERS)) if process not in bystanders]
 
 
-def _is_alive(process: psutil.Process) -> bool:
-    with contextlib.suppress(psutil.Error):
-        return bool(process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1))
-    return False
-
-
-def end_marked(marks: dict[str, str]) -> None:
-    """Kill the processes with one of these marks and their descendants, until none has had time to start another."""
-    deadline = time.monotonic() + _SECONDS_TO_END
-    with _reaping_orphans() as strangers:
-        while (found := [one for one in _marked(marks) if _is_alive(one)]) and time.monotonic() < deadline:
-            for process in found:
-                with contextlib.suppress(psutil.Error):
-                    strangers += [process] if process.ppid() != os.getpid() else []
-            for process in found:
-                with contextlib.suppress(psutil.Error):
-                    process.kill()
-            while any(map(_is_alive, found)) and time.monotonic() < deadline:
-                time.sleep(0.003)
-
-
-@contextlib.contextmanager
-def _reaping_orphans() -> Iterator[list[psutil.Process]]:
-    """On Linux a killed program stays listed until someone waits for it, which a container's init may never do."""
-    killed: list[psutil.Process] = []
-    if sys.platform != "linux":
-        yield killed
-        return
-    libc, before = ctypes.CDLL(None), ctypes.c_int()
-    libc.prctl(_GET_CHILD_SUBREAPER, ctypes.byref(before), 0, 0, 0)
-    libc.prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    try:
-        yield killed
-        for process in killed:
-            with contextlib.suppress(ChildProcessError):  # its own parent lives
-                os.waitpid(process.pid, os.WNOHANG)
-    finally:
-        libc.prctl(_SET_CHILD_SUBREAPER, before.value, 0, 0, 0)
-
-
-def _clear(run: str, marks: dict[str, str]) -> None:
-    end_marked({GUEST_MARK: run, **marks})
-    for folder in Path(tempfile.gettempdir()).glob(f"mcvsim-*{run}*"):
+def _clear(run: str, workers: list[psutil.Process]) -> None:
+    folders = _folders_of(run)
+    end_families([*workers, *(process for folder in folders for process in recorded(folder))])
+    for folder in folders:
         shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -103,41 +66,57 @@ def wait_for_end(pid: int) -> None:
     with contextlib.suppress(psutil.NoSuchProcess):
         process = psutil.Process(pid)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.05)
+            time.sleep(_POLLING_SECONDS)
 
 
-def _watch(parent: str, run: str, workers: str) -> None:
-    wait_for_end(int(parent))
-    _clear(run, {WORKER_MARK: workers})
+def _watch(pid: str, run: str, folder: str) -> None:
+    """Record each descendant while its parent still shows whose it is, and end them all when the run's process ends."""
+    ledger = Path(folder)
+    with contextlib.suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(int(pid))
+        while is_alive(parent):
+            record(ledger / _WORKERS, with_descendants(_workers_of(parent, ledger)))
+            for guest_folder in _folders_of(run):
+                record(guest_folder, with_descendants(recorded(guest_folder)))
+            for _ in range(_POLLS_BETWEEN_RECORDS):
+                time.sleep(_POLLING_SECONDS if is_alive(parent) else 0)
+    _clear(run, recorded(ledger / _WORKERS))
 
 
 class Warden:
-    """Until it is closed, it ends this process's workers and the run's guests if this process dies."""
+    """Until it is closed, it ends the run's guests if this process dies; `with_workers`, its new children too."""
 
-    def __init__(self, run: str) -> None:
-        self._run, nowhere = run, subprocess.DEVNULL
-        command = [sys.executable, "-B", "-c", _START, str(os.getpid()), run, THIS_PROCESS, *map(str, sys.path)]
-        unmarked = {key: value for key, value in os.environ.items() if key not in (WORKER_MARK, GUEST_MARK)}
-        self._process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=unmarked, **APART)
+    def __init__(self, run: str, with_workers: bool = False) -> None:
+        self._run = run
+        self._ledger = Path(tempfile.mkdtemp(prefix=f"mcvsim-{run}-"))
+        (self._ledger / _BYSTANDERS).mkdir()
+        command = [sys.executable, "-B", "-c", _START, str(os.getpid()), run, str(self._ledger), *map(str, sys.path)]
+        nowhere = subprocess.DEVNULL
+        self._process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, **APART)
+        if with_workers:
+            record(self._ledger / _BYSTANDERS, set(psutil.Process().children()) - _earlier_workers)
+            (self._ledger / _WORKERS).mkdir()
 
-    def close(self, with_workers: bool = False) -> None:
-        _clear(self._run, {WORKER_MARK: THIS_PROCESS} if with_workers else {})
-        with contextlib.suppress(psutil.Error):
-            launched = psutil.Process(self._process.pid).children()  # on Windows, a launcher stands in between
-            for process in (*launched, self._process):
-                process.kill()
+    def close(self, ends_workers: bool = False) -> None:
+        """A failure here is only logged, since it must not cost a finished run its results."""
+        try:
+            workers = _workers_of(psutil.Process(), self._ledger)
+            _earlier_workers.update(workers)
+            end_families([psutil.Process(self._process.pid)])  # on Windows, a launcher stands in between
+            _clear(self._run, workers if ends_workers else [])
+        except Exception as error:
+            logging.getLogger("mcvsim").warning(f"Some processes of the run may still be running: {error!r}")
+        self._process.kill()
         self._process.wait()
 
 
 @contextlib.contextmanager
 def guarding(run: str) -> Iterator[None]:
-    """Mark all that is started meanwhile. Workers stay for the next run, unless this one is broken off."""
-    warden, before, is_finished = Warden(run), os.environ.get(WORKER_MARK), False
-    os.environ[WORKER_MARK] = THIS_PROCESS
+    """Watch all that is started meanwhile. Workers stay for the next run, unless this one is broken off."""
+    warden = Warden(run, with_workers=True)
+    is_finished = False
     try:
         yield
         is_finished = True
     finally:
-        del os.environ[WORKER_MARK]
-        os.environ.update({} if before is None else {WORKER_MARK: before})
-        warden.close(with_workers=not is_finished)
+        warden.close(ends_workers=not is_finished)

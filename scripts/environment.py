@@ -16,6 +16,7 @@ from typing import NoReturn
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 OLDEST, NEWEST = 11, 15  # the minor versions of Python 3 for which constraints.txt has wheels
+NEWEST_ON_INTEL_MACS = 13
 ON_WINDOWS = sys.platform == "win32"
 
 
@@ -30,18 +31,40 @@ def _succeeds(*command: str | Path) -> bool:
         return False
 
 
+def _described(python: list[str]) -> tuple[int, str, str] | None:
+    """Return the minor version of a Python 3, its system, and the processor that it was built for."""
+    script = (
+        "import platform, sys, sysconfig; assert sys.version_info[0] == 3; print(sys.version_info[1], sys.platform, "
+        "sysconfig.get_platform() if sys.platform == 'win32' else platform.machine())"
+    )
+    try:
+        minor, system, machine = subprocess.run([*python, "-c", script], capture_output=True, text=True).stdout.split()
+    except (OSError, ValueError):
+        return None
+    return int(minor), system, machine
+
+
+def obstacle(minor: int, system: str, machine: str) -> str:
+    """Say why the libraries have no wheels for this Python; nothing if they have."""
+    if system == "win32" and machine != "win-amd64":
+        return "On Windows mcvsim needs a Python for x64, which Windows on ARM runs too. Its libraries have no others."
+    if (system, machine) == ("darwin", "x86_64") and not OLDEST <= minor <= NEWEST_ON_INTEL_MACS:
+        return f"On an Intel Mac mcvsim needs Python 3.{OLDEST} to 3.{NEWEST_ON_INTEL_MACS}, for numba's wheels."
+    return "" if OLDEST <= minor <= NEWEST else f"mcvsim needs Python 3.{OLDEST} to 3.{NEWEST}."
+
+
 def _base_python() -> list[str]:
     minors = range(NEWEST, OLDEST - 1, -1)
     candidates = [[sys.executable], *([f"python3.{minor}"] for minor in minors), ["python3"], ["python"]]
     candidates += [["py", f"-3.{minor}"] for minor in minors if shutil.which("py")]
-    suitable = f"import sys; sys.exit(not (3, {OLDEST}) <= sys.version_info[:2] <= (3, {NEWEST}))"
+    obstacles = []
     for candidate in [[os.environ["PYTHON"]]] if os.environ.get("PYTHON") else candidates:
-        if _succeeds(*candidate, "-c", suitable):
-            return candidate
-    print(
-        f"mcvsim needs Python 3.{OLDEST} to 3.{NEWEST}. Install one, or name it in the variable PYTHON.",
-        file=sys.stderr,
-    )
+        if description := _described(candidate):
+            if not (reason := obstacle(*description)):
+                return candidate
+            obstacles.append(reason)
+    reason = obstacles[0] if obstacles else f"mcvsim needs Python 3.{OLDEST} to 3.{NEWEST}."
+    print(f"{reason} Install one, or name it in the variable PYTHON.", file=sys.stderr)
     sys.exit(2)
 
 
@@ -53,9 +76,9 @@ def prepare(extras: str = "") -> Path:
     if python.exists() and stamp.exists() and stamp.read_text() == wanted:
         return python
     print(f"Setting up {VENV} ...", file=sys.stderr, flush=True)
-    steps = (
-        [] if _succeeds(python, "-m", "pip", "--version") else [[*_base_python(), "-m", "venv", "--clear", str(VENV)]]
-    )
+    description = _described([str(python)])
+    is_usable = description and not obstacle(*description) and _succeeds(python, "-m", "pip", "--version")
+    steps = [] if is_usable else [[*_base_python(), "-m", "venv", "--clear", str(VENV)]]
     steps.append([str(python), "-m", "pip", "install", "--quiet", "-c", "constraints.txt", "--editable", f".{extras}"])
     for step in steps:
         if status := subprocess.run(step, cwd=ROOT, stdout=sys.stderr).returncode:

@@ -1,5 +1,6 @@
 """The `mcvsim` command: picks a subcommand, and turns errors and signals into messages and exit statuses."""
 
+import errno
 import gc
 import io
 import logging
@@ -69,6 +70,12 @@ class _FirstOnly(logging.StreamHandler):
             super().emit(record)
 
 
+def _is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports it as an invalid argument. One about a file would name that file."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (is_invalid and not sys.stdout.isatty())
+
+
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -83,12 +90,11 @@ def main() -> NoReturn:
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()
-    except BrokenPipeError:  # as under `| head`
-        silence(1)
-        status = 141
-    except BaseException:
-        # An interrupt can surface as any error from compiled code.
-        if not stopper.status:
+    except BaseException as error:
+        if _is_closed_pipe(error):  # as under `| head`
+            silence(1)
+            status = 141
+        elif not stopper.status:  # an interrupt can surface as any error from compiled code
             raise
     gc.freeze()  # collecting all objects at exit would take longer than testing a small file
     sys.exit(stopper.status or status)

@@ -21,7 +21,7 @@ _ORDINARY_WORD = re.compile(r"yes|no|on|off", re.IGNORECASE)
 
 def config_text(path: Path, is_study: bool) -> str:
     """Lines and comments stay where they are, so that the parser's errors still point at them."""
-    text = decode_config(path.read_bytes())
+    text = re.sub(r"\r+\n?", "\n", decode_config(path.read_bytes()))  # on Windows, writing it adds a CR again
     try:
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.YAMLError:  # reported when the file is used

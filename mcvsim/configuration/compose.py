@@ -148,11 +148,26 @@ def _stage(folders: Sequence[Path], scratch: Path) -> None:
             text = path.read_text("utf-8") if folder == CONFIGS else config_text(path, path.parent.name == "study")
             if path.parent.name == "study" and not text.strip():
                 text = "name: ''"  # refused only if this study is chosen
-            if path.parent.name == "study" and not text.startswith("# @package"):
+            if (
+                path.parent.name == "study"
+                and not text.startswith("# @package")
+                and (folder == CONFIGS or _is_yaml(text))
+            ):
                 text = f"# @package _global_\n{text}"
             target = (scratch / path.relative_to(folder)).with_suffix(".yaml")
             target.parent.mkdir(exist_ok=True)
             target.write_text(text, encoding="utf-8")
+
+
+def _is_yaml(text: str) -> bool:
+    """A faulty file gets no header, so that its error names the line that the user sees."""
+    try:
+        OmegaConf.create(text)
+    except yaml.YAMLError:
+        return False
+    except Exception:  # these name no line
+        return True
+    return True
 
 
 def _stage_primary(name: str, shipped: str, folders: Sequence[Path], scratch: Path) -> str | None:

@@ -16,9 +16,11 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+import psutil
 
 from mcvsim.choices import STORED_FIELDS
 from mcvsim.components.component import Component
+from mcvsim.descendants import adopt_orphans, end_own_descendants
 from mcvsim.errors import InputError
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.lookup import as_method
@@ -55,6 +57,7 @@ class Answer:
     slowest: float = 0.0
     files: dict[str, str] = field(default_factory=dict)
     doubt: str = ""
+    memory: int = 0  # bytes that the guest holds afterwards
 
     def insert(self, first: int, part: "Answer") -> None:
         self.outcome.insert(first, part.outcome)
@@ -86,6 +89,7 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
     outcome = method.run(request.samples, request.design, request.seeds, starting, request.singly)
     starting(len(request.seeds))
     found = Answer(outcome, progress[SECONDS], progress[SLOWEST], component.files_used())
+    found.memory = psutil.Process().memory_info().rss
     progress[POSITION] = 0  # the repetition is of the first data set
     erratic = request.repeat and _is_erratic(method, request, outcome.stacked(STORED_FIELDS[method.kind])[0])
     if erratic:
@@ -114,6 +118,7 @@ def _receive(channel: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(channel))
+    end_own_descendants()
     if sys.platform != "win32":
         os.killpg(0, signal.SIGKILL)  # its own group, with the programs that it has started
     os._exit(0)
@@ -122,6 +127,7 @@ def _receive(channel: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
 def serve(folder: str) -> None:
     """Answer requests from standard input on standard output. What the user's code prints goes to standard error."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    adopt_orphans()
     keep_freed_memory()
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

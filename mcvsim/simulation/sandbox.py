@@ -13,7 +13,6 @@ import sys
 import tempfile
 import threading
 import time
-import uuid
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -21,7 +20,9 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+import psutil
 
+from mcvsim.descendants import end_families, record, recorded
 from mcvsim.errors import InputError, RunError
 from mcvsim.methods.outcome import Outcome
 from mcvsim.simulation.guest import (
@@ -35,7 +36,7 @@ from mcvsim.simulation.guest import (
     Answer,
     GuestCall,
 )
-from mcvsim.warden import APART, GUEST_MARK, end_marked, scratch_folder
+from mcvsim.warden import APART, GUEST_MARK, scratch_folder
 
 # With timeout=auto, a replication is stopped once it takes this many times as long as the average and as the slowest
 # of its like. It gets at least the first number of seconds; once the method is known to hang, the second.
@@ -43,6 +44,7 @@ _TIMES_THE_AVERAGE, _TIMES_THE_SLOWEST, _LEAST_SECONDS = 1000, 10, (15.0, 2.0)
 _NAMED_AFTER = 5.0, 100  # at least so many seconds, and so many times the average
 _NAMED_WITHOUT_COMPARISON = 30.0
 _POLLING_SECONDS = 0.05
+_MOST_LEAKED_BYTES = 200_000_000  # numba frees nothing when a compiled function raises, so the guest is then replaced
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
@@ -83,11 +85,10 @@ def _relay(channel: IO[bytes], replies: queue.SimpleQueue[Any]) -> None:
     replies.put(None)
 
 
-def _end(
-    process: subprocess.Popen[bytes], mark: str, shared: mmap.mmap, folder: tempfile.TemporaryDirectory[str]
-) -> None:
-    """With all that it has started. Its process group holds those that have dropped the mark and lost their parent."""
-    end_marked({GUEST_MARK: mark})
+def _end(process: subprocess.Popen[bytes], shared: mmap.mmap, folder: tempfile.TemporaryDirectory[str]) -> None:
+    """With all that it has started. Its process group holds those that lost their parent before they were recorded."""
+    with contextlib.suppress(Exception):  # the kill below must follow in any case
+        end_families(recorded(Path(folder.name)))
     if sys.platform != "win32":
         with contextlib.suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
@@ -103,17 +104,21 @@ def _end(
 
 class _Guest:
     def __init__(self, run: str) -> None:
-        folder, mark = scratch_folder(run), f"{run}-{uuid.uuid4().hex[:8]}"
+        folder = scratch_folder(run)
         self.stack, self.used = Path(folder.name, "stack"), False
         with Path(folder.name, "progress").open("w+b") as file:
             file.truncate(8 * SHARED_NUMBERS)
             self._shared = mmap.mmap(file.fileno(), 0)
         command, pipe = [sys.executable, "-B", "-c", _START, folder.name, *map(str, sys.path)], subprocess.PIPE
-        environment = os.environ | _ONE_THREAD | {GUEST_MARK: mark}
+        environment = os.environ | _ONE_THREAD | {GUEST_MARK: run}
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **APART)
+        with contextlib.suppress(psutil.Error):
+            record(Path(folder.name), [psutil.Process(self.process.pid)])
+        self._methods: set[str] = set()
+        self._usual_memory = 0
         self.replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_relay, args=(self.process.stdout, self.replies), daemon=True).start()
-        self.close = weakref.finalize(self, _end, self.process, mark, self._shared, folder)
+        self.close = weakref.finalize(self, _end, self.process, self._shared, folder)
 
     def send(self, request: GuestCall) -> None:
         self._shared[:] = np.array([NOT_STARTED, 1.0, 0.0, 0.0]).tobytes()
@@ -121,6 +126,13 @@ class _Guest:
             assert self.process.stdin
             pickle.dump(pickle.dumps(request), self.process.stdin)
             self.process.stdin.flush()
+
+    def has_leaked(self, method: str, memory: int) -> bool:
+        """Say whether it holds far more memory than after the first call of each method."""
+        if method not in self._methods:
+            self._methods.add(method)
+            self._usual_memory = memory
+        return memory > self._usual_memory + _MOST_LEAKED_BYTES
 
     def progress(self) -> np.ndarray:
         return np.frombuffer(self._shared[:])
@@ -192,6 +204,8 @@ class Sandbox:
                     raise self._death(guest, request, fresh)
                 if isinstance(reply, InputError):
                     raise reply
+                if guest.has_leaked(request.component.name, reply.memory):
+                    self.close()
                 return reply
             if guest.process.poll() is not None:  # a child of the guest may keep the pipe open
                 raise self._death(guest, request, fresh)

@@ -6,6 +6,7 @@ import signal
 import threading
 from importlib import import_module
 
+from mcvsim.descendants import adopt_orphans, end_own_descendants
 from mcvsim.warden import wait_for_end
 
 
@@ -15,6 +16,7 @@ def serve_only(parent: int, surroundings: str = "") -> None:
     `surroundings` is only there to differ, so that joblib starts new workers.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    adopt_orphans()
     gc.set_threshold(50_000)  # importing the libraries makes many objects and no garbage
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
@@ -26,6 +28,7 @@ def keep_freed_memory() -> None:
 
 def _end_with(parent: int) -> None:
     wait_for_end(parent)
+    end_own_descendants()
     os._exit(1)
 
 

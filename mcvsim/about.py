@@ -34,14 +34,14 @@ def methods() -> dict[str, About]:
 
 
 def shipped_settings(kind: str, name: str) -> dict[str, Any]:
-    """What a shipped name stands for; nothing for another name."""
+    """Return the settings that a shipped name stands for; nothing for another name."""
     config = _configs(kind).get(name, {})
     inherited = shipped_settings(kind, config["like"]) if "like" in config else {}
     return inherited | {key: value for key, value in config.items() if key not in ("like", ABOUT)}
 
 
 def code_key(spec: Mapping[str, Any]) -> str:
-    """The key that names a config's code. Beside `_target_`, `statistic` is a setting like any other."""
+    """Return the key that names a config's code. Beside `_target_`, `statistic` is a setting like any other."""
     return STATISTIC if STATISTIC in spec and TARGET not in spec else TARGET
 
 
@@ -50,24 +50,24 @@ def code_of(spec: Mapping[str, Any]) -> Any:
 
 
 def data_methods() -> list[str]:
-    """Those that `mcvsim test` offers, the most trusted first."""
+    """Return the methods that `mcvsim test` offers, the most trusted first."""
     ranks = {name: about.trust for name, about in methods().items() if about.trust is not None}
     return sorted(ranks, key=ranks.__getitem__)
 
 
 def data_intervals() -> list[str]:
-    """Those that `mcvsim test` offers: the three of its own, and each estimator whose config has a line of help."""
+    """Return the intervals that `mcvsim test` offers: its own three, and each estimator with a line of help."""
     return [*INTERVALS, *(name for name, config in _configs("estimator").items() if ABOUT in config)]
 
 
 def by_trust(names: Iterable[str]) -> list[str]:
-    """The most trusted first. Those of the user come last, in the order given."""
+    """Return the methods with the most trusted first. Those of the user come last, in the order given."""
     ranks = {name: rank for rank, name in enumerate(data_methods())}
     return sorted(names, key=lambda name: ranks.get(name, len(ranks)))
 
 
 def shipped(group: str) -> list[str]:
-    """The names of the shipped configs in a folder such as "study"."""
+    """Return the names of the shipped configs in a folder such as "study"."""
     return sorted(path.stem for path in (CONFIGS / group).glob("*.yaml"))
 
 
@@ -76,7 +76,7 @@ def method_list(names: list[str], indent: int = 2) -> str:
 
 
 def config_keys(config_name: str) -> list[str]:
-    """The keys that can be overridden, with dots."""
+    """Return the keys that can be overridden, with dots."""
 
     def dotted(content: dict[str, Any]) -> list[str]:
         inner = {key: dotted(value) if isinstance(value, dict) else [] for key, value in content.items()}

@@ -60,7 +60,10 @@ def is_alive(process: psutil.Process) -> bool:
 
 
 def _is_spared(process: psutil.Process) -> bool:
-    """A resource tracker ends by itself, after it has removed the semaphores of the others."""
+    """Say whether a process must not be killed.
+
+    A resource tracker ends by itself, after it has removed the semaphores of the others.
+    """
     with contextlib.suppress(psutil.Error, OSError, SystemError):  # macOS raises the last for some programs
         return process.pid == os.getpid() or any("resource_tracker import" in part for part in process.cmdline())
     return False
@@ -100,7 +103,10 @@ def adopt_orphans() -> None:
 
 @contextlib.contextmanager
 def _reaping_orphans() -> Iterator[list[psutil.Process]]:
-    """On Linux a killed program stays listed until someone waits for it, which a container's init may never do."""
+    """Wait for the killed orphans that are added to the list.
+
+    On Linux a killed program stays listed until someone waits for it, which a container's init may never do.
+    """
     killed: list[psutil.Process] = []
     if sys.platform != "linux":
         yield killed

@@ -33,7 +33,7 @@ def as_argument(name: str, value: Any) -> str:
 
 
 def grid_key(name: str) -> str:
-    """A key of a study's grid or, for `mcvsim power`, the flag that sets it."""
+    """Return a key of a study's grid or, for `mcvsim power`, the flag that sets it."""
     if SPOKEN.get() is not as_flag:
         return f"grid.{name}"
     return as_flag("levels" if name == "k" else name, ...)

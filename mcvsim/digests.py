@@ -7,7 +7,7 @@ from typing import Any
 
 
 def digest(content: Any, length: int = 16) -> str:
-    """Hexadecimal digits for anything that JSON can hold."""
+    """Return hexadecimal digits for anything that JSON can hold."""
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=repr).encode()).hexdigest()[:length]
 
 

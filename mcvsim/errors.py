@@ -36,7 +36,7 @@ ENVIRONMENTAL = re.compile(
 
 
 def unknown(what: str, value: object, choices: Iterable[object], remedy: str = "") -> InputError:
-    """The error for a name that is not among the choices."""
+    """Return the error for a name that is not among the choices."""
     names = [str(choice) for choice in choices]
     by_lower_case = {name.lower(): name for name in names}
     close = difflib.get_close_matches(str(value).lower(), by_lower_case, n=1)
@@ -66,7 +66,7 @@ def check_integer(what: str, value: Any, lowest: int, highest: int) -> int:
 
 
 def check_between(what: str, value: Any, lowest: float, highest: float = math.inf) -> float:
-    """A number strictly between the two ends."""
+    """Return the value, which must be a number strictly between the two ends."""
     if not _is_number(value) or not lowest < value < highest:
         bounds = f"above {lowest:g}" if highest == math.inf else f"between {lowest:g} and {highest:g}"
         raise InputError(f"{what} must be a number {bounds}, not {_shown(value)}.")

@@ -17,7 +17,7 @@ def mcv_of(mean: np.ndarray, covariance: np.ndarray, variant: str) -> float:
 
 
 def moments(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean of the rows, and their covariance with divisor n."""
+    """Return the mean of the rows, and their covariance with divisor n."""
     mean = x.mean(axis=0)
     return mean, (x - mean).T @ (x - mean) / len(x)
 
@@ -27,12 +27,12 @@ def sample_mcv(x: np.ndarray, variant: str) -> float:
 
 
 def squared_distances(z: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """z'Σ⁻¹z for each centred row z."""
+    """Return z'Σ⁻¹z for each centred row z."""
     return np.einsum("nd,dn->n", z, np.linalg.solve(covariance, z.T))
 
 
 def influence_values(x: np.ndarray, variant: str) -> np.ndarray:
-    """Of each row on ln C."""
+    """Return each row's influence on ln C."""
     mean, covariance = moments(x)
     z, m = x - mean, mean @ mean
     if variant == "vn":
@@ -48,7 +48,7 @@ def influence_values(x: np.ndarray, variant: str) -> np.ndarray:
 
 
 def robust_fit(x: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The maximum-likelihood location and scatter of a t distribution, and the rows' weights."""
+    """Return the maximum-likelihood location and scatter of a t distribution, and the rows' weights."""
     weights = np.ones(len(x))
     for _ in range(1000):
         location = weights @ x / weights.sum()

@@ -65,7 +65,10 @@ def shown() -> Iterator[None]:
 
 
 def _report(has_ended: threading.Event) -> None:
-    """A terminal has one line that is redrawn, and a pipe gets a new line now and then."""
+    """Print the stage under way until the work has ended.
+
+    A terminal has one line that is redrawn, and a pipe gets a new line now and then.
+    """
     is_terminal = sys.stderr.isatty()
     due = time.monotonic() + _SILENT_SECONDS
     width = 0

@@ -46,7 +46,7 @@ _LATEX = str.maketrans(
 
 
 def evident_encoding(raw: bytes) -> str | None:
-    """The Unicode encoding that a byte-order mark or the bytes themselves prove; None for a legacy code page."""
+    """Return the Unicode encoding that a byte-order mark or the bytes themselves prove; None for a legacy code page."""
     for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
             return encoding
@@ -61,7 +61,7 @@ def evident_encoding(raw: bytes) -> str | None:
 
 
 def likely_code_pages(raw: bytes) -> list[str]:
-    """Western Windows first, unless words would then be all accents."""
+    """Return the code pages to try: Western Windows first, unless words would then be all accents."""
     if not re.search(rb"[\x80-\xff]{3}", raw):
         return list(_CODE_PAGES)
     import charset_normalizer
@@ -79,7 +79,7 @@ def likely_code_pages(raw: bytes) -> list[str]:
 
 
 def decode_config(raw: bytes) -> str:
-    """In a config only titles and comments can suffer from a wrong guess of the code page."""
+    """Decode a config file. In a config only titles and comments can suffer from a wrong guess of the code page."""
     return raw.decode(evident_encoding(raw) or likely_code_pages(raw)[0], errors="replace").replace("\u00a0", " ")
 
 
@@ -93,20 +93,20 @@ def has_math(text: str) -> bool:
 
 
 def split_math(text: str) -> list[tuple[str, bool]]:
-    """The parts of a text, each with whether it is a formula."""
+    """Return the parts of a text, each with whether it is a formula."""
     parts = re.split(f"{_MATH_START}(.*?){_MATH_END}", text) if has_math(text) else [text]
     return [(part, i % 2 == 1) for i, part in enumerate(parts)]
 
 
 def _spelled_out(tex: str) -> str:
-    """A formula without LaTeX's commands. Subscripts and their braces stay."""
+    """Return a formula without LaTeX's commands. Subscripts and their braces stay."""
     tex = re.sub(r"\\(?:math\w+|text\w*|boldsymbol|operatorname)\{([^{}]*)\}", r"\1", tex)
     tex = re.sub(r"\\(?:wide)?(hat|bar|tilde) ?\{?(\\?\w+)\}?", lambda m: m[2] + _ACCENTS[m[1]], tex)
     return re.sub(r"\\([A-Za-z]+|.)", lambda m: _SYMBOLS.get(m[1], m[1] if m[1] not in ",;! " else " "), tex)
 
 
 def one_line(text: str) -> str:
-    """Without line breaks or control characters, which would break a table or steer a terminal."""
+    """Return the text without line breaks or control characters, which would break a table or steer a terminal."""
     if has_math(text):
         text = "".join(
             re.sub("[{}]", "", _spelled_out(part)) if is_math else part for part, is_math in split_math(text)
@@ -141,7 +141,10 @@ def for_markdown(text: str) -> str:
 
 
 def for_csv(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    """Return a value as it is safe in a CSV file.
+
+    A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
+    """
     if not isinstance(value, str):
         return value
     text = one_line(value) if has_math(value) else value
@@ -160,11 +163,11 @@ def duration(seconds: float) -> str:
 
 
 def listing(names: Sequence[object], most: int = 6) -> str:
-    """As "a, b and c"; of a long list only the start."""
+    """List names as in "a, b and c"; of a long list only the start."""
     shown = [str(name) for name in names[:most]] + ([f"{len(names) - most:,} more"] if len(names) > most else [])
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
 
 
 def natural_order(text: str) -> tuple[list[int | str], str]:
-    """A key for sorting, by which dose2 comes before dose10."""
+    """Return a key for sorting, by which dose2 comes before dose10."""
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text.casefold()))], text

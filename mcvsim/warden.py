@@ -35,7 +35,10 @@ _earlier_workers: set[psutil.Process] = set()  # later runs use them again
 
 
 def scratch_folder(run: str) -> tempfile.TemporaryDirectory[str]:
-    """It goes with the run at the latest, and so do the processes that are recorded in it."""
+    """Return a temporary folder of a run.
+
+    It goes with the run at the latest, and so do the processes that are recorded in it.
+    """
     return tempfile.TemporaryDirectory(prefix=f"mcvsim-{run}-", ignore_cleanup_errors=True)
 
 
@@ -98,7 +101,10 @@ class Warden:
             (self._ledger / _WORKERS).mkdir()
 
     def close(self, ends_workers: bool = False) -> None:
-        """A failure here is only logged, since it must not cost a finished run its results."""
+        """End the warden and the run's guests.
+
+        A failure here is only logged, since it must not cost a finished run its results.
+        """
         try:
             workers = _workers_of(psutil.Process(), self._ledger)
             _earlier_workers.update(workers)

@@ -29,7 +29,7 @@ _HEAVY_SCORE, _HEAVIER_BY, SMALLER_BY, _LARGE_ENOUGH = 4, 5, 0.75, 100
 def cautions(
     data: GroupedData, estimates: Estimates, request: Request, selection: Selection, least: float
 ) -> list[Finding]:
-    """`least` is the least p-value that the answer can have."""
+    """Return the warnings about these data. `least` is the least p-value that the answer can have."""
     if data.is_summary:
         n, *_, cvs = data.groups.values.T
         faint = diagnostics.faint_mean(data.samples, GroupEstimates((cvs * np.sqrt(1 - 1 / n))[None], cvs[None]), "vn")
@@ -54,7 +54,7 @@ def cautions(
 
 
 def least_pvalue(data: GroupedData, request: Request) -> float:
-    """The least that so few rows or subjects allow a permutation test, however many resamples it draws."""
+    """Return the least p-value that so few rows or subjects allow a permutation test."""
     design = empty_samples(data.samples.units, 1, Layout(data.samples.layout.conditions))
     scheme = SubjectPermutation(design) if data.groups.within else Permutation(design)
     is_symmetric = request.alternative == "two-sided" and len(data.factors) == 1 and not request.contrasts
@@ -89,7 +89,10 @@ def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Fin
 
 
 def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows: list[int]) -> Finding:
-    """One wild reading moves all its subject's rows away from their mean, and of two nobody can say which is wrong."""
+    """Warn of the subjects that dominate a group.
+
+    One wild reading moves all its subject's rows away from their mean, and of two nobody can say which is wrong.
+    """
     samples, found = data.samples, data.groups.observations
     owners = np.repeat(np.arange(samples.units[group]), samples.layout.rows_of_subjects[group])
     places = samples.starts[group] + np.flatnonzero(np.isin(owners, owners[rows]))
@@ -110,7 +113,9 @@ def most_dominating_rows(n: int) -> int:
 
 
 def dominating_rows(x: np.ndarray, variant: str) -> tuple[list[int], float] | None:
-    """The few rows that lie far from all others and carry most of a variable's variance, and the MCV without them."""
+    """Return the few rows that lie far from all others and carry most of a variable's variance, and the MCV without
+    them.
+    """
     n, d = x.shape
     deviations = np.abs(x - np.median(x, axis=0))
     typical = np.quantile(deviations, 0.5, axis=0)
@@ -164,7 +169,10 @@ def _dominated(
 
 
 def _leaving_out(data: GroupedData, selection: Selection, places: np.ndarray) -> Options:
-    """Only the cells, where their rows hold other groups or other tests."""
+    """Return the options that leave out these observations.
+
+    Only the cells, where their rows hold other groups or other tests.
+    """
     found, rows = data.groups.observations, data.rows(places)
     if not found.stacking and not selection.each:
         return selection.adding(
@@ -218,7 +226,7 @@ def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...
 
 
 def _kurtosis(x: np.ndarray) -> tuple[float, float]:
-    """Mardia's kurtosis over its mean for normal data, less 1; and its standard deviation for normal data."""
+    """Return Mardia's kurtosis over its mean for normal data, less 1; and its standard deviation for normal data."""
     n, d = x.shape
     left = np.linalg.svd(x - x.mean(axis=0), full_matrices=False)[0]
     kurtosis = ((n * (left**2).sum(axis=1)) ** 2).mean()
@@ -228,7 +236,7 @@ def _kurtosis(x: np.ndarray) -> tuple[float, float]:
 
 
 def _heavier_tails(samples: Samples, groups: list[np.ndarray]) -> str | None:
-    """The case in which every test here rejects too often."""
+    """Return a warning if a smaller group has heavier tails, where every test here rejects too often."""
     sizes, largest = samples.sizes, samples.largest
     for group, n in enumerate(sizes):
         if samples.d + _FEW_SPARE_ROWS <= n <= min(SMALLER_BY * sizes[largest], _LARGE_ENOUGH):

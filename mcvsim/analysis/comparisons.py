@@ -34,7 +34,7 @@ def compared(tester: Tester) -> pd.DataFrame:
 
 
 def control_of(tester: Tester) -> str | None:
-    """The group with which Dunnett's comparisons are made."""
+    """Return the group with which Dunnett's comparisons are made."""
     if not isinstance(tester.request.posthoc, str) or tester.request.posthoc != "dunnett":
         return None
     names = _levels(tester)[0]
@@ -66,7 +66,7 @@ def _levels(tester: Tester) -> tuple[list[str], np.ndarray]:
 
 
 def _family(tester: Tester, ratios: bool) -> tuple[list[str], np.ndarray]:
-    """Labels, and contrasts of the groups."""
+    """Return the comparisons' labels, and their contrasts of the groups."""
     (names, averages), request = _levels(tester), tester.request
     assert request.posthoc is not None
     labels, matrix = comparisons(request.posthoc, names, control_index(request.control, names, request.posthoc), ratios)
@@ -94,7 +94,7 @@ def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
 
 
 def _pair_by_pair(tester: Tester, name: str, method: SummaryTest) -> Iterator[Record]:
-    """A test for normal data on each pair, with Holm's correction. There are no intervals."""
+    """Yield a test for normal data on each pair, with Holm's correction. There are no intervals."""
     request = tester.request
     if not isinstance(request.posthoc, str) or request.posthoc == "mean" or request.posthoc_factor is not None:
         raise Refusal(f"{name} compares only pairs of groups: give ", give(posthoc="tukey"), " or dunnett.")

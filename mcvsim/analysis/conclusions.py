@@ -28,7 +28,10 @@ class Claim:
     afterword: str = ""
 
     def worded(self, readings: list[tuple[str, list["Claim"]]]) -> str:
-        """`readings` are other ways to read the data, each with its claims."""
+        """Return the sentence, with any reading of the data that would change it.
+
+        `readings` are other ways to read the data, each with its claims.
+        """
         others = [
             f"{reading} ({other.evidence})"
             for reading, claims in readings
@@ -65,7 +68,10 @@ def claims_of(found: Examination) -> Iterator[Claim]:
 
 
 def _of_the_groups(found: Examination) -> Iterator[Claim]:
-    """Whether each is below the limit. One group alone, without a limit, is just described."""
+    """Yield a claim for each group on whether it is below the limit.
+
+    One group alone, without a limit, is just described.
+    """
     data, request, k = found.data, found.request, len(found.data.samples.sizes)
     own, variant = (
         found.groups.iloc[:k],
@@ -118,7 +124,7 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
 
 
 def _greater(found: Examination, test: dict[str, Any], method: str) -> str | None:
-    """Of two groups, by the estimates that the method compares, if those are at hand."""
+    """Return the greater of two groups, by the estimates that the method compares, if those are at hand."""
     is_normal = found.request.traits(method).assumes_normal
     if not (is_normal or method == FIRST_CHOICE) or len(found.data.samples.sizes) != 2:
         return None
@@ -128,7 +134,7 @@ def _greater(found: Examination, test: dict[str, Any], method: str) -> str | Non
 
 
 def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative: str) -> str:
-    """The alternative hypothesis, as a clause that starts with "the"."""
+    """Return the alternative hypothesis, as a clause that starts with "the"."""
     terms = [data.terms.in_words.get(term, term) for term in hypothesis.terms]
     if not terms or (alternative != "two-sided" and hypothesis.name not in data.terms.levels):
         relation = "differs from" if alternative == "two-sided" else f"is {alternative} than"

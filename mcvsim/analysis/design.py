@@ -44,7 +44,7 @@ class GroupedData:
 
     @property
     def responses(self) -> list[str]:
-        """None if the columns are groups or summaries."""
+        """Return the names of the responses; none if the columns are groups or summaries."""
         found = self.groups.observations
         return [] if found.stacking or found.is_summary else found.responses
 
@@ -54,7 +54,7 @@ class GroupedData:
 
     @property
     def estimated_measure(self) -> str:
-        """What the groups' intervals are for. The tests are always of the `measure`."""
+        """Return what the groups' intervals are for. The tests are always of the `measure`."""
         if self.is_of_runs:
             return "repeatability CV" if self.samples.layout.spread == "within" else "within-laboratory CV"
         return self.measure
@@ -70,11 +70,14 @@ class GroupedData:
         return stacking is not None and stacking.are_groups
 
     def rows(self, places: np.ndarray) -> list[object]:
-        """Rows of the samples, as the user's file or frame names them."""
+        """Return the names that these rows have in the user's file or frame."""
         return self.groups.observations.rows[self.groups.positions[places]].tolist()
 
     def in_file_order(self) -> Samples:
-        """The samples are sorted by value, which would mislead a user's method that splits or scans its rows."""
+        """Return the samples with their rows in the order of the file.
+
+        The samples are sorted by value, which would mislead a user's method that splits or scans its rows.
+        """
         samples = self.samples
         positions = np.split(self.groups.positions, samples.starts[1:])
         conditions = samples.layout.conditions
@@ -85,7 +88,7 @@ class GroupedData:
         return replace(samples, values=samples.values[:, np.concatenate(orders)])
 
     def oriented(self) -> Samples:
-        """The samples in a form that does not depend on the sign of any group, so that no p-value does."""
+        """Return the samples in a form that does not depend on the sign of any group, so that no p-value does."""
         samples, signs = self.samples, aligning_signs(self.samples)
         reference = samples.sums()[0, samples.largest]
         signs *= np.sign(reference[np.argmax(reference != 0)])
@@ -106,7 +109,10 @@ def _terms(crossing: Crossing) -> Terms:
 
 
 def _level_averages(crossing: Crossing, overall: list[np.ndarray]) -> dict[str, tuple[list[str], np.ndarray]]:
-    """The weights are those of the effects: equal among the levels of a factor, at each depth of a nesting."""
+    """Return for each factor its levels, and the matrix that averages the groups of each.
+
+    The weights are those of the effects: equal among the levels of a factor, at each depth of a nesting.
+    """
     found = {}
     for place, (chain, cells) in enumerate(zip(crossing.chains, crossing.branches, strict=True)):
         for depth, factor in enumerate(chain):

@@ -147,7 +147,10 @@ def _futility(examined: list[Examination], enough_resamples: int) -> list[Findin
 
 
 def _gathered(survey: Survey, responses: list[str]) -> list[Finding]:
-    """Each finding once, with the responses that it is about. A doubt about one of them changes no other's answer."""
+    """Return each finding once, with the responses that it is about.
+
+    A doubt about one of them changes no other's answer.
+    """
     untested = {
         column: [warning("untested", "Not tested. ", *parts_of(error))] for column, error in survey.failures.items()
     }

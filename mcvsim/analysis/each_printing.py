@@ -27,7 +27,10 @@ def tables_of(report: EachReport, conclusions: list[str]) -> list[Table]:
 
 
 def _one_of_each_kind(findings: list[Finding], report: EachReport) -> list[str]:
-    """Those about the file come whole. Of those about single responses, the first stands for its like."""
+    """Return one line for each kind of warning.
+
+    Those about the file come whole. Of those about single responses, the first stands for its like.
+    """
     kinds: dict[object, list[Finding]] = {}
     for finding in findings:
         kinds.setdefault(finding.kind if finding.responses else finding.parts, []).append(finding)
@@ -44,7 +47,7 @@ def _one_of_each_kind(findings: list[Finding], report: EachReport) -> list[str]:
 
 
 def _few(report: EachReport, rows: pd.DataFrame, order: pd.Series) -> tuple[pd.DataFrame, int]:
-    """The rows of the responses that come first in this order, and how many responses are left out."""
+    """Return the rows of the responses that come first in this order, and how many responses are left out."""
     ranked = order.sort_values(kind="stable").index
     if report.request.details or len(ranked) <= _ALL_UP_TO:
         return rows, 0

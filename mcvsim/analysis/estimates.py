@@ -41,7 +41,7 @@ class Estimates:
         self.findings = [warning("interval", text) for text in warnings]
 
     def sample_cvs(self) -> np.ndarray:
-        """Of one variable, with the divisor n - 1."""
+        """Return the groups' CVs, with the divisor n - 1."""
         if self._data.is_summary:
             return self._data.groups.values[:, 3]
         n = np.array(self._data.samples.sizes)
@@ -64,7 +64,9 @@ class Estimates:
         return pd.DataFrame(records, columns=list(dict.fromkeys([*GROUP_COLUMNS, *records[0]])))
 
     def _of_subjects(self) -> list[Record]:
-        """For one variable, the figures that laboratories quote: SDs from the analysis of variance, over the mean."""
+        """Return, for one variable, the figures that laboratories quote: SDs from the analysis of variance, over the
+        mean.
+        """
         samples = self._data.samples
         spread, variant = samples.layout.spread, self._request.variants[0]
         records: list[Record] = [{"subjects": n, "spread": spread} for n in samples.units]
@@ -89,7 +91,7 @@ class Estimates:
 
     @property
     def on_fallback(self) -> list[str]:
-        """The groups whose interval, in the first variant, is not the one that was asked for."""
+        """Return the groups whose interval, in the first variant, is not the one that was asked for."""
         if self._data.is_summary:
             return []
         stands_in = self.intervals[self._request.variants[0]].on_fallback
@@ -109,7 +111,7 @@ class Estimates:
 
 
 def _bulk(data: GroupedData, variant: str, parameter: str) -> list[Record]:
-    """For each group its robust estimate, and its down-weighted rows with their weights."""
+    """Return each group's robust estimate, and its down-weighted rows with their weights."""
     (estimates,) = BulkEstimate(variant).for_groups(data.samples, Settings()).fields(parameter)["estimate"]
     records = []
     for estimate, weights in zip(estimates, outliers(data.samples), strict=True):

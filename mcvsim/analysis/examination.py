@@ -43,7 +43,7 @@ class Examination:
     methods: Mapping[str, Method]  # in the first variant
 
     def answers(self, method: str) -> pd.DataFrame:
-        """The method's tests of the first parameter. One variable has one CV, whatever the variant."""
+        """Return the method's tests of the first parameter. One variable has one CV, whatever the variant."""
         own = self.tests[self.tests["method"] == method]
         keys = ["parameter", *(["variant"] if self.data.samples.d == 1 else [])]
         return own[(own[keys] == own[keys].iloc[0]).all(axis=1)]

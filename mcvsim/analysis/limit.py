@@ -23,7 +23,7 @@ def with_verdicts(groups: pd.DataFrame, limit: float | None) -> pd.DataFrame:
 
 
 def sentences(groups: pd.DataFrame, subjects: list[str], confidence: float) -> Iterator[tuple[str, str, str]]:
-    """For each row, whose CV `subjects` names: the sentence, its verdict, and its interval in words."""
+    """Yield for each row the sentence about its CV, the verdict, and the interval in words."""
     rows = zip(subjects, groups["limit"], groups["below_limit"], *limits_of_c(groups), strict=True)
     for subject, limit, verdict, lower, upper in rows:
         interval = f"{100 * confidence:g}% interval: {per_cent(lower, limit)} to {per_cent(upper, limit)}"

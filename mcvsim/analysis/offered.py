@@ -35,7 +35,7 @@ class Offered:
         self._intervals: dict[tuple[str, str, str | None], Method] = {}
 
     def name_of(self, given: object) -> str:
-        """The method that the user means. Letter case matters only if it has to."""
+        """Return the method that the user means. Letter case matters only if it has to."""
         names = self.catalogue.names("method")
         names = about.by_trust(name for name in names if name in about.data_methods() or name not in about.methods())
         matches = [name for name in names if name == given] or [n for n in names if n.lower() == str(given).lower()]
@@ -52,12 +52,15 @@ class Offered:
         return self.method(name).traits
 
     def is_own(self, name: str) -> bool:
-        """Such a method is applied just as it was simulated, so no option of the analysis changes it."""
+        """Say whether a method is the user's.
+
+        Such a method is applied just as it was simulated, so no option of the analysis changes it.
+        """
         return self.catalogue.get("method", name).spec != about.shipped_settings("method", name)
 
     @cached_property
     def _estimators(self) -> tuple[list[str], list[str]]:
-        """The names of all, and of the user's own."""
+        """Return the names of all, and of the user's own."""
         names, shipped = self.catalogue.names("estimator"), about.shipped("estimator")
         return names, [name for name in names if name not in shipped]
 
@@ -70,7 +73,7 @@ class Offered:
         return self.catalogue.get("estimator", estimator)
 
     def interval(self, name: str, variant: str, spread: str | None = None) -> Method:
-        """The estimator behind an interval for one group's MCV. The user's own keeps its variant."""
+        """Return the estimator behind an interval for one group's MCV. The user's own keeps its variant."""
         if (name, variant, spread) not in self._intervals:
             component = self.interval_component(name, spread)
             method = as_method(component)

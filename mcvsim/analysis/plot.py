@@ -26,7 +26,7 @@ _WIDE_RANGE = 30  # intervals that span more than this factor are drawn on a log
 
 
 def save_interval_plot(analysis: Analysis, path: Path) -> None:
-    """The post hoc intervals that the text shows; without them, the groups' own."""
+    """Draw the post hoc intervals that the text shows or, without them, the groups' intervals."""
     report, groups = analysis._report, analysis.groups
     if not isinstance(report, JointReport):
         _save(partial(_draw_each, report), path)
@@ -49,7 +49,7 @@ def _save(draw: Callable[[], Figure], path: Path) -> None:
 
 
 def _draw_each(report: EachReport) -> Figure:
-    """For each group, the share of the responses whose CV is at most a value."""
+    """Draw, for each group, the share of the responses whose CV is at most a value."""
     groups, limit = report.groups.drop_duplicates(["response", "group"]), report.request.limit
     figure, ((axis,),) = panels(1, 1, 3.6)
     for name, (colour, _) in palette(groups["group"]).items():

@@ -74,7 +74,7 @@ class JointReport:
         return [*tables[:-1], replace(tables[-1], notes=[*tables[-1].notes, *method_notes(request)])]
 
     def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Without details, only the first parameter, and the most trusted of the post hoc methods."""
+        """Return the rows to show: without details, only the first parameter and the most trusted post hoc method."""
         if self.request.details:
             return frame
         if "method" in frame:
@@ -202,7 +202,7 @@ class JointReport:
         return [one for one in self.findings if one.kind == "sign of B" or self.request.is_borne_on_by(one)]
 
     def _tests(self, said: list[str]) -> Table:
-        """`said` are the warnings that stand above."""
+        """Return the table of the tests. `said` are the warnings that stand above."""
         request, methods = self.request, about.by_trust(self.request.shown)
         tests = self.tests[self.tests["method"].isin(methods)]
         labels = ["effect", *_varying(tests, ("variant",)), "parameter"]

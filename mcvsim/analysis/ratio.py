@@ -32,13 +32,16 @@ class Ratio(TypedDict):
 
 
 def shown_values(groups: pd.DataFrame) -> pd.Series:
-    """A spreadsheet's CV where there is one. An MCV is too biased for that, so it is its interval's centre."""
+    """Return the value to show for each group, which is a spreadsheet's CV where there is one.
+
+    An MCV is too biased for that, so it is its interval's centre.
+    """
     centres = groups["corrected"].where(groups["interval"] == "jackknife", groups["estimate"])
     return groups["sample_cv"].where(groups["parameter"] == "C", 1 / groups["sample_cv"]).fillna(centres)
 
 
 def ratio_of(examination: Examination) -> Ratio | None:
-    """None if the question is another than whether the groups of one factor are equal, or there is no interval."""
+    """Return the ratio; None if it has no interval, or the question is not whether one factor's groups are equal."""
     data, request = examination.data, examination.request
     k, traits = len(data.samples.sizes), request.traits(request.lead)
     has_other_question = request.contrasts or request.posthoc is not None or len(data.factors) > 1 or traits.bulk
@@ -64,7 +67,7 @@ def ratio_of(examination: Examination) -> Ratio | None:
 
 
 def _limits(examination: Examination, groups: pd.DataFrame, pair: tuple[int, int]) -> np.ndarray:
-    """Of the first group's C over the second's."""
+    """Return the confidence limits of the first group's C over the second's."""
     data, request = examination.data, examination.request
     assumes_normal = request.traits(request.lead).assumes_normal
     settings = Settings(request.confidence, request.n_resamples, stream_of(examination.seeds, FIRST_CHOICE))

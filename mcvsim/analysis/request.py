@@ -58,7 +58,7 @@ class Request:
     offered: Offered = field(default_factory=Offered)
 
     def settled(self, is_summary: bool, only_first_choice: bool) -> "Request":
-        """For data of this kind."""
+        """Return the request with the defaults for data of this kind."""
         if not is_summary:
             return replace(self, defaults=[FIRST_CHOICE]) if only_first_choice else self
         methods = self.methods and about.by_trust(self.methods)
@@ -71,7 +71,7 @@ class Request:
 
     @property
     def lead(self) -> str:
-        """The method that gives the answer."""
+        """Return the method that gives the answer."""
         return self.stand_in or about.by_trust(self.methods or self.defaults)[0]
 
     def traits(self, method: str) -> Traits:
@@ -91,7 +91,7 @@ class Request:
         return not finding.methods or bool(finding.methods & {self.lead, self.traits(self.lead).posthoc})
 
     def is_borne_on_by(self, finding: Finding) -> bool:
-        """Whether it concerns anything that is shown."""
+        """Say whether a finding concerns anything that is shown."""
         return self.details or self.concerns_the_answer(finding) or bool(finding.methods & set(self.shown))
 
     @property
@@ -104,7 +104,7 @@ class Request:
 
     @property
     def alpha(self) -> float:
-        """The level at which the answer is given."""
+        """Return the level at which the answer is given."""
         return round(1 - self.confidence, 12)
 
     def __post_init__(self) -> None:
@@ -133,7 +133,7 @@ class Request:
             raise InputError("Post hoc comparisons are two-sided. Run the one-sided test on its own.")
 
     def _follow_own_method(self, names: list[str]) -> None:
-        """Where the user has left the question open, it is the one that their own method answers."""
+        """Take the variant, parameter and alternative from the user's method, where the user has left them open."""
         traits = next((self.traits(name) for name in names if self.offered.is_own(name)), Traits())
         if self.variants is DEFAULT_VARIANTS:
             object.__setattr__(self, "variants", [traits.variant])
@@ -150,7 +150,7 @@ def _distinct(key: str, chosen: list[str], choices: Sequence[str]) -> list[str]:
 
 
 def as_limit(given: Any) -> float:
-    """A bare 5 is refused, since nearly every CV would be shown to be below 500%."""
+    """Return a limit as a fraction. A bare 5 is refused, since nearly every CV would be shown to be below 500%."""
     text = str(given).strip().replace(",", ".")
     try:
         value = float(text.removesuffix("%"))

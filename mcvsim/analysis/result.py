@@ -100,7 +100,7 @@ def _with_verdicts(tests: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """JSON has no infinity, so an unbounded interval ends in null."""
+    """Return the rows as dicts. JSON has no infinity, so an unbounded interval ends in null."""
     return [
         {key: None if isinstance(value, float) and not math.isfinite(value) else value for key, value in row.items()}
         for row in frame.to_dict("records")

@@ -20,7 +20,7 @@ _GROWTH = 4
 
 
 def stream_of(seeds: np.ndarray, method: str) -> np.ndarray:
-    """A method's own seed, so that asking for another method changes no p-value."""
+    """Return a method's own seed, so that asking for another method changes no p-value."""
     return np.ascontiguousarray(spawn(seeds, [int(digest(method, 8), 16)])[:, 0])
 
 

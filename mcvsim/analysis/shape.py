@@ -51,7 +51,10 @@ def _skewness_of_logarithms(x: np.ndarray) -> float:
 
 
 def _large_cv_within_subjects(data: GroupedData, points: PointEstimates) -> list[Finding]:
-    """A subject's CV from m rows has a relative bias of 1.5·C²/m for normal data, which no more subjects lessen."""
+    """Warn if the bias of the within-subject CV matters.
+
+    A subject's CV from m rows has a relative bias of 1.5·C²/m for normal data, which no more subjects lessen.
+    """
     samples = data.samples
     bias = 1.5 * points.classical.mcv[0] ** 2 * np.divide(samples.units, samples.sizes)
     if not (bias > _BIAS_THAT_MATTERS * np.sqrt(points.classical.log_variance[0])).any():

@@ -93,5 +93,5 @@ def estimate(
 
 @cache
 def _shipped() -> Offered:
-    """Once, since a user's test may call `estimate` in every replication."""
+    """Return the shipped methods, which are read once, since a user's test may call `estimate` in every replication."""
     return Offered()

@@ -49,7 +49,7 @@ def _report(sheets: list[Sheet], selection: Selection, request: Request, with_ra
 def _other_readings(
     report: JointReport | EachReport, sheets: list[Sheet], selection: Selection, request: Request
 ) -> Iterator[tuple[str, list[Claim]]]:
-    """What the answer would be if a doubt about the data were settled the other way."""
+    """Yield the claims that would be made if a doubt about the data were settled the other way."""
     request = replace(
         request,
         methods=request.methods and [report.request.lead],

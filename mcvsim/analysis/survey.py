@@ -163,7 +163,7 @@ class Survey:
         return columns[is_done].tolist(), groups, tests
 
     def _describe_the_untested(self) -> None:
-        """A group keeps its CV if another group leaves the response without a test, and so do duplicates."""
+        """Add the CVs of the groups of untested responses, duplicates included."""
         codes = np.column_stack([factor.codes for factor in self._observations.factors.values()])
         cells = np.unique(codes[(codes >= 0).all(axis=1)], axis=0)
         for cell in cells if self.failures else ():
@@ -218,7 +218,10 @@ def _of_response(name: str, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _of_duplicates(names: list[str], samples: Samples, request: Request) -> pd.DataFrame:
-    """Two values have a CV, but no interval without an assumption. `--replicates` pools such pairs."""
+    """Return the rows of the groups' table for duplicates.
+
+    Two values have a CV, but no interval without an assumption. `--replicates` pools such pairs.
+    """
     columns = {key: values[:, 0] for key, values in spreadsheet_summaries(samples).items()}
     keys = {"response": names, "group": samples.name(0), "n": 2, "variant": request.variants[0], "parameter": "C"}
     frame = pd.DataFrame(keys | columns | {"estimate": columns["sample_cv"] / np.sqrt(2), "interval": "none"})

@@ -126,7 +126,7 @@ class Tester:
         return outcome
 
     def caveat(self, name: str, method: Method, degenerate: int, warnings: list[str]) -> str:
-        """What is wrong with this method on these data. It is also kept as a finding."""
+        """Return what is wrong with this method on these data. It is also kept as a finding."""
         traits, design = method.traits, self._design_of(name)
         remarks: list[tuple[Part, ...]] = [(text,) for text in warnings]
         if traits.pooling == "unscaled":
@@ -167,7 +167,10 @@ class Tester:
                     yield shared | {"effect": hypothesis.name, "parameter": parameter, "df": hypothesis.df} | numbers
 
     def _order(self, test: Record) -> tuple[int, ...]:
-        """The first choice's records come last, so that programs find the others where they have always been."""
+        """Return a record's place in the table.
+
+        The first choice's records come last, so that programs find the others where they have always been.
+        """
         effect = [hypothesis.name for hypothesis in self.design.hypotheses].index(test["effect"])
         variant = [*self.request.variants, test["variant"]].index(test["variant"])
         return test["method"] == FIRST_CHOICE, effect, variant, self.request.parameters.index(test["parameter"])

@@ -83,7 +83,10 @@ def _to_per_cent(cells: pd.DataFrame, name: str) -> list[str]:
 
 
 def _as_file(cells: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """Rows of tests have the columns of summary.csv, and those of estimators the keys of estimates.csv."""
+    """Return the content of comparison.csv.
+
+    Rows of tests have the columns of summary.csv, and those of estimators the keys of estimates.csv.
+    """
     is_test = cells["measure"] == "percent"
     names = list(results.summary.columns) if is_test.any() else []
     if not is_test.all():

@@ -72,7 +72,10 @@ def _best_row(rows: Rows, vocabulary: Vocabulary) -> tuple[int, int]:
 
 
 def _last_row_of_header(rows: Rows, vocabulary: Vocabulary) -> int:
-    """A second row belongs to the header if it leaves the first one's keys blank, and names measures or methods."""
+    """Return the position of the header's last row.
+
+    A second row belongs to the header if it leaves the first one's keys blank, and names measures or methods.
+    """
     position = _best_row(rows, vocabulary)[1]
     header = rows[position][1]
     below = rows[position + 1][1] if position + 1 < len(rows) else []

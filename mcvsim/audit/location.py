@@ -11,7 +11,10 @@ from mcvsim.storage.manifest import StoredTable
 
 
 def named_in_config(given: object, config_folders: Sequence[Path], is_override: bool) -> Against:
-    """A study's file means a table in its own config folder first, and the command line one in the working folder."""
+    """Find the table that a config names.
+
+    A study's file means a table in its own config folder first, and the command line one in the working folder.
+    """
     if not isinstance(given, str) or not given:
         raise InputError(f"against must be the path of a table, not {given!r}.")
     beside_configs = [place for folder in config_folders for place in (folder, folder / "study")]

@@ -66,7 +66,10 @@ class _Key:
         return (text,)
 
     def cells_with(self, value: Any) -> np.ndarray:
-        """An empty cell says nothing. One value stands for all groups. Letter case matters only if it has to."""
+        """Return a mask of the cells with this value.
+
+        An empty cell says nothing. One value stands for all groups. Letter case matters only if it has to.
+        """
         if is_blank(value):
             return np.ones(len(self._codes), dtype=bool)
         if value not in self._masks:
@@ -93,7 +96,10 @@ class _Matcher:
         return positions if len(positions) < 2 or keys["measure"] == "percent" else self._without_repeats(positions)
 
     def _without_repeats(self, positions: np.ndarray) -> np.ndarray:
-        """Unless a table says otherwise, estimates are of C. Groups of one population are one cell."""
+        """Narrow down the cells of estimators that match.
+
+        Unless a table says otherwise, estimates are of C. Groups of one population are one cell.
+        """
         cells = self._cells.iloc[positions]
         cells = cells[cells["parameter"] == "C"] if (cells["parameter"] == "C").any() else cells
         others = [key for key in self._keys if key != "group"]

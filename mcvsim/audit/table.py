@@ -146,7 +146,10 @@ def _value_records(page: Page, vocabulary: Vocabulary) -> Iterator[dict[str, Any
 
 
 def _with_labels_from_above(keys: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
-    """A printed table leaves out the labels that repeat, from the left up to the first that changes."""
+    """Return a row's keys with those that it takes from the row above.
+
+    A printed table leaves out the labels that repeat, from the left up to the first that changes.
+    """
     completed = dict(keys)
     for key, label in keys.items():
         if not is_blank(label):

@@ -91,7 +91,10 @@ def _blind_spots(cells: pd.DataFrame, differing: set[str]) -> list[str]:
 
 
 def agreement_table(cells: pd.DataFrame, findings: list[Difference], name: str) -> Table:
-    """A table or a method differs if some of its cells are part of a finding, and show at least half of a shift."""
+    """Return the table of verdicts.
+
+    A table or a method differs if some of its cells are part of a finding, and show at least half of a shift.
+    """
 
     def row(label: object, part: pd.DataFrame) -> list[str]:
         differs = any(_concerns(finding, part) for finding in findings)

@@ -56,12 +56,12 @@ def path(text: str) -> Path:
 
 
 def one_or_each(values: list[Any]) -> Any:
-    """A grid's entry: one value for all groups, or one per group."""
+    """Return a grid's entry: one value for all groups, or one per group."""
     return values[0] if len(values) == 1 else values
 
 
 def choice_of(what: str, choices: Sequence[str]) -> Callable[[str], str]:
-    """An argument type that ignores letter case and suggests the nearest choice."""
+    """Return an argument type that ignores letter case and suggests the nearest choice."""
 
     def convert(text: str) -> str:
         for choice in choices:
@@ -73,7 +73,10 @@ def choice_of(what: str, choices: Sequence[str]) -> Callable[[str], str]:
 
 
 def without_shell_quotes(arguments: Sequence[str]) -> list[str]:
-    """cmd.exe passes single quotes through, and splits what is between them at spaces. This undoes both."""
+    """Return the arguments as a POSIX shell would have passed them.
+
+    cmd.exe passes single quotes through, and splits what is between them at spaces. This undoes both.
+    """
     found, pending = [], list(arguments)
     while pending:
         argument = pending.pop(0)

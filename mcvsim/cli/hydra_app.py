@@ -41,7 +41,7 @@ def _show(composer: Composer, flags: argparse.Namespace, overrides: list[str]) -
 
 
 def _split(command: str, arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
-    """Hydra's flags, and the overrides, which may stand among them."""
+    """Return Hydra's flags, and the overrides, which may stand among them."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
     add = parser.add_argument
     add("--config-dir", "-cd", "--config-path", "-cp", dest="folders", action="append", type=path, default=[])

@@ -35,7 +35,7 @@ def usage() -> str:
 
 
 def run(arguments: Sequence[str]) -> int:
-    """The exit status: 2 for a user's mistake, 1 for a run that had to stop."""
+    """Run a command and return its exit status: 2 for a user's mistake, 1 for a run that had to stop."""
     try:
         _dispatch(*without_shell_quotes(arguments) or ["--help"])
     except (InputError, RunError) as error:
@@ -71,7 +71,10 @@ class _FirstOnly(logging.StreamHandler):
 
 
 def _is_closed_pipe(error: BaseException) -> bool:
-    """Windows reports it as an invalid argument. One about a file would name that file."""
+    """Say whether an error comes from a closed pipe.
+
+    Windows reports it as an invalid argument. One about a file would name that file.
+    """
     is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
     return isinstance(error, BrokenPipeError) or (is_invalid and not sys.stdout.isatty())
 

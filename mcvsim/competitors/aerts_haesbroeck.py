@@ -17,7 +17,7 @@ from mcvsim.inference.samples import Samples
 def elliptical_estimates(
     samples: Samples, estimator: str, laws: Sequence[RadialLaw], starts: int, seeds: np.ndarray
 ) -> GroupEstimates:
-    """Each group's own C, with Var(ln C) = (τC² + A)/n."""
+    """Return each group's C, with Var(ln C) = (τC² + A)/n."""
     groups = Samples(samples.normalised, samples.sizes).groups()
     streams = np.ascontiguousarray(spawn(seeds, range(len(groups))).T)
     fits = [_estimate(x, estimator, law, starts, stream) for x, law, stream in zip(groups, laws, streams, strict=True)]
@@ -42,7 +42,7 @@ def _estimate(
 
 
 def equality_statistics(estimates: GroupEstimates) -> np.ndarray:
-    """Σ u(θ − θ̄)² with u = 1/Var θ, of shape (data sets, (C, B))."""
+    """Return Σ u(θ − θ̄)² with u = 1/Var θ, of shape (data sets, (C, B))."""
     theta = np.stack([estimates.values(parameter) for parameter in PARAMETERS], axis=1)
     weight = 1 / (theta**2 * estimates.log_variance[:, None])
     centre = (weight * theta).sum(axis=2, keepdims=True) / weight.sum(axis=2, keepdims=True)

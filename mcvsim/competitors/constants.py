@@ -56,7 +56,7 @@ def _gauss_legendre() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _expect(law: RadialLaw, h: Callable[[np.ndarray], np.ndarray], upper: float, lower: float = 0.0) -> float:
-    """∫ h(t) f(t) dt between the limits, taken in r = √t, where the integrand has no pole."""
+    """Return ∫ h(t) f(t) dt between the limits, taken in r = √t, where the integrand has no pole."""
     nodes, weights = _gauss_legendre()
     # A light-tailed density ends abruptly; nodes beyond that point would be wasted.
     start, end = math.sqrt(lower), math.sqrt(min(upper, law.quantile(1 - 1e-14)))
@@ -90,7 +90,7 @@ def s_constants(law: RadialLaw) -> SConstants:
     d, q = law.d, _biweight_cutoff(law)
 
     def expect(h: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> float:
-        """E[h(t, y); q] with y = 1 − t/q, so that w = y², p = y(5y − 4) and ρ = 1 − y³."""
+        """Return E[h(t, y); q] with y = 1 − t/q, so that w = y², p = y(5y − 4) and ρ = 1 − y³."""
         return _expect(law, lambda t: h(t, 1 - t / q), q)
 
     tau = d * expect(lambda t, y: t * y**4) / expect(lambda t, y: (d + 4) * y**2 - 4 * y) ** 2
@@ -101,7 +101,7 @@ def s_constants(law: RadialLaw) -> SConstants:
 
 
 def _biweight_cutoff(law: RadialLaw) -> float:
-    """The q with E ρ(t/q) = b, by the estimator's own fixed-point iteration."""
+    """Return the q with E ρ(t/q) = b, by the estimator's own fixed-point iteration."""
 
     def mean_rho(q: float) -> float:
         return 1 - _expect(law, lambda t: (1 - t / q) ** 3, q)
@@ -123,7 +123,7 @@ _SMALL_SAMPLE_FITS = {
 
 
 def small_sample_factor(n: int, d: int) -> float:
-    """φ for the raw MCD at coverage 0.75, interpolated between the two fitted coverages."""
+    """Return φ for the raw MCD at coverage 0.75, interpolated between the two fitted coverages."""
 
     def shortfall(coverage: float) -> float:
         fits = _SMALL_SAMPLE_FITS[coverage]

@@ -50,7 +50,7 @@ def _expand(x: np.ndarray, work: Workspace) -> None:
 
 @helper
 def _combine(matrix: np.ndarray, length: int, vector: LaneTable, out: LaneTable) -> None:
-    """out[j] = Σ_i vector[i]·matrix[i, j] over the first `length` rows, eight sums at a time."""
+    """Set out[j] = Σ_i vector[i]·matrix[i, j] over the first `length` rows, eight sums at a time."""
     for j in range(0, matrix.shape[1], AT_ONCE):
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = fill(0.0)
         for i in range(length):
@@ -63,7 +63,7 @@ def _combine(matrix: np.ndarray, length: int, vector: LaneTable, out: LaneTable)
 
 @helper
 def _fit(work: Workspace) -> Lanes:
-    """The weighted mean and the factored weighted covariance. Returns 1 where that is singular, else 0."""
+    """Return the weighted mean and the factored weighted covariance. Returns 1 where that is singular, else 0."""
     d, sums = work.small.shape[1], table(work.per_term)
     mean, floor, covariance = table(work.small[0]), table(work.small[1]), table(work.small[3:])
     _combine(work.terms, len(work.terms), table(work.per_row[0]), sums)
@@ -84,7 +84,7 @@ def _log_volume(work: Workspace) -> Lanes:
 
 @helper
 def _distances(work: Workspace, multiplier: Lanes) -> None:
-    """Squared Mahalanobis distances under the last fit, times the multiplier."""
+    """Store the squared Mahalanobis distances under the last fit, times the multiplier."""
     d, coefficients = work.small.shape[1], table(work.per_term)
     mean, column, factors = table(work.small[0]), table(work.small[2]), table(work.small[3:])
     constant, term = fill(0.0), d + 1
@@ -188,7 +188,7 @@ def _concentrate(work: Workspace, h: int) -> Lanes:
 
 @kernel
 def mcd_subsets(samples: np.ndarray, h: int, starts: int, seeds: np.ndarray, work: Workspace, out: np.ndarray) -> None:
-    """out[s] marks the h rows of samples[s] with the least determinant found; NaN for an exact fit."""
+    """Mark in out[s] the h rows of samples[s] with the least determinant found; NaN for an exact fit."""
     for s in range(len(samples)):
         _expand(samples[s], work)
         work.scores[:] = np.inf
@@ -212,7 +212,7 @@ def mcd_subsets(samples: np.ndarray, h: int, starts: int, seeds: np.ndarray, wor
 
 @helper
 def _shape_distances(work: Workspace) -> None:
-    """Distances under the last fit's covariance, rescaled to determinant 1."""
+    """Store the distances under the last fit's covariance, rescaled to determinant 1."""
     _distances(work, exp(_log_volume(work) * (1.0 / work.small.shape[1])))
 
 
@@ -237,7 +237,7 @@ def _solve_scale(work: Workspace, scale: Lanes) -> Lanes:
 
 @helper
 def _reweight(work: Workspace, scale: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """One step of the S iteration: the new scale, whether the fit is singular, and the largest change of a weight."""
+    """Take one step of the S iteration, and return the scale, whether the fit is singular, and the weights' change."""
     weights, distances = table(work.per_row[0]), table(work.per_row[1])
     scale, change = _update_scale(work, scale), fill(0.0)
     reciprocal = 1.0 / scale
@@ -261,7 +261,7 @@ def _first_scale(work: Workspace) -> Lanes:
 def s_weights(
     samples: np.ndarray, starts: int, seeds: np.ndarray, work: Workspace, out: np.ndarray, scales: np.ndarray
 ) -> None:
-    """out[s] are the S-estimate's weights on samples[s], NaN for an exact fit, and scales[s] is its scale."""
+    """Store in out[s] the S-estimate's weights on samples[s], NaN for an exact fit, and in scales[s] its scale."""
     for s in range(len(samples)):
         _expand(samples[s], work)
         work.scores[:] = np.inf

@@ -30,7 +30,7 @@ class Workspace(NamedTuple):
 
 
 def search_workspace(n: int, d: int, rank: int) -> Workspace:
-    """Memory for samples of one shape, in which the distance of the given rank (from 0) will be needed."""
+    """Return memory for samples of one shape, in which the distance of the given rank (from 0) will be needed."""
     rows, terms = _whole_batches(n), _whole_batches((d + 1) * (d + 2) // 2)
     bounds = np.ascontiguousarray(shuffle_bounds(n, 0)[::-1])
     tables = np.zeros((n, terms)), np.zeros((terms, rows)), allocate(3, rows), allocate(terms), allocate(d + 3, d)
@@ -43,7 +43,10 @@ def _whole_batches(count: int) -> int:
 
 
 def _sorting_rounds(n: int) -> Iterator[np.ndarray]:
-    """Batcher's merge exchange. Each round lists pairs of positions to compare, and no position twice."""
+    """Return the rounds of Batcher's merge exchange.
+
+    Each round lists pairs of positions to compare, and no position twice.
+    """
     powers_of_two = [2**exponent for exponent in reversed(range((n - 1).bit_length()))]
     for bit in powers_of_two:
         merges = [(larger - bit, bit) for larger in powers_of_two if larger > bit]
@@ -53,7 +56,10 @@ def _sorting_rounds(n: int) -> Iterator[np.ndarray]:
 
 
 def _selection_network(n: int, rank: int) -> np.ndarray:
-    """The comparisons that bear on one position of the sorted order. Lanes cannot branch, so they sort this way."""
+    """Return the comparisons that bear on one position of the sorted order.
+
+    Lanes cannot branch, so they sort this way.
+    """
     rounds, needed, kept = list(_sorting_rounds(n)), np.arange(n) == rank, []
     for pairs in reversed(rounds):
         kept.append(pairs[needed[pairs].any(axis=1)])

@@ -19,7 +19,7 @@ class Fit(NamedTuple):
     scatter: np.ndarray
 
     def distances(self, x: np.ndarray) -> np.ndarray:
-        """Squared Mahalanobis distances of x[sample, row]."""
+        """Return squared Mahalanobis distances of x[sample, row]."""
         z = x - self.location[:, None]
         return np.einsum("snd,snd->sn", z @ np.linalg.inv(self.scatter), z)
 
@@ -29,7 +29,7 @@ class Fit(NamedTuple):
 
 
 def weighted_fit(x: np.ndarray, weights: np.ndarray) -> Fit:
-    """The weighted mean and covariance, with the sum of the weights as divisor."""
+    """Return the weighted mean and covariance, with the sum of the weights as divisor."""
     with np.errstate(invalid="ignore", divide="ignore"):
         shares = (weights / weights.sum(axis=1, keepdims=True))[:, None]
         location = (shares @ x)[:, 0]
@@ -47,7 +47,7 @@ def classical(x: np.ndarray) -> Fit:
 
 
 def _standardized(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Rows less their median, so that the clean ones do not cancel in sums of products, and over their units."""
+    """Return rows less their median, so that the clean ones do not cancel in sums of products, and over their units."""
     ordered, n = np.sort(x, axis=1), x.shape[1]  # several times as fast as np.median
     z = x - (ordered[:, [(n - 1) // 2]] + ordered[:, [n // 2]]) / 2
     units = np.abs(z).mean(axis=1, keepdims=True)
@@ -61,7 +61,7 @@ def mcd_size(n: int, d: int) -> int:
 
 
 def raw_mcd(x: np.ndarray, starts: int, seeds: np.ndarray) -> Fit:
-    """Mean and covariance (divisor h) of the h rows with the least determinant found."""
+    """Return mean and covariance (divisor h) of the h rows with the least determinant found."""
     _, n, d = x.shape
     h, subsets = mcd_size(n, d), np.full(x.shape[:2], np.nan)
     mcd_subsets(_standardized(x)[0], h, starts, seeds, search_workspace(n, d, h - 1), subsets)

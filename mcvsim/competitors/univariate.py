@@ -123,7 +123,7 @@ def mslr(
 
 
 def likelihood_ratio(sizes: np.ndarray, means: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Λ and the common squared CV, for each row of means and variances (divisor n)."""
+    """Return Λ and the common squared CV, for each row of means and variances (divisor n)."""
     shares, raw = sizes / sizes.sum(), variances + means**2
     common = (variances / raw) @ shares
     # At the maximum Σ n x̄/μ = N. Newton's method on that is faster than alternating between μ and the CV.
@@ -141,7 +141,7 @@ def likelihood_ratio(sizes: np.ndarray, means: np.ndarray, variances: np.ndarray
 
 
 def sizes_and_cvs(sample: Samples) -> tuple[np.ndarray, np.ndarray]:
-    """Each group's n, and its CV with the divisor n − 1, of one data set."""
+    """Return each group's n, and its CV with the divisor n − 1, of one data set."""
     if sample.d > 1:
         raise InputError(f"The Feltz-Miller and Krishnamoorthy-Lee tests take one variable, not {sample.d}.")
     sample.require_rows(2, "a standard deviation")

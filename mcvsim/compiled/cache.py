@@ -30,7 +30,10 @@ _FOLDERS: set[str] = set()
 
 
 def announce_compiling() -> None:
-    """The command line prints this once. A program hears it only if it logs at the level INFO."""
+    """Say that kernels are being compiled.
+
+    The command line prints this once. A program hears it only if it logs at the level INFO.
+    """
     logging.getLogger("mcvsim.compiling").info("Compiling for this machine, which is needed only once.")
 
 

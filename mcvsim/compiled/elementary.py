@@ -28,7 +28,7 @@ def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _polynomial(builder: Any, x: Any, terms: list[Any]) -> Any:
-    """Σ terms[i]·x^i by Estrin's scheme, whose chain of dependent operations is short."""
+    """Return Σ terms[i]·x^i by Estrin's scheme, whose chain of dependent operations is short."""
     if len(terms) == 1:
         return terms[0]
     pairs = [terms[i : i + 2] for i in range(0, len(terms), 2)]
@@ -38,7 +38,10 @@ def _polynomial(builder: Any, x: Any, terms: list[Any]) -> Any:
 
 @intrinsic
 def log_ratio(typing: Any, top: Any, bottom: Any) -> Any:
-    """ln(top/bottom) with one division. Both must be positive, finite and not subnormal: nothing else is detected."""
+    """Return ln(top/bottom) with one division.
+
+    Both must be positive, finite and not subnormal: nothing else is detected.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         top, bottom = arguments
@@ -58,7 +61,7 @@ def log_ratio(typing: Any, top: Any, bottom: Any) -> Any:
 
 @intrinsic
 def exponential(typing: Any, value: Any) -> Any:
-    """exp(value), for |value| below 700."""
+    """Return exp(value), for |value| below 700."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (x,) = arguments

@@ -29,7 +29,7 @@ def scramble(word: np.uint64) -> np.uint64:
 
 @helper
 def child_seed(seed: np.uint64, number: int) -> np.uint64:
-    """The seed of a numbered stream under `seed`, found without running the streams before it."""
+    """Return the seed of a numbered stream under `seed`, found without running the streams before it."""
     return scramble(scramble(seed) + np.uint64(number) * _STEP)
 
 
@@ -41,14 +41,14 @@ def _fill_child_seeds(seeds: np.ndarray, numbers: np.ndarray, out: np.ndarray) -
 
 
 def spawn(seeds: Any, numbers: Any) -> np.ndarray:
-    """Seeds of shape (len(seeds), len(numbers))."""
+    """Return seeds of shape (len(seeds), len(numbers))."""
     out = np.empty((len(seeds), len(numbers)), np.uint64)
     _fill_child_seeds(np.array(seeds, np.uint64), np.array(numbers, np.int64), out)
     return out
 
 
 def index_table(n: int) -> np.ndarray:
-    """Room for n indices in each lane."""
+    """Return room for n indices in each lane."""
     return np.zeros((n, LANES), np.uint32)
 
 
@@ -70,7 +70,7 @@ def draw_below(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> None:
 
 @helper
 def _redraw_biased(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> None:
-    """The rejection step for the words just drawn, which a small sample needs once in thousands of blocks."""
+    """Take the rejection step for the words just drawn, which a small sample needs once in thousands of blocks."""
     start = state - np.uint64(len(out) // 2) * _STEP
     for i in range(len(out)):
         bound = np.uint64(bounds[i])
@@ -84,7 +84,7 @@ def _redraw_biased(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> Non
 
 @intrinsic
 def _insert(typing: Any, out: Any, picks: Any, position: Any, item: Any) -> Any:
-    """In each lane, out[position] = out[pick], and then out[pick] = item.
+    """Set out[position] = out[pick] in each lane, and then out[pick] = item.
 
     Stores bound a shuffle's speed, and this needs nine where a loop over the lanes needs sixteen.
     """
@@ -123,7 +123,7 @@ def shuffle(out: np.ndarray, items: np.ndarray, picks: np.ndarray) -> None:
 
 @helper
 def shuffle_in_order(out: np.ndarray, items: np.ndarray, picks: np.ndarray, labelling: tuple[Any, ...]) -> None:
-    """Like `shuffle`, but each group gets its items in their own order, which large data can be read in quickly.
+    """Shuffle so that each group gets its items in their own order, in which large data can be read quickly.
 
     It is the groups' labels that are shuffled: `labelling` comes from the function of that name.
     """
@@ -140,12 +140,12 @@ def shuffle_in_order(out: np.ndarray, items: np.ndarray, picks: np.ndarray, labe
 
 
 def labelling(starts: np.ndarray, n: int) -> tuple[Any, ...]:
-    """The memory of `shuffle_in_order`, for groups that start at these ascending positions."""
+    """Return the memory of `shuffle_in_order`, for groups that start at these ascending positions."""
     labels = np.repeat(np.arange(len(starts), dtype=np.uint16), np.diff(starts, append=n))
     return labels, starts.astype(np.uint32), np.zeros((n, LANES), np.uint16), index_table(len(starts))
 
 
 @lru_cache(maxsize=16)
 def shuffle_bounds(n: int, kept: int) -> np.ndarray:
-    """The bounds of the picks with which `shuffle` orders n rows."""
+    """Return the bounds of the picks with which `shuffle` orders n rows."""
     return np.arange(kept + 1, n + 1, dtype=np.uint32).repeat(LANES).reshape(-1, LANES)

@@ -28,5 +28,8 @@ def helper(function: Callable[..., Any]) -> Any:
 
 
 def template(function: Callable[..., Any]) -> Any:
-    """A helper that takes another helper as an argument. It is copied into its caller, which can then be cached."""
+    """Compile a helper that takes another helper as an argument.
+
+    It is copied into its caller, which can then be cached.
+    """
     return njit(inline="always", **_OPTIONS)(function)

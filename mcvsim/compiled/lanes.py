@@ -27,7 +27,7 @@ LaneTable: TypeAlias = Any
 
 
 def _declare(name: str, representation: ir.Type) -> Any:
-    """A numba type whose values are plain LLVM values."""
+    """Declare a numba type whose values are plain LLVM values."""
     kind = type(name, (types.Type,), {"__module__": __name__})
     globals()[name] = kind  # the cache pickles types by name
     register_model(kind)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, representation))
@@ -40,7 +40,7 @@ table_type = _declare("TableType", ir.LiteralStructType([VECTOR.as_pointer(), IN
 
 
 def allocate(*shape: int, dtype: Any = np.float64, zeroed: bool = True) -> np.ndarray:
-    """An array of shape (*shape, LANES), aligned so that no load straddles two cache lines."""
+    """Return an array of shape (*shape, LANES), aligned so that no load straddles two cache lines."""
     size = math.prod(shape) * LANES
     raw = (np.zeros if zeroed else np.empty)(size + LANES, dtype)
     skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) // raw.itemsize % LANES
@@ -52,7 +52,7 @@ def rearrange(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
 
 
 def cell(builder: Any, table: Any, row: Any, column: Any) -> Any:
-    """The address of table[row, column]."""
+    """Return the address of table[row, column]."""
     offset = builder.add(builder.mul(row, builder.extract_value(table, 1)), column)
     return builder.gep(builder.extract_value(table, 0), [offset])
 
@@ -66,7 +66,7 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 
 
 def _emitter(emit: Callable[..., Any]) -> Callable[..., Any]:
-    """Code generation for an operation on lanes; a plain number among its arguments fills all lanes."""
+    """Return the code generator of an operation on lanes; a plain number among its arguments fills all lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pairs = zip(arguments, signature.args, strict=True)

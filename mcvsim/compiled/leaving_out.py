@@ -15,13 +15,15 @@ _LARGEST_CORRECTION = 100.0  # of ln C; keeps the squares of the statistic from 
 
 @helper
 def change_of(spread: Lanes, length: Lanes) -> Lanes:
-    """ln(spread/length), for the shares of the spread and of the mean's squared length that remain without a row."""
+    """Return ln(spread/length), for the shares of the spread and of the mean's squared length that remain without a
+    row.
+    """
     return where(minimum(spread, length) > COLLINEAR, log_ratio(spread, length), np.nan)
 
 
 @helper
 def store_estimate(result: LaneTable, g: int, row: int, n: int, squared: Lanes, changes: LaneTable) -> None:
-    """The corrected estimate and, in the given row, the variance. The changes are left centred."""
+    """Store the corrected estimate and, in the given row, the variance. The changes are left centred."""
     total = other = fill(0.0)
     for i in range(n):
         total, other = other + changes[i], total  # two sums, so that neither waits for itself
@@ -40,7 +42,10 @@ def store_estimate(result: LaneTable, g: int, row: int, n: int, squared: Lanes, 
 
 @helper
 def store_covariances(result: LaneTable, spans: np.ndarray, conditions: int, changes: np.ndarray) -> None:
-    """Each run of `conditions` groups has the same subjects. Entries between other groups stay zero."""
+    """Store the jackknife's covariances of ln C between paired groups.
+
+    Each run of `conditions` groups has the same subjects. Entries between other groups stay zero.
+    """
     for g in range(len(spans)):
         n, own = spans[g, 1] - spans[g, 0], table(changes[spans[g, 0] :])
         # Two partners at once share the loads. Beyond the end, the last one is done again.

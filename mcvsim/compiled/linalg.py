@@ -9,7 +9,7 @@ COLLINEAR = 1e-11
 
 @helper
 def factor(matrix: LaneTable, floor: LaneTable, d: int) -> Lanes:
-    """Root-free Cholesky LDL' in place: L below the diagonal, 1/D on it, scratch above.
+    """Factor in place by the root-free Cholesky LDL': L below the diagonal, 1/D on it, scratch above.
 
     Returns 1 in each lane where a pivot was singular, that is not above its floor and raised to it, else 0.
     """

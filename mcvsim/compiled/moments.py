@@ -37,7 +37,7 @@ class Group(NamedTuple):
 
 
 def workspace(sizes: tuple[int, ...], d: int, whole_twice: bool = False) -> tuple[Any, ...]:
-    """d, the tile width, a batch of rows, two projections of it, and three vectors followed by two matrices.
+    """Return d, the tile width, a batch of rows, two projections of it, and three vectors followed by two matrices.
 
     With `whole_twice` the batch is a whole group, with room for a second copy of each row.
     """
@@ -49,7 +49,7 @@ def workspace(sizes: tuple[int, ...], d: int, whole_twice: bool = False) -> tupl
 
 @helper
 def group_at(sample: np.ndarray, offsets: np.ndarray, work: tuple[Any, ...]) -> Group:
-    """The group whose rows lie at offsets[row, lane] in the sample."""
+    """Return the group whose rows lie at offsets[row, lane] in the sample."""
     d, width, rows, projections, small = work
     centre, mean, vector, covariance = table(small[0]), table(small[1]), table(small[2]), table(small[3:])
     spare, first, second = table(small[-small.shape[1] :]), table(projections[0]), table(projections[1])
@@ -59,10 +59,10 @@ def group_at(sample: np.ndarray, offsets: np.ndarray, work: tuple[Any, ...]) -> 
 
 @helper
 def find_moments(group: Group) -> None:
-    """The mean and the covariance.
+    """Store the mean and the covariance.
 
-    The first row is subtracted from all. No row lies more than √n standard deviations from the mean, so the sums
-    of products then lose at most a factor n to cancellation, whatever the MCV, and need no second pass.
+    The first row is subtracted from all. No row lies more than √n standard deviations from the mean, so the sums of
+    products then lose at most a factor n to cancellation, whatever the MCV, and need no second pass.
     """
     n, d, width, centre, covariance = group.n, group.d, group.width, group.centre, group.covariance
     for first in range(0, n, group.batch):
@@ -81,7 +81,7 @@ def find_moments(group: Group) -> None:
 
 @helper
 def sums_about_the_first(values: LaneTable, n: int) -> tuple[Lanes, Lanes]:
-    """Of one variable less its first value, and of the squares of that."""
+    """Return the sums of one variable less its first value, and of the squares of that."""
     origin = values[0]
     first = second = fill(0.0)
     for i in range(1, n):
@@ -103,7 +103,7 @@ def load_batch(group: Group, first: int) -> int:
 
 @helper
 def project(group: Group, count: int, direction: LaneTable, out: LaneTable) -> None:
-    """out[i] = direction'z_i for the centred rows z of the batch."""
+    """Set out[i] = direction'z_i for the centred rows z of the batch."""
     offset = 0.0 - dot(direction, group.centre, group.d)
     for left in range(0, group.d, group.width):
         project_tile(group.width, count, left, group.rows, direction, offset, out)
@@ -111,7 +111,7 @@ def project(group: Group, count: int, direction: LaneTable, out: LaneTable) -> N
 
 @helper
 def factor_covariance(covariance: LaneTable, mean: LaneTable, floor: LaneTable, d: int) -> Lanes:
-    """Factor in place. Returns 1 where the covariance is singular, else 0; `floor` is overwritten."""
+    """Factor the covariance in place. Returns 1 where the covariance is singular, else 0; `floor` is overwritten."""
     for a in range(d):
         floor[a] = COLLINEAR * covariance[a, a] + CONSTANT * mean[a] * mean[a]
     return factor(covariance, floor, d)
@@ -119,7 +119,7 @@ def factor_covariance(covariance: LaneTable, mean: LaneTable, floor: LaneTable, 
 
 @helper
 def find_distances(group: Group, count: int, out: LaneTable) -> None:
-    """out[i] = z_i'Σ⁻¹z_i from the factored covariance. The batch's rows are overwritten by their whitened form."""
+    """Set out[i] = z_i'Σ⁻¹z_i from the factored covariance. The batch's rows are overwritten by their whitened form."""
     rows, factors, last = group.rows, group.covariance, count - 1
     # Four rows at once share the loads of the factor. Beyond the end, the last row is done again.
     for i in range(0, count, 4):
@@ -139,7 +139,7 @@ def find_distances(group: Group, count: int, out: LaneTable) -> None:
 
 @helper
 def squared_length(group: Group, i: int) -> Lanes:
-    """z_i'z_i."""
+    """Return z_i'z_i."""
     length = fill(0.0)
     for a in range(group.d):
         length += (group.rows[i, a] - group.centre[a]) * (group.rows[i, a] - group.centre[a])
@@ -156,7 +156,7 @@ def trace_of(matrix: LaneTable, d: int) -> Lanes:
 
 @helper
 def tilt_mean(covariance: LaneTable, mean: LaneTable, out: LaneTable, d: int) -> Lanes:
-    """out = Σμ. Returns the value below which μ'Σμ is rounding error."""
+    """Set out = Σμ. Returns the value below which μ'Σμ is rounding error."""
     uncancelled, m = fill(0.0), dot(mean, mean, d)
     for a in range(d):
         entry = fill(0.0)

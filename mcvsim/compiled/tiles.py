@@ -22,7 +22,7 @@ _SUMS_PER_PASS = WIDEST_TILE**2 if "+avx512f" in processor() else 5
 
 
 def tiling(d: int) -> tuple[int, int]:
-    """The width of the fewest equal tiles that cover d variables, and the number of columns that they span."""
+    """Return the width of the fewest equal tiles that cover d variables, and the number of columns that they span."""
     tiles = -(-d // WIDEST_TILE)
     width = -(-d // tiles)
     return width, tiles * width
@@ -46,18 +46,21 @@ def copy_tile(typing: Any, width: Any, i: Any, left: Any, rows: Any, source: Any
 
 @intrinsic
 def multiply_tiles(typing: Any, width: Any, first: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> Any:
-    """products[top + a, left + b] = Σ_i rows[i, top + a]·rows[i, left + b]."""
+    """Set products[top + a, left + b] = Σ_i rows[i, top + a]·rows[i, left + b]."""
     return types.none(*[types.intp] * 5, rows, products), _for_each_width(_emit_products)
 
 
 @intrinsic
 def project_tile(typing: Any, width: Any, n: Any, left: Any, rows: Any, direction: Any, offset: Any, out: Any) -> Any:
-    """out[i] += Σ_a direction[left + a]·rows[i, left + a]. The first tile starts from `offset` instead of out[i]."""
+    """Add Σ_a direction[left + a]·rows[i, left + a] to out[i].
+
+    The first tile starts from `offset` instead of out[i].
+    """
     return types.none(*[types.intp] * 3, rows, direction, offset, out), _for_each_width(_emit_projection)
 
 
 def _unwrap(context: Any, builder: Any, kinds: Any, values: Any) -> Iterator[Any]:
-    """The arguments one by one, with tuples opened and arrays made accessible."""
+    """Yield the arguments one by one, with tuples opened and arrays made accessible."""
     for kind, value in zip(kinds, values, strict=True):
         if isinstance(kind, types.BaseTuple):
             yield from _unwrap(context, builder, kind, cgutils.unpack_tuple(builder, value))
@@ -90,7 +93,10 @@ def _store_row(builder: Any, table: Any, i: Any, columns: list[Any], values: lis
 
 
 def _sum_over_rows(builder: Any, first: Any, n: Any, targets: list[Any], terms: Callable[[Any], list[Any]]) -> None:
-    """The sums start from zero in a group's first batch of rows, and go on from the targets in later ones."""
+    """Emit the loop that sums over a batch of rows.
+
+    The sums start from zero in a group's first batch of rows, and go on from the targets in later ones.
+    """
     totals = [cgutils.alloca_once_value(builder, ir.Constant(VECTOR, None)) for _ in targets]
     with builder.if_then(builder.icmp_signed(">", first, INDEX(0)), likely=False):
         for total, target in zip(totals, targets, strict=True):
@@ -159,7 +165,7 @@ def _emit_projection(
 
 
 def _read(builder: Any, source: Any, order: Any, i: Any, width: int) -> list[Any]:
-    """`width` adjacent values from offset order[i, lane] of the source, as lanes.
+    """Return `width` adjacent values from offset order[i, lane] of the source, as lanes.
 
     Whole pieces of rows are loaded and transposed, which is several times faster than a hardware gather.
     """

@@ -56,7 +56,10 @@ class Catalogue:
         return component
 
     def _with_truth(self, component: Component) -> Component:
-        """To code that takes `truth` itself, it is an ordinary setting."""
+        """Return an estimator with its setting `truth` as a component.
+
+        To code that takes `truth` itself, it is an ordinary setting.
+        """
         if component.kind != "estimator" or "truth" not in component.settings:
             return component
         if "truth" in (keywords_of(component.load()) or ["truth"]):
@@ -74,7 +77,10 @@ class Catalogue:
         return replace(component, settings=settings, truth=truth)
 
     def _with_watched_files(self, component: Component) -> Component:
-        """The study's `watch` key concerns all of the user's code; a component's own key only that component."""
+        """Return the component with the digests of the files that it watches.
+
+        The study's `watch` key concerns all of the user's code; a component's own key only that component.
+        """
         target, settings = component.load(), dict(component.settings)
         if component.code.builtin or "watch" in (keywords_of(target) or ()):
             own = None  # then it is an ordinary setting
@@ -89,13 +95,16 @@ class Catalogue:
         return sorted({*self._files(kind), *self._callables.get(kind, {}), *defined})
 
     def check_overlays(self) -> None:
-        """Settings under a misspelt name would otherwise be ignored."""
+        """Refuse settings for a component that does not exist.
+
+        Settings under a misspelt name would otherwise be ignored.
+        """
         for kind in KINDS:
             if strays := sorted(self._overlays(kind).keys() - set(self.names(kind))):
                 raise unknown(kind, strays[0], self.names(kind), f"To define a new one, give it {_ways(kind)}.")
 
     def used(self) -> dict[str, dict[str, Any]]:
-        """The full config of every component found so far."""
+        """Return the full config of every component found so far."""
         used: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
         for (kind, name), component in self._found.items():
             watch = self._watches.get((kind, name))
@@ -104,7 +113,7 @@ class Catalogue:
         return used
 
     def overridden(self, overrides: Sequence[str]) -> Iterator[str]:
-        """As KIND.NAME.KEY, each setting of a component in use that is not what its name stands for."""
+        """Yield, as KIND.NAME.KEY, each setting of a component in use that is not what its name stands for."""
         keys = {override.split("=")[0].lstrip("+") for override in overrides}
         for (kind, name), component in self._found.items():
             if not (overlay := self._overlays(kind).get(name)):
@@ -184,7 +193,7 @@ class Catalogue:
 
 
 def _watched(names: Any, folders: Sequence[Path]) -> dict[str, str]:
-    """The digests of the files that a `watch` key names: singly, by a pattern such as *.R, or by their folder."""
+    """Return the digests of the files that a `watch` key names: singly, by a pattern such as *.R, or by their folder."""
     digests: dict[str, str] = {}
     for name in [] if names is None else names if isinstance(names, list) else [names]:
         for base in (Path(), *folders):

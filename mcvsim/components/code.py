@@ -63,7 +63,10 @@ class ImportedCode:
 
     @cached_property
     def doubt(self) -> str:
-        """As in `Inspection`. What a module holds follows from its file, unless it is the running script."""
+        """Return why a change in the code could go unnoticed; nothing if it could not.
+
+        What a module holds follows from its file, unless it is the running script.
+        """
         return Inspection(self.load()).doubt if self.shares_state else ""
 
     @cached_property
@@ -78,11 +81,11 @@ class ImportedCode:
 
     @property
     def shares_state(self) -> bool:
-        """Whether only this process can run it."""
+        """Say whether only this process can run it."""
         return self.target.startswith("__main__")
 
     def files_used(self, owner: str) -> dict[str, str]:
-        """The digests of the user's files that it has loaded so far, beyond those in its fingerprint."""
+        """Return the digests of the user's files that it has loaded so far, beyond those in its fingerprint."""
         parts = self.target.replace(":", ".").split(".")
         files = files_used(owner, [".".join(parts[:end]) for end in range(1, len(parts))])
         shipped = {Path(self.folder, path) for path in self.sources}

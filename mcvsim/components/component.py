@@ -37,22 +37,22 @@ class Component:
 
     @property
     def spec(self) -> dict[str, Any]:
-        """The config that gives this component again; a callable from Python has no target."""
+        """Return the config that gives this component again; a callable from Python has no target."""
         return {self.code_key: getattr(self.code, "target", None), **self.settings}
 
     @cached_property
     def recipe(self) -> dict[str, Any]:
-        """All that decides the component's behaviour."""
+        """Return all that decides the component's behaviour."""
         watched = {"watched": self.watched} if self.watched else {}
         estimand = {} if self.estimand == GROUP else {"estimand": self.estimand}  # so that older results still serve
         return {"name": self.name, "settings": self.spec, "code": self.code.fingerprint, **watched, **estimand}
 
     def recording(self) -> contextlib.AbstractContextManager[None]:
-        """For the time in which its code runs, so that `files_used` knows what that loads."""
+        """Return the context in which its code must run, so that `files_used` knows what that loads."""
         return contextlib.nullcontext() if self.code.builtin else recording(f"{self.kind} {self.name}")
 
     def files_used(self) -> dict[str, str]:
-        """Digests by path, which is relative where the file lies below the working directory."""
+        """Return digests by path, which is relative where the file lies below the working directory."""
         here, files = Path.cwd(), {} if self.code.builtin else self.code.files_used(f"{self.kind} {self.name}")
         paths = {Path(file): found for file, found in files.items()}
         return {(p.relative_to(here) if p.is_relative_to(here) else p).as_posix(): found for p, found in paths.items()}
@@ -62,7 +62,10 @@ class Component:
         return self.build(self.settings)
 
     def build(self, settings: dict[str, Any]) -> Any:
-        """A class is instantiated with the settings; a function gets them as keyword arguments."""
+        """Return the code with its settings.
+
+        A class is instantiated with the settings; a function gets them as keyword arguments.
+        """
         target = self.load()
         try:
             check_keywords(target, settings)
@@ -98,7 +101,7 @@ class Component:
             raise (error if isinstance(error, _Named) else self.refusal(error)) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Without the truth, which no worker needs."""
+        """Pickle it without the truth, which no worker needs."""
         return Component, (self.kind, self.name, self.settings, self.code, self.watched, self.code_key, self.estimand)
 
 
@@ -107,7 +110,7 @@ def error_text(error: BaseException) -> str:
 
 
 def keywords_of(target: Any) -> list[str] | None:
-    """The keyword arguments that a callable takes; None if it takes any."""
+    """Return the keyword arguments that a callable takes; None if it takes any."""
     try:
         parameters = inspect.signature(target).parameters.values()
     except (TypeError, ValueError):
@@ -123,7 +126,7 @@ def check_keywords(target: Any, settings: dict[str, Any]) -> None:
 
 
 def first_argument(target: Any) -> str:
-    """Its name; nothing if the callable does not tell."""
+    """Return the name of a callable's first argument; nothing if it does not tell."""
     try:
         return next(iter(inspect.signature(target).parameters), "")
     except (TypeError, ValueError):

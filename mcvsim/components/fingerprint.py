@@ -84,7 +84,7 @@ class Inspection:
         return self._describe(self._parts(value), seen)
 
     def _parts(self, value: Any) -> Any:
-        """What decides the behaviour of an object."""
+        """Return what decides the behaviour of an object."""
         if isinstance(value, type):
             return self._class_parts(value)
         if is_users(type(value)):
@@ -159,7 +159,9 @@ class Inspection:
                 self._rebinds = True
 
     def _globals(self, function: FunctionType) -> list[Any]:
-        """The globals that a function reads or imports, and the attributes that it may read from the user's modules."""
+        """Return the globals that a function reads or imports, and the attributes that it may read from the user's
+        modules.
+        """
         codes, loaded, mentioned, imported = [function.__code__], set(), set(), set()
         for code in codes:
             codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
@@ -205,7 +207,7 @@ class Inspection:
 
 
 def variables_read(code: CodeType) -> set[str]:
-    """The names in os.environ["NAME"], os.environ.get("NAME") and os.getenv("NAME")."""
+    """Return the names in os.environ["NAME"], os.environ.get("NAME") and os.getenv("NAME")."""
     found = {name for inner in code.co_consts if isinstance(inner, CodeType) for name in variables_read(inner)}
     steps = [op for op in dis.get_instructions(code) if op.opname.startswith("LOAD_") and op.argval != "get"]
     for before, op in zip(steps, steps[1:], strict=False):  # noqa: RUF007
@@ -222,19 +224,22 @@ def _content(cell: Any) -> Any:
 
 
 def _holds_users_values(value: Any) -> bool:
-    """Whether it is a module of the user's: from a file, or a notebook's own, or one made in memory."""
+    """Say whether it is a module of the user's: from a file, or a notebook's own, or one made in memory."""
     if not isinstance(value, ModuleType):
         return False
     return is_local(value) or (not file_of(value) and getattr(value, "__spec__", None) is None)
 
 
 def _has_users_globals(function: FunctionType) -> bool:
-    """A library's decorator gives its wrapper the name of the user's function, but keeps its own globals."""
+    """Say whether a function's globals are the user's.
+
+    A library's decorator gives its wrapper the name of the user's function, but keeps its own globals.
+    """
     module = sys.modules.get(function.__globals__.get("__name__", ""))
     return module is None or module.__name__ == "__main__" or is_local(module)
 
 
 def _is_importable(value: Any) -> bool:
-    """Whether a library has it under its own name, and so made it without the user."""
+    """Say whether a library has it under its own name, and so made it without the user."""
     home = sys.modules.get(getattr(value, "__module__", None) or "")
     return home is not None and not is_users(value) and vars(home).get(getattr(value, "__name__", "")) is value

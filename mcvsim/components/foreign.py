@@ -27,7 +27,7 @@ class Opaque(NamedTuple):
 
 
 def is_users(definition: Any) -> bool:
-    """Whether a function or class is the user's."""
+    """Say whether a function or class is the user's."""
     name = getattr(definition, "__module__", "builtins")
     return name == "__main__" or (module := sys.modules.get(name)) is None or _is_local(module)
 
@@ -36,12 +36,12 @@ _is_local = functools.lru_cache(maxsize=1024)(is_local)
 
 
 def is_plain_wrapper(value: Any) -> bool:
-    """Whether it gives what the function inside it gives."""
+    """Say whether it gives what the function inside it gives."""
     return isinstance(value, CACHED | staticmethod | classmethod) or type(value).__module__.startswith("numba.core.")
 
 
 def foreign_parts(value: Any) -> Any:
-    """Its content, and any of the user's code inside it, which a pickle would only name."""
+    """Return an object's content, and any of the user's code inside it, which a pickle would only name."""
     import joblib
 
     inside: list[Any] = []

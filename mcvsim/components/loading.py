@@ -69,7 +69,7 @@ def recording(owner: str | None) -> Iterator[None]:
 
 
 def _own_modules() -> dict[str, str]:
-    """The file of each loaded module of the user's."""
+    """Return the file of each loaded module of the user's."""
     files = {name: file_of(module) for name, module in list(sys.modules.items()) if not name.startswith("__")}
     return {name: found for name, file in files.items() if file and (found := _own_code(file))}
 
@@ -80,7 +80,7 @@ def _own_code(file: str) -> str | None:
 
 
 def files_used(owner: str, modules: list[str], dynamic: bool = False) -> dict[str, str]:
-    """The digests of what the owner loaded, of the named modules, and of all that these import in turn."""
+    """Return the digests of what the owner loaded, of the named modules, and of all that these import in turn."""
     own = _own_modules()
     packages = {file: getattr(sys.modules.get(name), "__package__", None) or "" for name, file in own.items()}
     files = list(dict.fromkeys([*sorted(_loaded_by[owner]), *(own[name] for name in modules if name in own)]))
@@ -96,7 +96,7 @@ def files_used(owner: str, modules: list[str], dynamic: bool = False) -> dict[st
 
 
 def forget_changed_modules() -> None:
-    """If a file has changed since a component loaded it, have the components import everything afresh."""
+    """Have the components import everything afresh, if a file has changed since one of them loaded it."""
     if all(digest_of_file(Path(file)) == digest for file, digest in list(_digests.items())):
         return
     loaded = set().union(*_loaded_by.values())

@@ -14,7 +14,7 @@ CODE_SUFFIXES = (".py", ".so", ".pyd")
 
 
 def is_own(path: str) -> bool:
-    """Whether a file or folder is the user's, which workers may lack and which may change at any time."""
+    """Say whether a file or folder is the user's, which workers may lack and which may change at any time."""
     if "site-packages" in path or "dist-packages" in path or not Path(path).exists():
         return False
     return not any(Path(path).resolve().is_relative_to(root) for root in _INSTALLED)
@@ -26,7 +26,7 @@ def file_of(module: ModuleType | None) -> str | None:
 
 
 def is_local(module: ModuleType | None) -> bool:
-    """Whether a module is the user's own source, or a folder of theirs without `__init__.py`."""
+    """Say whether a module is the user's own source, or a folder of theirs without `__init__.py`."""
     if file := file_of(module):
         return file.endswith(".py") and is_own(file)
     try:
@@ -37,7 +37,7 @@ def is_local(module: ModuleType | None) -> bool:
 
 @lru_cache(maxsize=512)
 def imports(source: bytes, package: str) -> frozenset[str]:
-    """The dotted names that may be modules, from imports anywhere in the source, with their parents."""
+    """Return the dotted names that may be modules, from imports anywhere in the source, with their parents."""
     try:
         nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):  # importing the file will report it
@@ -56,7 +56,7 @@ def imports(source: bytes, package: str) -> frozenset[str]:
 
 
 def source_files(top: str, folder: Path) -> dict[str, bytes]:
-    """The files of a module or package in the folder, and of those beside it that they import."""
+    """Return the files of a module or package in the folder, and of those beside it that they import."""
     found: dict[str, bytes] = {}
     names = [top]
     for name in names:
@@ -68,7 +68,10 @@ def source_files(top: str, folder: Path) -> dict[str, bytes]:
 
 
 def _files_of(name: str, folder: Path, whole: bool) -> list[Path]:
-    """A package counts whole. Of a folder without `__init__.py` only the modules named count, unless `whole`."""
+    """Return the files of a module.
+
+    A package counts whole. Of a folder without `__init__.py` only the modules named count, unless `whole`.
+    """
     parts = name.split(".")
     if parts[0] == "mcvsim" or not all(part.isidentifier() for part in parts):
         return []

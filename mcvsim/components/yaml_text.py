@@ -20,7 +20,10 @@ _ORDINARY_WORD = re.compile(r"yes|no|on|off", re.IGNORECASE)
 
 
 def config_text(path: Path, is_study: bool) -> str:
-    """Lines and comments stay where they are, so that the parser's errors still point at them."""
+    """Return a config's text as the YAML parser should get it.
+
+    Lines and comments stay where they are, so that the parser's errors still point at them.
+    """
     text = re.sub(r"\r+\n?", "\n", decode_config(path.read_bytes()))  # on Windows, writing it adds a CR again
     try:
         root = yaml.compose(text, yaml.SafeLoader)
@@ -53,7 +56,7 @@ def _respellings(
 
 
 def _respelt(node: yaml.ScalarNode, is_text: bool) -> Iterator[tuple[tuple[int, int], str]]:
-    """From its end, as an anchor or a tag may stand before it."""
+    """Yield a scalar's new spelling, with its span counted from its end, since an anchor or a tag may precede it."""
     word, span = node.value, (node.end_mark.index - len(node.value), node.end_mark.index)
     if _BASE_60.fullmatch(word) or (is_text and re.fullmatch(r"[-+.\w]+", word)):
         yield span, json.dumps(word, ensure_ascii=False)

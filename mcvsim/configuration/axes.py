@@ -15,7 +15,7 @@ _EXAMPLE = "as in axes.distribution.t5.df=[3,5,10]"
 
 
 def along_axes(config: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], tuple[Axis, ...]]]:
-    """For each combination, the config with these settings, and the values that it stands for."""
+    """Yield for each combination the config with these settings, and the values that it stands for."""
     grid = dict(config["grid"]) if isinstance(config["grid"], dict) else config["grid"]
     in_grid = {key: grid.pop(key) for key in list(grid) if "." in str(key)} if isinstance(grid, dict) else {}
     axes = dict(_flattened(config.get("axes") or {}, ())) | dict(_flattened(in_grid, ()))
@@ -46,6 +46,6 @@ def _flattened(given: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, s
 
 
 def _column_names(paths: list[tuple[str, str, str]]) -> list[str]:
-    """The key alone, unless another column has that name."""
+    """Return the axes' column names: the key alone, unless another column has that name."""
     keys = [key for _, _, key in paths]
     return [f"{name}.{key}" if key in RESERVED or keys.count(key) > 1 else key for _, name, key in paths]

@@ -39,7 +39,7 @@ class Composed:
 
 
 def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] = ()) -> dict[str, Any]:
-    """The resolved config as plain values. It works inside another Hydra application, and in a notebook."""
+    """Return the resolved config as plain values. It works inside another Hydra application, and in a notebook."""
     with session(config_name, folders) as composer:
         jobs, is_sweep = composer.jobs(overrides, multirun=False)
     if is_sweep:
@@ -48,7 +48,7 @@ def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] 
 
 
 def shipped_study(name: str) -> dict[str, Any]:
-    """The study's keys as `compose` gives them, without those of the run. Hydra takes ten times as long."""
+    """Return the study's keys as `compose` gives them, without those of the run. Hydra takes ten times as long."""
     study, own = (yaml.safe_load((CONFIGS / f"{part}.yaml").read_bytes()) for part in ("config", f"study/{name}"))
     del study["defaults"]
     own = {key: study[key] | value if isinstance(value, dict) else value for key, value in own.items()}
@@ -63,7 +63,7 @@ class Composer:
         self.hydra: Any = GlobalHydra.instance().hydra
 
     def jobs(self, overrides: Sequence[str], multirun: bool) -> tuple[list[Composed], bool]:
-        """Also whether they are a sweep, which the command line or the config may ask for."""
+        """Return the jobs, and whether they are a sweep, which the command line or the config may ask for."""
         parser = OverridesParser.create(config_loader=self.hydra.config_loader)
         multirun = multirun or any(re.fullmatch(r"\+*hydra.mode=MULTIRUN", override) for override in overrides)
         prepared = [prepare_override(override, multirun) for override in overrides]
@@ -101,7 +101,7 @@ class Composer:
 
 
 def _choices(override: Any) -> list[str]:
-    """The overrides for which one stands in a sweep."""
+    """Return the overrides for which one stands in a sweep."""
     if override.is_delete():
         return [override.input_line]
     swept = override.is_sweep_override()
@@ -117,7 +117,7 @@ def _check_plugins(settings: DictConfig) -> None:
 
 @contextlib.contextmanager
 def session(config_name: str, folders: Sequence[Path], own_primary: str | None = None) -> Iterator[Composer]:
-    """Hydra, set up on the shipped configs and the user's. Its errors become InputError."""
+    """Set up Hydra on the shipped configs and the user's. Its errors become InputError."""
     theirs, their_config = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
     with TemporaryDirectory(prefix="mcvsim-") as scratch:
@@ -160,7 +160,10 @@ def _stage(folders: Sequence[Path], scratch: Path) -> None:
 
 
 def _is_yaml(text: str) -> bool:
-    """A faulty file gets no header, so that its error names the line that the user sees."""
+    """Say whether a text is valid YAML.
+
+    A faulty file gets no header, so that its error names the line that the user sees.
+    """
     try:
         OmegaConf.create(text)
     except yaml.YAMLError:
@@ -171,7 +174,10 @@ def _is_yaml(text: str) -> bool:
 
 
 def _stage_primary(name: str, shipped: str, folders: Sequence[Path], scratch: Path) -> str | None:
-    """The file of --config-name, laid over the shipped config. Returns its name, or None for the shipped one itself."""
+    """Stage the file of --config-name, laid over the shipped config.
+
+    Returns its name, or None for the shipped one itself.
+    """
     places = [*reversed(folders), Path(), *(folder / "study" for folder in folders)]
     files = (place / f"{name}{suffix}" for place in places for suffix in (".yaml", ".yml", ""))
     if (path := next((file for file in files if file.is_file()), None)) is None:

@@ -41,7 +41,7 @@ _PER_GROUP = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "ro
 
 
 def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] | None = None) -> tuple[Scenario, ...]:
-    """The product of each part's lists, with `shared` filling in what the part leaves out.
+    """Return the product of each part's lists, with `shared` filling in what the part leaves out.
 
     `pilot` holds the entries that pilot data give.
     """
@@ -85,7 +85,10 @@ def _grid(given: Any, where: str) -> Grid:
 
 
 def _check_selection(common: Grid, parts: list[Grid]) -> None:
-    """Where every part sets a key, `grid` can only select among their values."""
+    """Refuse a value under `grid` that no part has.
+
+    Where every part sets a key, `grid` can only select among their values.
+    """
     for key, values in common.items():
         if all(key in part for part in parts):
             offered = [value for part in parts for value in part[key]]
@@ -143,7 +146,7 @@ def check_mcv(what: str, value: Any) -> float:
 
 
 def _pairing(choice: dict[str, Any], levels: tuple[int, ...], sizes: tuple[int, ...]) -> tuple[float | None, int]:
-    """The correlation between occasions, and how many of the last factors vary within subjects."""
+    """Return the correlation between occasions, and how many of the last factors vary within subjects."""
     if choice["correlation"] is None:
         if choice["within"] is not None:
             raise InputError(
@@ -164,7 +167,7 @@ def _pairing(choice: dict[str, Any], levels: tuple[int, ...], sizes: tuple[int, 
 
 
 def _levels(choice: dict[str, Any]) -> tuple[str, tuple[int, ...]]:
-    """The key that sets the number of groups, and that number or the numbers of levels of crossed factors."""
+    """Return the key that sets the number of groups, and that number or the numbers of levels of crossed factors."""
     source, k = "k", choice["k"]
     if k is None:
         lists = ((key, len(choice[key])) for key in _PER_GROUP if isinstance(choice[key], list))

@@ -43,7 +43,7 @@ def _labels(given: Any, keys: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def _label(given: Any) -> str | dict[str, str]:
-    """Plain text, or {math: ...}: a formula, or text with formulas between dollar signs."""
+    """Return plain text, or {math: ...}: a formula, or text with formulas between dollar signs."""
     if not isinstance(given, dict):
         return str(given)
     if set(given) != {"math"}:

@@ -18,7 +18,7 @@ _LONGEST_NAME = 30
 
 
 def with_literals(kind: str, entry: Any, made: dict[str, Component]) -> Any:
-    """The entry with a component for each vector or matrix in it. `made` keeps equal ones the same."""
+    """Return the entry with a component for each vector or matrix in it. `made` keeps equal ones the same."""
     depth = _depth(entry)
     if depth is None or depth > _DEPTH[kind]:
         return [with_literals(kind, part, made) for part in entry] if isinstance(entry, list) else entry
@@ -35,7 +35,7 @@ def with_literals(kind: str, entry: Any, made: dict[str, Component]) -> Any:
 
 
 def _depth(entry: Any) -> int | None:
-    """Of the lists around its first number; None for a name."""
+    """Return the depth of the lists around its first number; None for a name."""
     if isinstance(entry, list) and entry:
         inner = _depth(entry[0])
         return None if inner is None else inner + 1
@@ -43,6 +43,6 @@ def _depth(entry: Any) -> int | None:
 
 
 def dimension_of(components: Sequence[Component]) -> int | None:
-    """The number of variables of the first literal among the components."""
+    """Return the number of variables of the first literal among the components."""
     literals = (component.load() for component in components if isinstance(component.code, PreparedCode))
     return next((len(literal.values) for literal in literals), None)

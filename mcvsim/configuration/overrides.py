@@ -11,7 +11,7 @@ _RANGE = r"""(?<!['"\w])range\([^()]*\)"""
 
 
 def quoted(text: str) -> str:
-    """A value for Hydra's override grammar, in which backslashes count only before a quote."""
+    """Return a value for Hydra's override grammar, in which backslashes count only before a quote."""
     return "'" + re.sub(r"(\\*)('|$)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text) + "'"
 
 

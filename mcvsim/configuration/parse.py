@@ -109,7 +109,7 @@ def parse_studies(
     callables: Mapping[str, Mapping[str, Any]] | None = None,
     overrides: Sequence[str] = (),
 ) -> list[Study]:
-    """The study, once for each combination of its axes."""
+    """Return the study, once for each combination of its axes."""
     check_keys(config, (*STUDY_KEYS, *SETTING_KEYS))
     if config["name"] == "":
         raise InputError("The study's file is empty, or its name is. Give it keys such as `grid` and `methods`.")
@@ -173,10 +173,10 @@ def _components(catalogue: Catalogue, kind: str, names: Any) -> tuple[Component,
 
 
 def _supporting(scenarios: tuple[Scenario, ...], null_mcv: Any) -> tuple[Scenario, ...]:
-    """For each scenario, the same with all groups at one of its own MCVs that `null_mcv` lists.
+    """Return, for each scenario, the same with all groups at one of its own MCVs that `null_mcv` lists.
 
-    Nobody can list the MCVs that follow from literal means, so there the last group's is taken, unless
-    `null_mcv` is false.
+    Nobody can list the MCVs that follow from literal means, so there the last group's is taken, unless `null_mcv` is
+    false.
     """
     if null_mcv is False:
         return ()

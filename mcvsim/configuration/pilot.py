@@ -122,7 +122,7 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
 
 
 def _design_of_subjects(samples: Samples, within: int, groups: list[np.ndarray]) -> dict[str, Any]:
-    """The keys of a grid that say how the rows belong together."""
+    """Return the keys of a grid that say how the rows belong together."""
     found: dict[str, Any] = {}
     if samples.layout.spread:
         # The CV within subjects bounds the share. This leaves room to plan for three times the pilot's.

@@ -11,7 +11,10 @@ from mcvsim.errors import InputError
 
 
 def with_ranges(entries: list[Any]) -> list[Any]:
-    """A range stands for its values. Within an entry, as in [0.3, range(0.3, 0.6, 0.1)], it gives an entry for each."""
+    """Return the entries with each range replaced by its values.
+
+    Within an entry, as in [0.3, range(0.3, 0.6, 0.1)], it gives an entry for each.
+    """
     found: list[Any] = []
     for entry in _rejoined(entries):
         if isinstance(entry, list):
@@ -29,7 +32,7 @@ def _opens_range(entry: Any) -> bool:
 
 
 def _rejoined(entries: list[Any]) -> list[Any]:
-    """YAML cuts [range(20, 60, 10)] at its commas."""
+    """Return the entries with each range in one piece. YAML cuts [range(20, 60, 10)] at its commas."""
     joined: list[Any] = []
     for entry in entries:
         if joined and _opens_range(joined[-1]) and not joined[-1].endswith(")"):

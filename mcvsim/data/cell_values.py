@@ -61,7 +61,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def readings(cell: Any) -> list[float]:
-    """What a cell could be as a number, with either decimal mark and without its unit."""
+    """Return what a cell could be as a number, with either decimal mark and without its unit."""
     cell = cell.code if isinstance(cell, Labelled) else cell
     if isinstance(cell, Real):
         return [] if cell != cell else [float(cell)]
@@ -74,7 +74,7 @@ def is_absent(cell: Any) -> bool:
 
 
 def is_measurement(cell: Any) -> bool:
-    """Whether a cell is meant as a value, readable or not."""
+    """Say whether a cell is meant as a value, readable or not."""
     text = cleaned(cell)
     is_time = isinstance(cell, datetime.time | datetime.timedelta) or _DURATION.fullmatch(text)
     return bool(readings(cell) or is_time or CENSORED.fullmatch(text))
@@ -93,7 +93,7 @@ def as_seconds(cell: Any, text: str) -> float | None:
 
 
 def code_of(cell: Any, codes: Sequence[str]) -> str | None:
-    """The code for a missing value that a cell holds. Programs write -999 as -999.0 too."""
+    """Return the code for a missing value that a cell holds. Programs write -999 as -999.0 too."""
     if not codes:
         return None
     is_number = isinstance(cell, Labelled) or is_bare(cleaned(cell))
@@ -112,7 +112,7 @@ def holds_code(column: pd.Series, code: str) -> bool:
 
 
 def factorized(column: pd.Series) -> tuple[np.ndarray, Any]:
-    """The code of each cell, or −1 if it has no value, and the distinct cells."""
+    """Return the code of each cell, or −1 if it has no value, and the distinct cells."""
     try:
         return pd.factorize(column)
     except TypeError:

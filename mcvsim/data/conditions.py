@@ -27,7 +27,7 @@ class Condition:
         return f"{self.column}{self.relation}{','.join(map(str, self.values))}"
 
     def holds(self, column: pd.Series, decimal: str | None, missing: list[str]) -> tuple[np.ndarray, int]:
-        """Also the number of cells with a code for a missing value, which is no number to compare."""
+        """Return a mask of the rows that meet it, and the number of cells with a code for a missing value."""
         codes, found = factorized(column)
         cells = [*found, np.nan] if (codes < 0).any() else list(found)
         if self.relation in _ORDERINGS:
@@ -38,7 +38,7 @@ class Condition:
         return matched if self.relation == "=" else ~matched, 0
 
     def _wanted(self, cells: Any) -> list[Any]:
-        """A value with commas is a list, unless the column has it whole."""
+        """Return the values that the condition names. A value with commas is a list, unless the column has it whole."""
         parts = [
             part
             for value in self.values
@@ -51,7 +51,7 @@ class Condition:
 
     @staticmethod
     def _equals(value: Any, cells: Any) -> list[bool]:
-        """As written; else in any letter case; else as a number or a code."""
+        """Say which cells equal a value: as written; else in any letter case; else as a number or a code."""
         number = readings(value) if re.fullmatch(r"-?[\d.]+", str(value)) else []
         tests = (
             lambda cell: tidy("" if pd.isna(cell) else cell) == tidy(value),
@@ -77,7 +77,7 @@ class Condition:
 
 
 def parse_conditions(where: Any) -> list[Condition]:
-    """From texts such as "site=a,b", or from a dict {column: value or values}."""
+    """Parse texts such as "site=a,b", or a dict {column: value or values}."""
     if isinstance(where, Mapping):
         many = list | tuple | set
         return [Condition(key, "=", tuple(v) if isinstance(v, many) else (v,)) for key, v in where.items()]

@@ -49,7 +49,10 @@ def label_positions(sheet: Sheet, selection: Selection) -> list[int]:
 
 
 def _groups_by_heading(by_pattern: dict[Any, list[Any]], selection: Selection) -> dict[Any, str]:
-    """A column's group is the pattern that names it, or else its heading less the last number."""
+    """Return the group of each sample's column.
+
+    A column's group is the pattern that names it, or else its heading less the last number.
+    """
     found: dict[Any, str] = {}
     for given, columns in by_pattern.items():
         if stem := is_pattern(given) and " ".join(str(given).replace("*", " ").split()).strip(" _.-"):
@@ -68,7 +71,10 @@ def _groups_by_heading(by_pattern: dict[Any, list[Any]], selection: Selection) -
 
 
 def transposed(found: Observations, labels: pd.Series, selection: Selection) -> Observations:
-    """Rows without any number, such as those of a second header, are no features."""
+    """Return the observations with a response for each row of the file.
+
+    Rows without any number, such as those of a second header, are no features.
+    """
     used, groups = (
         ~np.isnan(found.values).all(axis=1),
         [":".join(levels) for levels in selection.sample_groups.values()],

@@ -31,7 +31,7 @@ def give(**values: Any) -> Options:
 
 
 def option(name: str) -> Options:
-    """Its name alone, where only the user can know the value."""
+    """Return an option without a value, where only the user can know that."""
     return Options({name: ...})
 
 
@@ -52,7 +52,7 @@ class Finding:
 
     @property
     def remedies(self) -> list[Options]:
-        """Those that can be applied as they stand."""
+        """Return the remedies that can be applied as they stand."""
         return [part for part in self.parts if isinstance(part, Options) and ... not in part.values.values()]
 
     def worded(self, dialect: Dialect = as_flag) -> str:
@@ -85,7 +85,7 @@ def parts_of(error: InputError) -> tuple[Part, ...]:
 
 @contextlib.contextmanager
 def speaking(dialect: Dialect) -> Iterator[Dialect]:
-    """Words the refusals within. The outermost caller is nearest to the user, so its dialect holds."""
+    """Word the refusals within in this dialect. The outermost caller is nearest to the user, so its dialect holds."""
     token = SPOKEN.set(dialect := SPOKEN.get() or dialect)
     try:
         yield dialect
@@ -98,7 +98,7 @@ def speaking(dialect: Dialect) -> Iterator[Dialect]:
 
 @contextlib.contextmanager
 def explained_by(findings: Sequence[Finding]) -> Iterator[None]:
-    """Adds the warnings to an error, since a misspelt level or dropped rows often explain it."""
+    """Add the warnings to an error, since a misspelt level or dropped rows often explain it."""
     try:
         yield
     except InputError as error:

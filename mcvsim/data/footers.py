@@ -112,7 +112,7 @@ class _Labels:
         return tidy(self._words[self._codes[row]].as_py())
 
     def judge(self, blocks: _Blocks) -> Iterator[tuple[int, bool]]:
-        """The rows that are, or may be, footers; with whether they certainly are."""
+        """Yield the rows that are, or may be, footers; with whether they certainly are."""
         rows = np.flatnonzero(self.odd)
         runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
         if self._has_run_numbers:
@@ -139,7 +139,10 @@ class _Labels:
         return bool(self._codes[run[-1] + 1] in self._codes[: run[0]])
 
     def _is_no_category(self, runs: list[np.ndarray], blocks: _Blocks) -> bool:
-        """A category's rows follow each other, or stand anywhere. A footer has each label once."""
+        """Say whether the odd labels are no category of their column.
+
+        A category's rows follow each other, or stand anywhere. A footer has each label once.
+        """
         for run in runs:
             keys = set(zip(self._codes[run].tolist(), blocks.groups[run].tolist(), strict=True))
             closes = blocks.end_with(run) or self._is_unnamed
@@ -149,7 +152,7 @@ class _Labels:
         return ends_the_table or not len(self._others) or blocks.are_sorted(~self.odd)
 
     def _stands_apart(self, run: np.ndarray, blocks: _Blocks) -> bool:
-        """Whether these cannot be ordinary rows that happen to have such a word in a column of remarks."""
+        """Say whether these cannot be ordinary rows that happen to have such a word in a column of remarks."""
         if self._is_factor or blocks.is_unlabelled[run].all():
             return True
         if not len(self._others):

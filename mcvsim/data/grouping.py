@@ -60,7 +60,7 @@ class Crossing:
                     )
 
     def numbers(self, codes: np.ndarray) -> np.ndarray:
-        """The group of each row. Every group must have one."""
+        """Return the group of each row. Every group must have one."""
         present, numbers = _combinations(codes[:, self.order])
         if empty := set(self.cells) - set(present):
             cell = min(empty)
@@ -98,7 +98,10 @@ class Groups:
 
 
 def group_rows(found: Observations, selection: Selection, hints: bool = True) -> Groups:
-    """`hints` looks among the other columns for one that names subjects."""
+    """Return the groups, with all doubts about their values.
+
+    `hints` looks among the other columns for one that names subjects.
+    """
     groups = arranged(found, selection)
     if found.is_summary:
         return groups
@@ -146,7 +149,7 @@ def arranged(found: Observations, selection: Selection) -> Groups:
 def _of_subjects(
     found: Observations, used: np.ndarray, spread: str | None, findings: list[Finding]
 ) -> tuple[np.ndarray, list[str]]:
-    """The rows that can be used, and the factors that vary within subjects."""
+    """Return the rows that can be used, and the factors that vary within subjects."""
     if spread is None:
         check_once_per_cell(found, used)
     within = within_factors(found, used)
@@ -164,7 +167,7 @@ def _of_subjects(
 def _sorted_subjects(
     found: Observations, positions: np.ndarray, sizes: tuple[int, ...], conditions: int
 ) -> tuple[np.ndarray, tuple[tuple[int, ...], ...]]:
-    """As `sorted_rows`, for subjects with several rows, which come sorted by subject. Also their numbers of rows."""
+    """Sort subjects with several rows as `sorted_rows` sorts rows. Also their numbers of rows."""
     assert found.subjects is not None
     groups = np.repeat(np.arange(len(sizes)), sizes)
     is_first = (np.diff(found.subjects.codes[positions], prepend=-1) != 0) | (np.diff(groups, prepend=-1) != 0)
@@ -180,7 +183,7 @@ def _sorted_subjects(
 
 
 def sorted_rows(values: np.ndarray, sizes: tuple[int, ...], conditions: int) -> np.ndarray:
-    """Subjects in the order of their values, so that with one seed the order of a file's rows changes no p-value."""
+    """Return the subjects in the order of their values, so that the order of a file's rows changes no p-value."""
     positions, found = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1])), []
     for first in range(0, len(positions), conditions):
         cohort = positions[first : first + conditions]
@@ -190,7 +193,7 @@ def sorted_rows(values: np.ndarray, sizes: tuple[int, ...], conditions: int) -> 
 
 
 def _lexical_order(keys: np.ndarray) -> np.ndarray:
-    """By the first column, and by the others only among its ties, which is much faster where they are few."""
+    """Return the order by the first column, and by the others only among its ties, which is faster if they are few."""
     order = np.argsort(keys[:, 0], kind="stable")
     is_same = np.diff(keys[order, 0]) == 0
     tied = np.flatnonzero(np.append(is_same, False) | np.insert(is_same, 0, False))
@@ -218,7 +221,7 @@ def _dropped(absent: np.ndarray, names: list[str], found: Observations, is_one_o
 
 
 def _combinations(codes: np.ndarray) -> tuple[tuple[LevelCodes, ...], np.ndarray]:
-    """The distinct rows in order, and the number of each row among them."""
+    """Return the distinct rows in order, and the number of each row among them."""
     numbers = np.zeros(len(codes), dtype=np.int64)
     for column in codes.T:
         _, first, numbers = np.unique(numbers * (column.max() + 1) + column, return_index=True, return_inverse=True)
@@ -228,7 +231,7 @@ def _combinations(codes: np.ndarray) -> tuple[tuple[LevelCodes, ...], np.ndarray
 def _cross(
     found: Observations, used: np.ndarray, selection: Selection, within: list[str]
 ) -> tuple[Crossing, np.ndarray]:
-    """Also the group of each row that is used."""
+    """Return the crossing of the factors, and the group of each row that is used."""
     chains = _chains(list(found.factors), selection.nested, within)
     codes = np.column_stack([factor.codes[used] for factor in found.factors.values()]).astype(int)
     labels = tuple(tuple(factor.categories) for factor in found.factors.values())
@@ -249,7 +252,10 @@ def _cross(
 
 
 def _chains(factors: list[str], nested: Mapping[Any, Any], within: list[str]) -> tuple[tuple[int, ...], ...]:
-    """Each outermost factor with those nested in it, by position. They are crossed, with those within subjects last."""
+    """Return each outermost factor with those nested in it, by position.
+
+    They are crossed, with those within subjects last.
+    """
     try:
         inner_of = {find_column(outer, factors): find_column(inner, factors) for inner, outer in nested.items()}
     except InputError as error:

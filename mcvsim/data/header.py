@@ -28,7 +28,7 @@ class Candidate(NamedTuple):
 
 
 def find_header(rows: Rows, wanted: Sequence[Any]) -> Candidate:
-    """The first row that names all the wanted columns, alone or with the row above it; else the likeliest."""
+    """Return the first row that names all the wanted columns, alone or with the row above it; else the likeliest."""
     names, best = (
         [folded(name) for name in wanted if not is_pattern(name)],
         Candidate((0, 0), 0, rows[0][1] if rows else []),
@@ -51,7 +51,7 @@ def find_header(rows: Rows, wanted: Sequence[Any]) -> Candidate:
 
 
 def _stacked(upper: list[Any], lower: list[Any], prefix: bool) -> list[Any]:
-    """One header from two rows. With `prefix`, a lower name also takes the upper one that spans it."""
+    """Return one header from two rows. With `prefix`, a lower name also takes the upper one that spans it."""
     names, spanning = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         spanning = spanning if is_blank(top) else tidy(top)
@@ -69,12 +69,15 @@ def _next_filled(rows: Rows, position: int) -> list[Any]:
 
 
 def _length(row: list[Any]) -> int:
-    """Up to the last cell that is not blank."""
+    """Return a row's length up to the last cell that is not blank."""
     return next((i for i in range(len(row), 0, -1) if not is_blank(row[i - 1])), 0)
 
 
 def cut_out(cells: Cells, wanted: Sequence[Any], labels: Sequence[Any]) -> Sheet:
-    """`labels` are the wanted columns in which a merged cell stands for each row that it spans."""
+    """Return the table below the header.
+
+    `labels` are the wanted columns in which a merged cell stands for each row that it spans.
+    """
     if not (top := cells.top_rows()):
         raise InputError("The file holds no table.")
     _, position, header = find_header(top, wanted)
@@ -115,7 +118,7 @@ def rows_below(
 
 
 def _lengths(cells: Cells, rows: np.ndarray) -> np.ndarray:
-    """As `_length`, for many rows."""
+    """Return the `_length` of many rows."""
     lengths = np.zeros(len(rows), dtype=int)
     for position in reversed(range(cells.widths[rows].max(initial=0))):
         if len(open_rows := np.flatnonzero((lengths == 0) & (cells.widths[rows] > position))):
@@ -124,7 +127,10 @@ def _lengths(cells: Cells, rows: np.ndarray) -> np.ndarray:
 
 
 def _fill_merged(cells: Cells, header: int, columns: set[int]) -> int:
-    """A merged measurement is left alone: it was made once."""
+    """Give each row of a merged label that label, and return the number of cells filled.
+
+    A merged measurement is left alone: it was made once.
+    """
     count = 0
     for (top, left), (bottom, right) in cells.merges:
         is_label = header < top < len(cells) and left in columns
@@ -159,5 +165,8 @@ def _check_widths(
 
 
 def _has_row_names(cells: Cells, body: np.ndarray, lengths: np.ndarray, width: int) -> bool:
-    """R's write.table starts each row with a unique name, and gives that column no header."""
+    """Say whether each row starts with a name that has no heading.
+
+    R's write.table starts each row with a unique name, and gives that column no header.
+    """
     return bool((cells.widths[body] == width + 1).all() and (lengths > width).any() and cells.column(0, body).is_unique)

@@ -26,7 +26,7 @@ _BEYOND_CHANCE, _FEWEST_PAIRS, _MOST_COLUMNS = 3.5, 6, 50
 
 
 def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) -> list[Finding]:
-    """`groups` numbers the cells of the rows that are used."""
+    """Warn if another column seems to name subjects. `groups` numbers the cells of the rows that are used."""
     values = found.values[used, 0]
     if found.stacking and not found.stacking.are_groups:
         return []
@@ -72,7 +72,10 @@ def _is_running_number(labels: pa.Array) -> bool:
 def _are_clusters(
     heading: object, is_named_so: bool, labels: np.ndarray, groups: np.ndarray, values: np.ndarray
 ) -> bool:
-    """Its name may say so. Else its rows must be alike beyond chance, and nearly equal if it crosses the groups."""
+    """Say whether a column names subjects with several rows in a group.
+
+    Its name may say so. Else its rows must be alike beyond chance, and nearly equal if it crosses the groups.
+    """
     named, k = labels >= 0, groups.max() + 1
     cells = np.unique(labels[named] * k + groups[named], return_inverse=True)[1]
     counts, x = np.bincount(cells), values[named]
@@ -133,7 +136,7 @@ def _words(heading: object) -> str:
 
 
 def _by_subject(subjects: np.ndarray, groups: np.ndarray, values: np.ndarray) -> pd.DataFrame | None:
-    """The values by subject and group, if no subject is twice in a group and most are in several."""
+    """Return the values by subject and group, if no subject is twice in a group and most are in several."""
     named = subjects >= 0
     counts, k = np.bincount(subjects[named], minlength=1), groups.max() + 1
     if counts.max() > k or counts[counts > 1].sum() < 0.8 * len(subjects):
@@ -144,13 +147,13 @@ def _by_subject(subjects: np.ndarray, groups: np.ndarray, values: np.ndarray) ->
 
 
 def _is_sorted(table: pd.DataFrame) -> bool:
-    """Any ranks or row numbers then follow the values."""
+    """Say whether each group's values are sorted. Any ranks or row numbers then follow the values."""
     columns = [table[group].dropna() for group in table]
     return len(table) >= _FEWEST_PAIRS and all(x.is_monotonic_increasing or x.is_monotonic_decreasing for x in columns)
 
 
 def _is_correlated(table: pd.DataFrame) -> bool:
-    """Whether the first group's ranks follow the mean ranks of the others, beyond chance."""
+    """Say whether the first group's ranks follow the mean ranks of the others, beyond chance."""
     ranks = table.rank(pct=True)
     both = pd.concat([ranks.iloc[:, 0], ranks.iloc[:, 1:].mean(axis=1)], axis=1).dropna().to_numpy()
     if len(both) < _FEWEST_PAIRS or not np.ptp(both, axis=0).all():

@@ -26,7 +26,7 @@ WHOLE = "all"  # the one group of data without a factor
 
 
 def spelt_out(selection: Selection, sheets: list[Sheet]) -> Selection:
-    """With the columns that its patterns and defaults stand for."""
+    """Return the selection with the columns that its patterns and defaults stand for."""
     names = list(sheets[0].frame.columns)
     header = Header(names)
     columns, taken = {}, []
@@ -56,7 +56,7 @@ def spelt_out(selection: Selection, sheets: list[Sheet]) -> Selection:
 
 
 def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
-    """The selection is spelt out. The sheets stay as they are."""
+    """Return the observations that the selection means. The selection is spelt out. The sheets stay as they are."""
     sheet, origins = tidied(sheets, selection)
     columns = sheet.columns(selection.measurements)
     numbers = read_numbers(columns, selection, sheet.delimiter)
@@ -152,7 +152,7 @@ def _in_layout(found: Observations, sheet: Sheet, selection: Selection) -> Obser
 
 
 def _combined(parts: list[pd.Categorical]) -> pd.Categorical | None:
-    """A subject for each combination, such as a run of a day."""
+    """Return a subject for each combination, such as a run of a day."""
     if len(parts) < 2:
         return next(iter(parts), None)
     codes = np.column_stack([part.codes for part in parts])
@@ -169,7 +169,10 @@ def _unused(name: str, taken: list[str]) -> str:
 
 
 def _stacked(wide: Observations, blank: np.ndarray, selection: Selection) -> Observations:
-    """One column for each group: their values one below another. Empty cells below a column's end are no rows."""
+    """Return the values of one column for each group, one below another.
+
+    Empty cells below a column's end are no rows.
+    """
     if len(wide.responses) < 2 and not selection.allows_one_group:
         raise Refusal(option("groups"), " needs at least two columns.")
     if (empty := np.isnan(wide.values).all(axis=0)).any():
@@ -188,14 +191,17 @@ def _stacked(wide: Observations, blank: np.ndarray, selection: Selection) -> Obs
 
 
 def _replicates(wide: Observations) -> Observations:
-    """One column for each of a subject's readings. It may have fewer than others."""
+    """Return the observations of a table with one column for each of a subject's readings.
+
+    It may have fewer than others.
+    """
     if len(wide.responses) < 2 and wide.subjects is None:
         raise Refusal(option("replicates"), " needs at least two columns.")
     return _readings(wide, _subjects_of_rows(wide))
 
 
 def _runs(wide: Observations) -> Observations:
-    """One column for each run."""
+    """Return the observations of a table with one column for each run."""
     readings = _readings(wide, None)
     assert readings.stacking is not None
     return replace(readings, subjects=pd.Categorical.from_codes(readings.stacking.columns, wide.responses))

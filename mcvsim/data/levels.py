@@ -22,7 +22,7 @@ _ONLY_A_CODE = re.compile(r"(-9+|99+)([.,]0+)?|\W+")
 def read_levels(
     column: pd.Series, selection: Selection, decimal: str | None, what: str
 ) -> tuple[pd.Categorical, list[Finding]]:
-    """The levels in order (a categorical's own, else by code, number or name), and what looks amiss.
+    """Return the levels in order (a categorical's own, else by code, number or name), and what looks amiss.
 
     `what` is what the levels stand for.
     """
@@ -89,7 +89,7 @@ def _ranked(ranks: Any, labels: list[str], absent: set[str]) -> list[str]:
 
 
 def _named_levels(spelled: list[str], absent: set[str], decimal: str | None) -> tuple[list[str], list[str]]:
-    """Each spelling's level, and the levels in order. Programs write the code 1 as 1, 1.0 or 1,00."""
+    """Return each spelling's level, and the levels in order. Programs write the code 1 as 1, 1.0 or 1,00."""
     present = [text for text in spelled if text not in absent]
     if not all(_NUMERIC.fullmatch(text) and readings(text) for text in present):
         # A workbook gives the number 1 as 1.0, and the text 1 as it is.

@@ -21,7 +21,7 @@ from mcvsim.text import listing
 
 
 def sheets_of_file(path: Path, selection: Selection) -> list[Sheet]:
-    """Each has all rows below its header."""
+    """Return the sheets that hold the wanted columns, each with all rows below its header."""
     wanted = selection.wanted
     content = read_file(path, selection, wanted, partial(_fit, wanted))
     if isinstance(content, pd.DataFrame):
@@ -33,13 +33,13 @@ def sheets_of_file(path: Path, selection: Selection) -> list[Sheet]:
 
 
 def _fit(wanted: list[Any], rows: Rows) -> tuple[int, ...]:
-    """How well a separator suits: by the wanted names in the header, then by rows below it, then by its cells."""
+    """Score a separator: by the wanted names in the header, then by rows below it, then by its cells."""
     header = find_header(rows, wanted)
     return header.score[0], header.position < len(rows) - 1, header.score[1]
 
 
 def sheets_of_frames(given: Any, selection: Selection) -> list[Sheet]:
-    """Of one table, or of a mapping of names to tables."""
+    """Return the sheets of one table, or of a mapping of names to tables."""
     sheets = []
     for name, table in given.items() if isinstance(given, Mapping) and given else [("", given)]:
         frame = with_index_columns(as_pandas(table), selection.wanted)
@@ -60,7 +60,10 @@ def _cut_out(cells: Cells, selection: Selection) -> Sheet:
 
 
 def _choose_sheets(sheets: list[Cells], selection: Selection) -> tuple[list[Cells], list[Finding]]:
-    """A hidden sheet is read only if it is named, or if no other has the columns."""
+    """Return the sheets to read, with notes on the others.
+
+    A hidden sheet is read only if it is named, or if no other has the columns.
+    """
     if selection.sheets or len(sheets) == 1:
         return sheets, []
     needed = sum(not is_pattern(name) for name in selection.wanted)

@@ -34,7 +34,7 @@ class Marks:
 
     @property
     def looks_grouped(self) -> bool:
-        """As 980 beside 1.020 does."""
+        """Say whether its mark seems to group thousands, as with 980 beside 1.020."""
         return bool(self.examples and len(self.whole) and np.abs(self.whole).min() > 10 * self.largest)
 
 

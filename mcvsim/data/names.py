@@ -18,12 +18,12 @@ def _tidy(text: str) -> str:
 
 
 def tidy(value: object) -> str:
-    """Without stray or invisible spaces, and with accents in one encoding."""
+    """Return the text without stray or invisible spaces, and with accents in one encoding."""
     return _tidy(str(value))
 
 
 def as_name(value: object) -> str:
-    """A workbook gives the heading 1 as 1.0."""
+    """Return a cell as a name. A workbook gives the heading 1 as 1.0."""
     return tidy(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 

@@ -37,7 +37,7 @@ class Numbers:
 
 
 def read_numbers(columns: Sequence[pd.Series], selection: Selection, delimiter: str | None = None) -> Numbers:
-    """One decimal mark serves all the columns."""
+    """Read columns as numbers. One decimal mark serves all the columns."""
     parsed = [_Column(column, selection) for column in columns]
     sizes = selection.summary is not None  # their column never has a fraction, so it shows nothing
     mark, doubts = (
@@ -72,7 +72,7 @@ class _Column:
             self._check_durations()
 
     def _read_plain(self, column: pd.Series) -> np.ndarray:
-        """Returns the positions of the other cells."""
+        """Convert the plain numbers, and return the positions of the other cells."""
         if not isinstance(column.dtype, pd.StringDtype):
             column = pd.Series([cell if isinstance(cell, str) else None for cell in column], dtype=object)
         written = pa.array(column, pa.large_string(), from_pandas=True)

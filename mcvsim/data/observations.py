@@ -39,13 +39,13 @@ class Observations:
     samples: Sequence[str] = ()  # where the file has responses in rows: the column that each observation was
 
     def column_of(self, position: int) -> str:
-        """The file's column that holds an observation of the first response."""
+        """Return the file's column that holds an observation of the first response."""
         if self.stacking:
             return self.stacking.names[self.stacking.columns[position]]
         return self.samples[position] if self.samples else self.responses[0]
 
     def of_response(self, column: int) -> "Observations":
-        """Without the findings, which are about all responses."""
+        """Return the observations of one response, without the findings, which are about all."""
         one = slice(column, column + 1)
         return replace(
             self, values=self.values[:, one], responses=self.responses[one], units=self.units[one], findings=[]

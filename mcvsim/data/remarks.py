@@ -17,7 +17,7 @@ _LAST_ROWS = 20
 
 
 def skip_repeated_headers(sheet: Sheet, selection: Selection) -> pd.Series:
-    """Returns, for each row that is left, the number of the headers above it."""
+    """Drop repeated headers, and return for each row that is left the number of the headers above it."""
     names, repeats = [*selection.labels, *selection.measurements], np.ones(len(sheet.frame), dtype=bool)
     for column in sheet.columns(names):
         if repeats.any():
@@ -39,7 +39,7 @@ def _spell(cells: pd.Series, name: object) -> np.ndarray:
 
 
 def skip_remarks(sheet: Sheet, selection: Selection) -> None:
-    """Rows that the user has named are left to those options."""
+    """Drop the rows of units and of remarks. Rows that the user has named are left to those options."""
     is_skipped, is_kept = sheet.named(selection.skip_rows), sheet.named(selection.keep_rows)
     open_rows, remarks = np.flatnonzero(~is_skipped), np.zeros(len(sheet.frame), dtype=bool)
     for position in open_rows[: min(2, len(open_rows) - 1)]:
@@ -72,7 +72,7 @@ def _of_labels(sheet: Sheet, selection: Selection, position: int) -> Finding | N
 
 
 def _unit_in(sheet: Sheet, selection: Selection, position: int) -> str:
-    """A word of a row that has words for all measurements, and no label of the rows below."""
+    """Return a word of a row that has words for all measurements, and no label of the rows below."""
     columns = sheet.columns(selection.measurements)
     if any(is_measurement(column.iloc[position]) for column in columns):
         return ""
@@ -86,7 +86,7 @@ def _unit_in(sheet: Sheet, selection: Selection, position: int) -> str:
 
 
 def _closing_sentences(rows: list[list[object]]) -> int:
-    """The number of last rows with nothing but one sentence in them."""
+    """Return the number of last rows with nothing but one sentence in them."""
     words = [folded(cell) for row in rows for cell in row if isinstance(cell, str)]
     for count, row in enumerate(reversed(rows)):
         filled = [cell for cell in row if not is_blank(cell)]

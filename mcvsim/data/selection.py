@@ -19,7 +19,7 @@ _LISTS = ("replicates", "response", "factor", "groups", "sheets", "summary", "mi
 
 
 def _option(part: str, help: str, default: Any = None, **flag: Any) -> Any:
-    """A field that is also a flag. `flag` holds the arguments of argparse's `add_argument`."""
+    """Return a field that is also a flag. `flag` holds the arguments of argparse's `add_argument`."""
     return field(default=default, metadata={"part": part, "flag": {"help": help, **flag}})
 
 
@@ -170,22 +170,22 @@ class Selection:
 
     @property
     def subjects(self) -> list[Any]:
-        """The columns that together name a subject."""
+        """Return the columns that together name a subject."""
         return [] if self.subject is None else self.subject if isinstance(self.subject, list) else [self.subject]
 
     @property
     def columns_are_runs(self) -> bool:
-        """With `spread`, and no other subjects, each column of `groups` is one subject."""
+        """Say whether each column of `groups` is one subject, as it is with `spread` and no other subjects."""
         return bool(self.spread and self.groups) and not (self.subjects or self.paired or self.features is not None)
 
     @property
     def labels(self) -> list[Any]:
-        """The columns whose cells name something."""
+        """Return the columns whose cells name something."""
         return [*self.factor, *(name for name in self.subjects if folded(name) not in map(folded, self.factor))]
 
     @property
     def row_keys(self) -> list[Any]:
-        """The labels, and the columns by which rows are chosen."""
+        """Return the labels, and the columns by which rows are chosen."""
         features = [] if self.features is None else [self.features]
         return list(dict.fromkeys([*self.labels, *features, *(condition.column for condition in self.conditions)]))
 
@@ -199,7 +199,10 @@ class Selection:
 
     @cached_property
     def _codes(self) -> dict[str | None, list[str]]:
-        """By their column, or under None those for all columns. A code that is given a column is for no other."""
+        """Return the missing codes by their column, and under None those for all columns.
+
+        A code that is given a column is for no other.
+        """
         columns, found = {folded(name) for name in self.wanted}, dict[str | None, list[str]]()
         for text in map(str, self.missing or ()):
             name, equals, code = text.rpartition("=")
@@ -213,11 +216,14 @@ class Selection:
         return self._codes[None]
 
     def codes_of(self, column: Any) -> list[str]:
-        """For a missing value. The empty one says that no level such as NA is missing, as does an empty list."""
+        """Return a column's codes for a missing value.
+
+        The empty one says that no level such as NA is missing, as does an empty list.
+        """
         return [*self.general_codes, *self._codes.get(folded(column), []), *([""] if self.missing == [] else [])]
 
     def adding(self, reading: str = "", **values: Any) -> Options:
-        """These options, with what their lists hold already, so that they can replace those."""
+        """Return these options, with what their lists hold already, so that they can replace those."""
         lists = {key: [*(getattr(self, key) or ()), *value] for key, value in values.items() if key in _LISTS}
         return Options(values | lists, reading=reading)
 
@@ -226,7 +232,7 @@ class Selection:
 
 
 def flags_of(*parts: str) -> dict[str, dict[str, Any]]:
-    """The arguments of argparse for each option in these parts, by the option's name."""
+    """Return the arguments of argparse for each option in these parts, by the option's name."""
     return {entry.name: entry.metadata["flag"] for entry in fields(Selection) if entry.metadata.get("part") in parts}
 
 

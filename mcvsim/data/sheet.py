@@ -63,7 +63,7 @@ class Sheet:
         return places
 
     def named(self, names: Sequence[Any]) -> np.ndarray:
-        """A mask of the rows given by their names, or by ranges such as 12-15. NAME!12 is a row of one sheet."""
+        """Return a mask of the rows given by their names, or by ranges such as 12-15. NAME!12 is a row of one sheet."""
         mask, index = np.zeros(len(self.frame), dtype=bool), self.frame.index
         indexes = [index, *([] if self.aliases is None else [pd.Index(self.aliases[index])])]
         for name in names:
@@ -92,7 +92,7 @@ def is_blank(cell: Any) -> bool:
 
 
 def texts_of(column: pd.Series) -> pa.Array:
-    """Each cell as text without the spaces around it, and empty if it is blank."""
+    """Return each cell as text without the spaces around it, and empty if it is blank."""
     is_arrow = isinstance(column.dtype, pd.StringDtype) and column.dtype.storage != "python"
     # Arrow refuses the lone surrogates that a wrong encoding leaves.
     cells = (
@@ -133,7 +133,7 @@ def _by_sheet(places: Sequence[Any]) -> dict[str | None, list[Any]]:
 
 
 def in_rows(places: Sequence[Any]) -> str:
-    """As "rows 3, 7 to 12 and 20"."""
+    """Name rows as in "rows 3, 7 to 12 and 20"."""
     sheets = []
     for sheet, rows in _by_sheet(places).items():
         parts = [
@@ -144,7 +144,7 @@ def in_rows(places: Sequence[Any]) -> str:
 
 
 def row_names(places: Sequence[Any]) -> list[Any]:
-    """As `Sheet.named` takes them."""
+    """Name rows as `Sheet.named` takes them."""
     names: list[Any] = []
     for sheet, rows in _by_sheet(places).items():
         own = [name for run in _runs(rows) for name in (run if len(run) < 3 else [f"{run[0]}-{run[-1]}"])]

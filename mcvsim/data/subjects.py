@@ -15,7 +15,7 @@ _FEW = 0.2  # a factor that varies within fewer of the subjects is between subje
 
 
 def within_factors(found: Observations, complete: np.ndarray) -> list[str]:
-    """The factors that vary within subjects."""
+    """Return the factors that vary within subjects."""
     assert found.subjects is not None
     subjects, within = found.subjects.codes[complete], []
     repeated = (np.bincount(subjects[_first_in_cell(found, complete)[complete]]) > 1).sum()
@@ -35,7 +35,7 @@ def within_factors(found: Observations, complete: np.ndarray) -> list[str]:
 
 
 def _visits(found: Observations, used: np.ndarray) -> np.ndarray:
-    """For each row that is used, a number that it shares with the subject's other rows in its cell."""
+    """Return, for each row that is used, a number that it shares with the subject's other rows in its cell."""
     assert found.subjects is not None
     keys = pd.DataFrame({at: one.codes[used] for at, one in enumerate([found.subjects, *found.factors.values()])})
     return keys.groupby(list(keys), sort=False).ngroup().to_numpy()
@@ -62,20 +62,23 @@ def check_once_per_cell(found: Observations, used: np.ndarray) -> None:
 
 
 def the_two_spreads(subject: str | None = None) -> tuple[Part, ...]:
-    """With a `subject` that the user has not named, the total is the CV that was asked for, under another reading."""
+    """Return the advice on the two spreads.
+
+    With a `subject` that the user has not named, the total is the CV that was asked for, under another reading.
+    """
     named, reading = ({}, "") if subject is None else ({"subject": subject}, f"with {subject!r} as the subject")
     total = Options(named | {"spread": "total"}, reading=reading)
     return TWO_SPREADS[0], give(**named, spread="within"), f". {TWO_SPREADS[1]}", total, "."
 
 
 def subject_names(found: Observations, rows: np.ndarray) -> str:
-    """A subject that is known only by its row needs no quotes."""
+    """List the subjects of these rows. A subject that is known only by its row needs no quotes."""
     assert found.subjects is not None
     return listing([name if name.startswith("in row ") else repr(name) for name in dict.fromkeys(found.subjects[rows])])
 
 
 def check_means(found: Observations, used: np.ndarray, selection: Selection) -> None:
-    """Within subjects, values count relative to their subject's mean."""
+    """Refuse a subject whose mean is zero. Within subjects, values count relative to their subject's mean."""
     visits, is_blank = _visits(found, used), used.copy()
     is_blank[used] = np.any([(np.bincount(visits, x) == 0)[visits] for x in found.values[used].T], axis=0)
     if is_blank.any():
@@ -88,7 +91,7 @@ def check_means(found: Observations, used: np.ndarray, selection: Selection) -> 
 
 
 def repeated_subjects(found: Observations, used: np.ndarray, findings: list[Finding]) -> np.ndarray:
-    """A mask without the subjects that have a single row in a cell, which says nothing of their spread."""
+    """Return a mask without the subjects that have a single row in a cell, which says nothing of their spread."""
     assert found.subjects is not None
     visits, single = _visits(found, used), used.copy()
     single[used] = np.bincount(visits)[visits] == 1
@@ -106,7 +109,7 @@ def repeated_subjects(found: Observations, used: np.ndarray, findings: list[Find
 def complete_subjects(
     found: Observations, complete: np.ndarray, within: list[str], findings: list[Finding]
 ) -> np.ndarray:
-    """A mask of the rows of subjects that have every condition. The others are named among the findings."""
+    """Return a mask of the rows of subjects that have every condition. The others are named among the findings."""
     assert found.subjects is not None
     codes = found.subjects.codes.astype(int)
     conditions = len(np.unique(np.column_stack([found.factors[name].codes[complete] for name in within]), axis=0))

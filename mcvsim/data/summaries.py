@@ -107,7 +107,7 @@ def summary_columns(given: Sequence[Any], sheet: Sheet) -> tuple[list[Any], list
 
 
 def summarised(found: Observations, selection: Selection, kept: np.ndarray) -> Observations:
-    """The groups keep the order of the table."""
+    """Return each group's n, mean, SD and CV. The groups keep the order of the table."""
     if len(found.factors) > 1:
         raise Refusal(
             "The tests for summary statistics compare all groups as one factor. Give one ", option("factor"), "."
@@ -142,7 +142,10 @@ def summarised(found: Observations, selection: Selection, kept: np.ndarray) -> O
 def _without_a_total(
     found: Observations, factor: pd.Categorical, selection: Selection, kept: np.ndarray
 ) -> tuple[np.ndarray, list[Finding]]:
-    """A last row that is called a total and counts all the others is one. With less than that, it is only doubted."""
+    """Return a mask of the rows that are groups, and findings on the others.
+
+    A last row that is called a total and counts all the others is one. With less than that, it is only doubted.
+    """
     n, used, findings = found.values[:, 0], np.ones(len(factor), dtype=bool), []
     columns = [factor, *([] if found.factors else (found.others.iloc[:, at] for at in range(found.others.shape[1])))]
     for at, labels in enumerate(zip(*columns, strict=True) if len(factor) > 2 else ()):
@@ -185,7 +188,7 @@ def _check_rows(values: np.ndarray, factor: pd.Categorical, rows: pd.Index, sele
 
 
 def _kind_of_spread(found: Observations, selection: Selection) -> tuple[str, list[Finding]]:
-    """As its heading says; else what its place says."""
+    """Return what the last column holds: as its heading says, or else as its place does."""
     name, has_mean = found.responses[-1], len(found.responses) == 3
     kinds = [_kind_of(heading) for heading in found.responses]
     roles = [

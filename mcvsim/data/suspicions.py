@@ -24,7 +24,7 @@ _LOGARITHM = re.compile(r"(?<![^\W\d_])(?:(?:[Ll]og|[Ll]n)(?![a-z])|(?:LOG|LN)(?
 
 
 def suspicions(found: Observations, used: np.ndarray, groups: np.ndarray, selection: Selection) -> Iterator[Finding]:
-    """`groups` numbers the cells of the rows that are used."""
+    """Yield warnings about the values. `groups` numbers the cells of the rows that are used."""
     values, rows = found.values[used], found.rows[used]
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     for name, unit, x in zip(found.responses, found.units, np.ascontiguousarray(values.T), strict=True):
@@ -86,7 +86,10 @@ def zeros_for_missing(found: Observations, selection: Selection) -> list[Finding
 
 
 def _spans_the_unit_interval(x: np.ndarray) -> bool:
-    """Proportions can reach both ends too, but then tend to do so more than once."""
+    """Say whether the values look min-max scaled.
+
+    Proportions can reach both ends too, but then tend to do so more than once.
+    """
     if x.min() != 0 or x.max() not in (1, 100) or len(np.unique(x)) < _FEWEST_DISTINCT:
         return False
     at_the_ends = int((x == 0).sum() + (x == x.max()).sum())
@@ -94,7 +97,7 @@ def _spans_the_unit_interval(x: np.ndarray) -> bool:
 
 
 def _closing_summaries(x: np.ndarray) -> list[int]:
-    """The positions at a group's end that hold, without a label, the mean and the SD of those before."""
+    """Return the positions at a group's end that hold, without a label, the mean and the SD of those before."""
     for start in range(max(len(x) - 4, 3), len(x) - 1):
         data, (mean, sd) = x[:start], x[start : start + 2]
         spread = data.std(ddof=1)

@@ -22,7 +22,7 @@ _MOST_TABLES = 3  # for which a way to test them alone is offered
 
 
 def tidied(sheets: list[Sheet], selection: Selection) -> tuple[Sheet, np.ndarray]:
-    """One sheet with the chosen rows of all, and the number of the sheet that each comes from."""
+    """Return one sheet with the chosen rows of all, and the number of the sheet that each comes from."""
     _check_sheet_names(sheets, selection)
     own = [_SheetTidier(sheet, selection) for sheet in sheets]
     sheet = own[0].sheet if selection.sheets is None else _joined([one.sheet for one in own], selection)
@@ -68,7 +68,7 @@ class _SheetTidier:
             self.sheet.findings.append(note("footer", said, "If that is wrong, give ", remedy, ".", rows=rows))
 
     def doubts(self, chosen: np.ndarray) -> list[Finding]:
-        """About the rows that are used in the end."""
+        """Return the doubts about the rows that are used in the end."""
         sheet = replace(self._rest, frame=self._rest.frame[chosen] if not chosen.all() else self._rest.frame)
         return [*self._doubtful_rows(sheet), *self._hidden_rows(sheet), *self._several_tables(sheet)]
 
@@ -94,7 +94,10 @@ class _SheetTidier:
         ]
 
     def _several_tables(self, sheet: Sheet) -> list[Finding]:
-        """A header may be repeated for each group. But a group in several tables may be several things."""
+        """Warn if a group stands in several tables.
+
+        A header may be repeated for each group. But a group in several tables may be several things.
+        """
         if not self._tables.any():
             return []
         tables = self._tables[sheet.frame.index].to_numpy()
@@ -118,7 +121,7 @@ class _SheetTidier:
 
 
 def doubtful_rows(rows: list[Any], doubt: str, selection: Selection) -> Finding:
-    """They stay, until the user says otherwise."""
+    """Warn of rows that may be no data. They stay, until the user says otherwise."""
     names, them = row_names(rows), "it" if len(rows) == 1 else "them"
     return warning(
         "doubtful",
@@ -137,7 +140,7 @@ def _hidden(rows: list[Any]) -> str:
 
 
 def _fill_down(sheet: Sheet, selection: Selection) -> None:
-    """Factors and subjects; and a column that chooses rows only if it heads whole blocks, as a flag does not."""
+    """Fill down factors and subjects; and a column that chooses rows only if it heads whole blocks."""
     labels = sheet.positions(selection.labels)
     is_inside_a_block = np.any(
         [np.zeros(len(sheet.frame), dtype=bool), *map(blanks, sheet.columns(selection.factor))], axis=0
@@ -186,7 +189,7 @@ def _skipping_doubts(sheets: list[_SheetTidier], selection: Selection) -> list[F
 
 
 def _joined(sheets: list[Sheet], selection: Selection) -> Sheet:
-    """One sheet for each group: their rows one below another."""
+    """Return the rows of one sheet for each group, one below another."""
     frames = []
     for sheet in sheets:
         frame = sheet.frame.iloc[:, sheet.positions(selection.wanted)].set_axis(selection.wanted, axis=1)

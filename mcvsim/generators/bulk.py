@@ -14,7 +14,7 @@ _SIMULATED_VALUES = 1_000_000
 
 @lru_cache(maxsize=64)
 def spherical_scatter(law: RadialLaw) -> float:
-    """s in the scatter s·I of a spherical law with covariance I, which solves E[w·t/s] = d for the squared radius t."""
+    """Return s in the scatter s·I of a spherical law with covariance I, which solves E[w·t/s] = d."""
     t, scatter = np.array([law.quantile(p) for p in (_NODES + 1) / 2]), 1.0
     for _ in range(300):
         weights = _WEIGHTS / (ROBUST_DF + t / scatter)
@@ -23,12 +23,12 @@ def spherical_scatter(law: RadialLaw) -> float:
 
 
 def normal_scatter(d: int) -> float:
-    """Dividing by this makes the robust MCV equal to C for normal data."""
+    """Return the factor by which the robust scatter is divided, so that the robust MCV equals C for normal data."""
     return spherical_scatter(PowerExponentialRadius(d, 1.0))
 
 
 def bulk_moments(distribution: Callable[..., np.ndarray], d: int) -> tuple[np.ndarray, np.ndarray]:
-    """Exact for a spherical distribution; else from one large, seeded sample."""
+    """Return the robust location and scatter: exactly for a spherical law, and else from one large, seeded sample."""
     if hasattr(distribution, "radial"):
         return np.zeros(d), np.eye(d) * spherical_scatter(distribution.radial(d)) / normal_scatter(d)
     rows = np.reshape(distribution(max(_SIMULATED_VALUES // d, 50 * d), d, np.random.default_rng(0)), (-1, d))

@@ -29,7 +29,7 @@ def compound_symmetry(d: int, rho: float) -> np.ndarray:
 
 
 def units(d: int, ratio: float, rho: float = 0.0) -> np.ndarray:
-    """Standard deviations in geometric steps from 1 to `ratio`, with a common correlation."""
+    """Return a covariance with SDs in geometric steps from 1 to `ratio`, and a common correlation."""
     spreads = np.geomspace(1, check_between("ratio", ratio, 0), d)
     return np.outer(spreads, spreads) * compound_symmetry(d, rho)
 

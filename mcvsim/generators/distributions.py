@@ -170,7 +170,7 @@ class ResampledOccasion(Resampled):
 
 
 def checked_rows(rows: object, n: int, d: int) -> np.ndarray:
-    """What a user's distribution returned, as an (n, d) array."""
+    """Return what a user's distribution returned, as an (n, d) array."""
     x = np.asarray(rows, dtype=float)
     if x.shape != (n, d) and (d, x.shape) != (1, (n,)):
         raise InputError(f"it returned shape {x.shape} instead of (n, d) = {(n, d)}")

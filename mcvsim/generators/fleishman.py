@@ -37,7 +37,8 @@ def _cubic(b: float | np.ndarray, c: float | np.ndarray, d: float | np.ndarray, 
 
 
 def _along(angles: np.ndarray, skewness: float) -> np.ndarray:
-    """Rows b, c, d and the excess kurtosis, of the standardized cubics that have this skewness; NaN where none has.
+    """Return rows b, c, d and the excess kurtosis, of the standardized cubics that have this skewness; NaN where none
+    has.
 
     The angle shares out the variance between the first and the third Hermite polynomial, and c is that of the second.
     """
@@ -59,7 +60,7 @@ def _along(angles: np.ndarray, skewness: float) -> np.ndarray:
 
 @lru_cache(maxsize=256)
 def coefficients(skewness: float, kurtosis: float) -> tuple[float, float, float]:
-    """b, c and d of −c + bz + cz² + dz³, on the branch that leads to the normal distribution, as Fleishman's table."""
+    """Return b, c and d of −c + bz + cz² + dz³, on the branch that leads to the normal, as in Fleishman (1978)."""
     angles = np.linspace(-1, math.pi / 2, 4001)
     reached = _along(angles, skewness)[3]
     least, most = int(np.nanargmin(reached)), int(np.nanargmax(reached))

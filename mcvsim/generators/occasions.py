@@ -10,10 +10,11 @@ import numpy as np
 def correlated_rows(
     distributions: Sequence[Any], draws: Sequence[Callable[..., np.ndarray]], n: int, d: int, rho: float, rng: Any
 ) -> np.ndarray:
-    """Rows [occasion, subject, variable] of mean 0 and covariance I, with the correlation ρ^lag between occasions.
+    """Return rows [occasion, subject, variable] of mean 0 and covariance I, with the correlation ρ^lag between
+    occasions.
 
-    That correlation is of normal scores, which each distribution's `from_normal` turns into rows of exactly its law.
-    A distribution without one is mixed linearly, which keeps its mean and covariance but makes it more normal.
+    That correlation is of normal scores, which each distribution's `from_normal` turns into rows of exactly its law. A
+    distribution without one is mixed linearly, which keeps its mean and covariance but makes it more normal.
     """
     if all(hasattr(distribution, "of_subjects") for distribution in distributions):  # pilot data, correlated already
         picks, noise = rng.random(n), correlated_scores((len(distributions), n, d), rho, rng)

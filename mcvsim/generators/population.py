@@ -14,17 +14,20 @@ class Population:
 
     @classmethod
     def with_direction(cls, direction: np.ndarray, covariance: np.ndarray, mcv: float, variant: str) -> "Population":
-        """The direction is in units of each variable's standard deviation. Every MCV falls as 1/‖mean‖."""
+        """Return the population whose mean has this direction, and is as long as the MCV needs.
+
+        The direction is in units of each variable's standard deviation. Every MCV falls as 1/‖mean‖.
+        """
         mean = direction * np.sqrt(np.diag(covariance))
         return cls(mean * mcv_of(mean, covariance, variant) / mcv, covariance)
 
     @classmethod
     def with_mean(cls, mean: np.ndarray, covariance: np.ndarray, mcv: float, variant: str) -> "Population":
-        """The mean stays as it is, and the spread is rescaled to reach the MCV."""
+        """Return the population with this mean, whose spread is rescaled to reach the MCV."""
         return cls(mean, covariance * (mcv / mcv_of(mean, covariance, variant)) ** 2)
 
     def mapped(self, location: np.ndarray, scatter: np.ndarray) -> "Population":
-        """What `transform` makes of a location and a scatter."""
+        """Return what `transform` makes of a location and a scatter."""
         root = np.linalg.cholesky(self.covariance)
         return Population(self.mean + root @ location, root @ scatter @ root.T)
 

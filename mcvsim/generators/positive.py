@@ -33,7 +33,7 @@ class Positive(ABC):
 
     @property
     def cv_range(self) -> tuple[float, float]:
-        """The CVs that the positive values can have."""
+        """Return the CVs that the positive values can have."""
         return 0.0, np.inf
 
     @abstractmethod
@@ -156,7 +156,8 @@ class PositiveGamma(Positive):
 
 @cache
 def _hermite(zeros: float) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes, and the matrix that turns a function's values there into its terms in orthonormal Hermite polynomials.
+    """Return nodes, and the matrix that turns a function's values there into its terms in orthonormal Hermite
+    polynomials.
 
     With a share of zeros the function jumps, so the nodes are Legendre's, from that jump upwards.
     """

@@ -13,14 +13,14 @@ from scipy import special
 
 class RadialLaw(Protocol):
     def __hash__(self) -> int:
-        """So that constants can be cached for each law."""
+        """Hash it, so that constants can be cached for each law."""
 
     @property
     def d(self) -> int: ...
 
     @property
     def kurtosis(self) -> float:
-        """κ = E t²/(d(d + 2)) − 1."""
+        """Return κ = E t²/(d(d + 2)) − 1."""
 
     def density(self, t: np.ndarray) -> np.ndarray: ...
 

@@ -25,7 +25,7 @@ class Rounded:
 
     @cached_property
     def _mean_and_sd(self) -> tuple[float, float]:
-        """Of the readings, in steps."""
+        """Return the mean and the SD of the readings, in steps."""
         reach = int(_REACH / self.step) + 2
         readings = np.arange(-reach, reach + 1)
         chances = np.diff(ndtr((np.arange(-reach, reach + 2) - 0.5 - self.offset) * self.step))

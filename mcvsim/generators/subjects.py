@@ -16,7 +16,7 @@ def clustered_rows(
     laws: Sequence[Any], draws: Sequence[Callable[..., np.ndarray]], counts: np.ndarray, d: int, icc: Sequence[float],
     rho: float, rng: np.random.Generator,
 ) -> list[np.ndarray]:  # fmt: skip
-    """For each occasion of the same subjects, rows that are the sum of their subject's effect and their own.
+    """Return, for each occasion of the same subjects, rows that are the sum of their subject's effect and their own.
 
     Both have the occasion's distribution, and the effects have the correlation ρ^lag. A positive distribution has no
     such sums, so there the normal scores are summed. `counts` is [occasion, subject].
@@ -35,7 +35,7 @@ def clustered_rows(
 
 
 def spread_of_levels(icc: float, cv: float) -> float:
-    """The SD of ln(level) that gives this share, if each subject's rows have this CV about its level."""
+    """Return the SD of ln(level) that gives this share, if each subject's rows have this CV about its level."""
     if icc * (1 + cv**2) >= 1:
         largest = 1 / (1 + cv**2)
         raise InputError(f"With a CV of {cv:.3g} within subjects, {grid_key('icc')} must be below {largest:.3g}.")

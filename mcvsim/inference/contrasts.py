@@ -42,7 +42,7 @@ class Hypothesis:
 
 
 def contrast_matrix(contrast: ArrayLike, k: int, name: str = "contrast") -> np.ndarray:
-    """The non-zero rows of a matrix, checked to be contrasts of k groups."""
+    """Return the non-zero rows of a matrix, checked to be contrasts of k groups."""
     subject = "The contrast matrix" if name == "contrast" else f"The contrast matrix {name!r}"
     try:
         matrix = np.atleast_2d(np.array(contrast, dtype=float))
@@ -73,7 +73,7 @@ def hypothesis_from(contrast: ArrayLike, k: int, name: str = "contrast") -> Hypo
 
 
 def is_symmetric(matrix: np.ndarray) -> bool:
-    """Whether any reordering of the groups gives the same contrasts, up to their order and signs."""
+    """Say whether any reordering of the groups gives the same contrasts, up to their order and signs."""
 
     def rows(order: np.ndarray) -> set[tuple[float, ...]]:
         return {tuple(row) for row in np.concatenate([matrix[:, order], -matrix[:, order]]).round(9).tolist()}
@@ -97,7 +97,7 @@ def term_name(chain: Sequence[str], depth: int) -> str:
 
 
 def factor_terms(names: Sequence[str], cells: Sequence[tuple[object, ...]]) -> Terms:
-    """The terms of one factor, or of a chain in which each factor is nested in the one before.
+    """Return the terms of one factor, or of a chain in which each factor is nested in the one before.
 
     `cells` lists the combinations of levels that exist. Levels are averaged with equal weights at each depth.
     """
@@ -112,7 +112,7 @@ def factor_terms(names: Sequence[str], cells: Sequence[tuple[object, ...]]) -> T
 
 
 def effects(factors: Sequence[Terms]) -> tuple[Hypothesis, ...]:
-    """All main effects, then all interactions, of crossed factors. The last factor's levels vary fastest."""
+    """Return all main effects, then all interactions, of crossed factors. The last factor's levels vary fastest."""
     k = int(np.prod([terms[0][1].shape[1] for terms in factors]))
     found = []
     for order in range(1, len(factors) + 1):
@@ -126,7 +126,7 @@ def effects(factors: Sequence[Terms]) -> tuple[Hypothesis, ...]:
 
 @lru_cache(maxsize=64)
 def crossed(levels: tuple[int, ...]) -> tuple[Hypothesis, ...]:
-    """The effects of a full factorial layout, with factors named A, B, ...; "group" for a one-way layout."""
+    """Return the effects of a full factorial layout, with factors named A, B, ...; "group" for a one-way layout."""
     if len(levels) == 1:
         return (all_equal(levels[0]),)
     return effects([factor_terms([chr(65 + i)], [(j,) for j in range(count)]) for i, count in enumerate(levels)])
@@ -135,7 +135,10 @@ def crossed(levels: tuple[int, ...]) -> tuple[Hypothesis, ...]:
 def comparisons(
     family: str | ArrayLike, names: Sequence[str], control: int = 0, ratios: bool = False
 ) -> tuple[list[str], np.ndarray]:
-    """Labels and matrix for a named family of comparisons, or for a given matrix. `ratios` are contrasts of logs."""
+    """Return labels and matrix for a named family of comparisons, or for a given matrix.
+
+    `ratios` are contrasts of logs.
+    """
     k, against = len(names), "/" if ratios else "-"
     if not isinstance(family, str):
         matrix = contrast_matrix(family, k)

@@ -21,7 +21,7 @@ _BOOTSTRAP_ROWS = 50
 
 
 def warn(messages: Iterable[str]) -> None:
-    """For a public function to call, so that the warning points at its caller."""
+    """Issue each message as a warning that points at the caller of the public function."""
     for message in messages:
         warnings.warn(message, McvWarning, stacklevel=3)
 
@@ -29,7 +29,7 @@ def warn(messages: Iterable[str]) -> None:
 def warnings_for(
     samples: Samples, recipe: Recipe, parameter: str, estimates: GroupEstimates | None = None
 ) -> list[str]:
-    """What a caller of a test must know. `estimates` are the recipe's own, if they are at hand."""
+    """Return what a caller of a test must know. `estimates` are the recipe's own, if they are at hand."""
     if estimates is None or not recipe.is_classical:
         estimates = sample_estimates(samples.balanced(), recipe.variant)
     if recipe.traits.bulk:  # one wild row would make the mean look like zero
@@ -41,7 +41,7 @@ def warnings_for(
 
 
 def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> str | None:
-    """Why pooling the groups as they are would fail: they form separate clusters."""
+    """Return why pooling the groups as they are would fail: they form separate clusters."""
     if (away := opposed(samples)[0]).any():
         pair = f"{samples.name(samples.largest)} and {samples.name(int(away.argmax()))}"
         how = "have opposite signs" if samples.d == 1 else "point opposite ways"
@@ -60,7 +60,10 @@ def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> 
 
 
 def weak_bootstrap(samples: Samples, recipe: Recipe, parameters: Sequence[str]) -> str | None:
-    """For post hoc tests. docs/choosing-a-test.md shows where the power is lost."""
+    """Return a warning if the pooled bootstrap of a post hoc test has little power.
+
+    docs/choosing-a-test.md shows where the power is lost.
+    """
     if recipe.method != "bootstrap" or "C" not in parameters or min(samples.sizes) >= _BOOTSTRAP_ROWS:
         return None
     return f"With {min(samples.sizes)} rows in a group, the pooled bootstrap for C can have very little power."
@@ -74,7 +77,7 @@ def data_warnings(samples: Samples, estimates: GroupEstimates, variant: str, par
 
 
 def _signal_to_noise(samples: Samples, estimates: GroupEstimates, variant: str) -> list[float]:
-    """√(μ'Σ⁻¹μ) of each group; where Σ is singular, the standardized mean at hand."""
+    """Return √(μ'Σ⁻¹μ) of each group; where Σ is singular, the standardized mean at hand."""
     mcv = estimates.mcv[0]
     if variant != "vn" and samples.d > 1 and min(samples.sizes) >= samples.d + 2:
         paper_mcv = sample_estimates(samples, "vn").mcv[0]
@@ -95,7 +98,10 @@ def faint_mean(samples: Samples, estimates: GroupEstimates, variant: str, spared
 
 
 def faint_subjects(samples: Samples) -> str | None:
-    """Within subjects, each row counts relative to its own subject's mean."""
+    """Return a warning if some subject's values lie on both sides of zero.
+
+    Within subjects, each row counts relative to its own subject's mean.
+    """
     starts = np.cumsum(samples.counts) - samples.counts
     low, high = (extreme.reduceat(samples.values[0], starts) for extreme in (np.minimum, np.maximum))
     if not (count := int(((low < 0) & (high > 0)).any(axis=1).sum())):
@@ -107,7 +113,10 @@ def faint_subjects(samples: Samples) -> str | None:
 
 
 def negative_mean(samples: Samples, parameters: Sequence[str]) -> str | None:
-    """A CV is commonly given without its sign, but a standardized mean, such as a Sharpe ratio, is not."""
+    """Return a warning if B is asked for and a mean is negative.
+
+    A CV is commonly given without its sign, but a standardized mean, such as a Sharpe ratio, is not.
+    """
     if "B" not in parameters or samples.d > 1 or not (negative := samples.sums()[0, :, 0] < 0).any():
         return None
     return (

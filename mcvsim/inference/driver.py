@@ -23,18 +23,18 @@ class ResamplingTest(ABC):
 
     @abstractmethod
     def compare(self, samples: Samples) -> Comparison:
-        """The observed statistics, ready to be resampled."""
+        """Return the observed statistics, ready to be resampled."""
 
     @abstractmethod
     def fallback(self) -> "ResamplingTest":
-        """The test for data sets on which the jackknife is undefined."""
+        """Return the test for data sets on which the jackknife is undefined."""
 
     @property
     def uses_estimator(self) -> bool:
         return True
 
     def why_no_statistic(self, samples: Samples) -> str:
-        """For a data set whose groups all have estimates."""
+        """Return why a data set whose groups all have estimates has no statistic."""
         return (
             "The differences between the paired conditions have a singular covariance: one condition is a multiple of "
             "another, or there are too few subjects for so many conditions."
@@ -86,7 +86,7 @@ def run_test(
 def _split_failures(
     test: ResamplingTest, samples: Samples, comparison: Comparison
 ) -> tuple[dict[int, str], dict[int, str]]:
-    """Two causes by data set: why it cannot be tested at all, and why it needs the fallback."""
+    """Return two causes by data set: why it cannot be tested at all, and why it needs the fallback."""
     if not np.isnan(comparison.observed).any():
         return {}, {}
     without_statistic = np.flatnonzero(np.isnan(comparison.observed).any(axis=(1, 2))).tolist()
@@ -111,7 +111,7 @@ def _split_failures(
 
 
 def monte_carlo_error(pvalue: Numbers, recipe: Recipe, n_resamples: int, degenerate: np.ndarray | int) -> Numbers:
-    """The binomial standard error of a resampling p-value."""
+    """Return the binomial standard error of a resampling p-value."""
     if not recipe.draws_resamples:
         return 0.0 * pvalue
     counted = np.maximum(n_resamples - degenerate, 1) if recipe.traits.conditional else n_resamples

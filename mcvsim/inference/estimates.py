@@ -27,7 +27,7 @@ class GroupEstimates:
 
     @classmethod
     def from_blocks(cls, blocks: np.ndarray, count: int | None = None) -> "GroupEstimates":
-        """The lanes of an estimator's output, one after another."""
+        """Return the estimates in the lanes of an estimator's output, one after another."""
         rows = blocks.transpose(0, 1, 4, 2, 3).reshape(-1, *blocks.shape[2:4])[:count]
         if rows.shape[1] == 2:
             return cls(rows[:, 0], rows[:, 1])
@@ -41,25 +41,25 @@ class GroupEstimates:
         return self.values(parameter) * np.sqrt(self.log_variance)
 
     def covariance(self) -> np.ndarray:
-        """Of ln C, as whole matrices."""
+        """Return the covariance matrices of ln C, as [data set, group, group]."""
         if self.log_covariance is not None:
             return self.log_covariance
         return self.log_variance[..., None] * np.eye(self.mcv.shape[1])
 
     def first_degenerate(self) -> dict[int, int]:
-        """For each data set with a degenerate group, the first such group."""
+        """Return, for each data set with a degenerate group, the first such group."""
         degenerate = np.isnan(self.log_variance)
         if not degenerate.any():
             return {}
         return {int(index): int(degenerate[index].argmax()) for index in np.flatnonzero(degenerate.any(axis=1))}
 
     def causes(self, samples: Samples) -> dict[tuple[int, int], str]:
-        """For each data set and degenerate group."""
+        """Return the cause for each data set and degenerate group."""
         found = np.argwhere(np.isnan(self.log_variance)).tolist()
         return {(i, g): f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples)}" for i, g in found}
 
     def failures(self, samples: Samples) -> dict[int, str]:
-        """For each data set with a degenerate group, the cause."""
+        """Return the cause for each data set with a degenerate group."""
         found = self.first_degenerate()
         causes = self.causes(samples) if found else {}
         return {index: causes[index, group] for index, group in found.items()}
@@ -83,7 +83,7 @@ def raise_first(failures: dict[int, str]) -> None:
 
 
 def undefined_jackknife(samples: Samples, group: int) -> str:
-    """Why a group that has an estimate has no jackknife estimate."""
+    """Return why a group that has an estimate has no jackknife estimate."""
     units = "subjects" if samples.layout.spread else "rows"
     fault = "no spread" if samples.d == 1 else "a singular covariance"
     name = samples.describe(group, capital=False)

@@ -36,13 +36,16 @@ class Estimator(Reduction):
 
     @abstractmethod
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        """C of the rows x[n, d], and each row's share in the error of ln C.
+        """Return C of the rows x[n, d], and each row's influence on ln C.
 
         The squares of the shares sum to the variance, and their products to the covariance of two paired groups.
         """
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
-        """A subclass may offer a compiled one."""
+        """Return the function that fills in the estimates of blocks of resamples.
+
+        A subclass may offer a compiled one.
+        """
         return self.plain_filler(design, spans)
 
     def plain_filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
@@ -101,7 +104,10 @@ class Jackknife(Estimator):
         )
 
     def leaving_out(self, design: Samples, spans: np.ndarray, changes: np.ndarray) -> BlockFiller:
-        """Afterwards `changes` holds 2·ln C without each row of the last group, centred."""
+        """Return the kernel that leaves out one row at a time.
+
+        Afterwards `changes` holds 2·ln C without each row of the last group, centred.
+        """
         conditions = design.layout.conditions
         if design.d == 1:
             return lambda values, owners, dealt, out: jackknife.univariate(dealt, spans, conditions, changes, out)

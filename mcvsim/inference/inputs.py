@@ -19,7 +19,7 @@ Groups: TypeAlias = Iterable[ArrayLike] | Mapping[Any, ArrayLike]
 def as_samples(
     groups: Groups, fewest_groups: int = 2, paired: bool = False, subjects: Any = None, spread: str | None = None
 ) -> Samples:
-    """One data set, from a sequence of (n, d) or (n,) arrays or from a mapping of names to them."""
+    """Return one data set, from a sequence of (n, d) or (n,) arrays or from a mapping of names to them."""
     if isinstance(groups, str) or hasattr(groups, "columns") or not isinstance(groups, Iterable):
         raise InputError("groups must be a list or dict with one array per group. For a data frame use mcvsim.analyze.")
     if isinstance(groups, np.ndarray) and groups.ndim == 2:
@@ -69,7 +69,7 @@ def _as_matrix(values: ArrayLike) -> np.ndarray:
 
 
 def _by_subject(samples: Samples, subjects: Any, spread: str | None) -> Samples:
-    """Paired groups are matched by their subjects' labels."""
+    """Return the samples of subjects with several rows. Paired groups are matched by their subjects' labels."""
     if subjects is None:
         raise InputError("spread goes with subjects, which says whose each row is.")
     if spread is None:
@@ -106,7 +106,7 @@ def _for_each_group(subjects: Any, k: int) -> list[Any]:
 
 
 def _members(samples: Samples, group: int, labels: Iterable[Any]) -> dict[Any, list[int]]:
-    """The rows of each subject."""
+    """Return the rows of each subject."""
     found: dict[Any, list[int]] = {}
     for row, label in enumerate(labels):
         label = tuple(label) if isinstance(label, list | np.ndarray) else label

@@ -12,14 +12,14 @@ _PRODUCTS_AT_ONCE = 2_000_000
 
 
 def largest(errors: np.ndarray, loadings: np.ndarray) -> np.ndarray:
-    """max |T| for each row of standardized errors."""
+    """Return max |T| for each row of standardized errors."""
     step = max(1, _PRODUCTS_AT_ONCE // len(loadings))
     return np.concatenate([np.abs(loadings @ errors[i : i + step].T).max(axis=0) for i in range(0, len(errors), step)])
 
 
 @lru_cache(maxsize=4)
 def _directions(count: int, rank: int) -> np.ndarray:
-    """Fixed integration nodes on the unit sphere."""
+    """Return fixed integration nodes on the unit sphere."""
     nodes = np.random.default_rng(0).standard_normal((count, rank))
     return nodes / np.linalg.norm(nodes, axis=1, keepdims=True)
 
@@ -71,6 +71,6 @@ class ResampledMaximum:
         return np.maximum(reached / (1 + len(self._sorted)), self._least)
 
     def critical_value(self, alpha: float) -> float:
-        """The order statistic at which intervals and p-values agree; infinite if resamples or rows are too few."""
+        """Return the order statistic at which intervals and p-values agree; infinite if resamples or rows are too few."""
         allowed = int(alpha * (len(self._sorted) + 1) + 1e-9)
         return float(self._sorted[-allowed]) if allowed and self._least <= alpha + 1e-12 else np.inf

@@ -111,7 +111,7 @@ class _LargestDifference(Statistic):
 
 
 def _unit_rows(weighted: np.ndarray) -> np.ndarray:
-    """Loadings L such that, under the null hypothesis, T = L·Z for independent standard normal Z."""
+    """Return loadings L such that, under the null hypothesis, T = L·Z for independent standard normal Z."""
     return weighted / np.linalg.norm(weighted, axis=1, keepdims=True)
 
 
@@ -124,7 +124,9 @@ def families_of(
     seeds: np.ndarray,
     nodes: int = 2**16,
 ) -> tuple[list[Family], list[str]]:
-    """A family for each matrix and parameter, from one pass of resamples; and a warning if a fallback was needed."""
+    """Return a family for each matrix and parameter, from one pass of resamples; and a warning if a fallback was
+    needed.
+    """
     test = (_Differences if recipe.is_classical else _Ratios)(recipe, matrices)
     results = run_test(test, sample, n_resamples, seeds)
     raise_first(results.failures)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 
 def holm(pvalues: ArrayLike) -> np.ndarray:
-    """Adjusted p-values: rejecting those up to α keeps the chance of any false rejection at α."""
+    """Return Holm's (1979) adjusted p-values: rejecting those up to α keeps the familywise error at α."""
     raw = np.asarray(pvalues, dtype=float)
     order, adjusted = np.argsort(raw), np.empty(len(raw))
     adjusted[order] = np.minimum(np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1)), 1)
@@ -13,7 +13,7 @@ def holm(pvalues: ArrayLike) -> np.ndarray:
 
 
 def benjamini_hochberg(pvalues: ArrayLike) -> np.ndarray:
-    """Adjusted p-values: of those up to α, at most that share is expected to be false findings."""
+    """Return Benjamini and Hochberg's (1995) adjusted p-values, which keep the false discovery rate at α."""
     raw = np.asarray(pvalues, dtype=float)
     order, adjusted = np.argsort(-raw), np.empty(len(raw))
     adjusted[order] = np.minimum.accumulate(raw[order] * len(raw) / np.arange(len(raw), 0, -1))

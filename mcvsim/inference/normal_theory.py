@@ -18,13 +18,16 @@ _SHARE_TAIL = 0.1
 
 
 def normal_log_variance(samples: Samples, variant: str, inflation: np.ndarray | float = 1.0) -> np.ndarray:
-    """As [data set, group]. `inflation` is the ratio of the C that is assumed to the sample's."""
+    """Return w₀ of docs/methods.md, the variance of ln C for normal data, as [data set, group].
+
+    `inflation` is the ratio of the C that is assumed to the sample's.
+    """
     of_spread, of_mean = _parts(samples, variant)
     return of_spread + of_mean * inflation**2
 
 
 def _parts(samples: Samples, variant: str) -> np.ndarray:
-    """What the uncertain covariance adds to the variance, and what the uncertain mean does."""
+    """Return the parts of that variance that come from the covariance and from the mean."""
     rows, d = spread_rows(samples), samples.d
     lost = {"vn": d, "rr": (d + 1) / 2}.get(variant, 1)
     with np.errstate(all="ignore"):
@@ -35,7 +38,7 @@ def _parts(samples: Samples, variant: str) -> np.ndarray:
 
 
 def _of_one_row(x: np.ndarray, variant: str) -> np.ndarray:
-    """The variance of the influence values in `formulas`, in its two parts."""
+    """Return the variance of the influence values in `formulas`, in its two parts."""
     (count, n, d), mean = x.shape, x.mean(axis=1)
     z = x - mean[:, None]
     covariance, m, half = z.swapaxes(1, 2) @ z / n, (mean**2).sum(axis=1), np.full(count, 0.5)
@@ -54,7 +57,7 @@ def _of_one_row(x: np.ndarray, variant: str) -> np.ndarray:
 
 
 def _weights(rows: Samples, lost: float) -> np.ndarray:
-    """What stands for 1/n in the two parts, as [part, data set, group]."""
+    """Return the effective 1/n of the two parts, as [part, data set, group]."""
     m, n, units = rows.counts, np.array(rows.sizes), np.array(rows.units)
     starts = np.cumsum(units) - units
     if rows.layout.spread == "within":
@@ -66,9 +69,9 @@ def _weights(rows: Samples, lost: float) -> np.ndarray:
 
 
 def share_between(samples: Samples, tail: float | None = None) -> np.ndarray:
-    """The share of the variance that lies between subjects, by analysis of variance, averaged over the variables.
+    """Return the intraclass correlation, by analysis of variance, averaged over the variables.
 
-    With `tail`, it is the upper limit that is too low so often.
+    With `tail`, return its upper 1 − tail confidence limit.
     """
     m, n, units = samples.counts, np.array(samples.sizes), np.array(samples.units)
     means = subject_means(samples).repeat(m, axis=1)
@@ -84,7 +87,10 @@ def share_between(samples: Samples, tail: float | None = None) -> np.ndarray:
 
 
 def normal_estimates(samples: Samples, variant: str) -> GroupEstimates:
-    """C² is taken to be a χ² variable over its degrees of freedom, whose logarithm has a known mean and variance."""
+    """Return ln C and its variance for normal subjects.
+
+    C² is taken to be a χ² variable over its degrees of freedom, whose logarithm has a known mean and variance.
+    """
     rows = spread_rows(samples)
     found, (of_spread, of_mean) = estimate_groups(rows.as_independent(), Classical(variant)), _parts(samples, variant)
     half_df = 0.25 / of_spread

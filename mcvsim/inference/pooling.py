@@ -15,7 +15,7 @@ class Pooling(NamedTuple):
 
 
 def opposed(samples: Samples) -> np.ndarray:
-    """For each data set and group, whether its mean points away from that of the (first) largest group."""
+    """Say for each data set and group whether its mean points away from that of the (first) largest group."""
     sums = samples.sums()
     return np.einsum("sgd,sd->sg", sums, sums[:, samples.largest]) < 0
 
@@ -25,14 +25,17 @@ def aligning_signs(samples: Samples) -> np.ndarray:
 
 
 def _rescaled(samples: Samples) -> Samples:
-    """Each group over its own √(mean ‖x‖²), with the signs aligned. No MCV changes, but the groups overlap."""
+    """Return each group over its own √(mean ‖x‖²), with the signs aligned. No MCV changes, but the groups overlap."""
     scales = samples.scales()
     divisors = np.where(scales > 0, scales, 1.0) * aligning_signs(samples)
     return replace(samples, values=samples.normalised / samples.by_row(divisors))
 
 
 def _rescaled_by_others(samples: Samples) -> Samples:
-    """Each row over the √(mean ‖x‖²) of the other rows of its group. Including the row would shrink its own tail."""
+    """Return each row over the √(mean ‖x‖²) of the other rows of its group.
+
+    Including the row would shrink its own tail.
+    """
     lengths = np.einsum("snd,snd->sn", samples.normalised, samples.normalised)
     others = np.zeros_like(lengths)
     # Sums from both ends: the total less the row would cancel where one row dominates.

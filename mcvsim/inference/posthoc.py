@@ -19,7 +19,10 @@ from mcvsim.inference.results import PosthocResult
 
 
 def posthoc_recipe(method: str, rescale: bool, variant: str, estimator: str) -> Recipe:
-    """Each estimator has its one way to resample: the paper's the pooled bootstrap, the jackknife permutations."""
+    """Return the options of a post hoc test.
+
+    Each estimator has its one way to resample: the paper's the pooled bootstrap, the jackknife permutations.
+    """
     if check_choice("estimator", estimator, ("classical", "jackknife", "normal")) == "classical":
         return Recipe(check_choice("post hoc method", method, ("asymptotic", "bootstrap")), rescale, variant)
     return Recipe("permutation" if method == "bootstrap" else method, rescale, variant, estimator)

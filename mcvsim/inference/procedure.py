@@ -46,7 +46,7 @@ class NullDistribution(NamedTuple):
 
 
 def tie_threshold(observed: np.ndarray, usual: np.ndarray | float = 1.0) -> np.ndarray:
-    """The least value that counts as reaching the observed statistic: a tie must not hinge on rounding.
+    """Return the least value that counts as reaching the observed statistic: a tie must not hinge on rounding.
 
     `usual` is the size of the statistic in general, whose rounding errors an observed zero has too.
     """
@@ -71,10 +71,10 @@ class Comparison:
         return self._procedure.statistic.asymptotic_pvalues(self.observed)
 
     def _resampler(self, seeds: np.ndarray) -> tuple[Resampler, np.ndarray]:
-        """Also the least p-value of each hypothesis.
+        """Return the resampler, and the least p-value of each hypothesis.
 
-        If pooling changes the statistic, the data are not among their own resamples. A tiny sample could then beat
-        all of its few rearrangements, and claim a p-value that so little data cannot give.
+        If pooling changes the statistic, the data are not among their own resamples. A tiny sample could then beat all
+        of its few rearrangements, and claim a p-value that so little data cannot give.
         """
         procedure = self._procedure
         scheme, pool = procedure.scheme(self._samples), procedure.pooling.apply(self._samples)
@@ -85,7 +85,7 @@ class Comparison:
     def pvalues(
         self, n_resamples: int, seeds: np.ndarray, stop_above: float | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """P-values, and the number of degenerate resamples of each data set.
+        """Return the p-values, and the number of degenerate resamples of each data set.
 
         P-values above `stop_above` are reported as 1, and a data set stops once all of its own are certain to be.
         """
@@ -119,7 +119,7 @@ class Comparison:
         return pvalues, degenerate[:, 0, 0].astype(int)
 
     def _usual_size(self, resampler: Resampler, active: np.ndarray) -> np.ndarray:
-        """Of a statistic with units, the median over each data set's first resamples."""
+        """Return the size of a statistic with units, as its median over each data set's first resamples."""
         usual = np.ones(self.observed.shape)
         if self._procedure.statistic.has_units and len(active):
             sizes = np.abs(self._statistics(resampler.blocks(active, 0, LANES)))

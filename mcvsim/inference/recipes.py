@@ -75,13 +75,16 @@ class Recipe:
 
     @property
     def fallback(self) -> "Recipe":
-        """For data on which the estimator is undefined. The classical asymptotic test would be far too liberal."""
+        """Return the options for data on which the estimator is undefined.
+
+        The classical asymptotic test would be far too liberal.
+        """
         if not self.draws_resamples:
             return replace(self, fills_in=True)
         return replace(self, estimator="classical", rescale=True)
 
     def check(self, design: Samples) -> None:
-        """For the built-in statistics, which need the estimator's variance to be right."""
+        """Refuse options that do not suit the built-in statistics, which need the estimator's variance to be right."""
         check_choice("method", self.method, NULL_DISTRIBUTIONS)
         self.check_estimator(design)
         layout = design.layout
@@ -94,7 +97,7 @@ class Recipe:
         self.make_estimator().check(design)
 
     def check_estimator(self, design: Samples) -> None:
-        """For any statistic."""
+        """Refuse an estimator that suits no statistic on this design."""
         check_switch("rescale", self.rescale)
         if self.traits.assumes_normal and (design.layout.spread is None or design.d > 1 or self.draws_resamples):
             raise InputError(
@@ -125,11 +128,11 @@ class Recipe:
 
 
 def estimator_for(estimator: str, design: Samples) -> str:
-    """Subjects turn the default into the jackknife."""
+    """Return the estimator to use: subjects turn the default into the jackknife."""
     return "jackknife" if design.layout.has_subjects and estimator == "classical" else estimator
 
 
 def sample_estimates(samples: Samples, variant: str) -> GroupEstimates:
-    """The paper's estimates of each group by itself. They also tell why a group is degenerate."""
+    """Return the paper's estimates of each group by itself. They also tell why a group is degenerate."""
     rows = spread_rows(samples) if samples.layout.spread else samples
     return estimate_groups(rows.as_independent(), Classical(variant))

@@ -27,14 +27,14 @@ class Reduction(ABC):
 
     @abstractmethod
     def shape(self, design: Samples) -> tuple[int, ...]:
-        """Of the output for one resample."""
+        """Return the shape of the output for one resample."""
 
     @abstractmethod
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
-        """What reduces blocks of resamples, or of the `observed` data."""
+        """Return the function that reduces blocks of resamples, or of the `observed` data."""
 
     def plain_filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
-        """The same in NumPy, where there is such a twin."""
+        """Return the NumPy twin of `filler`, where there is one."""
         return self.filler(design, spans)
 
     def room(self, design: Samples, blocks: int) -> np.ndarray:
@@ -101,7 +101,7 @@ class Rows(Reduction):
 
 
 def by_resample(blocks: np.ndarray, picks: np.ndarray) -> np.ndarray:
-    """A new array [resample, *picks.shape] of the entries at these flat positions of each resample's output.
+    """Return a new array [resample, *picks.shape] of the entries at these flat positions of each resample's output.
 
     The resamples lie next to each other in memory, where NumPy is several times faster along the short axes.
     """

@@ -31,17 +31,17 @@ def as_generator(rng: Seed) -> np.random.Generator:
 
 
 def seeds_from(rng: Seed) -> np.ndarray:
-    """The kernels' seed for one data set."""
+    """Return the kernels' seed for one data set."""
     return as_generator(rng).bit_generator.random_raw(1)
 
 
 def seconds_per_resample(rows: int, d: int) -> float:
-    """A rough cost, for sizing pieces of work."""
+    """Return a rough cost, for sizing pieces of work."""
     return 1e-9 * rows * (1 + d * (d + 3) / 24)
 
 
 def _padded(samples: Samples, reduction: Reduction) -> np.ndarray:
-    """The values as kernels read them: with whole tiles of variables."""
+    """Return the values as kernels read them: with whole tiles of variables."""
     values, span = samples.values if reduction.has_units else samples.normalised, tiling(samples.d)[1]
     if span > samples.d:
         values = np.concatenate([values, np.zeros((*values.shape[:2], span - samples.d))], axis=2)
@@ -49,14 +49,14 @@ def _padded(samples: Samples, reduction: Reduction) -> np.ndarray:
 
 
 def _items(values: np.ndarray) -> np.ndarray:
-    """Single values are dealt out themselves; longer rows by their offsets in the sample."""
+    """Return what is dealt out: single values themselves, and longer rows by their offsets in the sample."""
     if values.shape[2] == 1:
         return values.reshape(values.shape[:2])
     return np.arange(0, values[0].size, values.shape[2], dtype=np.uint32)[None]
 
 
 def observed_blocks(samples: Samples, reduction: Reduction, plain: bool = False) -> np.ndarray:
-    """The reduction's output for the data as they are, with one data set in each lane."""
+    """Return the reduction's output for the data as they are, with one data set in each lane."""
     reduction.check(samples)
     values, count = _padded(samples, reduction), -(-len(samples) // LANES)
     stacked = values.reshape(1, -1, values.shape[2])
@@ -73,7 +73,10 @@ def estimate_groups(samples: Samples, estimator: Estimator) -> GroupEstimates:
 
 
 def resamples_per_call(design: Samples, reduction: Reduction) -> int:
-    """Whole blocks. Where a stopped replication ends depends on this, and so its count of degenerate resamples."""
+    """Return the number of resamples in one call of a kernel, in whole blocks.
+
+    Where a stopped replication ends depends on this, and so its count of degenerate resamples.
+    """
     per_call = min(
         _SECONDS_PER_CALL / seconds_per_resample(sum(design.sizes), design.d), reduction.resamples_per_call(design)
     )
@@ -95,7 +98,7 @@ class Resampler:
         self.resamples_per_call = resamples_per_call(pool, reduction)
 
     def blocks(self, data_sets: np.ndarray, first: int, count: int) -> np.ndarray:
-        """The reduction's output [data set, block, ...] for `count` resamples from `first`, a multiple of LANES."""
+        """Return the reduction's output [data set, block, ...] for `count` resamples from `first`, a multiple of LANES."""
         numbers = np.arange(first // LANES, -(-(first + count) // LANES))
         owners, streams = data_sets.repeat(len(numbers)), spawn(self._seeds[data_sets], numbers).ravel()
         out = self._room(len(owners))
@@ -106,7 +109,7 @@ class Resampler:
         return out.reshape(len(data_sets), len(numbers), *out.shape[1:])
 
     def pieces(self, n_resamples: int) -> Iterator[tuple[np.ndarray, int]]:
-        """The blocks of the first data set, call by call, with the number of resamples in each piece."""
+        """Yield the blocks of the first data set, call by call, with the number of resamples in each piece."""
         for first in range(0, n_resamples, self.resamples_per_call):
             count = min(self.resamples_per_call, n_resamples - first)
             yield self.blocks(np.arange(1), first, count), count

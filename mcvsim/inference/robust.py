@@ -36,7 +36,7 @@ class Robust(Estimator):
         design.require_rows(design.d + 2, "the robust fit")
 
     def freedom(self, n: np.ndarray | int, d: int) -> np.ndarray:
-        """The rows that are left after what fitting the variant's matrix uses up."""
+        """Return the rows that are left after what fitting the variant's matrix uses up."""
         return np.asarray(n - {"vn": d, "rr": (d + 1) / 2}.get(self.variant, 1), dtype=float)
 
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
@@ -71,14 +71,14 @@ class _KeepingWeights(Robust):
 
 
 def robust_weights(samples: Samples) -> np.ndarray:
-    """Of each row, as [data set, row]. They average 1 in a group."""
+    """Return the weight of each row, as [data set, row]. They average 1 in a group."""
     kept = allocate(-(-len(samples) // LANES), sum(samples.sizes))
     observed_blocks(samples.unpaired(), _KeepingWeights(kept=kept))
     return np.nan_to_num(kept.swapaxes(1, 2).reshape(-1, kept.shape[1])[: len(samples)], nan=1.0)
 
 
 def _rescaled_robustly(samples: Samples) -> Samples:
-    """Each group over its weighted √(mean ‖x‖²), with the signs of the weighted means aligned."""
+    """Return each group over its weighted √(mean ‖x‖²), with the signs of the weighted means aligned."""
     values, weights = samples.normalised, robust_weights(samples)
     lengths, totals = (np.add.reduceat(x, samples.starts, axis=1) for x in ((values**2).sum(axis=2) * weights, weights))
     scales = np.sqrt(np.where(lengths > 0, lengths, 1.0) / np.where(totals > 0, totals, 1.0))

@@ -38,12 +38,12 @@ class Samples:
 
     @property
     def units(self) -> tuple[int, ...]:
-        """The number of subjects in each group."""
+        """Return the number of subjects in each group."""
         return tuple(map(len, self.layout.rows_of_subjects)) or self.sizes
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """The rows of each subject, group after group."""
+        """Return the rows of each subject, group after group."""
         return np.concatenate(self.layout.rows_of_subjects)
 
     def as_independent(self) -> "Samples":
@@ -54,14 +54,14 @@ class Samples:
 
     @property
     def largest(self) -> int:
-        """The first of the groups with most rows."""
+        """Return the first of the groups with most rows."""
         return self.sizes.index(max(self.sizes))
 
     def name(self, group: int) -> str:
         return self.names[group] if self.names else str(group + 1)
 
     def describe(self, group: int, capital: bool = True) -> str:
-        """The group in a message."""
+        """Name a group for a message."""
         if self.names:
             text = f"Group {self.names[group]!r}"
         else:
@@ -69,35 +69,35 @@ class Samples:
         return text if capital else text[0].lower() + text[1:]
 
     def groups(self) -> list[np.ndarray]:
-        """For each group, its values[data set, row, variable]."""
+        """Return each group's values[data set, row, variable]."""
         return np.split(self.values, self.starts[1:], axis=1)
 
     def select(self, data_sets: int | np.ndarray) -> "Samples":
         return replace(self, values=self.values[np.atleast_1d(data_sets)])
 
     def by_row(self, per_group: np.ndarray) -> np.ndarray:
-        """Numbers [data set, group], repeated so that they multiply the values."""
+        """Return numbers [data set, group], repeated so that they multiply the values."""
         return np.repeat(per_group, self.sizes, axis=1)[..., None]
 
     @cached_property
     def normalised(self) -> np.ndarray:
-        """The values times a power of two, which loses no digit and keeps their powers from overflowing."""
+        """Return the values times a power of two, which loses no digit and keeps their powers from overflowing."""
         exponent = np.frexp(np.abs(self.values).max(axis=(1, 2), keepdims=True))[1]
         return self.values * np.ldexp(1.0, -np.maximum(exponent, -1000))
 
     def scales(self) -> np.ndarray:
-        """√(mean ‖x‖²) of the normalised values, for each data set and group."""
+        """Return √(mean ‖x‖²) of the normalised values, for each data set and group."""
         lengths = np.einsum("snd,snd->sn", self.normalised, self.normalised)
         return np.sqrt(np.add.reduceat(lengths, self.starts, axis=1) / self.sizes)
 
     def balanced(self) -> "Samples":
-        """Each group times its own power of two, so that no group's powers underflow beside another's."""
+        """Return each group times its own power of two, so that no group's powers underflow beside another's."""
         largest = np.maximum.reduceat(np.abs(self.values), self.starts, axis=1).max(axis=2)
         factors = np.ldexp(1.0, -np.maximum(np.frexp(largest)[1], -1000))
         return replace(self, values=self.values * self.by_row(factors))
 
     def sums(self) -> np.ndarray:
-        """Of the normalised values, as [data set, group, variable]. They point as the means do."""
+        """Return the sums of the normalised values, as [data set, group, variable]. They point as the means do."""
         return np.add.reduceat(self.normalised, self.starts, axis=1)
 
     def require_rows(self, fewest: int, purpose: str) -> None:
@@ -120,7 +120,7 @@ class Samples:
 
 
 def empty_samples(sizes: tuple[int, ...], d: int, layout: Layout = INDEPENDENT) -> Samples:
-    """A design without data, for checks made before any is drawn."""
+    """Return a design without data, for checks made before any is drawn."""
     return Samples(np.empty((0, sum(sizes), d)), sizes, (), layout)
 
 

@@ -28,7 +28,7 @@ class Blocks(NamedTuple):
 
 @lru_cache(maxsize=64)
 def spans_of(sizes: tuple[int, ...], first: int = 0) -> np.ndarray:
-    """Where each group starts and stops, when the groups are rotated so that the given one comes first."""
+    """Return where each group starts and stops, when the groups are rotated so that the given one comes first."""
     starts = (starts_of(sizes) - starts_of(sizes)[first]) % sum(sizes)
     return np.column_stack([starts, starts + sizes])
 
@@ -41,7 +41,7 @@ class Scheme(ABC):
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> np.ndarray:
-        """One resample: for each position, the number of the pooled row that comes there."""
+        """Return one resample: for each position, the number of the pooled row that comes there."""
 
     def deal(self, blocks: Blocks, dealt: np.ndarray) -> None:
         """Fill dealt[block, position, lane] with the items of the rows drawn. A subclass may do so faster."""
@@ -51,7 +51,7 @@ class Scheme(ABC):
                 dealt[block, :, lane] = items[self.draw(rng)]
 
     def least_pvalue(self, symmetric: bool) -> float:
-        """The share of all resamples that repeat any one statistic; `symmetric` if it ignores the groups' order."""
+        """Return the share of all resamples that repeat any one statistic; `symmetric` if it ignores the groups' order."""
         return 0.0
 
 

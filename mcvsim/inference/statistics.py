@@ -26,10 +26,10 @@ class OfBlocks(ABC):
 
     @abstractmethod
     def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
-        """Values [data set, hypothesis, parameter, resample] of a reduction's output; NaN where undefined."""
+        """Return values [data set, hypothesis, parameter, resample] of a reduction's output; NaN where undefined."""
 
     def plain_of_blocks(self, blocks: np.ndarray) -> np.ndarray:
-        """The same in NumPy, where there is such a twin."""
+        """Return the values of `of_blocks` in plain NumPy, where there is such a twin."""
         return self.of_blocks(blocks)
 
     def asymptotic_pvalues(self, values: np.ndarray) -> np.ndarray:
@@ -41,10 +41,10 @@ class Statistic(OfBlocks):
 
     @abstractmethod
     def of(self, estimates: GroupEstimates) -> np.ndarray:
-        """Values [data set, hypothesis, (C, B)]; NaN where a group is degenerate."""
+        """Return values [data set, hypothesis, (C, B)]; NaN where a group is degenerate."""
 
     def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
-        """A subclass may be faster."""
+        """Return the statistic of an estimator's output. A subclass may be faster."""
         return self.plain_of_blocks(blocks)
 
     def plain_of_blocks(self, blocks: np.ndarray) -> np.ndarray:
@@ -104,7 +104,7 @@ class WaldStatistic(Statistic):
 
 
 def log_contrasts(matrix: np.ndarray, estimates: GroupEstimates) -> tuple[np.ndarray, np.ndarray]:
-    """The contrasts of ln C and their standard errors, each as [data set, contrast]."""
+    """Return the contrasts of ln C and their standard errors, each as [data set, contrast]."""
     variance = uncorrelated = estimates.log_variance @ (matrix**2).T
     if estimates.log_covariance is not None:
         variance = np.einsum("lg,sgl->sl", matrix, estimates.log_covariance @ matrix.T)

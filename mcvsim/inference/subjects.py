@@ -15,18 +15,18 @@ from mcvsim.layout import Layout
 
 
 def group_means(samples: Samples) -> np.ndarray:
-    """As [data set, group, variable]."""
+    """Return the groups' means, as [data set, group, variable]."""
     return np.add.reduceat(samples.values, samples.starts, axis=1) / np.array(samples.sizes)[:, None]
 
 
 def subject_means(samples: Samples) -> np.ndarray:
-    """As [data set, subject, variable]."""
+    """Return the subjects' means, as [data set, subject, variable]."""
     counts = samples.counts
     return np.add.reduceat(samples.values, np.cumsum(counts) - counts, axis=1) / counts[:, None]
 
 
 def spread_rows(samples: Samples) -> Samples:
-    """Rows whose ordinary MCV is the one that is meant, with each group times its own power of two.
+    """Return rows whose ordinary MCV is the one that is meant, with each group times its own power of two.
 
     For the spread within subjects, each subject is brought to its group's mean.
     """
@@ -42,7 +42,10 @@ def spread_rows(samples: Samples) -> Samples:
 
 
 def summaries_of(samples: Samples, variant: str) -> Samples:
-    """One row for each subject, as the kernels take them, with the groups on one scale. That changes no estimate."""
+    """Return one row for each subject, as the kernels take them, with the groups on one scale.
+
+    That changes no estimate.
+    """
     rows, counts = spread_rows(samples), samples.counts
     if samples.layout.spread == "total":
         rows = pooling.RESCALED.apply(rows)
@@ -68,7 +71,7 @@ class SubjectJackknife(Jackknife):
     has_units = True
 
     def check(self, design: Samples) -> None:
-        """The rows are checked, before they are summed up."""
+        """Accept any design, since the rows are checked before they are summed up."""
 
     def _mcv(self, x: np.ndarray) -> float:
         counts, means, within = x[:, 0], x[:, 1 : 1 + self.d], np.zeros((self.d, self.d))
@@ -87,7 +90,7 @@ class SubjectJackknife(Jackknife):
 
 
 def jackknife_of(samples: Samples, variant: str) -> tuple[Samples, Jackknife]:
-    """The independent units of the data, be they rows or subjects, and the estimator for them."""
+    """Return the independent units of the data, be they rows or subjects, and the estimator for them."""
     if samples.layout.spread is None:
         return samples.balanced(), Jackknife(variant)
     return summaries_of(samples, variant), SubjectJackknife(variant, samples.d)

@@ -34,5 +34,8 @@ class Traits:
         return samples.layout.dependence <= self.dependence
 
     def view_of(self, samples: Samples) -> Samples:
-        """In a study, a method that does not know the rows' dependence takes them as independent."""
+        """Return the samples as the method sees them.
+
+        In a study, a method that does not know the rows' dependence takes them as independent.
+        """
         return samples if self.suits_layout(samples) else samples.as_independent()

@@ -49,7 +49,7 @@ class WaldTest(ResamplingTest):
         return {index: f"{cause} {remark}" for index, cause in results.fallbacks.items()}
 
     def statistics(self, results: TestResults) -> tuple[np.ndarray, np.ndarray]:
-        """The Wald statistics, and z = h'θ over its standard error, which is NaN for a two-sided test."""
+        """Return the Wald statistics, and z = h'θ over its standard error, which is NaN for a two-sided test."""
         if self.alternative == "two-sided":
             return results.observed, np.full(results.observed.shape, np.nan)
         return results.observed**2, results.observed * (-1 if self.alternative == "less" else 1)

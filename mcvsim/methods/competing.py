@@ -101,7 +101,7 @@ class SummaryTest(HypothesisTest):
 
     @abstractmethod
     def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> CvResult:
-        """The test of groups with these sizes and CVs, whose SDs have the divisor n − 1."""
+        """Return the test of groups with these sizes and CVs, whose SDs have the divisor n − 1."""
 
     def check(self, design: Design) -> None:
         super().check(design)

@@ -50,13 +50,19 @@ class UserEstimator(OneAtATime, Estimating):
 
     @property
     def takes_groups(self) -> bool:
-        """Without an estimand, an argument called `groups` gets one group's rows, as it always has."""
+        """Say whether the function gets all groups.
+
+        Without an estimand, an argument called `groups` gets one group's rows, as it always has.
+        """
         argument = first_argument(self._code)
         return argument != "rows" if self._own_estimand else argument == "groups" and self.estimand.name != GROUP
 
     @property
     def traits(self) -> Traits:
-        """MOVER allows for the pairing, and a function of all groups gets their rows matched."""
+        """Return the traits, which include pairing.
+
+        MOVER allows for the pairing, and a function of all groups gets their rows matched.
+        """
         return replace(self._traits, dependence=frozenset([PAIRED]))
 
     def estimands_among(self, listed: Sequence[str]) -> list[str]:
@@ -101,14 +107,14 @@ class UserEstimator(OneAtATime, Estimating):
         )
 
     def _questions(self, k: int) -> Iterator[tuple[list[int], list[int]]]:
-        """For each call of the code, the targets that it answers and the groups that it gets."""
+        """Yield for each call of the code the targets that it answers and the groups that it gets."""
         if self.takes_groups and self.estimand.name == GROUP:
             yield list(range(k)), list(range(k))
         else:
             yield from (([target], members) for target, members in enumerate(self.estimand.members(k).tolist()))
 
     def _answers(self, groups: list[np.ndarray], targets: list[int], design: Design, seed: int) -> list[Any]:
-        """One for each target."""
+        """Call the code, and return one answer for each target."""
         extras: dict[str, Any] = {"confidence": design.confidence} if "confidence" in self._extras else {}
         if "rng" in self._extras:
             extras["rng"] = np.random.default_rng([seed, targets[0]])
@@ -147,7 +153,7 @@ class UserEstimator(OneAtATime, Estimating):
             batch.outcome.fields[name][positions, :, 0] = column
 
     def _values_for(self, batch: Batch, positions: np.ndarray) -> np.ndarray:
-        """As [data set, target, field]."""
+        """Return the results of some data sets, as [data set, target, field]."""
         groups, seed = batch.samples.select(positions).groups(), int(batch.seeds[positions[0]])
         columns = [
             [_as_fields(result) for result in _one_for_each(answer, len(positions))]
@@ -163,7 +169,7 @@ def _store(outcome: Outcome, index: int, target: int, numbers: list[float]) -> N
 
 
 def _one_for_each(answer: Any, count: int) -> list[Any]:
-    """A vectorized function's arrays, as the results of its data sets."""
+    """Return a vectorized function's arrays, as the results of its data sets."""
     parts = list(answer.values()) if isinstance(answer, Mapping) else answer if isinstance(answer, tuple) else [answer]
     if any(np.size(part) != count for part in parts):
         raise InputError(

@@ -60,7 +60,7 @@ class BuiltInEstimator(Estimating):
         return {} if self.traits.bulk else {"confidence": design.confidence, **resamples, **self.estimator.algorithm}
 
     def least_pvalue(self, design: Design) -> float:
-        """The least α for which the resamples have a quantile in each tail."""
+        """Return the least α for which the resamples have a quantile in each tail."""
         return 2 / (design.resamples + 1) if self.estimator.draws_resamples(self.estimand) else 0.0
 
     def _combination(self, design: Design) -> str:

@@ -16,7 +16,7 @@ RESAMPLES = "resamples"
 
 
 def as_method(component: Component) -> Method:
-    """The built-in test or estimator behind a component, or the user's code wrapped as one."""
+    """Return the built-in test or estimator behind a component, or the user's code wrapped as one."""
     with component.named_in_errors():
         method = _built(component)
         _ = method.traits  # they check the settings from which they follow
@@ -24,7 +24,7 @@ def as_method(component: Component) -> Method:
 
 
 def for_each_estimand(component: Component, estimands: Sequence[str]) -> list[Component]:
-    """A test as it is; an estimator once for each of the study's estimands that it serves."""
+    """Return a test as it is, and an estimator once for each of the study's estimands that it serves."""
     method = as_method(component)
     if not isinstance(method, Estimating):
         return [component]
@@ -48,7 +48,10 @@ def _built(component: Component) -> Method:
 
 
 def _has_own_resamples(component: Component) -> bool:
-    """Whether mcvsim draws them. To a function that gives p-values, `resamples` is a setting like any other."""
+    """Say whether mcvsim draws the method's resamples, so that `resamples` is a key of ours.
+
+    To a function that gives p-values, `resamples` is a setting like any other.
+    """
     return RESAMPLES in component.settings and (component.is_statistic or component.code.builtin)
 
 
@@ -59,7 +62,7 @@ def without_resamples(component: Component) -> Component:
 
 
 def design_for(component: Component, design: Design) -> Design:
-    """With the method's own number of resamples in place of the run's."""
+    """Return the design with the method's own number of resamples in place of the run's."""
     if not _has_own_resamples(component) or component.settings[RESAMPLES] is None:
         return design
     where = f"{component.kind}.{component.name}.{RESAMPLES}"
@@ -67,7 +70,7 @@ def design_for(component: Component, design: Design) -> Design:
 
 
 def named_callables(kind: str, given: Any) -> tuple[list[str], dict[str, Any]]:
-    """All the names in a list or dict from Python, and the config or callable of each that is not just a name."""
+    """Return all the names in a list or dict from Python, and the config or callable of each that is not just a name."""
     from mcvsim.inference.own.arguments import asks_for_summaries  # with numba
 
     if not isinstance(given, Mapping):

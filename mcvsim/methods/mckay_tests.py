@@ -10,7 +10,7 @@ from mcvsim.methods.protocol import Design
 
 
 def _mckay_squares(n: np.ndarray, cvs: np.ndarray) -> np.ndarray:
-    """n·ĉ²/(1 + ĉ²) with the divisor n in ĉ, which is nearly a multiple of χ² on n − 1 degrees of freedom."""
+    """Return n·ĉ²/(1 + ĉ²) with the divisor n in ĉ, which is nearly a multiple of χ² on n − 1 degrees of freedom."""
     squared_cvs = cvs**2 * (n - 1) / n
     return n * squared_cvs / (1 + squared_cvs)
 

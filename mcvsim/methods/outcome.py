@@ -34,7 +34,7 @@ class Outcome:
         return not np.isnan(next(iter(self.fields.values()))).all()
 
     def stacked(self, names: Iterable[str]) -> np.ndarray:
-        """Some fields as one array [data set, target, parameter, field]."""
+        """Return some fields as one array [data set, target, parameter, field]."""
         return np.stack([self.fields[name] for name in names], axis=-1)
 
     def fail(self, failures: dict[int, str]) -> "Outcome":

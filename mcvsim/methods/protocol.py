@@ -41,7 +41,7 @@ class Design:
         return replace(empty_samples(self.sizes, self.d, self.layout), names=self.names)
 
     def population_values(self, traits: Traits, parameter: str) -> np.ndarray:
-        """Each group's true value of what a method with these traits compares or estimates."""
+        """Return each group's true value of what a method with these traits compares or estimates."""
         if not traits.bulk and traits.variant not in self.truth:
             raise InputError(
                 f"the finished rows have a known MCV only in the variant {next(iter(self.truth))}, not in "
@@ -73,15 +73,18 @@ class Method(ABC):
 
     @abstractmethod
     def targets(self, design: Design) -> list[str | int]:
-        """The names of a test's hypotheses, or of what an estimator estimates."""
+        """Return the names of a test's hypotheses, or of what an estimator estimates."""
 
     @abstractmethod
     def truth(self, design: Design, parameter: str) -> list[str | float]:
-        """For each target, what its results are judged against in a study."""
+        """Return, for each target, what its results are judged against in a study."""
 
     @abstractmethod
     def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        """The result for each data set may depend only on its values and on its seed."""
+        """Return the outcome for all data sets.
+
+        The result for each data set may depend only on its values and on its seed.
+        """
 
     def apply(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         """Run it on the data as it sees them: with independent rows, unless it knows their dependence."""
@@ -92,11 +95,11 @@ class Method(ABC):
         return Outcome.empty(STORED_FIELDS[self.kind], shape)
 
     def with_options(self, variant: str, alternative: str, model: dict[str, Any]) -> "Method":
-        """The method with those options of `mcvsim test` that it has. Its traits then show which it took."""
+        """Return the method with those options of `mcvsim test` that it has. Its traits then show which it took."""
         return self
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        """The settings of a run that change this method's results."""
+        """Return the settings of a run that change this method's results."""
         return {}
 
     def applies_to(self, design: Design) -> bool:
@@ -104,11 +107,11 @@ class Method(ABC):
         return True
 
     def least_pvalue(self, design: Design) -> float:
-        """The smallest p-value that the number of resamples allows."""
+        """Return the smallest p-value that the number of resamples allows."""
         return 1 / (design.resamples + 1) if self.kind == "method" and self.traits.pooling else 0.0
 
     def seconds(self, design: Design) -> float:
-        """A rough time for one data set, for sizing and ordering chunks."""
+        """Return a rough time for one data set, for sizing and ordering chunks."""
         return 2e-5
 
 
@@ -131,7 +134,7 @@ class HypothesisTest(Method):
         return [self.state_of(hypothesis, values) for hypothesis in design.hypotheses]
 
     def state_of(self, hypothesis: Hypothesis, values: np.ndarray) -> str:
-        """Whether a rejection would be an error, given the population values of the parameter."""
+        """Say whether a rejection would be an error, given the population values of the parameter."""
         if hypothesis.holds(values):
             return NULL
         return INSIDE_NULL if hypothesis.holds(values, self.traits.alternative) else ALTERNATIVE
@@ -144,7 +147,7 @@ class Estimating(Method):
     estimand: Estimand = EachGroup()
 
     def estimands_among(self, listed: Sequence[str]) -> list[str]:
-        """Those for which it runs in a study that lists these."""
+        """Return the estimands for which it runs in a study that lists these."""
         served = self.traits.estimands
         if not set(listed) & set(served):
             raise InputError(f"it estimates only the {served[0]}. Write 'estimands=[{served[0]}]'")
@@ -167,7 +170,7 @@ class Estimating(Method):
         return list(self.estimand.true_values(values, np.zeros(len(values))).tolist())
 
     def construction(self, design: Design) -> str:
-        """How its intervals are made in this design, in a few words, unless its name says it all."""
+        """Return how its intervals are made in this design, in a few words, unless its name says it all."""
         is_combined = self.estimand.name != GROUP
         parts = [self._combination(design)] if is_combined else []
         if not self.traits.suits_layout(design.shape if is_combined else design.shape.unpaired()):
@@ -176,4 +179,4 @@ class Estimating(Method):
 
     @abstractmethod
     def _combination(self, design: Design) -> str:
-        """How it gets from the groups to a ratio, a difference or a common value."""
+        """Return how it gets from the groups to a ratio, a difference or a common value."""

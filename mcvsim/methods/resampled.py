@@ -67,7 +67,7 @@ class UserStatistic(UserCode, HypothesisTest):
         }
 
     def seconds(self, design: Design) -> float:
-        """The runner corrects this by measurement."""
+        """Return a rough time for one data set. The runner corrects this by measurement."""
         return seconds_per_resample(sum(design.sizes), design.d) * (10 + design.resamples) * 3
 
     def _fill(self, batch: Batch) -> None:
@@ -78,7 +78,10 @@ class UserStatistic(UserCode, HypothesisTest):
         batch.in_growing_calls(partial(self._test_some, batch, test), most)
 
     def _compile(self, samples: Samples, test: OwnTest, seeds: np.ndarray) -> None:
-        """So that compiling, ours or the user's, counts against no time limit. The real calls report errors."""
+        """Compile ahead, so that compiling, ours or the user's, counts against no time limit.
+
+        The real calls report errors.
+        """
         with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
             run_test(replace(test, statistic=Idle(test.statistic)), samples.select(0), LANES, seeds[:1])
             if self._function.is_compiled:

@@ -89,7 +89,10 @@ class Batch:
                 self.outcome.warnings[i, row] = trouble.warning
 
     def in_growing_calls(self, call: Callable[[np.ndarray], None], most: int) -> None:
-        """For code that takes many data sets at once. `call` gets their positions, up to `most` of them."""
+        """Call code that takes many data sets at once, with ever more of them.
+
+        `call` gets their positions, up to `most` of them.
+        """
         first, count, most = 0, 1, 1 if self.singly else most
         while first < len(self.samples):
             positions, began = np.arange(first, min(first + count, len(self.samples))), time.perf_counter()
@@ -124,7 +127,7 @@ class UserCode(Method):
         return self._traits
 
     def _declare_traits(self, code: object) -> None:
-        """The parameter and the variant come from the config, or else from attributes of the user's code."""
+        """Take the parameter and the variant from the config, or else from attributes of the user's code."""
         variant = self._declared.get("variant", getattr(code, "variant", "vn"))
         parameter = self._declared.get("parameter", getattr(code, "parameter", "C"))
         check_choice("variant", variant, VARIANTS)
@@ -134,7 +137,10 @@ class UserCode(Method):
     def run(
         self, samples: Samples, design: Design, seeds: np.ndarray, starting: Starting = unheard, singly: bool = False
     ) -> Outcome:
-        """With `singly`, no call serves several data sets, so that a crash tells which was to blame."""
+        """Return the outcome for all data sets.
+
+        With `singly`, no call serves several data sets, so that a crash tells which was to blame.
+        """
         outcome = self.empty_outcome(len(samples), design)
         with _RECORDING, self._component.recording(), warnings.catch_warnings(record=True) as caught:
             self._fill(Batch(self.traits.view_of(samples), design, seeds, outcome, starting, singly, caught))
@@ -148,7 +154,7 @@ class UserCode(Method):
 class OneAtATime(UserCode):
     @abstractmethod
     def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
-        """The calls that fill row i of the outcome."""
+        """Return the calls that fill row i of the outcome."""
 
     def _fill(self, batch: Batch) -> None:
         stacked = batch.samples.groups()
@@ -226,7 +232,10 @@ def _accept(outcome: Outcome, place: tuple[int, int, int], answer: Any) -> None:
 
 
 def _message(error: BaseException) -> str:
-    """A failure of the environment is marked as one, also where the user's code has wrapped it."""
+    """Return the text of an error.
+
+    A failure of the environment is marked as one, also where the user's code has wrapped it.
+    """
     message, causes = error_text(error), [error]
     while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
         causes.append(cause)

@@ -38,7 +38,7 @@ def tables(examples: pd.DataFrame) -> dict[str, Table]:
 
 
 def settings_table(study: StoredStudy) -> Table:
-    """Table 5: the MCVs that the study of Table 6 was run with."""
+    """Return Table 5: the MCVs that the study of Table 6 was run with."""
     rows, labels = [], study.layout.get("labels", {}).get("mcv", {})
     for mcv, levels in dict.fromkeys((s.labels["mcv"], s.labels["levels"]) for s in study.scenarios):
         values, b = [f"{float(value):.3f}" for value in mcv.split()], int(levels.split("x")[-1])

@@ -35,7 +35,7 @@ _LARGEST_DOWNLOAD = 20_000_000
 
 
 def load(source: str) -> pd.DataFrame:
-    """`source` is the path of the file or of the archive, or "download"."""
+    """Return the Parkinson's data. `source` is the path of the file or of the archive, or "download"."""
     if source != "download":
         path = Path(source).expanduser()
         return _from_archive(path.read_bytes(), str(path))[0] if _is_archive(path) else _verified(path)

@@ -56,7 +56,7 @@ class Remark(NamedTuple):
 
 
 def palette(methods: Iterable[str]) -> Palette:
-    """A colour and a marker for each method."""
+    """Return a colour and a marker for each method."""
     return {m: (_COLOURS[i % len(_COLOURS)], _MARKERS[i % len(_MARKERS)]) for i, m in enumerate(dict.fromkeys(methods))}
 
 
@@ -72,7 +72,10 @@ def short(text: str, length: int = 40) -> str:
 
 
 def figure_text(text: str, width: int | None = None) -> str:
-    """For matplotlib: formulas that it can set, and all else as text. Lines break after commas, at about `width`."""
+    """Return a text for matplotlib: formulas that it can set, and all else as text.
+
+    Lines break after commas, at about `width`.
+    """
     lines = [""]
     for piece in re.split(r"(?<=[,:] )", text) if width and not has_math(text) else [text]:
         if width and lines[-1] and len(lines[-1] + piece) > width:
@@ -92,7 +95,10 @@ def _typeset(part: str, is_math: bool) -> str:
 
 
 def line_style(colours: Palette, name: str, is_faint: bool = False) -> dict[str, Any]:
-    """A faint line has hollow markers too, for print and for readers who see colours differently."""
+    """Return matplotlib's arguments for a method's line.
+
+    A faint line has hollow markers too, for print and for readers who see colours differently.
+    """
     colour, marker = colours[name]
     return {"color": colour, "marker": marker} | ({"alpha": 0.45, "markerfacecolor": "white"} if is_faint else {})
 

@@ -42,12 +42,14 @@ class Table:
     def plain(
         cls, title: str, header: Sequence[str], stub: int, rows: list[list[str]], notes: Sequence[str] = ()
     ) -> "Table":
-        """A table with one header row, whose first `stub` columns are labels."""
+        """Return a table with one header row, whose first `stub` columns are labels."""
         body = [(tuple(row[:stub]), [Entry(text) for text in row[stub:]]) for row in rows]
         return cls(title, list(header[:stub]), [""], [(name,) for name in header[stub:]], body, list(notes))
 
     def header(self) -> list[tuple[list[str], list[tuple[str, int]]]]:
-        """For each header row, the texts over the stub, and the column labels with the number of columns they span."""
+        """Return, for each header row, the texts over the stub, and the column labels with the number of columns they
+        span.
+        """
         rows = []
         for depth, level in enumerate(self.levels):
             spans = [
@@ -70,7 +72,7 @@ class Table:
         return [*self.stub, *map(name, self.columns)]
 
     def body(self, first: int = 0, last: int | None = None) -> Iterator[tuple[bool, list[str], list[Entry]]]:
-        """Whether a row starts a block, its labels with repeats left blank, and its cells."""
+        """Yield for each row whether it starts a block, its labels with repeats left blank, and its cells."""
         previous: tuple[str, ...] = ()
         for labels, cells in self.rows[first:last]:
             shown = ["" if labels[: i + 1] == previous[: i + 1] else label for i, label in enumerate(labels)]
@@ -78,7 +80,7 @@ class Table:
             previous = labels
 
     def text(self, colour: bool = False) -> str:
-        """For a terminal. Bold cells carry a star, which survives a pipe."""
+        """Return the table for a terminal. Bold cells carry a star, which survives a pipe."""
         header, body = self.header(), list(self.body())
         gutter = " " if any(cell.bold for _, _, cells in body for cell in cells) else ""  # room for the stars
         stubs = [stub for stub, _ in header] + [labels for _, labels, _ in body]

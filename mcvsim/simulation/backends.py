@@ -23,13 +23,13 @@ from mcvsim.simulation.worker import preload
 
 class Workers(Protocol):
     def count(self) -> int:
-        """How many tasks can run at once, at this moment."""
+        """Return how many tasks can run at once, at this moment."""
 
     def warm_up(self, tasks: list[Task]) -> None:
         """Have the kernels that these tasks need compiled."""
 
     def perform(self, tasks: Iterable[Task]) -> Generator[list[Piece], None, None]:
-        """The tasks' pieces as they finish. A task is taken only when there is room for it."""
+        """Return the tasks' pieces as they finish. A task is taken only when there is room for it."""
 
 
 @contextlib.contextmanager
@@ -60,7 +60,10 @@ class LocalWorkers:
         return worker_count(self._n_jobs)
 
     def warm_up(self, tasks: list[Task]) -> None:
-        """Methods of one module share their kernels, so each module goes to one worker. The others load its cache."""
+        """Have the kernels compiled.
+
+        Methods of one module share their kernels, so each module goes to one worker. The others load its cache.
+        """
         families = defaultdict(list)
         for task in tasks:
             (component,) = task.methods.values()

@@ -10,7 +10,7 @@ from mcvsim.text import listing, plural
 
 
 def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edited: dict[str, list[str]]) -> list[str]:
-    """One line for each method and reason, counting only series that now have to be computed.
+    """Return one line for each method and reason, counting only series that now have to be computed.
 
     `edited` has the files whose change made a series a new one, where its recipe does not show that.
     """
@@ -31,7 +31,7 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
 
 
 def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str, str], str, dict[str, Any]]]:
-    """Each one's place in the design (scenario, method and values of the axes), its name and its recipe."""
+    """Yield each series' place in the design (scenario, method and values of the axes), its name and its recipe."""
     for study in manifest.studies:
         for scenario, method, series in study.all_series():
             axes = digest([study.axis_values(scenario, method.key), method.estimand])

@@ -28,7 +28,10 @@ _LOST = "The connection to the Dask scheduler was lost. Finished work is kept, a
 
 
 def _entry_point() -> Callable[..., bytes | str]:
-    """A nested function travels by value. So the scheduler needs no mcvsim, and a worker without it can say so."""
+    """Return the function that a worker runs.
+
+    A nested function travels by value. So the scheduler needs no mcvsim, and a worker without it can say so.
+    """
 
     def enter(*arguments: Any) -> bytes | str:
         import importlib
@@ -67,7 +70,7 @@ class ClusterWorkers:
         return self._threads
 
     def warm_up(self, tasks: list[Task]) -> None:
-        """Only workers on this machine share its cache. Others compile for themselves."""
+        """Have the kernels compiled. Only workers on this machine share its cache. Others compile for themselves."""
         for task in tasks if self._is_local else ():
             perform(task)
 
@@ -139,7 +142,10 @@ def _noticing_loss() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _silenced(*names: str) -> Iterator[None]:
-    """Dask logs a traceback for each broken connection. What matters of that becomes one message of ours."""
+    """Keep Dask's logs quiet.
+
+    Dask logs a traceback for each broken connection. What matters of that becomes one message of ours.
+    """
     loggers = {logger: logger.level for logger in map(logging.getLogger, names)}
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)

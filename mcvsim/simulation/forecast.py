@@ -48,6 +48,6 @@ def forecast(plan: Plan) -> str:
 
 
 def _values_of(series: Series) -> int:
-    """The numbers that one replication stores."""
+    """Return the numbers that one replication stores."""
     outcome = series.method.empty_outcome(1, series.design)
     return math.prod(outcome.shape) * len(outcome.fields)

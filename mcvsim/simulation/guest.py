@@ -101,7 +101,7 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
 
 
 def _is_erratic(method: UserCode, request: GuestCall, before: np.ndarray) -> bool:
-    """Whether the first data set gives another result again, or leaves the global generators in another state.
+    """Say whether the first data set gives another result again, or leaves the global generators in another state.
 
     Code that seeds them from `rng` leaves the same state each time.
     """

@@ -28,7 +28,10 @@ Source: TypeAlias = Component | PositiveLaw | FinishedLaw
 
 @lru_cache(maxsize=1024)
 def returns_finished_rows(distribution: Component) -> bool:
-    """An argument `mcv` that has a default or a setting is an ordinary one, as it always was."""
+    """Say whether a user's distribution takes `mcv`, and so returns finished rows.
+
+    An argument `mcv` that has a default or a setting is an ordinary one, as it always was.
+    """
     try:
         argument = inspect.signature(distribution.instance).parameters.get("mcv")
     except (TypeError, ValueError):
@@ -56,7 +59,7 @@ def bulk_of(distribution: Source, d: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def sampler_of(source: Source) -> Any:
-    """The function that draws rows; the user's own has its results checked."""
+    """Return the function that draws rows; the user's own has its results checked."""
     if isinstance(source, PositiveLaw):
         return source
     distribution = source.distribution if isinstance(source, FinishedLaw) else source

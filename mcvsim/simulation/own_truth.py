@@ -20,7 +20,7 @@ _SEED = 0  # not the run's, so that runs with other seeds can be pooled
 
 
 def own_truth(truth: Component, estimand: Estimand, scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
-    """The true value of each target, and its standard error. NaN says that a common value does not exist."""
+    """Return the true value of each target, and its standard error. NaN says that a common value does not exist."""
     k = len(scenario.sizes)
     if first_argument(truth.load()) == "groups":
         groups = _large_sample(scenario)
@@ -39,7 +39,7 @@ def own_truth(truth: Component, estimand: Estimand, scenario: Scenario) -> tuple
 
 
 def _alone(scenario: Scenario, group: int) -> Scenario:
-    """One group's population, whatever its size and its neighbours."""
+    """Return one group's population, whatever its size and its neighbours."""
     one = slice(group, group + 1)
     subjects = scenario.subjects
     return replace(
@@ -64,7 +64,7 @@ def _of_one_group(truth: Component, population: Scenario) -> tuple[float, float]
 
 
 def _large_sample(scenario: Scenario) -> list[np.ndarray]:
-    """The groups keep the proportions of their sizes."""
+    """Draw one very large sample. The groups keep the proportions of their sizes."""
     values = sum(scenario.shape.sizes) * scenario.d
     factor = _PARTS * math.ceil(min(_VALUES * len(scenario.sizes), _MOST_VALUES) / values / _PARTS)
     large = replace(scenario, sizes=tuple(factor * n for n in scenario.sizes))
@@ -72,7 +72,10 @@ def _large_sample(scenario: Scenario) -> list[np.ndarray]:
 
 
 def _evaluate(truth: Component, groups: list[np.ndarray], count: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    """The function's `count` values and their errors. These include how far the values still move with the size."""
+    """Return the function's `count` values and their errors.
+
+    These include how far the values still move with the size.
+    """
     takes_groups = first_argument(truth.load()) == "groups"
 
     def call(some: list[np.ndarray]) -> list[float | None]:

@@ -51,7 +51,7 @@ class Series:
 
     @cached_property
     def variables(self) -> list[str]:
-        """Of the environment, which the user's code reads by name."""
+        """Return the variables of the environment that the user's code reads by name."""
         return sorted({name for component in self.components for name in component.code.variables})
 
 
@@ -97,17 +97,17 @@ class Plan:
 
     @cached_property
     def own_code(self) -> list[Component]:
-        """The user's components."""
+        """Return the user's components."""
         used = dict.fromkeys(component for series in self.series.values() for component in series.components)
         return [component for component in used if not component.code.builtin]
 
     def guarded(self) -> contextlib.AbstractContextManager[None]:
-        """For all the time in which it runs. Workers with nothing but built-in code need no help to end."""
+        """Return the context in which the plan must run. Workers with nothing but built-in code need no help to end."""
         return guarding(self.run) if self.own_code or self.settings.backend.name == "dask" else contextlib.nullcontext()
 
     @cached_property
     def in_process(self) -> set[Component]:
-        """The callables that stay in the caller's process, where a crash ends the run. Others get a sandbox."""
+        """Return the callables that stay in the caller's process, where a crash ends the run. Others get a sandbox."""
         if not self.settings.runs_here:
             return set()
         own = {series.component for series in self.series.values() if not series.component.code.builtin}
@@ -115,7 +115,7 @@ class Plan:
         return {c for c in own if sending_error(c) or (c.code.shares_state and not limited)}
 
     def task(self, series: Sequence[Series], start: int, stop: int, **options: Any) -> Task:
-        """Some series of one scenario, computed on the same draw of the data."""
+        """Return a task for some series of one scenario, computed on the same draw of the data."""
         design, settings = series[0].design, self.settings
         return Task(
             self.run,
@@ -163,7 +163,7 @@ class Plan:
 
     @staticmethod
     def _runs_of(component: Component, study: Study) -> list[tuple[Component, Method]]:
-        """A test once, and an estimator once for each estimand."""
+        """Return a test once, and an estimator once for each estimand."""
         runs = [(one, as_method(one)) for one in for_each_estimand(component, study.estimands)]
         for _, method in runs:
             if method.kind != component.kind:
@@ -222,7 +222,7 @@ class Plan:
         return stored
 
     def _series_name(self, scenario: Scenario, component: Component, key: str) -> str:
-        """The first folder for this recipe whose results did not load a file that has changed since."""
+        """Return the first folder for this recipe whose results did not load a file that has changed since."""
         root, name = self.settings.output, f"{scenario.id}-{slug(component.name)}-{key}"
         if len(component.name) > _NAME_IN_A_PATH and not (root / PVALUES / name).exists():
             name = f"{scenario.id}-{slug(component.name, _NAME_IN_A_PATH)}-{key}"
@@ -244,14 +244,14 @@ class Plan:
 
 
 def _applies_elsewhere(method: Method, study: Study, settings: Settings) -> bool:
-    """If it applies in no scenario at all, its check says why."""
+    """Say whether a method applies in any scenario. If it applies in no scenario at all, its check says why."""
     return any(method.applies_to(design_of(scenario, (), settings.effort)) for scenario in study.scenarios)
 
 
 def _truth(
     component: Component, method: Method, design: Design, scenario: Scenario
 ) -> tuple[list[list[Any]], list[list[float]] | None]:
-    """As [target][parameter]; and its standard errors, if it comes from a large sample."""
+    """Return the truth as [target][parameter], and its standard errors if it comes from a large sample."""
     parameters = method.traits.parameters
     if component.truth is None or not isinstance(method, Estimating):
         by_parameter = [method.truth(design, parameter) for parameter in parameters]
@@ -263,7 +263,7 @@ def _truth(
 
 
 def sending_error(component: Component) -> Exception | None:
-    """Why a component cannot be sent to another process, if it cannot."""
+    """Return why a component cannot be sent to another process, if it cannot."""
     try:
         pickle.dumps(component.code)
     except Exception as error:

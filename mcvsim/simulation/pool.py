@@ -25,7 +25,7 @@ def worker_count(n_jobs: int) -> int:
 
 
 def local_pool(n_jobs: int, **options: Any) -> joblib.Parallel:
-    """joblib reuses its workers while these arguments stay the same."""
+    """Return the pool of local workers. joblib reuses its workers while these arguments stay the same."""
     return joblib.Parallel(
         worker_count(n_jobs),
         "loky",

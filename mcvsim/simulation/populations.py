@@ -38,12 +38,12 @@ def _design(component: Component, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def literal_mcv(mean: Component, covariance: Component, d: int, variant: str) -> float | None:
-    """The MCV that a literal mean has with this covariance; None for a mean design."""
+    """Return the MCV that a literal mean has with this covariance; None for a mean design."""
     return mcv_of(*_designs(mean, covariance, d), variant) if isinstance(mean.load(), Literal) else None
 
 
 def _units_matter(mean: Component, covariance: Component, d: int) -> bool:
-    """Whether the user's own mean design points elsewhere as a direction in standard deviations than as a mean."""
+    """Say whether the user's own mean design points elsewhere as a direction in standard deviations than as a mean."""
     if mean.code.builtin:
         return False
     vector, matrix = _designs(mean, covariance, d)
@@ -52,7 +52,7 @@ def _units_matter(mean: Component, covariance: Component, d: int) -> bool:
 
 
 def is_meant_literally(mean: Component, covariance: Component, d: int, mcv: float, variant: str) -> bool:
-    """Whether the user's own design returns a mean, not a direction: as one, it has just the MCV asked for."""
+    """Say whether the user's own design returns a mean, not a direction: as one, it has just the MCV asked for."""
     if not _units_matter(mean, covariance, d):
         return False
     return math.isclose(mcv_of(*_designs(mean, covariance, d), variant), mcv, rel_tol=_SAME_MCV)
@@ -62,7 +62,7 @@ def is_meant_literally(mean: Component, covariance: Component, d: int, mcv: floa
 def population_of(
     mean: Component, covariance: Component, d: int, mcv: float, variant: str, literal: bool
 ) -> tuple[Population, list[float]]:
-    """With its MCV in every variant."""
+    """Return a group's population, with its MCV in every variant."""
     make = Population.with_mean if literal or isinstance(mean.load(), Literal) else Population.with_direction
     population = make(*_designs(mean, covariance, d), mcv, variant)
     return population, [population.mcv(name) for name in VARIANTS]

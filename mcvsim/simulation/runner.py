@@ -144,7 +144,7 @@ def _work_through(schedule: Schedule, workers: Workers, store: Store, observer: 
 
 
 def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers) -> list[Piece]:
-    """A few replications of a user's method, across the grid, until one succeeds. They also show its speed."""
+    """Run a few replications of a user's method, across the grid, until one succeeds. They also show its speed."""
     chosen, pieces = spread(candidates, _TRIAL_SCENARIOS), []
     each = min(-(-_TRIAL_REPLICATIONS // len(chosen)), schedule.plan.settings.replications)
     for start in range(0, each, _TRIAL_CHUNK):

@@ -86,7 +86,10 @@ def _relay(channel: IO[bytes], replies: queue.SimpleQueue[Any]) -> None:
 
 
 def _end(process: subprocess.Popen[bytes], shared: mmap.mmap, folder: tempfile.TemporaryDirectory[str]) -> None:
-    """With all that it has started. Its process group holds those that lost their parent before they were recorded."""
+    """End a guest with all that it has started.
+
+    Its process group holds those that lost their parent before they were recorded.
+    """
     with contextlib.suppress(Exception):  # the kill below must follow in any case
         end_families(recorded(Path(folder.name)))
     if sys.platform != "win32":
@@ -138,7 +141,7 @@ class _Guest:
         return np.frombuffer(self._shared[:])
 
     def place(self) -> str:
-        """The innermost line of the user's code on the stack that the guest left."""
+        """Return the innermost line of the user's code on the stack that the guest left."""
         with contextlib.suppress(OSError):
             lines = [line.strip() for line in self.stack.read_text(errors="replace").splitlines()]
             frames = [line for line in lines if line.startswith("File ")]
@@ -168,7 +171,10 @@ class Sandbox:
         self._guest = None
 
     def answer(self, request: GuestCall, empty: Outcome, watch: Watch) -> Answer:
-        """What a dead guest had finished is computed again, which costs less than sending each result at once."""
+        """Return the answer to a request, despite crashes and time-outs.
+
+        What a dead guest had finished is computed again, which costs less than sending each result at once.
+        """
         whole, pending = Answer(empty), [(0, len(request.seeds))]
         self._pace = watch.pace
         while pending:

@@ -62,7 +62,10 @@ class Scenario:
 
     @cached_property
     def shape(self) -> Samples:
-        """Where subjects differ in their numbers of rows, they take each number of the range in turn."""
+        """Return the design without data.
+
+        Where subjects differ in their numbers of rows, they take each number of the range in turn.
+        """
         if self.subjects is None:
             return empty_samples(self.sizes, self.d, Layout(self.conditions))
         ranges = zip(self.subjects.rows, self.sizes, strict=True)
@@ -71,7 +74,7 @@ class Scenario:
 
     @property
     def conditions(self) -> int:
-        """The number of consecutive groups that hold the same subjects."""
+        """Return the number of consecutive groups that hold the same subjects."""
         return math.prod(self.levels[len(self.levels) - self.within :])
 
     @property
@@ -81,7 +84,7 @@ class Scenario:
 
     @cached_property
     def id(self) -> str:
-        """Names the scenario's content, and so its random streams."""
+        """Return a name for the scenario's content, and so for its random streams."""
         names = [[component.name for component in part] for part in (self.distribution, self.mean, self.covariance)]
         return digest(
             [names, self.variant, self.levels, self.d, self.sizes, self.mcv, self.scale, *self._pairing.values()], 12
@@ -102,7 +105,7 @@ class Scenario:
 
     @property
     def labels(self) -> dict[str, Any]:
-        """The scenario's columns in summary.csv."""
+        """Return the scenario's columns in summary.csv."""
         return {
             "distribution": _names(self.distribution),
             "k": len(self.sizes),
@@ -122,7 +125,7 @@ class Scenario:
 
     @cached_property
     def _literal(self) -> list[bool]:
-        """For each group, whether the user's own design gives the mean itself. One group can show it for all."""
+        """Say for each group whether the user's own design gives the mean itself. One group can show it for all."""
         designs = list(zip(self.mean, self.covariance, strict=True))
         shown = [
             own
@@ -136,7 +139,7 @@ class Scenario:
         return [population_of(mean, cov, self.d, mcv, self.variant, literal) for mean, cov, mcv, literal in parts]
 
     def doubts(self) -> Iterator[tuple[Component, str]]:
-        """About the user's own components."""
+        """Yield the doubts about the user's own components."""
         for distribution, source in zip(self.distribution, self._sources, strict=True):
             if not distribution.code.builtin and not isinstance(source, PositiveLaw):
                 yield from ((distribution, doubt) for doubt in doubts_about(source, self.d, self.variant))
@@ -146,7 +149,7 @@ class Scenario:
                 yield mean, doubt
 
     def bulk_mcv(self, variant: str) -> np.ndarray:
-        """Each group's population value of the robust estimator."""
+        """Return each group's population value of the robust estimator."""
         found = []
         for distribution, population, law in zip(self.distribution, self.populations, self._laws, strict=True):
             bulk = bulk_of(law or distribution, self.d)
@@ -155,7 +158,7 @@ class Scenario:
 
     @property
     def _laws(self) -> list[PositiveLaw | FinishedLaw | None]:
-        """Of the groups whose distribution takes its shape from the population."""
+        """Return the law of each group whose rows are not shifted, and None for the others."""
         return [law_of(*group) for group in zip(self.distribution, self.populations, self.mcv, strict=True)]
 
     def _check_finished_rows(self) -> None:
@@ -182,7 +185,7 @@ class Scenario:
 
     @property
     def truth(self) -> dict[str, np.ndarray]:
-        """Each group's population MCV, in every variant in which it is known."""
+        """Return each group's population MCV, in every variant in which it is known."""
         if self.d > 1 and any(map(returns_finished_rows, self.distribution)):
             return {self.variant: np.array(self.mcv)}
         return dict(zip(VARIANTS, np.array([mcvs for _, mcvs in self._groups()]).T, strict=True))
@@ -191,7 +194,7 @@ class Scenario:
         return {file: found for component in self.components for file, found in component.files_used().items()}
 
     def draw(self, seed: int, replications: np.ndarray) -> Samples:
-        """The data of the replications with these numbers."""
+        """Draw the data of the replications with these numbers."""
         values = np.empty((len(replications), sum(self.shape.sizes), self.d))
         samples, levels = replace(self.shape, values=values), []
         is_total = self.subjects is not None and self.subjects.spread == "total"
@@ -215,7 +218,10 @@ class Scenario:
 
     @cached_property
     def _spreads_of_levels(self) -> list[float]:
-        """For the MCV within subjects, each subject's rows are multiplied by its own lognormal level."""
+        """Return each group's SD of the subjects' logarithmic effects; none unless the spread is within subjects.
+
+        For the MCV within subjects, each subject's rows are multiplied by its own lognormal level.
+        """
         if self.subjects is None or self.subjects.spread != "within":
             return []
         return [
@@ -248,7 +254,10 @@ class Scenario:
         return [law or distribution for law, distribution in zip(self._laws, self.distribution, strict=True)]
 
     def _apart(self) -> Callable[[np.ndarray, np.random.Generator], None]:
-        """Neighbouring groups of one distribution are drawn in one call."""
+        """Return the function that draws independent rows.
+
+        Neighbouring groups of one distribution are drawn in one call.
+        """
         runs, first = [], 0
         for distribution, groups in itertools.groupby(
             zip(self._sources, self.shape.sizes, strict=True), lambda g: g[0]

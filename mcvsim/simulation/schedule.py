@@ -27,12 +27,12 @@ _FEW_SERIES = 200
 
 
 def task_seconds(workers: int, series: int) -> float:
-    """How long tasks must last for one parent to feed so many workers."""
+    """Return how long tasks must last for one parent to feed so many workers."""
     return workers * (_PARENT_SECONDS + series * _PARENT_SECONDS_PER_SERIES)
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
-    """Up to `most` items, evenly spaced from the first to the last."""
+    """Return up to `most` items, evenly spaced from the first to the last."""
     return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
 
@@ -77,7 +77,7 @@ class Schedule:
         return list(grouped.values())
 
     def untried(self) -> list[list[Series]]:
-        """The pending series of each of the user's methods that has no stored result."""
+        """Return the pending series of each of the user's methods that has no stored result."""
         own = [candidates for candidates in self.pending_by_method() if not candidates[0].component.code.builtin]
         return [candidates for candidates in own if _key(candidates[0]) not in self.proven]
 
@@ -86,7 +86,7 @@ class Schedule:
 
     @property
     def remaining(self) -> int:
-        """The replications that have no stored result, over all series."""
+        """Return the replications that have no stored result, over all series."""
         return sum(map(self.count, self.pending))
 
     def observe(self, piece: Piece) -> None:
@@ -102,7 +102,7 @@ class Schedule:
             )
 
     def _pace(self, series: Series) -> Pace | None:
-        """Its own or, generously, that of another scenario: time may grow as the cube of the data."""
+        """Return a series' pace or, generously, that of another scenario: time may grow as the cube of the data."""
         known = self._paces[_key(series)].copy()
         if series.name in known or not known:
             own = known.get(series.name)
@@ -112,7 +112,7 @@ class Schedule:
         return Pace(growth * pace.average, growth * pace.slowest)
 
     def seconds(self, series: Series) -> float:
-        """For one replication: the method's own guess, corrected by what was measured."""
+        """Return the time of one replication: the method's own guess, corrected by what was measured."""
         actual, guessed = self._measured[_key(series)]
         return series.method.seconds(series.design) * (actual / guessed if guessed else 1.0)
 
@@ -120,7 +120,7 @@ class Schedule:
         return sum(self.count(series) * self.seconds(series) for series in self.pending)
 
     def warm_up_tasks(self) -> list[Task]:
-        """One replication of each built-in method on its smallest scenarios, so that all kernels get compiled."""
+        """Return one replication of each built-in method on its smallest scenarios, so that all kernels get compiled."""
         smallest = {}
         for series in sorted(self.pending, key=_values, reverse=True):
             if series.component.code.builtin:
@@ -132,7 +132,7 @@ class Schedule:
         ]
 
     def batches(self) -> list[list[Series]]:
-        """Series that miss the same replications of the same data. Slowest first."""
+        """Return series that miss the same replications of the same data. Slowest first."""
         together = defaultdict(list)
         for series in self.pending:
             together[series.scenario, series.design.hypotheses, tuple(self.missing[series.name])].append(series)
@@ -143,7 +143,7 @@ class Schedule:
         return self.plan.task(batch, start, stop, paces=paces, **options)
 
     def tasks(self, workers: Callable[[], int]) -> Iterator[Task]:
-        """Each is cut when it is asked for, to suit the number of workers at that moment."""
+        """Yield the tasks, each cut when it is asked for, to suit the number of workers at that moment."""
         for (name, start, stop), (_, numbers) in self.retries.items():
             yield self.task([self.plan.series[name]], start, stop, only=tuple(numbers))
         left = self.total_seconds()

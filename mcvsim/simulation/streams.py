@@ -13,7 +13,10 @@ VERSION = 1  # raise it when any seed below, or the way that kernels draw indice
 
 @cache
 def signature() -> str:
-    """Also changes if a NumPy release draws other numbers from the same seed, which its policy allows."""
+    """Return a name for the random streams.
+
+    Also changes if a NumPy release draws other numbers from the same seed, which its policy allows.
+    """
     rng = np.random.Generator(np.random.SFC64(0))
     draws = rng.standard_normal(99), rng.standard_gamma(2.5, 99), rng.chisquare(5, 99), rng.standard_exponential(99)
     return f"{VERSION}-{digest([f'{values.sum():.9g}' for values in (*draws, rng.random(99))], 8)}"
@@ -32,10 +35,10 @@ def method_seeds(seed: int, scenario: str, method: str, replications: np.ndarray
 
 
 def generators(seeds: np.ndarray, reuse: bool) -> Iterator[np.random.Generator]:
-    """A generator for each seed.
+    """Yield a generator for each seed.
 
-    Setting the state of one generator is several times cheaper than making one, but safe only for code that
-    neither keeps it nor spawns from it.
+    Setting the state of one generator is several times cheaper than making one, but safe only for code that neither
+    keeps it nor spawns from it.
     """
     rng = np.random.Generator(np.random.SFC64(0))
     for words in spawn(seeds, range(4)):

@@ -92,7 +92,10 @@ def _sandbox_for(run: str) -> Sandbox:
 
 
 def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> list[Piece]:
-    """`is_abandoned` says whether the run has ended elsewhere."""
+    """Compute a task, and return a piece for each of its series.
+
+    `is_abandoned` says whether the run has ended elsewhere.
+    """
     check_software(task.software)
     sandbox, scenario, numbers = _sandbox_for(task.run), task.scenario, task.replications
     design = design_of(scenario, task.hypotheses, task.effort)

@@ -22,7 +22,10 @@ def serve_only(parent: int, surroundings: str = "") -> None:
 
 
 def keep_freed_memory() -> None:
-    """Once glibc has freed a block this large, it stops returning smaller ones, whose pages would fault again."""
+    """Keep freed memory in the process.
+
+    Once glibc has freed a block this large, it stops returning smaller ones, whose pages would fault again.
+    """
     bytes(30_000_000)
 
 

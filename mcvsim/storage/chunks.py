@@ -39,18 +39,18 @@ class Chunk:
         return raw if _checksum(self.folder, self.start, self.stop, raw) == self.checksum else None
 
     def read(self, columns: list[str] | None = None) -> pa.Table | None:
-        """Rows by replication, then target, then parameter; None if the file is damaged."""
+        """Return rows by replication, then target, then parameter; None if the file is damaged."""
         raw = self.intact_bytes()
         return None if raw is None else pq.ParquetFile(pa.BufferReader(raw)).read(columns, use_threads=False)
 
 
 def seconds_of(table: pa.Table) -> float:
-    """The time that the chunk's method took."""
+    """Return the time that the chunk's method took."""
     return float(table.schema.metadata[b"seconds"])
 
 
 def slowest_of(table: pa.Table) -> float:
-    """The time of the slowest replication of a user's method; 0 where it was not measured."""
+    """Return the time of the slowest replication of a user's method; 0 where it was not measured."""
     return float(table.schema.metadata.get(b"slowest", 0))
 
 
@@ -70,7 +70,7 @@ def has_chunks(root: Path) -> bool:
 
 
 def gaps(chunks: Iterable[Chunk], replications: int) -> list[tuple[int, int]]:
-    """The ranges of replications that sorted chunks do not cover."""
+    """Return the ranges of replications that sorted chunks do not cover."""
     missing, reached = [], 0
     for chunk in chunks:
         missing.append((reached, min(chunk.start, replications)))
@@ -95,7 +95,10 @@ def make_table(
     texts: Mapping[str, Mapping[tuple[int, int], str]],
     degenerate: np.ndarray | None,
 ) -> pa.Table:
-    """The rows for fields of the shape (replications, targets, parameters). Only tests count degenerate resamples."""
+    """Return the rows for fields of the shape (replications, targets, parameters).
+
+    Only tests count degenerate resamples.
+    """
     shape = len(keys.replications), len(keys.targets), len(keys.parameters)
     position, target, parameter = np.indices(shape).reshape(3, -1)
     columns = {
@@ -138,7 +141,7 @@ def replace_rows(root: Path, chunk: Chunk, rows: pa.Table, seconds: float) -> No
 
 
 def environmental_failures(table: pa.Table) -> list[int]:
-    """The replications that failed for a reason other than their data, and deserve another try."""
+    """Return the replications that failed for a reason other than their data, and deserve another try."""
     failed = table.select(["replication", "error"]).drop_null().to_pydict()
     return sorted({r for r, error in zip(*failed.values(), strict=True) if ENVIRONMENTAL.match(error)})
 

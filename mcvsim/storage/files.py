@@ -49,7 +49,7 @@ def _rename(source: Path, target: Path) -> None:
 
 
 def csv_text(frame: Any) -> str:
-    """A data frame as CSV in which no text can pass for a spreadsheet formula."""
+    """Return a data frame as CSV in which no text can pass for a spreadsheet formula."""
     texts = frame.select_dtypes(exclude=["number", "bool"]).columns
     guard = lru_cache(maxsize=None, typed=True)(for_csv)  # a column repeats a few texts
     safe = frame.assign(**{column: frame[column].map(guard) for column in texts})
@@ -57,12 +57,12 @@ def csv_text(frame: Any) -> str:
 
 
 def slug(name: str, length: int = 60) -> str:
-    """A part of a file name that is valid on every system. Different names can share one."""
+    """Return a part of a file name that is valid on every system. Different names can share one."""
     return "".join(c if c.isascii() and (c.isalnum() or c in "_-") else "_" for c in name)[:length] or "_"
 
 
 def file_stem(name: str) -> str:
-    """As `slug`, but names in other alphabets keep their letters, and stay apart."""
+    """Return a `slug` in which names in other alphabets keep their letters, and stay apart."""
     if name.isascii() and name.lower() not in _RESERVED_ON_WINDOWS:
         return slug(name)
     name = unicodedata.normalize("NFC", name)
@@ -71,7 +71,10 @@ def file_stem(name: str) -> str:
 
 
 def is_same_file(first: Path, second: Path) -> bool:
-    """By identity, since names mislead where they ignore case. A path that does not exist is only itself."""
+    """Say whether two paths are one file, by identity, since names mislead where they ignore case.
+
+    A path that does not exist is only itself.
+    """
     try:
         return first.samefile(second)
     except OSError:

@@ -33,12 +33,12 @@ def check_usable(folder: Path, mark: str = MANIFEST) -> None:
 
 
 def job_folders(sweep: Path) -> list[Path]:
-    """The results folders directly below a folder, in the order of their numbers."""
+    """Return the results folders directly below a folder, in the order of their numbers."""
     return sorted((path.parent for path in sweep.glob(f"*/{MANIFEST}")), key=lambda job: natural_order(job.name))
 
 
 def previous_manifest(folder: Path) -> Manifest | None:
-    """What the folder's last run did, if that can be read. A newer format is refused."""
+    """Return what the folder's last run did, if that can be read. A newer format is refused."""
     check_usable(folder)
     if not (folder / MANIFEST).exists():
         return None
@@ -51,7 +51,7 @@ def previous_manifest(folder: Path) -> Manifest | None:
 
 
 def _system_can_lock(folder: Path) -> bool:
-    """Some network file systems cannot."""
+    """Say whether the folder's file system has locks, which some network ones lack."""
     if sys.platform == "win32":
         return True
     import fcntl

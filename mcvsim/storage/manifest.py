@@ -93,7 +93,7 @@ class StoredStudy:
 
     @property
     def parameters(self) -> list[str]:
-        """Those that are shown. The chunks hold all that each method gives."""
+        """Return the parameters that are shown. The chunks hold all that each method gives."""
         return list(self.config.get("parameters") or PARAMETERS)
 
     def all_series(self) -> Iterator[tuple[StoredScenario, StoredMethod, StoredSeries]]:
@@ -101,7 +101,7 @@ class StoredStudy:
             yield from ((scenario, self.methods[series.method], series) for series in scenario.series)
 
     def axis_values(self, scenario: StoredScenario, *methods: Name) -> dict[str, Any]:
-        """By column, of the axes that concern the scenario or these methods and estimators."""
+        """Return by column the values of the axes that concern the scenario or these methods and estimators."""
         concerned = {*scenario.recipe, *map(" ".join, methods)}
         return {axis.column: axis.value for axis in self.axes if f"{axis.kind} {axis.name}" in concerned}
 
@@ -195,7 +195,10 @@ def _migrate_from_1(content: dict[str, Any], modified: float) -> None:
 
 
 def _migrate_from_3(study: dict[str, Any]) -> None:
-    """Formats 1 to 3 listed tests and estimators apart. Their chunks need no change."""
+    """Join the tests and the estimators in one list.
+
+    Formats 1 to 3 listed tests and estimators apart. Their chunks need no change.
+    """
     kinds = {"method": study["methods"], "estimator": study.pop("estimators", [])}
     study["methods"] = [method | {"kind": kind} for kind, methods in kinds.items() for method in methods]
     for method in study["methods"]:

@@ -22,7 +22,7 @@ class Provenance:
 
 
 def digest_of(path: str) -> str:
-    """Of a file or, as $NAME, of a variable of the environment."""
+    """Return the digest of a file or, for $NAME, of a variable of the environment."""
     return digest(os.environ.get(path[1:])) if path.startswith("$") else digest_of_file(Path(path))
 
 

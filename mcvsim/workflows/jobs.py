@@ -94,7 +94,7 @@ def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: 
 
 
 def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Report | str:
-    """The report or, for a dry run, the forecast. `neighbours` are folders whose results may serve."""
+    """Return the report or, for a dry run, the forecast. `neighbours` are folders whose results may serve."""
     settings = job.plan.settings
     previous = previous_manifest(settings.output)
     if settings.dry_run:
@@ -125,7 +125,10 @@ def _describes_other_results(previous: Manifest, present: Manifest) -> bool:
 
 
 def give_folders(jobs: Sequence[Composed]) -> Path:
-    """Each job gets a folder below the output, named so that the same job finds it again. Returns their parent."""
+    """Give each job its folder.
+
+    Each job gets a folder below the output, named so that the same job finds it again. Returns their parent.
+    """
     sweep = Path(str(jobs[0].config["output"] or "results/multirun")).expanduser()
     for job in jobs:
         long, short = (f"{slug(job.label, n).strip('_')}-{digest(job.label, 4)}" for n in (60, _LABEL_IN_A_PATH))

@@ -30,7 +30,10 @@ def paint_all(drawings: list[Drawing], n_jobs: int | None = None) -> Iterable[Pa
 
 @contextlib.contextmanager
 def painting_workers(n_jobs: int, folder: Path) -> Iterator[Painter]:
-    """For a first report, the workers load matplotlib while this process counts. They draw while it writes tables."""
+    """Yield the function that draws the figures.
+
+    For a first report, the workers load matplotlib while this process counts. They draw while it writes tables.
+    """
     loaders = 1 if (folder / RECORD).exists() else n_jobs
     with preloading(loaders, "mcvsim.reporting.page.sections", "matplotlib.figure") as wait:
 

@@ -226,7 +226,7 @@ def smallest_size(question: Question, target: float, observer: Observer, make: M
 
 
 def crossing(sizes: list[int], rates: np.ndarray, replications: int, target: float) -> tuple[int, int, int]:
-    """Where the line of probit power on √n meets the target, with a 95% interval by the delta method."""
+    """Return where the line of probit power on √n meets the target, with a 95% interval by the delta method."""
     rates = (rates * replications + 0.5) / (replications + 1)
     probits = ndtri(rates)
     precision = np.exp(-(probits**2) / 2) / np.sqrt(2 * np.pi * rates * (1 - rates) / replications)

@@ -66,7 +66,10 @@ def list_scenarios(folder: Path) -> Table:
 
 
 def replay(folder: Path, scenario: str | None, replication: int | None, method: str | None) -> Replay:
-    """Without a replication, the first that failed or warned; if none did, the first of all."""
+    """Run one replication again.
+
+    Without a replication, the first that failed or warned; if none did, the first of all.
+    """
     manifest = read_manifest(folder)
     candidates = [pair for i, pair in enumerate(_numbered(manifest), 1) if scenario in (None, str(i), pair[1].id)]
     if not candidates:
@@ -171,7 +174,7 @@ def _again(
     messages: list[str],
     stored_as: str,
 ) -> tuple[np.ndarray, list[str]]:
-    """The values [row and parameter, field] as they come out now, and what there is to say of them."""
+    """Return the values [row and parameter, field] as they come out now, and what there is to say of them."""
     task = replace(plan.task([series], replication, replication + 1), timeout=_time_limit(messages))
     with plan.guarded():
         outcome = perform(task)[0].answer.outcome
@@ -191,7 +194,10 @@ def _again(
 
 
 def _time_limit(stored_messages: list[str]) -> float | None:
-    """A replication that ran out of time gets as long again; any other as long as it takes."""
+    """Return the time limit of a replay.
+
+    A replication that ran out of time gets as long again; any other as long as it takes.
+    """
     limits = (re.match(r"TimeLimit: stopped after (\S+) s", message) for message in stored_messages)
     return next((float(limit[1]) for limit in limits if limit), None)
 

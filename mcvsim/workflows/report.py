@@ -30,7 +30,7 @@ class Report:
 
 
 def result_folders(folders: Sequence[Path]) -> list[Path]:
-    """The folders themselves or, for the folder of a sweep, those of its jobs."""
+    """Return the folders themselves or, for the folder of a sweep, those of its jobs."""
     found = []
     for folder in folders:
         found += [folder] if (folder / MANIFEST).exists() else job_folders(folder) or [folder]
@@ -50,7 +50,7 @@ def make_report(
     against: Against | None = None,
     pool_seeds: bool = False,
 ) -> Report:
-    """Without a painter there are no figures and no report.html."""
+    """Write all that a results folder shows. Without a painter there are no figures and no report.html."""
     if output is None and len(folders) > 1:
         raise InputError("Say with --output where the combined report goes.")
     sources, output = result_folders(folders), output or folders[0]
@@ -94,7 +94,10 @@ def _audit_of_the_run(results: Results, folder: Path, outputs: Outputs) -> Audit
 
 
 def _claim(output: Path, sources: list[Path]) -> None:
-    """A report on other folders goes to a new folder, to their parent, or where such a report already is."""
+    """Take a folder for a report on other folders.
+
+    A report on other folders goes to a new folder, to their parent, or where such a report already is.
+    """
     is_parent = all(is_same_file(source.resolve().parent, output) for source in sources)
     if not is_parent or (output / MANIFEST).exists():
         check_usable(output, SWEEP_MARK)

@@ -55,7 +55,7 @@ class Cells:
         return [(number, self.row(position)) for position, number in enumerate(self.numbers[:TOP_ROWS].tolist())]
 
     def column(self, position: int, rows: np.ndarray) -> pd.Series:
-        """Empty where a row is shorter."""
+        """Return one column of these rows, which is empty where a row is shorter."""
         places = np.where(position < self.widths[rows], self.starts[rows] + position, len(self.flat) - 1)
         if isinstance(self.flat, np.ndarray):
             return pd.Series(self.flat[places], dtype=object)

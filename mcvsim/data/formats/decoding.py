@@ -36,7 +36,7 @@ def _mostly_utf8(raw: bytes) -> bool:
 
 
 def _code_page(raw: bytes, wanted: Sequence[str]) -> str:
-    """The likeliest, unless only another page spells the wanted columns."""
+    """Return the likeliest code page, unless only another spells the wanted columns."""
     readable = []
     for candidate in likely_code_pages(raw):
         try:

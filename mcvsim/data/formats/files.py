@@ -23,7 +23,10 @@ from mcvsim.errors import InputError
 def read_file(
     path: Path, selection: Selection, wanted: Sequence[str], fit: Callable[[Rows], tuple[int, ...]]
 ) -> list[Cells] | pd.DataFrame:
-    """The cells of each sheet; or a frame, if the format has named columns. `wanted` and `fit` settle what is open."""
+    """Return the cells of each sheet; or a frame, if the format has named columns.
+
+    `wanted` and `fit` settle what is open.
+    """
     raw = _bytes_of(path)
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return workbook_cells(raw, path, [selection.sheet] if selection.sheet is not None else selection.sheets)

@@ -58,7 +58,7 @@ def _as_series(column: pa.ChunkedArray) -> pd.Series:
 
 
 def with_index_columns(frame: pd.DataFrame, wanted: Sequence[Any]) -> pd.DataFrame:
-    """With a column for each level of the index that is asked for, and that no column is named after."""
+    """Return the frame with a column for each level of the index that is asked for, and that no column is named after."""
     header, names = Header(list(frame.columns)), frame.index.names
     levels = Header(["index" if name is None and len(names) == 1 else name for name in names])
     for name in wanted:

@@ -61,7 +61,10 @@ def read(raw: bytes, path: Path, kind: str, encoding: str | None) -> pd.DataFram
 
 
 def _restore_durations(frame: pd.DataFrame, reader: Callable[..., Any], per_second: int) -> None:
-    """pyreadstat turns a duration into a time of day, which starts again after 24 hours."""
+    """Restore the durations of a frame in place.
+
+    pyreadstat turns a duration into a time of day, which starts again after 24 hours.
+    """
     times = [name for name in frame if any(isinstance(cell, datetime.time) for cell in frame[name].dropna()[:1])]
     raw = reader(disable_datetime_conversion=True)[0] if times else frame
     for name in times:
@@ -70,7 +73,7 @@ def _restore_durations(frame: pd.DataFrame, reader: Callable[..., Any], per_seco
 
 
 def _labels_from_catalogue(pyreadstat: Any, path: Path, about: Any) -> dict[str, dict[Any, Any]]:
-    """SAS keeps value labels in a file beside the data."""
+    """Return the value labels of a SAS file. SAS keeps value labels in a file beside the data."""
     for catalogue in (path.with_suffix(".sas7bcat"), path.with_name("formats.sas7bcat")):
         if catalogue.is_file():
             formats = pyreadstat.read_sas7bcat(str(catalogue))[1].value_labels

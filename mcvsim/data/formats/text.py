@@ -18,7 +18,7 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 def text_cells(
     text: str, delimiter: str | None, fit: Callable[[Rows], tuple[int, ...]], findings: list[Finding]
 ) -> Cells:
-    """Without a delimiter, the one whose top rows `fit` best is taken."""
+    """Cut a text into cells. Without a delimiter, the one whose top rows `fit` best is taken."""
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
     if delimiter is not None and len(delimiter) != 1:
         raise Refusal(option("delimiter"), f" must be one character, `tab` or `space`, not {delimiter!r}.")
@@ -37,7 +37,10 @@ def _top_rows(lines: pa.Array, delimiter: str) -> Rows:
 
 
 def _split(lines: pa.Array, delimiter: str) -> tuple[pa.Array, np.ndarray, np.ndarray, np.ndarray]:
-    """The fields of `Cells`. Arrow cuts all lines at once, and the csv module those whose quotes mean something."""
+    """Return the fields of `Cells`.
+
+    Arrow cuts all lines at once, and the csv module those whose quotes mean something.
+    """
     lines = pc.utf8_trim_whitespace(lines) if delimiter == " " else lines
     plain, intricate = lines, np.flatnonzero(pc.match_substring(lines, '"').to_numpy(zero_copy_only=False))
     if len(intricate):
@@ -56,7 +59,7 @@ def _split(lines: pa.Array, delimiter: str) -> tuple[pa.Array, np.ndarray, np.nd
 
 
 def _quoted_rows(lines: pa.Array, positions: np.ndarray, delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
-    """The first and the last line of each row that starts at one of these positions, and its cells."""
+    """Yield the first and the last line of each row that starts at one of these positions, and its cells."""
     texts, last = lines.to_pylist() if len(positions) else [], -1
     for first in positions.tolist():
         if first <= last:
@@ -74,7 +77,7 @@ def _quoted_rows(lines: pa.Array, positions: np.ndarray, delimiter: str) -> Iter
 
 
 def _swallows_rows(cell: str, row: list[str], delimiter: str, last_line: str) -> bool:
-    """Whether a cell with line breaks is really a stray quotation mark that took in the rows after it."""
+    """Say whether a cell with line breaks is really a stray quotation mark that took in the rows after it."""
     later = cell.splitlines()[1:]
     runs_to_the_end = bool(later) and last_line == later[-1] and cell is row[-1]
     rowlike = [line for line in later if line.count(delimiter) == len(row) - 1 > 0 and re.search(r"\d", line)]

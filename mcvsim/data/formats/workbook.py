@@ -54,7 +54,7 @@ def _sheet_name(choice: str, names: list[str]) -> str:
 
 
 def _formatting(raw: bytes) -> Formatting:
-    """What calamine does not tell."""
+    """Return the hidden rows and the merges, which calamine does not tell."""
     if not raw.startswith(b"PK"):
         return {}, {}
     archive = zipfile.ZipFile(io.BytesIO(raw))

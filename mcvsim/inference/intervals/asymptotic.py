@@ -15,7 +15,7 @@ _LARGEST_LOG_DISTANCE = 500  # so that a mean near zero gives a huge interval an
 
 
 def stretch(log_distance: np.ndarray) -> np.ndarray:
-    """The factor between an estimate and a limit that lies this far from it on the log scale."""
+    """Return the factor between an estimate and a limit that lies this far from it on the log scale."""
     return np.exp(np.minimum(log_distance, _LARGEST_LOG_DISTANCE))
 
 
@@ -24,7 +24,7 @@ class InvertibleInterval(IntervalEstimator):
 
     @abstractmethod
     def pvalues(self, samples: Samples, truth: np.ndarray) -> np.ndarray:
-        """For each data set and group: at most α exactly if the interval of confidence 1 − α misses the true C."""
+        """Return p-values [data set, group], which are at most α exactly if the 1 − α interval misses the true C."""
 
 
 class Asymptotic(InvertibleInterval):

@@ -28,7 +28,7 @@ _DRAWS_AT_ONCE = 2**16  # of all targets and data sets, so that they stay in the
 def _resampled(
     samples: Samples, estimator: Estimator, settings: Settings, targets: int
 ) -> Iterator[tuple[np.ndarray, GroupEstimates]]:
-    """The numbers of some data sets at a time, with their resamples' estimates as [data set, group, resample]."""
+    """Yield the numbers of some data sets at a time, with their resamples' estimates as [data set, group, resample]."""
     resampler = Resampler(samples.unpaired(), GroupBootstrap(samples), estimator, settings.seeds)
     count, step = settings.n_resamples, resampler.resamples_per_call
     together = max(1, min(step, _DRAWS_AT_ONCE // targets) // count)
@@ -73,13 +73,13 @@ class Percentile(IntervalEstimator):
     def _acceleration(
         self, samples: Samples, mcvs: np.ndarray, estimand: Estimand
     ) -> tuple[np.ndarray, dict[tuple[int, int], str]]:
-        """As [data set, target], with the cause for each group that leaves it undefined."""
+        """Return the acceleration [data set, target], with the cause for each group that leaves it undefined."""
         return np.zeros((len(samples), 1)), {}
 
     def _levels(
         self, draws: np.ndarray, estimate: np.ndarray, acceleration: np.ndarray, settings: Settings
     ) -> tuple[np.ndarray | float, np.ndarray | float]:
-        """Of the quantiles that are the two limits."""
+        """Return the levels of the quantiles that are the two limits."""
         return settings.tails
 
 

@@ -34,7 +34,7 @@ class BulkEstimate(IntervalEstimator):
 
 
 def outliers(sample: Samples) -> list[dict[int, float]]:
-    """For each group of one data set, the weights of its outlying rows by their positions, the least first."""
+    """Return, for each group of one data set, the weights of its outlying rows by their positions, the least first."""
     weights = robust_weights(sample.balanced())[0]
     threshold = (ROBUST_DF + sample.d) / (ROBUST_DF + chdtri(sample.d, OUTLYING) / normal_scatter(sample.d))
     spans = zip(sample.starts, sample.sizes, strict=True)

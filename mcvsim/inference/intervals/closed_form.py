@@ -103,7 +103,7 @@ class LnCvr(IntervalEstimator):
 
 
 def _correlation(samples: Samples, first: int, second: int) -> np.ndarray:
-    """Pearson's, of two paired groups in each data set, after each group is given a positive mean."""
+    """Return Pearson's correlation of two paired groups in each data set, after each is given a positive mean."""
     groups = samples.balanced().groups()
     x, y = (groups[group][..., 0] * np.sign(groups[group].sum(axis=1)) for group in (first, second))
     x, y = x - x.mean(axis=1, keepdims=True), y - y.mean(axis=1, keepdims=True)

@@ -21,22 +21,22 @@ class Estimand(ABC):
 
     @abstractmethod
     def members(self, k: int) -> np.ndarray:
-        """The groups that each target is about, as [target, member]."""
+        """Return the groups that each target is about, as [target, member]."""
 
     @abstractmethod
     def weights(self, df: np.ndarray) -> np.ndarray:
-        """Of a target's members. `df` holds each group's number of subjects less one."""
+        """Return the weights of a target's members. `df` holds each group's number of subjects less one."""
 
     @abstractmethod
     def targets(self, k: int) -> list[str | int]:
-        """Their names."""
+        """Return the names of the targets."""
 
     def check(self, k: int) -> None:
         if k < self.fewest_groups:
             raise InputError(f"the estimand {self.name} needs two groups or more")
 
     def of(self, values: np.ndarray, df: np.ndarray) -> np.ndarray:
-        """The targets [..., target] of the groups' values [..., group]."""
+        """Return the targets [..., target] of the groups' values [..., group]."""
         terms = values[..., self.members(len(df))]
         with np.errstate(all="ignore"):
             if self.on_log_scale:
@@ -44,7 +44,9 @@ class Estimand(ABC):
             return (terms * self.weights(df)).sum(axis=-1)
 
     def true_values(self, values: np.ndarray, errors: np.ndarray) -> np.ndarray:
-        """The targets of the groups' population values, which have these standard errors; NaN where there is none."""
+        """Return the targets of the groups' population values, which have these standard errors; NaN where there is
+        none.
+        """
         # Equal MCVs can differ by rounding, which must not make a true difference of 1e-17.
         are_equal = np.isclose(values[:, None], values, rtol=_ROUNDING, atol=0)
         return self.of(values[are_equal.argmax(axis=1)], np.ones(len(values)))

@@ -31,7 +31,7 @@ class IntervalEstimator(ABC):
 
     @property
     def algorithm(self) -> dict[str, Any]:
-        """The version, as the recipe of stored results holds it."""
+        """Return the version, as the key of stored results holds it."""
         return {"algorithm": self.version} if self.version > 1 else {}
 
     def applies_to(self, design: Samples) -> bool:
@@ -47,21 +47,24 @@ class IntervalEstimator(ABC):
 
     @abstractmethod
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
-        """Each group's estimate of C and its interval."""
+        """Return each group's estimate of C and its interval."""
 
     def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
-        """For a ratio, a difference or a common value. Override it together with `construction`."""
+        """Return the intervals for a ratio, a difference or a common value.
+
+        Override it together with `construction`.
+        """
         return mover(self.for_groups(samples.unpaired(), settings), estimand, samples, self.variant)
 
     def construction(self, design: Samples, estimand: Estimand) -> str:
-        """How `for_estimand` makes its intervals, in a few words."""
+        """Return how `for_estimand` makes its intervals, in a few words."""
         return mover_name(design)
 
     def draws_resamples(self, estimand: Estimand) -> bool:
         return self.traits.resampling is not None
 
     def seconds(self, design: Samples, estimand: Estimand, n_resamples: int) -> float:
-        """A rough time for one data set, for sizing chunks."""
+        """Return a rough time for one data set, for sizing chunks."""
         resampling = 3 * seconds_per_resample(sum(design.sizes), design.d) * n_resamples + 1e-4
         return 1e-5 * len(design.sizes) + (resampling if self.draws_resamples(estimand) else 0)
 
@@ -75,7 +78,7 @@ class SummaryInterval(IntervalEstimator):
 
     @abstractmethod
     def for_summaries(self, n: np.ndarray, cvs: np.ndarray, settings: Settings) -> Intervals:
-        """From the sizes [group] and the CVs [data set, group], whose SDs have the divisor n − 1."""
+        """Return the intervals from the sizes [group] and the CVs [data set, group], whose SDs have the divisor n − 1."""
 
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
         cvs, failures = sample_mcvs(samples, self.variant)
@@ -83,7 +86,9 @@ class SummaryInterval(IntervalEstimator):
 
 
 def sample_mcvs(samples: Samples, variant: str) -> tuple[np.ndarray, dict[tuple[int, int], str]]:
-    """The MCVs [data set, group] of the covariance with the divisor n − 1, and the cause for each degenerate group."""
+    """Return the MCVs [data set, group] of the covariance with the divisor n − 1, and the cause for each degenerate
+    group.
+    """
     estimates = sample_estimates(samples.balanced(), variant)
     n = np.array(samples.sizes)
     return estimates.mcv * np.sqrt(n / (n - 1)), estimates.causes(samples)

@@ -39,7 +39,7 @@ class _Fit:
 
 
 def _skewness(centred: np.ndarray) -> np.ndarray:
-    """Along the second axis."""
+    """Return the skewness of centred values, along the second axis."""
     return (centred * centred * centred).mean(axis=1) / (centred * centred).mean(axis=1) ** 1.5
 
 
@@ -48,7 +48,10 @@ class JackknifeInterval(InvertibleInterval):
     declared = Traits(dependence=ANY_DEPENDENCE)
 
     def _fit(self, samples: Samples) -> _Fit:
-        """A sample that missed the tail has a small C and a small standard error too, hence the two guards."""
+        """Return the corrected estimates, their standard errors, and the skewness correction of the upper limit.
+
+        A sample that missed the tail has a small C and a small standard error too, hence the two guards.
+        """
         units, jackknife = jackknife_of(samples.unpaired(), self.variant)
         corrected = estimate_groups(units, jackknife)
         error = np.sqrt(corrected.log_variance)

@@ -15,7 +15,10 @@ def mover_name(design: Samples) -> str:
 
 
 def mover(groups: Intervals, estimand: Estimand, samples: Samples, variant: str) -> Intervals:
-    """The distances from the groups' estimates to their limits are added as standard errors would be."""
+    """Return the intervals of an estimand from those of the groups.
+
+    The distances from the groups' estimates to their limits are added as standard errors would be.
+    """
     df = np.array(samples.units) - 1
     members, weights = estimand.members(len(df)), estimand.weights(df)
     correlations, failures = _correlations(samples, variant, members)
@@ -66,7 +69,7 @@ def log_distances(
 def _correlations(
     samples: Samples, variant: str, members: np.ndarray
 ) -> tuple[np.ndarray | None, dict[tuple[int, int], str]]:
-    """Of paired groups' ln C, as [data set, target, member, member]; and the cause for each group that has none."""
+    """Return the correlations [data set, target, member, member] of paired groups' ln C, and the causes of failures."""
     if not samples.layout.is_paired:
         return None, {}
     jackknife = estimate_groups(*jackknife_of(samples, variant))
@@ -77,7 +80,7 @@ def _correlations(
 
 
 def by_target(texts: dict[tuple[int, int], str], members: np.ndarray) -> dict[tuple[int, int], str]:
-    """Texts by (data set, group), as texts by (data set, target) for each target that the group is in."""
+    """Return texts by (data set, group), as texts by (data set, target) for each target that the group is in."""
     return {
         (index, target): text
         for (index, group), text in texts.items()

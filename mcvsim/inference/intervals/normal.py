@@ -18,7 +18,7 @@ _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(64)
 
 
 def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) -> np.ndarray:
-    """P(Ĉ ≥ estimate) for normal data, under which (n − d)/(d·Ĉ²) is noncentral F with noncentrality n/C²."""
+    """Return P(Ĉ ≥ estimate) for normal data, under which (n − d)/(d·Ĉ²) is noncentral F with noncentrality n/C²."""
     from scipy.stats import ncf  # slow to import
 
     estimate, noncentrality, df = np.broadcast_arrays(estimate, n / truth**2, n - d)
@@ -34,7 +34,7 @@ def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) 
 
 
 def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np.ndarray:
-    """The C at which the estimate has this tail probability, by bisection; infinite if no C makes it so likely."""
+    """Return the C at which the estimate has this tail probability, by bisection; infinite if no C makes it so likely."""
     reach = 16.0
     low, high = np.full(estimate.shape, -reach), np.full(estimate.shape, reach)
     is_unknown = np.zeros(estimate.shape, dtype=bool)

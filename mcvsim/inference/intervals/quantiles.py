@@ -6,7 +6,7 @@ import numpy as np
 def simulated_limits(
     draws: np.ndarray, lower_level: np.ndarray | float, upper_level: np.ndarray | float, least: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two quantiles of draws[..., draw], which are sorted in place.
+    """Return two quantiles of draws[..., draw], which are sorted in place.
 
     An undefined draw counts as beyond each limit: as `least` for the lower one, and as infinite for the upper one.
     """
@@ -17,7 +17,8 @@ def simulated_limits(
 
 
 def _quantile(ordered: np.ndarray, level: np.ndarray | float, put_first: np.ndarray, undefined: float) -> np.ndarray:
-    """The order statistic (R + 1)·level of R values, as Davison and Hinkley (1997) take it, interpolated linearly.
+    """Return the order statistic (R + 1)·level of R values, as Davison and Hinkley (1997) take it, interpolated
+    linearly.
 
     The last `put_first` values count as the first.
     """

@@ -40,7 +40,7 @@ class NormalRatio(IntervalEstimator):
 
 
 def normal_ratios(n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
-    """For each pair, MOVER joins the exact limits of the CVs [data set, group], with Bonferroni's correction."""
+    """Return each pair's interval by MOVER, from the exact limits of the CVs [data set, group] at Bonferroni's level."""
     tail = alpha / (len(n) * (len(n) - 1))
     first, second = BY_NAME[RATIO].members(len(n)).T
     estimates = cvs * np.sqrt((n - 1) / n)
@@ -56,7 +56,7 @@ def normal_ratios(n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
 
 
 def tukey_ratios(samples: Samples, recipe: Recipe, settings: Settings) -> Intervals:
-    """For each pair of groups, the first over the second, from the multiple contrast test of all pairs.
+    """Return each pair's ratio, the first over the second, from the multiple contrast test of all pairs.
 
     Where that test needs its fallback, there are no intervals.
     """

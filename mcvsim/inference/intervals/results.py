@@ -19,7 +19,7 @@ class Settings:
 
     @property
     def tails(self) -> tuple[float, float]:
-        """The probabilities α/2 and 1 − α/2."""
+        """Return the probabilities α/2 and 1 − α/2."""
         return (1 - self.confidence) / 2, (1 + self.confidence) / 2
 
 
@@ -36,7 +36,7 @@ class Intervals:
     standard_error: np.ndarray | None = None  # in place of the relative one, for an estimate that may be zero
 
     def fields(self, parameter: str) -> dict[str, np.ndarray]:
-        """The estimate, its standard error and its limits, for C or for B = 1/C."""
+        """Return the estimate, its standard error and its limits, for C or for B = 1/C."""
         if parameter == "C":
             error = self.estimate * self.relative_error if self.standard_error is None else self.standard_error
             return {"estimate": self.estimate, "standard_error": error, "lower": self.lower, "upper": self.upper}
@@ -46,5 +46,5 @@ class Intervals:
             return {"estimate": 1 / self.estimate, "standard_error": error, "lower": lower, "upper": upper}
 
     def first_failures(self) -> dict[int, str]:
-        """For each data set that lacks an interval, the cause in its first such group."""
+        """Return, for each data set that lacks an interval, the cause in its first such group."""
         return {index: cause for (index, _), cause in sorted(self.failures.items(), reverse=True)}

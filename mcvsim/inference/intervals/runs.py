@@ -51,12 +51,12 @@ class Anova:
 
     @property
     def parts(self) -> tuple[np.ndarray, np.ndarray]:
-        """The independent terms P₁ and P₂, whose sum is unbiased for the within-laboratory variance."""
+        """Return the independent terms P₁ and P₂, whose sum is unbiased for the within-laboratory variance."""
         return self.between / self.replicates, self.within * (1 - 1 / self.replicates)
 
     @property
     def error_of_mean(self) -> np.ndarray:
-        """The standard error of the grand mean, over that mean."""
+        """Return the standard error of the grand mean, over that mean."""
         excess = np.maximum(self.between - self.within, 0) * (self.imbalance - 1)
         return np.asarray(np.sqrt((self.between + excess) / (self.df_between + self.df_within + 1)))
 

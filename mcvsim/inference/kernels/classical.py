@@ -98,7 +98,10 @@ def _albert_zhang(group: Group) -> tuple[Lanes, Lanes]:
 
 @helper
 def _one_variable(values: LaneTable, n: int) -> tuple[Lanes, Lanes]:
-    """For d = 1 the variants coincide, and one pass of power sums is enough."""
+    """Return the estimate of one variable and its variance.
+
+    For d = 1 the variants coincide, and one pass of power sums is enough.
+    """
     origin = values[0]
     first = second = third = fourth = fill(0.0)
     for i in range(1, n):
@@ -129,7 +132,7 @@ def _store(result: LaneTable, g: int, n: int, squared: Lanes, influence: Lanes) 
 
 @kernel
 def univariate(dealt: np.ndarray, spans: np.ndarray, out: np.ndarray) -> None:
-    """Group g takes the positions spans[g, 0] to spans[g, 1]."""
+    """Estimate each group of one variable. Group g takes the positions spans[g, 0] to spans[g, 1]."""
     for block in range(len(out)):
         for g in range(len(spans)):
             start, n = spans[g, 0], spans[g, 1] - spans[g, 0]

@@ -30,7 +30,7 @@ from mcvsim.compiled.moments import (
 
 @helper
 def _remaining_length(along_mean: Lanes, row_length: Lanes, by_m: Lanes, by_r: float) -> Lanes:
-    """‖μ − z/r‖²/‖μ‖²."""
+    """Return ‖μ − z/r‖²/‖μ‖²."""
     return 1.0 + (row_length * by_r - 2.0 * along_mean) * (by_m * by_r)
 
 
@@ -107,7 +107,7 @@ def _albert_zhang(group: Group, changes: LaneTable) -> Lanes:
 
 @helper
 def _covariance_form(group: Group, i: int) -> Lanes:
-    """z_i'Σz_i."""
+    """Return z_i'Σz_i."""
     total = fill(0.0)
     for a in range(group.d):
         z, below = group.rows[i, a] - group.centre[a], fill(0.0)
@@ -133,7 +133,10 @@ def _one_variable(values: LaneTable, n: int, changes: LaneTable) -> Lanes:
 
 @kernel
 def univariate(dealt: np.ndarray, spans: np.ndarray, conditions: int, changes: np.ndarray, out: np.ndarray) -> None:
-    """Group g takes the positions spans[g, 0] to spans[g, 1]. `changes` has room for all rows that are paired."""
+    """Jackknife each group of one variable.
+
+    Group g takes the positions spans[g, 0] to spans[g, 1]. `changes` has room for all rows that are paired.
+    """
     paired = conditions > 1
     for block in range(len(out)):
         for g in range(len(spans)):

@@ -62,7 +62,7 @@ def rows(source: tuple[Any, ...], out: np.ndarray) -> None:
 
 @kernel
 def pick(blocks: np.ndarray, picks: np.ndarray, out: np.ndarray) -> None:
-    """out[i, block] = blocks[block, picks[i]]."""
+    """Set out[i, block] = blocks[block, picks[i]]."""
     source, target = table(blocks), table(out)
     for i in range(len(picks)):
         for block in range(len(blocks)):

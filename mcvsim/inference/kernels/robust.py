@@ -38,7 +38,7 @@ def _store(result: LaneTable, g: int, squared: Lanes, unsettled: Lanes, fit: tup
 
 @kernel
 def univariate(dealt: np.ndarray, spans: np.ndarray, fit: tuple[Any, ...], kept: np.ndarray, out: np.ndarray) -> None:
-    """kept[block, position] gets the rows' weights, if it has room for all blocks."""
+    """Fit each group of one variable. kept[block, position] gets the rows' weights, if it has room for all blocks."""
     df, tolerance, _, _ = fit
     for block in range(len(out)):
         for g in range(len(spans)):
@@ -73,7 +73,7 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, fit: tuple[Any, ...], kept:
 
 @helper
 def _weighted_moments(group: Group, weights: LaneTable, span: int, products: LaneTable) -> None:
-    """The centre and the covariance of the group's rows as they stand. Their weighted copies go beside them."""
+    """Store the centre and the covariance of the group's rows as they stand. Their weighted copies go beside them."""
     n, d, width, rows, centre = group.n, group.d, group.width, group.rows, group.centre
     total = fill(0.0)
     for i in range(n):
@@ -138,7 +138,7 @@ def _squared_mcv(group: Group, variant: int) -> Lanes:
 def multivariate(
     rows: tuple[Any, ...], variant: int, fit: tuple[Any, ...], work: tuple[Any, ...], kept: np.ndarray, out: np.ndarray
 ) -> None:
-    """The workspace holds a whole group, twice side by side."""
+    """Fit each group of several variables. The workspace holds a whole group, twice side by side."""
     (samples, owners, dealt, spans), (tables, products), (df, tolerance, _, _) = rows, work, fit
     span = samples.shape[2]
     for block in range(len(out)):

@@ -58,7 +58,7 @@ def bootstrap(blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, de
 def bootstrap_groups(
     blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, places: tuple[Any, ...], dealt: np.ndarray
 ) -> None:
-    """Position i gets the row starts[i] + the pick of its subject."""
+    """Resample each group by itself. Position i gets the row starts[i] + the pick of its subject."""
     items, owners, streams = blocks
     starts, subjects = places
     for block in range(len(streams)):
@@ -74,7 +74,10 @@ def bootstrap_groups(
 def permute_subjects(
     blocks: tuple[Any, ...], places: np.ndarray, between: tuple[Any, ...], within: tuple[Any, ...], dealt: np.ndarray
 ) -> None:
-    """Subject s has its row for condition c at places[s, c]. Subjects change places, and so do each one's rows."""
+    """Permute the subjects, and each subject's conditions.
+
+    Subject s has its row for condition c at places[s, c]. Subjects change places, and so do each one's rows.
+    """
     items, owners, streams = blocks
     (numbers, subjects, subject_picks, subject_bounds), (picks, bounds) = between, within
     swaps, one_cohort = places.shape[1] - 1, len(subject_picks) == 0

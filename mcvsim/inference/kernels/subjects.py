@@ -26,7 +26,10 @@ def _gather(sample: np.ndarray, offsets: np.ndarray, count: int, units: np.ndarr
 
 @helper
 def _one_variable(units: LaneTable, n: int, changes: LaneTable) -> Lanes:
-    """Sums are taken about the first subject's mean, so that a small CV loses no digits."""
+    """Jackknife the subjects of one group with one variable.
+
+    Sums are taken about the first subject's mean, so that a small CV loses no digits.
+    """
     origin = units[0, 1]
     rows = first = second = fill(0.0)
     for j in range(n):
@@ -91,7 +94,7 @@ def _albert_zhang(mean: LaneTable, covariance: LaneTable, floor: LaneTable, spar
 
 @helper
 def _add_up(units: LaneTable, n: int, d: int, origin: LaneTable) -> None:
-    """Each summary becomes its sums about the first subject's mean. Row n gets their totals, and row n + 1 zeros."""
+    """Turn each summary into its sums about the first subject's mean. Row n gets their totals, and row n + 1 zeros."""
     count = 1 + d * (d + 3) // 2
     for a in range(d):
         origin[a] = units[0, 1 + a]

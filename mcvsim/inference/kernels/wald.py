@@ -12,7 +12,7 @@ from mcvsim.compiled.linalg import COLLINEAR
 
 @helper
 def _weighted_spread(theta: LaneTable, variance: LaneTable, weight: LaneTable, k: int) -> Lanes:
-    """The statistic for equality of all groups."""
+    """Return the statistic for equality of all groups."""
     total = centre = statistic = fill(0.0)
     for g in range(k):
         weight[g] = 1.0 / variance[g]
@@ -26,7 +26,7 @@ def _weighted_spread(theta: LaneTable, variance: LaneTable, weight: LaneTable, k
 
 @helper
 def _quadratic_form(basis: np.ndarray, theta: LaneTable, variance: LaneTable, rows: LaneTable, signed: bool) -> Lanes:
-    """(Hθ)'(H diag(variance) H')⁻¹(Hθ), or for one contrast its signed root.
+    """Return (Hθ)'(H diag(variance) H')⁻¹(Hθ), or for one contrast its signed root.
 
     Gram-Schmidt makes the contrasts uncorrelated. Unlike a Cholesky factor, it keeps its digits when the groups'
     variances differ by many orders. Column k of `rows` holds a finished contrast's precision.
@@ -55,7 +55,10 @@ def _quadratic_form(basis: np.ndarray, theta: LaneTable, variance: LaneTable, ro
 def _correlated_form(
     basis: np.ndarray, theta: LaneTable, covariance: LaneTable, rows: LaneTable, signed: bool
 ) -> Lanes:
-    """The same for a full covariance V. Row rank + a of `rows` holds V times the finished contrast a."""
+    """Return the quadratic form for a full covariance V.
+
+    Row rank + a of `rows` holds V times the finished contrast a.
+    """
     rank, k = basis.shape
     statistic = fill(0.0)
     for a in range(rank):
@@ -84,7 +87,7 @@ def _correlated_form(
 
 @helper
 def _transform(given: LaneTable, k: int, of_b: bool, logarithmic: bool, theta: LaneTable, slope: LaneTable) -> None:
-    """θ, which is C, B or the logarithm of either, and the size of its derivative by ln C."""
+    """Store θ, which is C, B or the logarithm of either, and the size of its derivative by ln C."""
     for g in range(k):
         if logarithmic:
             log_mcv = log_ratio(given[0, g], fill(1.0))
@@ -121,7 +124,10 @@ def independent(estimates: np.ndarray, hypotheses: tuple[Any, ...], work: np.nda
 
 @kernel
 def correlated(estimates: np.ndarray, hypotheses: tuple[Any, ...], work: np.ndarray, out: np.ndarray) -> None:
-    """As `independent`, for a full covariance. `work` has shape (k + 2·largest rank + 2, k + 1, LANES)."""
+    """Store the Wald statistics as `independent` does, but for a full covariance.
+
+    `work` has shape (k + 2·largest rank + 2, k + 1, LANES).
+    """
     bases, ends, logarithmic, signed = hypotheses
     k, theta, slope, covariance = bases.shape[1], table(work[0]), table(work[1]), table(work[2:])
     for s in range(estimates.shape[0]):

@@ -31,7 +31,7 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
 
 
 def asks_for_summaries(function: Any) -> bool:
-    """Whether a callable can only be a statistic. One of `groups` might as well return a p-value."""
+    """Say whether a callable can only be a statistic. One of `groups` might as well return a p-value."""
     try:
         names = [one.name for one in _parameters(function) if one.default is one.empty]
         return bool(set(names) & {*MOMENTS, *ESTIMATES}) and not {"groups", "rng"} & set(names)
@@ -71,7 +71,7 @@ class Function:
         return forms[0]
 
     def __call__(self, data: Mapping[str, Any], design: Mapping[str, np.ndarray]) -> Any:
-        """The data are the function's to change. Of all else it gets copies."""
+        """Call the function. The data are the function's to change. Of all else it gets copies."""
         values = {**self.settings, **data}
         for key, array in design.items():
             values[key] = array.copy()

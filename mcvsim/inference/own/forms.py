@@ -41,7 +41,10 @@ class OwnStatistic(OfBlocks):
 
     @abstractmethod
     def _values(self, blocks: np.ndarray, design: Design, is_last: bool) -> np.ndarray:
-        """For each resample. After the last hypothesis nothing needs the blocks, so the function may change them."""
+        """Return the statistic of each resample.
+
+        After the last hypothesis nothing needs the blocks, so the function may change them.
+        """
 
     def _groups(self, rows: np.ndarray) -> list[np.ndarray]:
         return [rows[:, start:stop] for start, stop in zip(self._ends, self._ends[1:], strict=False)]
@@ -66,7 +69,7 @@ class _Vectorized(OwnStatistic):
 
     @abstractmethod
     def _arguments(self, blocks: np.ndarray) -> dict[str, Any]:
-        """New arrays, with the resamples along their first axis."""
+        """Return new arrays, with the resamples along their first axis."""
 
     def _values(self, blocks: np.ndarray, design: Design, is_last: bool) -> np.ndarray:
         count = blocks.shape[0] * blocks.shape[1] * LANES
@@ -106,7 +109,7 @@ class _Vectorized(OwnStatistic):
         return np.concatenate([self._despite_undefined(arguments, design, half) for half in np.array_split(some, 2)])
 
     def _probe(self, arguments: dict[str, Any], design: Design, values: np.ndarray) -> None:
-        """Three resamples must have the values without the others that they had among them."""
+        """Check that three resamples have the same values alone as among the others."""
         # Observed data are padded with copies of themselves, and prove nothing.
         first = next(iter(arguments.values()))
         first = first[0] if isinstance(first, list) else first

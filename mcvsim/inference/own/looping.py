@@ -51,7 +51,7 @@ def _loop(function: Any, container: Any, around: Any, data: Any, restored: Any, 
 
 
 def compiled_values(function: Function, rows: np.ndarray, ends: np.ndarray, design: Mapping[str, Any]) -> np.ndarray:
-    """For each of rows[resample, row, variable]. The groups lie between consecutive `ends`."""
+    """Return the statistic of each of rows[resample, row, variable]. The groups lie between consecutive `ends`."""
     values = {**function.settings, **design}
     arrays = {key: np.array(value) for key, value in values.items() if isinstance(value, list | np.ndarray)}
     views, restored = _packed(arrays)
@@ -73,7 +73,7 @@ def compiled_values(function: Function, rows: np.ndarray, ends: np.ndarray, desi
 
 
 def _packed(arrays: Mapping[str, np.ndarray]) -> tuple[dict[str, np.ndarray], tuple[np.ndarray, np.ndarray]]:
-    """The arrays as views of one buffer, and that with a copy from which the loop undoes a function's changes."""
+    """Return the arrays as views of one buffer, and that with a copy from which the loop undoes a function's changes."""
     words = [-(-array.nbytes // 8) for array in arrays.values()]
     buffer, views = np.zeros(sum(words), dtype=np.uint64), {}
     for (key, array), start in zip(arrays.items(), np.cumsum([0, *words]), strict=False):

@@ -76,7 +76,7 @@ def own_test(
     vectorized: bool = False,
     two_sided: bool = True,
 ) -> OwnTest:
-    """The test of a user's function, once its options are known to suit each other and the design."""
+    """Return the test of a user's function, once its options are known to suit each other and the design."""
     check_choice("scheme", recipe.method, ("permutation", "bootstrap"))
     check_choice("variant", recipe.variant, VARIANTS)
     check_switch("vectorized", vectorized)

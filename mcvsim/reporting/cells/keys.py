@@ -10,7 +10,10 @@ _NOT_THE_DESIGN = ("seed", "reading of the mean")
 
 
 def stored_keys(source: Source) -> dict[str, Any]:
-    """`data` is shared by cells with the same random numbers, and `design` by those that differ only in their MCVs."""
+    """Return the keys as the CSV files hold them.
+
+    `data` is shared by cells with the same random numbers, and `design` by those that differ only in their MCVs.
+    """
     scenario = source.scenario
     older = [remark for remark in source.remarks[source.name] if remark.startswith("older")]
     recipe = {key: value for key, value in scenario.recipe.items() if key not in _NOT_THE_DESIGN}
@@ -51,14 +54,14 @@ def shown_keys(source: Source) -> dict[str, str]:
 
 
 def contender(source: Source) -> str:
-    """The method with all that tells it from the others, its place on the axes included."""
+    """Return the method with all that tells it from the others, its place on the axes included."""
     layout, own = source.study.layout, [axis for axis in source.study.axes if (axis.kind, axis.name) == source.name]
     places = [f"{label_of(layout, 'key', axis.key)}={label_of(layout, axis.column, axis.value)}" for axis in own]
     return _with_remarks(_name_of(source), [*source.remarks[source.name], *places])
 
 
 def _name_of(source: Source) -> str:
-    """Its label, and its name too if another has that label."""
+    """Return a method's label, and its name too if another has that label."""
     rivals = {method.name: method for method in source.study.methods if method.kind == source.kind}.values()
     labels = [label_of(source.study.layout, source.kind, one.name) for one in (source.method, *rivals)]
     return labels[0] if labels[1:].count(labels[0]) == 1 else f"{labels[0]} [{source.method.name}]"

@@ -21,7 +21,10 @@ def check_math(tex: str) -> str:
 
 
 def marked_up(label: Any) -> str:
-    """A label is a formula if it is given as {math: ...}, or is one formula between dollar signs."""
+    """Return a label with its formulas marked.
+
+    A label is a formula if it is given as {math: ...}, or is one formula between dollar signs.
+    """
     if not isinstance(label, dict):
         whole = re.fullmatch(r"\$([^$%#]+)\$", str(label))
         return as_math(whole[1]) if whole and whole[1].count("{") == whole[1].count("}") else str(label)
@@ -46,5 +49,5 @@ def label_of(layout: dict[str, Any], key: str, value: object) -> str:
 
 
 def heading_of(layout: dict[str, Any], key: str) -> str:
-    """The name of a key itself."""
+    """Return the name of a key itself."""
     return label_of(layout, "key", key)

@@ -32,7 +32,7 @@ class SeriesReader:
         self.timings: list[tuple[int, float]] = []  # replications and seconds of each chunk
 
     def windows(self, end: int | None = None, with_problems: bool = False) -> Iterator[np.ndarray]:
-        """Arrays [field, replication, target, parameter] up to `end`; NaN where one failed or is not stored."""
+        """Yield arrays [field, replication, target, parameter] up to `end`; NaN where one failed or is not stored."""
         columns, width = self._fields + (self._problems if with_problems else []), math.prod(self.shape)
         for first in range(0, end or self.replications, _WINDOW):
             last = min(first + _WINDOW, end or self.replications)
@@ -69,7 +69,7 @@ class SeriesReader:
         return next((text for text, _ in self.messages.most_common(1)), "")
 
     def milliseconds(self) -> tuple[float, float]:
-        """The time for one replication, and its standard error from the spread among chunks."""
+        """Return the time for one replication, and its standard error from the spread among chunks."""
         if not self.timings:
             return math.nan, math.nan
         counts, seconds = np.array(self.timings).T

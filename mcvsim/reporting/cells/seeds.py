@@ -16,7 +16,10 @@ def _apart_from_the_seed(sources: list[Source]) -> list[list[Source]]:
 
 
 def pooled(sources: list[Source]) -> list[Source]:
-    """Each seed's replications get the same places in all methods, so that paired differences stay paired."""
+    """Join the sources that differ only in their seed.
+
+    Each seed's replications get the same places in all methods, so that paired differences stay paired.
+    """
     lengths: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
     for source in sources:
         own, seed = lengths[source.setting], source.parts[0].seed

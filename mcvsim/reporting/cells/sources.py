@@ -69,7 +69,7 @@ class Source:
 
     @property
     def cells(self) -> list[tuple[int, int]]:
-        """The positions of the target and the parameter of each cell that is shown."""
+        """Return the positions of the target and the parameter of each cell that is shown."""
         shown = [position for position, name in enumerate(self.method.parameters) if name in self.parameters]
         return list(product(range(len(self.series.targets)), shown))
 
@@ -87,7 +87,7 @@ class Source:
         return [(kind, name) for kind, _, name in names if kind in SCENARIO_KINDS]
 
     def settings(self, name: Name) -> dict[str, Any]:
-        """Without those that are axes, and have columns of their own."""
+        """Return a component's settings without those that are axes, and have columns of their own."""
         given = self.study.config.get(name[0], {}).get(name[1], {})
         of_run = {
             key: self.method.recipe[key] for key in _RUN_SETTINGS if name == self.name and key in self.method.recipe
@@ -98,12 +98,12 @@ class Source:
 
     @property
     def case(self) -> str:
-        """Sources of one case tested the same hypotheses on the same data."""
+        """Return a name that sources share if they tested the same hypotheses on the same data."""
         return f"{self.setting} {self.seed}"
 
     @cached_property
     def setting(self) -> str:
-        """All that decides the data, apart from the seed."""
+        """Return all that decides the data, apart from the seed."""
         return digest([self.scenario.id, {**self.scenario.recipe, "seed": None}])
 
     def stored(self) -> int:
@@ -112,7 +112,10 @@ class Source:
 
 
 def sources_of(folders: Sequence[Path], manifests: Sequence[Manifest]) -> list[Source]:
-    """What several runs computed alike stands once: from the run that has most of it. So no seed counts twice."""
+    """Return the sources of all folders.
+
+    What several runs computed alike stands once: from the run that has most of it. So no seed counts twice.
+    """
     sources = list(_all_sources(folders, manifests))
     _find_versions(sources)
     alike = defaultdict(list)
@@ -140,7 +143,10 @@ def _all_sources(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Iter
 
 
 def _find_versions(sources: list[Source]) -> None:
-    """A file that code loaded as it ran tells versions apart only if the runs disagree about it."""
+    """Tell apart the versions of each component.
+
+    A file that code loaded as it ran tells versions apart only if the runs disagree about it.
+    """
     digests, of_recipe = defaultdict(set), {}
     places = {id(source): _places(source) for source in sources}
     for place, found in (pair for own in places.values() for pair in own.items()):
@@ -154,7 +160,7 @@ def _find_versions(sources: list[Source]) -> None:
 
 
 def _places(source: Source) -> dict[Any, str]:
-    """The digests of its files by their paths and, since jobs may each have their own copy, by their names."""
+    """Return the digests of its files by their paths and, since jobs may each have their own copy, by their names."""
     files, by_name = source.provenance.files, defaultdict(list)
     for path, found in files.items():
         by_name[source.name, source.scenario.id, PurePosixPath(path).name].append(found)
@@ -195,7 +201,7 @@ def _changed_settings(name: Name, settings: dict[str, Any], varying: set[str], o
 
 
 def _shown(value: Any) -> str:
-    """A model is stored as a distribution's settings."""
+    """Return a setting as a reader sees it. A model is stored as a distribution's settings."""
     if isinstance(value, dict) and "_target_" in value:
         names = [
             name for name in about.shipped("distribution") if about.shipped_settings("distribution", name) == value

@@ -55,7 +55,7 @@ def is_liberal(cells: pd.DataFrame) -> bool:
 
 
 def level_remarks(view: View, key: str = "contender") -> dict[str, Remark]:
-    """For the methods whose power cannot be taken at its face value."""
+    """Return the legend's remarks on the methods whose power cannot be taken at its face value."""
     remarks = {}
     for name, own in view.cells.groupby(view.labels[key], sort=False):
         liberal, parameters = own[levels.COLUMN] == levels.LIBERAL, view.labels.loc[own.index, "parameter"]
@@ -77,7 +77,7 @@ def _mark(axis: Any, measure: Measure, vertical: bool) -> None:
 
 
 def _panels_in_a_row(places: list[tuple[str, ...]]) -> int:
-    """So that each column has one value of the last key that varies."""
+    """Return the number of panels in a row, so that each column has one value of the last key that varies."""
     counts = [count for values in zip(*places, strict=True) if (count := len(set(values))) > 1]
     inner = counts[-1] if counts else 1
     if inner == 2:
@@ -118,7 +118,10 @@ def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette)
 def _distinct_panels(
     contents: dict[tuple[str, ...], pd.DataFrame], measure: Measure
 ) -> list[tuple[list[tuple[str, ...]], pd.DataFrame]]:
-    """Panels that would look the same are one, if a single key tells them apart, so that a title can name them all."""
+    """Return the panels to draw.
+
+    Panels that would look the same are one, if a single key tells them apart, so that a title can name them all.
+    """
     found: dict[str, list[tuple[list[tuple[str, ...]], pd.DataFrame]]] = defaultdict(list)
     distinct = []
     for place, own in contents.items():
@@ -164,7 +167,7 @@ def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
 
 
 def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) -> "Figure":
-    """A row for each combination of the keys."""
+    """Draw a row of dots for each combination of the keys."""
     scenarios, methods = ordered(view.labels, keys), list(view.labels["contender"].unique())
     rows = pd.Series([scenarios.index(one) for one in combinations_of(view.labels, keys)], view.cells.index)
     parameters, room = list(view.cells.groupby(view.labels["parameter"], sort=False)), 0.12 + 0.055 * len(methods)

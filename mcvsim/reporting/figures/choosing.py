@@ -41,7 +41,9 @@ def with_ratios(view: View) -> View:
 def drawings(
     name: str, caption: str, view: View, measure: Measure, colours: Palette, nulls: View | None = None
 ) -> list[Drawing]:
-    """Curves if some axis gives few enough panels, else dots. `nulls` are the sizes at which power curves start.
+    """Return curves if some axis gives few enough panels, and else dots.
+
+    `nulls` are the sizes at which power curves start.
 
     Where each parameter needs several panels, the second gets a figure of its own.
     """
@@ -114,7 +116,7 @@ def _curves(view: View, nulls: View | None) -> tuple[View, Curves] | None:
 
 
 def _candidates(view: View, asked: str | None, is_power: bool) -> Iterator[tuple[str, int]]:
-    """Keys for the x axis, the likeliest first, with the number of points that make each worth a curve."""
+    """Yield keys for the x axis, the likeliest first, with the number of points that make each worth a curve."""
     if asked and asked in view.cells and (is_power or asked != "ratio"):
         yield asked, 2
     numeric = [
@@ -137,7 +139,7 @@ def _with_nulls(powers: View, nulls: View) -> View:
 
 
 def _splits_a_method(view: View, key: str) -> bool:
-    """Whether the key is an axis of a method, and so part of what the colours tell apart."""
+    """Say whether the key is an axis of a method, and so part of what the colours tell apart."""
     return bool((view.labels.groupby("contender")[key].nunique() == 1).all()) and key not in (
         *SCENARIO_KEYS,
         "hypothesis",
@@ -146,7 +148,9 @@ def _splits_a_method(view: View, key: str) -> bool:
 
 
 def _positions(view: View, key: str) -> tuple[pd.Series, str, list[str]]:
-    """Where each cell lies along the key, the axis's label, and the names of its positions if they are no numbers."""
+    """Return where each cell lies along the key, the axis's label, and the names of its positions if they are no
+    numbers.
+    """
     column, heading = view.cells[key], heading_of(view.layout, key)
     label = heading if heading != key else _X_LABELS.get(key, key)
     if column.dtype.kind in "if":

@@ -20,7 +20,10 @@ _WIDE_RANGE = 8  # widths that span more than this factor get a logarithmic axis
 
 
 def coverage_width_drawing(name: str, view: View, unbounded: int, nominal: float | None, colours: Palette) -> Drawing:
-    """A panel for each scenario. If they are too many, each panel holds several, with widths relative to the least."""
+    """Return the figure of coverage against width, with a panel for each scenario.
+
+    If they are too many, each panel holds several, with widths relative to the least.
+    """
     keys = needed(view.labels, ["contender"], [*varying(view), "job"])
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
     cells = view.cells[["contender", "coverage", "coverage_mcse", "median_width", "median_width_mcse"]]

@@ -25,7 +25,7 @@ _COVERING, _MISSING = "#56B4E9", "#D55E00"
 
 
 def estimate_drawings(view: View, estimates: Estimates, stem: str, colours: Palette) -> list[Drawing]:
-    """For one estimand."""
+    """Return the figures of one estimand."""
     view = shown_cells(view)
     cells, subject = view.cells, subject_of(view.cells)
     stated = cells[STATED_LEVEL].unique()

@@ -60,7 +60,7 @@ def rate_drawings(view: View, stem: str, colours: Palette) -> list[Drawing]:
 
 
 def _without_a_repeated_parameter(view: View) -> tuple[View, str]:
-    """The cells of C alone if those of B would only repeat them, and a sentence that says so."""
+    """Return the cells of C alone if those of B would only repeat them, and a sentence that says so."""
     keys, shown = ["case", "hypothesis", "contender"], ["kind", "rejections", "valid", levels.COLUMN]
     of_c, of_b = (view.cells.loc[view.cells["parameter"] == name, keys + shown] for name in PARAMETERS)
     if of_b.empty or len(of_b.merge(of_c)) < len(of_b):

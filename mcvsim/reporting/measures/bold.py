@@ -11,7 +11,7 @@ _BRADLEY_HALF_WIDTH = {"bradley": 0.5, "bradley_stringent": 0.1}
 
 
 def band(rule: str, alpha: float, replications: int) -> tuple[float, float]:
-    """The least and the greatest number of rejections that is not bold."""
+    """Return the least and the greatest number of rejections that is not bold."""
     expected = replications * alpha
     if rule == "binomial":
         margin = 1.96 * math.sqrt(expected * (1 - alpha))
@@ -21,7 +21,8 @@ def band(rule: str, alpha: float, replications: int) -> tuple[float, float]:
 
 
 def matching_sizes(cells: pd.DataFrame) -> list[list[int]]:
-    """For each power, the positions of the sizes that differ from it only in `mcv` and use none but its own MCVs.
+    """Return, for each power, the positions of the sizes that differ from it only in `mcv` and use none but its own
+    MCVs.
 
     So (0.5, 1) is matched by (1, 1) and by (0.5, 0.5). This gives the rule of each of the paper's tables. All settings
     must be the same, and a size inside a one-sided null hypothesis says nothing of a power.

@@ -27,7 +27,7 @@ class Cells:
     def _add_cell(
         self, source: Source, reader: SeriesReader, place: tuple[int, int], measures: dict[str, Any], **keys: str
     ) -> None:
-        """`keys` are those that only this kind of method has."""
+        """Add one cell. `keys` are those that only this kind of method has."""
         if source not in self._keys:
             self._keys[source] = stored_keys(source), shown_keys(source)
         stored, shown = self._keys[source]
@@ -55,6 +55,6 @@ class Cells:
 
 
 def as_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """With its texts as objects in one block, from which rows are selected much faster than from string columns."""
+    """Return a frame with its texts as objects in one block, from which rows are selected fastest."""
     frame = pd.DataFrame(rows)
     return frame.astype(dict.fromkeys(frame.select_dtypes("string"), object)).copy()

@@ -14,7 +14,10 @@ _IN_ORDER, _HOLDING_THE_TRUTH, _FEWEST_REPLICATIONS = 0.99, 0.6, 20
 
 
 def judge_coverage(cells: pd.DataFrame) -> levels.Judgement:
-    """By the rules for tests, with a miss in the place of a rejection. `cells` are those of one estimator."""
+    """Judge an interval by the rules for tests, with a miss in the place of a rejection.
+
+    `cells` are those of one estimator.
+    """
     valid = cells[INTERVALS].astype(int)
     misses = (valid * (1 - cells["coverage"].fillna(0) / 100)).round().astype(int)
     counts = {"valid": valid, "rejections": misses, "failures": cells["replications"] - valid}
@@ -22,7 +25,7 @@ def judge_coverage(cells: pd.DataFrame) -> levels.Judgement:
 
 
 def comparable(cells: pd.DataFrame) -> pd.DataFrame:
-    """The cells of the estimators of one quantity, in the scenarios that they share, with those in one order.
+    """Return the cells of the estimators of one quantity, in the scenarios that they share, with those in one order.
 
     The quantity is the one that most of them estimate.
     """
@@ -36,14 +39,16 @@ def comparable(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def relative_widths(cells: pd.DataFrame) -> pd.Series:
-    """For each estimator of `comparable` cells, the geometric mean of its median widths over the least such mean."""
+    """Return, for each estimator of `comparable` cells, the geometric mean of its median widths over the least such
+    mean.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         logarithms = np.log(cells["median_width"]).groupby(cells["contender"], sort=False).mean(skipna=False)
         return np.exp(logarithms - logarithms.min())
 
 
 def shortest(cells: pd.DataFrame) -> str:
-    """A sentence on the estimators that hold their coverage."""
+    """Return a sentence on the estimators that hold their coverage."""
     if cells.empty:
         return "No interval is shown to cover often enough."
     if cells["contender"].nunique() == 1:
@@ -70,7 +75,7 @@ def shortest(cells: pd.DataFrame) -> str:
 
 
 def doubts_about(cells: pd.DataFrame) -> list[str]:
-    """Signs that the figures of a user's estimator do not mean what they seem to."""
+    """Return signs that the figures of a user's estimator do not mean what they seem to."""
     doubts = []
     for name, own in cells.groupby("contender", sort=False) if len(cells) else ():
         in_order, holding = np.stack(own[BRACKETING]).mean(axis=0)

@@ -40,7 +40,10 @@ def level(sizes: pd.DataFrame) -> str:
 
 
 def judge(sizes: pd.DataFrame) -> Judgement:
-    """`sizes` are the cells of one method and parameter in which a rejection, or an interval's miss, is an error."""
+    """Judge whether a method holds its level.
+
+    `sizes` are the cells of one method and parameter in which a rejection, or an interval's miss, is an error.
+    """
     sizes = sizes[sizes["replications"] > 0]
     if sizes.empty:
         return Judgement(NO_NULL)
@@ -72,7 +75,7 @@ def judge(sizes: pd.DataFrame) -> Judgement:
 
 
 def levels_of(cells: pd.DataFrame) -> pd.Series:
-    """For each cell of a study, the level of its method for its parameter."""
+    """Return, for each cell of a study, the level of its method for its parameter."""
     keys = ["contender", "parameter"]
     sizes = cells.loc[cells["kind"] == "size", [*keys, *_JUDGED_BY]]  # selecting rows costs by the column
     found = {key: level(own) for key, own in sizes.groupby(keys)}
@@ -80,7 +83,7 @@ def levels_of(cells: pd.DataFrame) -> pd.Series:
 
 
 def could_miss_one(sizes: pd.DataFrame) -> bool:
-    """Whether a single size of 2α would not be called liberal."""
+    """Say whether a single size of 2α would not be called liberal."""
     alpha, valid = sizes["alpha"].iloc[0], sizes["valid"].min()
     return bool(bdtrc(math.ceil(2 * alpha * valid) - 1, valid, alpha) * len(sizes) >= _FALSE_ALARM)
 
@@ -96,7 +99,7 @@ class _Mean:
         self.rate = self._rejections / self._valid if total else math.nan
 
     def chance_above(self, alpha: float) -> float:
-        """Of so many rejections or more, at the size α."""
+        """Return the chance of so many rejections or more, at the size α."""
         return float(betainc(self._rejections, self._valid - self._rejections + 1, alpha))
 
     def chance_below(self, alpha: float) -> float:
@@ -110,7 +113,7 @@ class _Mean:
         return float(betaincinv(rejections + 1, others, _CONFIDENCE)) if others > 0 else 1.0
 
     def spread_beyond_chance(self) -> float:
-        """The standard deviation of the true sizes, if they evidently differ; else 0."""
+        """Return the standard deviation of the true sizes, if they evidently differ; else 0."""
         sizes = self._sizes[self._sizes["valid"] > 0]
         valid, variance = sizes["valid"], self.rate * (1 - self.rate)
         if len(sizes) < 2 or not variance:

@@ -60,7 +60,7 @@ class Performance:
 
     @property
     def gives(self) -> np.ndarray:
-        """Whether it has ever given a standard error, and an interval."""
+        """Say whether it has ever given a standard error, and an interval."""
         return np.array([self._having[1].any(), self._having[:, 1].any()])
 
     @property
@@ -68,7 +68,7 @@ class Performance:
         return self._widths.n
 
     def incomplete(self, expected: np.ndarray) -> int:
-        """The estimates that lack a part which the estimator gives at other times."""
+        """Count the estimates that lack a part which the estimator gives at other times."""
         return int(self._having.sum() - self._having[int(expected[0]) :, int(expected[1]) :].sum())
 
     def measures(self) -> dict[str, float]:
@@ -95,7 +95,7 @@ class Performance:
         }
 
     def signs(self) -> dict[str, Any]:
-        """What a report needs to choose its measures and its warnings."""
+        """Return what a report needs to choose its measures and its warnings."""
         n = self.errors.n
         central_sd = self._median_error.median()[1] * math.sqrt(2 * n / math.pi)
         (mean_width, _), (sd_of_widths, _) = self._widths.mean(), self._widths.sd()
@@ -108,7 +108,10 @@ class Performance:
 
 
 def _batch_medians(widths: np.ndarray) -> np.ndarray:
-    """Replication r is in batch r modulo their number, so that a batch has the same data for all estimators."""
+    """Return the median width in each batch of replications.
+
+    Replication r is in batch r modulo their number, so that a batch has the same data for all estimators.
+    """
     size = len(widths) // BATCHES
     if size < _FEWEST_IN_A_BATCH or np.isnan(widths).all():
         return np.full(BATCHES, np.nan)
@@ -131,7 +134,7 @@ class Estimates(Cells):
 
 
 def _measured(sources: list[Source]) -> dict[Source, tuple[SeriesReader, dict[tuple[int, int], dict[str, Any]]]]:
-    """For the sources of one estimator. A part that it gives in any of them is expected in all."""
+    """Return the measures of the sources of one estimator. A part that it gives in any of them is expected in all."""
     readers = {source: SeriesReader(source) for source in sources}
     tallies = {source: _tallies(source, reader) for source, reader in readers.items()}
     expected = np.any([tally.gives for cells in tallies.values() for tally in cells.values()], axis=0)
@@ -157,7 +160,10 @@ def _tallies(source: Source, reader: SeriesReader) -> dict[tuple[int, int], Perf
 def _measures(
     source: Source, reader: SeriesReader, target: int, tally: Performance, expected: np.ndarray
 ) -> dict[str, Any]:
-    """An incomplete result is a failure. Its estimate still counts for the bias, which would else be selected."""
+    """Return the measures and the counts of one cell.
+
+    An incomplete result is a failure. Its estimate still counts for the bias, which would else be selected.
+    """
     with np.errstate(invalid="ignore", over="ignore"):
         measures = tally.measures() | tally.signs()
     incomplete = tally.incomplete(expected)
@@ -176,7 +182,7 @@ def _measures(
 
 
 def _population(source: Source, target: int) -> str:
-    """Two targets of a scenario have the same text if their groups have the same populations and sizes."""
+    """Return a text that two targets of a scenario share if their groups have the same populations and sizes."""
     labels, name = source.scenario.labels, source.series.targets[target]
     if source.method.estimand != GROUP and ("correlation" in labels or " vs " not in name):
         return str(name)  # paired groups are also nearer or farther in time

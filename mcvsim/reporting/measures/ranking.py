@@ -26,7 +26,10 @@ class _Lead(NamedTuple):
 
 
 def most_powerful(cells: pd.DataFrame, pairs: pd.DataFrame) -> str:
-    """A clause on the tests that hold their level, in the alternatives that they share. A failure is no rejection."""
+    """Return a clause on the tests that hold their level, in the alternatives that they share.
+
+    A failure is no rejection.
+    """
     if cells.empty:
         return "no test is shown to be valid"
     powers = cells[cells["kind"] == "power"]
@@ -57,7 +60,10 @@ def most_powerful(cells: pd.DataFrame, pairs: pd.DataFrame) -> str:
 
 
 def _lead(first: pd.DataFrame, second: pd.DataFrame, discordant: dict[frozenset[int], int]) -> _Lead:
-    """The error is McNemar's where both saw the same replications, and else the most that it could be."""
+    """Return the first method's lead in power, with its standard error.
+
+    The error is McNemar's where both saw the same replications, and else the most that it could be.
+    """
     counts = np.array([discordant.get(frozenset(pair), np.nan) for pair in zip(first.index, second.index, strict=True)])
     a, b = (own[["rate", "replications", "planned"]].to_numpy(dtype=float).T for own in (first, second))
     is_paired = (a[1] == b[1]) & (a[1] == a[2]) & (b[1] == b[2]) & ~np.isnan(counts)

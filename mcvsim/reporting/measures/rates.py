@@ -51,7 +51,10 @@ class Rates(Cells):
                 self._pairs.append((positions[first], positions[second], both, difference, error, discordant))
 
     def _with_adjusted_power(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """Power at the threshold that gives the matching size exactly α. Its error includes that of the threshold."""
+        """Add the size-adjusted power: that at the threshold which gives the matching size exactly α.
+
+        Its error includes that of the threshold.
+        """
         bounds, valid, matches = (cells[key].to_numpy() for key in ("bound", "valid", "match"))
         wanted, adjusted = defaultdict(list), np.full((len(cells), 2), np.nan)
         for i, match in enumerate(matches):
@@ -71,7 +74,7 @@ class Rates(Cells):
 def _tally(
     sources: list[Source], readers: list[SeriesReader], alpha: float
 ) -> tuple[dict[Place, Tally], dict[tuple[Place, Place], np.ndarray]]:
-    """Each cell's tally, and four counts for each pair of methods.
+    """Return each cell's tally, and four counts for each pair of methods.
 
     They are: both valid, and among those only the first rejects, or only the second; last, just one rejects.
     """

@@ -74,7 +74,7 @@ class Results:
         return View(table, part.cells[own], labels, keys, self.studies[table].layout)
 
     def warnings(self, table: str) -> list[str]:
-        """What may make a study's figures wrong."""
+        """Return what may make a study's figures wrong."""
         own = [source for source in self.sources if source.table == table]
         studies = {id(source.study): source.study for source in own}.values()
         found = [*(doubt for study in studies for doubt in study.doubts), *(source.provenance.doubt for source in own)]
@@ -90,7 +90,7 @@ class Results:
         return [text for text in dict.fromkeys(found) if text]
 
     def left_out(self, table: str) -> list[str]:
-        """A sentence on the scenarios that have no common value, if the study asks for one."""
+        """Return a sentence on the scenarios that have no common value, if the study asks for one."""
         studies = {id(source.study): source.study for source in self.sources if source.table == table}.values()
         names = {
             f"({', '.join(scenario.labels['mcv'].split())})": None
@@ -104,7 +104,10 @@ class Results:
         return [f"The estimand common leaves out the scenarios whose groups differ in their true values: mcv {mcvs}."]
 
     def _with_extras(self, cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-        """Columns that only some runs have come last, and only where they say something."""
+        """Return these columns of the cells.
+
+        Columns that only some runs have come last, and only where they say something.
+        """
         extras = [
             key
             for key in dict.fromkeys(("settings", *columns.PAIRING_KEYS, *self.axes, *columns.SUBJECT_KEYS))
@@ -165,14 +168,17 @@ def _has_outdated_intervals(recipe: dict[str, Any]) -> bool:
 
 
 def fewest_resamples(alpha: float) -> int:
-    """With which a p-value can be as small as α."""
+    """Return the fewest resamples with which a p-value can be as small as α."""
     return int(1 / alpha - 1e-9)
 
 
 def read_results(
     folders: Sequence[Path], alpha: float | None = None, rule: str | None = None, pool_seeds: bool = False
 ) -> Results:
-    """Studies of the same name in several folders become one table, unless they differ in α."""
+    """Read the results of some folders.
+
+    Studies of the same name in several folders become one table, unless they differ in α.
+    """
     manifests = [read_manifest(folder) for folder in folders]
     manifests = [replace(m, alpha=alpha or m.alpha, bold=rule or m.bold) for m in manifests]
     for manifest in manifests:

@@ -22,7 +22,7 @@ class Moments:
         return int(self._sums[0])
 
     def _central(self) -> tuple[float, float, float]:
-        """The mean, and the second and fourth central moments."""
+        """Return the mean, and the second and fourth central moments."""
         first, second, third, fourth = self._sums[1:] / (self.n or math.nan)
         fourth = fourth - 4 * first * third + 6 * first**2 * second - 3 * first**4
         return self._origin + first, np.maximum(second - first**2, 0), fourth
@@ -71,7 +71,7 @@ class Median:
             self._low, self._high = self._values[0], self._values[-1]
 
     def _ranks(self) -> np.ndarray:
-        """The highest rank of each value that is kept."""
+        """Return the highest rank of each value that is kept."""
         return self._below + np.cumsum(self._counts)
 
     def _order_statistic(self, rank: float) -> float:
@@ -80,7 +80,10 @@ class Median:
         return float(self._values[np.searchsorted(ranks, rank)]) if is_kept else math.nan
 
     def median(self) -> tuple[float, float]:
-        """The error is from the distribution-free 95% interval between two order statistics."""
+        """Return the median and its standard error.
+
+        The error is from the distribution-free 95% interval between two order statistics.
+        """
         middle, reach = (self.n + 1) / 2, math.ceil(0.98 * math.sqrt(self.n))
         median = (self._order_statistic(math.floor(middle)) + self._order_statistic(math.ceil(middle))) / 2
         length = self._order_statistic(math.ceil(middle) + reach) - self._order_statistic(math.floor(middle) - reach)

@@ -9,12 +9,12 @@ CALIBRATION_LEVELS = np.concatenate([np.arange(1, 40) / 200, np.arange(10, 51) /
 
 
 def rate(count: float, valid: int) -> tuple[float, float]:
-    """A percentage and its binomial standard error."""
+    """Return a percentage and its binomial standard error."""
     return (100 * count / valid, 100 * math.sqrt(count * (valid - count) / valid**3)) if valid else (math.nan, math.nan)
 
 
 def paired_difference(both: int, ahead: int, behind: int) -> tuple[float, float]:
-    """In points, with its error, from the replications in which only the first or only the second method rejects."""
+    """Return the difference of two rates in points, with McNemar's standard error from the discordant pairs."""
     mean = (ahead - behind) / both
     return 100 * mean, 100 * math.sqrt(max((ahead + behind) / both - mean**2, 0) / both)
 
@@ -42,7 +42,7 @@ class Tally:
             self.smallest, self.counts = values[: self.keep], counts[: self.keep]
 
     def thresholds(self, alpha: float) -> np.ndarray:
-        """Three rows (p, share): rejecting below p, and that share of the ties at p, has size exactly α here.
+        """Return three rows (p, share): rejecting below p, and that share of the ties at p, has size exactly α here.
 
         That is the middle row. The others lie one standard error to each side.
         """
@@ -60,6 +60,6 @@ def values_to_keep(replications: int, alpha: float) -> int:
 
 
 def adjusted_counts(pvalues: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
-    """The rejections at each of the thresholds."""
+    """Return the rejections at each of the thresholds."""
     limits, shares = thresholds.T
     return (pvalues[:, None] < limits).sum(axis=0) + shares * (pvalues[:, None] == limits).sum(axis=0)

@@ -37,7 +37,7 @@ def _replications(sources: list[Source]) -> str:
 
 
 def description(results: Results, name: str) -> list[tuple[str, str]]:
-    """Headings with their paragraphs, after Morris, White and Crowther (2019)."""
+    """Return headings with their paragraphs, after Morris, White and Crowther (2019)."""
     own = [source for source in results.sources if source.table == name]
     runs, study = (
         list({id(part.run): part.run for source in own for part in source.parts}.values()),

@@ -106,7 +106,10 @@ def is_name_of_an_output(name: str) -> bool:
 
 
 def _earlier_outputs(folder: Path) -> set[str]:
-    """From their list. Format 1 kept none, but each of its studies left a verdict."""
+    """Return the files of the earlier report, from their list.
+
+    Format 1 kept none, but each of its studies left a verdict.
+    """
     with contextlib.suppress(OSError, UnicodeError):
         return {
             name
@@ -140,7 +143,7 @@ def write_page(
     sections: Sequence[Section],
     rendered: Iterable[tuple[str, dict[str, bytes]]],
 ) -> None:
-    """`rendered` gives each drawing's name with its files by their endings."""
+    """Write the figures and report.html. `rendered` gives each drawing's name with its files by their endings."""
     images = {}
     for name, formats in rendered:
         images[name] = base64.b64encode(formats["png"]).decode()

@@ -50,7 +50,10 @@ class Section:
 
 
 def method_colours(results: Results) -> Palette:
-    """The same in all figures. A method along an axis also has a colour under its name alone."""
+    """Return the methods' colours, which are the same in all figures.
+
+    A method along an axis also has a colour under its name alone.
+    """
     labels = results.rates.labels
     return palette([*labels.get("contender", ()), *labels.get("method", ())])
 
@@ -110,7 +113,7 @@ def _add_tests(section: Section, results: Results, view: View, stem: str) -> Non
 
 
 def _add_estimators(section: Section, view: View, stem: str) -> None:
-    """For one estimand."""
+    """Add the tables and the verdict of one estimand."""
     shown = estimate_tables.shown_cells(view)
     cells = shown.cells
 

@@ -37,19 +37,22 @@ _MOST_ESTIMATORS_ACROSS = 3
 
 
 def shown_cells(view: View) -> View:
-    """Each estimator's first parameter, and one of the targets that have one population. estimates.csv has all."""
+    """Return each estimator's first parameter, and one of the targets that have one population.
+
+    estimates.csv has all.
+    """
     view = view.where(view.cells["parameter"] == view.cells.groupby("contender")["parameter"].transform("first"))
     return view.where(~view.cells.duplicated(["case", "contender", POPULATION]))
 
 
 def subject_of(cells: pd.DataFrame) -> str:
-    """Such as "the ratio of C"."""
+    """Name what is estimated, such as "the ratio of C"."""
     quantities = cells["parameter"].where(cells["truth_mcse"] == 0, "your own functional").unique()
     return _ESTIMANDS[cells["estimand"].iloc[0]].format(" and ".join(quantities))
 
 
 def part_name(view: View, part: str, between: str = "_") -> str:
-    """The default estimand is in no file's name and no label."""
+    """Return the name of a table or figure of one estimand. The default estimand is in no file's name and no label."""
     estimand = view.cells["estimand"].iloc[0]
     return part if estimand == GROUP else f"{estimand}{between}{part}"
 
@@ -67,7 +70,7 @@ def _entry(cell: Any, intervals: float, level: float, measure: str, decimals: in
 
 
 def _entries(cells: pd.DataFrame, measure: str, with_errors: bool) -> list[Entry]:
-    """To the first digit of a small Monte Carlo error."""
+    """Format a measure to the first digit of a small Monte Carlo error."""
     errors = cells[f"{measure}_mcse"]
     typical = errors[np.isfinite(errors) & (errors > 0)].quantile(0.25)
     decimals = 4 if math.isnan(typical) else max(0, -math.floor(math.log10(typical)))
@@ -101,7 +104,7 @@ def _columns(view: View) -> list[str]:
 
 
 def _side_by_side(view: View, measures: Sequence[str]) -> tuple[View, list[Entry]]:
-    """The cells once for each measure, which becomes a key."""
+    """Return the cells once for each measure, which becomes a key."""
     with_errors = view.layout.get("mcse", False)
     contents = [entry for measure in measures for entry in _entries(view.cells, measure, with_errors)]
     headings = [_HEADINGS.get(measure, measure.replace("_", " ")) for measure in measures]
@@ -109,7 +112,7 @@ def _side_by_side(view: View, measures: Sequence[str]) -> tuple[View, list[Entry
 
 
 def estimates_table(view: View) -> Table:
-    """Bias, RMSE and coverage side by side."""
+    """Return the table of bias, RMSE and coverage side by side."""
     cells = view.cells
     of_estimates = ["median_bias"] if cells[WILD_ESTIMATES].any() else ["bias", "rmse"]
     measures = [measure for measure in (*of_estimates, "coverage") if cells[measure].notna().any()] or ["bias"]
@@ -124,7 +127,7 @@ def estimates_table(view: View) -> Table:
 
 
 def _add_problems(contents: list[Entry], cells: pd.DataFrame, kinds: list[str]) -> None:
-    """Beside the first measure. A missing interval is counted beside the coverage."""
+    """Note the failures beside the first measure. A missing interval is counted beside the coverage."""
     counts = cells.assign(failures=cells["failures"] - cells[INCOMPLETE])[kinds]
     for i, cell in enumerate(counts.reindex(columns=["failures", "warnings"], fill_value=0).itertuples()):
         contents[i] = Entry(with_problems(contents[i].text, cell), contents[i].bold)
@@ -135,7 +138,10 @@ def _of_estimand(cells: pd.DataFrame, preposition: str) -> str:
 
 
 def intervals_table(view: View, is_main: bool) -> Table:
-    """Coverage with its two tails, beside the width. The study's main table gets its caption and its label."""
+    """Return the table of coverage with its two tails, beside the width.
+
+    The study's main table gets its caption and its label.
+    """
     cells = view.cells
     width = "median_width" if cells[WILD_WIDTHS].any() else "width"
     measures = ["coverage", "too_low", "too_high", width, *(["unbounded"] if cells["unbounded"].any() else [])]

@@ -15,7 +15,7 @@ _DISTINGUISHING = ("hypothesis", "group", "method", "estimator", "parameter", "j
 
 
 def needed(labels: pd.DataFrame, placed: Sequence[str], candidates: Sequence[str]) -> list[str]:
-    """The candidates that tell apart cells which the placed keys do not."""
+    """Return the candidates that tell apart cells which the placed keys do not."""
     added: list[str] = []
     keys: list[Any] = combinations_of(labels, placed)
     for key in candidates:
@@ -26,7 +26,7 @@ def needed(labels: pd.DataFrame, placed: Sequence[str], candidates: Sequence[str
 
 
 def ordered(labels: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, ...]]:
-    """The combinations that occur, nested in the keys' order, each key's values in the order of the grid."""
+    """Return the combinations that occur, nested in the keys' order, each key's values in the order of the grid."""
     ranks = [{value: i for i, value in enumerate(labels[key].unique())} for key in keys]
     if "kind" in keys:
         ranks[list(keys).index("kind")] |= {"size": -1}
@@ -39,12 +39,12 @@ def combinations_of(labels: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str
 
 
 def varying(view: View, more: Sequence[str] = ("hypothesis", "group")) -> list[str]:
-    """The keys of the scenario, and any of the others named, that take several values."""
+    """Return the keys of the scenario, and any of the others named, that take several values."""
     return [key for key in (*view.keys, *more) if key in view.labels and view.labels[key].nunique() > 1]
 
 
 def describe(view: View, keys: Sequence[str], values: Sequence[str]) -> str:
-    """As "t5, d = 5, sizes = 20"."""
+    """Describe a scenario, as in "t5, d = 5, sizes = 20"."""
     named = [(key, value) for key, value in zip(keys, values, strict=True) if value != NOT_APPLICABLE]
     return ", ".join(
         value if key in ("distribution", "job") else f"{heading_of(view.layout, key)} = {value}" for key, value in named
@@ -59,7 +59,7 @@ def arrange(
     columns: Sequence[str] = (),
     rows: Sequence[str] = (),
 ) -> Table:
-    """With `columns`, the study's own arrangement is set aside: it is for the tests."""
+    """Arrange the cells in a table. With `columns`, the study's own arrangement is set aside: it is for the tests."""
     labels, layout = view.labels, {} if columns else view.layout
     rows = [key for key in rows or layout.get("rows", []) if key in labels]
     columns = [
@@ -78,7 +78,7 @@ def arrange(
 
 
 def fixed_keys(view: View, placed: Sequence[str]) -> list[str]:
-    """A note on the keys that a table or figure does not show."""
+    """Return a note on the keys that a table or figure does not show."""
     parts = []
     for key in (key for key in (*view.keys, "hypothesis") if key in view.labels and key not in placed):
         found = list(view.labels[key].unique())

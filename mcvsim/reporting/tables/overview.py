@@ -19,7 +19,7 @@ def _axes(view: View) -> list[str]:
 
 
 def averages_table(view: View, values: pd.Series, measures: pd.Series, what: str) -> Table:
-    """The mean of `values` at each value of each key. `measures` says for each cell what its value is."""
+    """Return the mean of `values` at each value of each key. `measures` says for each cell what its value is."""
     heads = pd.DataFrame(
         {"measure": measures, "method": view.labels["contender"], "parameter": view.labels["parameter"]}
     )
@@ -39,7 +39,7 @@ def averages_table(view: View, values: pd.Series, measures: pd.Series, what: str
 
 
 def worst_table(view: View, badness: pd.Series, measure: str, title: str) -> Table | None:
-    """`measure` names a column in per cent."""
+    """Return the table of the worst cells. `measure` names a column in per cent."""
     worst = badness.dropna().sort_values(ascending=False, kind="stable").index[:_WORST]
     keys, error = needed(view.labels, [], [*_axes(view), "job"]), "mcse" if measure == "percent" else f"{measure}_mcse"
     rows = [
@@ -56,7 +56,7 @@ def worst_table(view: View, badness: pd.Series, measure: str, title: str) -> Tab
 
 
 def searchable(view: View, figures: dict[str, str]) -> str:
-    """JSON for the report's table that can be filtered and sorted. `figures` maps columns to their headings."""
+    """Return JSON for the report's table that can be filtered and sorted. `figures` maps columns to their headings."""
     names = [key for key in ("kind", "method", "estimator", "parameter") if key in view.labels]
     keys = [*_axes(view), *names, *needed(view.labels, [*_axes(view), *names], ["job"])]
     columns: list[dict[str, Any]] = []

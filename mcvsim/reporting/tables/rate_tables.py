@@ -32,7 +32,10 @@ def rates_table(view: View, title: str) -> Table:
 
 
 def as_float(table: Table, layout: dict[str, Any], part: str = "") -> Table:
-    """With the caption and the label that the layout asks for. A `part` of the study gets a label of its own."""
+    """Return the table with the caption and the label that the layout asks for.
+
+    A `part` of the study gets a label of its own.
+    """
     if "caption" not in layout and "label" not in layout:
         return table
     caption = marked_up(layout["caption"]) if "caption" in layout and not part else table.title.partition(": ")[2]
@@ -116,7 +119,7 @@ def adjusted_table(view: View) -> Table | None:
 
 
 def power_differences(results: Results, view: View) -> pd.DataFrame:
-    """The paired differences in which both cells are powers, with what is compared."""
+    """Return the paired differences in which both cells are powers, with what is compared."""
     powers, pairs = view.cells[view.cells["kind"] == "power"], results.rates.pairs
     pairs = pairs[pairs["first"].isin(powers.index) & pairs["second"].isin(powers.index)]
     first = {key: pairs["first"].map(powers[key]) for key in ("data", "contender")}
@@ -126,7 +129,7 @@ def power_differences(results: Results, view: View) -> pd.DataFrame:
 
 
 def mean_difference(pairs: pd.DataFrame) -> tuple[float, float]:
-    """The mean over cells, and its error. The errors of cells that share their data are added in full."""
+    """Return the mean over cells, and its error. The errors of cells that share their data are added in full."""
     by_data = pairs.groupby("data")["mcse"].sum()
     return float(pairs["difference"].mean()), float(np.sqrt((by_data**2).sum()) / len(pairs))
 

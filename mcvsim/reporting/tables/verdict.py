@@ -30,7 +30,7 @@ class Verdict:
 
 
 def simulated(view: View) -> str:
-    """One line, which leads with the numbers of groups and variables: a default there changes everything."""
+    """Return one line, which leads with the numbers of groups and variables: a default there changes everything."""
     view = view.where(~view.cells["supporting"])
     values = {key: [value for value in view.labels[key].unique() if value != NOT_APPLICABLE] for key in view.keys}
     groups, variables = (
@@ -47,14 +47,14 @@ def simulated(view: View) -> str:
 
 
 def _table(title: str, view: View, rows: list[dict[str, str]], labels: int, closing: str) -> Table:
-    """Without the columns that are empty. The last one holds words."""
+    """Return a verdict's table, without the columns that are empty. The last one holds words."""
     header = [name for name in rows[0] if any(row[name] for row in rows)]
     table = Table.plain(title, header, labels, [[row[name] for name in header] for row in rows], [closing])
     return replace(table, opening=[simulated(view)], left_aligned=frozenset({"why", "how"}))
 
 
 def _why(judgement: levels.Judgement, view: View, measure: str, of_errors: bool) -> str:
-    """`measure` is a rate of errors, as a size is, or else their complement."""
+    """Return the reason for a verdict. `measure` is a rate of errors, as a size is, or else their complement."""
     column = "percent" if of_errors else "coverage"
     mean = 100 * (judgement.mean if of_errors else 1 - judgement.mean)
     if judgement.culprit is not None:
@@ -81,7 +81,7 @@ def _failed_share(cells: pd.DataFrame) -> str:
 
 
 def verdict(results: Results, name: str) -> Verdict | None:
-    """Of a study's tests; None if they have no results yet."""
+    """Return the verdict on a study's tests; None if they have no results yet."""
     view = results.tests_of(name)
     view = view.where(view.cells["replications"] > 0)
     rows, details, closing = [], [], {}
@@ -132,7 +132,7 @@ def _details(rates: pd.DataFrame) -> list[str]:
 
 
 def interval_verdict(view: View) -> Verdict | None:
-    """Of the shown cells of one estimand."""
+    """Return the verdict on the shown cells of one estimand."""
     view = view.where(view.cells["replications"] > 0)
     if not len(view):
         return None

@@ -41,16 +41,19 @@ def cautions(
     said = {"sign of B": diagnostics.negative_mean(samples, request.parameters)}
     if samples.layout.spread == "within":
         said["faint mean"] = diagnostics.faint_subjects(samples)
-        found = [_dominant_subjects(data, selection, g, places) for g, (places, _) in dominated.items()]
+        dominant = [_dominant_subjects(data, selection, g, places) for g, (places, _) in dominated.items()]
     else:
         # One wild row also makes a mean look like zero, and tails look heavy.
         said["faint mean"] = diagnostics.faint_mean(samples, classical, variant, spared=list(dominated))
         said["two points"] = diagnostics.two_points(samples)
         said["tails"] = None if dominated or samples.layout.spread else _heavier_tails(samples, groups)
-        found = [_dominated(data, request, selection, g, classical.mcv[0, g], *own) for g, own in dominated.items()]
+        dominant = [
+            _dominated(data, request, selection, g, classical.mcv[0, g], *dominating)
+            for g, dominating in dominated.items()
+        ]
     few = _few_subjects(data, request, least) if samples.layout.spread else _very_small(data, request, least)
     shape = [] if dominated else shape_cautions(data, estimates.points[variant], request)
-    return [*found, *(warning(kind, text) for kind, text in said.items() if text), *shape, *few]
+    return [*dominant, *(warning(kind, text) for kind, text in said.items() if text), *shape, *few]
 
 
 def least_pvalue(data: GroupedData, request: Request) -> float:
@@ -93,10 +96,10 @@ def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows
 
     One wild reading moves all its subject's rows away from their mean, and of two nobody can say which is wrong.
     """
-    samples, found = data.samples, data.groups.observations
+    samples, observations = data.samples, data.groups.observations
     owners = np.repeat(np.arange(samples.units[group]), samples.layout.rows_of_subjects[group])
     places = samples.starts[group] + np.flatnonzero(np.isin(owners, owners[rows]))
-    names = subject_names(found, data.groups.positions[places])
+    names = subject_names(observations, data.groups.positions[places])
     named = list(dict.fromkeys(data.rows(places)))
     remedy = selection.adding(f"without {in_rows(named)}", skip_rows=row_names(named))
     said = (
@@ -173,12 +176,12 @@ def _leaving_out(data: GroupedData, selection: Selection, places: np.ndarray) ->
 
     Only the cells, where their rows hold other groups or other tests.
     """
-    found, rows = data.groups.observations, data.rows(places)
-    if not found.stacking and not selection.each:
+    observations, rows = data.groups.observations, data.rows(places)
+    if not observations.stacking and not selection.each:
         return selection.adding(
             f"without {'row' if len(rows) == 1 else 'rows'} {listing(rows)}", skip_rows=row_names(rows)
         )
-    columns = [found.column_of(position) for position in data.groups.positions[places]]
+    columns = [observations.column_of(position) for position in data.groups.positions[places]]
     cells = dict.fromkeys(zip(columns, (f"{value:.15g}" for value in data.samples.values[0, places, 0]), strict=True))
     reading = f"without {listing([f'{value} in {column}' for column, value in cells])}"
     return selection.adding(reading, missing=[f"{column}={value}" for column, value in cells])

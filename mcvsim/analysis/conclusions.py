@@ -51,50 +51,50 @@ def quantity(data: GroupedData, parameter: str, variant: str = "", estimated: bo
     return f"{joint}{name}{f' ({variant})' if variant else ''}{of}"
 
 
-def claims_of(found: Examination) -> Iterator[Claim]:
-    request = found.request
-    yield from _of_the_groups(found)
-    if found.tests.empty:
+def claims_of(examination: Examination) -> Iterator[Claim]:
+    request = examination.request
+    yield from _of_the_groups(examination)
+    if examination.tests.empty:
         return
-    if found.is_invalid:
+    if examination.is_invalid:
         yield Claim(f"No conclusion can be drawn: {request.lead} is invalid for these data")
         return
     # A test of the bulk answers another question, so it has sentences of its own.
     for method in dict.fromkeys([request.lead, *(name for name in request.computed if request.traits(name).bulk)]):
-        for test in found.answers(method).to_dict("records"):
-            yield _conclusion(found, test)
-    if found.control is not None:
-        yield Claim(f"The post hoc comparisons take {found.control} as the control", ("control",))
+        for test in examination.answers(method).to_dict("records"):
+            yield _conclusion(examination, test)
+    if examination.control is not None:
+        yield Claim(f"The post hoc comparisons take {examination.control} as the control", ("control",))
 
 
-def _of_the_groups(found: Examination) -> Iterator[Claim]:
+def _of_the_groups(examination: Examination) -> Iterator[Claim]:
     """Yield a claim for each group on whether it is below the limit.
 
     One group alone, without a limit, is just described.
     """
-    data, request, k = found.data, found.request, len(found.data.samples.sizes)
-    own, variant = (
-        found.groups.iloc[:k],
+    data, request, k = examination.data, examination.request, len(examination.data.samples.sizes)
+    group_rows, variant = (
+        examination.groups.iloc[:k],
         request.variants[0] if data.samples.d > 1 and request.variants != ["vn"] else "",
     )
-    places = ["" if name == WHOLE and k == 1 else f" in {name}" for name in own["group"]]
-    remarks = [ON_FALLBACK if name in found.groups_on_fallback else "" for name in own["group"]]
+    places = ["" if name == WHOLE and k == 1 else f" in {name}" for name in group_rows["group"]]
+    remarks = [ON_FALLBACK if name in examination.groups_on_fallback else "" for name in group_rows["group"]]
     if request.limit is not None:
         subject = quantity(data, "C", variant, estimated=True)
-        said = limit.sentences(own, [subject + place for place in places], request.confidence)
+        said = limit.sentences(group_rows, [subject + place for place in places], request.confidence)
         for place, remark, (text, *rest) in zip(places, remarks, said, strict=True):
             yield Claim(text + remark, ("limit", place), *rest)
     elif k == 1:
-        (row,), value = own.to_dict("records"), shown_values(own).iloc[0]
+        (row,), value = group_rows.to_dict("records"), shown_values(group_rows).iloc[0]
         shown = per_cent if row["parameter"] == "C" else "{:.3g}".format
         interval = f"{100 * request.confidence:g}% interval: {shown(row['lower'])} to {shown(row['upper'])}"
         subject = quantity(data, row["parameter"], variant, estimated=True)
         yield Claim(f"The {subject}{places[0]} is {shown(value)} ({interval}){remarks[0]}")
 
 
-def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
-    data, request, hypothesis = found.data, found.request, found.hypotheses[test["effect"]]
-    method = found.stand_ins.get((test["method"], test["variant"]), test["method"])
+def _conclusion(examination: Examination, test: dict[str, Any]) -> Claim:
+    data, request, hypothesis = examination.data, examination.request, examination.hypotheses[test["effect"]]
+    method = examination.stand_ins.get((test["method"], test["variant"]), test["method"])
     traits, is_found = request.traits(method), test["pvalue"] <= request.alpha
     named = len(request.variants) > 1 or (test["variant"] != "vn" and data.samples.d > 1)
     subject = quantity(data, test["parameter"], test["variant"] if named else "")
@@ -106,13 +106,15 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
     }
     evidence = f"{', '.join([method, *(word for word, holds in manner.items() if holds)])}: {p_equals(test['pvalue'])}"
     greater = (
-        _greater(found, test, method) if is_found and request.alternative == "two-sided" and hypothesis.terms else None
+        _greater(examination, test, method)
+        if is_found and request.alternative == "two-sided" and hypothesis.terms
+        else None
     )
     sentence = f"T{claim[1:]}" if is_found else f"The data do not show that {claim}"
     sentence += f": it is greater in {greater}" if greater else ""
     is_near = abs(test["pvalue"] - request.alpha) < 2 * test["mcse"]
     sentence += f" ({evidence})"
-    if (test["method"], test["variant"]) in found.tests_on_fallback:
+    if (test["method"], test["variant"]) in examination.tests_on_fallback:
         sentence += "; that test is a less reliable fallback, since ties leave the jackknife undefined"
     return Claim(
         sentence,
@@ -123,14 +125,14 @@ def _conclusion(found: Examination, test: dict[str, Any]) -> Claim:
     )
 
 
-def _greater(found: Examination, test: dict[str, Any], method: str) -> str | None:
+def _greater(examination: Examination, test: dict[str, Any], method: str) -> str | None:
     """Return the greater of two groups, by the estimates that the method compares, if those are at hand."""
-    is_normal = found.request.traits(method).assumes_normal
-    if not (is_normal or method == FIRST_CHOICE) or len(found.data.samples.sizes) != 2:
+    is_normal = examination.request.traits(method).assumes_normal
+    if not (is_normal or method == FIRST_CHOICE) or len(examination.data.samples.sizes) != 2:
         return None
-    own = found.groups[(found.groups["parameter"] == test["parameter"])]
-    own = own[own["variant"] == test["variant"]] if found.data.samples.d > 1 else own
-    return own.loc[(shown_values(own) if is_normal else own["corrected"]).idxmax(), "group"]
+    group_rows = examination.groups[(examination.groups["parameter"] == test["parameter"])]
+    group_rows = group_rows[group_rows["variant"] == test["variant"]] if examination.data.samples.d > 1 else group_rows
+    return group_rows.loc[(shown_values(group_rows) if is_normal else group_rows["corrected"]).idxmax(), "group"]
 
 
 def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative: str) -> str:

@@ -45,8 +45,8 @@ class GroupedData:
     @property
     def responses(self) -> list[str]:
         """Return the names of the responses; none if the columns are groups or summaries."""
-        found = self.groups.observations
-        return [] if found.stacking or found.is_summary else found.responses
+        observations = self.groups.observations
+        return [] if observations.stacking or observations.is_summary else observations.responses
 
     @property
     def factors(self) -> list[str]:
@@ -103,9 +103,13 @@ def _terms(crossing: Crossing) -> Terms:
     if len(crossing.cells) == 1:
         return Terms((), {}, {})
     names = [[crossing.factors[factor] for factor in chain] for chain in crossing.chains]
-    terms = [factor_terms(own, cells) for own, cells in zip(names, crossing.branches, strict=True)]
-    in_words = {term_name(own, at): f"{own[at]} within {own[at - 1]}" for own in names for at in range(1, len(own))}
-    return Terms(effects(terms), _level_averages(crossing, [own[0][1] for own in terms]), in_words)
+    terms = [factor_terms(chain_names, cells) for chain_names, cells in zip(names, crossing.branches, strict=True)]
+    in_words = {
+        term_name(chain_names, at): f"{chain_names[at]} within {chain_names[at - 1]}"
+        for chain_names in names
+        for at in range(1, len(chain_names))
+    }
+    return Terms(effects(terms), _level_averages(crossing, [chain_terms[0][1] for chain_terms in terms]), in_words)
 
 
 def _level_averages(crossing: Crossing, overall: list[np.ndarray]) -> dict[str, tuple[list[str], np.ndarray]]:
@@ -113,11 +117,14 @@ def _level_averages(crossing: Crossing, overall: list[np.ndarray]) -> dict[str, 
 
     The weights are those of the effects: equal among the levels of a factor, at each depth of a nesting.
     """
-    found = {}
+    averages = {}
     for place, (chain, cells) in enumerate(zip(crossing.chains, crossing.branches, strict=True)):
         for depth, factor in enumerate(chain):
             levels = list(dict.fromkeys(cell[: depth + 1] for cell in cells))
             weights = overall[place] * [[cell[: depth + 1] == level for cell in cells] for level in levels]
             parts = [*overall[:place], weights / weights.sum(axis=1, keepdims=True), *overall[place + 1 :]]
-            found[crossing.factors[factor]] = [crossing.name(chain, level) for level in levels], reduce(np.kron, parts)
-    return found
+            averages[crossing.factors[factor]] = (
+                [crossing.name(chain, level) for level in levels],
+                reduce(np.kron, parts),
+            )
+    return averages

@@ -39,28 +39,28 @@ class EachReport:
     tests_on_fallback: set[str]
 
     @classmethod
-    def of(cls, found: Observations, selection: Selection, request: Request) -> "EachReport":
+    def of(cls, observations: Observations, selection: Selection, request: Request) -> "EachReport":
         if request.posthoc is not None:
             raise Refusal(
                 option("each"), " gives one test for each response. For post hoc comparisons, test a response alone."
             )
         # The adjusted p-value is up to the number of responses times the raw one, so that must be able to get small.
-        enough = max(DEFAULT_RESAMPLES, round(4 * len(found.responses) / request.alpha) - 1)
-        survey = Survey(found, selection, replace(request, raised_resamples=0 if request.resamples else enough))
+        enough = max(DEFAULT_RESAMPLES, round(4 * len(observations.responses) / request.alpha) - 1)
+        survey = Survey(observations, selection, replace(request, raised_resamples=0 if request.resamples else enough))
         groups, tests = survey.groups, survey.tests
         for column, adjusted in (("pvalue_holm", holm), ("pvalue_bh", benjamini_hochberg)):
             tests[column] = tests.groupby(_FAMILY)["pvalue"].transform(adjusted) if len(tests) else []
-        examined = {found.responses[column]: survey.examined[column] for column in sorted(survey.examined)}
+        examined = {observations.responses[column]: survey.examined[column] for column in sorted(survey.examined)}
         futile = _futility(list(examined.values()), enough)
         gathered = [
-            finding for finding in _gathered(survey, found.responses) if not futile or finding.kind != "few rows"
+            finding for finding in _gathered(survey, observations.responses) if not futile or finding.kind != "few rows"
         ]
         return cls(
             request=survey.request,
             groups=groups,
             tests=tests,
             posthoc=pd.DataFrame(columns=POSTHOC_COLUMNS),
-            findings=[*found.findings, *futile, *gathered],
+            findings=[*observations.findings, *futile, *gathered],
             invalid=[name for name, examination in examined.items() if examination.is_invalid],
             is_futile=bool(futile),
             measure=next((examination.data.estimated_measure for examination in examined.values()), "CV"),
@@ -69,26 +69,29 @@ class EachReport:
         )
 
     def answers(self) -> pd.DataFrame:
-        own = self.tests[self.tests["method"] == self.request.lead]
-        return own[(own["parameter"] == own["parameter"].iloc[0]) & (own["variant"] == own["variant"].iloc[0])]
+        lead_tests = self.tests[self.tests["method"] == self.request.lead]
+        return lead_tests[
+            (lead_tests["parameter"] == lead_tests["parameter"].iloc[0])
+            & (lead_tests["variant"] == lead_tests["variant"].iloc[0])
+        ]
 
     def claims(self) -> list[Claim]:
         return [*self._of_the_groups(), *(self._of_the_tests() if len(self.tests) else [])]
 
     def _of_the_groups(self) -> Iterator[Claim]:
         limit, groups = self.request.limit, self.groups.drop_duplicates(["response", "group"])
-        for name, own in groups.groupby("group", sort=False) if limit is not None or self.tests.empty else ():
+        for name, group_rows in groups.groupby("group", sort=False) if limit is not None or self.tests.empty else ():
             place = "" if groups["group"].nunique() == 1 else f" in {name}"
             sentence = (
-                f"The median {self.measure} of {plural(len(own), 'response')}{place} is "
-                f"{per_cent(own['sample_cv'].median())}"
+                f"The median {self.measure} of {plural(len(group_rows), 'response')}{place} is "
+                f"{per_cent(group_rows['sample_cv'].median())}"
             )
             if limit is not None:
-                below, shown = (own["sample_cv"] < limit).sum(), (own["below_limit"] == SHOWN).sum()
+                below, shown = (group_rows["sample_cv"] < limit).sum(), (group_rows["below_limit"] == SHOWN).sum()
                 sentence += (
                     f"; the estimate is below {100 * limit:.10g}% for {below:,}, and the whole interval for {shown:,}"
                 )
-                names = own["response"][own["below_limit"] == SHOWN]
+                names = group_rows["response"][group_rows["below_limit"] == SHOWN]
                 if tied := sum((response, name) in self.groups_on_fallback for response in names):
                     sentence += f", of which {tied:,} assume normal data, since ties leave the jackknife undefined"
             yield Claim(sentence)
@@ -98,23 +101,31 @@ class EachReport:
         measure = self.measure if answers["parameter"].iloc[0] == "C" else "standardized mean B"
         basis = f"{request.lead}, Holm-adjusted p ≤ {request.alpha:g}"
         basis += "" if request.alternative == "two-sided" else f", one-sided: {request.alternative}"
-        for effect, own in answers[~answers["response"].isin(self.invalid)].groupby("effect", sort=False):
-            found = list(own[own["pvalue_holm"] <= request.alpha].sort_values("pvalue", kind="stable")["response"])
-            share = f"{len(found) or 'none'} of {plural(len(own), 'response')}"
+        for effect, effect_tests in answers[~answers["response"].isin(self.invalid)].groupby("effect", sort=False):
+            significant = list(
+                effect_tests[effect_tests["pvalue_holm"] <= request.alpha].sort_values("pvalue", kind="stable")[
+                    "response"
+                ]
+            )
+            share = f"{len(significant) or 'none'} of {plural(len(effect_tests), 'response')}"
             sentence = f"The data show an effect of {effect} on the {measure} for {share} ({basis})"
-            sentence += f": {listing(found, 10)}" if found else ""
-            if tied := [name for name in found if name in self.tests_on_fallback]:
+            sentence += f": {listing(significant, 10)}" if significant else ""
+            if tied := [name for name in significant if name in self.tests_on_fallback]:
                 sentence += (
                     f"; for {listing(tied)} ties leave the jackknife undefined, and a less reliable test stands in"
                 )
-            if self.is_futile and not found:
+            if self.is_futile and not significant:
                 sentence = f"No effect of {effect} on the {measure} could have been found, however large ({basis})"
-            looser = int((own["pvalue_bh"] <= request.alpha).sum())
+            looser = int((effect_tests["pvalue_bh"] <= request.alpha).sum())
             afterword = (
                 f" Benjamini and Hochberg's correction, which lets {100 * request.alpha:g}% of its findings be false, "
                 f"finds {looser:,}."
             )
-            claims.append(Claim(sentence, (effect,), frozenset(found), share, afterword if looser > len(found) else ""))
+            claims.append(
+                Claim(
+                    sentence, (effect,), frozenset(significant), share, afterword if looser > len(significant) else ""
+                )
+            )
         if self.invalid:
             claims.append(
                 Claim(
@@ -125,10 +136,10 @@ class EachReport:
 
 
 def _futility(examined: list[Examination], enough_resamples: int) -> list[Finding]:
-    examined = [one for one in examined if len(one.tests)]
+    examined = [examination for examination in examined if len(examination.tests)]
     if not examined:
         return []
-    best, request = min(examined, key=lambda one: one.least_pvalue), examined[0].request
+    best, request = min(examined, key=lambda examination: examination.least_pvalue), examined[0].request
     needed = request.alpha / len(examined)
     bound = f"but among {len(examined):,} responses the least must reach {needed:.2g}."
     if best.least_pvalue > needed:
@@ -154,14 +165,14 @@ def _gathered(survey: Survey, responses: list[str]) -> list[Finding]:
     untested = {
         column: [warning("untested", "Not tested. ", *parts_of(error))] for column, error in survey.failures.items()
     }
-    own = [
+    by_response = [
         (responses[column], finding)
         for by_column in (untested, survey.findings)
         for column in sorted(by_column)
         for finding in by_column[column]
     ]
     concerned: dict[str, tuple[Finding, list[str]]] = {}
-    for name, finding in own:
+    for name, finding in by_response:
         concerned.setdefault(finding.worded(), (finding, []))[1].append(name)
     findings = []
     for finding, names in concerned.values():

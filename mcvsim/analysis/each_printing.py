@@ -17,7 +17,9 @@ _ALL_UP_TO, _STRONGEST, _MOST_GROUPS = 20, 10, 6
 
 def tables_of(report: EachReport, conclusions: list[str]) -> list[Table]:
     request, groups = report.request, report.groups.drop_duplicates(["response", "group"])
-    findings = [one for one in report.findings if one.level == "warning" and request.is_borne_on_by(one)]
+    findings = [
+        finding for finding in report.findings if finding.level == "warning" and request.is_borne_on_by(finding)
+    ]
     warnings = texts(findings, "warning", request.dialect) if request.details else _one_of_each_kind(findings, report)
     first = _tests(report, groups) if len(report.tests) else _estimates(report, groups)
     opening = [*conclusions, *(f"Warning: {text}" for text in warnings)]
@@ -89,10 +91,15 @@ def _estimates(report: EachReport, groups: pd.DataFrame) -> Table:
 
 def _in_brief(report: EachReport, groups: pd.DataFrame) -> Table:
     limit, rows = report.request.limit, []
-    for name, own in groups.groupby("group", sort=False):
-        shares = [] if limit is None else [own["sample_cv"] < limit, own["below_limit"] == SHOWN]
+    for name, group_rows in groups.groupby("group", sort=False):
+        shares = [] if limit is None else [group_rows["sample_cv"] < limit, group_rows["below_limit"] == SHOWN]
         rows.append(
-            [name, f"{len(own):,}", significant(own["sample_cv"].median()), *(f"{one.mean():.1%}" for one in shares)]
+            [
+                name,
+                f"{len(group_rows):,}",
+                significant(group_rows["sample_cv"].median()),
+                *(f"{share.mean():.1%}" for share in shares),
+            ]
         )
     bound = "" if limit is None else f"{100 * limit:.10g}%"
     header = ["group", "responses", "median CV", *([f"CV below {bound}", "shown to be below"] if bound else [])]

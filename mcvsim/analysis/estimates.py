@@ -54,7 +54,7 @@ class Estimates:
         columns = spreadsheet_summaries(samples) if samples.d == 1 else {}
         summaries = [{key: values[0, g] for key, values in columns.items()} for g in range(len(samples.sizes))]
         if samples.layout.spread:
-            summaries = [plain | own for plain, own in zip(summaries, self._of_subjects(), strict=True)]
+            summaries = [plain | of_subjects for plain, of_subjects in zip(summaries, self._of_subjects(), strict=True)]
         for variant, intervals in self.intervals.items():
             for parameter in self._request.parameters:
                 bulk = _bulk(self._data, variant, parameter) if with_bulk else [{}] * len(summaries)

@@ -44,9 +44,9 @@ class Examination:
 
     def answers(self, method: str) -> pd.DataFrame:
         """Return the method's tests of the first parameter. One variable has one CV, whatever the variant."""
-        own = self.tests[self.tests["method"] == method]
+        method_tests = self.tests[self.tests["method"] == method]
         keys = ["parameter", *(["variant"] if self.data.samples.d == 1 else [])]
-        return own[(own[keys] == own[keys].iloc[0]).all(axis=1)]
+        return method_tests[(method_tests[keys] == method_tests[keys].iloc[0]).all(axis=1)]
 
 
 def examine(groups: Groups, selection: Selection, request: Request, seeds: np.ndarray | None = None) -> Examination:
@@ -69,8 +69,9 @@ def examine(groups: Groups, selection: Selection, request: Request, seeds: np.nd
         *estimates.findings,
         *tester.findings,
     ]
+    hypotheses = {hypothesis.name: hypothesis for hypothesis in tester.design.hypotheses}
     return Examination(
-        data, request, {one.name: one for one in tester.design.hypotheses}, frame, tests, posthoc, findings,
+        data, request, hypotheses, frame, tests, posthoc, findings,
         tester.seeds, tester.stand_ins, control_of(tester), tester.is_invalid(request.lead), least,
         estimates.on_fallback, tester.on_fallback, {name: tester.in_each_variant(name)[0] for name in tester.names},
     )  # fmt: skip

@@ -65,11 +65,11 @@ class Offered:
         return names, [name for name in names if name not in shipped]
 
     def interval_component(self, name: str, spread: str | None = None) -> Component:
-        names, own = self._estimators
-        estimator = name if name in own else estimator_behind(name, spread)
+        names, users_names = self._estimators
+        estimator = name if name in users_names else estimator_behind(name, spread)
         if estimator not in names:
             remedy = "Your own goes in estimator/NAME.yaml, in a folder given with --config-dir."
-            raise unknown("interval", name, [*about.data_intervals(), *own], remedy)
+            raise unknown("interval", name, [*about.data_intervals(), *users_names], remedy)
         return self.catalogue.get("estimator", estimator)
 
     def interval(self, name: str, variant: str, spread: str | None = None) -> Method:

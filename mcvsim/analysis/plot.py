@@ -74,19 +74,19 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
     count = len(rows) // len(rows.drop_duplicates(["variant", "parameter", "method"]))
     height = min(0.6 + len(lines) * (1.1 + count * (0.15 + 0.12 * len(colours))), 100)
     figure, axes = panels(len(lines), len(parameters), height, sharey="row")
-    for (variant, scale, parameter), own in rows.groupby(["variant", "scale", "parameter"]):
-        axis, methods = axes[lines.index((variant, scale)), parameters.index(parameter)], own["method"].unique()
-        values = own[["lower", "estimate", "upper"]].to_numpy().ravel()
+    for (variant, scale, parameter), panel_rows in rows.groupby(["variant", "scale", "parameter"]):
+        axis, methods = axes[lines.index((variant, scale)), parameters.index(parameter)], panel_rows["method"].unique()
+        values = panel_rows[["lower", "estimate", "upper"]].to_numpy().ravel()
         if report.request.limit is not None and not scale:
             values = np.append(values, report.request.limit ** (1 if parameter == "C" else -1))
             axis.axvline(values[-1], color="#666666", linestyle="--", linewidth=0.8)
         _frame(axis, values, scale)
         for place, method in enumerate(methods):
-            some, (colour, marker) = own[own["method"] == method], colours[method]
+            some, (colour, marker) = panel_rows[panel_rows["method"] == method], colours[method]
             heights = np.arange(count) + 0.22 * (place - (len(methods) - 1) / 2)
             axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)
-        axis.set_yticks(range(count), [figure_text(short(label)) for label in own["contrast"][:count]])
+        axis.set_yticks(range(count), [figure_text(short(label)) for label in panel_rows["contrast"][:count]])
         what = quantity(report.data, parameter, variant if report.data.samples.d > 1 else "", estimated=not scale)
         title = short(
             f"{what[0].upper()}{what[1:]}{f' by {listing(report.data.factors)}' if len(report.tests) else ''}", 160

@@ -43,10 +43,15 @@ _SPREADS = {
 class JointReport:
     """The answer fits one screen. Details, and methods that are asked for by name, add to it."""
 
-    def __init__(self, found: Examination, ratio: Ratio | None = None) -> None:
+    def __init__(self, examination: Examination, ratio: Ratio | None = None) -> None:
         self.ratio = ratio
-        self._found, self.data, self.request, self.findings = found, found.data, found.request, found.findings
-        self.groups, self.tests, self.posthoc = found.groups, found.tests, found.posthoc
+        self._found, self.data, self.request, self.findings = (
+            examination,
+            examination.data,
+            examination.request,
+            examination.findings,
+        )
+        self.groups, self.tests, self.posthoc = examination.groups, examination.tests, examination.posthoc
 
     @property
     def level(self) -> str:
@@ -199,7 +204,9 @@ class JointReport:
         )
 
     def _about_tests(self) -> list[Finding]:
-        return [one for one in self.findings if one.kind == "sign of B" or self.request.is_borne_on_by(one)]
+        return [
+            finding for finding in self.findings if finding.kind == "sign of B" or self.request.is_borne_on_by(finding)
+        ]
 
     def _tests(self, said: list[str]) -> Table:
         """Return the table of the tests. `said` are the warnings that stand above."""
@@ -217,12 +224,12 @@ class JointReport:
         of = f"the {self.data.measure} (C) and its reciprocal (B)"
         if request.details or len(methods) == 1:
             figures = ["statistic", *(["z"] if tests["z"].notna().any() else []), "df", "pvalue", "mcse"]
-            rows = pd.concat(own for _, own in tests.groupby(labels, sort=False))
+            rows = pd.concat(effect_tests for _, effect_tests in tests.groupby(labels, sort=False))
             title = f"Tests of {of}" if tests["parameter"].nunique() > 1 else "Tests"
             return frame_table(title, rows, [*labels, "method"], figures, notes)
         body = []
-        for keys, own in tests.groupby(labels, sort=False):
-            cells = {t.method: p_value(t.pvalue) + ("!" if t.caveat else "") for t in own.itertuples()}
+        for keys, effect_tests in tests.groupby(labels, sort=False):
+            cells = {t.method: p_value(t.pvalue) + ("!" if t.caveat else "") for t in effect_tests.itertuples()}
             body.append([*keys, *(cells.get(method, "") for method in methods)])
         marks = ["! A warning or note concerns this p-value."] if tests["caveat"].any() else []
         return Table.plain(f"P-values for {of}", [*labels, *methods], len(labels), body, [*marks, *notes])

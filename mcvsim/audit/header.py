@@ -44,10 +44,10 @@ def read_page(path: Path, reading: dict[str, Any], vocabulary: Vocabulary) -> Pa
     if not rows:
         raise InputError("The file holds no table.")
     last = _last_row_of_header(rows, vocabulary)
-    *above, own = [row for _, row in rows[: last + 1]]
+    *above, lowest_row = [row for _, row in rows[: last + 1]]
     above = [row for row in above if not all(map(is_blank, row))]
     over = above[-1] if above and _known_cells(above[-1], vocabulary) > 1 else []
-    names = [top if is_blank(bottom) else bottom for top, bottom in zip_longest(over, own, fillvalue="")]
+    names = [top if is_blank(bottom) else bottom for top, bottom in zip_longest(over, lowest_row, fillvalue="")]
     headings = _with_spanning_cells([vocabulary.heading(name) for name in names], above, vocabulary)
     labels = {position for position, heading in enumerate(headings) if not heading.holds_values}
     sheet = rows_below(cells, last, names, labels, last_wanted=1)  # a row of one cell is a heading or a footnote

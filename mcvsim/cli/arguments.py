@@ -77,7 +77,7 @@ def without_shell_quotes(arguments: Sequence[str]) -> list[str]:
 
     cmd.exe passes single quotes through, and splits what is between them at spaces. This undoes both.
     """
-    found, pending = [], list(arguments)
+    unquoted, pending = [], list(arguments)
     while pending:
         argument = pending.pop(0)
         is_open = re.match(r"(-*[\w.+/-]+=)?'", argument) and argument.count("'") % 2
@@ -85,5 +85,5 @@ def without_shell_quotes(arguments: Sequence[str]) -> list[str]:
         if is_open and closing is not None and not any(part.startswith("--") for part in pending[: closing + 1]):
             argument, pending = " ".join([argument, *pending[: closing + 1]]), pending[closing + 1 :]
         # The quotes of key='a b' are Hydra's own, and stay.
-        found.append(re.sub(r"^(--[\w-]+=)?'(.*)'$", r"\1\2", argument, flags=re.DOTALL))
-    return found
+        unquoted.append(re.sub(r"^(--[\w-]+=)?'(.*)'$", r"\1\2", argument, flags=re.DOTALL))
+    return unquoted

@@ -36,7 +36,10 @@ def main(arguments: list[str], commands: Iterable[str]) -> None:
     action = next((argument for argument in arguments if "=" in argument), "")
     if action.startswith("query="):
         words = os.environ.get("COMP_LINE", "").split(" ")[1:] or [""]
-        print(*(found for found in _candidates(words, list(commands)) if found.startswith(words[-1])), sep="\n")
+        print(
+            *(candidate for candidate in _candidates(words, list(commands)) if candidate.startswith(words[-1])),
+            sep="\n",
+        )
     elif action in _SCRIPTS:
         print(_SCRIPTS[action])
     else:

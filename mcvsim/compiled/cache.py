@@ -75,12 +75,12 @@ class KernelCache(caching.FunctionCache):
         self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, source_stamp)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        found = super().load_overload(signature, target_context)
+        overload = super().load_overload(signature, target_context)
         # Two processes that store different signatures at once can take the same file number.
-        if found is None or tuple(found.signature.args) != tuple(signature):
+        if overload is None or tuple(overload.signature.args) != tuple(signature):
             announce_compiling()
             return None
-        return found
+        return overload
 
     def save_overload(self, signature: Any, data: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs only the cache

@@ -83,11 +83,15 @@ class Catalogue:
         """
         target, settings = component.load(), dict(component.settings)
         if component.code.builtin or "watch" in (keywords_of(target) or ()):
-            own = None  # then it is an ordinary setting
+            component_watch = None  # then it is an ordinary setting
         else:
-            own = self._watches[component.kind, component.name] = settings.pop("watch", None)
+            component_watch = self._watches[component.kind, component.name] = settings.pop("watch", None)
         shared = None if component.code.builtin else self._config.get("watch")
-        watched = {path: found for names in (shared, own) for path, found in _watched(names, self._own_folders).items()}
+        watched = {
+            path: file_digest
+            for names in (shared, component_watch)
+            for path, file_digest in _watched(names, self._own_folders).items()
+        }
         return replace(component, settings=settings, watched=watched)
 
     def names(self, kind: str) -> list[str]:
@@ -193,7 +197,7 @@ class Catalogue:
 
 
 def _watched(names: Any, folders: Sequence[Path]) -> dict[str, str]:
-    """Return the digests of the files that a `watch` key names: singly, by a pattern such as *.R, or by their folder."""
+    """Return the digests of the files that a `watch` key names: singly, by a pattern such as *.R, or by folder."""
     digests: dict[str, str] = {}
     for name in [] if names is None else names if isinstance(names, list) else [names]:
         for base in (Path(), *folders):

@@ -73,11 +73,11 @@ class ImportedCode:
     def variables(self) -> set[str]:
         if not self.sources:
             return set() if self.builtin else Inspection(self.load()).variables
-        found: set[str] = set()
+        names: set[str] = set()
         for source in (source for source in self.sources.values() if b"env" in source):
             with contextlib.suppress(SyntaxError, ValueError):  # importing the file will report it
-                found |= variables_read(compile(source, "", "exec"))
-        return found
+                names |= variables_read(compile(source, "", "exec"))
+        return names
 
     @property
     def shares_state(self) -> bool:
@@ -89,7 +89,11 @@ class ImportedCode:
         parts = self.target.replace(":", ".").split(".")
         files = files_used(owner, [".".join(parts[:end]) for end in range(1, len(parts))])
         shipped = {Path(self.folder, path) for path in self.sources}
-        return {file: found for file, found in files.items() if Path(file) not in shipped and _UNPACKED not in file}
+        return {
+            file: file_digest
+            for file, file_digest in files.items()
+            if Path(file) not in shipped and _UNPACKED not in file
+        }
 
     def load(self) -> Any:
         with _IMPORTING:

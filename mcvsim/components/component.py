@@ -54,8 +54,11 @@ class Component:
     def files_used(self) -> dict[str, str]:
         """Return digests by path, which is relative where the file lies below the working directory."""
         here, files = Path.cwd(), {} if self.code.builtin else self.code.files_used(f"{self.kind} {self.name}")
-        paths = {Path(file): found for file, found in files.items()}
-        return {(p.relative_to(here) if p.is_relative_to(here) else p).as_posix(): found for p, found in paths.items()}
+        paths = {Path(file): file_digest for file, file_digest in files.items()}
+        return {
+            (p.relative_to(here) if p.is_relative_to(here) else p).as_posix(): file_digest
+            for p, file_digest in paths.items()
+        }
 
     @cached_property
     def instance(self) -> Any:

@@ -61,8 +61,8 @@ class Inspection:
     def _describe(self, value: Any, seen: set[int]) -> Any:
         if type(value) is _OfALibrary:
             before, self._in_library = self._in_library, True
-            found, self._in_library = self._describe(value.value, seen), before
-            return found
+            description, self._in_library = self._describe(value.value, seen), before
+            return description
         if not is_users(type(value)):  # a class of the user's has more to it than its base shows
             if value is None or isinstance(value, str | bytes | int | float):
                 return repr(value)
@@ -103,18 +103,18 @@ class Inspection:
             return value.fget if isinstance(value, property) else value.func
         if isinstance(value, FunctionType):
             return f"{value.__module__}.{value.__qualname__}"
-        found = foreign_parts(value)
-        if isinstance(found, Opaque):
+        foreign = foreign_parts(value)
+        if isinstance(foreign, Opaque):
             self._note_doubt(f"it uses an object of the type {type(value).__name__}")
-            return found.parts
-        return found
+            return foreign.parts
+        return foreign
 
     def _class_parts(self, kind: type) -> Any:
         if not is_users(kind):
             return f"{kind.__module__}.{kind.__qualname__}"
-        own = {name: item for name, item in vars(kind).items() if not name.startswith("__") or callable(item)}
-        own.pop("__annotate_func__", None)  # from Python 3.14 on; annotations decide no result
-        return [own, kind.__bases__, *([type(kind)] if is_users(type(kind)) else [])]
+        attributes = {name: item for name, item in vars(kind).items() if not name.startswith("__") or callable(item)}
+        attributes.pop("__annotate_func__", None)  # from Python 3.14 on; annotations decide no result
+        return [attributes, kind.__bases__, *([type(kind)] if is_users(type(kind)) else [])]
 
     def _object_parts(self, value: Any) -> list[Any]:
         bases = [kind for kind in type(value).__mro__ if kind is not object]
@@ -201,19 +201,23 @@ class Inspection:
                 if spec and any(map(is_own, [spec.origin] if spec.origin else spec.submodule_search_locations or [])):
                     modules.append(importlib.import_module(name))
                     inner = [f"{name}.{part}" for part in mentioned if hasattr(modules[-1], "__path__")]
-                    modules += [importlib.import_module(one) for one in inner if importlib.util.find_spec(one)]
+                    modules += [
+                        importlib.import_module(inner_name)
+                        for inner_name in inner
+                        if importlib.util.find_spec(inner_name)
+                    ]
         self.modules += [module.__name__ for module in modules]
         return modules
 
 
 def variables_read(code: CodeType) -> set[str]:
     """Return the names in os.environ["NAME"], os.environ.get("NAME") and os.getenv("NAME")."""
-    found = {name for inner in code.co_consts if isinstance(inner, CodeType) for name in variables_read(inner)}
+    names = {name for inner in code.co_consts if isinstance(inner, CodeType) for name in variables_read(inner)}
     steps = [op for op in dis.get_instructions(code) if op.opname.startswith("LOAD_") and op.argval != "get"]
     for before, op in zip(steps, steps[1:], strict=False):  # noqa: RUF007
         if before.argval in ("environ", "getenv") and op.opname == "LOAD_CONST" and isinstance(op.argval, str):
-            found.add(op.argval)
-    return found
+            names.add(op.argval)
+    return names
 
 
 def _content(cell: Any) -> Any:

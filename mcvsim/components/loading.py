@@ -71,7 +71,7 @@ def recording(owner: str | None) -> Iterator[None]:
 def _own_modules() -> dict[str, str]:
     """Return the file of each loaded module of the user's."""
     files = {name: file_of(module) for name, module in list(sys.modules.items()) if not name.startswith("__")}
-    return {name: found for name, file in files.items() if file and (found := _own_code(file))}
+    return {name: source_file for name, file in files.items() if file and (source_file := _own_code(file))}
 
 
 @cache
@@ -81,17 +81,19 @@ def _own_code(file: str) -> str | None:
 
 def files_used(owner: str, modules: list[str], dynamic: bool = False) -> dict[str, str]:
     """Return the digests of what the owner loaded, of the named modules, and of all that these import in turn."""
-    own = _own_modules()
-    packages = {file: getattr(sys.modules.get(name), "__package__", None) or "" for name, file in own.items()}
-    files = list(dict.fromkeys([*sorted(_loaded_by[owner]), *(own[name] for name in modules if name in own)]))
+    module_files = _own_modules()
+    packages = {file: getattr(sys.modules.get(name), "__package__", None) or "" for name, file in module_files.items()}
+    files = list(
+        dict.fromkeys([*sorted(_loaded_by[owner]), *(module_files[name] for name in modules if name in module_files)])
+    )
     for file in files:
         with contextlib.suppress(OSError):
             source = Path(file).read_bytes() if file.endswith(".py") else b""
             dynamic = dynamic or bool(_DYNAMIC.search(source))
-            imported = {own[name] for name in imports(source, packages.get(file, "")) if name in own}
+            imported = {module_files[name] for name in imports(source, packages.get(file, "")) if name in module_files}
             files += sorted(imported - set(files))
     if dynamic:
-        files += own.values()
+        files += module_files.values()
     return {file: _digests.get(file) or _digests.setdefault(file, digest_of_file(Path(file))) for file in files}
 
 

@@ -30,12 +30,14 @@ class _Pickler(cloudpickle.Pickler):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if isinstance(value, functools.cached_property):
             return _cached_property, (value.func, value.attrname)
-        found = super().reducer_override(value)
+        reduced = super().reducer_override(value)
         # A library's object that bears the name of a script's function is pickled as that name, which only it knows.
-        is_named = found is NotImplemented and not is_users(type(value)) and not isinstance(value, type | FunctionType)
+        is_named = (
+            reduced is NotImplemented and not is_users(type(value)) and not isinstance(value, type | FunctionType)
+        )
         if is_named and getattr(value, "__module__", "") == "__main__" and isinstance(value.__reduce_ex__(4), str):
             raise pickle.PicklingError(f"its {type(value).__name__} {value.__reduce_ex__(4)!r} exists only here")
-        return found
+        return reduced
 
 
 def _dumps(value: Any) -> bytes:

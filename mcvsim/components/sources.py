@@ -57,14 +57,14 @@ def imports(source: bytes, package: str) -> frozenset[str]:
 
 def source_files(top: str, folder: Path) -> dict[str, bytes]:
     """Return the files of a module or package in the folder, and of those beside it that they import."""
-    found: dict[str, bytes] = {}
+    sources: dict[str, bytes] = {}
     names = [top]
     for name in names:
         for path in _files_of(name, folder, whole=name == top):
             relative = path.relative_to(folder)
-            source = found[relative.as_posix()] = path.read_bytes()
+            source = sources[relative.as_posix()] = path.read_bytes()
             names += sorted(imports(source, ".".join(relative.parts[:-1])) - set(names))
-    return found
+    return sources
 
 
 def _files_of(name: str, folder: Path, whole: bool) -> list[Path]:

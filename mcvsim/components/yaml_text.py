@@ -51,7 +51,9 @@ def _respellings(
         for item in node.value:
             yield from _respellings(item, path, seen)
     elif isinstance(node, yaml.ScalarNode) and not node.style and not node.tag.endswith(":null"):
-        is_text = (len(path) == 1 and path[0] in _TEXT_KEYS) or any(path[: len(one)] == one for one in _TEXT_PATHS)
+        is_text = (len(path) == 1 and path[0] in _TEXT_KEYS) or any(
+            path[: len(text_path)] == text_path for text_path in _TEXT_PATHS
+        )
         yield from _respelt(node, is_text and path[-1] not in _SWITCHES and node.value.lower() not in ("true", "false"))
 
 
@@ -60,7 +62,7 @@ def _respelt(node: yaml.ScalarNode, is_text: bool) -> Iterator[tuple[tuple[int, 
     word, span = node.value, (node.end_mark.index - len(node.value), node.end_mark.index)
     if _BASE_60.fullmatch(word) or (is_text and re.fullmatch(r"[-+.\w]+", word)):
         yield span, json.dumps(word, ensure_ascii=False)
-    elif found := _LEADING_ZEROS.fullmatch(word):
-        yield span, found[1] + found[2]
-    elif found := _BARE_POINT.fullmatch(word):
-        yield span, f"{found[1]}0{found[2]}"
+    elif matched := _LEADING_ZEROS.fullmatch(word):
+        yield span, matched[1] + matched[2]
+    elif matched := _BARE_POINT.fullmatch(word):
+        yield span, f"{matched[1]}0{matched[2]}"

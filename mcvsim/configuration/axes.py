@@ -21,15 +21,18 @@ def along_axes(config: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], tupl
     axes = dict(_flattened(config.get("axes") or {}, ())) | dict(_flattened(in_grid, ()))
     columns = _column_names(list(axes))
     for values in itertools.product(*axes.values()):
-        own = {
+        settings = {
             **config,
             "grid": grid,
             "axes": {},
             **{kind: copy.deepcopy(config.get(kind) or {}) for kind, _, _ in axes},
         }
         for (kind, name, key), value in zip(axes, values, strict=True):
-            own[kind].setdefault(name, {})[key] = value
-        yield own, tuple(Axis(column, *path, value) for column, path, value in zip(columns, axes, values, strict=True))
+            settings[kind].setdefault(name, {})[key] = value
+        yield (
+            settings,
+            tuple(Axis(column, *path, value) for column, path, value in zip(columns, axes, values, strict=True)),
+        )
 
 
 def _flattened(given: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, str, str], list[Any]]]:

@@ -49,10 +49,12 @@ def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] 
 
 def shipped_study(name: str) -> dict[str, Any]:
     """Return the study's keys as `compose` gives them, without those of the run. Hydra takes ten times as long."""
-    study, own = (yaml.safe_load((CONFIGS / f"{part}.yaml").read_bytes()) for part in ("config", f"study/{name}"))
+    study, study_keys = (
+        yaml.safe_load((CONFIGS / f"{part}.yaml").read_bytes()) for part in ("config", f"study/{name}")
+    )
     del study["defaults"]
-    own = {key: study[key] | value if isinstance(value, dict) else value for key, value in own.items()}
-    return dict(study | own | {"name": name})
+    study_keys = {key: study[key] | value if isinstance(value, dict) else value for key, value in study_keys.items()}
+    return dict(study | study_keys | {"name": name})
 
 
 class Composer:
@@ -76,11 +78,15 @@ class Composer:
         in_file = [
             prepare_override(f"{key}={value}", True) for key, value in (config.hydra.sweeper.params or {}).items()
         ]
-        choices = {one.get_key_element(): _choices(one) for one in parser.parse_overrides([*in_file, *prepared])}
+        choices = {
+            override.get_key_element(): _choices(override) for override in parser.parse_overrides([*in_file, *prepared])
+        }
         jobs = []
-        for number, own in enumerate(itertools.product(*choices.values())):
-            label = " ".join(text for text, values in zip(own, choices.values(), strict=True) if len(set(values)) > 1)
-            jobs.append(Composed(self._resolved(self._compose(own), number), list(own), label))
+        for number, job_overrides in enumerate(itertools.product(*choices.values())):
+            label = " ".join(
+                text for text, values in zip(job_overrides, choices.values(), strict=True) if len(set(values)) > 1
+            )
+            jobs.append(Composed(self._resolved(self._compose(job_overrides), number), list(job_overrides), label))
         return jobs, True
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
@@ -90,8 +96,8 @@ class Composer:
         folder = config.hydra.run.dir if job_number is None else config.hydra.sweep.dir
         config.hydra.job.num = job_number or 0
         HydraConfig.instance().set_config(config)  # for interpolations such as ${hydra:runtime.cwd}
-        own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-        content: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
+        without_hydra = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+        content: Any = OmegaConf.to_container(without_hydra, resolve=True, throw_on_missing=True)
         if "name" in content and content["name"] is None:
             study = config.hydra.runtime.choices["study"]
             content["name"] = self._default_name if self._default_name and study == "custom" else study
@@ -183,8 +189,8 @@ def _stage_primary(name: str, shipped: str, folders: Sequence[Path], scratch: Pa
     if (path := next((file for file in files if file.is_file()), None)) is None:
         if name.removesuffix(".yaml") == shipped:
             return None
-        found = [file.stem for place in places for file in sorted(place.glob("*.y*ml"))]
-        raise unknown("--config-name", name, [shipped, *found], "Name its folder with --config-dir.")
+        available = [file.stem for place in places for file in sorted(place.glob("*.y*ml"))]
+        raise unknown("--config-name", name, [shipped, *available], "Name its folder with --config-dir.")
     content: Any = OmegaConf.to_container(OmegaConf.create(config_text(path, is_study=True)))
     if not isinstance(content, dict) or not content:
         raise InputError(f"{path} must hold `key: value` lines, such as `methods: [asy, per]`.")

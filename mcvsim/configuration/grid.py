@@ -47,14 +47,17 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
     """
     if not isinstance(parts, list | None):
         raise InputError("grids must be a list of grids.")
-    common, own = _grid(shared, "grid"), [_grid(part, f"grids[{i}]") for i, part in enumerate(parts or [])] or [{}]
-    _check_selection(common, own)
+    common, part_grids = (
+        _grid(shared, "grid"),
+        [_grid(part, f"grids[{i}]") for i, part in enumerate(parts or [])] or [{}],
+    )
+    _check_selection(common, part_grids)
     for key in ("k", "d", "mean", "covariance", "correlation", "within", "spread") if pilot else ():
-        if any(key in grid for grid in (common, *own)):
+        if any(key in grid for grid in (common, *part_grids)):
             raise InputError(f"The pilot data decide the groups and their variables, so leave out {grid_key(key)}.")
     defaults = DEFAULTS | (pilot or {})
     literals: dict[str, Component] = {}
-    grids = [{key: _entries(key, common, part, defaults[key]) for key in DEFAULTS} for part in own]
+    grids = [{key: _entries(key, common, part, defaults[key]) for key in DEFAULTS} for part in part_grids]
     count = sum(math.prod(map(len, grid.values())) for grid in grids)
     if count > MAX_SCENARIOS:
         raise InputError(f"The grid has {count:,} scenarios; the limit is {MAX_SCENARIOS:,}. Shorten its lists.")
@@ -65,7 +68,7 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
             kind: [with_literals(kind, entry, literals) for entry in grid[kind]] for kind in ("mean", "covariance")
         }
         if pilot:
-            grid["distribution"] = [pilot["distribution"] if one == "pilot" else one for one in grid["distribution"]]
+            grid["distribution"] = [pilot["distribution"] if name == "pilot" else name for name in grid["distribution"]]
     choices = (dict(zip(grid, choice, strict=True)) for grid in grids for choice in itertools.product(*grid.values()))
     return tuple(dict.fromkeys(_scenario(choice, catalogue) for choice in choices))
 
@@ -194,10 +197,10 @@ def subjects_of(choice: dict[str, Any], per_group: Callable[..., tuple[Any, ...]
 
 
 def _range(entry: Any, fewest: int) -> tuple[int, int]:
-    found = re.fullmatch(r"(\d+)-(\d+)", entry) if isinstance(entry, str) else None
-    low = check_integer(grid_key("rows"), int(found[1]) if found else entry, fewest, MAX_VALUES)
+    matched = re.fullmatch(r"(\d+)-(\d+)", entry) if isinstance(entry, str) else None
+    low = check_integer(grid_key("rows"), int(matched[1]) if matched else entry, fewest, MAX_VALUES)
     what = f"The end of a range in {grid_key('rows')}"
-    return low, check_integer(what, int(found[2]), low, MAX_VALUES) if found else low
+    return low, check_integer(what, int(matched[2]), low, MAX_VALUES) if matched else low
 
 
 def _share(entry: Any) -> float:

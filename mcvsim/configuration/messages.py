@@ -32,10 +32,12 @@ def translated(error: Exception, config_name: str, staged: Path) -> InputError:
             f"Cannot read the override {error.override!r}. Write key=value, and put a list in quotes without spaces, "
             "as 'methods=[asy,per]'."
         )
-    if found := re.search(r"Could not override '(.+?)'", text):
-        return _unknown_key(found[1], config_name)
-    if found := re.search(r"Ambiguous value for argument '(.+?)=(.*)'", text):
-        return InputError(f"For a list write '{found[1]}=[{found[2]}]'. To run one job for each value add --multirun.")
+    if matched := re.search(r"Could not override '(.+?)'", text):
+        return _unknown_key(matched[1], config_name)
+    if matched := re.search(r"Ambiguous value for argument '(.+?)=(.*)'", text):
+        return InputError(
+            f"For a list write '{matched[1]}=[{matched[2]}]'. To run one job for each value add --multirun."
+        )
     return InputError(f"The config cannot be read: {text} {error.__cause__ or ''}".strip())
 
 

@@ -114,9 +114,9 @@ def parse_studies(
     if config["name"] == "":
         raise InputError("The study's file is empty, or its name is. Give it keys such as `grid` and `methods`.")
     pilot, studies = read_pilot(config.get("pilot"), allows_one_group=not config["methods"]), []
-    for own, axes in along_axes(config):
-        catalogue = Catalogue(folders, own, callables)
-        studies.append(_study(own, catalogue, axes, pilot, overrides))
+    for varied_config, axes in along_axes(config):
+        catalogue = Catalogue(folders, varied_config, callables)
+        studies.append(_study(varied_config, catalogue, axes, pilot, overrides))
         if len(studies) * len(studies[0].scenarios) > MAX_SCENARIOS:
             raise InputError(f"With its axes the grid exceeds the limit of {MAX_SCENARIOS:,} scenarios.")
     return studies

@@ -86,14 +86,14 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
     )
     pairs = zip(rows.groups(), samples.groups(), strict=True)
     groups = [
-        x[0] * (own.mean() / x.mean() if data.layout.spread == "within" else 1) for x, own in pairs
+        x[0] * (original.mean() / x.mean() if data.layout.spread == "within" else 1) for x, original in pairs
     ]  # at their own scale
     design = astuple(data.layout) if samples.layout.has_subjects else ()
     content = digest([digest_of_file(path), samples.sizes, samples.values.tolist(), Resampled.version, *design])
     law = ResampledOccasion if data.within and not data.layout.spread else Resampled
 
     def components(kind: str, prepared: list[Any]) -> list[Component]:
-        return [Component(kind, "pilot", {}, PreparedCode(one, content)) for one in prepared]
+        return [Component(kind, "pilot", {}, PreparedCode(code, content)) for code in prepared]
 
     entries = {
         "distribution": components("distribution", [law(x) for x in groups]),
@@ -123,18 +123,18 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
 
 def _design_of_subjects(samples: Samples, within: int, groups: list[np.ndarray]) -> dict[str, Any]:
     """Return the keys of a grid that say how the rows belong together."""
-    found: dict[str, Any] = {}
+    design: dict[str, Any] = {}
     if samples.layout.spread:
         # The CV within subjects bounds the share. This leaves room to plan for three times the pilot's.
         most = [1 / (1 + sample_mcv(x, "vv") ** 2 * 9) if samples.layout.spread == "within" else 1 for x in groups]
         shares = np.minimum(share_between(samples)[0], 0.99 * np.array(most)).round(3).tolist()
         rows = [int(np.median(counts)) for counts in samples.layout.rows_of_subjects]
-        found |= {"spread": samples.layout.spread, "rows": rows, "icc": shares}
+        design |= {"spread": samples.layout.spread, "rows": rows, "icc": shares}
     if within:
         means = np.split(
             (subject_means(samples) if samples.layout.spread else samples.values)[0], np.cumsum(samples.units)[:-1]
         )
         neighbours = [(means[g - 1], means[g]) for g in range(len(means)) if g % samples.layout.conditions]
         correlation = np.mean([np.corrcoef(x[:, 0], y[:, 0])[0, 1] for x, y in neighbours])
-        found |= {"correlation": round(float(np.nan_to_num(correlation).clip(-0.99, 0.99)), 2), "within": within}
-    return found
+        design |= {"correlation": round(float(np.nan_to_num(correlation).clip(-0.99, 0.99)), 2), "within": within}
+    return design

@@ -15,16 +15,16 @@ def with_ranges(entries: list[Any]) -> list[Any]:
 
     Within an entry, as in [0.3, range(0.3, 0.6, 0.1)], it gives an entry for each.
     """
-    found: list[Any] = []
+    values: list[Any] = []
     for entry in _rejoined(entries):
         if isinstance(entry, list):
             choices = [with_ranges([part]) for part in _rejoined(entry)]
             if math.prod(map(len, choices)) > MAX_SCENARIOS:
                 raise InputError(f"The ranges in {entry} give more than {MAX_SCENARIOS:,} entries.")
-            found += [list(parts) for parts in itertools.product(*choices)]
+            values += [list(parts) for parts in itertools.product(*choices)]
         else:
-            found += _values(entry) if _opens_range(entry) else [entry]
-    return found
+            values += _values(entry) if _opens_range(entry) else [entry]
+    return values
 
 
 def _opens_range(entry: Any) -> bool:

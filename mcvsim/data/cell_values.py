@@ -56,8 +56,8 @@ def cleaned(cell: Any) -> str:
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    found = _WITH_UNIT.fullmatch(text)
-    return (found[1] + found[3], (found[2] or "") + (found[4] or "")) if found else (text, "")
+    matched = _WITH_UNIT.fullmatch(text)
+    return (matched[1] + matched[3], (matched[2] or "") + (matched[4] or "")) if matched else (text, "")
 
 
 def readings(cell: Any) -> list[float]:
@@ -87,8 +87,8 @@ def is_bare(text: str) -> bool:
 def as_seconds(cell: Any, text: str) -> float | None:
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds()
-    if found := _DURATION.fullmatch(text):
-        return 3600 * int(found[1] or 0) + 60 * int(found[2]) + float(found[3].replace(",", "."))
+    if matched := _DURATION.fullmatch(text):
+        return 3600 * int(matched[1] or 0) + 60 * int(matched[2]) + float(matched[3].replace(",", "."))
     return None
 
 

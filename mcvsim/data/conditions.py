@@ -28,8 +28,8 @@ class Condition:
 
     def holds(self, column: pd.Series, decimal: str | None, missing: list[str]) -> tuple[np.ndarray, int]:
         """Return a mask of the rows that meet it, and the number of cells with a code for a missing value."""
-        codes, found = factorized(column)
-        cells = [*found, np.nan] if (codes < 0).any() else list(found)
+        codes, distinct = factorized(column)
+        cells = [*distinct, np.nan] if (codes < 0).any() else list(distinct)
         if self.relation in _ORDERINGS:
             is_coded = np.array([bool(code_of(cell, missing)) for cell in cells])
             holds = [not coded and self._compares(cell, decimal) for cell, coded in zip(cells, is_coded, strict=True)]
@@ -59,7 +59,7 @@ class Condition:
             lambda cell: len(number) > 0 and abs(number[0]) < 2**53 and readings(cell)[:1] == number[:1],
         )
         matches = ([test(cell) for cell in cells] for test in tests)
-        return next((found for found in matches if any(found)), [False] * len(cells))
+        return next((mask for mask in matches if any(mask)), [False] * len(cells))
 
     def _compares(self, cell: Any, decimal: str | None) -> bool:
         (bound,) = self.values
@@ -83,8 +83,8 @@ def parse_conditions(where: Any) -> list[Condition]:
         return [Condition(key, "=", tuple(v) if isinstance(v, many) else (v,)) for key, v in where.items()]
     conditions = []
     for text in [where] if isinstance(where, str) else where or ():
-        if not (found := re.fullmatch(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>)\s*(.*?)\s*", str(text))):
+        if not (matched := re.fullmatch(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>)\s*(.*?)\s*", str(text))):
             advice = "Write COLUMN=VALUE, with , between values; or use != < <= > >="
             raise Refusal(f"Cannot read {text!r} for ", option("where"), f". {advice}")
-        conditions.append(Condition(found[1], found[2].replace("==", "="), (found[3],)))
+        conditions.append(Condition(matched[1], matched[2].replace("==", "="), (matched[3],)))
     return conditions

@@ -53,57 +53,63 @@ def _groups_by_heading(by_pattern: dict[Any, list[Any]], selection: Selection) -
 
     A column's group is the pattern that names it, or else its heading less the last number.
     """
-    found: dict[Any, str] = {}
+    groups: dict[Any, str] = {}
     for given, columns in by_pattern.items():
         if stem := is_pattern(given) and " ".join(str(given).replace("*", " ").split()).strip(" _.-"):
-            found |= dict.fromkeys(columns, stem)
+            groups |= dict.fromkeys(columns, stem)
         else:
             stems = {name: numbered[1] if (numbered := _NUMBERED.fullmatch(tidy(name))) else "" for name in columns}
             counts = Counter(stems.values())
-            found |= {name: stem for name, stem in stems.items() if selection.groups or (stem and counts[stem] > 1)}
-    if not found or not all(found.values()):
+            groups |= {name: stem for name, stem in stems.items() if selection.groups or (stem and counts[stem] > 1)}
+    if not groups or not all(groups.values()):
         raise Refusal(
             "The samples' columns must be named by group and number, as a_1, a_2, b_1. Otherwise give ",
             *(option("groups"), " one pattern for each group, such as '*control*', or "),
             *(option("factor"), " the name of a row that holds their groups."),
         )
-    return found
+    return groups
 
 
-def transposed(found: Observations, labels: pd.Series, selection: Selection) -> Observations:
+def transposed(observations: Observations, labels: pd.Series, selection: Selection) -> Observations:
     """Return the observations with a response for each row of the file.
 
     Rows without any number, such as those of a second header, are no features.
     """
     used, groups = (
-        ~np.isnan(found.values).all(axis=1),
+        ~np.isnan(observations.values).all(axis=1),
         [":".join(levels) for levels in selection.sample_groups.values()],
     )
-    names = pd.Series(["" if is_blank(label) else tidy(label) for label in labels[used]], found.rows[used])
+    names = pd.Series(["" if is_blank(label) else tidy(label) for label in labels[used]], observations.rows[used])
     is_vague = names.duplicated(keep=False) | (names == "")
     names[is_vague] = [f"{name} (row {row})".strip() for row, name in names[is_vague].items()]
     members = {
-        group: [name for name, own in zip(found.responses, groups, strict=True) if own == group] for group in groups
+        group: [
+            name for name, column_group in zip(observations.responses, groups, strict=True) if column_group == group
+        ]
+        for group in groups
     }
     said = "; ".join(f"{group} has {columns_in_brief(columns)}" for group, columns in members.items())
-    unused = listing([repr(tidy(name)) for name in found.others if tidy(name)])
-    findings = [*found.findings, note("samples", f"The group {said}.{f' Not used: {unused}.' if unused else ''}")]
+    unused = listing([repr(tidy(name)) for name in observations.others if tidy(name)])
+    findings = [
+        *observations.findings,
+        note("samples", f"The group {said}.{f' Not used: {unused}.' if unused else ''}"),
+    ]
     if not used.all():
         findings.append(
-            note("empty", f"Skipped the features that hold no number, in {in_rows(list(found.rows[~used]))}.")
+            note("empty", f"Skipped the features that hold no number, in {in_rows(list(observations.rows[~used]))}.")
         )
     by_factor = zip(
         map(tidy, selection.label_rows or ["group"]), zip(*selection.sample_groups.values(), strict=True), strict=True
     )
     factors = {name: pd.Categorical(levels, list(dict.fromkeys(levels))) for name, levels in by_factor}
     return replace(
-        found,
-        values=found.values[used].T,
+        observations,
+        values=observations.values[used].T,
         responses=names.tolist(),
-        units=[found.units[0]] * len(names),
+        units=[observations.units[0]] * len(names),
         factors=factors,
-        rows=pd.Index([f"in column {name}" for name in found.responses]),
+        rows=pd.Index([f"in column {name}" for name in observations.responses]),
         others=pd.DataFrame(index=range(len(groups))),
         findings=findings,
-        samples=found.responses,
+        samples=observations.responses,
     )

@@ -46,7 +46,7 @@ class Footers:
 
 
 def find_footers(sheet: Sheet, selection: Selection) -> Footers:
-    found, measured, factors = (
+    footers, measured, factors = (
         Footers(),
         set(sheet.positions(selection.measurements)),
         sheet.positions(selection.factor),
@@ -59,11 +59,15 @@ def find_footers(sheet: Sheet, selection: Selection) -> Footers:
         if labels.odd.any():
             blocks = blocks or _Blocks(sheet, factors)
             for row, is_certain in labels.judge(blocks):
-                (found.certain if is_certain else found.doubtful).setdefault(row, labels.text(row))
+                (footers.certain if is_certain else footers.doubtful).setdefault(row, labels.text(row))
     kept = set(np.flatnonzero(sheet.named(selection.keep_rows)).tolist())
     return Footers(
-        {row: label for row, label in sorted(found.certain.items()) if row not in kept},
-        {row: label for row, label in sorted(found.doubtful.items()) if row not in kept and row not in found.certain},
+        {row: label for row, label in sorted(footers.certain.items()) if row not in kept},
+        {
+            row: label
+            for row, label in sorted(footers.doubtful.items())
+            if row not in kept and row not in footers.certain
+        },
     )
 
 

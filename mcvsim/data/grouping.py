@@ -97,99 +97,110 @@ class Groups:
         return self.observations.values[self.positions]
 
 
-def group_rows(found: Observations, selection: Selection, hints: bool = True) -> Groups:
+def group_rows(observations: Observations, selection: Selection, hints: bool = True) -> Groups:
     """Return the groups, with all doubts about their values.
 
     `hints` looks among the other columns for one that names subjects.
     """
-    groups = arranged(found, selection)
-    if found.is_summary:
+    groups = arranged(observations, selection)
+    if observations.is_summary:
         return groups
-    used = np.isin(np.arange(len(found.rows)), groups.positions)
+    used = np.isin(np.arange(len(observations.rows)), groups.positions)
     cells = np.repeat(np.arange(len(groups.sizes)), groups.sizes)[np.argsort(groups.positions)]
-    doubts = [*suspicions(found, used, cells, selection), *(dependence_hints(found, used, cells) if hints else [])]
+    doubts = [
+        *suspicions(observations, used, cells, selection),
+        *(dependence_hints(observations, used, cells) if hints else []),
+    ]
     return replace(groups, findings=[*groups.findings, *doubts])
 
 
-def arranged(found: Observations, selection: Selection) -> Groups:
+def arranged(observations: Observations, selection: Selection) -> Groups:
     """Return the groups, with findings on what was left out but none on the values."""
-    labels = dict(found.factors) | ({} if found.subjects is None else {"the subject": found.subjects})
-    lacking = np.zeros((len(found.rows), 1), dtype=bool) if found.is_summary else np.isnan(found.values)
+    labels = dict(observations.factors) | (
+        {} if observations.subjects is None else {"the subject": observations.subjects}
+    )
+    lacking = (
+        np.zeros((len(observations.rows), 1), dtype=bool) if observations.is_summary else np.isnan(observations.values)
+    )
     absent = np.column_stack([lacking, *(factor.codes < 0 for factor in labels.values())])
     used, findings = (
         np.count_nonzero(absent, axis=1) == 0,
-        [*found.findings, *_dropped(absent, [*found.responses, *labels], found, selection.each)],
+        [*observations.findings, *_dropped(absent, [*observations.responses, *labels], observations, selection.each)],
     )
     within: list[str] = []
     with explained_by(findings):
         if not used.any():
             raise InputError("No row is complete.")
         every_row = np.ones(len(used), dtype=bool)
-        findings += lost_levels(found, every_row, used, "has no complete row")
-        if found.subjects is not None:
-            used, within = _of_subjects(found, used, selection.spread, findings)
+        findings += lost_levels(observations, every_row, used, "has no complete row")
+        if observations.subjects is not None:
+            used, within = _of_subjects(observations, used, selection.spread, findings)
         if selection.spread == "within":
-            check_means(found, used, selection)
-        crossing, groups = _cross(found, used, selection, within)
+            check_means(observations, used, selection)
+        crossing, groups = _cross(observations, used, selection, within)
     conditions = math.prod(
         len(cells)
         for chain, cells in zip(crossing.chains, crossing.branches, strict=True)
         if crossing.factors[chain[0]] in within
     )
-    subjects = np.zeros(len(groups), dtype=int) if found.subjects is None else found.subjects.codes[used]
+    subjects = np.zeros(len(groups), dtype=int) if observations.subjects is None else observations.subjects.codes[used]
     positions, sizes = np.flatnonzero(used)[np.lexsort([subjects, groups])], tuple(np.bincount(groups).tolist())
     counts: tuple[tuple[int, ...], ...] = ()
     if selection.spread:
-        positions, counts = _sorted_subjects(found, positions, sizes, conditions)
+        positions, counts = _sorted_subjects(observations, positions, sizes, conditions)
     else:
-        positions = positions[sorted_rows(found.values[positions], sizes, conditions)]
-    return Groups(found, positions, sizes, crossing, within, Layout(conditions, selection.spread, counts), findings)
+        positions = positions[sorted_rows(observations.values[positions], sizes, conditions)]
+    return Groups(
+        observations, positions, sizes, crossing, within, Layout(conditions, selection.spread, counts), findings
+    )
 
 
 def _of_subjects(
-    found: Observations, used: np.ndarray, spread: str | None, findings: list[Finding]
+    observations: Observations, used: np.ndarray, spread: str | None, findings: list[Finding]
 ) -> tuple[np.ndarray, list[str]]:
     """Return the rows that can be used, and the factors that vary within subjects."""
     if spread is None:
-        check_once_per_cell(found, used)
-    within = within_factors(found, used)
+        check_once_per_cell(observations, used)
+    within = within_factors(observations, used)
     if spread == "within":
-        before, used = used, repeated_subjects(found, used, findings)
-        findings += lost_levels(found, before, used, "has no subject with two rows")
+        before, used = used, repeated_subjects(observations, used, findings)
+        findings += lost_levels(observations, before, used, "has no subject with two rows")
     if not within and spread is None:
         findings.append(note("subjects", "Each subject occurs only once, so the groups are independent."))
     if within:
-        before, used = used, complete_subjects(found, used, within, findings)
-        findings += lost_levels(found, before, used, "has no subject with every condition")
+        before, used = used, complete_subjects(observations, used, within, findings)
+        findings += lost_levels(observations, before, used, "has no subject with every condition")
     return used, within
 
 
 def _sorted_subjects(
-    found: Observations, positions: np.ndarray, sizes: tuple[int, ...], conditions: int
+    observations: Observations, positions: np.ndarray, sizes: tuple[int, ...], conditions: int
 ) -> tuple[np.ndarray, tuple[tuple[int, ...], ...]]:
     """Sort subjects with several rows as `sorted_rows` sorts rows. Also their numbers of rows."""
-    assert found.subjects is not None
+    assert observations.subjects is not None
     groups = np.repeat(np.arange(len(sizes)), sizes)
-    is_first = (np.diff(found.subjects.codes[positions], prepend=-1) != 0) | (np.diff(groups, prepend=-1) != 0)
+    is_first = (np.diff(observations.subjects.codes[positions], prepend=-1) != 0) | (np.diff(groups, prepend=-1) != 0)
     owners, starts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
-    positions = positions[np.lexsort([*found.values[positions].T[::-1], owners])]
-    values, counts, units = found.values[positions], np.bincount(owners), np.bincount(groups[starts])
+    positions = positions[np.lexsort([*observations.values[positions].T[::-1], owners])]
+    values, counts, units = observations.values[positions], np.bincount(owners), np.bincount(groups[starts])
     keys = np.column_stack(
         [values[starts], np.add.reduceat(values, starts), np.maximum.reduceat(values, starts), counts]
     )
     order = sorted_rows(keys, tuple(units.tolist()), conditions)
-    by_group = tuple(tuple(own.tolist()) for own in np.split(counts[order], np.cumsum(units)[:-1]))
+    by_group = tuple(tuple(group_counts.tolist()) for group_counts in np.split(counts[order], np.cumsum(units)[:-1]))
     return positions[np.argsort(np.argsort(order)[owners], kind="stable")], by_group
 
 
 def sorted_rows(values: np.ndarray, sizes: tuple[int, ...], conditions: int) -> np.ndarray:
     """Return the subjects in the order of their values, so that the order of a file's rows changes no p-value."""
-    positions, found = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1])), []
+    positions, ordered = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1])), []
     for first in range(0, len(positions), conditions):
         cohort = positions[first : first + conditions]
-        order = _lexical_order(np.hstack([values[own[0] : own[-1] + 1] for own in cohort]))
-        found += [own[order] for own in cohort]
-    return np.concatenate(found)
+        order = _lexical_order(
+            np.hstack([values[group_positions[0] : group_positions[-1] + 1] for group_positions in cohort])
+        )
+        ordered += [group_positions[order] for group_positions in cohort]
+    return np.concatenate(ordered)
 
 
 def _lexical_order(keys: np.ndarray) -> np.ndarray:
@@ -201,22 +212,28 @@ def _lexical_order(keys: np.ndarray) -> np.ndarray:
     return order
 
 
-def _dropped(absent: np.ndarray, names: list[str], found: Observations, is_one_of_many: bool) -> list[Finding]:
-    if not len(rows := found.rows[absent.any(axis=1)]):
+def _dropped(absent: np.ndarray, names: list[str], observations: Observations, is_one_of_many: bool) -> list[Finding]:
+    if not len(rows := observations.rows[absent.any(axis=1)]):
         return []
     names = ["the response", *names[1:]] if is_one_of_many else names
     counts = ", ".join(f"{count:,} in {name}" for name, count in zip(names, absent.sum(axis=0), strict=True) if count)
-    labels = absent[:, len(found.responses) :]
+    labels = absent[:, len(observations.responses) :]
     only_first = (~labels[0] & (labels.mean(axis=0) >= 0.5)).any()
     what = f"{plural(len(rows), 'row')} of {len(absent):,} with missing values ({counts})"
-    what = f"{plural(len(rows), 'cell')} without a value or a label" if found.stacking or found.samples else what
+    what = (
+        f"{plural(len(rows), 'cell')} without a value or a label"
+        if observations.stacking or observations.samples
+        else what
+    )
     remedy = (
         (" If a label stands only in the first row of its group, give ", give(fill_down=True), ".")
         if only_first
         else ()
     )
     return [
-        warning("missing", f"Dropped {what}; first: {'' if found.samples else 'row '}{rows[0]}.", *remedy, rows=rows)
+        warning(
+            "missing", f"Dropped {what}; first: {'' if observations.samples else 'row '}{rows[0]}.", *remedy, rows=rows
+        )
     ]
 
 
@@ -229,21 +246,21 @@ def _combinations(codes: np.ndarray) -> tuple[tuple[LevelCodes, ...], np.ndarray
 
 
 def _cross(
-    found: Observations, used: np.ndarray, selection: Selection, within: list[str]
+    observations: Observations, used: np.ndarray, selection: Selection, within: list[str]
 ) -> tuple[Crossing, np.ndarray]:
     """Return the crossing of the factors, and the group of each row that is used."""
-    chains = _chains(list(found.factors), selection.nested, within)
-    codes = np.column_stack([factor.codes[used] for factor in found.factors.values()]).astype(int)
-    labels = tuple(tuple(factor.categories) for factor in found.factors.values())
+    chains = _chains(list(observations.factors), selection.nested, within)
+    codes = np.column_stack([factor.codes[used] for factor in observations.factors.values()]).astype(int)
+    labels = tuple(tuple(factor.categories) for factor in observations.factors.values())
     crossing = Crossing(
-        tuple(found.factors), labels, chains, tuple(_combinations(codes[:, chain])[0] for chain in chains)
+        tuple(observations.factors), labels, chains, tuple(_combinations(codes[:, chain])[0] for chain in chains)
     )
     is_alone = len(crossing.branches) == len(crossing.branches[0]) == 1
     has_own_question = selection.subjects or selection.spread or selection.features is not None
     if not (is_alone and (selection.allows_one_group or (has_own_question and not selection.factor))):
         crossing.check()
     groups = crossing.numbers(codes)
-    if len(groups) == len(crossing.cells) and not found.is_summary:
+    if len(groups) == len(crossing.cells) and not observations.is_summary:
         raise Refusal(
             "Each group has a single row. If the rows hold n with a mean and SD or a CV, give ", option("summary"),
             " in place of ", option("response"), ". Otherwise a factor is a measurement or an id.",

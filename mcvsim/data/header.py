@@ -81,11 +81,11 @@ def cut_out(cells: Cells, wanted: Sequence[Any], labels: Sequence[Any]) -> Sheet
     if not (top := cells.top_rows()):
         raise InputError("The file holds no table.")
     _, position, header = find_header(top, wanted)
-    lookup, notes, (number, own) = Header(header), [], top[position]
+    lookup, notes, (number, header_row) = Header(header), [], top[position]
     last_wanted = max((lookup.position(name) for name in wanted if not is_pattern(name)), default=0)
-    if header is not own:
+    if header is not header_row:
         notes.append(f"Rows {number - 1} and {number} together are the header.")
-    if above := sum(bool(_length(row)) for _, row in top[: position - (header is not own)]):
+    if above := sum(bool(_length(row)) for _, row in top[: position - (header is not header_row)]):
         notes.append(f"Skipped {plural(above, 'row')} above the header.")
     return rows_below(cells, position, header, {lookup.position(name) for name in labels}, last_wanted, notes)
 

@@ -25,18 +25,18 @@ _FEWEST_CROSSED, _SHARE_IF_CROSSED = 5, 0.9
 _BEYOND_CHANCE, _FEWEST_PAIRS, _MOST_COLUMNS = 3.5, 6, 50
 
 
-def dependence_hints(found: Observations, used: np.ndarray, groups: np.ndarray) -> list[Finding]:
+def dependence_hints(observations: Observations, used: np.ndarray, groups: np.ndarray) -> list[Finding]:
     """Warn if another column seems to name subjects. `groups` numbers the cells of the rows that are used."""
-    values = found.values[used, 0]
-    if found.stacking and not found.stacking.are_groups:
+    values = observations.values[used, 0]
+    if observations.stacking and not observations.stacking.are_groups:
         return []
-    if found.stacking:
-        return _of_columns(found, _by_subject(found.stacking.lines[used], groups, values))
-    if found.subjects is not None:
+    if observations.stacking:
+        return _of_columns(observations, _by_subject(observations.stacking.lines[used], groups, values))
+    if observations.subjects is not None:
         return []
     rows = pa.array(used)
-    for position, name in enumerate(found.others.columns[:_MOST_COLUMNS]):
-        labels = texts_of(found.others.iloc[:, position]).filter(rows)
+    for position, name in enumerate(observations.others.columns[:_MOST_COLUMNS]):
+        labels = texts_of(observations.others.iloc[:, position]).filter(rows)
         if pc.match_substring_regex(labels[:50], r"^-?\d*[.,]\d*[1-9]").true_count and not names_subjects(name):
             continue  # a measurement
         subjects = np.where(mask_of(pc.equal(labels, "")), -1, labels.dictionary_encode().indices.to_numpy())
@@ -103,18 +103,18 @@ def _are_clusters(
     return bool(overlap and between / df[0] > fdtri(*df, 1 - _BY_CHANCE) * within / df[1])
 
 
-def _of_columns(found: Observations, table: pd.DataFrame | None) -> list[Finding]:
-    named = [tidy(name) for name in found.others if names_subjects(name)]
+def _of_columns(observations: Observations, table: pd.DataFrame | None) -> list[Finding]:
+    named = [tidy(name) for name in observations.others if names_subjects(name)]
     if table is None:
         return []
     if _is_sorted(table):
         said = "Each column is sorted, so the values in a row most likely do not belong together."
         return (
             [warning("sorted", f"{said} A paired test then rejects far too often.")]
-            if found.subjects is not None
+            if observations.subjects is not None
             else [note("sorted", f"{said} They are taken as independent.")]
         )
-    if found.subjects is None and (named or _is_correlated(table)):
+    if observations.subjects is None and (named or _is_correlated(table)):
         sign = f"The column {named[0]!r} seems to name subjects" if named else "The columns are correlated"
         return [
             warning(

@@ -67,7 +67,7 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     )
     names = [tidy(name) for name in selection.factor]
     if selection.sheets is not None:
-        factors[_unused("sheet", names)] = pd.Categorical.from_codes(origins, [one.name for one in sheets])
+        factors[_unused("sheet", names)] = pd.Categorical.from_codes(origins, [source.name for source in sheets])
     for name, column in zip(names, sheet.columns(selection.factor), strict=True):
         factors[name], doubts = read_levels(column, selection, decimal, "groups")
         findings += [
@@ -77,11 +77,11 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     read = [read_levels(column, selection, decimal, "subjects") for column in sheet.columns(selection.subjects)]
     subjects, findings = (
         _combined([levels for levels, _ in read]),
-        [*findings, *(one for _, own in read for one in own)],
+        [*findings, *(doubt for _, subject_doubts in read for doubt in subject_doubts)],
     )
     unused = sorted(set(range(sheet.frame.shape[1])) - set(sheet.positions(selection.wanted)))
     responses = [tidy(name) for name in selection.measurements]
-    found = Observations(
+    observations = Observations(
         numbers.values,
         responses,
         numbers.units,
@@ -92,23 +92,25 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
         findings,
     )
     if selection.summary is not None:
-        return summarised(found, selection, sheet.named(selection.keep_rows))
-    found = _in_layout(replace(found, findings=[*findings, *_derived(found, selection)]), sheet, selection)
-    return replace(found, findings=[*found.findings, *zeros_for_missing(found, selection)])
+        return summarised(observations, selection, sheet.named(selection.keep_rows))
+    observations = _in_layout(
+        replace(observations, findings=[*findings, *_derived(observations, selection)]), sheet, selection
+    )
+    return replace(observations, findings=[*observations.findings, *zeros_for_missing(observations, selection)])
 
 
-def _derived(found: Observations, selection: Selection) -> list[Finding]:
+def _derived(observations: Observations, selection: Selection) -> list[Finding]:
     """Warn of the chosen columns that are a mean, an SD or the like of others in their group."""
-    groups = pd.Series(list(map(":".join, selection.sample_groups.values())) or [""] * len(found.responses))
+    groups = pd.Series(list(map(":".join, selection.sample_groups.values())) or [""] * len(observations.responses))
     derived = {
-        found.responses[members[position]]: statistic
+        observations.responses[members[position]]: statistic
         for members in groups.groupby(groups, sort=False).indices.values()
-        for position, statistic in derived_columns(found.values[:, members]).items()
+        for position, statistic in derived_columns(observations.values[:, members]).items()
     }
     if not derived or (selection.each and selection.features is None):
         return []
     key = next(key for key in _ROLES if getattr(selection, key))
-    rest = [name for name in found.responses if name not in derived]
+    rest = [name for name in observations.responses if name not in derived]
     reading = f"without {listing(list(map(repr, derived)))}" if selection.features is None else ""
     said = listing([f"{name!r} (a {statistic})".replace("a SD", "an SD") for name, statistic in derived.items()])
     remedy = Options({key: rest}, instead_of=(key,), reading=reading)
@@ -137,18 +139,22 @@ def _idle_codes(sheets: list[Sheet], selection: Selection) -> list[Finding]:
     )
 
 
-def _in_layout(found: Observations, sheet: Sheet, selection: Selection) -> Observations:
+def _in_layout(observations: Observations, sheet: Sheet, selection: Selection) -> Observations:
     if selection.features is not None:
-        return transposed(found, sheet.columns([selection.features])[0], selection)
+        return transposed(observations, sheet.columns([selection.features])[0], selection)
     if selection.groups and not selection.columns_are_runs:
         return _stacked(
-            found, np.column_stack([blanks(one) for one in sheet.columns(selection.measurements)]), selection
+            observations,
+            np.column_stack([blanks(column) for column in sheet.columns(selection.measurements)]),
+            selection,
         )
-    if not found.factors:
-        found = replace(found, factors={"group": pd.Categorical.from_codes(np.zeros(len(found.rows), int), [WHOLE])})
+    if not observations.factors:
+        observations = replace(
+            observations, factors={"group": pd.Categorical.from_codes(np.zeros(len(observations.rows), int), [WHOLE])}
+        )
     if selection.columns_are_runs:
-        return _runs(found)
-    return _replicates(found) if selection.replicates else found
+        return _runs(observations)
+    return _replicates(observations) if selection.replicates else observations
 
 
 def _combined(parts: list[pd.Categorical]) -> pd.Categorical | None:
@@ -159,7 +165,10 @@ def _combined(parts: list[pd.Categorical]) -> pd.Categorical | None:
     is_named, numbers = (codes >= 0).all(axis=1), np.full(len(codes), -1)
     present, inverse = np.unique(codes[is_named], axis=0, return_inverse=True)
     numbers[is_named] = inverse.ravel()
-    names = [tuple(part.categories[code] for part, code in zip(parts, own, strict=True)) for own in present.tolist()]
+    names = [
+        tuple(part.categories[code] for part, code in zip(parts, combination, strict=True))
+        for combination in present.tolist()
+    ]
     joined = pd.Index([":".join(name) for name in names])
     return pd.Categorical.from_codes(numbers, joined if joined.is_unique else list(map(str, names)))
 

@@ -73,7 +73,7 @@ def _choose_sheets(sheets: list[Cells], selection: Selection) -> tuple[list[Cell
     skipped = {
         "the hidden sheets": [cells.name for cells in complete if cells not in chosen],
         "the sheets without these columns": [
-            one.name for one in sheets if len(one) and one not in complete and selection.sheets is not None
+            sheet.name for sheet in sheets if len(sheet) and sheet not in complete and selection.sheets is not None
         ],
     }
     findings = [

@@ -48,15 +48,15 @@ class Header:
             self._lookups.append((spelling, positions))
 
     def matches(self, name: object) -> list[int]:
-        return next((found for spelling, lookup in self._lookups if (found := lookup.get(spelling(name)))), [])
+        return next((positions for spelling, lookup in self._lookups if (positions := lookup.get(spelling(name)))), [])
 
     def position(self, name: object) -> int:
-        if len(found := self.matches(name)) > 1:
-            raise InputError(f"{len(found)} columns are named {str(name)!r}. Rename all but one.")
-        if not found:
+        if len(positions := self.matches(name)) > 1:
+            raise InputError(f"{len(positions)} columns are named {str(name)!r}. Rename all but one.")
+        if not positions:
             remedy = "Separate names with spaces, not commas." if "," in str(name) else ""
             raise unknown("column", name, [tidy(column) for column in self._names if tidy(column)], remedy)
-        return found[0]
+        return positions[0]
 
     def expanded(self, names: Sequence[Any], taken: Sequence[Any]) -> dict[Any, list[Any]]:
         """Return the columns that each name stands for. A pattern such as gene* leaves out those that are taken."""

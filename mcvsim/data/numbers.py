@@ -43,10 +43,12 @@ def read_numbers(columns: Sequence[pd.Series], selection: Selection, delimiter: 
     mark, doubts = (
         (selection.decimal, [])
         if selection.decimal
-        else decimal_mark([one.marks() for one in parsed], delimiter, sizes)
+        else decimal_mark([column.marks() for column in parsed], delimiter, sizes)
     )
     values = np.array([column.finish(mark or ".") for column in parsed]).T
-    return Numbers(values, mark, [one.unit for one in parsed], [*(f for one in parsed for f in one.findings), *doubts])
+    return Numbers(
+        values, mark, [column.unit for column in parsed], [*(f for column in parsed for f in column.findings), *doubts]
+    )
 
 
 class _Column:
@@ -170,18 +172,18 @@ class _Column:
 
     def marks(self) -> Marks:
         is_value = np.isfinite(self._values) & ~np.isin(self._values, self._codes())
-        found = Marks(self.name, whole=self._values[is_value & ~self._has["."] & ~self._has[","]])
+        marks = Marks(self.name, whole=self._values[is_value & ~self._has["."] & ~self._has[","]])
         for mark, has in self._has.items():
             marked = np.flatnonzero(has & is_value)
             # In a long column a few cells mostly settle it.
             either = self._could_be_either(marked[:_SAMPLE])
             either = self._could_be_either(marked) if either.all() else np.zeros(len(marked), dtype=bool)
-            found.certain[mark] += int((~either).sum())
+            marks.certain[mark] += int((~either).sum())
             if len(marked) and either.all():
-                found.add_open(mark, self._written[marked[0]].as_py(), np.abs(self._values[marked]).max())
+                marks.add_open(mark, self._written[marked[0]].as_py(), np.abs(self._values[marked]).max())
         for text in self._texts.values():
-            found.add(text)
-        return found
+            marks.add(text)
+        return marks
 
     def finish(self, decimal: str) -> np.ndarray:
         codes, grouped = self._codes(), np.flatnonzero(self._has["," if decimal == "." else "."])

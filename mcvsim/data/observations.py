@@ -46,16 +46,16 @@ class Observations:
 
     def of_response(self, column: int) -> "Observations":
         """Return the observations of one response, without the findings, which are about all."""
-        one = slice(column, column + 1)
+        only = slice(column, column + 1)
         return replace(
-            self, values=self.values[:, one], responses=self.responses[one], units=self.units[one], findings=[]
+            self, values=self.values[:, only], responses=self.responses[only], units=self.units[only], findings=[]
         )
 
 
-def lost_levels(found: Observations, before: np.ndarray, after: np.ndarray, cause: str) -> list[Finding]:
+def lost_levels(observations: Observations, before: np.ndarray, after: np.ndarray, cause: str) -> list[Finding]:
     """Name each level that has rows in the first mask, and none in the second."""
     return [
         warning("lost group", f"The level {factor.categories[code]!r} of {name!r} {cause}, so it is left out.")
-        for name, factor in found.factors.items()
+        for name, factor in observations.factors.items()
         for code in sorted(set(factor.codes[before & ~after].tolist()) - set(np.unique(factor.codes[after])) - {-1})
     ]

@@ -78,7 +78,7 @@ def _unit_in(sheet: Sheet, selection: Selection, position: int) -> str:
         return ""
     words = {column.name: tidy(column.iloc[position]) for column in columns if not is_absent(column.iloc[position])}
     labels = [texts_of(column)[position:].to_pylist() for column in sheet.columns(selection.labels)]
-    if any(own[0] and own[0] in own[1:] for own in labels) or any(
+    if any(label_column[0] and label_column[0] in label_column[1:] for label_column in labels) or any(
         word in selection.codes_of(name) for name, word in words.items()
     ):
         return ""

@@ -203,13 +203,13 @@ class Selection:
 
         A code that is given a column is for no other.
         """
-        columns, found = {folded(name) for name in self.wanted}, dict[str | None, list[str]]()
+        columns, codes_by_column = {folded(name) for name in self.wanted}, dict[str | None, list[str]]()
         for text in map(str, self.missing or ()):
             name, equals, code = text.rpartition("=")
             column = folded(name) if equals and folded(name) in columns else None
-            found.setdefault(column, []).append(code if column else text)
-        placed = {code for column, codes in found.items() if column for code in codes}
-        return found | {None: [code for code in found.get(None, []) if code not in placed]}
+            codes_by_column.setdefault(column, []).append(code if column else text)
+        placed = {code for column, codes in codes_by_column.items() if column for code in codes}
+        return codes_by_column | {None: [code for code in codes_by_column.get(None, []) if code not in placed]}
 
     @property
     def general_codes(self) -> list[str]:

@@ -71,20 +71,22 @@ class Sheet:
                 owner, _, rows = str(part).rpartition("!")
                 if owner and part not in index and folded(owner) != folded(self.name):
                     continue
-                found = [own for one in indexes if (own := _rows_called(one, part, rows)) is not None]
-                if not found:
+                masks = [
+                    rows_mask for row_index in indexes if (rows_mask := _rows_called(row_index, part, rows)) is not None
+                ]
+                if not masks:
                     raise InputError(
                         f"{part!r} names no row. Give numbers as the file shows them, such as 12 13 20-25."
                     )
-                mask |= found[0]
+                mask |= masks[0]
         return mask
 
 
 def _rows_called(index: pd.Index, name: Any, text: str) -> np.ndarray | None:
     if (span := re.fullmatch(r"(\d+)(?:-(\d+))?", text)) and index.dtype.kind in "iu":
         return np.asarray((index >= int(span[1])) & (index <= int(span[2] or span[1])))
-    found = index.isin([name]) | (index.map(str) == text)
-    return np.asarray(found) if found.any() else None
+    mask = index.isin([name]) | (index.map(str) == text)
+    return np.asarray(mask) if mask.any() else None
 
 
 def is_blank(cell: Any) -> bool:
@@ -125,11 +127,11 @@ def _runs(rows: Sequence[Any]) -> list[list[Any]]:
 
 
 def _by_sheet(places: Sequence[Any]) -> dict[str | None, list[Any]]:
-    found: dict[str | None, list[Any]] = {}
+    rows_by_sheet: dict[str | None, list[Any]] = {}
     for place in places:
         sheet, row = (place.sheet, place.row) if isinstance(place, Place) else (None, place)
-        found.setdefault(sheet, []).append(row)
-    return found
+        rows_by_sheet.setdefault(sheet, []).append(row)
+    return rows_by_sheet
 
 
 def in_rows(places: Sequence[Any]) -> str:
@@ -147,9 +149,10 @@ def row_names(places: Sequence[Any]) -> list[Any]:
     """Name rows as `Sheet.named` takes them."""
     names: list[Any] = []
     for sheet, rows in _by_sheet(places).items():
-        own = [name for run in _runs(rows) for name in (run if len(run) < 3 else [f"{run[0]}-{run[-1]}"])]
-        own = [
-            name.item() if isinstance(name, np.number) else name if isinstance(name, int) else str(name) for name in own
+        sheet_rows = [name for run in _runs(rows) for name in (run if len(run) < 3 else [f"{run[0]}-{run[-1]}"])]
+        sheet_rows = [
+            name.item() if isinstance(name, np.number) else name if isinstance(name, int) else str(name)
+            for name in sheet_rows
         ]
-        names += [f"{sheet}!{name}" for name in own] if sheet else own
+        names += [f"{sheet}!{name}" for name in sheet_rows] if sheet else sheet_rows
     return names

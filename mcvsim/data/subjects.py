@@ -14,18 +14,18 @@ from mcvsim.text import listing, plural
 _FEW = 0.2  # a factor that varies within fewer of the subjects is between subjects, with a slip in it
 
 
-def within_factors(found: Observations, complete: np.ndarray) -> list[str]:
+def within_factors(observations: Observations, complete: np.ndarray) -> list[str]:
     """Return the factors that vary within subjects."""
-    assert found.subjects is not None
-    subjects, within = found.subjects.codes[complete], []
-    repeated = (np.bincount(subjects[_first_in_cell(found, complete)[complete]]) > 1).sum()
-    for name, factor in found.factors.items():
+    assert observations.subjects is not None
+    subjects, within = observations.subjects.codes[complete], []
+    repeated = (np.bincount(subjects[_first_in_cell(observations, complete)[complete]]) > 1).sum()
+    for name, factor in observations.factors.items():
         varies = pd.Series(factor.codes[complete]).groupby(subjects).nunique() > 1
         if 0 < varies.sum() < _FEW * repeated:
             odd = varies.idxmax()
             levels = listing(list(dict.fromkeys(factor[complete][subjects == odd])))
             raise InputError(
-                f"The subject {found.subjects.categories[odd]!r} has the levels {levels} of {name!r}, "
+                f"The subject {observations.subjects.categories[odd]!r} has the levels {levels} of {name!r}, "
                 "but most subjects "
                 "have only one. Correct the level, or give each subject a name of its own."
             )
@@ -34,28 +34,30 @@ def within_factors(found: Observations, complete: np.ndarray) -> list[str]:
     return within
 
 
-def _visits(found: Observations, used: np.ndarray) -> np.ndarray:
+def _visits(observations: Observations, used: np.ndarray) -> np.ndarray:
     """Return, for each row that is used, a number that it shares with the subject's other rows in its cell."""
-    assert found.subjects is not None
-    keys = pd.DataFrame({at: one.codes[used] for at, one in enumerate([found.subjects, *found.factors.values()])})
+    assert observations.subjects is not None
+    keys = pd.DataFrame(
+        {at: labels.codes[used] for at, labels in enumerate([observations.subjects, *observations.factors.values()])}
+    )
     return keys.groupby(list(keys), sort=False).ngroup().to_numpy()
 
 
-def _first_in_cell(found: Observations, used: np.ndarray) -> np.ndarray:
+def _first_in_cell(observations: Observations, used: np.ndarray) -> np.ndarray:
     first = used.copy()
-    first[used] = ~pd.Index(_visits(found, used)).duplicated()
+    first[used] = ~pd.Index(_visits(observations, used)).duplicated()
     return first
 
 
-def check_once_per_cell(found: Observations, used: np.ndarray) -> None:
-    assert found.subjects is not None
-    visits = _visits(found, used)
+def check_once_per_cell(observations: Observations, used: np.ndarray) -> None:
+    assert observations.subjects is not None
+    visits = _visits(observations, used)
     if (repeats := np.bincount(visits)[visits] > 1).any():
         first = int(repeats.argmax())
-        rows = found.rows[used][visits == visits[first]]
-        cell = ", ".join(f"{name}={factor[used][first]}" for name, factor in found.factors.items())
+        rows = observations.rows[used][visits == visits[first]]
+        cell = ", ".join(f"{name}={factor[used][first]}" for name, factor in observations.factors.items())
         raise Refusal(
-            f"The subject {found.subjects[used][first]!r} occurs more than once in the cell {cell}: in rows "
+            f"The subject {observations.subjects[used][first]!r} occurs more than once in the cell {cell}: in rows "
             f"{listing(list(rows))}. ",
             *the_two_spreads(),
         )
@@ -71,51 +73,55 @@ def the_two_spreads(subject: str | None = None) -> tuple[Part, ...]:
     return TWO_SPREADS[0], give(**named, spread="within"), f". {TWO_SPREADS[1]}", total, "."
 
 
-def subject_names(found: Observations, rows: np.ndarray) -> str:
+def subject_names(observations: Observations, rows: np.ndarray) -> str:
     """List the subjects of these rows. A subject that is known only by its row needs no quotes."""
-    assert found.subjects is not None
-    return listing([name if name.startswith("in row ") else repr(name) for name in dict.fromkeys(found.subjects[rows])])
+    assert observations.subjects is not None
+    return listing(
+        [name if name.startswith("in row ") else repr(name) for name in dict.fromkeys(observations.subjects[rows])]
+    )
 
 
-def check_means(found: Observations, used: np.ndarray, selection: Selection) -> None:
+def check_means(observations: Observations, used: np.ndarray, selection: Selection) -> None:
     """Refuse a subject whose mean is zero. Within subjects, values count relative to their subject's mean."""
-    visits, is_blank = _visits(found, used), used.copy()
-    is_blank[used] = np.any([(np.bincount(visits, x) == 0)[visits] for x in found.values[used].T], axis=0)
+    visits, is_blank = _visits(observations, used), used.copy()
+    is_blank[used] = np.any([(np.bincount(visits, x) == 0)[visits] for x in observations.values[used].T], axis=0)
     if is_blank.any():
-        remedy = selection.adding(skip_rows=row_names(found.rows[is_blank].unique().tolist()))
+        remedy = selection.adding(skip_rows=row_names(observations.rows[is_blank].unique().tolist()))
         said = (
-            f"A subject with the mean zero has no CV, as here: {subject_names(found, is_blank)}. "
+            f"A subject with the mean zero has no CV, as here: {subject_names(observations, is_blank)}. "
             "To go on without, give "
         )
         raise Refusal(said, remedy, ".")
 
 
-def repeated_subjects(found: Observations, used: np.ndarray, findings: list[Finding]) -> np.ndarray:
+def repeated_subjects(observations: Observations, used: np.ndarray, findings: list[Finding]) -> np.ndarray:
     """Return a mask without the subjects that have a single row in a cell, which says nothing of their spread."""
-    assert found.subjects is not None
-    visits, single = _visits(found, used), used.copy()
+    assert observations.subjects is not None
+    visits, single = _visits(observations, used), used.copy()
     single[used] = np.bincount(visits)[visits] == 1
     if single.sum() == used.sum():
         raise InputError("No subject has two values in one group, so there is no spread within subjects.")
     if single.any():
-        names = subject_names(found, single)
+        names = subject_names(observations, single)
         said = (
             f"Left out {plural(int(single.sum()), 'value')} that a subject has alone, which shows no spread: {names}."
         )
-        findings.append(note("single", said, rows=found.rows[single]))
+        findings.append(note("single", said, rows=observations.rows[single]))
     return used & ~single
 
 
 def complete_subjects(
-    found: Observations, complete: np.ndarray, within: list[str], findings: list[Finding]
+    observations: Observations, complete: np.ndarray, within: list[str], findings: list[Finding]
 ) -> np.ndarray:
     """Return a mask of the rows of subjects that have every condition. The others are named among the findings."""
-    assert found.subjects is not None
-    codes = found.subjects.codes.astype(int)
-    conditions = len(np.unique(np.column_stack([found.factors[name].codes[complete] for name in within]), axis=0))
-    counts = np.bincount(codes[_first_in_cell(found, complete)], minlength=len(found.subjects.categories))
+    assert observations.subjects is not None
+    codes = observations.subjects.codes.astype(int)
+    conditions = len(
+        np.unique(np.column_stack([observations.factors[name].codes[complete] for name in within]), axis=0)
+    )
+    counts = np.bincount(codes[_first_in_cell(observations, complete)], minlength=len(observations.subjects.categories))
     present = np.unique(codes[codes >= 0])
-    lacking = [repr(found.subjects.categories[code]) for code in present if counts[code] < conditions]
+    lacking = [repr(observations.subjects.categories[code]) for code in present if counts[code] < conditions]
     if len(lacking) == len(present):
         raise InputError(f"No subject has a value in all {conditions} conditions of {listing(within)}.")
     if lacking:

@@ -52,8 +52,8 @@ def _words(heading: Any) -> tuple[str, str]:
 
 def _kind_of(heading: Any) -> str | None:
     for words in _words(heading):
-        found = (kind for kind, pattern in _KINDS.items() if re.search(rf"(?:^| )(?:{pattern})(?: |$)", words))
-        if kind := "sem" if re.search(_MEANS_ERROR, words) else _LETTERS.get(words) or next(found, None):
+        kinds = (kind for kind, pattern in _KINDS.items() if re.search(rf"(?:^| )(?:{pattern})(?: |$)", words))
+        if kind := "sem" if re.search(_MEANS_ERROR, words) else _LETTERS.get(words) or next(kinds, None):
             return kind
     return None
 
@@ -89,11 +89,11 @@ def summary_columns(given: Sequence[Any], sheet: Sheet) -> tuple[list[Any], list
         said = f"{listing(doubts)} counts as the plain arithmetic statistic, though its heading says otherwise."
         return names, [warning("heading", said)] if doubts else []
     header = list(sheet.frame.columns)
-    found = {kind: [name for name in header if _kind_of(name) == kind] for kind in _KINDS}
+    headings = {kind: [name for name in header if _kind_of(name) == kind] for kind in _KINDS}
     advice = "Give ", option("summary"), " the columns of n, the mean and the SD, or of n and the CV."
     for kinds in (("n", "mean", "sd"), ("n", "cv"), ("n", "mean", "sem"), ("n", "mean", "variance")):
-        if not given and all(len(found[kind]) == 1 for kind in kinds):
-            names = [found[kind][0] for kind in kinds]
+        if not given and all(len(headings[kind]) == 1 for kind in kinds):
+            names = [headings[kind][0] for kind in kinds]
             if doubts := _not_plain(names):
                 raise Refusal(
                     f"It is not plain what is in {listing(doubts)}. A CV needs the arithmetic mean and SD. ", *advice
@@ -106,55 +106,69 @@ def summary_columns(given: Sequence[Any], sheet: Sheet) -> tuple[list[Any], list
     raise Refusal(*advice, f" The file has {listing([tidy(name) for name in header if tidy(name)], 20)}.")
 
 
-def summarised(found: Observations, selection: Selection, kept: np.ndarray) -> Observations:
+def summarised(observations: Observations, selection: Selection, kept: np.ndarray) -> Observations:
     """Return each group's n, mean, SD and CV. The groups keep the order of the table."""
-    if len(found.factors) > 1:
+    if len(observations.factors) > 1:
         raise Refusal(
             "The tests for summary statistics compare all groups as one factor. Give one ", option("factor"), "."
         )
-    name, factor = next(iter(found.factors.items()), ("group", pd.Categorical([f"row {row}" for row in found.rows])))
-    used, findings = _without_a_total(found, factor, selection, kept)
-    values, factor, rows = found.values[used], factor[used], found.rows[used]
+    name, factor = next(
+        iter(observations.factors.items()), ("group", pd.Categorical([f"row {row}" for row in observations.rows]))
+    )
+    used, findings = _without_a_total(observations, factor, selection, kept)
+    values, factor, rows = observations.values[used], factor[used], observations.rows[used]
     _check_rows(values, factor, rows, selection)
     n, mean, (kind, notes) = (
         values[:, 0],
         values[:, 1] if values.shape[1] == 3 else np.nan,
-        _kind_of_spread(found, selection),
+        _kind_of_spread(observations, selection),
     )
     if kind == "cv":
-        cv, notes = _as_fractions(values[:, -1], found, selection.cv_unit or _unit_by_mean_and_sd(found))
+        cv, notes = _as_fractions(values[:, -1], observations, selection.cv_unit or _unit_by_mean_and_sd(observations))
         sd = cv * mean
     else:
         sd = {"sd": values[:, 2], "sem": values[:, 2] * np.sqrt(n), "variance": np.sqrt(values[:, 2])}[kind]
         cv = sd / mean
     return replace(
-        found,
+        observations,
         values=np.column_stack(np.broadcast_arrays(n, mean, sd, cv)),
         responses=["the values"],
         factors={name: pd.Categorical.from_codes(np.arange(len(rows)), [str(level) for level in factor])},
         rows=rows,
-        others=found.others[used],
-        findings=[*found.findings, *findings, *notes, *doubts_of_scale(found.responses, found.units[1])],
+        others=observations.others[used],
+        findings=[
+            *observations.findings,
+            *findings,
+            *notes,
+            *doubts_of_scale(observations.responses, observations.units[1]),
+        ],
         is_summary=True,
     )
 
 
 def _without_a_total(
-    found: Observations, factor: pd.Categorical, selection: Selection, kept: np.ndarray
+    observations: Observations, factor: pd.Categorical, selection: Selection, kept: np.ndarray
 ) -> tuple[np.ndarray, list[Finding]]:
     """Return a mask of the rows that are groups, and findings on the others.
 
     A last row that is called a total and counts all the others is one. With less than that, it is only doubted.
     """
-    n, used, findings = found.values[:, 0], np.ones(len(factor), dtype=bool), []
-    columns = [factor, *([] if found.factors else (found.others.iloc[:, at] for at in range(found.others.shape[1])))]
+    n, used, findings = observations.values[:, 0], np.ones(len(factor), dtype=bool), []
+    columns = [
+        factor,
+        *(
+            []
+            if observations.factors
+            else (observations.others.iloc[:, at] for at in range(observations.others.shape[1]))
+        ),
+    ]
     for at, labels in enumerate(zip(*columns, strict=True) if len(factor) > 2 else ()):
-        words, rows = [tidy(label).casefold() for label in labels], found.rows[[at]].tolist()
+        words, rows = [tidy(label).casefold() for label in labels], observations.rows[[at]].tolist()
         is_last, counts_all = at == len(factor) - 1, 2 * n[at] == np.nansum(n)
         is_called_so = any(map(_ALL_GROUPS.fullmatch, words))
         if kept[at] or not (is_called_so or any(map(_MAYBE_ALL_GROUPS.fullmatch, words))):
             continue
-        if is_called_so and is_last and (counts_all or np.isnan(found.values[at]).any()):
+        if is_called_so and is_last and (counts_all or np.isnan(observations.values[at]).any()):
             used[at], remedy = False, selection.adding(keep_rows=row_names(rows))
             findings.append(
                 note(
@@ -187,16 +201,16 @@ def _check_rows(values: np.ndarray, factor: pd.Categorical, rows: pd.Index, sele
             raise InputError(f"Row {rows[faulty.argmax()]} {fault}.")
 
 
-def _kind_of_spread(found: Observations, selection: Selection) -> tuple[str, list[Finding]]:
+def _kind_of_spread(observations: Observations, selection: Selection) -> tuple[str, list[Finding]]:
     """Return what the last column holds: as its heading says, or else as its place does."""
-    name, has_mean = found.responses[-1], len(found.responses) == 3
-    kinds = [_kind_of(heading) for heading in found.responses]
+    name, has_mean = observations.responses[-1], len(observations.responses) == 3
+    kinds = [_kind_of(heading) for heading in observations.responses]
     roles = [
         ("n", ("n", None)),
         *([("the mean", ("mean", None))] * has_mean),
         ("an SD, SEM, variance or CV", (*_SPREADS, None)),
     ]
-    for heading, kind, (role, allowed) in zip(found.responses, kinds, roles, strict=True):
+    for heading, kind, (role, allowed) in zip(observations.responses, kinds, roles, strict=True):
         if kind not in allowed and not (role == "n" and kind == "other"):
             raise InputError(
                 f"The column {heading!r} stands where {role} is expected, but its name says otherwise. If it "
@@ -206,9 +220,13 @@ def _kind_of_spread(found: Observations, selection: Selection) -> tuple[str, lis
         raise Refusal(
             f"The column {name!r} gives a CV only with the mean. Give ", option("summary"), " that column too."
         )
-    if not has_mean or kinds[-1] == "cv" or (selection.cv_unit and kinds[-1] in ("sd", None) and _is_relative(found)):
+    if (
+        not has_mean
+        or kinds[-1] == "cv"
+        or (selection.cv_unit and kinds[-1] in ("sd", None) and _is_relative(observations))
+    ):
         return "cv", []
-    if kinds[-1] in ("sd", None) and _is_relative(found):
+    if kinds[-1] in ("sd", None) and _is_relative(observations):
         raise Refusal(
             f"The column {name!r} is in per cent, and the mean is not. If it holds CVs, give ", give(cv_unit="percent"),
             "; else mark both columns alike.",
@@ -222,31 +240,33 @@ def _kind_of_spread(found: Observations, selection: Selection) -> tuple[str, lis
     return kinds[-1] or "sd", notes
 
 
-def _is_in_per_cent(found: Observations, column: int) -> bool:
-    return found.units[column] == "%" or bool(re.search(r"%|percent|pct", found.responses[column], re.IGNORECASE))
+def _is_in_per_cent(observations: Observations, column: int) -> bool:
+    return observations.units[column] == "%" or bool(
+        re.search(r"%|percent|pct", observations.responses[column], re.IGNORECASE)
+    )
 
 
-def _is_relative(found: Observations) -> bool:
-    return _is_in_per_cent(found, -1) and not _is_in_per_cent(found, 1)
+def _is_relative(observations: Observations) -> bool:
+    return _is_in_per_cent(observations, -1) and not _is_in_per_cent(observations, 1)
 
 
-def _unit_by_mean_and_sd(found: Observations) -> str | None:
+def _unit_by_mean_and_sd(observations: Observations) -> str | None:
     """Return the unit of the CVs, if the file has means and SDs that give them."""
-    columns = {"mean": found.values[:, 1]} if len(found.responses) == 3 else {}
-    for position, name in enumerate(found.others.columns):
-        numbers = [(readings(cell) or [np.nan])[0] for cell in found.others.iloc[:, position]]
+    columns = {"mean": observations.values[:, 1]} if len(observations.responses) == 3 else {}
+    for position, name in enumerate(observations.others.columns):
+        numbers = [(readings(cell) or [np.nan])[0] for cell in observations.others.iloc[:, position]]
         columns.setdefault(_kind_of(name) or "", np.array(numbers))
     with np.errstate(all="ignore"):
-        factors = found.values[:, -1] * columns.get("mean", np.nan) / columns.get("sd", np.nan)
+        factors = observations.values[:, -1] * columns.get("mean", np.nan) / columns.get("sd", np.nan)
     factors = factors[np.isfinite(factors)]
     units = {"percent": 100, "fraction": 1}
     return next((unit for unit, size in units.items() if len(factors) and np.allclose(factors, size, rtol=0.5)), None)
 
 
-def _as_fractions(cvs: np.ndarray, found: Observations, unit: str | None) -> tuple[np.ndarray, list[Finding]]:
-    name, is_marked = found.responses[-1], _is_in_per_cent(found, -1)
+def _as_fractions(cvs: np.ndarray, observations: Observations, unit: str | None) -> tuple[np.ndarray, list[Finding]]:
+    name, is_marked = observations.responses[-1], _is_in_per_cent(observations, -1)
     # A workbook shows 0.05 as 5%, so small values under such a heading can be either.
-    if unit is None and (cvs.max() >= 1) != is_marked and found.units[-1] != "%":
+    if unit is None and (cvs.max() >= 1) != is_marked and observations.units[-1] != "%":
         raise Refusal(
             f"The CVs in {name!r}, such as {cvs.max():g}, could be "
             "per cent or fractions. Give ", give(cv_unit="percent"),

@@ -23,32 +23,38 @@ _TEMPERATURE = re.compile(r"[°º] ?[CF]\b|℃|℉")
 _LOGARITHM = re.compile(r"(?<![^\W\d_])(?:(?:[Ll]og|[Ll]n)(?![a-z])|(?:LOG|LN)(?![A-Z])|(?:pH|dB|C[tq])(?![^\W_]))")
 
 
-def suspicions(found: Observations, used: np.ndarray, groups: np.ndarray, selection: Selection) -> Iterator[Finding]:
+def suspicions(
+    observations: Observations, used: np.ndarray, groups: np.ndarray, selection: Selection
+) -> Iterator[Finding]:
     """Yield warnings about the values. `groups` numbers the cells of the rows that are used."""
-    values, rows = found.values[used], found.rows[used]
+    values, rows = observations.values[used], observations.rows[used]
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
-    for name, unit, x in zip(found.responses, found.units, np.ascontiguousarray(values.T), strict=True):
-        if _spans_the_unit_interval(x) or all(_spans_the_unit_interval(x[own]) for own in members):
+    for name, unit, x in zip(observations.responses, observations.units, np.ascontiguousarray(values.T), strict=True):
+        if _spans_the_unit_interval(x) or all(_spans_the_unit_interval(x[member_rows]) for member_rows in members):
             said = f"{name!r} runs from exactly 0 to exactly {x.max():g}, as if it were min-max scaled."
             yield warning("scaled", f"{said} {_AS_MEASURED}", columns=[name])
         elif abs(x.mean()) < 1e-3 * x.std() and len(np.unique(x)) >= _FEWEST_DISTINCT:
             said = f"{name!r} has the mean 0, as if it were centred or standardized."
             yield warning("centred", f"{said} {_AS_MEASURED}", columns=[name])
-        yield from doubts_of_scale(found.stacking.names if found.stacking else list(found.samples) or [name], unit)
-    summaries = dict.fromkeys(row for own in members for row in rows[own[_closing_summaries(values[own, 0])]].tolist())
+        yield from doubts_of_scale(
+            observations.stacking.names if observations.stacking else list(observations.samples) or [name], unit
+        )
+    summaries = dict.fromkeys(
+        row for member_rows in members for row in rows[member_rows[_closing_summaries(values[member_rows, 0])]].tolist()
+    )
     confirmed = {name for given in selection.keep_rows for name in str(given).split(",")}
-    if summaries and not found.samples and not confirmed >= set(map(str, row_names(list(summaries)))):
+    if summaries and not observations.samples and not confirmed >= set(map(str, row_names(list(summaries)))):
         yield doubtful_rows(list(summaries), "may hold the mean or SD of the rows above", selection)
-    if _are_replicates(found.responses, values):
-        subjects = [tidy(name) for name in found.others if names_subjects(name)]
+    if _are_replicates(observations.responses, values):
+        subjects = [tidy(name) for name in observations.others if names_subjects(name)]
         yield warning(
             "replicates",
-            f"{listing(found.responses)} look like repeated measurements of one quantity"
+            f"{listing(observations.responses)} look like repeated measurements of one quantity"
             f"{f' for each {subjects[0]!r}' if subjects else ''}. Their MCV is the spread between rows, not the "
             "within-sample CV: an assay with noisier replicates can even have the smaller MCV. For that CV give ",
-            Options({"replicates": found.responses}, instead_of=("response",)),
+            Options({"replicates": observations.responses}, instead_of=("response",)),
             ".",
-            columns=found.responses,
+            columns=observations.responses,
         )
 
 
@@ -64,9 +70,9 @@ def doubts_of_scale(names: list[str], unit: str) -> list[Finding]:
     return doubts
 
 
-def zeros_for_missing(found: Observations, selection: Selection) -> list[Finding]:
+def zeros_for_missing(observations: Observations, selection: Selection) -> list[Finding]:
     """Warn of exact zeros that lie far below all other values, as those for "not measured" do."""
-    values = found.values[:, (found.values == 0).any(axis=0) & ~(found.values < 0).any(axis=0)]
+    values = observations.values[:, (observations.values == 0).any(axis=0) & ~(observations.values < 0).any(axis=0)]
     positive = np.ma.masked_where(~(values > 0), values)[:, np.count_nonzero(values > 0, axis=0) > 1]
     if not positive.size:
         return []
@@ -76,10 +82,11 @@ def zeros_for_missing(found: Observations, selection: Selection) -> list[Finding
     excess = (n * least / mean - 1).sum()
     if (is_large & (least >= 0.15 * mean)).mean() <= 0.5 or excess < 6 * np.sqrt(len(n)):
         return []
-    has_level_zero = any("0" in factor.categories for factor in found.factors.values())
+    has_level_zero = any("0" in factor.categories for factor in observations.factors.values())
     codes = [f"{tidy(name)}=0" for name in selection.measurements] if has_level_zero else ["0"]
+    n_values = np.count_nonzero(~np.isnan(observations.values))
     said = (
-        f"{np.count_nonzero(values == 0):,} of the {np.count_nonzero(~np.isnan(found.values)):,} values are exactly 0, "
+        f"{np.count_nonzero(values == 0):,} of the {n_values:,} values are exactly 0, "
         "far below the others, which makes a CV large. If they mean that nothing was measured, give "
     )
     return [warning("zeros", said, selection.adding("without the zeros", missing=codes), ".")]

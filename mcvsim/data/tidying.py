@@ -24,14 +24,14 @@ _MOST_TABLES = 3  # for which a way to test them alone is offered
 def tidied(sheets: list[Sheet], selection: Selection) -> tuple[Sheet, np.ndarray]:
     """Return one sheet with the chosen rows of all, and the number of the sheet that each comes from."""
     _check_sheet_names(sheets, selection)
-    own = [_SheetTidier(sheet, selection) for sheet in sheets]
-    sheet = own[0].sheet if selection.sheets is None else _joined([one.sheet for one in own], selection)
-    origins = np.repeat(np.arange(len(own)), [len(one.sheet.frame) for one in own])
+    tidiers = [_SheetTidier(sheet, selection) for sheet in sheets]
+    sheet = tidiers[0].sheet if selection.sheets is None else _joined([tidier.sheet for tidier in tidiers], selection)
+    origins = np.repeat(np.arange(len(tidiers)), [len(tidier.sheet.frame) for tidier in tidiers])
     chosen = _chosen(sheet, selection)
     sheet.drop(~chosen)
-    sheet.findings += _skipping_doubts(own, selection)
-    for number, one in enumerate(own):
-        sheet.findings += one.doubts(chosen[origins == number])
+    sheet.findings += _skipping_doubts(tidiers, selection)
+    for number, tidier in enumerate(tidiers):
+        sheet.findings += tidier.doubts(chosen[origins == number])
     return sheet, origins[chosen]
 
 
@@ -172,9 +172,9 @@ def _check_sheet_names(sheets: list[Sheet], selection: Selection) -> None:
 
 
 def _skipping_doubts(sheets: list[_SheetTidier], selection: Selection) -> list[Finding]:
-    if selection.skip_rows and not any(one.names_a_row for one in sheets):
+    if selection.skip_rows and not any(tidier.names_a_row for tidier in sheets):
         return [warning("skipped", "The rows to skip are not in the table, so none was skipped.")]
-    hit = [one.skipped for one in sheets if one.skipped]
+    hit = [tidier.skipped for tidier in sheets if tidier.skipped]
     if len(hit) < 2 or all("!" in str(name) for name in selection.skip_rows):
         return []
     remedy = Options({"skip_rows": row_names(hit[0])}, instead_of=("skip_rows",))
@@ -207,7 +207,9 @@ def _joined(sheets: list[Sheet], selection: Selection) -> Sheet:
 def _chosen(sheet: Sheet, selection: Selection) -> np.ndarray:
     conditions, decimal = selection.conditions, selection.decimal or sheet.implied_decimal
     chosen = np.ones(len(sheet.frame), dtype=bool)
-    for condition, column in zip(conditions, sheet.columns([one.column for one in conditions]), strict=True):
+    for condition, column in zip(
+        conditions, sheet.columns([condition.column for condition in conditions]), strict=True
+    ):
         holds, coded = condition.holds(column, decimal, selection.codes_of(column.name))
         chosen &= holds
         if coded:

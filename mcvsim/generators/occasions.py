@@ -18,7 +18,9 @@ def correlated_rows(
     """
     if all(hasattr(distribution, "of_subjects") for distribution in distributions):  # pilot data, correlated already
         picks, noise = rng.random(n), correlated_scores((len(distributions), n, d), rho, rng)
-        return np.array([law.of_subjects(picks, own) for law, own in zip(distributions, noise, strict=True)])
+        return np.array(
+            [law.of_subjects(picks, occasion_noise) for law, occasion_noise in zip(distributions, noise, strict=True)]
+        )
     if not all(hasattr(distribution, "from_normal") for distribution in distributions):
         return _autoregressive(np.array([draw(n, d, rng) for draw in draws]), rho)
     scores = correlated_scores((len(distributions), n, d + 1), rho, rng)

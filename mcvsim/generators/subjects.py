@@ -26,12 +26,12 @@ def clustered_rows(
         effects = correlated_scores((len(laws), n, d + 1), rho, rng)
     else:
         effects = correlated_rows(laws, draws, n, d, rho, rng) if len(laws) > 1 else draws[0](n, d, rng)[None]
-    found = []
-    for law, draw, effect, own, share in zip(laws, draws, effects, counts, icc, strict=True):
-        errors = rng.standard_normal((own.sum(), d + 1)) if on_scores else draw(own.sum(), d, rng)
-        rows = math.sqrt(share) * effect.repeat(own, axis=0) + math.sqrt(1 - share) * errors
-        found.append(law.from_normal(rows[:, :d], rows[:, d:]) if on_scores else rows)
-    return found
+    occasions = []
+    for law, draw, effect, row_counts, share in zip(laws, draws, effects, counts, icc, strict=True):
+        errors = rng.standard_normal((row_counts.sum(), d + 1)) if on_scores else draw(row_counts.sum(), d, rng)
+        rows = math.sqrt(share) * effect.repeat(row_counts, axis=0) + math.sqrt(1 - share) * errors
+        occasions.append(law.from_normal(rows[:, :d], rows[:, d:]) if on_scores else rows)
+    return occasions
 
 
 def spread_of_levels(icc: float, cv: float) -> float:

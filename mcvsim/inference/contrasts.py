@@ -114,14 +114,14 @@ def factor_terms(names: Sequence[str], cells: Sequence[tuple[object, ...]]) -> T
 def effects(factors: Sequence[Terms]) -> tuple[Hypothesis, ...]:
     """Return all main effects, then all interactions, of crossed factors. The last factor's levels vary fastest."""
     k = int(np.prod([terms[0][1].shape[1] for terms in factors]))
-    found = []
+    hypotheses = []
     for order in range(1, len(factors) + 1):
         for involved in combinations(range(len(factors)), order):
             for choice in product(*(terms[1:] if i in involved else terms[:1] for i, terms in enumerate(factors))):
                 names = tuple(name for name, _ in choice if name)
                 matrix = reduce(np.kron, [matrix for _, matrix in choice])
-                found.append(replace(hypothesis_from(matrix, k, ":".join(names)), terms=names))
-    return tuple(found)
+                hypotheses.append(replace(hypothesis_from(matrix, k, ":".join(names)), terms=names))
+    return tuple(hypotheses)
 
 
 @lru_cache(maxsize=64)

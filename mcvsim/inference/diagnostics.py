@@ -72,8 +72,8 @@ def weak_bootstrap(samples: Samples, recipe: Recipe, parameters: Sequence[str]) 
 def data_warnings(samples: Samples, estimates: GroupEstimates, variant: str, parameters: Sequence[str]) -> list[str]:
     if samples.layout.spread == "within":
         return [message for message in [faint_subjects(samples)] if message]
-    found = [faint_mean(samples, estimates, variant), negative_mean(samples, parameters), two_points(samples)]
-    return [message for message in found if message]
+    messages = [faint_mean(samples, estimates, variant), negative_mean(samples, parameters), two_points(samples)]
+    return [message for message in messages if message]
 
 
 def _signal_to_noise(samples: Samples, estimates: GroupEstimates, variant: str) -> list[float]:

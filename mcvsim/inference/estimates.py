@@ -55,14 +55,14 @@ class GroupEstimates:
 
     def causes(self, samples: Samples) -> dict[tuple[int, int], str]:
         """Return the cause for each data set and degenerate group."""
-        found = np.argwhere(np.isnan(self.log_variance)).tolist()
-        return {(i, g): f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples)}" for i, g in found}
+        places = np.argwhere(np.isnan(self.log_variance)).tolist()
+        return {(i, g): f"{samples.describe(g)} has {_cause(self.mcv[i, g], samples)}" for i, g in places}
 
     def failures(self, samples: Samples) -> dict[int, str]:
         """Return the cause for each data set with a degenerate group."""
-        found = self.first_degenerate()
-        causes = self.causes(samples) if found else {}
-        return {index: causes[index, group] for index, group in found.items()}
+        first_groups = self.first_degenerate()
+        causes = self.causes(samples) if first_groups else {}
+        return {index: causes[index, group] for index, group in first_groups.items()}
 
 
 def _cause(mcv: float, samples: Samples) -> str:

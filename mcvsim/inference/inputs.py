@@ -81,38 +81,44 @@ def _by_subject(samples: Samples, subjects: Any, spread: str | None) -> Samples:
     members = [
         _members(samples, group, labels) for group, labels in enumerate(_for_each_group(subjects, len(samples.sizes)))
     ]
-    usable = [{label: rows for label, rows in own.items() if len(rows) > (spread == "within")} for own in members]
+    usable = [
+        {label: rows for label, rows in rows_by_label.items() if len(rows) > (spread == "within")}
+        for rows_by_label in members
+    ]
     if samples.layout.is_paired:
-        everywhere = [label for label in usable[0] if all(label in own for own in usable)]
-        usable = [{label: own[label] for label in everywhere} for own in usable]
+        everywhere = [label for label in usable[0] if all(label in rows_by_label for rows_by_label in usable)]
+        usable = [{label: rows_by_label[label] for label in everywhere} for rows_by_label in usable]
     need = " and ".join([*["two rows"] * (spread == "within"), *["rows in every group"] * (samples.layout.is_paired)])
     if not all(usable):
         raise InputError(f"In {samples.describe(usable.index({}), capital=False)}, no subject has {need}.")
     order = [
-        start + row for start, own in zip(samples.starts, usable, strict=True) for rows in own.values() for row in rows
+        start + row
+        for start, rows_by_label in zip(samples.starts, usable, strict=True)
+        for rows in rows_by_label.values()
+        for row in rows
     ]
     if dropped := sum(samples.sizes) - len(order):
         warnings.warn(f"Dropped {plural(dropped, 'row')}, since a subject needs {need}.", McvWarning, stacklevel=4)
-    counts = tuple(tuple(map(len, own.values())) for own in usable)
+    counts = tuple(tuple(map(len, rows_by_label.values())) for rows_by_label in usable)
     layout = Layout(samples.layout.conditions, spread, counts)
     return Samples(samples.values[:, order], tuple(map(sum, counts)), samples.names, layout)
 
 
 def _for_each_group(subjects: Any, k: int) -> list[Any]:
     given = list(subjects) if isinstance(subjects, Iterable) else []
-    if len(given) != k or not all(isinstance(one, Iterable) and not isinstance(one, str) for one in given):
+    if len(given) != k or not all(isinstance(labels, Iterable) and not isinstance(labels, str) for labels in given):
         raise InputError(f"subjects must hold a sequence of labels for each of the {k} groups, with one for each row.")
     return given
 
 
 def _members(samples: Samples, group: int, labels: Iterable[Any]) -> dict[Any, list[int]]:
     """Return the rows of each subject."""
-    found: dict[Any, list[int]] = {}
+    rows_by_label: dict[Any, list[int]] = {}
     for row, label in enumerate(labels):
         label = tuple(label) if isinstance(label, list | np.ndarray) else label
         if label is None or str(label) in ("nan", "<NA>", "NaT"):
             raise InputError(f"{samples.describe(group)} has no subject for row {row + 1}.")
-        found.setdefault(label, []).append(row)
-    if (count := sum(map(len, found.values()))) != samples.sizes[group]:
+        rows_by_label.setdefault(label, []).append(row)
+    if (count := sum(map(len, rows_by_label.values()))) != samples.sizes[group]:
         raise InputError(f"{samples.describe(group)} has {samples.sizes[group]} rows, but {count} labels in subjects.")
-    return found
+    return rows_by_label

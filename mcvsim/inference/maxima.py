@@ -71,6 +71,6 @@ class ResampledMaximum:
         return np.maximum(reached / (1 + len(self._sorted)), self._least)
 
     def critical_value(self, alpha: float) -> float:
-        """Return the order statistic at which intervals and p-values agree; infinite if resamples or rows are too few."""
+        """Return the order statistic at which intervals and p-values agree; infinite with too few resamples or rows."""
         allowed = int(alpha * (len(self._sorted) + 1) + 1e-9)
         return float(self._sorted[-allowed]) if allowed and self._least <= alpha + 1e-12 else np.inf

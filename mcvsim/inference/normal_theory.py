@@ -92,13 +92,16 @@ def normal_estimates(samples: Samples, variant: str) -> GroupEstimates:
     C² is taken to be a χ² variable over its degrees of freedom, whose logarithm has a known mean and variance.
     """
     rows = spread_rows(samples)
-    found, (of_spread, of_mean) = estimate_groups(rows.as_independent(), Classical(variant)), _parts(samples, variant)
+    classical, (of_spread, of_mean) = (
+        estimate_groups(rows.as_independent(), Classical(variant)),
+        _parts(samples, variant),
+    )
     half_df = 0.25 / of_spread
     bias = (
         digamma(half_df) - np.log(half_df) - (np.log1p(0.5 / half_df) if samples.layout.spread == "total" else 0)
     ) / 2
-    variance = np.where(np.isnan(found.log_variance), np.nan, polygamma(1, half_df) / 4 + of_mean)
-    return GroupEstimates(found.mcv * np.exp(-bias), variance)
+    variance = np.where(np.isnan(classical.log_variance), np.nan, polygamma(1, half_df) / 4 + of_mean)
+    return GroupEstimates(classical.mcv * np.exp(-bias), variance)
 
 
 @dataclass(frozen=True)

@@ -40,9 +40,9 @@ def _rescaled_by_others(samples: Samples) -> Samples:
     others = np.zeros_like(lengths)
     # Sums from both ends: the total less the row would cancel where one row dominates.
     for start, n in zip(samples.starts.tolist(), samples.sizes, strict=True):
-        own, sums = lengths[:, start : start + n], others[:, start : start + n]
-        sums[:, 1:] = own[:, :-1].cumsum(axis=1)
-        sums[:, :-1] += own[:, :0:-1].cumsum(axis=1)[:, ::-1]
+        group_lengths, sums = lengths[:, start : start + n], others[:, start : start + n]
+        sums[:, 1:] = group_lengths[:, :-1].cumsum(axis=1)
+        sums[:, :-1] += group_lengths[:, :0:-1].cumsum(axis=1)[:, ::-1]
         sums /= n - 1
     divisors = np.sqrt(np.where(others > 0, others, 1.0))[..., None]
     signs = samples.by_row(aligning_signs(samples))

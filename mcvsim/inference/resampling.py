@@ -98,7 +98,7 @@ class Resampler:
         self.resamples_per_call = resamples_per_call(pool, reduction)
 
     def blocks(self, data_sets: np.ndarray, first: int, count: int) -> np.ndarray:
-        """Return the reduction's output [data set, block, ...] for `count` resamples from `first`, a multiple of LANES."""
+        """Return the reductions [data set, block, ...] of `count` resamples from `first`, a multiple of LANES."""
         numbers = np.arange(first // LANES, -(-(first + count) // LANES))
         owners, streams = data_sets.repeat(len(numbers)), spawn(self._seeds[data_sets], numbers).ravel()
         out = self._room(len(owners))

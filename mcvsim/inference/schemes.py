@@ -51,7 +51,7 @@ class Scheme(ABC):
                 dealt[block, :, lane] = items[self.draw(rng)]
 
     def least_pvalue(self, symmetric: bool) -> float:
-        """Return the share of all resamples that repeat any one statistic; `symmetric` if it ignores the groups' order."""
+        """Return the share of resamples that repeat any one statistic; `symmetric` if it ignores the groups' order."""
         return 0.0
 
 
@@ -90,7 +90,7 @@ class OrderedPermutation(Permutation):
         super().__init__(design)
         unordered = self.spans if self._labelling else self.spans[[design.largest]]
         bounds = [(start, shuffle_bounds(stop - start, 1)) for start, stop in unordered.tolist()]
-        self._shuffles = [(start, index_table(len(own)), own) for start, own in bounds]
+        self._shuffles = [(start, index_table(len(group_bounds)), group_bounds) for start, group_bounds in bounds]
 
     def deal(self, blocks: Blocks, dealt: np.ndarray) -> None:
         super().deal(blocks, dealt)

@@ -70,7 +70,7 @@ def design_for(component: Component, design: Design) -> Design:
 
 
 def named_callables(kind: str, given: Any) -> tuple[list[str], dict[str, Any]]:
-    """Return all the names in a list or dict from Python, and the config or callable of each that is not just a name."""
+    """Return the names in a list or dict from Python, and the config or callable of each that is not just a name."""
     from mcvsim.inference.own.arguments import asks_for_summaries  # with numba
 
     if not isinstance(given, Mapping):

@@ -73,7 +73,7 @@ class Batch:
             call()
         except (Exception, SystemExit) as raised:
             error = raised
-        heard = [one for one in self.caught if one.category is not ResourceWarning]  # that is an unclosed file
+        heard = [caught for caught in self.caught if caught.category is not ResourceWarning]  # that is an unclosed file
         self.caught.clear()
         warning = f"{heard[0].category.__name__}: {heard[0].message}"[:_LONGEST_MESSAGE] if heard else ""
         return Trouble(error, warning) if error or warning else None

@@ -25,16 +25,18 @@ _NOTES = {
 
 
 def tables(examples: pd.DataFrame) -> dict[str, Table]:
-    found = {}
-    for name, own in examples.groupby("table"):
+    by_name = {}
+    for name, table_rows in examples.groupby("table"):
         digits, (title, stub) = 2 if name == "table9" else 1, _TITLES[name]
         rows = [
             [str(row), source, *(f"{value:.{digits}f}" for value in some[source])]
-            for row, some in own.groupby("row", sort=False)
+            for row, some in table_rows.groupby("row", sort=False)
             for source in ("published", "ours")
         ]
-        found[name] = Table.plain(f"{name}: {title}", [stub, "", *own["column"].unique()], 2, rows, _NOTES[name])
-    return found
+        by_name[name] = Table.plain(
+            f"{name}: {title}", [stub, "", *table_rows["column"].unique()], 2, rows, _NOTES[name]
+        )
+    return by_name
 
 
 def settings_table(study: StoredStudy) -> Table:

@@ -37,7 +37,7 @@ def workers_for(plan: Plan) -> Iterator[Workers]:
     backend, n_jobs = plan.settings.backend, plan.settings.n_jobs
     if backend.name == "local":
         if plan.own_code:
-            watched = [one.watched for one in plan.own_code]
+            watched = [component.watched for component in plan.own_code]
             require_surroundings(digest([str(Path.cwd()), dict(os.environ), sys.path, watched]))
         yield LocalWorkers(n_jobs)
         return

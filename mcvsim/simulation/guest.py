@@ -88,16 +88,16 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
 
     outcome = method.run(request.samples, request.design, request.seeds, starting, request.singly)
     starting(len(request.seeds))
-    found = Answer(outcome, progress[SECONDS], progress[SLOWEST], component.files_used())
-    found.memory = psutil.Process().memory_info().rss
+    result = Answer(outcome, progress[SECONDS], progress[SLOWEST], component.files_used())
+    result.memory = psutil.Process().memory_info().rss
     progress[POSITION] = 0  # the repetition is of the first data set
     erratic = request.repeat and _is_erratic(method, request, outcome.stacked(STORED_FIELDS[method.kind])[0])
     if erratic:
-        found.doubt = (
+        result.doubt = (
             f"The {component.kind} {component.name!r} draws random numbers from elsewhere than `rng`, or keeps state "
             "between calls, so its results cannot be reproduced."
         )
-    return found
+    return result
 
 
 def _is_erratic(method: UserCode, request: GuestCall, before: np.ndarray) -> bool:

@@ -40,20 +40,20 @@ def own_truth(truth: Component, estimand: Estimand, scenario: Scenario) -> tuple
 
 def _alone(scenario: Scenario, group: int) -> Scenario:
     """Return one group's population, whatever its size and its neighbours."""
-    one = slice(group, group + 1)
+    only = slice(group, group + 1)
     subjects = scenario.subjects
     return replace(
         scenario,
-        distribution=scenario.distribution[one],
-        mean=scenario.mean[one],
-        covariance=scenario.covariance[one],
+        distribution=scenario.distribution[only],
+        mean=scenario.mean[only],
+        covariance=scenario.covariance[only],
         levels=(1,),
         sizes=(1,),
-        mcv=scenario.mcv[one],
-        scale=scenario.scale[one],
+        mcv=scenario.mcv[only],
+        scale=scenario.scale[only],
         correlation=None,
         within=0,
-        subjects=subjects and replace(subjects, rows=subjects.rows[one], icc=subjects.icc[one]),
+        subjects=subjects and replace(subjects, rows=subjects.rows[only], icc=subjects.icc[only]),
     )
 
 

@@ -110,9 +110,9 @@ class Plan:
         """Return the callables that stay in the caller's process, where a crash ends the run. Others get a sandbox."""
         if not self.settings.runs_here:
             return set()
-        own = {series.component for series in self.series.values() if not series.component.code.builtin}
+        users_methods = {series.component for series in self.series.values() if not series.component.code.builtin}
         limited = isinstance(self.settings.timeout, float)
-        return {c for c in own if sending_error(c) or (c.code.shares_state and not limited)}
+        return {c for c in users_methods if sending_error(c) or (c.code.shares_state and not limited)}
 
     def task(self, series: Sequence[Series], start: int, stop: int, **options: Any) -> Task:
         """Return a task for some series of one scenario, computed on the same draw of the data."""
@@ -121,14 +121,14 @@ class Plan:
             self.run,
             series[0].scenario,
             design.hypotheses,
-            {one.name: one.component for one in series},
+            {member.name: member.component for member in series},
             start,
             stop,
             settings.seed,
             settings.effort,
             software(),
             settings.timeout,
-            frozenset(one.name for one in series if one.component in self.in_process),
+            frozenset(member.name for member in series if member.component in self.in_process),
             **options,
         )
 
@@ -136,7 +136,7 @@ class Plan:
         methods = [pair for component in study.methods for pair in self._runs_of(component, study)]
         doubts: dict[tuple[Component, str], str] = {}
         for component, doubt in (
-            found for scenario in study.scenarios if scenario.has_own_code for found in scenario.doubts()
+            doubt_about for scenario in study.scenarios if scenario.has_own_code for doubt_about in scenario.doubts()
         ):
             doubts.setdefault((component, doubt[: len(component.name) + 30]), doubt)  # once, whatever its figures
         scenarios = [self._add_scenario(study, scenario, False, methods) for scenario in study.scenarios]
@@ -164,7 +164,9 @@ class Plan:
     @staticmethod
     def _runs_of(component: Component, study: Study) -> list[tuple[Component, Method]]:
         """Return a test once, and an estimator once for each estimand."""
-        runs = [(one, as_method(one)) for one in for_each_estimand(component, study.estimands)]
+        runs = [
+            (with_estimand, as_method(with_estimand)) for with_estimand in for_each_estimand(component, study.estimands)
+        ]
         for _, method in runs:
             if method.kind != component.kind:
                 raise component.refusal(f"its code belongs under `{method.kind}s`")

@@ -73,12 +73,18 @@ def _work_despite_losses(schedule: Schedule, workers: Workers, store: Store, obs
 
 def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str]:
     plan = schedule.plan
-    doubted = {(one.kind, one.name): one.code.doubt for one in plan.own_code if one.code.doubt and previous}
+    doubted = {
+        (component.kind, component.name): component.code.doubt
+        for component in plan.own_code
+        if component.code.doubt and previous
+    }
     notes = [
         f"Recomputing all that uses the {kind} {name}: {doubt}, so mcvsim cannot tell whether it has changed."
         for (kind, name), doubt in doubted.items()
     ]
-    others = {name for name in schedule.missing if not any(one.code.doubt for one in plan.series[name].components)}
+    others = {
+        name for name in schedule.missing if not any(component.code.doubt for component in plan.series[name].components)
+    }
     notes += explain_changes(previous, plan.manifest, others, plan.edited) if previous else []
     if schedule.damaged:
         notes.append(

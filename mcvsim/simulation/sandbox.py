@@ -145,8 +145,8 @@ class _Guest:
         with contextlib.suppress(OSError):
             lines = [line.strip() for line in self.stack.read_text(errors="replace").splitlines()]
             frames = [line for line in lines if line.startswith("File ")]
-            own = [frame for frame in frames if "site-packages" not in frame and sys.base_prefix not in frame]
-            return f" ({(own or frames)[0]})" if frames else ""
+            users_frames = [frame for frame in frames if "site-packages" not in frame and sys.base_prefix not in frame]
+            return f" ({(users_frames or frames)[0]})" if frames else ""
         return ""
 
     def cause_of_death(self) -> str:

@@ -100,7 +100,9 @@ class Scenario:
 
     @property
     def recipe(self) -> dict[str, Any]:
-        recipe: dict[str, Any] = {f"{one.kind} {one.name}": one.recipe for one in self.components}
+        recipe: dict[str, Any] = {
+            f"{component.kind} {component.name}": component.recipe for component in self.components
+        }
         return recipe | ({"reading of the mean": "literal"} if any(self._literal) else {})
 
     @property
@@ -128,11 +130,11 @@ class Scenario:
         """Say for each group whether the user's own design gives the mean itself. One group can show it for all."""
         designs = list(zip(self.mean, self.covariance, strict=True))
         shown = [
-            own
-            for own, mcv in zip(designs, self.mcv, strict=True)
-            if is_meant_literally(*own, self.d, mcv, self.variant)
+            design
+            for design, mcv in zip(designs, self.mcv, strict=True)
+            if is_meant_literally(*design, self.d, mcv, self.variant)
         ]
-        return [own in shown for own in designs]
+        return [design in shown for design in designs]
 
     def _groups(self) -> list[tuple[Population, list[float]]]:
         parts = zip(self.mean, self.covariance, self.mcv, self._literal, strict=True)
@@ -150,11 +152,11 @@ class Scenario:
 
     def bulk_mcv(self, variant: str) -> np.ndarray:
         """Return each group's population value of the robust estimator."""
-        found = []
+        mcvs = []
         for distribution, population, law in zip(self.distribution, self.populations, self._laws, strict=True):
             bulk = bulk_of(law or distribution, self.d)
-            found.append((Population(*bulk) if law else population.mapped(*bulk)).mcv(variant))
-        return np.array(found)
+            mcvs.append((Population(*bulk) if law else population.mapped(*bulk)).mcv(variant))
+        return np.array(mcvs)
 
     @property
     def _laws(self) -> list[PositiveLaw | FinishedLaw | None]:
@@ -175,9 +177,9 @@ class Scenario:
     def check(self) -> None:
         self._check_finished_rows()
         is_positive, _ = any(self._laws), self._spreads_of_levels
-        for one in self.distribution if is_positive and self.within else ():
-            if not isinstance(one.instance, Positive) and not hasattr(one.instance, "from_normal"):
-                raise one.refusal("it cannot be paired with a positive distribution")
+        for distribution in self.distribution if is_positive and self.within else ():
+            if not isinstance(distribution.instance, Positive) and not hasattr(distribution.instance, "from_normal"):
+                raise distribution.refusal("it cannot be paired with a positive distribution")
 
     @property
     def populations(self) -> list[Population]:
@@ -191,7 +193,9 @@ class Scenario:
         return dict(zip(VARIANTS, np.array([mcvs for _, mcvs in self._groups()]).T, strict=True))
 
     def files_used(self) -> dict[str, str]:
-        return {file: found for component in self.components for file, found in component.files_used().items()}
+        return {
+            file: file_digest for component in self.components for file, file_digest in component.files_used().items()
+        }
 
     def draw(self, seed: int, replications: np.ndarray) -> Samples:
         """Draw the data of the replications with these numbers."""
@@ -225,7 +229,8 @@ class Scenario:
         if self.subjects is None or self.subjects.spread != "within":
             return []
         return [
-            spread_of_levels(icc, one.mcv("vv")) for icc, one in zip(self.subjects.icc, self.populations, strict=True)
+            spread_of_levels(icc, population.mcv("vv"))
+            for icc, population in zip(self.subjects.icc, self.populations, strict=True)
         ]
 
     def _levels(self, rng: np.random.Generator) -> np.ndarray:
@@ -236,12 +241,12 @@ class Scenario:
 
     def _clustered(self) -> Callable[[np.ndarray, np.random.Generator], None]:
         assert self.subjects is not None
-        laws = [one.instance if isinstance(one, Component) else one for one in self._sources]
-        samplers, icc = [sampler_of(one) for one in self._sources], self.subjects.icc
+        laws = [source.instance if isinstance(source, Component) else source for source in self._sources]
+        samplers, icc = [sampler_of(source) for source in self._sources], self.subjects.icc
         cohorts = [slice(first, first + self.conditions) for first in range(0, len(self.sizes), self.conditions)]
         parts = [
-            (laws[own], samplers[own], np.array(self.shape.layout.rows_of_subjects[own]), self.d, icc[own])
-            for own in cohorts
+            (laws[cohort], samplers[cohort], np.array(self.shape.layout.rows_of_subjects[cohort]), self.d, icc[cohort])
+            for cohort in cohorts
         ]
 
         def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
@@ -273,8 +278,8 @@ class Scenario:
         return fill
 
     def _paired(self) -> Callable[[np.ndarray, np.random.Generator], None]:
-        laws = [one.instance if isinstance(one, Component) else one for one in self._sources]
-        samplers = [sampler_of(one) for one in self._sources]
+        laws = [source.instance if isinstance(source, Component) else source for source in self._sources]
+        samplers = [sampler_of(source) for source in self._sources]
 
         def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
             for first in range(0, len(self.sizes), self.conditions):

@@ -78,8 +78,10 @@ class Schedule:
 
     def untried(self) -> list[list[Series]]:
         """Return the pending series of each of the user's methods that has no stored result."""
-        own = [candidates for candidates in self.pending_by_method() if not candidates[0].component.code.builtin]
-        return [candidates for candidates in own if _key(candidates[0]) not in self.proven]
+        users_methods = [
+            candidates for candidates in self.pending_by_method() if not candidates[0].component.code.builtin
+        ]
+        return [candidates for candidates in users_methods if _key(candidates[0]) not in self.proven]
 
     def count(self, series: Series) -> int:
         return sum(stop - start for start, stop in self.missing.get(series.name, ()))
@@ -105,8 +107,8 @@ class Schedule:
         """Return a series' pace or, generously, that of another scenario: time may grow as the cube of the data."""
         known = self._paces[_key(series)].copy()
         if series.name in known or not known:
-            own = known.get(series.name)
-            return own and replace(own, slowest=max(own.slowest, next(iter(known.values())).slowest))
+            measured = known.get(series.name)
+            return measured and replace(measured, slowest=max(measured.slowest, next(iter(known.values())).slowest))
         name, pace = next(iter(known.items()))
         growth = max(1.0, _values(series) / _values(self.plan.series[name])) ** 3
         return Pace(growth * pace.average, growth * pace.slowest)
@@ -120,15 +122,17 @@ class Schedule:
         return sum(self.count(series) * self.seconds(series) for series in self.pending)
 
     def warm_up_tasks(self) -> list[Task]:
-        """Return one replication of each built-in method on its smallest scenarios, so that all kernels get compiled."""
+        """Return one replication of each built-in method on its smallest scenarios, so that all kernels compile."""
         smallest = {}
         for series in sorted(self.pending, key=_values, reverse=True):
             if series.component.code.builtin:
                 smallest[_key(series), series.design.d == 1] = series
         brief = replace(self.plan.settings.effort, resamples=16)
         return [
-            replace(self.plan.task([one], 0, 1), effort=brief, methods={one.name: without_resamples(one.component)})
-            for one in smallest.values()
+            replace(
+                self.plan.task([series], 0, 1), effort=brief, methods={series.name: without_resamples(series.component)}
+            )
+            for series in smallest.values()
         ]
 
     def batches(self) -> list[list[Series]]:
@@ -139,7 +143,9 @@ class Schedule:
         return sorted(together.values(), key=lambda batch: -sum(map(self.seconds, batch)))
 
     def task(self, batch: list[Series], start: int, stop: int, **options: Any) -> Task:
-        paces = {one.name: pace for one in batch if not one.component.code.builtin and (pace := self._pace(one))}
+        paces = {
+            series.name: pace for series in batch if not series.component.code.builtin and (pace := self._pace(series))
+        }
         return self.plan.task(batch, start, stop, paces=paces, **options)
 
     def tasks(self, workers: Callable[[], int]) -> Iterator[Task]:

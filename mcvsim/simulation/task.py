@@ -117,10 +117,10 @@ def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> lis
                     watch = Watch(
                         task.timeout, task.paces.get(series), component.name, f"({scenario})", some, is_abandoned
                     )
-                    found = sandbox.answer(request, methods[series].empty_outcome(len(some), design), watch)
+                    result = sandbox.answer(request, methods[series].empty_outcome(len(some), design), watch)
                 else:
-                    found = answer(request)
-                answers[series].insert(first, found)
-    for found in answers.values():
-        found.files |= scenario.files_used()
-    return [Piece(series, task.start, task.stop, task.only, found) for series, found in answers.items()]
+                    result = answer(request)
+                answers[series].insert(first, result)
+    for result in answers.values():
+        result.files |= scenario.files_used()
+    return [Piece(series, task.start, task.stop, task.only, result) for series, result in answers.items()]

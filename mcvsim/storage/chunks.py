@@ -146,10 +146,10 @@ def environmental_failures(table: pa.Table) -> list[int]:
     return sorted({r for r, error in zip(*failed.values(), strict=True) if ENVIRONMENTAL.match(error)})
 
 
-def _text_column(found: Mapping[tuple[int, int], str], shape: tuple[int, ...]) -> pa.Array:
-    if not found:
+def _text_column(messages: Mapping[tuple[int, int], str], shape: tuple[int, ...]) -> pa.Array:
+    if not messages:
         return pa.nulls(int(np.prod(shape)), pa.string())
     texts = np.full(shape, None, dtype=object)
-    for key, text in found.items():
+    for key, text in messages.items():
         texts[key] = text.encode(errors="replace").decode()
     return pa.array(texts.ravel(), pa.string())

@@ -18,7 +18,7 @@ class Provenance:
     doubt: str = ""
 
     def changed_files(self) -> list[str]:
-        return [path for path, found in self.files.items() if digest_of(path) != found]
+        return [path for path, stored_digest in self.files.items() if digest_of(path) != stored_digest]
 
 
 def digest_of(path: str) -> str:

@@ -53,7 +53,7 @@ def draw_groups(
     config = compose("config", [*([f"study={quoted(study)}"] if study else []), *given], folders)
     config["methods"] = config["methods"] or ([] if config["estimators"] else ["asy"])  # `run_study` may add the others
     studies = parse_studies(config, folders, {"distribution": distributions or {}})
-    chosen = _choose([one for part in studies for one in (*part.scenarios, *part.supporting)], scenario)
+    chosen = _choose([candidate for part in studies for candidate in (*part.scenarios, *part.supporting)], scenario)
     chosen.check()
     number = check_integer("replication", replication, 0, MAX_REPLICATIONS - 1)
     samples = chosen.draw(parse_settings(config, studies[0].name).seed, np.array([number]))

@@ -25,7 +25,7 @@ def paint_all(drawings: list[Drawing], n_jobs: int | None = None) -> Iterable[Pa
     n_jobs = n_jobs or min(worker_count(-1), _MOST_WORKERS)
     if n_jobs == 1 or len(drawings) < _WORTH_WORKERS:
         return map(paint, drawings)
-    return iter(local_pool(n_jobs, return_as="generator")(joblib.delayed(paint)(one) for one in drawings))
+    return iter(local_pool(n_jobs, return_as="generator")(joblib.delayed(paint)(drawing) for drawing in drawings))
 
 
 @contextlib.contextmanager

@@ -220,8 +220,10 @@ def smallest_size(question: Question, target: float, observer: Observer, make: M
     while min(rates) >= target and sizes[0] > fewest:
         sizes.insert(0, max(fewest, round(0.7 * sizes[0])))
         rates.insert(0, simulator.rate(sizes[0]).percent / 100)
-    found = (fewest,) * 3 if min(rates) >= target else crossing(sizes, np.array(rates), simulator.replications, target)
-    estimate, lower, upper = (max(fewest, n) for n in found)
+    answer_sizes = (
+        (fewest,) * 3 if min(rates) >= target else crossing(sizes, np.array(rates), simulator.replications, target)
+    )
+    estimate, lower, upper = (max(fewest, n) for n in answer_sizes)
     return simulator.answer(estimate, (lower, upper), at_floor=estimate == fewest)
 
 

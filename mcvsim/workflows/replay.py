@@ -57,7 +57,7 @@ def _axis_values(study: StoredStudy, scenario: StoredScenario) -> dict[str, Any]
 def list_scenarios(folder: Path) -> Table:
     numbered = _numbered(read_manifest(folder))
     labels = [scenario.labels | _axis_values(study, scenario) for study, scenario in numbered]
-    keys = list(dict.fromkeys(key for own in labels for key in own))
+    keys = list(dict.fromkeys(key for scenario_labels in labels for key in scenario_labels))
     rows = [
         [str(i + 1), scenario.id, study.name, *(str(labels[i].get(key, "")) for key in keys)]
         for i, (study, scenario) in enumerate(numbered)
@@ -101,8 +101,8 @@ def _first_problem(
                 chunk for series in _series_of(study, stored, method) for chunk in list_chunks(folder, series.folder)
             ):
                 table = chunk.read(["replication", column])
-                if table and len(found := table.drop_null()) and found["replication"][0].as_py() < replications:
-                    return study, stored, found["replication"][0].as_py()
+                if table and len(problems := table.drop_null()) and problems["replication"][0].as_py() < replications:
+                    return study, stored, problems["replication"][0].as_py()
     return *candidates[0], 0
 
 
@@ -120,7 +120,7 @@ def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
     if any(spec["_target_"] is None for spec in config["distribution"].values()):
         raise InputError("This study drew from a function passed to run_study, which a folder cannot store.")
     for kind in ("method", "estimator"):
-        config[kind] = {name: study.config[kind][name] for own, name in names if own == kind}
+        config[kind] = {name: study.config[kind][name] for name_kind, name in names if name_kind == kind}
         config[f"{kind}s"] = list(config[kind])
     if not names:  # then a built-in one still lets the data be drawn
         config["estimator"], config["estimators"] = {"any": {"like": "classical", "variant": "vv"}}, ["any"]
@@ -166,7 +166,7 @@ def _rerun(
 
 
 def _again(
-    found: Replay,
+    result: Replay,
     plan: Plan,
     series: Series,
     replication: int,
@@ -179,7 +179,7 @@ def _again(
     with plan.guarded():
         outcome = perform(task)[0].answer.outcome
     if outcome.traceback:
-        found.tracebacks.append(f"{series.component.name}:\n{outcome.traceback}")
+        result.tracebacks.append(f"{series.component.name}:\n{outcome.traceback}")
     fields = STORED_FIELDS[series.component.kind]
     now = outcome.stacked(fields).reshape(-1, len(fields))
     notes = [*outcome.errors.values(), *outcome.warnings.values()]

@@ -31,13 +31,15 @@ class Report:
 
 def result_folders(folders: Sequence[Path]) -> list[Path]:
     """Return the folders themselves or, for the folder of a sweep, those of its jobs."""
-    found = []
+    results = []
     for folder in folders:
-        found += [folder] if (folder / MANIFEST).exists() else job_folders(folder) or [folder]
+        results += [folder] if (folder / MANIFEST).exists() else job_folders(folder) or [folder]
     return [
         folder
-        for place, folder in enumerate(found)
-        if not any(is_same_file(folder, other) for other in found[:place] if other.name.lower() == folder.name.lower())
+        for place, folder in enumerate(results)
+        if not any(
+            is_same_file(folder, other) for other in results[:place] if other.name.lower() == folder.name.lower()
+        )
     ]
 
 

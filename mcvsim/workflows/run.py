@@ -82,8 +82,8 @@ def run_study(
     given = [overrides] if isinstance(overrides, str) else list(overrides)
     config = compose("config", [*([f"study={quoted(study)}"] if study else []), *given], folders)
     callables = {"distribution": distributions or {}}
-    for kind, own in (("method", methods), ("estimator", estimators)):
-        names, callables[kind] = named_callables(kind, own)
+    for kind, user_code in (("method", methods), ("estimator", estimators)):
+        names, callables[kind] = named_callables(kind, user_code)
         listed = config[f"{kind}s"] or []
         config[f"{kind}s"] = [*(listed if isinstance(listed, list) else [listed]), *names]
     with TemporaryDirectory(prefix="mcvsim-") as scratch:

@@ -44,4 +44,4 @@ def _code_page(raw: bytes, wanted: Sequence[str]) -> str:
         except UnicodeError:
             continue
         readable.append((sum(folded(name) in top for name in wanted), candidate))
-    return max(readable, key=lambda found: found[0])[1]
+    return max(readable, key=lambda candidate_page: candidate_page[0])[1]

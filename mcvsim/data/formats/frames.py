@@ -58,11 +58,11 @@ def _as_series(column: pa.ChunkedArray) -> pd.Series:
 
 
 def with_index_columns(frame: pd.DataFrame, wanted: Sequence[Any]) -> pd.DataFrame:
-    """Return the frame with a column for each level of the index that is asked for, and that no column is named after."""
+    """Return the frame with a column for each wanted level of the index that no column is named after."""
     header, names = Header(list(frame.columns)), frame.index.names
     levels = Header(["index" if name is None and len(names) == 1 else name for name in names])
     for name in wanted:
-        if not header.matches(name) and (found := levels.matches(name)):
+        if not header.matches(name) and (positions := levels.matches(name)):
             frame = frame.copy(deep=False)
-            frame.insert(frame.shape[1], name, frame.index.get_level_values(found[0]))
+            frame.insert(frame.shape[1], name, frame.index.get_level_values(positions[0]))
     return frame

@@ -28,7 +28,7 @@ def format_of(raw: bytes) -> str | None:
         "xport": raw.startswith(b"HEADER RECORD*******LIB"),
         "sas7bdat": raw[12:20] == b"\xc2\xea\x81\x60\xb3\x14\x11\xcf",
     }
-    return next((kind for kind, found in marks.items() if found), None)
+    return next((kind for kind, is_marked in marks.items() if is_marked), None)
 
 
 def read(raw: bytes, path: Path, kind: str, encoding: str | None) -> pd.DataFrame:

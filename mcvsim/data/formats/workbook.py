@@ -31,8 +31,8 @@ def workbook_cells(raw: bytes, path: Path, chosen: Sequence[str] | None) -> list
         hidden, merges = _formatting(raw)
     except (CalamineError, ElementTree.ParseError, zipfile.BadZipFile, KeyError) as error:
         raise InputError(f"Cannot read {path} as a workbook ({error}). Save it as .xlsx or CSV.") from None
-    visible = {one.name: one.visible == SheetVisibleEnum.Visible for one in workbook.sheets_metadata}
-    found = []
+    visible = {metadata.name: metadata.visible == SheetVisibleEnum.Visible for metadata in workbook.sheets_metadata}
+    all_cells = []
     for name, sheet in sheets.items():
         rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
         flat, widths = (
@@ -41,16 +41,16 @@ def workbook_cells(raw: bytes, path: Path, chosen: Sequence[str] | None) -> list
         )
         layout = flat, np.cumsum(widths) - widths, widths, np.arange(1, len(rows) + 1)
         merged = sheet.merged_cell_ranges or merges.get(name, [])
-        found.append(Cells(*layout, name, None, merged, hidden.get(name, set()), visible[name]))
-    return found
+        all_cells.append(Cells(*layout, name, None, merged, hidden.get(name, set()), visible[name]))
+    return all_cells
 
 
 def _sheet_name(choice: str, names: list[str]) -> str:
     by_number = {str(number): name for number, name in enumerate(names, 1)}
-    found = (by_number | {folded(name): name for name in names}).get(folded(choice))
-    if found is None:
+    sheet_name = (by_number | {folded(name): name for name in names}).get(folded(choice))
+    if sheet_name is None:
         raise unknown("sheet", choice, names)
-    return found
+    return sheet_name
 
 
 def _formatting(raw: bytes) -> Formatting:
@@ -70,7 +70,7 @@ def _hidden_in_xlsx(archive: zipfile.ZipFile) -> dict[str, set[int]]:
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         part = parts[next(value for key, value in sheet.items() if key.endswith("}id"))]
         tags = re.findall(rb"<(?:\w+:)?row\s[^>]*hidden=.(?:1|true)[^>]*>", archive.read(part.lstrip("/")))
-        hidden[sheet.get("name", "")] = {int(found[1]) for tag in tags if (found := re.search(rb"\sr=.(\d+)", tag))}
+        hidden[sheet.get("name", "")] = {int(matched[1]) for tag in tags if (matched := re.search(rb"\sr=.(\d+)", tag))}
     return hidden
 
 

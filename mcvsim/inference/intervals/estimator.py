@@ -78,7 +78,7 @@ class SummaryInterval(IntervalEstimator):
 
     @abstractmethod
     def for_summaries(self, n: np.ndarray, cvs: np.ndarray, settings: Settings) -> Intervals:
-        """Return the intervals from the sizes [group] and the CVs [data set, group], whose SDs have the divisor n − 1."""
+        """Return the intervals from the sizes [group] and the CVs [data set, group], with the divisor n − 1."""
 
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
         cvs, failures = sample_mcvs(samples, self.variant)

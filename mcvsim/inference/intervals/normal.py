@@ -34,7 +34,7 @@ def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) 
 
 
 def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np.ndarray:
-    """Return the C at which the estimate has this tail probability, by bisection; infinite if no C makes it so likely."""
+    """Return the C at which the estimate has this tail probability, by bisection; infinite if there is none."""
     reach = 16.0
     low, high = np.full(estimate.shape, -reach), np.full(estimate.shape, reach)
     is_unknown = np.zeros(estimate.shape, dtype=bool)

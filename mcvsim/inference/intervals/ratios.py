@@ -40,7 +40,7 @@ class NormalRatio(IntervalEstimator):
 
 
 def normal_ratios(n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
-    """Return each pair's interval by MOVER, from the exact limits of the CVs [data set, group] at Bonferroni's level."""
+    """Return each pair's interval by MOVER, from the CVs' exact limits [data set, group] at Bonferroni's level."""
     tail = alpha / (len(n) * (len(n) - 1))
     first, second = BY_NAME[RATIO].members(len(n)).T
     estimates = cvs * np.sqrt((n - 1) / n)

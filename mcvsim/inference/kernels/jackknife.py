@@ -71,17 +71,17 @@ def _van_valen(group: Group, changes: LaneTable) -> Lanes:
 def _reyment(group: Group, changes: LaneTable) -> Lanes:
     d, mean, along_mean, distance = group.d, group.mean, group.projection, group.second_projection
     singular = factor_covariance(group.covariance, mean, group.vector, d)
-    m, by_r, one = dot(mean, mean, d), 1.0 / (group.n - 1), fill(1.0)
+    m, by_r, unity = dot(mean, mean, d), 1.0 / (group.n - 1), fill(1.0)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
         for i in range(count):
             changes[first + i] = change_of(
-                one, _remaining_length(along_mean[i], squared_length(group, i), 1.0 / m, by_r)
+                unity, _remaining_length(along_mean[i], squared_length(group, i), 1.0 / m, by_r)
             )
         find_distances(group, count, distance)
         for i in range(count):
-            changes[first + i] += change_of(1.0 - distance[i] * by_r, one) * (1.0 / d)
+            changes[first + i] += change_of(1.0 - distance[i] * by_r, unity) * (1.0 / d)
     return where(singular > 0.0, np.nan, exp(log_determinant(group.covariance, d) / d) / m)
 
 
@@ -141,9 +141,9 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, conditions: int, changes: n
     for block in range(len(out)):
         for g in range(len(spans)):
             start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
-            own = table(changes[start if paired else 0 :])
-            squared = _one_variable(table(dealt[block, start:]), n, own)
-            store_estimate(table(out[block]), g, 1 + g if paired else 1, n, squared, own)
+            group_changes = table(changes[start if paired else 0 :])
+            squared = _one_variable(table(dealt[block, start:]), n, group_changes)
+            store_estimate(table(out[block]), g, 1 + g if paired else 1, n, squared, group_changes)
         if paired:
             store_covariances(table(out[block]), spans, conditions, changes)
 
@@ -156,8 +156,10 @@ def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out:
         for g in range(len(spans)):
             group = group_at(samples[owners[block]], dealt[block][spans[g, 0] : spans[g, 1]], tables)
             find_moments(group)
-            own = table(changes[spans[g, 0] if paired else 0 :])
-            store_estimate(table(out[block]), g, 1 + g if paired else 1, group.n, variant(group, own), own)
+            group_changes = table(changes[spans[g, 0] if paired else 0 :])
+            store_estimate(
+                table(out[block]), g, 1 + g if paired else 1, group.n, variant(group, group_changes), group_changes
+            )
         if paired:
             store_covariances(table(out[block]), spans, conditions, changes)
 

@@ -35,12 +35,15 @@ def reorder(streams: np.ndarray, start: int, picks: np.ndarray, bounds: np.ndarr
     """Shuffle the len(picks) + 1 items from the position `start` among themselves."""
     for block in range(len(streams)):
         draw_below(picks, bounds, child_seed(streams[block], start))
-        own = dealt[block, start:]
+        group_items = dealt[block, start:]
         for step in range(len(picks)):
             position = np.uint64(step + 1)
             for lane in range(LANES):
                 other = picks[np.uint64(step), lane]
-                own[position, lane], own[other, lane] = own[other, lane], own[position, lane]
+                group_items[position, lane], group_items[other, lane] = (
+                    group_items[other, lane],
+                    group_items[position, lane],
+                )
 
 
 @kernel
@@ -48,10 +51,10 @@ def bootstrap(blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, de
     items, owners, streams = blocks
     for block in range(len(streams)):
         draw_below(picks, bounds, streams[block])
-        own, out = items[owners[block] % len(items)], dealt[block]
+        sample_items, out = items[owners[block] % len(items)], dealt[block]
         for i in range(len(picks)):
             for lane in range(LANES):
-                out[i, lane] = own[picks[i, lane]]
+                out[i, lane] = sample_items[picks[i, lane]]
 
 
 @kernel
@@ -85,16 +88,16 @@ def permute_subjects(
         draw_below(subject_picks, subject_bounds, child_seed(streams[block], 0))
         shuffle(subjects, numbers, subject_picks)
         draw_below(picks, bounds, child_seed(streams[block], 1))
-        own, out = items[owners[block] % len(items)], dealt[block]
+        sample_items, out = items[owners[block] % len(items)], dealt[block]
         for s in range(len(places)):
             first, stride = places[s, 0], places[s, 1] - places[s, 0]
             for lane in range(LANES):
-                out[first, lane] = own[places[subjects[s, lane], 0]]
+                out[first, lane] = sample_items[places[subjects[s, lane], 0]]
             # An inside-out Fisher-Yates shuffle, as in `shuffle`.
             for c in range(1, swaps + 1):
                 position, step = places[s, c], np.uint64(s * swaps + c - 1)
-                item = own[position]
+                item = sample_items[position]
                 for lane in range(LANES):
                     other = first + stride * picks[step, lane]
                     out[position, lane] = out[other, lane]
-                    out[other, lane] = item if one_cohort else own[places[subjects[s, lane], c]]
+                    out[other, lane] = item if one_cohort else sample_items[places[subjects[s, lane], c]]

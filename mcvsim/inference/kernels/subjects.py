@@ -39,9 +39,11 @@ def _one_variable(units: LaneTable, n: int, changes: LaneTable) -> Lanes:
     spread, total = second * rows - first * first, origin * rows + first
     by_spread, by_total = (1.0 - 1.0 / n) / spread, 1.0 / total
     for j in range(n):
-        count, own = rows - units[j, 0], first - units[j, 1]
-        rest = (origin * count + own) * by_total
-        changes[j] = change_of(((second - units[j, 2]) * count - own * own) * by_spread, rest * rest)
+        count, remaining_sum = rows - units[j, 0], first - units[j, 1]
+        rest = (origin * count + remaining_sum) * by_total
+        changes[j] = change_of(
+            ((second - units[j, 2]) * count - remaining_sum * remaining_sum) * by_spread, rest * rest
+        )
     squared = spread * by_total * by_total
     return where(squared > CONSTANT, squared, np.nan)
 
@@ -54,8 +56,15 @@ def univariate(rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) ->
         for g in range(len(spans)):
             start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
             _gather(samples[owners[block]], dealt[block][start : start + n], 3, units)
-            own = table(changes[start if paired else 0 :])
-            store_estimate(table(out[block]), g, 1 + g if paired else 1, n, _one_variable(table(units), n, own), own)
+            group_changes = table(changes[start if paired else 0 :])
+            store_estimate(
+                table(out[block]),
+                g,
+                1 + g if paired else 1,
+                n,
+                _one_variable(table(units), n, group_changes),
+                group_changes,
+            )
         if paired:
             store_covariances(table(out[block]), spans, conditions, changes)
 
@@ -138,13 +147,16 @@ def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out:
             _moments_without(n + 1, units, n, d, (origin, mean, floor, spare, covariance))
             for a in range(d):
                 floor[a] = COLLINEAR * covariance[a, a] + CONSTANT * mean[a] * mean[a]
-            squared, own = variant(mean, covariance, floor, spare, d), table(changes[start if paired else 0 :])
+            squared, group_changes = (
+                variant(mean, covariance, floor, spare, d),
+                table(changes[start if paired else 0 :]),
+            )
             by_squared = (1.0 - 1.0 / n) / squared
             for j in range(n):
                 _moments_without(j, units, n, d, (origin, mean, floor, spare, covariance))
                 ratio = variant(mean, covariance, floor, spare, d) * by_squared
-                own[j] = where(ratio < 1.0 / COLLINEAR, change_of(ratio, fill(1.0)), np.nan)
-            store_estimate(table(out[block]), g, 1 + g if paired else 1, n, squared, own)
+                group_changes[j] = where(ratio < 1.0 / COLLINEAR, change_of(ratio, fill(1.0)), np.nan)
+            store_estimate(table(out[block]), g, 1 + g if paired else 1, n, squared, group_changes)
         if paired:
             store_covariances(table(out[block]), spans, conditions, changes)
 

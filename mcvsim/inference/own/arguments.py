@@ -33,7 +33,7 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
 def asks_for_summaries(function: Any) -> bool:
     """Say whether a callable can only be a statistic. One of `groups` might as well return a p-value."""
     try:
-        names = [one.name for one in _parameters(function) if one.default is one.empty]
+        names = [parameter.name for parameter in _parameters(function) if parameter.default is parameter.empty]
         return bool(set(names) & {*MOMENTS, *ESTIMATES}) and not {"groups", "rng"} & set(names)
     except InputError:
         return False
@@ -46,20 +46,32 @@ class Function:
         if isinstance(function, partial) and not function.args:  # opened, so that a compiled one stays compiled
             settings, function = {**function.keywords, **settings}, function.func
         parameters = _parameters(function)
-        named = [one for one in parameters if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
-        self.code, self.is_compiled, self.names = function, bool(is_jitted(function)), [one.name for one in named]
+        named = [
+            parameter
+            for parameter in parameters
+            if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+        ]
+        self.code, self.is_compiled, self.names = (
+            function,
+            bool(is_jitted(function)),
+            [parameter.name for parameter in named],
+        )
         self.form = self._find_form()
         given = (*self.form, *_OF_THE_DESIGN)
         for key in settings:
             if key in given:
                 raise InputError(f"The statistic gets `{key}` from the data, so no setting can have that name.")
-            if key not in self.names and all(one.kind is not one.VAR_KEYWORD for one in parameters):
+            if key not in self.names and all(parameter.kind is not parameter.VAR_KEYWORD for parameter in parameters):
                 raise unknown("setting", key, [name for name in self.names if name not in given] or ["none"])
-        defaults = {one.name: one.default for one in named if one.default is not one.empty and one.name not in given}
+        defaults = {
+            parameter.name: parameter.default
+            for parameter in named
+            if parameter.default is not parameter.empty and parameter.name not in given
+        }
         self.settings = defaults | dict(settings)
         if strange := [name for name in self.names if name not in given and name not in self.settings]:
             raise InputError(f"The statistic has the unknown argument `{strange[0]}`. {_EXPECTED}")
-        self._positional = [one.name for one in named if one.kind is not one.KEYWORD_ONLY]
+        self._positional = [parameter.name for parameter in named if parameter.kind is not parameter.KEYWORD_ONLY]
         self._keywords = [name for name in dict.fromkeys([*self.names, *settings]) if name not in self._positional]
         self._changeable = [key for key, value in settings.items() if isinstance(value, list | dict)]
 

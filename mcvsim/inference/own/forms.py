@@ -30,7 +30,7 @@ class OwnStatistic(OfBlocks):
         self._ends = np.array([*shape.starts, sum(shape.sizes)])
         self.symmetric = [two_sided and hypothesis.equates_all for hypothesis in hypotheses]
         designs = [{"n": np.array(shape.sizes), "contrast": hypothesis.matrix} for hypothesis in hypotheses]
-        self._designs = [{key: value for key, value in one.items() if key in function.names} for one in designs]
+        self._designs = [{key: value for key, value in design.items() if key in function.names} for design in designs]
 
     def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
         out = np.empty((len(blocks), len(self._designs), 1, blocks.shape[1] * LANES))

@@ -61,7 +61,11 @@ def compiled_values(function: Function, rows: np.ndarray, ends: np.ndarray, desi
         tuple(values[name] for name in names) for names in (function.names[:place], function.names[place + 1 :])
     )
     declared = [signature[place] for signature in function.code.signatures]  # type: ignore[attr-defined]
-    container = _as_typed_list if declared and all(isinstance(one, types.ListType) for one in declared) else _as_list
+    container = (
+        _as_typed_list
+        if declared and all(isinstance(argument_type, types.ListType) for argument_type in declared)
+        else _as_list
+    )
     rows = in_lasting_memory(rows, 0)
     out = in_lasting_memory(np.full(len(rows), np.nan), 1)
     progress = np.zeros(1, dtype=np.intp)
@@ -73,7 +77,7 @@ def compiled_values(function: Function, rows: np.ndarray, ends: np.ndarray, desi
 
 
 def _packed(arrays: Mapping[str, np.ndarray]) -> tuple[dict[str, np.ndarray], tuple[np.ndarray, np.ndarray]]:
-    """Return the arrays as views of one buffer, and that with a copy from which the loop undoes a function's changes."""
+    """Return the arrays as views of one buffer, and that with a copy from which a function's changes are undone."""
     words = [-(-array.nbytes // 8) for array in arrays.values()]
     buffer, views = np.zeros(sum(words), dtype=np.uint64), {}
     for (key, array), start in zip(arrays.items(), np.cumsum([0, *words]), strict=False):

@@ -24,7 +24,11 @@ def stored_keys(source: Source) -> dict[str, Any]:
         **scenario.labels,
         **source.axes,
         source.kind: _with_remarks(source.method.name, older),
-        "settings": "; ".join(f"{name}: {', '.join(found)}" for (_, name), found in source.remarks.items() if found),
+        "settings": "; ".join(
+            f"{name}: {', '.join(component_remarks)}"
+            for (_, name), component_remarks in source.remarks.items()
+            if component_remarks
+        ),
         "contender": contender(source),
         "supporting": source.supporting,
         "seed": source.seed,
@@ -55,15 +59,20 @@ def shown_keys(source: Source) -> dict[str, str]:
 
 def contender(source: Source) -> str:
     """Return the method with all that tells it from the others, its place on the axes included."""
-    layout, own = source.study.layout, [axis for axis in source.study.axes if (axis.kind, axis.name) == source.name]
-    places = [f"{label_of(layout, 'key', axis.key)}={label_of(layout, axis.column, axis.value)}" for axis in own]
+    layout, method_axes = (
+        source.study.layout,
+        [axis for axis in source.study.axes if (axis.kind, axis.name) == source.name],
+    )
+    places = [
+        f"{label_of(layout, 'key', axis.key)}={label_of(layout, axis.column, axis.value)}" for axis in method_axes
+    ]
     return _with_remarks(_name_of(source), [*source.remarks[source.name], *places])
 
 
 def _name_of(source: Source) -> str:
     """Return a method's label, and its name too if another has that label."""
     rivals = {method.name: method for method in source.study.methods if method.kind == source.kind}.values()
-    labels = [label_of(source.study.layout, source.kind, one.name) for one in (source.method, *rivals)]
+    labels = [label_of(source.study.layout, source.kind, rival.name) for rival in (source.method, *rivals)]
     return labels[0] if labels[1:].count(labels[0]) == 1 else f"{labels[0]} [{source.method.name}]"
 
 

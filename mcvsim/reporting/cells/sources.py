@@ -123,10 +123,10 @@ def sources_of(folders: Sequence[Path], manifests: Sequence[Manifest]) -> list[S
         alike[source.table, source.case, source.name, source.versions[source.name]].append(source)
     kept = []
     for same in alike.values():
-        is_one_series = len({(one.root, one.series.folder) for one in same}) == 1
+        is_one_series = len({(twin.root, twin.series.folder) for twin in same}) == 1
         kept.append(same[0] if is_one_series else max(same, key=lambda s: (s.stored(), s.method.stop_above or 1)))
-        kept[-1].supporting = all(one.supporting for one in same)
-        kept[-1].parameters = {name for one in same for name in one.parameters}
+        kept[-1].supporting = all(twin.supporting for twin in same)
+        kept[-1].parameters = {name for twin in same for name in twin.parameters}
     _find_remarks(kept)
     return kept
 
@@ -149,12 +149,12 @@ def _find_versions(sources: list[Source]) -> None:
     """
     digests, of_recipe = defaultdict(set), {}
     places = {id(source): _places(source) for source in sources}
-    for place, found in (pair for own in places.values() for pair in own.items()):
-        digests[place].add(found)
+    for place, file_digest in (pair for source_places in places.values() for pair in source_places.items()):
+        digests[place].add(file_digest)
     for source in sources:
         if id(source.method) not in of_recipe:
             of_recipe[id(source.method)] = digest({k: v for k, v in source.method.recipe.items() if k != "stop_above"})
-        edited = sorted({found for place, found in places[id(source)].items() if len(digests[place]) > 1})
+        edited = sorted({file_digest for place, file_digest in places[id(source)].items() if len(digests[place]) > 1})
         source.versions = {name: source.scenario.recipe[" ".join(name)] for name in source.scenario_components}
         source.versions[source.name] = of_recipe[id(source.method)] + (digest(edited) if edited else "")
 
@@ -162,9 +162,9 @@ def _find_versions(sources: list[Source]) -> None:
 def _places(source: Source) -> dict[Any, str]:
     """Return the digests of its files by their paths and, since jobs may each have their own copy, by their names."""
     files, by_name = source.provenance.files, defaultdict(list)
-    for path, found in files.items():
-        by_name[source.name, source.scenario.id, PurePosixPath(path).name].append(found)
-    return {**files, **{place: " ".join(sorted(found)) for place, found in by_name.items()}}
+    for path, file_digest in files.items():
+        by_name[source.name, source.scenario.id, PurePosixPath(path).name].append(file_digest)
+    return {**files, **{place: " ".join(sorted(file_digests)) for place, file_digests in by_name.items()}}
 
 
 def _find_remarks(sources: list[Source]) -> None:
@@ -175,15 +175,21 @@ def _find_remarks(sources: list[Source]) -> None:
             estimand = source.method.estimand if name == source.name else ""
             users[source.table, name, estimand][fingerprint, str(place)].append(source)
     for (_, name, _), versions in users.items():
-        settings = {version: own[0].settings(name) for version, own in versions.items()}
-        keys = {key for found in settings.values() for key in found}
-        varying = {key for key in keys if len({digest(found.get(key)) for found in settings.values()}) > 1}
+        settings = {version: version_sources[0].settings(name) for version, version_sources in versions.items()}
+        keys = {key for version_settings in settings.values() for key in version_settings}
+        varying = {
+            key
+            for key in keys
+            if len({digest(version_settings.get(key)) for version_settings in settings.values()}) > 1
+        }
         newer: dict[str, int] = defaultdict(int)
-        for version, own in sorted(versions.items(), key=lambda item: -max(one.run.started for one in item[1])):
-            remarks = _changed_settings(name, settings[version], varying, own[0].study.overridden)
+        for version, version_sources in sorted(
+            versions.items(), key=lambda item: -max(source.run.started for source in item[1])
+        ):
+            remarks = _changed_settings(name, settings[version], varying, version_sources[0].study.overridden)
             age = newer[f"{remarks}{version[1]}"]
             newer[f"{remarks}{version[1]}"] += 1
-            for source in own:
+            for source in version_sources:
                 source.remarks[name] = [*remarks, *([f"older version{f' {age}' if age > 1 else ''}"] if age else [])]
 
 

@@ -57,13 +57,16 @@ def is_liberal(cells: pd.DataFrame) -> bool:
 def level_remarks(view: View, key: str = "contender") -> dict[str, Remark]:
     """Return the legend's remarks on the methods whose power cannot be taken at its face value."""
     remarks = {}
-    for name, own in view.cells.groupby(view.labels[key], sort=False):
-        liberal, parameters = own[levels.COLUMN] == levels.LIBERAL, view.labels.loc[own.index, "parameter"]
+    for name, method_cells in view.cells.groupby(view.labels[key], sort=False):
+        liberal, parameters = (
+            method_cells[levels.COLUMN] == levels.LIBERAL,
+            view.labels.loc[method_cells.index, "parameter"],
+        )
         if liberal.any():
             by_parameter = (liberal.groupby(parameters).nunique() == 1).all()
             partly = f" for {parameters[liberal].iloc[0]}" if by_parameter else " where faint"
             remarks[name] = Remark("liberal" + ("" if liberal.all() else partly), bool(liberal.all()))
-        elif not own[levels.COLUMN].isin(levels.VALID).all():
+        elif not method_cells[levels.COLUMN].isin(levels.VALID).all():
             remarks[name] = Remark("level not shown", False)
     return remarks
 
@@ -94,22 +97,24 @@ def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette)
     width = _panels_in_a_row([same[0] for same, _ in places])
     height = math.ceil(len(places) / width)
     figure, axes = panels(height, width, 1.0 + (3.0 if height == 1 else 2.1) * height, sharey=True)
-    for axis, (same, own) in zip(axes.flat, places, strict=False):
+    for axis, (same, panel_cells) in zip(axes.flat, places, strict=False):
         _mark(axis, measure, vertical=False)
-        for (name, dashes), line in own.groupby(["colour", "key"], sort=False):
+        for (name, dashes), line in panel_cells.groupby(["colour", "key"], sort=False):
             look = line_style(colours, name, measure.is_power and is_liberal(line))
             look["linestyle"] = _DASHES[styles.index(dashes) % len(_DASHES)]
             _curve(axis, line.sort_values("x"), measure, look, curves)
         joined = [" or ".join(dict.fromkeys(values)) for values in zip(*same, strict=True)]
         parts = [*([joined[-1]] if parameters > 1 else []), describe(view, curves.panels, joined[:-1])]
         axis.set_title(figure_text(": ".join(filter(None, parts)), 110 // width), fontsize=9)
-        _ticks(axis, own["x"].dropna().unique(), curves)
+        _ticks(axis, panel_cells["x"].dropna().unique(), curves)
     for axis in axes.flat[len(places) :]:
         axis.set_visible(False)
     axes[0, 0].set_ylim(*measure.limits)
     figure.supxlabel(figure_text(curves.label), fontsize=10)
     figure.supylabel(figure_text(measure.label), fontsize=10)
-    dashes = {describe(view, curves.dashed, one): _DASHES[i % len(_DASHES)] for i, one in enumerate(styles) if one}
+    dashes = {
+        describe(view, curves.dashed, style): _DASHES[i % len(_DASHES)] for i, style in enumerate(styles) if style
+    }
     remarks = level_remarks(view, curves.colour) if measure.is_power else {}
     legend(figure, view.labels[curves.colour], colours, dashes, remarks)
     return figure
@@ -122,18 +127,18 @@ def _distinct_panels(
 
     Panels that would look the same are one, if a single key tells them apart, so that a title can name them all.
     """
-    found: dict[str, list[tuple[list[tuple[str, ...]], pd.DataFrame]]] = defaultdict(list)
+    panels_by_look: dict[str, list[tuple[list[tuple[str, ...]], pd.DataFrame]]] = defaultdict(list)
     distinct = []
-    for place, own in contents.items():
+    for place, panel_cells in contents.items():
         drawn = ["colour", "key", "x", measure.value, measure.error, *([levels.COLUMN] if measure.is_power else [])]
-        alike = found[str(sorted(map(str, own[drawn].to_numpy().tolist())))]
+        alike = panels_by_look[str(sorted(map(str, panel_cells[drawn].to_numpy().tolist())))]
         twin = next(
             (same for same, _ in alike if sum(len(set(v)) > 1 for v in zip(*same, place, strict=True)) == 1), None
         )
         if twin:
             twin.append(place)
         else:
-            alike.append(([place], own))
+            alike.append(([place], panel_cells))
             distinct.append(alike[-1])
     return distinct
 
@@ -169,24 +174,26 @@ def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
 def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) -> "Figure":
     """Draw a row of dots for each combination of the keys."""
     scenarios, methods = ordered(view.labels, keys), list(view.labels["contender"].unique())
-    rows = pd.Series([scenarios.index(one) for one in combinations_of(view.labels, keys)], view.cells.index)
+    rows = pd.Series(
+        [scenarios.index(combination) for combination in combinations_of(view.labels, keys)], view.cells.index
+    )
     parameters, room = list(view.cells.groupby(view.labels["parameter"], sort=False)), 0.12 + 0.055 * len(methods)
     figure, (axes,) = panels(
         1, len(parameters), 1.5 + max(room * len(scenarios), 0.25 * len(methods)), sharex=True, sharey=True
     )
-    for axis, (parameter, own) in zip(axes, parameters, strict=True):
+    for axis, (parameter, parameter_cells) in zip(axes, parameters, strict=True):
         _mark(axis, measure, vertical=True)
         axis.hlines(
             np.arange(len(scenarios) - 1) + 0.5, 0, 1, "#cccccc", linewidth=0.4, transform=axis.get_yaxis_transform()
         )
-        for method, some in own.groupby("contender", sort=False):
+        for method, some in parameter_cells.groupby("contender", sort=False):
             y = rows[some.index].to_numpy() + 0.7 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
             x, error = some[measure.value].to_numpy(), some[measure.error].to_numpy()
             look = line_style(colours, method, measure.is_power and is_liberal(some))
             axis.hlines(y, x - _Z * error, x + _Z * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
             axis.plot(x, y, **look, linestyle="", markersize=4)
         axis.set(title=figure_text(parameter), xlabel=figure_text(measure.label))
-    names = [figure_text(short(describe(view, keys, one), 80)) for one in scenarios]
+    names = [figure_text(short(describe(view, keys, scenario), 80)) for scenario in scenarios]
     axes[0].set_yticks(range(len(scenarios)), names, fontsize=8)
     axes[0].set(ylim=(len(scenarios) - 0.5, -0.5), xlim=measure.limits)
     legend(figure, methods, colours, remarks=level_remarks(view) if measure.is_power else {})

@@ -47,17 +47,19 @@ def drawings(
 
     Where each parameter needs several panels, the second gets a figure of its own.
     """
-    if found := _curves(view, nulls):
-        shown, curves = found
+    if view_and_curves := _curves(view, nulls):
+        shown, curves = view_and_curves
         notes = fixed_keys(shown, [*curves.panels, *curves.dashed, "mcv" if curves.swept == "ratio" else curves.swept])
         text, parameters = " ".join([caption, _BARS, *notes]), shown.cells["parameter"]
         if parameters.nunique() == 1 or len(set(combinations_of(shown.labels, curves.panels))) == 1:
             return [Drawing(name, text, partial(curve_figure, shown, measure, curves, colours))]
         apart = []
         for stem, parameter in zip((name, f"{name}_B"), PARAMETERS, strict=True):
-            own = shown.where(parameters == parameter)
-            which = f"for {own.labels['parameter'].iloc[0]}"
-            draw = partial(curve_figure, own, replace(measure, label=f"{measure.label} {which}"), curves, colours)
+            parameter_view = shown.where(parameters == parameter)
+            which = f"for {parameter_view.labels['parameter'].iloc[0]}"
+            draw = partial(
+                curve_figure, parameter_view, replace(measure, label=f"{measure.label} {which}"), curves, colours
+            )
             apart.append(Drawing(stem, text.replace(".", f" {which}.", 1), draw))
         return apart
     keys = needed(view.labels, [], varying(view)) or ["mcv"]
@@ -134,8 +136,10 @@ def _candidates(view: View, asked: str | None, is_power: bool) -> Iterator[tuple
 
 
 def _with_nulls(powers: View, nulls: View) -> View:
-    own = nulls.where((nulls.cells["ratio"] == 1) & nulls.cells.index.isin(powers.cells["match"]))
-    return replace(powers, cells=pd.concat([powers.cells, own.cells]), labels=pd.concat([powers.labels, own.labels]))
+    null_view = nulls.where((nulls.cells["ratio"] == 1) & nulls.cells.index.isin(powers.cells["match"]))
+    return replace(
+        powers, cells=pd.concat([powers.cells, null_view.cells]), labels=pd.concat([powers.labels, null_view.labels])
+    )
 
 
 def _splits_a_method(view: View, key: str) -> bool:

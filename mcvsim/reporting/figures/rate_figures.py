@@ -38,25 +38,25 @@ def rate_drawings(view: View, stem: str, colours: Palette) -> list[Drawing]:
         nulls.where(~nulls.cells["supporting"]),
         view.where((view.cells["kind"] == "power") & ~view.cells["supporting"]),
     )
-    found, alpha, faint = [], 100 * view.cells["alpha"].max(), _FAINT if is_liberal(powers.cells) else ""
+    figures, alpha, faint = [], 100 * view.cells["alpha"].max(), _FAINT if is_liberal(powers.cells) else ""
     if len(sizes):
         band = sizes.cells["low"].median(), sizes.cells["high"].median()
         measure = Measure("percent", "mcse", "Size (%)", alpha, band, (0, None))
         caption = f"Sizes.{alike} The dashed line is α, and grey is the band within which a size is not bold."
-        found += drawings(f"{stem}_size", caption, sizes, measure, colours)
+        figures += drawings(f"{stem}_size", caption, sizes, measure, colours)
     if len(powers):
         measure = Measure("percent", "mcse", "Rejections (%)", alpha, None, (0, 102), is_power=True)
-        found += drawings(
+        figures += drawings(
             f"{stem}_power", f"Power.{alike} The dashed line is α.{faint}", powers, measure, colours, nulls
         )
     if len(on_boundary := sizes.where(~sizes.cells["inside"])):
         draw = partial(calibration_plot, on_boundary, colours)
-        found.append(Drawing(f"{stem}_calibration", _CALIBRATION + alike, draw))
+        figures.append(Drawing(f"{stem}_calibration", _CALIBRATION + alike, draw))
     for kind, some, remark in (("size", sizes, ""), ("power", powers, faint)):
         if len(some.cells.drop_duplicates(["case", "hypothesis"])) in _NESTED_LOOPS:
             caption = f"Nested-loop plot of all {kind}s.{alike} The dashed line is α.{remark} {_STEPS}"
-            found.append(Drawing(f"{stem}_nested_{kind}", caption, partial(nested_loop_plot, some, colours)))
-    return found
+            figures.append(Drawing(f"{stem}_nested_{kind}", caption, partial(nested_loop_plot, some, colours)))
+    return figures
 
 
 def _without_a_repeated_parameter(view: View) -> tuple[View, str]:
@@ -84,9 +84,9 @@ def calibration_plot(view: View, colours: Palette) -> "Figure":
     x = np.append(0, CALIBRATION_LEVELS[known])
     margin = 196 * np.sqrt(x * (1 - x) / sizes["valid"].median())
     figure, (axes,) = panels(1, len(parameters), 3.8, sharey=True)
-    for axis, (parameter, own) in zip(axes, parameters, strict=True):
+    for axis, (parameter, parameter_cells) in zip(axes, parameters, strict=True):
         axis.fill_between(x, -margin, margin, color=BAND, linewidth=0)
-        for method, rates in own.groupby("contender", sort=False):
+        for method, rates in parameter_cells.groupby("contender", sort=False):
             excess = 100 * (np.insert(np.stack(rates["calibration"])[:, known], 0, 0, axis=1) - x)
             excess[:, x > rates["bound"].min() + 1e-12] = np.nan
             colour, marker = colours[method]
@@ -120,11 +120,11 @@ def nested_loop_plot(view: View, colours: Palette) -> "Figure":
     heights, edges = [2.2] * len(parameters) + [0.42 * max(len(keys), 1)], np.arange(len(scenarios) + 1)
     figure, axes = panels(len(heights), 1, sum(heights) + 0.6, sharex=True, height_ratios=heights)
     is_size = view.cells["kind"].iloc[0] == "size"
-    for axis, (parameter, own) in zip(axes[:, 0], parameters, strict=False):
+    for axis, (parameter, parameter_cells) in zip(axes[:, 0], parameters, strict=False):
         if is_size:
-            axis.axhspan(own["low"].median(), own["high"].median(), color=BAND, linewidth=0)
-        axis.axhline(100 * own["alpha"].iloc[0], color=REFERENCE, linewidth=0.8, linestyle="--")
-        for method, rates in own.groupby("contender", sort=False):
+            axis.axhspan(parameter_cells["low"].median(), parameter_cells["high"].median(), color=BAND, linewidth=0)
+        axis.axhline(100 * parameter_cells["alpha"].iloc[0], color=REFERENCE, linewidth=0.8, linestyle="--")
+        for method, rates in parameter_cells.groupby("contender", sort=False):
             steps = np.full(len(scenarios), np.nan)
             steps[positions[rates.index]] = rates["percent"]
             faintness = 0.35 if is_liberal(rates) and not is_size else None

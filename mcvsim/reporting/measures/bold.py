@@ -37,8 +37,8 @@ def matching_sizes(cells: pd.DataFrame) -> list[list[int]]:
     for positions in cells.groupby(keys, sort=False).indices.values():
         sizes = positions[is_usable[positions]]
         for power in positions[is_power[positions]]:
-            found = [i for i in sizes if values[i] <= values[power]]
-            matches[power] = [i for i in found if seeds[i] == seeds[power]] or found
+            matching = [i for i in sizes if values[i] <= values[power]]
+            matches[power] = [i for i in matching if seeds[i] == seeds[power]] or matching
     return matches
 
 
@@ -52,8 +52,8 @@ def mark(cells: pd.DataFrame) -> pd.DataFrame:
     low, high = np.array([band(*row) for row in zip(cells["rule"], cells["alpha"], valid, strict=True)]).T
     rejections, percent = cells["rejections"].to_numpy(), cells["percent"].to_numpy()
     above, below, matches = rejections > high, rejections < low, matching_sizes(cells)
-    bold = np.where(cells["kind"] == "size", above | below, [above[found].any() for found in matches])
-    match = np.array([max(found, key=lambda i: percent[i], default=-1) for found in matches])
+    bold = np.where(cells["kind"] == "size", above | below, [above[matching].any() for matching in matches])
+    match = np.array([max(matching, key=lambda i: percent[i], default=-1) for matching in matches])
     per_cent = 100 / np.where(valid > 0, valid, np.nan)
     return cells.assign(
         bold=(bold & (valid > 0)).astype(int),

@@ -59,7 +59,10 @@ def shortest(cells: pd.DataFrame) -> str:
         return "Those that cover often enough have no scenario and true value in common, so no widths are compared."
     best, *others = widths.index
     with np.errstate(divide="ignore", invalid="ignore"):
-        batches = {name: np.log(np.stack(own)).mean(axis=0) for name, own in shared.groupby("contender")[BATCH_WIDTHS]}
+        batches = {
+            name: np.log(np.stack(estimator_cells)).mean(axis=0)
+            for name, estimator_cells in shared.groupby("contender")[BATCH_WIDTHS]
+        }
         errors = {name: np.std(batches[name] - batches[best], ddof=1) / np.sqrt(BATCHES) for name in others}
     # As for tests, an interval that is not the shortest must beat the shortest to be named.
     critical = stdtrit(BATCHES - 1, 1 - _WRONG_WINNERS / len(widths))
@@ -77,18 +80,20 @@ def shortest(cells: pd.DataFrame) -> str:
 def doubts_about(cells: pd.DataFrame) -> list[str]:
     """Return signs that the figures of a user's estimator do not mean what they seem to."""
     doubts = []
-    for name, own in cells.groupby("contender", sort=False) if len(cells) else ():
-        in_order, holding = np.stack(own[BRACKETING]).mean(axis=0)
-        has_evidence = own["coverage"].isna().all() and own["replications"].sum() >= _FEWEST_REPLICATIONS
+    for name, estimator_cells in cells.groupby("contender", sort=False) if len(cells) else ():
+        in_order, holding = np.stack(estimator_cells[BRACKETING]).mean(axis=0)
+        has_evidence = (
+            estimator_cells["coverage"].isna().all() and estimator_cells["replications"].sum() >= _FEWEST_REPLICATIONS
+        )
         if has_evidence and in_order > _IN_ORDER and holding > _HOLDING_THE_TRUTH:
             doubts.append(
                 f"The two numbers that {name} returns look like a lower and an upper limit, but are read as an "
                 "estimate and its standard error. For an interval, return (estimate, lower, upper)."
             )
         # The error of the bias holds that of the truth. Beyond half of its square, more replications hardly help.
-        is_uncertain = 2 * own["truth_mcse"] ** 2 > own["bias_mcse"] ** 2
+        is_uncertain = 2 * estimator_cells["truth_mcse"] ** 2 > estimator_cells["bias_mcse"] ** 2
         if is_uncertain.any():
-            worst = own.loc[own["truth_mcse"][is_uncertain].idxmax()]
+            worst = estimator_cells.loc[estimator_cells["truth_mcse"][is_uncertain].idxmax()]
             doubts.append(
                 f"The true value for {name}, {worst.truth:.4g} ± {worst.truth_mcse:.2g}, is less certain than the "
                 "mean of its estimates. That limits what its bias and coverage can show."

@@ -48,7 +48,7 @@ def judge(sizes: pd.DataFrame) -> Judgement:
     if sizes.empty:
         return Judgement(NO_NULL)
     alpha, boundary = sizes["alpha"].iloc[0], sizes[~sizes["inside"]]
-    means = [_Mean(own) for _, own in boundary.groupby("hypothesis")]
+    means = [_Mean(hypothesis_cells) for _, hypothesis_cells in boundary.groupby("hypothesis")]
     chance = _FALSE_ALARM / max(len(means), 1)
     too_high = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha) * len(sizes) < _FALSE_ALARM
     if too_high.any():
@@ -78,8 +78,8 @@ def levels_of(cells: pd.DataFrame) -> pd.Series:
     """Return, for each cell of a study, the level of its method for its parameter."""
     keys = ["contender", "parameter"]
     sizes = cells.loc[cells["kind"] == "size", [*keys, *_JUDGED_BY]]  # selecting rows costs by the column
-    found = {key: level(own) for key, own in sizes.groupby(keys)}
-    return pd.Series([found.get(key, NO_NULL) for key in zip(*map(cells.get, keys), strict=True)], cells.index)
+    by_method = {key: level(method_sizes) for key, method_sizes in sizes.groupby(keys)}
+    return pd.Series([by_method.get(key, NO_NULL) for key in zip(*map(cells.get, keys), strict=True)], cells.index)
 
 
 def could_miss_one(sizes: pd.DataFrame) -> bool:

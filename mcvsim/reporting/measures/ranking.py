@@ -40,7 +40,7 @@ def most_powerful(cells: pd.DataFrame, pairs: pd.DataFrame) -> str:
         return f"{reason}, so power is not compared"
     shared = shared.assign(rate=shared["rejections"] / shared["replications"]).sort_values(["case", "hypothesis"])
     by_method = dict(list(shared.groupby("contender")))
-    means = {name: 100 * own["rate"].mean() for name, own in by_method.items()}
+    means = {name: 100 * method_cells["rate"].mean() for name, method_cells in by_method.items()}
     best, *others = sorted(means, key=lambda name: -means[name])
     average = f"on average over {plural(len(by_method[best]), 'alternative')}"
     if not others:
@@ -65,7 +65,9 @@ def _lead(first: pd.DataFrame, second: pd.DataFrame, discordant: dict[frozenset[
     The error is McNemar's where both saw the same replications, and else the most that it could be.
     """
     counts = np.array([discordant.get(frozenset(pair), np.nan) for pair in zip(first.index, second.index, strict=True)])
-    a, b = (own[["rate", "replications", "planned"]].to_numpy(dtype=float).T for own in (first, second))
+    a, b = (
+        method_cells[["rate", "replications", "planned"]].to_numpy(dtype=float).T for method_cells in (first, second)
+    )
     is_paired = (a[1] == b[1]) & (a[1] == a[2]) & (b[1] == b[2]) & ~np.isnan(counts)
     at_most = sum(np.sqrt(rate * (1 - rate) / n) for rate, n, _ in (a, b))
     errors = pd.Series(np.where(is_paired, np.sqrt(counts) / a[1], at_most))

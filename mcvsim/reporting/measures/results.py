@@ -65,29 +65,32 @@ class Results:
     def _view(self, table: str, part: Cells) -> View:
         if part.cells.empty:
             return View(table, part.cells, part.labels, [], {})
-        own = part.cells["table"] == table
-        labels = part.labels[own].dropna(axis=1, how="all").fillna(NOT_APPLICABLE)
+        is_in_table = part.cells["table"] == table
+        labels = part.labels[is_in_table].dropna(axis=1, how="all").fillna(NOT_APPLICABLE)
         further = [
             key for key in dict.fromkeys((*columns.PAIRING_KEYS, *self.axes, *columns.SUBJECT_KEYS)) if key in labels
         ]
         keys = [*columns.SCENARIO_KEYS[:3], *further, *columns.SCENARIO_KEYS[3:]]
-        return View(table, part.cells[own], labels, keys, self.studies[table].layout)
+        return View(table, part.cells[is_in_table], labels, keys, self.studies[table].layout)
 
     def warnings(self, table: str) -> list[str]:
         """Return what may make a study's figures wrong."""
-        own = [source for source in self.sources if source.table == table]
-        studies = {id(source.study): source.study for source in own}.values()
-        found = [*(doubt for study in studies for doubt in study.doubts), *(source.provenance.doubt for source in own)]
-        for source in own:
+        table_sources = [source for source in self.sources if source.table == table]
+        studies = {id(source.study): source.study for source in table_sources}.values()
+        doubts = [
+            *(doubt for study in studies for doubt in study.doubts),
+            *(source.provenance.doubt for source in table_sources),
+        ]
+        for source in table_sources:
             if _has_outdated_intervals(source.method.recipe):
-                found.append(
+                doubts.append(
                     f"The intervals of {source.method.name} are those of an earlier release, and have been corrected "
                     "since. Repeat the run to compute them again."
                 )
             if (least := source.method.least_pvalue) > source.run.alpha:
-                found.append(_too_few_resamples(source, least))
-        found += doubts_about(self.estimates_of(table).cells)
-        return [text for text in dict.fromkeys(found) if text]
+                doubts.append(_too_few_resamples(source, least))
+        doubts += doubts_about(self.estimates_of(table).cells)
+        return [text for text in dict.fromkeys(doubts) if text]
 
     def left_out(self, table: str) -> list[str]:
         """Return a sentence on the scenarios that have no common value, if the study asks for one."""

@@ -23,7 +23,7 @@ _MOST_VALUES = 40
 
 def subtitle(results: Results) -> str:
     sources = results.sources
-    resamples = sorted({one.method.recipe["resamples"] for one in sources if "resamples" in one.method.recipe})
+    resamples = sorted({source.method.recipe["resamples"] for source in sources if "resamples" in source.method.recipe})
     parts = [
         f"{_replications(sources)} replications",
         *([f"{_each(f'{count:,}' for count in resamples)} resamples"] if resamples else []),
@@ -38,23 +38,23 @@ def _replications(sources: list[Source]) -> str:
 
 def description(results: Results, name: str) -> list[tuple[str, str]]:
     """Return headings with their paragraphs, after Morris, White and Crowther (2019)."""
-    own = [source for source in results.sources if source.table == name]
+    table_sources = [source for source in results.sources if source.table == name]
     runs, study = (
-        list({id(part.run): part.run for source in own for part in source.parts}.values()),
+        list({id(part.run): part.run for source in table_sources for part in source.parts}.values()),
         results.studies[name],
     )
     views = [view for view in (results.tests_of(name), results.estimates_of(name)) if len(view)]
-    seeds = sorted({part.seed for source in own for part in source.parts})
+    seeds = sorted({part.seed for source in table_sources for part in source.parts})
     seeding = f"The seeds are {listing(seeds, _MOST_VALUES)}" if len(seeds) > 1 else f"The seed is {seeds[0]}"
     software = _each(
         (", ".join(f"{package} {number}" for package, number in run.versions.items()) for run in runs), "; or "
     )
     parts = [
         ("Aim", study.title),
-        ("Data", _data(views, own)),
+        ("Data", _data(views, table_sources)),
         ("Pilot data", study.pilot),
-        ("Estimands", _estimands(own)),
-        ("Measures", _measures(own, _replications(own), _each(run.alpha for run in runs))),
+        ("Estimands", _estimands(table_sources)),
+        ("Measures", _measures(table_sources, _replications(table_sources), _each(run.alpha for run in runs))),
         (
             "Random numbers",
             f"{seeding}. A replication's data depend only on its seed, the scenario and its number.",
@@ -75,9 +75,9 @@ def _data(views: list[View], sources: list[Source]) -> str:
         for key in view.keys:
             values.setdefault(key, {}).update(dict.fromkeys(view.labels[key][~view.cells["supporting"]].unique()))
     grid = "; ".join(
-        f"{heading_of(views[0].layout, key)} {listing([v for v in found if v != NOT_APPLICABLE], _MOST_VALUES)}"
-        for key, found in values.items()
-        if key != "levels" or any("x" in value for value in found)
+        f"{heading_of(views[0].layout, key)} {listing([v for v in key_values if v != NOT_APPLICABLE], _MOST_VALUES)}"
+        for key, key_values in values.items()
+        if key != "levels" or any("x" in value for value in key_values)
     )
     paired = " Paired groups hold the same subjects, whose normal scores have the correlation ρ^lag between occasions."
     subjects = (
@@ -85,7 +85,7 @@ def _data(views: list[View], sources: list[Source]) -> str:
         "variance between subjects. For the total MCV, a row is the sum of its subject's draw and its own. For the MCV "
         "within subjects, a subject's rows are multiplied by its own lognormal level."
     )
-    laws = [spec for one in sources for spec in one.study.config["distribution"].values()]
+    laws = [spec for source in sources for spec in source.study.config["distribution"].values()]
     is_positive = any(str(spec["_target_"]).startswith("mcvsim.generators.positive.") for spec in laws)
     positive = " A positive distribution is not shifted: its shape follows from that mean and covariance."
     return (
@@ -112,7 +112,7 @@ def _estimands(sources: list[Source]) -> str:
     for name, truth in {s.method.name: s.method.recipe["truth"] for s in sources if "truth" in s.method.recipe}.items():
         function = truth["settings"]["truth"] or "a Python function"
         text += f" {name} is judged against the value of {function} on one very large sample."
-    names = list(dict.fromkeys(name for one in sources if one.kind == "method" for name in one.series.targets))
+    names = list(dict.fromkeys(name for source in sources if source.kind == "method" for name in source.series.targets))
     if names:
         meanings = {
             "group": " 'group' says that all groups are equal.",
@@ -146,9 +146,9 @@ def _measures(sources: list[Source], replications: str, alpha: str) -> str:
 def components_table(results: Results, name: str) -> Table:
     rows: dict[tuple[str, ...], None] = {}
     for source in {(id(s.study), tuple(s.versions)): s for s in results.sources if s.table == name}.values():
-        for kind, own in (source.name, *source.scenario_components):
-            shown = contender(source) if (kind, own) == source.name else own
-            rows[kind, shown, *_specification(source, (kind, own))] = None
+        for kind, component_name in (source.name, *source.scenario_components):
+            shown = contender(source) if (kind, component_name) == source.name else component_name
+            rows[kind, shown, *_specification(source, (kind, component_name))] = None
     ordered = sorted(rows, key=lambda row: row[0] not in ("method", "estimator"))
     return Table.plain(
         f"{name}: methods and other components", ["kind", "name", "what", "settings"], 3, [list(row) for row in ordered]

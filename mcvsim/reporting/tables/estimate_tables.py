@@ -84,10 +84,10 @@ def _notes(cells: pd.DataFrame, with_errors: bool, with_coverage: bool) -> list[
     if with_coverage:
         levels = " or ".join(f"{100 * level:g}%" for level in cells[STATED_LEVEL][cells["coverage"].notna()].unique())
         notes.append(f"Bold: a coverage outside the 95% binomial interval around {levels}.")
-    for name, own in cells[cells["truth_mcse"] > 0].groupby("contender", sort=False):
+    for name, estimator_cells in cells[cells["truth_mcse"] > 0].groupby("contender", sort=False):
         notes.append(
             f"{name} is judged against its own true value, from a large sample, with a standard error of up to "
-            f"{own['truth_mcse'].max():.1g}."
+            f"{estimator_cells['truth_mcse'].max():.1g}."
         )
     return [*notes, *problem_notes(cells)]
 

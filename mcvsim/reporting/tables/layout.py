@@ -71,8 +71,8 @@ def arrange(
     columns = columns or ["kind"]
     rows = [*needed(labels, [*rows, *columns], [*view.keys, *_DISTINGUISHING]), *rows]
     places = zip(combinations_of(labels, rows), combinations_of(labels, columns), strict=True)
-    found, across = dict(zip(places, contents, strict=True)), ordered(labels, columns)
-    body = [(row, [found.get((row, column), Entry("")) for column in across]) for row in ordered(labels, rows)]
+    by_place, across = dict(zip(places, contents, strict=True)), ordered(labels, columns)
+    body = [(row, [by_place.get((row, column), Entry("")) for column in across]) for row in ordered(labels, rows)]
     stub, levels = ([heading_of(view.layout, key) for key in keys] for keys in (rows, columns))
     return Table(title, stub, levels, across, body, [*fixed_keys(view, [*rows, *columns]), *notes])
 
@@ -81,10 +81,10 @@ def fixed_keys(view: View, placed: Sequence[str]) -> list[str]:
     """Return a note on the keys that a table or figure does not show."""
     parts = []
     for key in (key for key in (*view.keys, "hypothesis") if key in view.labels and key not in placed):
-        found = list(view.labels[key].unique())
-        values = [value for value in found if value != NOT_APPLICABLE]
+        labels = list(view.labels[key].unique())
+        values = [value for value in labels if value != NOT_APPLICABLE]
         one_way = key == "levels" and not any("x" in value for value in values)
         if values != [UNREMARKABLE.get(key)] and not one_way and 0 < len(values) <= 4:
-            reach = ", where it applies" if NOT_APPLICABLE in found else ""
+            reach = ", where it applies" if NOT_APPLICABLE in labels else ""
             parts.append(f"{heading_of(view.layout, key)} {' or '.join(values)}{reach}")
     return [f"Throughout: {'; '.join(parts)}."] if parts else []

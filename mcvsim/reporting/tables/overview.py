@@ -28,9 +28,9 @@ def averages_table(view: View, values: pd.Series, measures: pd.Series, what: str
     for key in _axes(view):
         means = values.groupby([view.labels[key], *(heads[part] for part in heads)]).mean().dropna().to_dict()
         for value in view.labels[key].unique():
-            found = [means.get((value, *column)) for column in columns]
+            row_means = [means.get((value, *column)) for column in columns]
             rows.append(
-                ((heading_of(view.layout, key), value), [Entry("" if x is None else f"{x:.1f}") for x in found])
+                ((heading_of(view.layout, key), value), [Entry("" if x is None else f"{x:.1f}") for x in row_means])
             )
     notes = [*fixed_keys(view, _axes(view)), f"Each figure is the mean {what} over all scenarios with that value."]
     return Table(

@@ -86,16 +86,17 @@ def problem_notes(cells: pd.DataFrame) -> list[str]:
         notes.append("† No matching null scenario was simulated, so a power may be inflated. Add one to grid.mcv.")
     counted = [column for column in ("failures", "warnings", "degenerate") if column in cells]
     if INCOMPLETE in cells:
-        for method, own in cells[cells[INCOMPLETE] > 0].groupby("contender", sort=False):
+        for method, method_cells in cells[cells[INCOMPLETE] > 0].groupby("contender", sort=False):
+            n_incomplete = method_cells.groupby("case")[INCOMPLETE].max().sum()
             notes.append(
-                f"{method}: {plural(own.groupby('case')[INCOMPLETE].max().sum(), 'replication')} failed to give the "
+                f"{method}: {plural(n_incomplete, 'replication')} failed to give the "
                 "interval or the standard error. Only the estimates of those enter the figures."
             )
         cells = cells.assign(failures=cells["failures"] - cells[INCOMPLETE])
-    for method, own in cells[cells[counted].any(axis=1)].groupby("contender", sort=False):
-        worst = own.groupby("case")[counted].max().sum()
+    for method, method_cells in cells[cells[counted].any(axis=1)].groupby("contender", sort=False):
+        worst = method_cells.groupby("case")[counted].max().sum()
         if worst["failures"] or worst["warnings"]:
-            message = own.loc[(own["failures"] + own["warnings"]).idxmax(), "message"]
+            message = method_cells.loc[(method_cells["failures"] + method_cells["warnings"]).idxmax(), "message"]
             notes.append(
                 f"{method}: {plural(worst['failures'], 'replication')} failed and {worst['warnings']:,} warned "
                 f"(see `mcvsim replay`). Failures are left out of the figures. Most often: {message}"
@@ -147,8 +148,11 @@ def paired_table(results: Results, view: View) -> Table | None:
 
 def time_table(view: View) -> Table:
     rows = []
-    for method, own in view.cells.drop_duplicates(["case", "contender"]).groupby("contender", sort=False):
-        times, error = own["milliseconds"], np.sqrt((own["milliseconds_mcse"] ** 2).sum(skipna=False)) / len(own)
+    for method, method_cells in view.cells.drop_duplicates(["case", "contender"]).groupby("contender", sort=False):
+        times, error = (
+            method_cells["milliseconds"],
+            np.sqrt((method_cells["milliseconds_mcse"] ** 2).sum(skipna=False)) / len(method_cells),
+        )
         figures = (times.mean(), times.sem() if np.isnan(error) else error, times.min(), times.max())
         rows.append([method, *("n/a" if np.isnan(value) else f"{value:.3g}" for value in figures)])
     note = "Milliseconds for one replication on one core. The error comes from the spread of chunks, else of scenarios."

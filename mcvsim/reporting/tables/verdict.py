@@ -142,20 +142,24 @@ def interval_verdict(view: View) -> Verdict | None:
     bias = "median_bias" if cells[WILD_ESTIMATES].any() else "bias"
     is_relative = (cells["truth"] != 0).all()
     rows, valid = [], []
-    for name, own in cells.groupby("contender", sort=False):
-        has_intervals = own[INTERVALS].notna().all()
-        judgement = judge_coverage(own) if has_intervals else levels.Judgement("no interval")
+    for name, estimator_cells in cells.groupby("contender", sort=False):
+        has_intervals = estimator_cells[INTERVALS].notna().all()
+        judgement = judge_coverage(estimator_cells) if has_intervals else levels.Judgement("no interval")
         valid += [name] if judgement.level in levels.VALID else []
-        biases = f"{_span(100 * own[bias] / own['truth'], '+.1f')}%" if is_relative else _span(own[bias], "+.2g")
+        biases = (
+            f"{_span(100 * estimator_cells[bias] / estimator_cells['truth'], '+.1f')}%"
+            if is_relative
+            else _span(estimator_cells[bias], "+.2g")
+        )
         rows.append(
             {
                 "estimator": name,
                 "verdict": judgement.level.partition(":")[0],
-                "coverage": _span(own["coverage"]) if has_intervals else "",
+                "coverage": _span(estimator_cells["coverage"]) if has_intervals else "",
                 "relative width": _relative_width(widths.get(name, math.nan)),
                 f"{'relative ' if is_relative else ''}{bias.replace('_', ' ')}": biases,
-                "failed": _failed_share(own) if own["failures"].any() else "",
-                "how": " or ".join(filter(None, own["construction"].unique())),
+                "failed": _failed_share(estimator_cells) if estimator_cells["failures"].any() else "",
+                "how": " or ".join(filter(None, estimator_cells["construction"].unique())),
                 "why": _why(judgement, view, "coverage", False),
             }
         )

@@ -5,7 +5,7 @@ from scipy.special import stdtrit
 
 from mcvsim import formulas
 from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.estimates import Estimates
+from mcvsim.analysis.estimates import GroupTable
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.shape import shape_cautions
 from mcvsim.choices import DEFAULT_SUMMARY_METHODS, FIRST_CHOICE, FOR_FEW_SUBJECTS, FOR_OUTLIERS
@@ -27,24 +27,26 @@ _HEAVY_SCORE, _HEAVIER_BY, SMALLER_BY, _LARGE_ENOUGH = 4, 5, 0.75, 100
 
 
 def cautions(
-    data: GroupedData, estimates: Estimates, request: Request, selection: Selection, least: float
+    data: GroupedData, estimates: GroupTable, request: Request, selection: Selection, least: float
 ) -> list[Finding]:
     """Return the warnings about these data. `least` is the least p-value that the answer can have."""
     if data.is_summary:
         n, *_, cvs = data.groups.values.T
-        faint = diagnostics.faint_mean(data.samples, GroupEstimates((cvs * np.sqrt(1 - 1 / n))[None], cvs[None]), "vn")
-        return [warning("faint mean", faint)] if faint else []
+        near_zero = diagnostics.mean_near_zero(
+            data.samples, GroupEstimates((cvs * np.sqrt(1 - 1 / n))[None], cvs[None]), "vn"
+        )
+        return [warning("faint mean", near_zero)] if near_zero else []
     samples, variant = data.samples, request.variants[0]
     rows, classical = spread_rows(samples), estimates.points[variant].classical
     groups = [x[0] for x in rows.groups()]
     dominated = {g: wild for g, x in enumerate(groups) if (wild := dominating_rows(x, variant))}
     said = {"sign of B": diagnostics.negative_mean(samples, request.parameters)}
     if samples.layout.spread == "within":
-        said["faint mean"] = diagnostics.faint_subjects(samples)
+        said["faint mean"] = diagnostics.subject_means_near_zero(samples)
         dominant = [_dominant_subjects(data, selection, g, places) for g, (places, _) in dominated.items()]
     else:
         # One wild row also makes a mean look like zero, and tails look heavy.
-        said["faint mean"] = diagnostics.faint_mean(samples, classical, variant, spared=list(dominated))
+        said["faint mean"] = diagnostics.mean_near_zero(samples, classical, variant, spared=list(dominated))
         said["two points"] = diagnostics.two_points(samples)
         said["tails"] = None if dominated or samples.layout.spread else _heavier_tails(samples, groups)
         dominant = [

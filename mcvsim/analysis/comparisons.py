@@ -78,18 +78,18 @@ def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
     methods = [(name, method) for name in names for method in tester.in_each_variant(name) if isinstance(method, Wald)]
     methods.sort(key=lambda pair: (pair[0] == FIRST_CHOICE, request.variants.index(pair[1].variant)))
     for name, method in methods:
-        recipe, samples, seeds = method.recipe, tester.samples_for(method), stream_of(tester.seeds, name)
-        labels, matrix = _family(tester, ratios=not recipe.is_classical)
-        families, remarks = families_of(samples, [matrix], request.parameters, recipe, request.n_resamples, seeds)
-        if weak := diagnostics.weak_bootstrap(samples, recipe, request.parameters):
+        spec, samples, seeds = method.spec, tester.samples_for(method), stream_of(tester.seeds, name)
+        labels, matrix = _family(tester, ratios=not spec.is_classical)
+        families, remarks = families_of(samples, [matrix], request.parameters, spec, request.n_resamples, seeds)
+        if weak := diagnostics.weak_bootstrap(samples, spec, request.parameters):
             remarks.append(f"{weak} The comparisons of {FIRST_CHOICE} have more.")
         caveat = tester.caveat(name, method, families[0].null.degenerate, remarks)
         for parameter, family in zip(request.parameters, families, strict=True):
             of_log_mcv = matrix if parameter == "C" else -matrix
-            result = asdict(posthoc_result(family, labels, request.confidence, samples, of_log_mcv, recipe))
+            result = asdict(posthoc_result(family, labels, request.confidence, samples, of_log_mcv, spec))
             result |= {"contrast": labels, "variant": method.variant, "parameter": parameter, "method": name}
             result |= {"degenerate": family.null.degenerate, "caveat": caveat}
-            result["mcse"] = monte_carlo_error(result["pvalue"], recipe, request.n_resamples, result["degenerate"])
+            result["mcse"] = monte_carlo_error(result["pvalue"], spec, request.n_resamples, result["degenerate"])
             yield from pd.DataFrame(result)[POSTHOC_COLUMNS].to_dict("records")
 
 

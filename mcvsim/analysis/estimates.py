@@ -24,7 +24,7 @@ GROUP_COLUMNS = [
 ]  # fmt: skip
 
 
-class Estimates:
+class GroupTable:
     """`intervals` and `points` are by variant. Summary statistics have none."""
 
     def __init__(self, data: GroupedData, request: Request, seeds: np.ndarray) -> None:

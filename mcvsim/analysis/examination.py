@@ -9,7 +9,7 @@ import pandas as pd
 from mcvsim.analysis.cautions import cautions, has_too_few_subjects, least_pvalue
 from mcvsim.analysis.comparisons import compared, control_of
 from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.estimates import Estimates
+from mcvsim.analysis.estimates import GroupTable
 from mcvsim.analysis.limit import with_verdicts
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.testing import Tester
@@ -56,7 +56,7 @@ def examine(groups: Groups, selection: Selection, request: Request, seeds: np.nd
         if data.samples.layout.spread and not selection.each:
             request = _with_a_test_that_can_reject(data, request)
         seeds = seeds_from(request.rng) if seeds is None else seeds
-        estimates = Estimates(data, request, seeds)
+        estimates = GroupTable(data, request, seeds)
         data = replace(data, is_of_runs=any(intervals.is_of_runs for intervals in estimates.intervals.values()))
         tester = Tester(data, request, estimates, seeds)
         posthoc, tests = compared(tester), tester.frame()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.estimates import Estimates, Record
+from mcvsim.analysis.estimates import GroupTable, Record
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.running import run_on_data, stream_of
 from mcvsim.choices import FIRST_CHOICE
@@ -33,7 +33,7 @@ TEST_COLUMNS = [
 class Tester:
     """`stand_ins` name, by method and variant, the fallback that gave its p-values."""
 
-    def __init__(self, data: GroupedData, request: Request, estimates: Estimates, seeds: np.ndarray) -> None:
+    def __init__(self, data: GroupedData, request: Request, estimates: GroupTable, seeds: np.ndarray) -> None:
         self.data, self.request, self.estimates = data, request, estimates
         samples = data.samples
         given = request.contrasts if isinstance(request.contrasts, Mapping | None) else {"contrast": request.contrasts}

@@ -19,7 +19,7 @@ from mcvsim.formulas import moments, sample_mcv
 from mcvsim.generators.designs import Literal
 from mcvsim.generators.distributions import Resampled, ResampledOccasion
 from mcvsim.inference.estimates import raise_first
-from mcvsim.inference.normal_theory import share_between
+from mcvsim.inference.normal_theory import intraclass_correlation
 from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.samples import Samples, check_shape
 from mcvsim.inference.subjects import spread_rows, subject_means
@@ -127,7 +127,7 @@ def _design_of_subjects(samples: Samples, within: int, groups: list[np.ndarray])
     if samples.layout.spread:
         # The CV within subjects bounds the share. This leaves room to plan for three times the pilot's.
         most = [1 / (1 + sample_mcv(x, "vv") ** 2 * 9) if samples.layout.spread == "within" else 1 for x in groups]
-        shares = np.minimum(share_between(samples)[0], 0.99 * np.array(most)).round(3).tolist()
+        shares = np.minimum(intraclass_correlation(samples)[0], 0.99 * np.array(most)).round(3).tolist()
         rows = [int(np.median(counts)) for counts in samples.layout.rows_of_subjects]
         design |= {"spread": samples.layout.spread, "rows": rows, "icc": shares}
     if within:

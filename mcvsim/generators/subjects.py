@@ -34,8 +34,8 @@ def clustered_rows(
     return occasions
 
 
-def spread_of_levels(icc: float, cv: float) -> float:
-    """Return the SD of ln(level) that gives this share, if each subject's rows have this CV about its level."""
+def sd_of_log_effects(icc: float, cv: float) -> float:
+    """Return the SD of the subjects' log effects that gives this intraclass correlation, at this CV within subjects."""
     if icc * (1 + cv**2) >= 1:
         largest = 1 / (1 + cv**2)
         raise InputError(f"With a CV of {cv:.3g} within subjects, {grid_key('icc')} must be below {largest:.3g}.")

@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 from mcvsim.errors import McvWarning
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.pooling import opposed
-from mcvsim.inference.recipes import Recipe, sample_estimates
+from mcvsim.inference.recipes import Specification, sample_estimates
 from mcvsim.inference.resampling import estimate_groups
 from mcvsim.inference.samples import Samples
 from mcvsim.text import plural
@@ -27,15 +27,15 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def warnings_for(
-    samples: Samples, recipe: Recipe, parameter: str, estimates: GroupEstimates | None = None
+    samples: Samples, spec: Specification, parameter: str, estimates: GroupEstimates | None = None
 ) -> list[str]:
-    """Return what a caller of a test must know. `estimates` are the recipe's own, if they are at hand."""
-    if estimates is None or not recipe.is_classical:
-        estimates = sample_estimates(samples.balanced(), recipe.variant)
-    if recipe.traits.bulk:  # one wild row would make the mean look like zero
-        estimates = estimate_groups(samples.balanced(), recipe.make_estimator())
-    messages = data_warnings(samples, estimates, recipe.variant, [parameter])
-    if recipe.traits.pooling == "unscaled" and (fault := pooling_fault(samples, estimates, recipe.variant)):
+    """Return what a caller of a test must know. `estimates` are those of `spec`, if they are at hand."""
+    if estimates is None or not spec.is_classical:
+        estimates = sample_estimates(samples.balanced(), spec.variant)
+    if spec.traits.bulk:  # one wild row would make the mean look like zero
+        estimates = estimate_groups(samples.balanced(), spec.make_estimator())
+    messages = data_warnings(samples, estimates, spec.variant, [parameter])
+    if spec.traits.pooling == "unscaled" and (fault := pooling_fault(samples, estimates, spec.variant)):
         messages.append(f'{fault} Pass estimator="jackknife", and trust that result.')
     return messages
 
@@ -59,20 +59,20 @@ def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> 
     )
 
 
-def weak_bootstrap(samples: Samples, recipe: Recipe, parameters: Sequence[str]) -> str | None:
+def weak_bootstrap(samples: Samples, spec: Specification, parameters: Sequence[str]) -> str | None:
     """Return a warning if the pooled bootstrap of a post hoc test has little power.
 
     docs/choosing-a-test.md shows where the power is lost.
     """
-    if recipe.method != "bootstrap" or "C" not in parameters or min(samples.sizes) >= _BOOTSTRAP_ROWS:
+    if spec.method != "bootstrap" or "C" not in parameters or min(samples.sizes) >= _BOOTSTRAP_ROWS:
         return None
     return f"With {min(samples.sizes)} rows in a group, the pooled bootstrap for C can have very little power."
 
 
 def data_warnings(samples: Samples, estimates: GroupEstimates, variant: str, parameters: Sequence[str]) -> list[str]:
     if samples.layout.spread == "within":
-        return [message for message in [faint_subjects(samples)] if message]
-    messages = [faint_mean(samples, estimates, variant), negative_mean(samples, parameters), two_points(samples)]
+        return [message for message in [subject_means_near_zero(samples)] if message]
+    messages = [mean_near_zero(samples, estimates, variant), negative_mean(samples, parameters), two_points(samples)]
     return [message for message in messages if message]
 
 
@@ -85,7 +85,7 @@ def _signal_to_noise(samples: Samples, estimates: GroupEstimates, variant: str) 
     return [1 / value for value in mcv.tolist()]
 
 
-def faint_mean(samples: Samples, estimates: GroupEstimates, variant: str, spared: Sequence[int] = ()) -> str | None:
+def mean_near_zero(samples: Samples, estimates: GroupEstimates, variant: str, spared: Sequence[int] = ()) -> str | None:
     signals = _signal_to_noise(samples, estimates, variant)
     judged = [(n * signals[group] ** 2, group) for group, n in enumerate(samples.sizes) if group not in spared]
     hotelling, group = min(judged, default=(math.inf, 0))
@@ -97,7 +97,7 @@ def faint_mean(samples: Samples, estimates: GroupEstimates, variant: str, spared
     )
 
 
-def faint_subjects(samples: Samples) -> str | None:
+def subject_means_near_zero(samples: Samples) -> str | None:
     """Return a warning if some subject's values lie on both sides of zero.
 
     Within subjects, each row counts relative to its own subject's mean.

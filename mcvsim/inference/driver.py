@@ -8,7 +8,7 @@ import numpy as np
 
 from mcvsim.inference.estimates import undefined_jackknife, undefined_robust_fit
 from mcvsim.inference.procedure import Comparison, NullDistribution
-from mcvsim.inference.recipes import Recipe, sample_estimates
+from mcvsim.inference.recipes import Specification, sample_estimates
 from mcvsim.inference.samples import Samples
 
 Numbers = TypeVar("Numbers", float, np.ndarray)
@@ -18,7 +18,7 @@ Numbers = TypeVar("Numbers", float, np.ndarray)
 class ResamplingTest(ABC):
     """What the driver needs to know of a test. The asymptotic tests are those with no resamples."""
 
-    recipe: Recipe
+    spec: Specification
     keeps_null: ClassVar[bool] = False  # it takes one data set, and needs its null distribution and not a p-value
 
     @abstractmethod
@@ -64,9 +64,9 @@ def run_test(
     pvalues = np.full(comparison.observed.shape, np.nan)
     results = TestResults(comparison, comparison.observed, pvalues, np.zeros(len(samples), int), failures, undefined)
     if test.keeps_null:
-        if test.recipe.draws_resamples and not failures and not undefined:
+        if test.spec.draws_resamples and not failures and not undefined:
             results.null = comparison.null_distribution(n_resamples, seeds)
-    elif test.recipe.draws_resamples:
+    elif test.spec.draws_resamples:
         results.pvalues, results.degenerate = comparison.pvalues(n_resamples, seeds, stop_above)
     else:
         results.pvalues = comparison.asymptotic_pvalues()
@@ -94,13 +94,13 @@ def _split_failures(
     undefined: dict[int, str] = {}
     if not test.uses_estimator:
         return failures, undefined
-    if test.recipe.is_classical:
+    if test.spec.is_classical:
         return failures | comparison.estimates.failures(samples), undefined
-    without_estimate = sample_estimates(samples.balanced(), test.recipe.variant).failures(samples)
+    without_estimate = sample_estimates(samples.balanced(), test.spec.variant).failures(samples)
     for index, group in comparison.estimates.first_degenerate().items():
         if index in without_estimate:
             failures[index] = without_estimate[index]
-        elif test.recipe.traits.bulk:
+        elif test.spec.traits.bulk:
             failures[index] = undefined_robust_fit(samples, group)
         elif samples.layout.has_subjects:
             failures[index] = f"{undefined_jackknife(samples, group)} A test of subjects cannot do without it."
@@ -110,9 +110,9 @@ def _split_failures(
     return failures, undefined
 
 
-def monte_carlo_error(pvalue: Numbers, recipe: Recipe, n_resamples: int, degenerate: np.ndarray | int) -> Numbers:
+def monte_carlo_error(pvalue: Numbers, spec: Specification, n_resamples: int, degenerate: np.ndarray | int) -> Numbers:
     """Return the binomial standard error of a resampling p-value."""
-    if not recipe.draws_resamples:
+    if not spec.draws_resamples:
         return 0.0 * pvalue
-    counted = np.maximum(n_resamples - degenerate, 1) if recipe.traits.conditional else n_resamples
+    counted = np.maximum(n_resamples - degenerate, 1) if spec.traits.conditional else n_resamples
     return (pvalue * (1 - pvalue) / counted) ** 0.5

@@ -10,7 +10,7 @@ from mcvsim.inference.driver import ResamplingTest, TestResults, run_test
 from mcvsim.inference.estimates import GroupEstimates, raise_first
 from mcvsim.inference.maxima import NormalMaximum, ResampledMaximum, largest
 from mcvsim.inference.procedure import Comparison
-from mcvsim.inference.recipes import Recipe, sample_estimates
+from mcvsim.inference.recipes import Specification, sample_estimates
 from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import LargestRatio, Statistic, log_contrasts
@@ -52,10 +52,10 @@ class _Ratios(ResamplingTest):
     keeps_null = True
 
     def compare(self, samples: Samples) -> Comparison:
-        return self.recipe.compare(samples.balanced(), LargestRatio(self.matrices))
+        return self.spec.compare(samples.balanced(), LargestRatio(self.matrices))
 
     def fallback(self) -> "_Ratios":
-        return replace(self, recipe=self.recipe.fallback)
+        return replace(self, spec=self.spec.fallback)
 
     def family(self, results: TestResults, position: int, parameter: str, nodes: int) -> Family:
         matrix, estimates = self.matrices[position], results.comparison.estimates
@@ -73,15 +73,15 @@ class _Differences(_Ratios):
     """The tests of Ditzhaus and Smaga (arXiv:2301.12009), on C or B itself."""
 
     def compare(self, samples: Samples) -> Comparison:
-        observed = sample_estimates(samples, self.recipe.variant)
+        observed = sample_estimates(samples, self.spec.variant)
         raise_first(observed.failures(samples))
         centre = observed
-        if self.recipe.draws_resamples:
-            pool = self.recipe.make_pooling().apply(samples)
+        if self.spec.draws_resamples:
+            pool = self.spec.make_pooling().apply(samples)
             as_one_group = replace(pool, sizes=(sum(pool.sizes),), names=("all rows pooled",))
-            centre = sample_estimates(as_one_group, self.recipe.variant)
+            centre = sample_estimates(as_one_group, self.spec.variant)
             raise_first(centre.failures(as_one_group))
-        return self.recipe.compare(samples, _LargestDifference(self.matrices, observed, centre))
+        return self.spec.compare(samples, _LargestDifference(self.matrices, observed, centre))
 
     def family(self, results: TestResults, position: int, parameter: str, nodes: int) -> Family:
         matrix, estimates = self.matrices[position], results.comparison.estimates
@@ -119,7 +119,7 @@ def families_of(
     sample: Samples,
     matrices: Sequence[np.ndarray],
     parameters: Sequence[str],
-    recipe: Recipe,
+    spec: Specification,
     n_resamples: int,
     seeds: np.ndarray,
     nodes: int = 2**16,
@@ -127,10 +127,10 @@ def families_of(
     """Return a family for each matrix and parameter, from one pass of resamples; and a warning if a fallback was
     needed.
     """
-    test = (_Differences if recipe.is_classical else _Ratios)(recipe, matrices)
+    test = (_Differences if spec.is_classical else _Ratios)(spec, matrices)
     results = run_test(test, sample, n_resamples, seeds)
     raise_first(results.failures)
     families = [test.family(results, position, name, nodes) for position in range(len(matrices)) for name in parameters]
     remark = "The ratios use the uncorrected estimates and the resamples of per_rescaled, and are less reliable."
-    remark = remark if recipe.draws_resamples else FILLED_IN
+    remark = remark if spec.draws_resamples else FILLED_IN
     return families, [f"{cause} {remark}" for cause in results.fallbacks.values()]

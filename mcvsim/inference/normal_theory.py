@@ -64,11 +64,11 @@ def _weights(rows: Samples, lost: float) -> np.ndarray:
         df = n - units
         of_spread = np.add.reduceat(m**2 / (m - 1), starts) / n**2 * df / np.maximum(df - lost + 1, 1)
         return np.array([of_spread, 1 / n])[:, None]
-    share, pairs = share_between(rows, _SHARE_TAIL), np.add.reduceat(m * (m - 1), starts)
+    share, pairs = intraclass_correlation(rows, _SHARE_TAIL), np.add.reduceat(m * (m - 1), starts)
     return 1 / np.maximum(n**2 / (n + np.array([share**2, share]) * pairs) - lost, 0.5)
 
 
-def share_between(samples: Samples, tail: float | None = None) -> np.ndarray:
+def intraclass_correlation(samples: Samples, tail: float | None = None) -> np.ndarray:
     """Return the intraclass correlation, by analysis of variance, averaged over the variables.
 
     With `tail`, return its upper 1 − tail confidence limit.

@@ -13,19 +13,19 @@ from mcvsim.inference.estimates import Parameter, Variant
 from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.intervals.jackknife import posthoc_result
 from mcvsim.inference.multiple import families_of
-from mcvsim.inference.recipes import Recipe, estimator_for
+from mcvsim.inference.recipes import Specification, estimator_for
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import PosthocResult
 
 
-def posthoc_recipe(method: str, rescale: bool, variant: str, estimator: str) -> Recipe:
+def posthoc_spec(method: str, rescale: bool, variant: str, estimator: str) -> Specification:
     """Return the options of a post hoc test.
 
     Each estimator has its one way to resample: the paper's the pooled bootstrap, the jackknife permutations.
     """
     if check_choice("estimator", estimator, ("classical", "jackknife", "normal")) == "classical":
-        return Recipe(check_choice("post hoc method", method, ("asymptotic", "bootstrap")), rescale, variant)
-    return Recipe("permutation" if method == "bootstrap" else method, rescale, variant, estimator)
+        return Specification(check_choice("post hoc method", method, ("asymptotic", "bootstrap")), rescale, variant)
+    return Specification("permutation" if method == "bootstrap" else method, rescale, variant, estimator)
 
 
 def control_index(control: Hashable | None, names: list[str], contrast: object) -> int:
@@ -102,13 +102,13 @@ def posthoc(
     check_between("confidence", confidence, 0, 1)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
     samples = as_samples(groups, 2, paired, subjects, spread)
-    recipe = posthoc_recipe(method, rescale, variant, estimator_for(estimator, samples))
-    recipe.check(samples)
+    spec = posthoc_spec(method, rescale, variant, estimator_for(estimator, samples))
+    spec.check(samples)
     names = [samples.name(group) for group in range(len(samples.sizes))]
-    labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not recipe.is_classical)
-    seeds = seeds_from(rng if recipe.draws_resamples else 0)
-    (family,), fallbacks = families_of(samples, [matrix], [parameter], recipe, n_resamples, seeds)
-    weak = weak_bootstrap(samples, recipe, [parameter])
+    labels, matrix = comparisons(contrast, names, control_index(control, names, contrast), not spec.is_classical)
+    seeds = seeds_from(rng if spec.draws_resamples else 0)
+    (family,), fallbacks = families_of(samples, [matrix], [parameter], spec, n_resamples, seeds)
+    weak = weak_bootstrap(samples, spec, [parameter])
     remedies = [f'{weak} Pass estimator="jackknife".'] if weak else []
-    warn([*warnings_for(samples, recipe, parameter), *remedies, *fallbacks])
-    return posthoc_result(family, labels, confidence, samples, matrix if parameter == "C" else -matrix, recipe)
+    warn([*warnings_for(samples, spec, parameter), *remedies, *fallbacks])
+    return posthoc_result(family, labels, confidence, samples, matrix if parameter == "C" else -matrix, spec)

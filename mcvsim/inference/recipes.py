@@ -43,7 +43,7 @@ ESTIMATORS = {
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Specification:
     """The options of `wald_test` that choose the estimator and the scheme."""
 
     method: str = "permutation"
@@ -74,7 +74,7 @@ class Recipe:
         )
 
     @property
-    def fallback(self) -> "Recipe":
+    def fallback(self) -> "Specification":
         """Return the options for data on which the estimator is undefined.
 
         The classical asymptotic test would be far too liberal.

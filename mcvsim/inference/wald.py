@@ -15,7 +15,7 @@ from mcvsim.inference.driver import ResamplingTest, TestResults, monte_carlo_err
 from mcvsim.inference.estimates import Parameter, Variant, raise_first
 from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.procedure import Comparison
-from mcvsim.inference.recipes import EstimatorName, Recipe, estimator_for
+from mcvsim.inference.recipes import EstimatorName, Specification, estimator_for
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Samples
@@ -34,15 +34,15 @@ class WaldTest(ResamplingTest):
     alternative: str = "two-sided"
 
     def compare(self, samples: Samples) -> Comparison:
-        on_log_scale = not self.recipe.is_classical
-        return self.recipe.compare(samples, _wald_statistic(self.hypotheses, self.alternative, on_log_scale))
+        on_log_scale = not self.spec.is_classical
+        return self.spec.compare(samples, _wald_statistic(self.hypotheses, self.alternative, on_log_scale))
 
     def fallback(self) -> "WaldTest":
-        return replace(self, recipe=self.recipe.fallback)
+        return replace(self, spec=self.spec.fallback)
 
     @property
     def fallback_name(self) -> str:
-        return _FALLBACK_NAMES.get(self.recipe.method, "")
+        return _FALLBACK_NAMES.get(self.spec.method, "")
 
     def fallback_warnings(self, results: TestResults) -> dict[int, str]:
         remark = f"The test is {self.fallback_name} instead." if self.fallback_name else FILLED_IN
@@ -129,22 +129,22 @@ def wald_test(
     column = PARAMETERS.index(check_choice("parameter", parameter, PARAMETERS))
     check_choice("alternative", alternative, ALTERNATIVES)
     samples = as_samples(groups, 2, paired, subjects, spread)
-    recipe = Recipe(method, rescale, variant, estimator_for(estimator, samples))
-    recipe.check(samples)
-    n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if recipe.draws_resamples else 0
-    seeds = seeds_from(rng) if recipe.draws_resamples else np.zeros(1, np.uint64)
+    spec = Specification(method, rescale, variant, estimator_for(estimator, samples))
+    spec.check(samples)
+    n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES) if spec.draws_resamples else 0
+    seeds = seeds_from(rng) if spec.draws_resamples else np.zeros(1, np.uint64)
     k = len(samples.sizes)
     hypothesis = all_equal(k) if contrast is None else hypothesis_from(contrast, k)
 
-    test = WaldTest(recipe, (hypothesis,), alternative)
+    test = WaldTest(spec, (hypothesis,), alternative)
     results = run_test(test, samples, n_resamples, seeds)
     raise_first(results.failures)
-    warn(warnings_for(samples, recipe, parameter, results.comparison.estimates))
+    warn(warnings_for(samples, spec, parameter, results.comparison.estimates))
     warn(test.fallback_warnings(results).values())
 
     statistic, z = (float(values[0, 0, column]) for values in test.statistics(results))
     pvalue = float(results.pvalues[0, 0, column])
     degenerate = int(results.degenerate[0])
-    mcse = float(monte_carlo_error(pvalue, recipe, n_resamples, degenerate))
+    mcse = float(monte_carlo_error(pvalue, spec, n_resamples, degenerate))
     signed_root = None if alternative == "two-sided" else z
     return WaldResult(statistic, hypothesis.df, pvalue, mcse, n_resamples, degenerate, signed_root)

@@ -15,7 +15,7 @@ from mcvsim.inference.driver import monte_carlo_error, run_test
 from mcvsim.inference.own.arguments import ESTIMATES, Function
 from mcvsim.inference.own.forms import Idle
 from mcvsim.inference.own.testing import OwnTest, own_test
-from mcvsim.inference.recipes import Recipe
+from mcvsim.inference.recipes import Specification
 from mcvsim.inference.resampling import resamples_per_call, seconds_per_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import check_alternative
@@ -38,20 +38,20 @@ class UserStatistic(UserCode, HypothesisTest):
         self._declare_traits(code)
         self._function = Function(code, {} if is_class else self._settings)
         options, variant = self._options, self.traits.variant
-        self._recipe = Recipe(options["scheme"], options["rescale"], variant, options["estimator"])
+        self._spec = Specification(options["scheme"], options["rescale"], variant, options["estimator"])
         self._traits = replace(
             self._traits,
-            bulk=self._recipe.traits.bulk,
+            bulk=self._spec.traits.bulk,
             dependence=frozenset([PAIRED] if check_switch("paired", options["paired"]) else []),
-            resampling=self._recipe.traits.resampling,
+            resampling=self._spec.traits.resampling,
             pooling="rescaled" if options["rescale"] else "unscaled",
-            conditional=self._recipe.traits.conditional,
+            conditional=self._spec.traits.conditional,
         )
 
     def _test_for(self, design: Design) -> OwnTest:
         shape = self.traits.view_of(design.shape)
         two_sided = self.traits.alternative == "two-sided"
-        return own_test(self._function, self._recipe, shape, design.hypotheses, self._options["vectorized"], two_sided)
+        return own_test(self._function, self._spec, shape, design.hypotheses, self._options["vectorized"], two_sided)
 
     def check(self, design: Design) -> None:
         check_alternative(self.traits.alternative, design.hypotheses)
@@ -90,7 +90,7 @@ class UserStatistic(UserCode, HypothesisTest):
     def _test_some(self, batch: Batch, test: OwnTest, some: np.ndarray) -> None:
         samples, design = batch.samples.select(some), batch.design
         results = run_test(test, samples, design.resamples, batch.seeds[some], design.stop_above)
-        mcse = monte_carlo_error(results.pvalues, self._recipe, design.resamples, results.degenerate[:, None, None])
+        mcse = monte_carlo_error(results.pvalues, self._spec, design.resamples, results.degenerate[:, None, None])
         part = Outcome({"pvalue": results.pvalues, "statistic": results.observed, "mcse": mcse}, results.degenerate)
         part.warn(test.fallback_warnings(results)).fail(results.failures)
         batch.outcome.insert(some[0], part)

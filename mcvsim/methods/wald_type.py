@@ -16,8 +16,8 @@ from mcvsim.inference.driver import monte_carlo_error, run_test
 from mcvsim.inference.intervals.asymptotic import InvertibleInterval
 from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.multiple import families_of
-from mcvsim.inference.posthoc import posthoc_recipe
-from mcvsim.inference.recipes import Recipe
+from mcvsim.inference.posthoc import posthoc_spec
+from mcvsim.inference.recipes import Specification
 from mcvsim.inference.resampling import seconds_per_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.statistics import check_alternative
@@ -54,27 +54,27 @@ class _StudentizedTest(HypothesisTest):
     paired: bool = True
 
     @cached_property
-    def recipe(self) -> Recipe:
-        return Recipe(self.method, self.rescale, self.variant, self.estimator)
+    def spec(self) -> Specification:
+        return Specification(self.method, self.rescale, self.variant, self.estimator)
 
     @property
     def traits(self) -> Traits:
-        return self.recipe.traits if self.paired else replace(self.recipe.traits, dependence=frozenset())
+        return self.spec.traits if self.paired else replace(self.spec.traits, dependence=frozenset())
 
     def check(self, design: Design) -> None:
         super().check(design)
         check_switch("paired", self.paired)
-        self.recipe.check(self.traits.view_of(design.shape))
+        self.spec.check(self.traits.view_of(design.shape))
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        if not self.recipe.draws_resamples:
+        if not self.spec.draws_resamples:
             return {"fallback": 2} if self.estimator == "jackknife" else {}
         signs = {"pooling": "signs aligned"} if self.traits.pooling == "rescaled" else {}
         return {"resamples": design.resamples} | signs
 
     def seconds(self, design: Design) -> float:
-        passes = 10 + (design.resamples if self.recipe.draws_resamples else 0)
-        return seconds_per_resample(sum(design.sizes), design.d) * passes * self.recipe.make_estimator().cost
+        passes = 10 + (design.resamples if self.spec.draws_resamples else 0)
+        return seconds_per_resample(sum(design.sizes), design.d) * passes * self.spec.make_estimator().cost
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Wald(_StudentizedTest):
     @cached_property
     def traits(self) -> Traits:
         traits = super().traits
-        caveat, posthoc = _CAVEATS.get(traits.pooling if self.recipe.is_classical else self.estimator, ("", ""))
+        caveat, posthoc = _CAVEATS.get(traits.pooling if self.spec.is_classical else self.estimator, ("", ""))
         return replace(traits, alternative=self.alternative, caveat=caveat, posthoc=posthoc)
 
     def with_options(self, variant: str, alternative: str, model: dict[str, Any]) -> "Wald":
@@ -96,16 +96,16 @@ class Wald(_StudentizedTest):
         check_alternative(self.alternative, design.hypotheses)
 
     def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        test = WaldTest(self.recipe, design.hypotheses, self.alternative)
+        test = WaldTest(self.spec, design.hypotheses, self.alternative)
         results = run_test(test, samples, design.resamples, seeds, design.stop_above)
         statistics, z = test.statistics(results)
-        mcse = monte_carlo_error(results.pvalues, self.recipe, design.resamples, results.degenerate[:, None, None])
+        mcse = monte_carlo_error(results.pvalues, self.spec, design.resamples, results.degenerate[:, None, None])
         fields = {"pvalue": results.pvalues, "statistic": statistics, "mcse": mcse, "z": z}
         outcome = Outcome(fields, results.degenerate, fallback=test.fallback_name)
         return outcome.warn(test.fallback_warnings(results)).fail(results.failures)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        return super().depends_on(design) | ({"stop_above": design.stop_above} if self.recipe.draws_resamples else {})
+        return super().depends_on(design) | ({"stop_above": design.stop_above} if self.spec.draws_resamples else {})
 
 
 @dataclass(frozen=True)
@@ -116,8 +116,8 @@ class MultipleContrasts(_StudentizedTest):
     version = 1
 
     @cached_property
-    def recipe(self) -> Recipe:
-        return posthoc_recipe(self.method, self.rescale, self.variant, self.estimator)
+    def spec(self) -> Specification:
+        return posthoc_spec(self.method, self.rescale, self.variant, self.estimator)
 
     @cached_property
     def traits(self) -> Traits:
@@ -144,13 +144,11 @@ class MultipleContrasts(_StudentizedTest):
 
     def _run_one(self, sample: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         matrices, parameters = self._matrices(design), self.traits.parameters
-        families, warnings = families_of(
-            sample, matrices, parameters, self.recipe, design.resamples, seeds, _STUDY_NODES
-        )
+        families, warnings = families_of(sample, matrices, parameters, self.spec, design.resamples, seeds, _STUDY_NODES)
         maxima = np.array([np.abs(family.statistics).max(keepdims=True) for family in families])
         pvalues = np.array([family.null.tail(maximum) for family, maximum in zip(families, maxima, strict=True)])
         degenerate = families[0].null.degenerate
-        mcse = monte_carlo_error(pvalues, self.recipe, design.resamples, degenerate)
+        mcse = monte_carlo_error(pvalues, self.spec, design.resamples, degenerate)
         fields = {"pvalue": pvalues, "statistic": maxima, "mcse": mcse}
         fields = {name: values.reshape(1, len(matrices), -1) for name, values in fields.items()}
         return Outcome(fields, np.array([degenerate])).warn(dict(enumerate(warnings)))
@@ -158,7 +156,7 @@ class MultipleContrasts(_StudentizedTest):
     def state_of(self, hypothesis: Hypothesis, values: np.ndarray) -> str:
         # The 1 keeps the tolerance of `holds` from vanishing with the logarithms. Contrasts ignore it.
         logarithms = np.log(values / values.min()) + 1
-        return super().state_of(hypothesis, values if self.recipe.is_classical else logarithms)
+        return super().state_of(hypothesis, values if self.spec.is_classical else logarithms)
 
     def seconds(self, design: Design) -> float:
         return super().seconds(design) + 1e-3 * len(design.hypotheses)

@@ -16,7 +16,7 @@ from mcvsim.digests import digest
 from mcvsim.generators.occasions import correlated_rows, correlated_scores
 from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
-from mcvsim.generators.subjects import clustered_rows, spread_of_levels
+from mcvsim.generators.subjects import clustered_rows, sd_of_log_effects
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.layout import Layout
 from mcvsim.simulation import streams
@@ -176,7 +176,7 @@ class Scenario:
 
     def check(self) -> None:
         self._check_finished_rows()
-        is_positive, _ = any(self._laws), self._spreads_of_levels
+        is_positive, _ = any(self._laws), self._sds_of_log_effects
         for distribution in self.distribution if is_positive and self.within else ():
             if not isinstance(distribution.instance, Positive) and not hasattr(distribution.instance, "from_normal"):
                 raise distribution.refusal("it cannot be paired with a positive distribution")
@@ -200,15 +200,16 @@ class Scenario:
     def draw(self, seed: int, replications: np.ndarray) -> Samples:
         """Draw the data of the replications with these numbers."""
         values = np.empty((len(replications), sum(self.shape.sizes), self.d))
-        samples, levels = replace(self.shape, values=values), []
+        samples = replace(self.shape, values=values)
+        subject_effects = []
         is_total = self.subjects is not None and self.subjects.spread == "total"
         fill = self._clustered() if is_total else self._paired() if self.within and not self.subjects else self._apart()
         trusted = all(distribution.code.builtin for distribution in self.distribution)
         generators = streams.generators(streams.data_seeds(seed, self.id, replications), reuse=trusted)
         for rows, rng in zip(values, generators, strict=True):
             fill(rows, rng)
-            if self._spreads_of_levels:
-                levels.append(self._levels(rng))
+            if self._sds_of_log_effects:
+                subject_effects.append(self._subject_effects(rng))
         for rows, population, law, scale in zip(
             samples.groups(), self.populations, self._laws, self.scale, strict=True
         ):
@@ -216,27 +217,27 @@ class Scenario:
                 population.transform(rows)
             if scale != 1:
                 rows *= scale
-        if levels:
-            values *= np.repeat(levels, samples.counts, axis=1)[..., None]
+        if subject_effects:
+            values *= np.repeat(subject_effects, samples.counts, axis=1)[..., None]
         return samples
 
     @cached_property
-    def _spreads_of_levels(self) -> list[float]:
+    def _sds_of_log_effects(self) -> list[float]:
         """Return each group's SD of the subjects' logarithmic effects; none unless the spread is within subjects.
 
-        For the MCV within subjects, each subject's rows are multiplied by its own lognormal level.
+        For the MCV within subjects, each subject's rows are multiplied by its own lognormal effect.
         """
         if self.subjects is None or self.subjects.spread != "within":
             return []
         return [
-            spread_of_levels(icc, population.mcv("vv"))
+            sd_of_log_effects(icc, population.mcv("vv"))
             for icc, population in zip(self.subjects.icc, self.populations, strict=True)
         ]
 
-    def _levels(self, rng: np.random.Generator) -> np.ndarray:
+    def _subject_effects(self, rng: np.random.Generator) -> np.ndarray:
         cohorts = [(self.conditions, n) for n in self.sizes[:: self.conditions]]
         scores = np.concatenate([correlated_scores(shape, self.correlation or 0.0, rng).ravel() for shape in cohorts])
-        spreads = np.repeat(self._spreads_of_levels, self.sizes)
+        spreads = np.repeat(self._sds_of_log_effects, self.sizes)
         return np.exp(spreads * scores - spreads**2 / 2)
 
     def _clustered(self) -> Callable[[np.ndarray, np.random.Generator], None]:

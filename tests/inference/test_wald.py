@@ -16,7 +16,7 @@ from mcvsim.inference.driver import run_test
 from mcvsim.inference.estimates import GroupEstimates
 from mcvsim.inference.estimators import Classical
 from mcvsim.inference.inputs import as_samples
-from mcvsim.inference.recipes import Recipe
+from mcvsim.inference.recipes import Specification
 from mcvsim.inference.resampling import Resampler
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.wald import WaldTest
@@ -49,7 +49,7 @@ def test_kernel_equals_plain_numpy_on_the_same_resamples(d, variant, scheme):
     sizes, contrasts = [30, 22, 25, 20], [np.eye(4) - 0.25, [[1, -1, 0, 0], [1, 1, -3, 1]]]
     groups = normal_groups(sizes, d, seed=d)
     hypotheses, seed = [hypothesis_from(h, 4) for h in contrasts], np.array([7], np.uint64)
-    tests = run_test(WaldTest(Recipe(scheme, variant=variant), tuple(hypotheses)), as_samples(groups), 61, seed)
+    tests = run_test(WaldTest(Specification(scheme, variant=variant), tuple(hypotheses)), as_samples(groups), 61, seed)
     resamples = [
         np.split(np.vstack(groups)[rows], np.cumsum(sizes)[:-1]) for rows in resample_rows(97, 30, scheme, 7, 61)
     ]
@@ -95,7 +95,12 @@ def test_degenerate_resamples_are_counted_and_raise_the_pvalue():
 @pytest.mark.parametrize("estimator", ["classical", "jackknife"])
 def test_early_stopping_changes_no_pvalue_up_to_its_bound(estimator):
     samples = Samples(np.random.default_rng(0).normal(3, 1, (300, 50, 2)), (20, 30))
-    question = WaldTest(Recipe(estimator=estimator), (all_equal(2),)), samples, 499, np.arange(300, dtype=np.uint64)
+    question = (
+        WaldTest(Specification(estimator=estimator), (all_equal(2),)),
+        samples,
+        499,
+        np.arange(300, dtype=np.uint64),
+    )
     full, stopped = (run_test(*question, bound).pvalues for bound in (None, 0.1))
     assert (full <= 0.1).sum() > 20
     assert np.array_equal(stopped, np.where(full <= 0.1, full, 1))

@@ -17,7 +17,7 @@ from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.intervals.tied import NormalDespiteTies
 from mcvsim.inference.multiple import Family
 from mcvsim.inference.normal_theory import normal_log_variance
-from mcvsim.inference.recipes import Recipe, sample_estimates
+from mcvsim.inference.recipes import Specification, sample_estimates
 from mcvsim.inference.resampling import estimate_groups, observed_blocks
 from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Samples
@@ -97,7 +97,7 @@ class JackknifeInterval(InvertibleInterval):
     def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
         if estimand.name != RATIO:
             return super().for_estimand(samples, estimand, settings)
-        ratios = tukey_ratios(samples, Recipe(variant=self.variant, estimator="jackknife"), settings)
+        ratios = tukey_ratios(samples, Specification(variant=self.variant, estimator="jackknife"), settings)
         matrix = -comparisons("tukey", [""] * len(samples.sizes))[1]
         lower, upper = self.with_far_limits(samples, matrix, ratios, settings.confidence)
         return replace(ratios, lower=lower, upper=upper)
@@ -139,12 +139,12 @@ class JackknifeInterval(InvertibleInterval):
 
 
 def posthoc_result(
-    family: Family, labels: list[str], confidence: float, sample: Samples, matrix: np.ndarray, recipe: Recipe
+    family: Family, labels: list[str], confidence: float, sample: Samples, matrix: np.ndarray, spec: Specification
 ) -> PosthocResult:
     """Return the family's comparisons, whose contrasts of ln C are `matrix`. The jackknife's get their far limits."""
     result = family.result(labels, confidence)
-    if recipe.estimator != "jackknife":
+    if spec.estimator != "jackknife":
         return result
     ratios = Intervals(result.estimate[None], result.lower[None], result.upper[None])
-    (lower,), (upper,) = JackknifeInterval(recipe.variant).with_far_limits(sample, matrix, ratios, confidence)
+    (lower,), (upper,) = JackknifeInterval(spec.variant).with_far_limits(sample, matrix, ratios, confidence)
     return replace(result, lower=lower, upper=upper)

@@ -13,7 +13,7 @@ from mcvsim.inference.intervals.mover import by_target
 from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
 from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.multiple import families_of
-from mcvsim.inference.recipes import Recipe
+from mcvsim.inference.recipes import Specification
 from mcvsim.inference.samples import Samples
 from mcvsim.layout import REPLICATED
 
@@ -30,7 +30,7 @@ class NormalRatio(IntervalEstimator):
         if samples.layout.is_paired and not samples.layout.spread:
             return ExactNormal(self.variant).for_estimand(samples, estimand, settings)
         if samples.layout.spread:
-            return tukey_ratios(samples, Recipe("asymptotic", estimator="normal"), settings)
+            return tukey_ratios(samples, Specification("asymptotic", estimator="normal"), settings)
         cvs, failures = sample_mcvs(samples, self.variant)
         ratios = normal_ratios(np.array(samples.sizes), cvs, settings.alpha)
         return replace(ratios, failures=by_target(failures, estimand.members(len(samples.sizes))))
@@ -55,7 +55,7 @@ def normal_ratios(n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
         )
 
 
-def tukey_ratios(samples: Samples, recipe: Recipe, settings: Settings) -> Intervals:
+def tukey_ratios(samples: Samples, spec: Specification, settings: Settings) -> Intervals:
     """Return each pair's ratio, the first over the second, from the multiple contrast test of all pairs.
 
     Where that test needs its fallback, there are no intervals.
@@ -66,7 +66,7 @@ def tukey_ratios(samples: Samples, recipe: Recipe, settings: Settings) -> Interv
     for index in range(len(samples)):
         sample, seeds = samples.select(index), settings.seeds[[index]]
         try:
-            (family,), fallbacks = families_of(sample, [-matrix], ["C"], recipe, settings.n_resamples, seeds)
+            (family,), fallbacks = families_of(sample, [-matrix], ["C"], spec, settings.n_resamples, seeds)
             if fallbacks:
                 raise InputError("The jackknife is undefined for a group, so the ratio has no interval.")
         except InputError as cause:

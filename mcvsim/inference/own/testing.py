@@ -18,7 +18,7 @@ from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.own import forms
 from mcvsim.inference.own.arguments import ESTIMATES, GROUPS, MOMENTS, Function
 from mcvsim.inference.procedure import Comparison, Procedure
-from mcvsim.inference.recipes import EstimatorName, Recipe
+from mcvsim.inference.recipes import EstimatorName, Specification
 from mcvsim.inference.reductions import EachAlone, Moments, Reduction, Rows
 from mcvsim.inference.resampling import Seed, seeds_from
 from mcvsim.inference.results import ResamplingResult
@@ -28,7 +28,7 @@ from mcvsim.inference.schemes import OrderedPermutation, Permutation
 
 @dataclass(frozen=True)
 class OwnTest(ResamplingTest):
-    """The recipe's `method` is the scheme."""
+    """`spec.method` names the scheme."""
 
     statistic: forms.OwnStatistic
 
@@ -39,25 +39,25 @@ class OwnTest(ResamplingTest):
     @property
     def reduction(self) -> Reduction:
         if self.uses_estimator:
-            return EachAlone(self.recipe.make_estimator())
+            return EachAlone(self.spec.make_estimator())
         if self.statistic.function.form == MOMENTS:
             return Moments()
         return Rows(side_by_side=self.statistic.is_vectorized)
 
     def compare(self, samples: Samples) -> Comparison:
         pool = pooling.UNCHANGED
-        if self.recipe.rescale and self.uses_estimator:
-            samples, pool = samples.balanced(), self.recipe.make_pooling()
-        elif self.recipe.rescale:  # the statistic may depend on the scale, so the observed data are rescaled too
+        if self.spec.rescale and self.uses_estimator:
+            samples, pool = samples.balanced(), self.spec.make_pooling()
+        elif self.spec.rescale:  # the statistic may depend on the scale, so the observed data are rescaled too
             samples = pooling.RESCALED.apply(samples.balanced())
-        scheme = self.recipe.scheme(samples)
+        scheme = self.spec.scheme(samples)
         if scheme is Permutation and self.statistic.function.form == GROUPS:
             scheme = OrderedPermutation
-        procedure = Procedure(pool, scheme, self.reduction, self.statistic, self.recipe.traits.conditional)
+        procedure = Procedure(pool, scheme, self.reduction, self.statistic, self.spec.traits.conditional)
         return Comparison(samples, procedure)
 
     def fallback(self) -> "OwnTest":
-        return replace(self, recipe=replace(self.recipe, estimator="classical"))
+        return replace(self, spec=replace(self.spec, estimator="classical"))
 
     def fallback_warnings(self, results: TestResults) -> dict[int, str]:
         return {index: f"{cause} The classical estimator stands in." for index, cause in results.fallbacks.items()}
@@ -70,20 +70,20 @@ class OwnTest(ResamplingTest):
 
 def own_test(
     function: Function,
-    recipe: Recipe,
+    spec: Specification,
     design: Samples,
     hypotheses: Sequence[Hypothesis],
     vectorized: bool = False,
     two_sided: bool = True,
 ) -> OwnTest:
     """Return the test of a user's function, once its options are known to suit each other and the design."""
-    check_choice("scheme", recipe.method, ("permutation", "bootstrap"))
-    check_choice("variant", recipe.variant, VARIANTS)
+    check_choice("scheme", spec.method, ("permutation", "bootstrap"))
+    check_choice("variant", spec.variant, VARIANTS)
     check_switch("vectorized", vectorized)
-    recipe.check_estimator(design)
-    if not recipe.is_classical and function.form != ESTIMATES:
+    spec.check_estimator(design)
+    if not spec.is_classical and function.form != ESTIMATES:
         raise InputError("`estimator` makes `log_mcv` and `variance`, and the statistic takes neither.")
-    if design.layout.is_paired and recipe.method == "bootstrap":
+    if design.layout.is_paired and spec.method == "bootstrap":
         raise InputError("Paired data are resampled by permutation, not by the bootstrap.")
     if len(hypotheses) > 1 and "contrast" not in function.names:
         raise InputError(
@@ -95,7 +95,7 @@ def own_test(
         ESTIMATES: forms.OfLogMcv,
         GROUPS: forms.OfManyGroups if vectorized else forms.OfGroups,
     }
-    test = OwnTest(recipe, classes[function.form](function, design, hypotheses, two_sided))
+    test = OwnTest(spec, classes[function.form](function, design, hypotheses, two_sided))
     test.reduction.check(design)
     return test
 
@@ -154,28 +154,28 @@ def resampling_test(
     (1.39, True)
     """
     samples = as_samples(groups, paired=paired)
-    recipe = Recipe(scheme, rescale, variant, estimator)
+    spec = Specification(scheme, rescale, variant, estimator)
     function = Function(statistic, {})
     if contrast is not None and "contrast" not in function.names:
         raise InputError("A contrast was given, but the statistic has no argument `contrast` to get it.")
     k = len(samples.sizes)
     hypothesis = all_equal(k) if contrast is None else hypothesis_from(contrast, k)
-    test = own_test(function, recipe, samples, [hypothesis], vectorized)
+    test = own_test(function, spec, samples, [hypothesis], vectorized)
     n_resamples = check_integer("n_resamples", n_resamples, 1, MAX_RESAMPLES)
 
     results = run_test(test, samples, n_resamples, seeds_from(rng))
     raise_first(results.failures)
     value, pvalue, degenerate = results.observed.item(), results.pvalues.item(), int(results.degenerate[0])
     warn([*test.fallback_warnings(results).values(), *_rescaling_doubts(test, samples, value)])
-    mcse = float(monte_carlo_error(pvalue, recipe, n_resamples, degenerate))
+    mcse = float(monte_carlo_error(pvalue, spec, n_resamples, degenerate))
     return ResamplingResult(value, pvalue, mcse, n_resamples, degenerate)
 
 
 def _rescaling_doubts(test: OwnTest, samples: Samples, value: float) -> list[str]:
-    if not test.recipe.rescale or test.uses_estimator:
+    if not test.spec.rescale or test.uses_estimator:
         return []
     try:
-        as_given = replace(test, recipe=replace(test.recipe, rescale=False)).compare(samples).observed.item()
+        as_given = replace(test, spec=replace(test.spec, rescale=False)).compare(samples).observed.item()
     except Exception:  # it need not work on data that the test never gives it
         return []
     if not math.isfinite(as_given) or math.isclose(as_given, value, rel_tol=1e-6, abs_tol=1e-12):

@@ -11,7 +11,7 @@ from mcvsim.reporting.cells.columns import INTERVALS, STATED_LEVEL, WILD_ESTIMAT
 from mcvsim.reporting.figures.charts import Measure
 from mcvsim.reporting.figures.choosing import drawings
 from mcvsim.reporting.figures.coverage_width import coverage_width_drawing
-from mcvsim.reporting.measures.performance import Estimates
+from mcvsim.reporting.measures.performance import EstimatorCells
 from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.tables.estimate_tables import part_name, shown_cells, subject_of
 from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, varying
@@ -24,7 +24,7 @@ _ZIP_REPLICATIONS, _ZIP_ESTIMATORS = 500, 4
 _COVERING, _MISSING = "#56B4E9", "#D55E00"
 
 
-def estimate_drawings(view: View, estimates: Estimates, stem: str, colours: Palette) -> list[Drawing]:
+def estimate_drawings(view: View, estimates: EstimatorCells, stem: str, colours: Palette) -> list[Drawing]:
     """Return the figures of one estimand."""
     view = shown_cells(view)
     cells, subject = view.cells, subject_of(view.cells)
@@ -68,7 +68,7 @@ def _missing_note(view: View) -> str:
     return f" Left out are the replications without an interval: {listing(shares)}." if shares else ""
 
 
-def _zip_drawing(view: View, estimates: Estimates, name: str) -> Drawing:
+def _zip_drawing(view: View, estimates: EstimatorCells, name: str) -> Drawing:
     view = view.where(view.cells["contender"].isin(view.cells["contender"].unique()[:_ZIP_ESTIMATORS]))
     keys = needed(view.labels, ["contender"], [*varying(view), "job"])
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)

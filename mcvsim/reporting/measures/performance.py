@@ -119,7 +119,7 @@ def _batch_medians(widths: np.ndarray) -> np.ndarray:
     return batches[(~np.isnan(batches)).sum(axis=0) // 2, np.arange(BATCHES)]
 
 
-class Estimates(Cells):
+class EstimatorCells(Cells):
     def __init__(self, sources: list[Source]) -> None:
         super().__init__()
         alike = defaultdict(list)

@@ -16,7 +16,7 @@ from mcvsim.reporting.cells.sources import Source, sources_of
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.cells import Cells
 from mcvsim.reporting.measures.coverage import doubts_about
-from mcvsim.reporting.measures.performance import Estimates
+from mcvsim.reporting.measures.performance import EstimatorCells
 from mcvsim.reporting.measures.rates import Rates
 from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
 from mcvsim.text import listing
@@ -44,7 +44,7 @@ class Results:
         self.manifests, self.sources = manifests, sources
         self.studies: dict[str, StoredStudy] = {source.table: source.study for source in sources}
         self.rates = Rates([source for source in sources if source.kind == "method"])
-        self.estimates = Estimates([source for source in sources if source.kind == "estimator"])
+        self.estimates = EstimatorCells([source for source in sources if source.kind == "estimator"])
         self._tests: dict[str, View] = {}
         self.damaged = len(self.rates.damaged | self.estimates.damaged)
         self.axes = list(dict.fromkeys(column for source in sources for column in source.axes))

@@ -11,7 +11,9 @@ from mcvsim.choices import INTERVALS
 PACKAGE = Path(__file__).resolve().parent
 # The wheel carries the configs inside the package; a checkout has them beside it.
 CONFIGS = PACKAGE / "configs" if (PACKAGE / "configs").is_dir() else PACKAGE.parent / "configs"
-ABOUT, TARGET, STATISTIC = "_about_", "_target_", "statistic"
+ABOUT = "_about_"
+TARGET = "_target_"
+STATISTIC = "statistic"
 
 
 @dataclass(frozen=True)

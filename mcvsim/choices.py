@@ -12,7 +12,9 @@ FAMILIES = ("tukey", "dunnett", "mean")
 BOLD_RULES = ("binomial", "bradley", "bradley_stringent")
 DEFAULT_VARIANTS = ("vn",)
 # The methods that `mcvsim test` chooses or advises by itself.
-FIRST_CHOICE, FOR_OUTLIERS, FOR_FEW_SUBJECTS = "per_jackknife", "per_robust", "normal_subjects"
+FIRST_CHOICE = "per_jackknife"
+FOR_OUTLIERS = "per_robust"
+FOR_FEW_SUBJECTS = "normal_subjects"
 DEFAULT_DATA_METHODS = ("asy", "per", "per_rescaled", FIRST_CHOICE)
 DEFAULT_SUMMARY_METHODS = ("mslr", "feltz_miller")
 ESTIMATE_FIELDS = ("estimate", "standard_error", "lower", "upper")
@@ -20,7 +22,9 @@ ESTIMATE_FIELDS = ("estimate", "standard_error", "lower", "upper")
 TARGET_COLUMNS = {"method": "hypothesis", "estimator": "group"}
 STORED_FIELDS = {"method": ("pvalue",), "estimator": ESTIMATE_FIELDS}
 # The truth of a test's target. A one-sided null hypothesis can also hold off its boundary.
-NULL, INSIDE_NULL, ALTERNATIVE = "null", "inside null", "alternative"
+NULL = "null"
+INSIDE_NULL = "inside null"
+ALTERNATIVE = "alternative"
 DEFAULT_RESAMPLES = 9999
 # Each is followed by the option that asks it.
 TWO_SPREADS = (

@@ -14,7 +14,8 @@ from pathlib import Path
 import psutil
 
 _SECONDS_TO_END = 2.0
-_SET_CHILD_SUBREAPER, _GET_CHILD_SUBREAPER = 36, 37
+_SET_CHILD_SUBREAPER = 36
+_GET_CHILD_SUBREAPER = 37
 _PREFIX = "process-"
 
 
@@ -111,7 +112,8 @@ def _reaping_orphans() -> Iterator[list[psutil.Process]]:
     if sys.platform != "linux":
         yield killed
         return
-    libc, before = ctypes.CDLL(None), ctypes.c_int()
+    libc = ctypes.CDLL(None)
+    before = ctypes.c_int()
     libc.prctl(_GET_CHILD_SUBREAPER, ctypes.byref(before), 0, 0, 0)
     adopt_orphans()
     try:

@@ -34,10 +34,12 @@ def squared_distances(z: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 def influence_values(x: np.ndarray, variant: str) -> np.ndarray:
     """Return each row's influence on ln C."""
     mean, covariance = moments(x)
-    z, m = x - mean, mean @ mean
+    z = x - mean
+    m = mean @ mean
     if variant == "vn":
         v = np.linalg.solve(covariance, mean)
-        q, u = mean @ v, z @ v
+        q = mean @ v
+        u = z @ v
         return (u**2 - 2 * u - q) / (2 * q)
     if variant == "vv":
         return ((z**2).sum(axis=1) / np.trace(covariance) - 1) / 2 - z @ mean / m
@@ -54,7 +56,8 @@ def robust_fit(x: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray,
         location = weights @ x / weights.sum()
         z = x - location
         scatter = (z.T * weights) @ z / weights.sum()
-        previous, weights = weights, (ROBUST_DF + x.shape[1]) / (ROBUST_DF + squared_distances(z, scatter))
+        previous = weights
+        weights = (ROBUST_DF + x.shape[1]) / (ROBUST_DF + squared_distances(z, scatter))
         if np.abs(previous / weights - 1).max() <= tolerance:
             return location, scatter, weights
     raise ArithmeticError("The robust fit collapses, as most rows are equal or lie in a plane.")

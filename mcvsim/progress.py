@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 from mcvsim.text import duration
 
-_SILENT_SECONDS, _SECONDS_BETWEEN_LINES, _TICK = 2.0, 5.0, 0.25
+_SILENT_SECONDS = 2.0
+_SECONDS_BETWEEN_LINES = 5.0
+_TICK = 0.25
 
 
 @dataclass

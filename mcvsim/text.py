@@ -50,7 +50,8 @@ def evident_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
             return encoding
-    even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
+    even = raw[:2000:2].count(0)
+    odd = raw[1:2000:2].count(0)
     if max(even, odd) > len(raw[:2000]) / 8 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     try:

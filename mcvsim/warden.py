@@ -23,7 +23,8 @@ from mcvsim.descendants import end_families, is_alive, record, recorded, with_de
 
 GUEST_MARK = "MCVSIM_GUEST"  # in a guest's environment, the name of its run
 THIS_PROCESS = uuid.uuid4().hex[:12]
-_POLLING_SECONDS, _POLLS_BETWEEN_RECORDS = 0.05, 4
+_POLLING_SECONDS = 0.05
+_POLLS_BETWEEN_RECORDS = 4
 _WORKERS, _BYSTANDERS = "workers", "bystanders"  # in the warden's folder
 _START = "import sys; sys.path[:] = sys.argv[4:]; from mcvsim.warden import _watch; _watch(*sys.argv[1:4])"
 # Out of the terminal's reach: Ctrl-C is for the command alone, which then ends the others.

@@ -37,7 +37,8 @@ def batch_of_groups(
     names: Sequence[str], samples: Samples, request: Request, seeds: np.ndarray
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """Return the rows of the groups' table for all responses, and a mask of those with a failure or a fallback."""
-    variant, k = request.variants[0], len(samples.sizes)
+    variant = request.variants[0]
+    k = len(samples.sizes)
     method = request.offered.interval(request.interval, variant)
     design = Design(samples.sizes, 1, (), request.n_resamples, confidence=request.confidence)
     outcome = method.apply(samples, design, stream_of(seeds, request.interval))
@@ -74,7 +75,8 @@ def batch_of_tests(
 
     `model` is the examination of one such response, whose rows are repeated with the others' numbers.
     """
-    request, effects = model.request, list(model.hypotheses)
+    request = model.request
+    effects = list(model.hypotheses)
     design = Design(samples.sizes, 1, tuple(model.hypotheses.values()), request.most_resamples)
     shape = len(samples), len(model.tests)
     numbers = {key: np.full(shape, np.nan) for key in ("statistic", "pvalue", "z")} | {"mcse": np.zeros(shape)}

@@ -22,8 +22,14 @@ from mcvsim.layout import Layout
 from mcvsim.text import listing
 
 _FEW_SPARE_ROWS = 5  # fewer than this many rows beyond the number of variables
-FAR_OUT, _MOST_ROWS, BY_CHANCE, _MATTERS = 10, 5, 1e-3, 1.2
-_HEAVY_SCORE, _HEAVIER_BY, SMALLER_BY, _LARGE_ENOUGH = 4, 5, 0.75, 100
+FAR_OUT = 10
+_MOST_ROWS = 5
+BY_CHANCE = 1e-3
+_MATTERS = 1.2
+_HEAVY_SCORE = 4
+_HEAVIER_BY = 5
+SMALLER_BY = 0.75
+_LARGE_ENOUGH = 100
 
 
 def cautions(
@@ -36,8 +42,10 @@ def cautions(
             data.samples, GroupEstimates((cvs * np.sqrt(1 - 1 / n))[None], cvs[None]), "vn"
         )
         return [warning("faint mean", near_zero)] if near_zero else []
-    samples, variant = data.samples, request.variants[0]
-    rows, classical = spread_rows(samples), estimates.points[variant].classical
+    samples = data.samples
+    variant = request.variants[0]
+    rows = spread_rows(samples)
+    classical = estimates.points[variant].classical
     groups = [x[0] for x in rows.groups()]
     dominated = {g: wild for g, x in enumerate(groups) if (wild := dominating_rows(x, variant))}
     said = {"sign of B": diagnostics.negative_mean(samples, request.parameters)}
@@ -98,7 +106,8 @@ def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows
 
     One wild reading moves all its subject's rows away from their mean, and of two nobody can say which is wrong.
     """
-    samples, observations = data.samples, data.groups.observations
+    samples = data.samples
+    observations = data.groups.observations
     owners = np.repeat(np.arange(samples.units[group]), samples.layout.rows_of_subjects[group])
     places = samples.starts[group] + np.flatnonzero(np.isin(owners, owners[rows]))
     names = subject_names(observations, data.groups.positions[places])
@@ -134,7 +143,8 @@ def dominating_rows(x: np.ndarray, variant: str) -> tuple[list[int], float] | No
         far = distances.max(axis=1).min() > max(FAR_OUT, beyond_chance)
         if far and (distances**2).sum(axis=0).max() > n and (variant in ("vv", "az") or len(rest) > d):
             try:
-                mcv, whole = formulas.sample_mcv(rest, variant), formulas.sample_mcv(x, variant)
+                mcv = formulas.sample_mcv(rest, variant)
+                whole = formulas.sample_mcv(x, variant)
             except (np.linalg.LinAlgError, ArithmeticError, TypeError):
                 continue
             if mcv > 0 and max(mcv / whole, whole / mcv) > _MATTERS:
@@ -145,8 +155,10 @@ def dominating_rows(x: np.ndarray, variant: str) -> tuple[list[int], float] | No
 def _dominated(
     data: GroupedData, request: Request, selection: Selection, group: int, mcv: float, rows: list[int], without: float
 ) -> Finding:
-    samples, places = data.samples, data.samples.starts[group] + np.array(rows)
-    named, values = data.rows(places), samples.values[0, places, 0]
+    samples = data.samples
+    places = data.samples.starts[group] + np.array(rows)
+    named = data.rows(places)
+    values = samples.values[0, places, 0]
     names = [
         f"{row} (value {value:.10g})" if samples.d == 1 else str(row) for row, value in zip(named, values, strict=True)
     ]
@@ -155,7 +167,8 @@ def _dominated(
     )
     if samples.d == 1:  # as the table shows them
         n = samples.sizes[group]
-        mcv, without = mcv * (1 - 1 / n) ** -0.5, without * (1 - 1 / (n - len(rows))) ** -0.5
+        mcv = mcv * (1 - 1 / n) ** -0.5
+        without = without * (1 - 1 / (n - len(rows))) ** -0.5
     parts: list[Part] = [
         f"{subject} {samples.describe(group, capital=False)}: its {data.measure} is {mcv:.3g} with {them} and "
         f"{without:.3g} without. Check {them} for a typing error or a missing-value code. To leave {them} out give ",
@@ -178,7 +191,8 @@ def _leaving_out(data: GroupedData, selection: Selection, places: np.ndarray) ->
 
     Only the cells, where their rows hold other groups or other tests.
     """
-    observations, rows = data.groups.observations, data.rows(places)
+    observations = data.groups.observations
+    rows = data.rows(places)
     if not observations.stacking and not selection.each:
         return selection.adding(
             f"without {'row' if len(rows) == 1 else 'rows'} {listing(rows)}", skip_rows=row_names(rows)
@@ -208,7 +222,8 @@ def _very_small(data: GroupedData, request: Request, least: float) -> list[Findi
 
 
 def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...]:
-    normal, assumption = DEFAULT_SUMMARY_METHODS[0], " If you know the data to be normal, "
+    normal = DEFAULT_SUMMARY_METHODS[0]
+    assumption = " If you know the data to be normal, "
     if (
         len(data.samples.sizes) == 1
         and data.samples.d == 1
@@ -242,10 +257,12 @@ def _kurtosis(x: np.ndarray) -> tuple[float, float]:
 
 def _heavier_tails(samples: Samples, groups: list[np.ndarray]) -> str | None:
     """Return a warning if a smaller group has heavier tails, where every test here rejects too often."""
-    sizes, largest = samples.sizes, samples.largest
+    sizes = samples.sizes
+    largest = samples.largest
     for group, n in enumerate(sizes):
         if samples.d + _FEW_SPARE_ROWS <= n <= min(SMALLER_BY * sizes[largest], _LARGE_ENOUGH):
-            (excess, error), (others_excess, others_error) = _kurtosis(groups[group]), _kurtosis(groups[largest])
+            (excess, error) = _kurtosis(groups[group])
+            (others_excess, others_error) = _kurtosis(groups[largest])
             if excess > _HEAVY_SCORE * error and excess > _HEAVIER_BY * (others_excess + others_error):
                 return (
                     f"{samples.describe(group)} is smaller than {samples.describe(largest, capital=False)} and has "

@@ -56,7 +56,8 @@ def _records(tester: Tester) -> Iterator[Record]:
 
 
 def _levels(tester: Tester) -> tuple[list[str], np.ndarray]:
-    data, factor = tester.data, tester.request.posthoc_factor
+    data = tester.data
+    factor = tester.request.posthoc_factor
     if factor is None:
         return list(data.samples.names), np.eye(len(data.samples.sizes))
     try:
@@ -67,7 +68,8 @@ def _levels(tester: Tester) -> tuple[list[str], np.ndarray]:
 
 def _family(tester: Tester, ratios: bool) -> tuple[list[str], np.ndarray]:
     """Return the comparisons' labels, and their contrasts of the groups."""
-    (names, averages), request = _levels(tester), tester.request
+    (names, averages) = _levels(tester)
+    request = tester.request
     assert request.posthoc is not None
     labels, matrix = comparisons(request.posthoc, names, control_index(request.control, names, request.posthoc), ratios)
     return labels, matrix @ averages
@@ -78,7 +80,9 @@ def _simultaneous(tester: Tester, names: list[str]) -> Iterator[Record]:
     methods = [(name, method) for name in names for method in tester.in_each_variant(name) if isinstance(method, Wald)]
     methods.sort(key=lambda pair: (pair[0] == FIRST_CHOICE, request.variants.index(pair[1].variant)))
     for name, method in methods:
-        spec, samples, seeds = method.spec, tester.samples_for(method), stream_of(tester.seeds, name)
+        spec = method.spec
+        samples = tester.samples_for(method)
+        seeds = stream_of(tester.seeds, name)
         labels, matrix = _family(tester, ratios=not spec.is_classical)
         families, remarks = families_of(samples, [matrix], request.parameters, spec, request.n_resamples, seeds)
         if weak := diagnostics.weak_bootstrap(samples, spec, request.parameters):
@@ -99,7 +103,9 @@ def _pair_by_pair(tester: Tester, name: str, method: SummaryTest) -> Iterator[Re
     if not isinstance(request.posthoc, str) or request.posthoc == "mean" or request.posthoc_factor is not None:
         raise Refusal(f"{name} compares only pairs of groups: give ", give(posthoc="tukey"), " or dunnett.")
     labels, matrix = _family(tester, ratios=True)
-    n, cvs, seed = np.array(tester.design.sizes), tester.estimates.sample_cvs(), int(stream_of(tester.seeds, name)[0])
+    n = np.array(tester.design.sizes)
+    cvs = tester.estimates.sample_cvs()
+    seed = int(stream_of(tester.seeds, name)[0])
     results = [method.of_summaries(n[row != 0], cvs[row != 0], request.n_resamples, seed) for row in matrix]
     pvalues = holm([result.pvalue for result in results])
     for label, ratio, result, adjusted in zip(labels, np.exp(matrix @ np.log(cvs)), results, pvalues, strict=True):

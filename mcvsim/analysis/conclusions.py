@@ -72,11 +72,11 @@ def _of_the_groups(examination: Examination) -> Iterator[Claim]:
 
     One group alone, without a limit, is just described.
     """
-    data, request, k = examination.data, examination.request, len(examination.data.samples.sizes)
-    group_rows, variant = (
-        examination.groups.iloc[:k],
-        request.variants[0] if data.samples.d > 1 and request.variants != ["vn"] else "",
-    )
+    data = examination.data
+    request = examination.request
+    k = len(examination.data.samples.sizes)
+    group_rows = examination.groups.iloc[:k]
+    variant = request.variants[0] if data.samples.d > 1 and request.variants != ["vn"] else ""
     places = ["" if name == WHOLE and k == 1 else f" in {name}" for name in group_rows["group"]]
     remarks = [ON_FALLBACK if name in examination.groups_on_fallback else "" for name in group_rows["group"]]
     if request.limit is not None:
@@ -85,7 +85,8 @@ def _of_the_groups(examination: Examination) -> Iterator[Claim]:
         for place, remark, (text, *rest) in zip(places, remarks, said, strict=True):
             yield Claim(text + remark, ("limit", place), *rest)
     elif k == 1:
-        (row,), value = group_rows.to_dict("records"), shown_values(group_rows).iloc[0]
+        (row,) = group_rows.to_dict("records")
+        value = shown_values(group_rows).iloc[0]
         shown = per_cent if row["parameter"] == "C" else "{:.3g}".format
         interval = f"{100 * request.confidence:g}% interval: {shown(row['lower'])} to {shown(row['upper'])}"
         subject = quantity(data, row["parameter"], variant, estimated=True)
@@ -93,9 +94,12 @@ def _of_the_groups(examination: Examination) -> Iterator[Claim]:
 
 
 def _conclusion(examination: Examination, test: dict[str, Any]) -> Claim:
-    data, request, hypothesis = examination.data, examination.request, examination.hypotheses[test["effect"]]
+    data = examination.data
+    request = examination.request
+    hypothesis = examination.hypotheses[test["effect"]]
     method = examination.stand_ins.get((test["method"], test["variant"]), test["method"])
-    traits, is_found = request.traits(method), test["pvalue"] <= request.alpha
+    traits = request.traits(method)
+    is_found = test["pvalue"] <= request.alpha
     named = len(request.variants) > 1 or (test["variant"] != "vn" and data.samples.d > 1)
     subject = quantity(data, test["parameter"], test["variant"] if named else "")
     claim = _claim(data, hypothesis, subject + (" in the bulk of the rows" if traits.bulk else ""), request.alternative)
@@ -157,7 +161,8 @@ def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative:
 
 
 def ratio_sentence(examination: Examination, ratio: Ratio) -> str:
-    data, request = examination.data, examination.request
+    data = examination.data
+    request = examination.request
     name = data.estimated_measure if ratio["parameter"] == "C" else "B"
     if len(request.variants) > 1 and data.samples.d > 1:
         name += f" ({ratio['variant']})"

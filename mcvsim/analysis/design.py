@@ -89,7 +89,8 @@ class GroupedData:
 
     def oriented(self) -> Samples:
         """Return the samples in a form that does not depend on the sign of any group, so that no p-value does."""
-        samples, signs = self.samples, aligning_signs(self.samples)
+        samples = self.samples
+        signs = aligning_signs(self.samples)
         reference = samples.sums()[0, samples.largest]
         signs *= np.sign(reference[np.argmax(reference != 0)])
         if (signs > 0).all() or samples.layout.spread:  # the summaries of subjects are turned anyway

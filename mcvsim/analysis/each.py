@@ -47,7 +47,8 @@ class EachReport:
         # The adjusted p-value is up to the number of responses times the raw one, so that must be able to get small.
         enough = max(DEFAULT_RESAMPLES, round(4 * len(observations.responses) / request.alpha) - 1)
         survey = Survey(observations, selection, replace(request, raised_resamples=0 if request.resamples else enough))
-        groups, tests = survey.groups, survey.tests
+        groups = survey.groups
+        tests = survey.tests
         for column, adjusted in (("pvalue_holm", holm), ("pvalue_bh", benjamini_hochberg)):
             tests[column] = tests.groupby(_FAMILY)["pvalue"].transform(adjusted) if len(tests) else []
         examined = {observations.responses[column]: survey.examined[column] for column in sorted(survey.examined)}
@@ -79,7 +80,8 @@ class EachReport:
         return [*self._of_the_groups(), *(self._of_the_tests() if len(self.tests) else [])]
 
     def _of_the_groups(self) -> Iterator[Claim]:
-        limit, groups = self.request.limit, self.groups.drop_duplicates(["response", "group"])
+        limit = self.request.limit
+        groups = self.groups.drop_duplicates(["response", "group"])
         for name, group_rows in groups.groupby("group", sort=False) if limit is not None or self.tests.empty else ():
             place = "" if groups["group"].nunique() == 1 else f" in {name}"
             sentence = (
@@ -87,7 +89,8 @@ class EachReport:
                 f"{per_cent(group_rows['sample_cv'].median())}"
             )
             if limit is not None:
-                below, shown = (group_rows["sample_cv"] < limit).sum(), (group_rows["below_limit"] == SHOWN).sum()
+                below = (group_rows["sample_cv"] < limit).sum()
+                shown = (group_rows["below_limit"] == SHOWN).sum()
                 sentence += (
                     f"; the estimate is below {100 * limit:.10g}% for {below:,}, and the whole interval for {shown:,}"
                 )
@@ -97,7 +100,9 @@ class EachReport:
             yield Claim(sentence)
 
     def _of_the_tests(self) -> list[Claim]:
-        request, answers, claims = self.request, self.answers(), []
+        request = self.request
+        answers = self.answers()
+        claims = []
         measure = self.measure if answers["parameter"].iloc[0] == "C" else "standardized mean B"
         basis = f"{request.lead}, Holm-adjusted p ≤ {request.alpha:g}"
         basis += "" if request.alternative == "two-sided" else f", one-sided: {request.alternative}"
@@ -139,7 +144,8 @@ def _futility(examined: list[Examination], enough_resamples: int) -> list[Findin
     examined = [examination for examination in examined if len(examination.tests)]
     if not examined:
         return []
-    best, request = min(examined, key=lambda examination: examination.least_pvalue), examined[0].request
+    best = min(examined, key=lambda examination: examination.least_pvalue)
+    request = examined[0].request
     needed = request.alpha / len(examined)
     bound = f"but among {len(examined):,} responses the least must reach {needed:.2g}."
     if best.least_pvalue > needed:

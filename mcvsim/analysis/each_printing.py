@@ -12,11 +12,14 @@ from mcvsim.render.numbers import significant
 from mcvsim.render.table import Table
 from mcvsim.text import listing
 
-_ALL_UP_TO, _STRONGEST, _MOST_GROUPS = 20, 10, 6
+_ALL_UP_TO = 20
+_STRONGEST = 10
+_MOST_GROUPS = 6
 
 
 def tables_of(report: EachReport, conclusions: list[str]) -> list[Table]:
-    request, groups = report.request, report.groups.drop_duplicates(["response", "group"])
+    request = report.request
+    groups = report.groups.drop_duplicates(["response", "group"])
     findings = [
         finding for finding in report.findings if finding.level == "warning" and request.is_borne_on_by(finding)
     ]
@@ -61,7 +64,8 @@ def _rest(report: EachReport, count: int) -> list[str]:
 
 
 def _tests(report: EachReport, groups: pd.DataFrame) -> Table:
-    request, answers = report.request, report.answers()
+    request = report.request
+    answers = report.answers()
     tests = report.tests if request.details else answers
     if request.methods and not request.details:
         tests = report.tests.merge(answers[["response", "effect", "variant", "parameter"]])
@@ -90,7 +94,8 @@ def _estimates(report: EachReport, groups: pd.DataFrame) -> Table:
 
 
 def _in_brief(report: EachReport, groups: pd.DataFrame) -> Table:
-    limit, rows = report.request.limit, []
+    limit = report.request.limit
+    rows = []
     for name, group_rows in groups.groupby("group", sort=False):
         shares = [] if limit is None else [group_rows["sample_cv"] < limit, group_rows["below_limit"] == SHOWN]
         rows.append(

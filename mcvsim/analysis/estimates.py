@@ -28,7 +28,8 @@ class GroupTable:
     """`intervals` and `points` are by variant. Summary statistics have none."""
 
     def __init__(self, data: GroupedData, request: Request, seeds: np.ndarray) -> None:
-        self._data, self._request = data, request
+        self._data = data
+        self._request = request
         self._settings = Settings(request.confidence, request.n_resamples, seeds)
         is_own = not request.offered.interval_component(request.interval).code.builtin
         sample = data.in_file_order() if is_own and not data.is_summary else data.samples
@@ -50,7 +51,8 @@ class GroupTable:
     def frame(self, with_bulk: bool) -> pd.DataFrame:
         if self._data.is_summary:
             return self._of_summaries()
-        samples, records = self._data.samples, []
+        samples = self._data.samples
+        records = []
         columns = spreadsheet_summaries(samples) if samples.d == 1 else {}
         summaries = [{key: values[0, g] for key, values in columns.items()} for g in range(len(samples.sizes))]
         if samples.layout.spread:
@@ -68,7 +70,8 @@ class GroupTable:
         mean.
         """
         samples = self._data.samples
-        spread, variant = samples.layout.spread, self._request.variants[0]
+        spread = samples.layout.spread
+        variant = self._request.variants[0]
         records: list[Record] = [{"subjects": n, "spread": spread} for n in samples.units]
         is_of_runs = self.intervals[variant].is_of_runs
         if samples.d > 1 or (spread == "total" and not is_of_runs):

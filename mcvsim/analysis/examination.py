@@ -59,7 +59,8 @@ def examine(groups: Groups, selection: Selection, request: Request, seeds: np.nd
         estimates = GroupTable(data, request, seeds)
         data = replace(data, is_of_runs=any(intervals.is_of_runs for intervals in estimates.intervals.values()))
         tester = Tester(data, request, estimates, seeds)
-        posthoc, tests = compared(tester), tester.frame()
+        posthoc = compared(tester)
+        tests = tester.frame()
         frame = with_verdicts(estimates.frame(any(request.traits(name).bulk for name in tester.names)), request.limit)
     permutes = bool(tester.names) and request.traits(request.lead).resampling == "permutation"
     least = least_pvalue(data, request) if permutes or request.stand_in else 0.0

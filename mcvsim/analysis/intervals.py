@@ -18,7 +18,8 @@ from mcvsim.methods.protocol import Design
 class GroupIntervals:
     def __init__(self, sample: Samples, offered: Offered, name: str, variant: str, settings: Settings) -> None:
         method = offered.interval(name, check_choice("variant", variant, VARIANTS), sample.layout.spread)
-        sample, traits = sample.unpaired(), method.traits
+        sample = sample.unpaired()
+        traits = method.traits
         design = Design(
             sample.sizes,
             sample.d,

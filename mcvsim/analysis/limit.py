@@ -7,7 +7,9 @@ import pandas as pd
 
 from mcvsim.render.numbers import per_cent
 
-SHOWN, NOT_SHOWN, ABOVE = "shown", "not shown", "shown to be above"
+SHOWN = "shown"
+NOT_SHOWN = "not shown"
+ABOVE = "shown to be above"
 
 
 def limits_of_c(groups: pd.DataFrame) -> tuple[pd.Series, pd.Series]:

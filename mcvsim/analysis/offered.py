@@ -61,7 +61,8 @@ class Offered:
     @cached_property
     def _estimators(self) -> tuple[list[str], list[str]]:
         """Return the names of all, and of the user's own."""
-        names, shipped = self.catalogue.names("estimator"), about.shipped("estimator")
+        names = self.catalogue.names("estimator")
+        shipped = about.shipped("estimator")
         return names, [name for name in names if name not in shipped]
 
     def interval_component(self, name: str, spread: str | None = None) -> Component:

@@ -27,7 +27,8 @@ _WIDE_RANGE = 30  # intervals that span more than this factor are drawn on a log
 
 def save_interval_plot(analysis: Analysis, path: Path) -> None:
     """Draw the post hoc intervals that the text shows or, without them, the groups' intervals."""
-    report, groups = analysis._report, analysis.groups
+    report = analysis._report
+    groups = analysis.groups
     if not isinstance(report, JointReport):
         _save(partial(_draw_each, report), path)
         return
@@ -50,7 +51,8 @@ def _save(draw: Callable[[], Figure], path: Path) -> None:
 
 def _draw_each(report: EachReport) -> Figure:
     """Draw, for each group, the share of the responses whose CV is at most a value."""
-    groups, limit = report.groups.drop_duplicates(["response", "group"]), report.request.limit
+    groups = report.groups.drop_duplicates(["response", "group"])
+    limit = report.request.limit
     figure, ((axis,),) = panels(1, 1, 3.6)
     for name, (colour, _) in palette(groups["group"]).items():
         cvs = np.sort(groups["sample_cv"][groups["group"] == name].to_numpy())
@@ -69,20 +71,23 @@ def _draw_each(report: EachReport) -> Figure:
 
 
 def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
-    colours, parameters = palette(rows["method"]), list(rows["parameter"].unique())
+    colours = palette(rows["method"])
+    parameters = list(rows["parameter"].unique())
     lines = list(dict.fromkeys(zip(rows["variant"], rows["scale"], strict=True)))
     count = len(rows) // len(rows.drop_duplicates(["variant", "parameter", "method"]))
     height = min(0.6 + len(lines) * (1.1 + count * (0.15 + 0.12 * len(colours))), 100)
     figure, axes = panels(len(lines), len(parameters), height, sharey="row")
     for (variant, scale, parameter), panel_rows in rows.groupby(["variant", "scale", "parameter"]):
-        axis, methods = axes[lines.index((variant, scale)), parameters.index(parameter)], panel_rows["method"].unique()
+        axis = axes[lines.index((variant, scale)), parameters.index(parameter)]
+        methods = panel_rows["method"].unique()
         values = panel_rows[["lower", "estimate", "upper"]].to_numpy().ravel()
         if report.request.limit is not None and not scale:
             values = np.append(values, report.request.limit ** (1 if parameter == "C" else -1))
             axis.axvline(values[-1], color="#666666", linestyle="--", linewidth=0.8)
         _frame(axis, values, scale)
         for place, method in enumerate(methods):
-            some, (colour, marker) = panel_rows[panel_rows["method"] == method], colours[method]
+            some = panel_rows[panel_rows["method"] == method]
+            (colour, marker) = colours[method]
             heights = np.arange(count) + 0.22 * (place - (len(methods) - 1) / 2)
             axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)

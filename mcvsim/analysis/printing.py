@@ -45,13 +45,13 @@ class JointReport:
 
     def __init__(self, examination: Examination, ratio: Ratio | None = None) -> None:
         self.ratio = ratio
-        self._found, self.data, self.request, self.findings = (
-            examination,
-            examination.data,
-            examination.request,
-            examination.findings,
-        )
-        self.groups, self.tests, self.posthoc = examination.groups, examination.tests, examination.posthoc
+        self._found = examination
+        self.data = examination.data
+        self.request = examination.request
+        self.findings = examination.findings
+        self.groups = examination.groups
+        self.tests = examination.tests
+        self.posthoc = examination.posthoc
 
     @property
     def level(self) -> str:
@@ -87,7 +87,9 @@ class JointReport:
         return frame[frame["parameter"] == frame["parameter"].iloc[0]]
 
     def _groups(self, groups: pd.DataFrame) -> Table:
-        data, request, parameters = self.data, self.request, list(groups["parameter"].unique())
+        data = self.data
+        request = self.request
+        parameters = list(groups["parameter"].unique())
         figures = [
             "n",
             "mean",
@@ -103,7 +105,8 @@ class JointReport:
         figures = [key for key in figures if key in ("lower", "upper") or groups[key].notna().any()]
         headings = {"value": data.measure.split()[-1] if parameters == ["C"] else "B"}
         if data.samples.layout.spread:
-            figures, headings["n"] = ["subjects", *figures], "values" if data.groups.observations.stacking else "rows"
+            figures = ["subjects", *figures]
+            headings["n"] = "values" if data.groups.observations.stacking else "rows"
         what = " and ".join(quantity(data, parameter, estimated=True) for parameter in parameters)
         by = f" by {listing(data.factors)}" if len(data.samples.sizes) > 1 else ""
         title = f"{what[0].upper()}{what[1:]}{by}, with {self.level} intervals"
@@ -125,7 +128,9 @@ class JointReport:
         return frame_table("The parts of the CV, by analysis of variance", groups, ["group"], figures, [note])
 
     def _definitions(self, parameters: list[str]) -> list[str]:
-        data, request, notes = self.data, self.request, []
+        data = self.data
+        request = self.request
+        notes = []
         if data.samples.layout.spread and (not data.is_of_runs or len(self.tests)):
             notes.append(f"The {data.measure} {_SPREADS[data.samples.layout.spread]}.")
         if data.is_of_runs:
@@ -154,7 +159,8 @@ class JointReport:
         return notes
 
     def _assumptions(self) -> str:
-        data, within = self.data, self.data.groups.within
+        data = self.data
+        within = self.data.groups.within
         design = f"The {'groups' if data.is_summary else 'rows'} are taken as independent."
         if data.samples.layout.has_subjects:
             design = (
@@ -188,7 +194,9 @@ class JointReport:
         return Table.plain("The bulk of each group, as the robust test sees it", header, len(labels), rows, [note])
 
     def _posthoc(self, rows: pd.DataFrame) -> Table:
-        data, scale, factor = self.data, rows["scale"].iloc[0], self.request.posthoc_factor
+        data = self.data
+        scale = rows["scale"].iloc[0]
+        factor = self.request.posthoc_factor
         what = " and ".join(quantity(data, parameter) for parameter in rows["parameter"].unique())
         title = f"Post hoc: {scale}s of the {what}, with simultaneous {self.level} intervals and adjusted p-values"
         notes = [f"Equal values give the {scale} {1 if scale == 'ratio' else 0}."]
@@ -210,7 +218,8 @@ class JointReport:
 
     def _tests(self, said: list[str]) -> Table:
         """Return the table of the tests. `said` are the warnings that stand above."""
-        request, methods = self.request, about.by_trust(self.request.shown)
+        request = self.request
+        methods = about.by_trust(self.request.shown)
         tests = self.tests[self.tests["method"].isin(methods)]
         labels = ["effect", *_varying(tests, ("variant",)), "parameter"]
         notes = [text for text in texts(self._about_tests(), "warning", request.dialect) if text not in said]

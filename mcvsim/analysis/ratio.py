@@ -42,13 +42,16 @@ def shown_values(groups: pd.DataFrame) -> pd.Series:
 
 def ratio_of(examination: Examination) -> Ratio | None:
     """Return the ratio; None if it has no interval, or the question is not whether one factor's groups are equal."""
-    data, request = examination.data, examination.request
-    k, traits = len(data.samples.sizes), request.traits(request.lead)
+    data = examination.data
+    request = examination.request
+    k = len(data.samples.sizes)
+    traits = request.traits(request.lead)
     has_other_question = request.contrasts or request.posthoc is not None or len(data.factors) > 1 or traits.bulk
     if has_other_question or not 1 < k <= _MOST_GROUPS:
         return None
     groups = examination.groups.iloc[:k]
-    values, parameter = shown_values(groups).to_numpy(), groups["parameter"].iloc[0]
+    values = shown_values(groups).to_numpy()
+    parameter = groups["parameter"].iloc[0]
     least, *_, greatest = np.argsort(values, kind="stable").tolist()
     limits = _limits(examination, groups, (greatest, least) if parameter == "C" else (least, greatest))
     if not 0 < limits[0] <= limits[1] < np.inf:
@@ -68,7 +71,8 @@ def ratio_of(examination: Examination) -> Ratio | None:
 
 def _limits(examination: Examination, groups: pd.DataFrame, pair: tuple[int, int]) -> np.ndarray:
     """Return the confidence limits of the first group's C over the second's."""
-    data, request = examination.data, examination.request
+    data = examination.data
+    request = examination.request
     assumes_normal = request.traits(request.lead).assumes_normal
     settings = Settings(request.confidence, request.n_resamples, stream_of(examination.seeds, FIRST_CHOICE))
     if assumes_normal and not data.samples.layout.spread:  # which may be all that there is of the data

@@ -35,7 +35,8 @@ class Survey:
     """Responses are known by their columns. `examined` gives for each its own examination, or one of its design."""
 
     def __init__(self, observations: Observations, selection: Selection, request: Request) -> None:
-        self._observations, self._selection = observations, selection
+        self._observations = observations
+        self._selection = selection
         self._names = observations.responses
         self.request = request.settled(is_summary=False, only_first_choice=True)
         self.examined: dict[int, Examination] = {}
@@ -105,7 +106,8 @@ class Survey:
             self.failures[column] = error
             return None
         name = self._names[column]
-        self.examined[column], self.findings[column] = examination, examination.findings
+        self.examined[column] = examination
+        self.findings[column] = examination.findings
         self.groups_on_fallback |= {(name, group) for group in examination.groups_on_fallback}
         self._groups.append(_of_response(name, examination.groups))
         if len(examination.tests):
@@ -155,7 +157,8 @@ class Survey:
         self, columns: np.ndarray, samples: Samples, model: Examination
     ) -> tuple[list[int], pd.DataFrame, pd.DataFrame]:
         """Return the columns that went as plainly as the model, with their rows."""
-        names, seeds = [self._names[column] for column in columns], self._seeds[columns]
+        names = [self._names[column] for column in columns]
+        seeds = self._seeds[columns]
         groups, has_odd_group = batch_of_groups(names, samples, self.request, seeds)
         tests, has_odd_test = batch_of_tests(names, samples, model, seeds)
         is_done = ~(has_odd_group | has_odd_test)

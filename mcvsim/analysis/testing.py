@@ -34,7 +34,9 @@ class Tester:
     """`stand_ins` name, by method and variant, the fallback that gave its p-values."""
 
     def __init__(self, data: GroupedData, request: Request, estimates: GroupTable, seeds: np.ndarray) -> None:
-        self.data, self.request, self.estimates = data, request, estimates
+        self.data = data
+        self.request = request
+        self.estimates = estimates
         samples = data.samples
         given = request.contrasts if isinstance(request.contrasts, Mapping | None) else {"contrast": request.contrasts}
         custom = tuple(hypothesis_from(matrix, len(samples.sizes), str(name)) for name, matrix in (given or {}).items())
@@ -69,7 +71,8 @@ class Tester:
 
     def in_each_variant(self, name: str) -> list[Method]:
         if name not in self._prepared:
-            request, offered = self.request, self.request.offered
+            request = self.request
+            offered = self.request.offered
             methods = [offered.method(name)]
             if not offered.is_own(name):
                 model = offered.catalogue.get("distribution", request.model).spec
@@ -81,7 +84,9 @@ class Tester:
         return self._prepared[name]
 
     def _check(self, method: Method) -> None:
-        request, traits, samples = self.request, method.traits, self.data.samples
+        request = self.request
+        traits = method.traits
+        samples = self.data.samples
         if self.data.is_summary and not isinstance(method, SummaryTest):
             raise InputError("it needs the observations. Summary statistics allow only tests such as mslr")
         if not traits.suits_layout(samples):
@@ -108,7 +113,8 @@ class Tester:
         return design_for(self.request.offered.catalogue.get("method", name), self.design)
 
     def _run(self, name: str, method: Method) -> Outcome:
-        seeds, design = stream_of(self.seeds, name), self._design_of(name)
+        seeds = stream_of(self.seeds, name)
+        design = self._design_of(name)
         if self.data.is_summary and isinstance(method, SummaryTest):
             return method.run_on_summaries(np.array(design.sizes), self.estimates.sample_cvs(), design, int(seeds[0]))
         first = self.request.n_resamples if design is self.design else None  # a method's own number is kept
@@ -127,7 +133,8 @@ class Tester:
 
     def caveat(self, name: str, method: Method, degenerate: int, warnings: list[str]) -> str:
         """Return what is wrong with this method on these data. It is also kept as a finding."""
-        traits, design = method.traits, self._design_of(name)
+        traits = method.traits
+        design = self._design_of(name)
         remarks: list[tuple[Part, ...]] = [(text,) for text in warnings]
         if traits.pooling == "unscaled":
             remarks += self._pooling_faults()

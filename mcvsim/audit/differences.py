@@ -10,10 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
 
-SHIFT, FAR, SCATTER = "shift", "far", "scatter"
+SHIFT = "shift"
+FAR = "far"
+SCATTER = "scatter"
 # The chances of a false finding, which add up to less than 1%. The first two are for all cells of a measure, and
 # for those with one value of a key.
-_WHOLE_SHIFT, _PARTIAL_SHIFT, _FAR_CELL, _SCATTER = 0.002, 0.002, 0.0025, 0.0015
+_WHOLE_SHIFT = 0.002
+_PARTIAL_SHIFT = 0.002
+_FAR_CELL = 0.0025
+_SCATTER = 0.0015
 _LARGEST_Z = 3.5  # in a test of a shift, so that one cell far out does not pass for one
 _LEANS = 2.0  # standard errors by which the other cells must share a shift, if it is to be called common
 _POWER = 0.8  # with which a shift counts as one that would be seen

@@ -11,7 +11,8 @@ from mcvsim.data.cell_values import cleaned, is_absent
 from mcvsim.errors import InputError
 
 # Of their mean rate to ours, if none exceeds 1. Proportions give about 0.01, and per cent about 1.
-_PROPORTIONS_BELOW, _PER_CENT_ABOVE = 0.04, 0.25
+_PROPORTIONS_BELOW = 0.04
+_PER_CENT_ABOVE = 0.25
 
 
 def printed_number(cell: Any) -> Decimal | None:
@@ -53,7 +54,8 @@ def are_proportions(cells: pd.DataFrame) -> bool:
     """Say whether the published rates of one measure are proportions. Where nothing shows it, ask."""
     if cells["has_per_cent_sign"].any() or cells["published"].max() > 1:
         return False
-    theirs, ours = cells["published"].sum(), cells["ours"].sum()
+    theirs = cells["published"].sum()
+    ours = cells["ours"].sum()
     if not theirs or theirs > _PER_CENT_ABOVE * ours:
         return False
     if theirs < _PROPORTIONS_BELOW * ours:

@@ -183,7 +183,9 @@ def _measure(heading: Heading, named_in_rows: Any, is_of_a_test: bool, row: Any)
 
 
 def _check_value(record: dict[str, Any], cell: Any) -> None:
-    row, measure, value = record["row"], record["measure"], record["published"]
+    row = record["row"]
+    measure = record["measure"]
+    value = record["published"]
     if measure in RATES and not 0 <= value <= 100:
         raise InputError(f"Row {row} has the {measure} {value:g}, which is not from 0 to 100.")
     if measure != "bias" and value < 0:

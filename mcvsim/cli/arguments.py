@@ -77,13 +77,15 @@ def without_shell_quotes(arguments: Sequence[str]) -> list[str]:
 
     cmd.exe passes single quotes through, and splits what is between them at spaces. This undoes both.
     """
-    unquoted, pending = [], list(arguments)
+    unquoted = []
+    pending = list(arguments)
     while pending:
         argument = pending.pop(0)
         is_open = re.match(r"(-*[\w.+/-]+=)?'", argument) and argument.count("'") % 2
         closing = next((i for i, later in enumerate(pending) if later.endswith("'")), None)
         if is_open and closing is not None and not any(part.startswith("--") for part in pending[: closing + 1]):
-            argument, pending = " ".join([argument, *pending[: closing + 1]]), pending[closing + 1 :]
+            argument = " ".join([argument, *pending[: closing + 1]])
+            pending = pending[closing + 1 :]
         # The quotes of key='a b' are Hydra's own, and stay.
         unquoted.append(re.sub(r"^(--[\w-]+=)?'(.*)'$", r"\1\2", argument, flags=re.DOTALL))
     return unquoted

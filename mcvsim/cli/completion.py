@@ -47,7 +47,8 @@ def main(arguments: list[str], commands: Iterable[str]) -> None:
 
 
 def _candidates(words: list[str], commands: list[str]) -> list[str]:
-    command, word = words[0], words[-1]
+    command = words[0]
+    word = words[-1]
     if len(words) == 1:
         return commands
     if command not in ("run", "reproduce"):

@@ -29,7 +29,8 @@ def build_parser() -> Parser:
         "  mcvsim power --mcv 0.03 --limit 0.05 --target 0.8\n"
         "  mcvsim power --pilot data.csv --response weight --factor site --mcv 0.1 0.15 --target 0.8",
     )
-    add, goal = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add = parser.add_argument
+    goal = parser.add_mutually_exclusive_group().add_argument
     add("--mcv", nargs="+", type=float, metavar="C", help="the true MCV of each group (default with --pilot: its own)")
     goal("--sizes", nargs="+", type=int, metavar="N", help="subjects in every group, or in each")
     goal("--target", type=float, metavar="POWER", help="the power to reach, such as 0.8")
@@ -100,7 +101,8 @@ def main(arguments: list[str]) -> None:
         options.method = options.interval or "jackknife"
     answers = {method: _answer(options, method) for method in ([options.method] if options.method else defaults)}
     if options.format == "json":
-        last, records = list(answers)[-1], {method: asdict(answer) for method, answer in answers.items()}
+        last = list(answers)[-1]
+        records = {method: asdict(answer) for method, answer in answers.items()}
         for record in records.values():
             if not record["subjects"]:
                 del record["subjects"]

@@ -19,7 +19,9 @@ class Stopper:
     """`status` is the exit status once a signal has come."""
 
     def __init__(self, message: str) -> None:
-        self.status, self._message, self._announcing = 0, message, threading.RLock()
+        self.status = 0
+        self._message = message
+        self._announcing = threading.RLock()
         # Python runs a handler only between bytecodes. A thread hears of the signal even during a long kernel.
         self._alarm, self._bell = socket.socketpair()
         self._bell.setblocking(False)

@@ -10,7 +10,8 @@ from mcvsim.workflows.jobs import claim_sweep, give_folders, reproduction_job, r
 
 
 def main(command: str, arguments: list[str]) -> None:
-    asked, command_line = compose_jobs(command, arguments), shlex.join(["mcvsim", command, *arguments])
+    asked = compose_jobs(command, arguments)
+    command_line = shlex.join(["mcvsim", command, *arguments])
     parent = give_folders(asked.jobs) if asked.is_sweep else None
     make_job = study_job if command == "run" else reproduction_job
     # All jobs are checked before the first one starts.

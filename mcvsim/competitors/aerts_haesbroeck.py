@@ -32,11 +32,14 @@ def _estimate(
     if estimator in ("classical", "semiparametric"):
         fit = classical(x)
         kurtosis = law.kurtosis if estimator == "classical" else (fit.distances(x) ** 2).mean(1) / (d * (d + 2)) - 1
-        tau, a = 1.0, (2 + 3 * kurtosis) / 4
+        tau = 1.0
+        a = (2 + 3 * kurtosis) / 4
     else:
         robust_fit, constants = (reweighted_mcd, mcd_constants) if estimator == "mcd" else (biweight_s, s_constants)
-        fit, efficiency = robust_fit(x, law, starts, seeds), constants(law).efficiency
-        tau, a = efficiency.tau, efficiency.a
+        fit = robust_fit(x, law, starts, seeds)
+        efficiency = constants(law).efficiency
+        tau = efficiency.tau
+        a = efficiency.a
     mcv = fit.mcv()
     return mcv, (tau * mcv**2 + a) / n
 

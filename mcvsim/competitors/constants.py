@@ -66,13 +66,18 @@ def _expect(law: RadialLaw, h: Callable[[np.ndarray], np.ndarray], upper: float,
 
 @lru_cache(maxsize=256)
 def mcd_constants(law: RadialLaw) -> McdConstants:
-    d, a0, a1 = law.d, MCD_COVERAGE, _REWEIGHTED_COVERAGE
-    q0, q1 = law.quantile(a0), law.quantile(a1)
+    d = law.d
+    a0 = MCD_COVERAGE
+    a1 = _REWEIGHTED_COVERAGE
+    q0 = law.quantile(a0)
+    q1 = law.quantile(a1)
     m0, m1 = (_expect(law, lambda t: t, q) / d for q in (q0, q1))
     k0, k1 = (_expect(law, np.square, q) / (d * (d + 2)) for q in (q0, q1))
     e0, e1 = (2 * q * float(law.density(np.array(q))) / d for q in (q0, q1))
-    g0, g1 = e0 * q0 / (d + 2), e1 * q1 / (d + 2)
-    location_echo, shape_echo = e1 / (a0 - e0), g1 / (m0 - g0)
+    g0 = e0 * q0 / (d + 2)
+    g1 = e1 * q1 / (d + 2)
+    location_echo = e1 / (a0 - e0)
+    shape_echo = g1 / (m0 - g0)
     tau = (m1 + (2 * location_echo + location_echo**2) * m0) / a1**2
     sigma1 = (k1 + (2 * shape_echo + shape_echo**2) * k0) / m1**2
 
@@ -87,7 +92,8 @@ def mcd_constants(law: RadialLaw) -> McdConstants:
 
 @lru_cache(maxsize=256)
 def s_constants(law: RadialLaw) -> SConstants:
-    d, q = law.d, _biweight_cutoff(law)
+    d = law.d
+    q = _biweight_cutoff(law)
 
     def expect(h: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> float:
         """Return E[h(t, y); q] with y = 1 − t/q, so that w = y², p = y(5y − 4) and ρ = 1 − y³."""

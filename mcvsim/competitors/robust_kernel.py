@@ -26,8 +26,10 @@ from mcvsim.compiled.lanes import (
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
 
 BREAKDOWN = 0.25
-_MCD_STEPS, _MCD_FINALISTS = 3, MOST_FINALISTS
-_S_STEPS, _S_FINALISTS = 2, 5
+_MCD_STEPS = 3
+_MCD_FINALISTS = MOST_FINALISTS
+_S_STEPS = 2
+_S_FINALISTS = 5
 _SETTLED = 1e-9
 _MOST_ITERATIONS = 1000
 _TINY = 1e-60
@@ -37,7 +39,8 @@ _TINY = 1e-60
 def _expand(x: np.ndarray, work: Workspace) -> None:
     n, d = x.shape
     for i in range(n):
-        row, term = work.terms[i], d + 1
+        row = work.terms[i]
+        term = d + 1
         row[0] = 1.0
         for a in range(d):
             row[1 + a] = x[i, a]
@@ -54,20 +57,37 @@ def _combine(matrix: np.ndarray, length: int, vector: LaneTable, out: LaneTable)
     for j in range(0, matrix.shape[1], AT_ONCE):
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = fill(0.0)
         for i in range(length):
-            v, m = vector[i], matrix[np.uint64(i)][j:]
-            s0, s1, s2, s3 = s0 + v * m[0], s1 + v * m[1], s2 + v * m[2], s3 + v * m[3]
-            s4, s5, s6, s7 = s4 + v * m[4], s5 + v * m[5], s6 + v * m[6], s7 + v * m[7]
-        out[j], out[j + 1], out[j + 2], out[j + 3] = s0, s1, s2, s3
-        out[j + 4], out[j + 5], out[j + 6], out[j + 7] = s4, s5, s6, s7
+            v = vector[i]
+            m = matrix[np.uint64(i)][j:]
+            s0 = s0 + v * m[0]
+            s1 = s1 + v * m[1]
+            s2 = s2 + v * m[2]
+            s3 = s3 + v * m[3]
+            s4 = s4 + v * m[4]
+            s5 = s5 + v * m[5]
+            s6 = s6 + v * m[6]
+            s7 = s7 + v * m[7]
+        out[j] = s0
+        out[j + 1] = s1
+        out[j + 2] = s2
+        out[j + 3] = s3
+        out[j + 4] = s4
+        out[j + 5] = s5
+        out[j + 6] = s6
+        out[j + 7] = s7
 
 
 @helper
 def _fit(work: Workspace) -> Lanes:
     """Return the weighted mean and the factored weighted covariance. Returns 1 where that is singular, else 0."""
-    d, sums = work.small.shape[1], table(work.per_term)
-    mean, floor, covariance = table(work.small[0]), table(work.small[1]), table(work.small[3:])
+    d = work.small.shape[1]
+    sums = table(work.per_term)
+    mean = table(work.small[0])
+    floor = table(work.small[1])
+    covariance = table(work.small[3:])
     _combine(work.terms, len(work.terms), table(work.per_row[0]), sums)
-    share, term = 1.0 / sums[0], d + 1
+    share = 1.0 / sums[0]
+    term = d + 1
     for a in range(d):
         mean[a] = sums[1 + a] * share
         for b in range(a + 1):
@@ -85,9 +105,13 @@ def _log_volume(work: Workspace) -> Lanes:
 @helper
 def _distances(work: Workspace, multiplier: Lanes) -> None:
     """Store the squared Mahalanobis distances under the last fit, times the multiplier."""
-    d, coefficients = work.small.shape[1], table(work.per_term)
-    mean, column, factors = table(work.small[0]), table(work.small[2]), table(work.small[3:])
-    constant, term = fill(0.0), d + 1
+    d = work.small.shape[1]
+    coefficients = table(work.per_term)
+    mean = table(work.small[0])
+    column = table(work.small[2])
+    factors = table(work.small[3:])
+    constant = fill(0.0)
+    term = d + 1
     for a in range(d):
         for b in range(d):
             column[b] = 0.0
@@ -105,7 +129,8 @@ def _distances(work: Workspace, multiplier: Lanes) -> None:
 
 @helper
 def _ranked_distance(work: Workspace, rank: int) -> Lanes:
-    distances, ranked = table(work.per_row[1]), table(work.per_row[2])
+    distances = table(work.per_row[1])
+    ranked = table(work.per_row[2])
     for i in range(len(work.terms)):
         ranked[i] = distances[i]
     for step in range(len(work.network)):
@@ -117,11 +142,15 @@ def _ranked_distance(work: Workspace, rank: int) -> Lanes:
 @helper
 def _start(work: Workspace, seed: np.uint64, block: int) -> None:
     """Fit d + 1 random rows in each lane, and more while they are singular. The very first start is all rows."""
-    n, d, order, weights = len(work.terms), work.small.shape[1], work.order, work.per_row[0]
+    n = len(work.terms)
+    d = work.small.shape[1]
+    order = work.order
+    weights = work.per_row[0]
     draw_below(work.picks, work.bounds, child_seed(seed, block))
     for i in range(n):
         for slot in range(LANES):
-            order[i, slot], weights[i, slot] = i, block == 0 and slot == 0
+            order[i, slot] = i
+            weights[i, slot] = block == 0 and slot == 0
     singular = fill(1.0)
     for i in range(n):
         for slot in range(LANES):
@@ -139,7 +168,9 @@ def _start(work: Workspace, seed: np.uint64, block: int) -> None:
 def _nominate(work: Workspace, scores: Lanes, slots: int, finalists: int) -> None:
     """Keep the weights of the lanes that are among the best so far. Equal scores are taken for the same fit."""
     for slot in range(slots):
-        score, worst, known = lane(scores, slot), 0, False
+        score = lane(scores, slot)
+        worst = 0
+        known = False
         for f in range(finalists):
             known |= work.scores[f] == score
             worst = f if work.scores[f] > work.scores[worst] else worst
@@ -172,9 +203,12 @@ def _keep_best(work: Workspace, scores: Lanes, singular: Lanes, best: float, out
 @helper
 def _concentrate(work: Workspace, h: int) -> Lanes:
     """Refit to the h nearest rows. Of rows tied at the edge, the first ones are taken."""
-    n, weights, distances = len(work.terms), table(work.per_row[0]), table(work.per_row[1])
+    n = len(work.terms)
+    weights = table(work.per_row[0])
+    distances = table(work.per_row[1])
     _distances(work, fill(1.0))
-    edge, taken = _ranked_distance(work, h - 1), fill(0.0)
+    edge = _ranked_distance(work, h - 1)
+    taken = fill(0.0)
     for i in range(n):
         weights[i] = where(distances[i] <= edge, 1.0, 0.0)
         taken += weights[i]
@@ -204,7 +238,8 @@ def mcd_subsets(samples: np.ndarray, h: int, starts: int, seeds: np.ndarray, wor
             volume = _log_volume(work)
             for _ in range(_MOST_ITERATIONS):
                 singular = _concentrate(work, h)
-                before, volume = volume, _log_volume(work)
+                before = volume
+                volume = _log_volume(work)
                 if not any_lane(volume < before - _SETTLED):
                     break
             best = _keep_best(work, volume, singular, best, out[s])
@@ -218,8 +253,10 @@ def _shape_distances(work: Workspace) -> None:
 
 @helper
 def _update_scale(work: Workspace, scale: Lanes) -> Lanes:
-    n, distances = len(work.terms), table(work.per_row[1])
-    reciprocal, kept = 1.0 / scale, fill(0.0)
+    n = len(work.terms)
+    distances = table(work.per_row[1])
+    reciprocal = 1.0 / scale
+    kept = fill(0.0)
     for i in range(n):
         inside = maximum(1.0 - distances[i] * reciprocal, 0.0)
         kept += inside * inside * inside
@@ -229,7 +266,8 @@ def _update_scale(work: Workspace, scale: Lanes) -> Lanes:
 @helper
 def _solve_scale(work: Workspace, scale: Lanes) -> Lanes:
     for _ in range(_MOST_ITERATIONS):
-        before, scale = scale, _update_scale(work, scale)
+        before = scale
+        scale = _update_scale(work, scale)
         if not any_lane(absolute(scale - before) > _SETTLED * scale):
             break
     return scale
@@ -238,8 +276,10 @@ def _solve_scale(work: Workspace, scale: Lanes) -> Lanes:
 @helper
 def _reweight(work: Workspace, scale: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """Take one step of the S iteration, and return the scale, whether the fit is singular, and the weights' change."""
-    weights, distances = table(work.per_row[0]), table(work.per_row[1])
-    scale, change = _update_scale(work, scale), fill(0.0)
+    weights = table(work.per_row[0])
+    distances = table(work.per_row[1])
+    scale = _update_scale(work, scale)
+    change = fill(0.0)
     reciprocal = 1.0 / scale
     for i in range(len(work.terms)):
         inside = maximum(1.0 - distances[i] * reciprocal, 0.0)

@@ -31,7 +31,8 @@ class Workspace(NamedTuple):
 
 def search_workspace(n: int, d: int, rank: int) -> Workspace:
     """Return memory for samples of one shape, in which the distance of the given rank (from 0) will be needed."""
-    rows, terms = _whole_batches(n), _whole_batches((d + 1) * (d + 2) // 2)
+    rows = _whole_batches(n)
+    terms = _whole_batches((d + 1) * (d + 2) // 2)
     bounds = np.ascontiguousarray(shuffle_bounds(n, 0)[::-1])
     tables = np.zeros((n, terms)), np.zeros((terms, rows)), allocate(3, rows), allocate(terms), allocate(d + 3, d)
     best = np.zeros((MOST_FINALISTS, n)), np.zeros(MOST_FINALISTS)
@@ -60,7 +61,9 @@ def _selection_network(n: int, rank: int) -> np.ndarray:
 
     Lanes cannot branch, so they sort this way.
     """
-    rounds, needed, kept = list(_sorting_rounds(n)), np.arange(n) == rank, []
+    rounds = list(_sorting_rounds(n))
+    needed = np.arange(n) == rank
+    kept = []
     for pairs in reversed(rounds):
         kept.append(pairs[needed[pairs].any(axis=1)])
         needed[kept[-1]] = True

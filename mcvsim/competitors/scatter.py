@@ -63,14 +63,16 @@ def mcd_size(n: int, d: int) -> int:
 def raw_mcd(x: np.ndarray, starts: int, seeds: np.ndarray) -> Fit:
     """Return mean and covariance (divisor h) of the h rows with the least determinant found."""
     _, n, d = x.shape
-    h, subsets = mcd_size(n, d), np.full(x.shape[:2], np.nan)
+    h = mcd_size(n, d)
+    subsets = np.full(x.shape[:2], np.nan)
     mcd_subsets(_standardized(x)[0], h, starts, seeds, search_workspace(n, d, h - 1), subsets)
     return weighted_fit(x, subsets)
 
 
 def reweighted_mcd(x: np.ndarray, law: RadialLaw, starts: int, seeds: np.ndarray) -> Fit:
     _, n, d = x.shape
-    constants, h = mcd_constants(law), mcd_size(n, d)
+    constants = mcd_constants(law)
+    h = mcd_size(n, d)
     inflation = constants.raw_consistency * small_sample_factor(n, d) * h / (h - 1)
     kept = raw_mcd(x, starts, seeds).distances(x) <= constants.cutoff * inflation
     location, scatter = weighted_fit(x, kept.astype(float))
@@ -79,7 +81,9 @@ def reweighted_mcd(x: np.ndarray, law: RadialLaw, starts: int, seeds: np.ndarray
 
 def biweight_s(x: np.ndarray, law: RadialLaw, starts: int, seeds: np.ndarray) -> Fit:
     _, n, d = x.shape
-    (z, units), weights, scales = _standardized(x), np.full(x.shape[:2], np.nan), np.empty(len(x))
+    (z, units) = _standardized(x)
+    weights = np.full(x.shape[:2], np.nan)
+    scales = np.empty(len(x))
     s_weights(z, starts, seeds, search_workspace(n, d, n // 2), weights, scales)
     location, shape = weighted_fit(x, weights)
     with np.errstate(invalid="ignore"):

@@ -104,7 +104,8 @@ def mslr(
     """
     n_resamples = check_integer("The number of resamples for mslr", n_resamples, FEWEST_DRAWS, MAX_RESAMPLES)
     sizes, cvs = _sizes_and_cvs(groups, n, mean, sd, cv)
-    df, generator = len(sizes) - 1, as_generator(rng)
+    df = len(sizes) - 1
+    generator = as_generator(rng)
     # The ratio depends on each group only through s/x̄, so every true mean can be taken as 1.
     (observed,), (common,) = likelihood_ratio(sizes, np.ones((1, len(sizes))), cvs[None] ** 2 * (sizes - 1) / sizes)
     pieces = []
@@ -124,7 +125,8 @@ def mslr(
 
 def likelihood_ratio(sizes: np.ndarray, means: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return Λ and the common squared CV, for each row of means and variances (divisor n)."""
-    shares, raw = sizes / sizes.sum(), variances + means**2
+    shares = sizes / sizes.sum()
+    raw = variances + means**2
     common = (variances / raw) @ shares
     # At the maximum Σ n x̄/μ = N. Newton's method on that is faster than alternating between μ and the CV.
     for _ in range(200):

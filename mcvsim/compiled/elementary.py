@@ -11,7 +11,8 @@ from mcvsim.compiled.lanes import FUSE, INDEX, LANES, VECTOR, lanes_type
 _WORDS = ir.VectorType(INDEX, LANES)
 _FRACTION_BITS = 52
 # Added to this number, a small integer stands in the low bits: a conversion that every processor has for vectors.
-_ROUNDER, _ROUNDER_BITS = 1.5 * 2**52, 0x4338000000000000
+_ROUNDER = 1.5 * 2**52
+_ROUNDER_BITS = 0x4338000000000000
 _LN2_HEAD, _LN2_TAIL = 0.6931471803691238, 1.9082149292705877e-10  # the head times an exponent is exact
 
 
@@ -45,7 +46,8 @@ def log_ratio(typing: Any, top: Any, bottom: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         top, bottom = arguments
-        top_bits, bottom_bits = builder.bitcast(top, _WORDS), builder.bitcast(bottom, _WORDS)
+        top_bits = builder.bitcast(top, _WORDS)
+        bottom_bits = builder.bitcast(bottom, _WORDS)
         # The bits of a double are nearly its scaled logarithm, so this power of two brings the ratio within 2^±0.59.
         gap = builder.add(builder.sub(top_bits, bottom_bits), _words(2 ** (_FRACTION_BITS - 1)))
         power = builder.ashr(gap, _words(_FRACTION_BITS))

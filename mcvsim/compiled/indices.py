@@ -17,7 +17,8 @@ from mcvsim.compiled.lanes import INDEX, LANES
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_HALF, _LOW = np.uint64(32), np.uint64(2**32 - 1)
+_HALF = np.uint64(32)
+_LOW = np.uint64(2**32 - 1)
 
 
 @helper
@@ -55,7 +56,8 @@ def index_table(n: int) -> np.ndarray:
 @helper
 def draw_below(out: np.ndarray, bounds: np.ndarray, state: np.uint64) -> None:
     """Fill the index table `out` with indices below those of `bounds`, from the stream that starts at `state`."""
-    pairs, limits = out.reshape(-1).view(np.uint64), bounds.reshape(-1).view(np.uint64)
+    pairs = out.reshape(-1).view(np.uint64)
+    limits = bounds.reshape(-1).view(np.uint64)
     suspects = np.uint64(0)
     for i in range(len(pairs)):
         state += _STEP
@@ -91,7 +93,8 @@ def _insert(typing: Any, out: Any, picks: Any, position: Any, item: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         cells, rows = (context.make_array(signature.args[i])(context, builder, arguments[i]).data for i in (0, 1))
-        moved, places = ir.Constant(ir.VectorType(arguments[3].type, LANES), ir.Undefined), []
+        moved = ir.Constant(ir.VectorType(arguments[3].type, LANES), ir.Undefined)
+        places = []
         for lane in map(INDEX, range(LANES)):
             row = builder.zext(builder.load(builder.gep(rows, [lane])), INDEX)
             places.append(builder.gep(builder.gep(cells, [builder.mul(row, INDEX(LANES))]), [lane]))

@@ -128,7 +128,8 @@ def _extreme(comparison: str) -> Any:
 
 
 # Both give their second argument where either is NaN.
-minimum, maximum = _extreme("<"), _extreme(">")
+minimum = _extreme("<")
+maximum = _extreme(">")
 
 
 @intrinsic
@@ -158,7 +159,8 @@ def table(typing: Any, array: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind, index = signature.args[1], arguments[1]
+    kind = signature.args[1]
+    index = arguments[1]
     if isinstance(kind, types.Integer):
         return builder.gep(builder.extract_value(arguments[0], 0), [context.cast(builder, index, kind, types.intp)])
     parts = zip(cgutils.unpack_tuple(builder, index), kind, strict=True)

@@ -47,11 +47,13 @@ def store_covariances(result: LaneTable, spans: np.ndarray, conditions: int, cha
     Each run of `conditions` groups has the same subjects. Entries between other groups stay zero.
     """
     for g in range(len(spans)):
-        n, group_changes = spans[g, 1] - spans[g, 0], table(changes[spans[g, 0] :])
+        n = spans[g, 1] - spans[g, 0]
+        group_changes = table(changes[spans[g, 0] :])
         # Two partners at once share the loads. Beyond the end, the last one is done again.
         for h in range(g - g % conditions, g, 2):
             j = min(h + 1, g - 1)
-            of_h, of_j = table(changes[spans[h, 0] :]), table(changes[spans[j, 0] :])
+            of_h = table(changes[spans[h, 0] :])
+            of_j = table(changes[spans[j, 0] :])
             with_h = other_h = with_j = other_j = fill(0.0)
             for i in range(n):
                 with_h, other_h = other_h + group_changes[i] * of_h[i], with_h

@@ -51,9 +51,15 @@ def workspace(sizes: tuple[int, ...], d: int, whole_twice: bool = False) -> tupl
 def group_at(sample: np.ndarray, offsets: np.ndarray, work: tuple[Any, ...]) -> Group:
     """Return the group whose rows lie at offsets[row, lane] in the sample."""
     d, width, rows, projections, small = work
-    centre, mean, vector, covariance = table(small[0]), table(small[1]), table(small[2]), table(small[3:])
-    spare, first, second = table(small[-small.shape[1] :]), table(projections[0]), table(projections[1])
-    shape, discarded = (len(offsets), d, width, len(rows)), (first, second, spare)
+    centre = table(small[0])
+    mean = table(small[1])
+    vector = table(small[2])
+    covariance = table(small[3:])
+    spare = table(small[-small.shape[1] :])
+    first = table(projections[0])
+    second = table(projections[1])
+    shape = (len(offsets), d, width, len(rows))
+    discarded = (first, second, spare)
     return Group(*shape, (sample, offsets), discarded, table(rows), centre, mean, covariance, vector, first, second)
 
 
@@ -64,7 +70,11 @@ def find_moments(group: Group) -> None:
     The first row is subtracted from all. No row lies more than √n standard deviations from the mean, so the sums of
     products then lose at most a factor n to cancellation, whatever the MCV, and need no second pass.
     """
-    n, d, width, centre, covariance = group.n, group.d, group.width, group.centre, group.covariance
+    n = group.n
+    d = group.d
+    width = group.width
+    centre = group.centre
+    covariance = group.covariance
     for first in range(0, n, group.batch):
         count = min(group.batch, n - first)
         for top in range(0, d, width):
@@ -120,21 +130,40 @@ def factor_covariance(covariance: LaneTable, mean: LaneTable, floor: LaneTable, 
 @helper
 def find_distances(group: Group, count: int, out: LaneTable) -> None:
     """Set out[i] = z_i'Σ⁻¹z_i from the factored covariance. The batch's rows are overwritten by their whitened form."""
-    rows, factors, last = group.rows, group.covariance, count - 1
+    rows = group.rows
+    factors = group.covariance
+    last = count - 1
     # Four rows at once share the loads of the factor. Beyond the end, the last row is done again.
     for i in range(0, count, 4):
-        j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        j = min(i + 1, last)
+        k = min(i + 2, last)
+        m = min(i + 3, last)
         sum_i = sum_j = sum_k = sum_m = fill(0.0)
         for a in range(group.d):
-            centre, precision = group.centre[a], factors[a, a]
-            w, x, y, z = rows[i, a] - centre, rows[j, a] - centre, rows[k, a] - centre, rows[m, a] - centre
+            centre = group.centre[a]
+            precision = factors[a, a]
+            w = rows[i, a] - centre
+            x = rows[j, a] - centre
+            y = rows[k, a] - centre
+            z = rows[m, a] - centre
             for b in range(a):
                 f = factors[a, b]
-                w, x, y, z = w - f * rows[i, b], x - f * rows[j, b], y - f * rows[k, b], z - f * rows[m, b]
-            rows[i, a], rows[j, a], rows[k, a], rows[m, a] = w, x, y, z
-            sum_i, sum_j = sum_i + w * w * precision, sum_j + x * x * precision
-            sum_k, sum_m = sum_k + y * y * precision, sum_m + z * z * precision
-        out[i], out[j], out[k], out[m] = sum_i, sum_j, sum_k, sum_m
+                w = w - f * rows[i, b]
+                x = x - f * rows[j, b]
+                y = y - f * rows[k, b]
+                z = z - f * rows[m, b]
+            rows[i, a] = w
+            rows[j, a] = x
+            rows[k, a] = y
+            rows[m, a] = z
+            sum_i = sum_i + w * w * precision
+            sum_j = sum_j + x * x * precision
+            sum_k = sum_k + y * y * precision
+            sum_m = sum_m + z * z * precision
+        out[i] = sum_i
+        out[j] = sum_j
+        out[k] = sum_k
+        out[m] = sum_m
 
 
 @helper
@@ -157,7 +186,8 @@ def trace_of(matrix: LaneTable, d: int) -> Lanes:
 @helper
 def tilt_mean(covariance: LaneTable, mean: LaneTable, out: LaneTable, d: int) -> Lanes:
     """Set out = Σμ. Returns the value below which μ'Σμ is rounding error."""
-    uncancelled, m = fill(0.0), dot(mean, mean, d)
+    uncancelled = fill(0.0)
+    m = dot(mean, mean, d)
     for a in range(d):
         entry = fill(0.0)
         for b in range(d):

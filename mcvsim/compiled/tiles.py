@@ -110,7 +110,8 @@ def _sum_over_rows(builder: Any, first: Any, n: Any, targets: list[Any], terms: 
 
 def _emit_gather(builder: Any, width: int, first: Any, n: Any, left: Any, rows: Any, *tables: Any) -> None:
     sample, order, origin, sums, products = tables
-    columns, source = _columns(builder, left, width), builder.gep(sample.data, [left])
+    columns = _columns(builder, left, width)
+    source = builder.gep(sample.data, [left])
     pairs = [(a, b) for a in range(width) for b in range(a + 1)]
     at_once = pairs if width + len(pairs) <= _SUMS_PER_PASS else []
     _store_row(builder, origin, INDEX(0), columns, _read(builder, source, order, INDEX(0), width))
@@ -134,7 +135,8 @@ def _emit_copy(builder: Any, width: int, i: Any, left: Any, rows: Any, sample: A
 
 
 def _emit_products(builder: Any, width: int, first: Any, n: Any, top: Any, left: Any, rows: Any, products: Any) -> None:
-    down, across = _columns(builder, top, width), _columns(builder, left, width)
+    down = _columns(builder, top, width)
+    across = _columns(builder, left, width)
     _sum_products(builder, first, n, rows, products, [(a, b) for a in down for b in across])
 
 
@@ -192,7 +194,8 @@ def _transpose(builder: Any, pieces: list[Any], size: int) -> list[Any]:
         for i in range(size):
             if not i & step:
                 pair = vectors[i], vectors[i + step]
-                vectors[i], vectors[i + step] = rearrange(builder, *pair, low), rearrange(builder, *pair, high)
+                vectors[i] = rearrange(builder, *pair, low)
+                vectors[i + step] = rearrange(builder, *pair, high)
         step *= 2
     return vectors
 

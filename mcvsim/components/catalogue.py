@@ -43,7 +43,9 @@ class Catalogue:
         config: Mapping[str, Any] | None = None,
         callables: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
-        self._own_folders, self._config, self._callables = list(folders), config or {}, callables or {}
+        self._own_folders = list(folders)
+        self._config = config or {}
+        self._callables = callables or {}
         self._found: dict[tuple[str, str], Component] = {}
         self._watches: dict[tuple[str, str], Any] = {}
 
@@ -81,7 +83,8 @@ class Catalogue:
 
         The study's `watch` key concerns all of the user's code; a component's own key only that component.
         """
-        target, settings = component.load(), dict(component.settings)
+        target = component.load()
+        settings = dict(component.settings)
         if component.code.builtin or "watch" in (keywords_of(target) or ()):
             component_watch = None  # then it is an ordinary setting
         else:
@@ -163,7 +166,8 @@ class Catalogue:
     def _spec(self, kind: str, name: str, heirs: tuple[str, ...]) -> dict[str, Any]:
         if name in heirs:
             raise InputError(f"The {kind} {name!r} is `like` itself: {' -> '.join((*heirs, name))}.")
-        overlay, file = self._overlays(kind).get(name, {}), self._files(kind).get(name)
+        overlay = self._overlays(kind).get(name, {})
+        file = self._files(kind).get(name)
         spec = {**(self._read(file) if file and not {TARGET, "like"} & set(overlay) else {}), **overlay}
         if "like" not in spec:
             return spec

@@ -104,7 +104,8 @@ class ImportedCode:
     def _import_sources(self) -> None:
         """Import exactly these sources, even if an older version is loaded or the files are not on this machine."""
         tops = {Path(path).parts[0].removesuffix(".py") for path in self.sources}
-        stamp, first = digest([self.folder, self.sources]), self.target.split(".")[0]
+        stamp = digest([self.folder, self.sources])
+        first = self.target.split(".")[0]
         if _imported_as.get(first) == stamp and first in sys.modules:
             return
         loaded = [name for name in sys.modules if name.split(".")[0] in tops]
@@ -116,7 +117,8 @@ class ImportedCode:
         _imported_as.update(dict.fromkeys(tops, ""))
         folder = self._folder_with_sources()
         # Cached bytecode would hide an edit made within the same second.
-        writes_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        writes_bytecode = sys.dont_write_bytecode
+        sys.dont_write_bytecode = True
         sys.path.insert(0, folder)
         importlib.invalidate_caches()
         try:
@@ -164,7 +166,8 @@ class GivenCode:
     builtin = False
 
     def __init__(self, function: Any, inspection: Inspection | None = None) -> None:
-        self._function, self._inspection = function, inspection or Inspection(function)
+        self._function = function
+        self._inspection = inspection or Inspection(function)
         self.fingerprint, self.shares_state = self._inspection.fingerprint, self._inspection.shares_state
         self.doubt, self.variables = self._inspection.doubt, self._inspection.variables
 

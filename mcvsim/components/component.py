@@ -53,7 +53,8 @@ class Component:
 
     def files_used(self) -> dict[str, str]:
         """Return digests by path, which is relative where the file lies below the working directory."""
-        here, files = Path.cwd(), {} if self.code.builtin else self.code.files_used(f"{self.kind} {self.name}")
+        here = Path.cwd()
+        files = {} if self.code.builtin else self.code.files_used(f"{self.kind} {self.name}")
         paths = {Path(file): file_digest for file, file_digest in files.items()}
         return {
             (p.relative_to(here) if p.is_relative_to(here) else p).as_posix(): file_digest

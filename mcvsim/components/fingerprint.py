@@ -60,8 +60,10 @@ class Inspection:
 
     def _describe(self, value: Any, seen: set[int]) -> Any:
         if type(value) is _OfALibrary:
-            before, self._in_library = self._in_library, True
-            description, self._in_library = self._describe(value.value, seen), before
+            before = self._in_library
+            self._in_library = True
+            description = self._describe(value.value, seen)
+            self._in_library = before
             return description
         if not is_users(type(value)):  # a class of the user's has more to it than its base shows
             if value is None or isinstance(value, str | bytes | int | float):
@@ -162,7 +164,10 @@ class Inspection:
         """Return the globals that a function reads or imports, and the attributes that it may read from the user's
         modules.
         """
-        codes, loaded, mentioned, imported = [function.__code__], set(), set(), set()
+        codes = [function.__code__]
+        loaded = set()
+        mentioned = set()
+        imported = set()
         for code in codes:
             codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
             mentioned |= set(code.co_names)

@@ -59,7 +59,8 @@ def _respellings(
 
 def _respelt(node: yaml.ScalarNode, is_text: bool) -> Iterator[tuple[tuple[int, int], str]]:
     """Yield a scalar's new spelling, with its span counted from its end, since an anchor or a tag may precede it."""
-    word, span = node.value, (node.end_mark.index - len(node.value), node.end_mark.index)
+    word = node.value
+    span = (node.end_mark.index - len(node.value), node.end_mark.index)
     if _BASE_60.fullmatch(word) or (is_text and re.fullmatch(r"[-+.\w]+", word)):
         yield span, json.dumps(word, ensure_ascii=False)
     elif matched := _LEADING_ZEROS.fullmatch(word):

@@ -61,7 +61,8 @@ class Composer:
     """`primary` is the name of the config from which Hydra starts."""
 
     def __init__(self, primary: str, default_name: str | None) -> None:
-        self.primary, self._default_name = primary, default_name
+        self.primary = primary
+        self._default_name = default_name
         self.hydra: Any = GlobalHydra.instance().hydra
 
     def jobs(self, overrides: Sequence[str], multirun: bool) -> tuple[list[Composed], bool]:
@@ -124,7 +125,8 @@ def _check_plugins(settings: DictConfig) -> None:
 @contextlib.contextmanager
 def session(config_name: str, folders: Sequence[Path], own_primary: str | None = None) -> Iterator[Composer]:
     """Set up Hydra on the shipped configs and the user's. Its errors become InputError."""
-    theirs, their_config = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
+    theirs = GlobalHydra.instance().hydra
+    their_config = HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
     with TemporaryDirectory(prefix="mcvsim-") as scratch:
         try:
@@ -138,7 +140,8 @@ def session(config_name: str, folders: Sequence[Path], own_primary: str | None =
             message = str(translated(error, config_name, Path(scratch)))
             raise InputError(one_line(message.replace(scratch, ", ".join(map(str, folders))))) from None
         finally:
-            GlobalHydra.instance().hydra, HydraConfig.instance().cfg = theirs, their_config
+            GlobalHydra.instance().hydra = theirs
+            HydraConfig.instance().cfg = their_config
 
 
 def _stage(folders: Sequence[Path], scratch: Path) -> None:

@@ -47,10 +47,8 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
     """
     if not isinstance(parts, list | None):
         raise InputError("grids must be a list of grids.")
-    common, part_grids = (
-        _grid(shared, "grid"),
-        [_grid(part, f"grids[{i}]") for i, part in enumerate(parts or [])] or [{}],
-    )
+    common = _grid(shared, "grid")
+    part_grids = [_grid(part, f"grids[{i}]") for i, part in enumerate(parts or [])] or [{}]
     _check_selection(common, part_grids)
     for key in ("k", "d", "mean", "covariance", "correlation", "within", "spread") if pilot else ():
         if any(key in grid for grid in (common, *part_grids)):
@@ -124,12 +122,12 @@ def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
     def components(kind: str) -> tuple[Component, ...]:
         return per_group(kind, lambda name: name if isinstance(name, Component) else catalogue.get(kind, name))
 
-    distributions, means, covariances = components("distribution"), components("mean"), components("covariance")
+    distributions = components("distribution")
+    means = components("mean")
+    covariances = components("covariance")
     d = dimension_of([*means, *covariances]) or _USUAL["d"] if choice["d"] is None else choice["d"]
-    d, variant = (
-        check_integer(grid_key("d"), d, 1, MAX_VARIABLES),
-        check_choice(grid_key("variant"), choice["variant"], VARIANTS),
-    )
+    d = check_integer(grid_key("d"), d, 1, MAX_VARIABLES)
+    variant = check_choice(grid_key("variant"), choice["variant"], VARIANTS)
     sizes = per_group("sizes", lambda n: check_integer(grid_key("sizes"), n, 2, MAX_VALUES))
     check_shape(k, sum(sizes), d)
     asked = per_group("mcv", lambda value: None if value in (None, "observed") else check_mcv(grid_key("mcv"), value))
@@ -171,7 +169,8 @@ def _pairing(choice: dict[str, Any], levels: tuple[int, ...], sizes: tuple[int, 
 
 def _levels(choice: dict[str, Any]) -> tuple[str, tuple[int, ...]]:
     """Return the key that sets the number of groups, and that number or the numbers of levels of crossed factors."""
-    source, k = "k", choice["k"]
+    source = "k"
+    k = choice["k"]
     if k is None:
         lists = ((key, len(choice[key])) for key in _PER_GROUP if isinstance(choice[key], list))
         source, k = next(lists, ("k", _USUAL["k"]))

@@ -29,7 +29,8 @@ def with_literals(kind: str, entry: Any, made: dict[str, Component]) -> Any:
     if values.ndim != _DEPTH[kind] or len(set(values.shape)) > 1 or not values.size or not np.isfinite(values).all():
         shape = "a list of numbers" if kind == "mean" else "a square matrix of numbers"
         raise InputError(f"A literal {kind} is {shape} inside the grid's list, as in {_EXAMPLES[kind]}; not {entry}.")
-    spelled, key = json.dumps(entry, separators=(",", ":")), digest([kind, values.tolist()])
+    spelled = json.dumps(entry, separators=(",", ":"))
+    key = digest([kind, values.tolist()])
     name = spelled if len(spelled) <= _LONGEST_NAME else f"given-{key[:6]}"
     return made.setdefault(key, Component(kind, name, {}, PreparedCode(Literal(values), key)))
 

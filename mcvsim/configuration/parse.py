@@ -71,7 +71,8 @@ def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
     output = config["output"]
     if isinstance(output, bool) or not isinstance(output, str | int | None) or output == "":
         raise InputError(f"output must be the path of a folder, not {output!r}.")
-    chunk_size, timeout = config["chunk_size"], config["timeout"]
+    chunk_size = config["chunk_size"]
+    timeout = config["timeout"]
     return Settings(
         replications=check_integer("replications", config["replications"], 1, MAX_REPLICATIONS),
         resamples=check_integer("resamples", config["resamples"], 1, MAX_RESAMPLES),
@@ -113,7 +114,8 @@ def parse_studies(
     check_keys(config, (*STUDY_KEYS, *SETTING_KEYS))
     if config["name"] == "":
         raise InputError("The study's file is empty, or its name is. Give it keys such as `grid` and `methods`.")
-    pilot, studies = read_pilot(config.get("pilot"), allows_one_group=not config["methods"]), []
+    pilot = read_pilot(config.get("pilot"), allows_one_group=not config["methods"])
+    studies = []
     for varied_config, axes in along_axes(config):
         catalogue = Catalogue(folders, varied_config, callables)
         studies.append(_study(varied_config, catalogue, axes, pilot, overrides))

@@ -67,7 +67,8 @@ class Condition:
             return False
         if re.fullmatch(r"\d{4}-\d\d-\d\d", bound) and re.match(r"\d{4}-\d\d-\d\d", str(cell)):
             return bool(_ORDERINGS[self.relation](str(cell)[:10], bound))
-        numbers, limits = readings(cell), readings(bound)
+        numbers = readings(cell)
+        limits = readings(bound)
         if not numbers or not limits:
             raise InputError(
                 f"The condition {self} compares numbers or dates like 2024-12-31, but meets "

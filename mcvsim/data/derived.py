@@ -33,7 +33,8 @@ def derived_columns(values: np.ndarray) -> dict[int, str]:
 
 
 def _statistics(run: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
-    mean, sd = run.mean(axis=1), run.std(axis=1, ddof=1)
+    mean = run.mean(axis=1)
+    sd = run.std(axis=1, ddof=1)
     yield from (("mean", mean), ("sum", run.sum(axis=1)), ("SD", sd), ("SD", run.std(axis=1)), ("variance", sd**2))
     yield from (("CV", sd / mean), ("CV", 100 * sd / mean), ("standard error", sd / np.sqrt(run.shape[1])))
     yield from (("median", np.median(run, axis=1)), ("range", np.ptp(run, axis=1)))

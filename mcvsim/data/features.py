@@ -75,10 +75,8 @@ def transposed(observations: Observations, labels: pd.Series, selection: Selecti
 
     Rows without any number, such as those of a second header, are no features.
     """
-    used, groups = (
-        ~np.isnan(observations.values).all(axis=1),
-        [":".join(levels) for levels in selection.sample_groups.values()],
-    )
+    used = ~np.isnan(observations.values).all(axis=1)
+    groups = [":".join(levels) for levels in selection.sample_groups.values()]
     names = pd.Series(["" if is_blank(label) else tidy(label) for label in labels[used]], observations.rows[used])
     is_vague = names.duplicated(keep=False) | (names == "")
     names[is_vague] = [f"{name} (row {row})".strip() for row, name in names[is_vague].items()]

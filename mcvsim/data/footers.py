@@ -34,7 +34,8 @@ _AMBIGUOUS = (r"n|count|anzahl", r"min(imum)?", r"max(imum)?", r"range", r"s\.?e
 _WITH_A_WORD = r"^(\S+ )?({})( \S+)?:?$"
 _ALONE = rf"^({'|'.join(_PLAIN)})( ?[(\[].*[)\]])?:?$"
 _NOTHING = r"^(#?n/?a|<na>|nan|null|none|unknown|missing|[-–.?]+)$"
-_FEWEST_ROWS, _FEWEST_RUNS = 2, 3
+_FEWEST_ROWS = 2
+_FEWEST_RUNS = 3
 
 
 @dataclass
@@ -46,11 +47,9 @@ class Footers:
 
 
 def find_footers(sheet: Sheet, selection: Selection) -> Footers:
-    footers, measured, factors = (
-        Footers(),
-        set(sheet.positions(selection.measurements)),
-        sheet.positions(selection.factor),
-    )
+    footers = Footers()
+    measured = set(sheet.positions(selection.measurements))
+    factors = sheet.positions(selection.factor)
     blocks: _Blocks | None = None
     for position, dtype in enumerate(sheet.frame.dtypes):
         if position in measured or dtype.kind in "iufbmM":
@@ -75,7 +74,8 @@ class _Blocks:
     """Where the table shows a break: at a blank row, or where the group changes."""
 
     def __init__(self, sheet: Sheet, factors: list[int]) -> None:
-        keys, index = [texts_of(sheet.frame.iloc[:, at]).to_pandas() for at in factors], sheet.frame.index
+        keys = [texts_of(sheet.frame.iloc[:, at]).to_pandas() for at in factors]
+        index = sheet.frame.index
         self.groups = pd.MultiIndex.from_arrays(keys).factorize()[0] if keys else np.zeros(len(index), dtype=int)
         self.is_unlabelled = np.any([np.zeros(len(index), dtype=bool), *(key == "" for key in keys)], axis=0)
         self._is_after_a_gap = (
@@ -98,13 +98,13 @@ class _Labels:
 
     def __init__(self, column: pd.Series, is_factor: bool) -> None:
         encoded = texts_of(column).dictionary_encode()
-        self._codes, self._words, self._is_factor = encoded.indices.to_numpy(), encoded.dictionary, is_factor
+        self._codes = encoded.indices.to_numpy()
+        self._words = encoded.dictionary
+        self._is_factor = is_factor
         self._is_unnamed = not tidy(column.name) or tidy(column.name).startswith("Unnamed: ")
         self._is_statistic = self._matching(_WITH_A_WORD.format("|".join(_PLAIN + _AMBIGUOUS)))
-        others, numbered = (
-            self._matching(".") & ~self._matching(_NOTHING) & ~self._is_statistic,
-            self._matching(r"\d") & ~self._is_statistic,
-        )
+        others = self._matching(".") & ~self._matching(_NOTHING) & ~self._is_statistic
+        numbered = self._matching(r"\d") & ~self._is_statistic
         self._others, runs = self._codes[others], np.count_nonzero(np.bincount(self._codes[numbered], minlength=1))
         self._has_run_numbers = not is_factor and runs >= _FEWEST_RUNS and numbered.sum() >= 0.75 * others.sum()
         self.odd = self._is_statistic | (others & ~numbered & self._has_run_numbers)

@@ -123,10 +123,11 @@ def arranged(observations: Observations, selection: Selection) -> Groups:
         np.zeros((len(observations.rows), 1), dtype=bool) if observations.is_summary else np.isnan(observations.values)
     )
     absent = np.column_stack([lacking, *(factor.codes < 0 for factor in labels.values())])
-    used, findings = (
-        np.count_nonzero(absent, axis=1) == 0,
-        [*observations.findings, *_dropped(absent, [*observations.responses, *labels], observations, selection.each)],
-    )
+    used = np.count_nonzero(absent, axis=1) == 0
+    findings = [
+        *observations.findings,
+        *_dropped(absent, [*observations.responses, *labels], observations, selection.each),
+    ]
     within: list[str] = []
     with explained_by(findings):
         if not used.any():
@@ -144,7 +145,8 @@ def arranged(observations: Observations, selection: Selection) -> Groups:
         if crossing.factors[chain[0]] in within
     )
     subjects = np.zeros(len(groups), dtype=int) if observations.subjects is None else observations.subjects.codes[used]
-    positions, sizes = np.flatnonzero(used)[np.lexsort([subjects, groups])], tuple(np.bincount(groups).tolist())
+    positions = np.flatnonzero(used)[np.lexsort([subjects, groups])]
+    sizes = tuple(np.bincount(groups).tolist())
     counts: tuple[tuple[int, ...], ...] = ()
     if selection.spread:
         positions, counts = _sorted_subjects(observations, positions, sizes, conditions)
@@ -163,12 +165,14 @@ def _of_subjects(
         check_once_per_cell(observations, used)
     within = within_factors(observations, used)
     if spread == "within":
-        before, used = used, repeated_subjects(observations, used, findings)
+        before = used
+        used = repeated_subjects(observations, used, findings)
         findings += lost_levels(observations, before, used, "has no subject with two rows")
     if not within and spread is None:
         findings.append(note("subjects", "Each subject occurs only once, so the groups are independent."))
     if within:
-        before, used = used, complete_subjects(observations, used, within, findings)
+        before = used
+        used = complete_subjects(observations, used, within, findings)
         findings += lost_levels(observations, before, used, "has no subject with every condition")
     return used, within
 
@@ -180,9 +184,12 @@ def _sorted_subjects(
     assert observations.subjects is not None
     groups = np.repeat(np.arange(len(sizes)), sizes)
     is_first = (np.diff(observations.subjects.codes[positions], prepend=-1) != 0) | (np.diff(groups, prepend=-1) != 0)
-    owners, starts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
+    owners = np.cumsum(is_first) - 1
+    starts = np.flatnonzero(is_first)
     positions = positions[np.lexsort([*observations.values[positions].T[::-1], owners])]
-    values, counts, units = observations.values[positions], np.bincount(owners), np.bincount(groups[starts])
+    values = observations.values[positions]
+    counts = np.bincount(owners)
+    units = np.bincount(groups[starts])
     keys = np.column_stack(
         [values[starts], np.add.reduceat(values, starts), np.maximum.reduceat(values, starts), counts]
     )
@@ -193,7 +200,8 @@ def _sorted_subjects(
 
 def sorted_rows(values: np.ndarray, sizes: tuple[int, ...], conditions: int) -> np.ndarray:
     """Return the subjects in the order of their values, so that the order of a file's rows changes no p-value."""
-    positions, ordered = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1])), []
+    positions = np.split(np.arange(sum(sizes)), np.cumsum(sizes[:-1]))
+    ordered = []
     for first in range(0, len(positions), conditions):
         cohort = positions[first : first + conditions]
         order = _lexical_order(

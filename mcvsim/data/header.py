@@ -29,10 +29,8 @@ class Candidate(NamedTuple):
 
 def find_header(rows: Rows, wanted: Sequence[Any]) -> Candidate:
     """Return the first row that names all the wanted columns, alone or with the row above it; else the likeliest."""
-    names, best = (
-        [folded(name) for name in wanted if not is_pattern(name)],
-        Candidate((0, 0), 0, rows[0][1] if rows else []),
-    )
+    names = [folded(name) for name in wanted if not is_pattern(name)]
+    best = Candidate((0, 0), 0, rows[0][1] if rows else [])
     for position, (_, row) in enumerate(rows[:_ROWS_SEARCHED]):
         above = rows[position - 1][1] if position else []
         stacked = _length(above) > 1 and not any(map(readings, above))
@@ -52,7 +50,8 @@ def find_header(rows: Rows, wanted: Sequence[Any]) -> Candidate:
 
 def _stacked(upper: list[Any], lower: list[Any], prefix: bool) -> list[Any]:
     """Return one header from two rows. With `prefix`, a lower name also takes the upper one that spans it."""
-    names, spanning = [], ""
+    names = []
+    spanning = ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         spanning = spanning if is_blank(top) else tidy(top)
         joined = prefix and spanning and folded(top) != folded(bottom)
@@ -81,7 +80,9 @@ def cut_out(cells: Cells, wanted: Sequence[Any], labels: Sequence[Any]) -> Sheet
     if not (top := cells.top_rows()):
         raise InputError("The file holds no table.")
     _, position, header = find_header(top, wanted)
-    lookup, notes, (number, header_row) = Header(header), [], top[position]
+    lookup = Header(header)
+    notes = []
+    (number, header_row) = top[position]
     last_wanted = max((lookup.position(name) for name in wanted if not is_pattern(name)), default=0)
     if header is not header_row:
         notes.append(f"Rows {number - 1} and {number} together are the header.")
@@ -103,17 +104,16 @@ def rows_below(
     if comments:
         lengths[comments] = 0
         notes.append(f"Skipped {plural(len(comments), 'comment line')}.")
-    body, lengths = body[lengths > 0], lengths[lengths > 0]
+    body = body[lengths > 0]
+    lengths = lengths[lengths > 0]
     if not len(body):
         raise InputError("The file has a header but no rows of data.")
     first = int(bool(cells.delimiter) and _has_row_names(cells, body, lengths, len(header)))
     findings = [*cells.findings, *(note("header", text) for text in notes)]
     findings += _check_widths(cells, body, lengths - first, header, last_wanted + first)
     frame = pd.DataFrame({at: cells.column(first + at, body) for at in range(len(header))}, copy=False)
-    frame.index, frame.columns = (
-        cells.numbers[body],
-        pd.Index([cell.lstrip(" ") if isinstance(cell, str) else cell for cell in header], dtype=object),
-    )
+    frame.index = cells.numbers[body]
+    frame.columns = pd.Index([cell.lstrip(" ") if isinstance(cell, str) else cell for cell in header], dtype=object)
     return Sheet(frame, cells.name, cells.delimiter, cells.hidden, findings)
 
 
@@ -135,18 +135,21 @@ def _fill_merged(cells: Cells, header: int, columns: set[int]) -> int:
     for (top, left), (bottom, right) in cells.merges:
         is_label = header < top < len(cells) and left in columns
         for row in range(max(top, header + 1), min(bottom + 1, len(cells))):
-            start, is_filled = cells.starts[row], is_label and row > top and _length(cells.row(row)) > 0
+            start = cells.starts[row]
+            is_filled = is_label and row > top and _length(cells.row(row)) > 0
             # OpenDocument keeps the old values under a merge, where nobody sees them.
             cells.flat[start + left + (row == top) : start + min(right + 1, cells.widths[row])] = ""
             if is_filled and left < cells.widths[row]:
-                cells.flat[start + left], count = cells.flat[cells.starts[top] + left], count + 1
+                cells.flat[start + left] = cells.flat[cells.starts[top] + left]
+                count = count + 1
     return count
 
 
 def _check_widths(
     cells: Cells, body: np.ndarray, lengths: np.ndarray, header: list[Any], last_wanted: int
 ) -> list[Finding]:
-    numbers, widths = cells.numbers[body], cells.widths[body]
+    numbers = cells.numbers[body]
+    widths = cells.widths[body]
     for at in np.flatnonzero(lengths > len(header))[:1]:
         raise Refusal(
             f"Row {numbers[at]} has {lengths[at]} fields, but the header has {len(header)}. Put values that contain "

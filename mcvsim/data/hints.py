@@ -20,9 +20,13 @@ _SUBJECT_WORDS = re.compile(
 )
 _ONLY_SUBJECTS = re.compile("subj|patient|participant")
 _NO_SUBJECTS = re.compile(r"(?<![a-z])(sex|gender|site|cent(er|re)|type|size|age|group|status)(?![a-z])")
-_FEWEST_CLUSTERS, _BY_CHANCE = 3, 1e-4
-_FEWEST_CROSSED, _SHARE_IF_CROSSED = 5, 0.9
-_BEYOND_CHANCE, _FEWEST_PAIRS, _MOST_COLUMNS = 3.5, 6, 50
+_FEWEST_CLUSTERS = 3
+_BY_CHANCE = 1e-4
+_FEWEST_CROSSED = 5
+_SHARE_IF_CROSSED = 0.9
+_BEYOND_CHANCE = 3.5
+_FEWEST_PAIRS = 6
+_MOST_COLUMNS = 50
 
 
 def dependence_hints(observations: Observations, used: np.ndarray, groups: np.ndarray) -> list[Finding]:
@@ -76,9 +80,11 @@ def _are_clusters(
 
     Its name may say so. Else its rows must be alike beyond chance, and nearly equal if it crosses the groups.
     """
-    named, k = labels >= 0, groups.max() + 1
+    named = labels >= 0
+    k = groups.max() + 1
     cells = np.unique(labels[named] * k + groups[named], return_inverse=True)[1]
-    counts, x = np.bincount(cells), values[named]
+    counts = np.bincount(cells)
+    x = values[named]
     if _NO_SUBJECTS.search(_words(heading)) or len(counts) < 2 * k or counts[counts > 1].sum() < 0.5 * len(labels):
         return False
     if is_named_so:
@@ -91,11 +97,9 @@ def _are_clusters(
         return False
     means = (np.bincount(cells, x) / counts)[cells]
     grand = (np.bincount(groups[named], x, k) / np.maximum(np.bincount(groups[named], minlength=k), 1))[groups[named]]
-    df, between, within = (
-        (len(counts) - k, len(x) - len(counts)),
-        ((means - grand) ** 2).sum(),
-        ((x - means) ** 2).sum(),
-    )
+    df = (len(counts) - k, len(x) - len(counts))
+    between = ((means - grand) ** 2).sum()
+    within = ((x - means) ** 2).sum()
     if is_crossed and between < _SHARE_IF_CROSSED * (between + within):  # else any second factor would be doubted
         return False
     # A column that only sorts the values into classes makes its rows alike too.
@@ -138,7 +142,8 @@ def _words(heading: object) -> str:
 def _by_subject(subjects: np.ndarray, groups: np.ndarray, values: np.ndarray) -> pd.DataFrame | None:
     """Return the values by subject and group, if no subject is twice in a group and most are in several."""
     named = subjects >= 0
-    counts, k = np.bincount(subjects[named], minlength=1), groups.max() + 1
+    counts = np.bincount(subjects[named], minlength=1)
+    k = groups.max() + 1
     if counts.max() > k or counts[counts > 1].sum() < 0.8 * len(subjects):
         return None
     table = np.full((len(counts), k), np.nan)

@@ -29,7 +29,8 @@ def spelt_out(selection: Selection, sheets: list[Sheet]) -> Selection:
     """Return the selection with the columns that its patterns and defaults stand for."""
     names = list(sheets[0].frame.columns)
     header = Header(names)
-    columns, taken = {}, []
+    columns = {}
+    taken = []
     if selection.features is None:
         for key, role in _ROLES.items():
             by_pattern = header.expanded(getattr(selection, key), selection.row_keys)
@@ -60,11 +61,9 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     sheet, origins = tidied(sheets, selection)
     columns = sheet.columns(selection.measurements)
     numbers = read_numbers(columns, selection, sheet.delimiter)
-    decimal, findings, factors = (
-        numbers.decimal or sheet.implied_decimal,
-        [*selection.taken, *sheet.findings, *numbers.findings, *_idle_codes(sheets, selection)],
-        {},
-    )
+    decimal = numbers.decimal or sheet.implied_decimal
+    findings = [*selection.taken, *sheet.findings, *numbers.findings, *_idle_codes(sheets, selection)]
+    factors = {}
     names = [tidy(name) for name in selection.factor]
     if selection.sheets is not None:
         factors[_unused("sheet", names)] = pd.Categorical.from_codes(origins, [source.name for source in sheets])
@@ -75,10 +74,8 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
             *(lone_level(factors[name], name, sheet.frame.index) if selection.summary is None else []),
         ]
     read = [read_levels(column, selection, decimal, "subjects") for column in sheet.columns(selection.subjects)]
-    subjects, findings = (
-        _combined([levels for levels, _ in read]),
-        [*findings, *(doubt for _, subject_doubts in read for doubt in subject_doubts)],
-    )
+    subjects = _combined([levels for levels, _ in read])
+    findings = [*findings, *(doubt for _, subject_doubts in read for doubt in subject_doubts)]
     unused = sorted(set(range(sheet.frame.shape[1])) - set(sheet.positions(selection.wanted)))
     responses = [tidy(name) for name in selection.measurements]
     observations = Observations(
@@ -162,7 +159,8 @@ def _combined(parts: list[pd.Categorical]) -> pd.Categorical | None:
     if len(parts) < 2:
         return next(iter(parts), None)
     codes = np.column_stack([part.codes for part in parts])
-    is_named, numbers = (codes >= 0).all(axis=1), np.full(len(codes), -1)
+    is_named = (codes >= 0).all(axis=1)
+    numbers = np.full(len(codes), -1)
     present, inverse = np.unique(codes[is_named], axis=0, return_inverse=True)
     numbers[is_named] = inverse.ravel()
     names = [
@@ -245,7 +243,8 @@ def _subjects_of_rows(wide: Observations) -> pd.Categorical:
 def _long(
     wide: Observations, stacking: Stacking, factors: dict[str, pd.Categorical], subjects: pd.Categorical | None
 ) -> Observations:
-    lines, columns = stacking.lines, stacking.columns
+    lines = stacking.lines
+    columns = stacking.columns
     return replace(
         wide,
         values=wide.values[lines, columns][:, None],

@@ -26,8 +26,10 @@ def read_levels(
 
     `what` is what the levels stand for.
     """
-    name, (codes, uniques) = tidy(column.name), factorized(column)
-    given, spelled = selection.codes_of(name), [tidy(value) for value in uniques]
+    name = tidy(column.name)
+    (codes, uniques) = factorized(column)
+    given = selection.codes_of(name)
+    spelled = [tidy(value) for value in uniques]
     usual = set() if "" in given else MISSING_LEVELS - set(given)
     coded = {text: code for text, value in zip(spelled, uniques, strict=True) if (code := code_of(value, given))}
     absent = {"", *usual, *coded}
@@ -60,10 +62,8 @@ def read_levels(
 
 
 def _lost_level(name: str, level: str, count: int, code: str | None, selection: Selection) -> Finding:
-    said, reading = (
-        f"In {name!r}, {level!r} is taken as missing in {plural(count, 'row')}. ",
-        f"with {level!r} as a level",
-    )
+    said = f"In {name!r}, {level!r} is taken as missing in {plural(count, 'row')}. "
+    reading = f"with {level!r} as a level"
     if code is None:
         return warning(
             "lost level", said, "If it is a level, give ", selection.adding(reading, missing=[""]), ".", columns=[name]
@@ -77,7 +77,8 @@ def _lost_level(name: str, level: str, count: int, code: str | None, selection: 
 
 def lone_level(factor: pd.Categorical, name: str, rows: pd.Index) -> list[Finding]:
     for code in np.flatnonzero(np.bincount(factor.codes[factor.codes >= 0], minlength=1) == 1)[:1]:
-        level, row = factor.categories[code], rows[np.argmax(factor.codes == code)]
+        level = factor.categories[code]
+        row = rows[np.argmax(factor.codes == code)]
         said = f"In {name!r}, the level {level!r} occurs only in row {row}. Is it a typing error?"
         return [warning("lone level", said, rows=[row], columns=[name])]
     return []
@@ -102,7 +103,8 @@ def _named_levels(spelled: list[str], absent: set[str], decimal: str | None) -> 
         mark = _THOUSANDS.fullmatch(text)
         is_grouped = mark and (mark[2] or mark[1] != (decimal or ".") or shared[short[text]] > 1)
         label, value = (text, float(re.sub("[.,]", "", text))) if is_grouped else (short[text], float(short[text]))
-        short[text], values[label] = label, value
+        short[text] = label
+        values[label] = value
     return [short.get(text, text) for text in spelled], sorted(values, key=lambda label: (values[label], label))
 
 

@@ -44,11 +44,10 @@ def decimal_mark(columns: list[Marks], delimiter: str | None, first_is_whole: bo
         return "." if points >= commas else ",", []
     if not (unsettled := [column for column in columns if column.examples]):
         return None, []
-    (mark, example), name = next(iter(unsettled[0].examples.items())), unsettled[0].name
-    other, doubt = (
-        "," if mark == "." else ".",
-        f"Column {name!r}: {example!r} could have a decimal mark or a thousands separator.",
-    )
+    (mark, example) = next(iter(unsettled[0].examples.items()))
+    name = unsettled[0].name
+    other = "," if mark == "." else "."
+    doubt = f"Column {name!r}: {example!r} could have a decimal mark or a thousands separator."
     # If every number has the mark, the reading changes only their unit.
     matters = any(len(column.whole) for column in columns[first_is_whole:]) or (
         first_is_whole and bool(columns[0].examples)

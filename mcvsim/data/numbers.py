@@ -55,14 +55,15 @@ class _Column:
     """`_values` has the plain numbers as if each mark were a decimal one. `_texts` has the others, by position."""
 
     def __init__(self, column: pd.Series, selection: Selection) -> None:
-        self.name, self._rows, self.unit = tidy(column.name), column.index, ""
-        self._selection, self._missing = selection, selection.codes_of(column.name)
+        self.name = tidy(column.name)
+        self._rows = column.index
+        self.unit = ""
+        self._selection = selection
+        self._missing = selection.codes_of(column.name)
         self.findings: list[Finding] = []
         self._texts: dict[int, str] = {}
-        self._written, self._has = (
-            pa.nulls(0, pa.large_string()),
-            {mark: np.zeros(len(column), dtype=bool) for mark in ".,"},
-        )
+        self._written = pa.nulls(0, pa.large_string())
+        self._has = {mark: np.zeros(len(column), dtype=bool) for mark in ".,"}
         if column.dtype.kind in "iufb":
             self._values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
             return
@@ -80,7 +81,8 @@ class _Column:
         written = pa.array(column, pa.large_string(), from_pandas=True)
         self._written = written = pc.ascii_trim_whitespace(written.fill_null(""))
         has_comma = mask_of(pc.match_substring(written, ","))
-        pointed, values = pc.replace_substring(written, ",", ".") if has_comma.any() else written, None
+        pointed = pc.replace_substring(written, ",", ".") if has_comma.any() else written
+        values = None
         with contextlib.suppress(pa.ArrowInvalid):  # the common case needs no pattern
             values = pointed.cast(pa.float64())
         if values is None:
@@ -92,7 +94,9 @@ class _Column:
         return np.flatnonzero(~is_plain)
 
     def _sort_cells(self, positions: list[int], others: list[object]) -> None:
-        absent, errors, censored = cells.MISSING_NUMBERS | set(self._missing), 0, 0
+        absent = cells.MISSING_NUMBERS | set(self._missing)
+        errors = 0
+        censored = 0
         for position, cell in zip(positions, others, strict=True):
             cell = cell.code if isinstance(cell, Labelled) and cell.label not in self._missing else cell
             if isinstance(cell, Real) and not isinstance(cell, bool):
@@ -186,7 +190,8 @@ class _Column:
         return marks
 
     def finish(self, decimal: str) -> np.ndarray:
-        codes, grouped = self._codes(), np.flatnonzero(self._has["," if decimal == "." else "."])
+        codes = self._codes()
+        grouped = np.flatnonzero(self._has["," if decimal == "." else "."])
         either = self._could_be_either(grouped)
         self._texts |= {at: self._written[at].as_py() for at in grouped[~either].tolist()}
         self._values[grouped] = np.where(either, np.round(1000 * self._values[grouped]), np.nan)

@@ -18,12 +18,14 @@ _LAST_ROWS = 20
 
 def skip_repeated_headers(sheet: Sheet, selection: Selection) -> pd.Series:
     """Drop repeated headers, and return for each row that is left the number of the headers above it."""
-    names, repeats = [*selection.labels, *selection.measurements], np.ones(len(sheet.frame), dtype=bool)
+    names = [*selection.labels, *selection.measurements]
+    repeats = np.ones(len(sheet.frame), dtype=bool)
     for column in sheet.columns(names):
         if repeats.any():
             repeats[repeats] = column.dtype.kind not in "iufb" and _spell(column[repeats], column.name)
     repeats &= not all(map(is_measurement, names))
-    tables, skipped = pd.Series(np.cumsum(repeats), sheet.frame.index), repeats.copy()
+    tables = pd.Series(np.cumsum(repeats), sheet.frame.index)
+    skipped = repeats.copy()
     for position in np.flatnonzero(repeats).tolist():
         for title in range(position - 1, max(position - 4, -1), -1):
             if any(is_measurement(column.iloc[title]) for column in sheet.columns(selection.measurements)):
@@ -40,17 +42,21 @@ def _spell(cells: pd.Series, name: object) -> np.ndarray:
 
 def skip_remarks(sheet: Sheet, selection: Selection) -> None:
     """Drop the rows of units and of remarks. Rows that the user has named are left to those options."""
-    is_skipped, is_kept = sheet.named(selection.skip_rows), sheet.named(selection.keep_rows)
-    open_rows, remarks = np.flatnonzero(~is_skipped), np.zeros(len(sheet.frame), dtype=bool)
+    is_skipped = sheet.named(selection.skip_rows)
+    is_kept = sheet.named(selection.keep_rows)
+    open_rows = np.flatnonzero(~is_skipped)
+    remarks = np.zeros(len(sheet.frame), dtype=bool)
     for position in open_rows[: min(2, len(open_rows) - 1)]:
         if is_kept[position] or not (unit := _unit_in(sheet, selection, position)):
             break
-        remarks[position], rows = True, sheet.places([position])
+        remarks[position] = True
+        rows = sheet.places([position])
         said = note("units", f"Skipped {in_rows(rows)}, which holds units or remarks ({unit!r:.30}).", rows=rows)
         sheet.findings.append(_of_labels(sheet, selection, position) or said)
     last = open_rows[1:][-_LAST_ROWS:]
     if count := _closing_sentences(sheet.frame.iloc[last].to_numpy(dtype=object).tolist()):
-        remarks[last[-count:]], rows = True, sheet.places(last[-count:])
+        remarks[last[-count:]] = True
+        rows = sheet.places(last[-count:])
         sheet.findings.append(note("remarks", f"Skipped the remarks below the table, in {in_rows(rows)}.", rows=rows))
     sheet.drop(remarks)
 

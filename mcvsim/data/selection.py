@@ -14,7 +14,10 @@ if TYPE_CHECKING:
     from mcvsim.data.conditions import Condition
 
 # The parts of `--help`. Pilot data take all but the design, and the table of `--against` only the format.
-LAYOUT, DESIGN, FORMAT, READING = "layout", "design", "format", "reading"
+LAYOUT = "layout"
+DESIGN = "design"
+FORMAT = "format"
+READING = "reading"
 _LISTS = ("replicates", "response", "factor", "groups", "sheets", "summary", "missing", "skip_rows", "keep_rows")
 
 
@@ -107,7 +110,8 @@ class Selection:
         self._check_layout()
 
     def _check_layout(self) -> None:
-        is_summary, has_sheets = self.summary is not None, self.sheets is not None
+        is_summary = self.summary is not None
+        has_sheets = self.sheets is not None
         response, factor, groups, summary = map(option, ("response", "factor", "groups", "summary"))
         layouts = sum(map(bool, (self.response, self.groups or self.features is not None, is_summary, self.replicates)))
         if layouts == 0:
@@ -203,7 +207,8 @@ class Selection:
 
         A code that is given a column is for no other.
         """
-        columns, codes_by_column = {folded(name) for name in self.wanted}, dict[str | None, list[str]]()
+        columns = {folded(name) for name in self.wanted}
+        codes_by_column = dict[str | None, list[str]]()
         for text in map(str, self.missing or ()):
             name, equals, code = text.rpartition("=")
             column = folded(name) if equals and folded(name) in columns else None

@@ -64,7 +64,8 @@ class Sheet:
 
     def named(self, names: Sequence[Any]) -> np.ndarray:
         """Return a mask of the rows given by their names, or by ranges such as 12-15. NAME!12 is a row of one sheet."""
-        mask, index = np.zeros(len(self.frame), dtype=bool), self.frame.index
+        mask = np.zeros(len(self.frame), dtype=bool)
+        index = self.frame.index
         indexes = [index, *([] if self.aliases is None else [pd.Index(self.aliases[index])])]
         for name in names:
             for part in name.split(",") if isinstance(name, str) and "!" not in name and name not in index else [name]:

@@ -17,7 +17,8 @@ _FEW = 0.2  # a factor that varies within fewer of the subjects is between subje
 def within_factors(observations: Observations, complete: np.ndarray) -> list[str]:
     """Return the factors that vary within subjects."""
     assert observations.subjects is not None
-    subjects, within = observations.subjects.codes[complete], []
+    subjects = observations.subjects.codes[complete]
+    within = []
     repeated = (np.bincount(subjects[_first_in_cell(observations, complete)[complete]]) > 1).sum()
     for name, factor in observations.factors.items():
         varies = pd.Series(factor.codes[complete]).groupby(subjects).nunique() > 1
@@ -83,7 +84,8 @@ def subject_names(observations: Observations, rows: np.ndarray) -> str:
 
 def check_means(observations: Observations, used: np.ndarray, selection: Selection) -> None:
     """Refuse a subject whose mean is zero. Within subjects, values count relative to their subject's mean."""
-    visits, is_blank = _visits(observations, used), used.copy()
+    visits = _visits(observations, used)
+    is_blank = used.copy()
     is_blank[used] = np.any([(np.bincount(visits, x) == 0)[visits] for x in observations.values[used].T], axis=0)
     if is_blank.any():
         remedy = selection.adding(skip_rows=row_names(observations.rows[is_blank].unique().tolist()))
@@ -97,7 +99,8 @@ def check_means(observations: Observations, used: np.ndarray, selection: Selecti
 def repeated_subjects(observations: Observations, used: np.ndarray, findings: list[Finding]) -> np.ndarray:
     """Return a mask without the subjects that have a single row in a cell, which says nothing of their spread."""
     assert observations.subjects is not None
-    visits, single = _visits(observations, used), used.copy()
+    visits = _visits(observations, used)
+    single = used.copy()
     single[used] = np.bincount(visits)[visits] == 1
     if single.sum() == used.sum():
         raise InputError("No subject has two values in one group, so there is no spread within subjects.")

@@ -59,7 +59,8 @@ def _kind_of(heading: Any) -> str | None:
 
 
 def _further_words(heading: Any) -> set[str]:
-    kind, words = _kind_of(heading), _words(heading)[0]
+    kind = _kind_of(heading)
+    words = _words(heading)[0]
     if kind is None or words in _LETTERS:
         return set()
     rest = re.sub(rf"(?:^| )(?:{_KINDS[kind]})(?: |$)", " ", words).split()
@@ -116,13 +117,13 @@ def summarised(observations: Observations, selection: Selection, kept: np.ndarra
         iter(observations.factors.items()), ("group", pd.Categorical([f"row {row}" for row in observations.rows]))
     )
     used, findings = _without_a_total(observations, factor, selection, kept)
-    values, factor, rows = observations.values[used], factor[used], observations.rows[used]
+    values = observations.values[used]
+    factor = factor[used]
+    rows = observations.rows[used]
     _check_rows(values, factor, rows, selection)
-    n, mean, (kind, notes) = (
-        values[:, 0],
-        values[:, 1] if values.shape[1] == 3 else np.nan,
-        _kind_of_spread(observations, selection),
-    )
+    n = values[:, 0]
+    mean = values[:, 1] if values.shape[1] == 3 else np.nan
+    (kind, notes) = _kind_of_spread(observations, selection)
     if kind == "cv":
         cv, notes = _as_fractions(values[:, -1], observations, selection.cv_unit or _unit_by_mean_and_sd(observations))
         sd = cv * mean
@@ -153,7 +154,9 @@ def _without_a_total(
 
     A last row that is called a total and counts all the others is one. With less than that, it is only doubted.
     """
-    n, used, findings = observations.values[:, 0], np.ones(len(factor), dtype=bool), []
+    n = observations.values[:, 0]
+    used = np.ones(len(factor), dtype=bool)
+    findings = []
     columns = [
         factor,
         *(
@@ -163,13 +166,16 @@ def _without_a_total(
         ),
     ]
     for at, labels in enumerate(zip(*columns, strict=True) if len(factor) > 2 else ()):
-        words, rows = [tidy(label).casefold() for label in labels], observations.rows[[at]].tolist()
-        is_last, counts_all = at == len(factor) - 1, 2 * n[at] == np.nansum(n)
+        words = [tidy(label).casefold() for label in labels]
+        rows = observations.rows[[at]].tolist()
+        is_last = at == len(factor) - 1
+        counts_all = 2 * n[at] == np.nansum(n)
         is_called_so = any(map(_ALL_GROUPS.fullmatch, words))
         if kept[at] or not (is_called_so or any(map(_MAYBE_ALL_GROUPS.fullmatch, words))):
             continue
         if is_called_so and is_last and (counts_all or np.isnan(observations.values[at]).any()):
-            used[at], remedy = False, selection.adding(keep_rows=row_names(rows))
+            used[at] = False
+            remedy = selection.adding(keep_rows=row_names(rows))
             findings.append(
                 note(
                     "footer",
@@ -203,7 +209,8 @@ def _check_rows(values: np.ndarray, factor: pd.Categorical, rows: pd.Index, sele
 
 def _kind_of_spread(observations: Observations, selection: Selection) -> tuple[str, list[Finding]]:
     """Return what the last column holds: as its heading says, or else as its place does."""
-    name, has_mean = observations.responses[-1], len(observations.responses) == 3
+    name = observations.responses[-1]
+    has_mean = len(observations.responses) == 3
     kinds = [_kind_of(heading) for heading in observations.responses]
     roles = [
         ("n", ("n", None)),
@@ -264,7 +271,8 @@ def _unit_by_mean_and_sd(observations: Observations) -> str | None:
 
 
 def _as_fractions(cvs: np.ndarray, observations: Observations, unit: str | None) -> tuple[np.ndarray, list[Finding]]:
-    name, is_marked = observations.responses[-1], _is_in_per_cent(observations, -1)
+    name = observations.responses[-1]
+    is_marked = _is_in_per_cent(observations, -1)
     # A workbook shows 0.05 as 5%, so small values under such a heading can be either.
     if unit is None and (cvs.max() >= 1) != is_marked and observations.units[-1] != "%":
         raise Refusal(

@@ -27,7 +27,8 @@ def suspicions(
     observations: Observations, used: np.ndarray, groups: np.ndarray, selection: Selection
 ) -> Iterator[Finding]:
     """Yield warnings about the values. `groups` numbers the cells of the rows that are used."""
-    values, rows = observations.values[used], observations.rows[used]
+    values = observations.values[used]
+    rows = observations.rows[used]
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     for name, unit, x in zip(observations.responses, observations.units, np.ascontiguousarray(values.T), strict=True):
         if _spans_the_unit_interval(x) or all(_spans_the_unit_interval(x[member_rows]) for member_rows in members):
@@ -76,7 +77,9 @@ def zeros_for_missing(observations: Observations, selection: Selection) -> list[
     positive = np.ma.masked_where(~(values > 0), values)[:, np.count_nonzero(values > 0, axis=0) > 1]
     if not positive.size:
         return []
-    n, least, mean = positive.count(axis=0), positive.min(axis=0), positive.mean(axis=0)
+    n = positive.count(axis=0)
+    least = positive.min(axis=0)
+    mean = positive.mean(axis=0)
     is_large = (least >= _LARGE) | ((least >= 0.6 * mean) & (least % 1 != 0))
     # Values that reach down to zero, as exponential ones do, make each n·least/mean about 1.
     excess = (n * least / mean - 1).sum()
@@ -106,7 +109,8 @@ def _spans_the_unit_interval(x: np.ndarray) -> bool:
 def _closing_summaries(x: np.ndarray) -> list[int]:
     """Return the positions at a group's end that hold, without a label, the mean and the SD of those before."""
     for start in range(max(len(x) - 4, 3), len(x) - 1):
-        data, (mean, sd) = x[:start], x[start : start + 2]
+        data = x[:start]
+        (mean, sd) = x[start : start + 2]
         spread = data.std(ddof=1)
         if (
             spread

@@ -38,7 +38,8 @@ def tidied(sheets: list[Sheet], selection: Selection) -> tuple[Sheet, np.ndarray
 class _SheetTidier:
     def __init__(self, given: Sheet, selection: Selection) -> None:
         sheet = self.sheet = replace(given, findings=list(given.findings))
-        self._selection, self.names_a_row = selection, bool(sheet.named(selection.skip_rows).any())
+        self._selection = selection
+        self.names_a_row = bool(sheet.named(selection.skip_rows).any())
         sheet.drop(np.isin(np.arange(len(sheet.frame)), label_positions(sheet, selection)))
         tables = skip_repeated_headers(sheet, selection)
         skip_remarks(sheet, selection)
@@ -52,7 +53,9 @@ class _SheetTidier:
         self._drop_footers(certain)
         if selection.hidden_rows == "skip" and (rows := sheet.drop(sheet.frame.index.isin(sheet.hidden))):
             sheet.findings.append(note("hidden", f"Skipped {_hidden(rows)}.", rows=rows))
-        self._rest, self._doubtful, self._tables = replace(sheet), doubtful, tables
+        self._rest = replace(sheet)
+        self._doubtful = doubtful
+        self._tables = tables
 
     def _by_row(self, labels: dict[int, str]) -> pd.Series:
         return pd.Series(list(labels.values()), self.sheet.frame.index[list(labels)], dtype=object)
@@ -73,7 +76,8 @@ class _SheetTidier:
         return [*self._doubtful_rows(sheet), *self._hidden_rows(sheet), *self._several_tables(sheet)]
 
     def _doubtful_rows(self, sheet: Sheet) -> list[Finding]:
-        labels, columns = self._doubtful, sheet.columns(self._selection.measurements)
+        labels = self._doubtful
+        columns = sheet.columns(self._selection.measurements)
         labels = labels[
             [row in sheet.frame.index and any(is_measurement(c.at[row]) for c in columns) for row in labels.index]
         ]
@@ -122,7 +126,8 @@ class _SheetTidier:
 
 def doubtful_rows(rows: list[Any], doubt: str, selection: Selection) -> Finding:
     """Warn of rows that may be no data. They stay, until the user says otherwise."""
-    names, them = row_names(rows), "it" if len(rows) == 1 else "them"
+    names = row_names(rows)
+    them = "it" if len(rows) == 1 else "them"
     return warning(
         "doubtful",
         f"R{in_rows(rows)[1:]} {doubt}, but {'counts' if len(rows) == 1 else 'count'} "
@@ -148,7 +153,8 @@ def _fill_down(sheet: Sheet, selection: Selection) -> None:
     sheet.frame = sheet.frame.copy(deep=False)
     for position in dict.fromkeys(sheet.positions(selection.row_keys)):
         column = sheet.frame.iloc[:, position]
-        blank, name = blanks(column), tidy(column.name)
+        blank = blanks(column)
+        name = tidy(column.name)
         source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(column))))
         if not (filled := int((blank & ~blank[source]).sum())) or (position not in labels and blank[0]):
             continue
@@ -205,7 +211,8 @@ def _joined(sheets: list[Sheet], selection: Selection) -> Sheet:
 
 
 def _chosen(sheet: Sheet, selection: Selection) -> np.ndarray:
-    conditions, decimal = selection.conditions, selection.decimal or sheet.implied_decimal
+    conditions = selection.conditions
+    decimal = selection.decimal or sheet.implied_decimal
     chosen = np.ones(len(sheet.frame), dtype=bool)
     for condition, column in zip(
         conditions, sheet.columns([condition.column for condition in conditions]), strict=True

@@ -15,7 +15,8 @@ _SIMULATED_VALUES = 1_000_000
 @lru_cache(maxsize=64)
 def spherical_scatter(law: RadialLaw) -> float:
     """Return s in the scatter s·I of a spherical law with covariance I, which solves E[w·t/s] = d."""
-    t, scatter = np.array([law.quantile(p) for p in (_NODES + 1) / 2]), 1.0
+    t = np.array([law.quantile(p) for p in (_NODES + 1) / 2])
+    scatter = 1.0
     for _ in range(300):
         weights = _WEIGHTS / (ROBUST_DF + t / scatter)
         scatter = float(weights @ t / (law.d * weights.sum()))

@@ -40,14 +40,16 @@ class PowerExponential:
         check_between("beta", self.beta, 0)
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
-        law, x = self.radial(d), rng.standard_normal((n, d))
+        law = self.radial(d)
+        x = rng.standard_normal((n, d))
         # Gamma(g) = Gamma(g + 1)·U^(1/g), on the log scale, where a small shape g cannot underflow.
         log_gamma = np.log(rng.standard_gamma(law.shape + 1, n)) - rng.standard_exponential(n) / law.shape
         x *= np.sqrt(np.exp(law.log_scale + log_gamma / self.beta) / np.einsum("nd,nd->n", x, x))[:, None]
         return x
 
     def from_normal(self, z: np.ndarray, spare: np.ndarray) -> np.ndarray:
-        law, squares = self.radial(z.shape[1]), (z**2).sum(axis=1, keepdims=True)
+        law = self.radial(z.shape[1])
+        squares = (z**2).sum(axis=1, keepdims=True)
         below = special.chdtr(law.d, squares)
         gamma = special.gammainccinv(law.shape, special.chdtrc(law.d, squares))
         # Where the quantile underflows, the first term of its series is exact.

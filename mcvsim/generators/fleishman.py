@@ -42,7 +42,8 @@ def _along(angles: np.ndarray, skewness: float) -> np.ndarray:
 
     The angle shares out the variance between the first and the third Hermite polynomial, and c is that of the second.
     """
-    first, third = np.cos(angles), np.sin(angles) / math.sqrt(6)
+    first = np.cos(angles)
+    third = np.sin(angles) / math.sqrt(6)
     q = first**2 + 18 * first * third + 42 * third**2
 
     def skewness_at(c: np.ndarray) -> np.ndarray:

@@ -17,7 +17,8 @@ def correlated_rows(
     distribution without one is mixed linearly, which keeps its mean and covariance but makes it more normal.
     """
     if all(hasattr(distribution, "of_subjects") for distribution in distributions):  # pilot data, correlated already
-        picks, noise = rng.random(n), correlated_scores((len(distributions), n, d), rho, rng)
+        picks = rng.random(n)
+        noise = correlated_scores((len(distributions), n, d), rho, rng)
         return np.array(
             [law.of_subjects(picks, occasion_noise) for law, occasion_noise in zip(distributions, noise, strict=True)]
         )

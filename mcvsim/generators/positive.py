@@ -145,7 +145,9 @@ class PositiveGamma(Positive):
     def margins(self, scores: np.ndarray, cv: np.ndarray) -> np.ndarray:
         # Each tail from its own side, where the probabilities keep their digits.
         scores, shape = np.broadcast_arrays(scores, cv**-2.0)
-        quantiles, low, tail = np.empty(scores.shape), scores < 0, special.ndtr(-np.abs(scores))
+        quantiles = np.empty(scores.shape)
+        low = scores < 0
+        tail = special.ndtr(-np.abs(scores))
         quantiles[low] = special.gammaincinv(shape[low], tail[low])
         quantiles[~low] = special.gammainccinv(shape[~low], tail[~low])
         return quantiles / shape

@@ -69,7 +69,9 @@ class StudentRadius:
         return 2 / (self.df - 4) if self.df > 4 else math.inf
 
     def density(self, t: np.ndarray) -> np.ndarray:
-        ratio, a, b = t / (self.df - 2), self.d / 2, self.df / 2
+        ratio = t / (self.df - 2)
+        a = self.d / 2
+        b = self.df / 2
         return np.exp(a * np.log(ratio) - (a + b) * np.log1p(ratio) - special.betaln(a, b)) / t
 
     def quantile(self, probability: float) -> float:

@@ -21,7 +21,8 @@ def clustered_rows(
     Both have the occasion's distribution, and the effects have the correlation ρ^lag. A positive distribution has no
     such sums, so there the normal scores are summed. `counts` is [occasion, subject].
     """
-    n, on_scores = counts.shape[1], any(isinstance(law, PositiveLaw) for law in laws)
+    n = counts.shape[1]
+    on_scores = any(isinstance(law, PositiveLaw) for law in laws)
     if on_scores:
         effects = correlated_scores((len(laws), n, d + 1), rho, rng)
     else:

@@ -36,7 +36,8 @@ class Hypothesis:
         return self.df == self.basis.shape[1] - 1
 
     def holds(self, values: np.ndarray, alternative: str = "two-sided") -> bool:
-        effect, noise = self.basis @ values, _TOLERANCE * np.abs(values).max()
+        effect = self.basis @ values
+        noise = _TOLERANCE * np.abs(values).max()
         excess = {"two-sided": np.abs(effect), "greater": effect, "less": -effect}[alternative]
         return bool((excess <= noise).all())
 
@@ -54,7 +55,8 @@ def contrast_matrix(contrast: ArrayLike, k: int, name: str = "contrast") -> np.n
         raise InputError(f"{subject} has {len(matrix):,} rows; the limit is {MAX_CONTRASTS:,}.")
     if not np.isfinite(matrix).all():
         raise InputError(f"{subject} has a missing (NaN) or infinite entry.")
-    sums, sizes = matrix.sum(axis=1), np.abs(matrix).sum(axis=1)
+    sums = matrix.sum(axis=1)
+    sizes = np.abs(matrix).sum(axis=1)
     if (unbalanced := np.abs(sums) > _TOLERANCE * sizes).any():
         row = unbalanced.argmax()
         raise InputError(f"{subject} is no contrast: row {row + 1} sums to {sums[row]:g}, and each must sum to zero.")
@@ -101,13 +103,15 @@ def factor_terms(names: Sequence[str], cells: Sequence[tuple[object, ...]]) -> T
 
     `cells` lists the combinations of levels that exist. Levels are averaged with equal weights at each depth.
     """
-    averages, terms = np.eye(len(cells)), []
+    averages = np.eye(len(cells))
+    terms = []
     for depth in reversed(range(len(names))):
         parents = list(dict.fromkeys(cell[:depth] for cell in cells))
         belongs = np.array([[cell[:depth] == parent for cell in cells] for parent in parents], dtype=float)
         means = belongs / belongs.sum(axis=1, keepdims=True)
         terms.append((term_name(names, depth), (np.eye(len(cells)) - belongs.T @ means) @ averages))
-        averages, cells = means @ averages, parents
+        averages = means @ averages
+        cells = parents
     return [("", averages), *reversed(terms)]
 
 
@@ -139,7 +143,8 @@ def comparisons(
 
     `ratios` are contrasts of logs.
     """
-    k, against = len(names), "/" if ratios else "-"
+    k = len(names)
+    against = "/" if ratios else "-"
     if not isinstance(family, str):
         matrix = contrast_matrix(family, k)
         return [(_spell_ratio if ratios else _spell_difference)(row, names) for row in matrix], matrix

@@ -47,7 +47,8 @@ def pooling_fault(samples: Samples, estimates: GroupEstimates, variant: str) -> 
         how = "have opposite signs" if samples.d == 1 else "point opposite ways"
         return f"The means of groups {pair} {how}. The paper's permutation and bootstrap tests are then invalid."
     # A ratio of scales is judged against the spread within groups.
-    scales, signals = samples.scales()[0].tolist(), _signal_to_noise(samples, estimates, variant)
+    scales = samples.scales()[0].tolist()
+    signals = _signal_to_noise(samples, estimates, variant)
     ratio = max(scales) / min(scales) if min(scales) else math.inf
     largest, smallest = scales.index(max(scales)), scales.index(min(scales))
     by_chance = 2 * math.sqrt(1 / samples.sizes[largest] + 1 / samples.sizes[smallest])

@@ -79,7 +79,8 @@ def run_test(
         results.degenerate[data_sets] = stand_in.degenerate
         results.failures |= {int(data_sets[index]): cause for index, cause in stand_in.failures.items()}
         if test.keeps_null:
-            results.comparison, results.null = stand_in.comparison, stand_in.null
+            results.comparison = stand_in.comparison
+            results.null = stand_in.null
     return results
 
 

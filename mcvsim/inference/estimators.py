@@ -49,11 +49,13 @@ class Estimator(Reduction):
         return self.plain_filler(design, spans)
 
     def plain_filler(self, design: Samples, spans: np.ndarray) -> BlockFiller:
-        d, cohorts = design.d, np.arange(len(spans)).reshape(-1, design.layout.conditions)
+        d = design.d
+        cohorts = np.arange(len(spans)).reshape(-1, design.layout.conditions)
 
         def fill(values: np.ndarray, owners: np.ndarray, dealt: np.ndarray, out: np.ndarray) -> None:
             for block, lane in np.ndindex(len(out), LANES):
-                items, result = dealt[block, :, lane], out[block, :, :, lane]
+                items = dealt[block, :, lane]
+                result = out[block, :, :, lane]
                 rows = items[:, None] if d == 1 else values[owners[block], items // values.shape[2], :d]
                 for cohort in cohorts:
                     fits = [self._guarded_fit(rows[start:stop]) for start, stop in spans[cohort]]
@@ -80,7 +82,8 @@ class Classical(Estimator):
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         if design.d == 1:
             return lambda values, owners, dealt, out: classical.univariate(dealt, spans, out)
-        kernel, work = getattr(classical, self.variant), workspace(design.sizes, design.d)
+        kernel = getattr(classical, self.variant)
+        work = workspace(design.sizes, design.d)
         return lambda values, owners, dealt, out: kernel((values, owners, dealt, spans), work, out)
 
 
@@ -111,7 +114,8 @@ class Jackknife(Estimator):
         conditions = design.layout.conditions
         if design.d == 1:
             return lambda values, owners, dealt, out: jackknife.univariate(dealt, spans, conditions, changes, out)
-        kernel, work = getattr(jackknife, self.variant), (conditions, changes, workspace(design.sizes, design.d))
+        kernel = getattr(jackknife, self.variant)
+        work = (conditions, changes, workspace(design.sizes, design.d))
         return lambda values, owners, dealt, out: kernel((values, owners, dealt, spans), work, out)
 
 
@@ -131,7 +135,8 @@ class LeaveOneOut(Reduction):
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         def fill(values: np.ndarray, owners: np.ndarray, dealt: np.ndarray, out: np.ndarray) -> None:
             for g, (start, stop) in enumerate(spans.tolist()):
-                changes, unused = allocate(stop - start), allocate(1, 2, 1)
+                changes = allocate(stop - start)
+                unused = allocate(1, 2, 1)
                 estimate = self.jackknife.leaving_out(design, spans[g : g + 1], changes)
                 for block in range(len(out)):
                     estimate(values, owners[block : block + 1], dealt[block : block + 1], unused)

@@ -34,7 +34,8 @@ class NormalMaximum:
 
     def __init__(self, loadings: np.ndarray, nodes: int = 2**16) -> None:
         left, singular_values, _ = np.linalg.svd(loadings, full_matrices=False)
-        self._rank, self._count = int((singular_values > 1e-9 * singular_values[0]).sum()), len(loadings)
+        self._rank = int((singular_values > 1e-9 * singular_values[0]).sum())
+        self._count = len(loadings)
         reach = largest(_directions(nodes, self._rank), (left * singular_values)[:, : self._rank])
         self._reach = np.sort(reach).reshape(512, -1).mean(axis=1)
 
@@ -59,7 +60,8 @@ class ResampledMaximum:
 
     def __init__(self, maxima: np.ndarray, least: float = 0.0, conditional: bool = False) -> None:
         undefined = np.isnan(maxima)
-        self.degenerate, self._least = int(undefined.sum()), least
+        self.degenerate = int(undefined.sum())
+        self._least = least
         self._sorted = np.sort(maxima[~undefined] if conditional else np.where(undefined, np.inf, maxima))
 
     @classmethod

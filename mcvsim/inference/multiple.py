@@ -33,7 +33,8 @@ class Family:
         return self.effects / self.errors
 
     def result(self, labels: list[str], confidence: float) -> PosthocResult:
-        critical, pvalues = self.null.critical_value(1 - confidence), self.null.tail(np.abs(self.statistics))
+        critical = self.null.critical_value(1 - confidence)
+        pvalues = self.null.tail(np.abs(self.statistics))
         figures = self.effects + np.outer([0.0, -critical, critical], self.errors)
         if self.scale == "ratio":
             figures = np.exp(np.where(figures > _LARGEST_LOG_RATIO, np.inf, figures))
@@ -58,7 +59,8 @@ class _Ratios(ResamplingTest):
         return replace(self, spec=self.spec.fallback)
 
     def family(self, results: TestResults, position: int, parameter: str, nodes: int) -> Family:
-        matrix, estimates = self.matrices[position], results.comparison.estimates
+        matrix = self.matrices[position]
+        estimates = results.comparison.estimates
         (effects,), (errors,) = log_contrasts(matrix, estimates)
         effects = effects if parameter == "C" else -effects
         if results.null:
@@ -84,9 +86,11 @@ class _Differences(_Ratios):
         return self.spec.compare(samples, _LargestDifference(self.matrices, observed, centre))
 
     def family(self, results: TestResults, position: int, parameter: str, nodes: int) -> Family:
-        matrix, estimates = self.matrices[position], results.comparison.estimates
+        matrix = self.matrices[position]
+        estimates = results.comparison.estimates
         weighted = matrix * estimates.standard_errors(parameter)[0]
-        effects, errors = matrix @ estimates.values(parameter)[0], np.linalg.norm(weighted, axis=1)
+        effects = matrix @ estimates.values(parameter)[0]
+        errors = np.linalg.norm(weighted, axis=1)
         if results.null:
             return Family("difference", effects, errors, ResampledMaximum.of(results.null, position, parameter))
         return Family("difference", effects, errors, NormalMaximum(_unit_rows(weighted), nodes))
@@ -96,7 +100,9 @@ class _LargestDifference(Statistic):
     """max |T| of a bootstrap sample. Its groups are standardized about `centre`, and weighted as the observed ones."""
 
     def __init__(self, matrices: Sequence[np.ndarray], observed: GroupEstimates, centre: GroupEstimates) -> None:
-        self._matrices, self._observed, self._centre = matrices, observed, centre
+        self._matrices = matrices
+        self._observed = observed
+        self._centre = centre
         self.symmetric = [False] * len(matrices)
 
     def of(self, estimates: GroupEstimates) -> np.ndarray:

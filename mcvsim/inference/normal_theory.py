@@ -28,7 +28,8 @@ def normal_log_variance(samples: Samples, variant: str, inflation: np.ndarray | 
 
 def _parts(samples: Samples, variant: str) -> np.ndarray:
     """Return the parts of that variance that come from the covariance and from the mean."""
-    rows, d = spread_rows(samples), samples.d
+    rows = spread_rows(samples)
+    d = samples.d
     lost = {"vn": d, "rr": (d + 1) / 2}.get(variant, 1)
     with np.errstate(all="ignore"):
         of_one_row = np.stack([_of_one_row(x, variant) for x in rows.groups()], axis=-1)
@@ -39,9 +40,12 @@ def _parts(samples: Samples, variant: str) -> np.ndarray:
 
 def _of_one_row(x: np.ndarray, variant: str) -> np.ndarray:
     """Return the variance of the influence values in `formulas`, in its two parts."""
-    (count, n, d), mean = x.shape, x.mean(axis=1)
+    (count, n, d) = x.shape
+    mean = x.mean(axis=1)
     z = x - mean[:, None]
-    covariance, m, half = z.swapaxes(1, 2) @ z / n, (mean**2).sum(axis=1), np.full(count, 0.5)
+    covariance = z.swapaxes(1, 2) @ z / n
+    m = (mean**2).sum(axis=1)
+    half = np.full(count, 0.5)
     tilted = np.einsum("sab,sb->sa", covariance, mean)
     along = (mean * tilted).sum(axis=1)
     if variant == "vn" and d > 1:
@@ -58,13 +62,16 @@ def _of_one_row(x: np.ndarray, variant: str) -> np.ndarray:
 
 def _weights(rows: Samples, lost: float) -> np.ndarray:
     """Return the effective 1/n of the two parts, as [part, data set, group]."""
-    m, n, units = rows.counts, np.array(rows.sizes), np.array(rows.units)
+    m = rows.counts
+    n = np.array(rows.sizes)
+    units = np.array(rows.units)
     starts = np.cumsum(units) - units
     if rows.layout.spread == "within":
         df = n - units
         of_spread = np.add.reduceat(m**2 / (m - 1), starts) / n**2 * df / np.maximum(df - lost + 1, 1)
         return np.array([of_spread, 1 / n])[:, None]
-    share, pairs = intraclass_correlation(rows, _SHARE_TAIL), np.add.reduceat(m * (m - 1), starts)
+    share = intraclass_correlation(rows, _SHARE_TAIL)
+    pairs = np.add.reduceat(m * (m - 1), starts)
     return 1 / np.maximum(n**2 / (n + np.array([share**2, share]) * pairs) - lost, 0.5)
 
 
@@ -73,7 +80,9 @@ def intraclass_correlation(samples: Samples, tail: float | None = None) -> np.nd
 
     With `tail`, return its upper 1 − tail confidence limit.
     """
-    m, n, units = samples.counts, np.array(samples.sizes), np.array(samples.units)
+    m = samples.counts
+    n = np.array(samples.sizes)
+    units = np.array(samples.units)
     means = subject_means(samples).repeat(m, axis=1)
     grand = group_means(samples).repeat(n, axis=1)
     between, within = (
@@ -92,10 +101,8 @@ def normal_estimates(samples: Samples, variant: str) -> GroupEstimates:
     C² is taken to be a χ² variable over its degrees of freedom, whose logarithm has a known mean and variance.
     """
     rows = spread_rows(samples)
-    classical, (of_spread, of_mean) = (
-        estimate_groups(rows.as_independent(), Classical(variant)),
-        _parts(samples, variant),
-    )
+    classical = estimate_groups(rows.as_independent(), Classical(variant))
+    (of_spread, of_mean) = _parts(samples, variant)
     half_df = 0.25 / of_spread
     bias = (
         digamma(half_df) - np.log(half_df) - (np.log1p(0.5 / half_df) if samples.layout.spread == "total" else 0)

@@ -40,7 +40,8 @@ def _rescaled_by_others(samples: Samples) -> Samples:
     others = np.zeros_like(lengths)
     # Sums from both ends: the total less the row would cancel where one row dominates.
     for start, n in zip(samples.starts.tolist(), samples.sizes, strict=True):
-        group_lengths, sums = lengths[:, start : start + n], others[:, start : start + n]
+        group_lengths = lengths[:, start : start + n]
+        sums = others[:, start : start + n]
         sums[:, 1:] = group_lengths[:, :-1].cumsum(axis=1)
         sums[:, :-1] += group_lengths[:, :0:-1].cumsum(axis=1)[:, ::-1]
         sums /= n - 1

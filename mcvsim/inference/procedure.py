@@ -57,7 +57,8 @@ class Comparison:
     """A procedure applied to many data sets. `observed` has shape (data sets, hypotheses, parameters)."""
 
     def __init__(self, samples: Samples, procedure: Procedure) -> None:
-        self._samples, self._procedure = samples, procedure
+        self._samples = samples
+        self._procedure = procedure
         statistic = procedure.statistic
         self._statistics = statistic.plain_of_blocks if procedure.plain else statistic.of_blocks
         self._blocks = observed_blocks(samples, procedure.estimator, procedure.plain)
@@ -77,7 +78,8 @@ class Comparison:
         of its few rearrangements, and claim a p-value that so little data cannot give.
         """
         procedure = self._procedure
-        scheme, pool = procedure.scheme(self._samples), procedure.pooling.apply(self._samples)
+        scheme = procedure.scheme(self._samples)
+        pool = procedure.pooling.apply(self._samples)
         bounded = procedure.pooling.changes_estimates
         least = [scheme.least_pvalue(symmetric) if bounded else 0.0 for symmetric in procedure.statistic.symmetric]
         return Resampler(pool, scheme, procedure.estimator, seeds, procedure.plain), np.array(least)
@@ -91,7 +93,8 @@ class Comparison:
         """
         resampler, least = self._resampler(seeds)
         failed = np.isnan(self.observed)
-        reached, degenerate = np.ones(self.observed.shape), np.zeros(self.observed.shape)
+        reached = np.ones(self.observed.shape)
+        degenerate = np.zeros(self.observed.shape)
         conditional = self._procedure.conditional
         step = min(resampler.resamples_per_call, _RESAMPLES_BETWEEN_STOPS if stop_above else n_resamples)
         together = max(1, resampler.resamples_per_call // step)

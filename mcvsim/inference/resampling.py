@@ -42,7 +42,8 @@ def seconds_per_resample(rows: int, d: int) -> float:
 
 def _padded(samples: Samples, reduction: Reduction) -> np.ndarray:
     """Return the values as kernels read them: with whole tiles of variables."""
-    values, span = samples.values if reduction.has_units else samples.normalised, tiling(samples.d)[1]
+    values = samples.values if reduction.has_units else samples.normalised
+    span = tiling(samples.d)[1]
     if span > samples.d:
         values = np.concatenate([values, np.zeros((*values.shape[:2], span - samples.d))], axis=2)
     return np.ascontiguousarray(values)
@@ -58,11 +59,13 @@ def _items(values: np.ndarray) -> np.ndarray:
 def observed_blocks(samples: Samples, reduction: Reduction, plain: bool = False) -> np.ndarray:
     """Return the reduction's output for the data as they are, with one data set in each lane."""
     reduction.check(samples)
-    values, count = _padded(samples, reduction), -(-len(samples) // LANES)
+    values = _padded(samples, reduction)
+    count = -(-len(samples) // LANES)
     stacked = values.reshape(1, -1, values.shape[2])
     in_lanes = _items(stacked).reshape(len(samples), -1).take(np.arange(count * LANES), axis=0, mode="clip")
     dealt = np.ascontiguousarray(in_lanes.reshape(count, LANES, -1).swapaxes(1, 2))
-    out, spans = reduction.room(samples, count), spans_of(samples.sizes)
+    out = reduction.room(samples, count)
+    spans = spans_of(samples.sizes)
     fill = reduction.plain_filler(samples, spans) if plain else reduction.filler(samples, spans, observed=True)
     fill(stacked, np.zeros(count, np.intp), dealt, out)
     return out[None]
@@ -90,8 +93,11 @@ class Resampler:
         self, pool: Samples, scheme: Scheme, reduction: Reduction, seeds: np.ndarray, plain: bool = False
     ) -> None:
         n = sum(pool.sizes)
-        self._values, self._seeds, self._scheme = _padded(pool, reduction), seeds, scheme
-        self._items, self._room = _items(self._values), partial(reduction.room, pool)
+        self._values = _padded(pool, reduction)
+        self._seeds = seeds
+        self._scheme = scheme
+        self._items = _items(self._values)
+        self._room = partial(reduction.room, pool)
         self._fill = (reduction.plain_filler if plain else reduction.filler)(pool, scheme.spans)
         at_a_time = max(1, _DEALT_BYTES // (n * LANES * self._items.itemsize))
         self._dealt = allocate(at_a_time, n, dtype=self._items.dtype, zeroed=False)
@@ -100,7 +106,8 @@ class Resampler:
     def blocks(self, data_sets: np.ndarray, first: int, count: int) -> np.ndarray:
         """Return the reductions [data set, block, ...] of `count` resamples from `first`, a multiple of LANES."""
         numbers = np.arange(first // LANES, -(-(first + count) // LANES))
-        owners, streams = data_sets.repeat(len(numbers)), spawn(self._seeds[data_sets], numbers).ravel()
+        owners = data_sets.repeat(len(numbers))
+        streams = spawn(self._seeds[data_sets], numbers).ravel()
         out = self._room(len(owners))
         for start in range(0, len(owners), len(self._dealt)):
             some = slice(start, start + len(self._dealt))

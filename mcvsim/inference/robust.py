@@ -19,7 +19,8 @@ from mcvsim.inference.samples import Samples
 _EXACT = 1e-11
 # Resamples stop once their weights change by this over √n, a few hundredths of a standard error. In a tiny sample the
 # data are often among their own resamples, and such a tie must be exact.
-_CLOSE_ENOUGH, _TINY_SAMPLE = 0.04, 20
+_CLOSE_ENOUGH = 0.04
+_TINY_SAMPLE = 20
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Robust(Estimator):
         return np.asarray(n - {"vn": d, "rr": (d + 1) / 2}.get(self.variant, 1), dtype=float)
 
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        (n, d), (location, scatter, _) = x.shape, formulas.robust_fit(x, _EXACT)
+        (n, d) = x.shape
+        (location, scatter, _) = formulas.robust_fit(x, _EXACT)
         freedom = self.freedom(n, d)
         return formulas.mcv_of(location, scatter * n / freedom, self.variant), np.full(n, (n * freedom) ** -0.5)
 
@@ -50,11 +52,13 @@ class Robust(Estimator):
         return self._filler(design, spans, tolerance, allocate(1, sum(design.sizes)))
 
     def _filler(self, design: Samples, spans: np.ndarray, tolerance: float, weights: np.ndarray) -> BlockFiller:
-        d, n = design.d, np.array(design.sizes)
+        d = design.d
+        n = np.array(design.sizes)
         fit = float(formulas.ROBUST_DF), tolerance, n / self.freedom(n, d), 1 / self.freedom(n, d)
         if d == 1:
             return lambda values, owners, dealt, out: kernels.univariate(dealt, spans, fit, weights, out)
-        span, variant = tiling(d)[1], VARIANTS.index(self.variant)
+        span = tiling(d)[1]
+        variant = VARIANTS.index(self.variant)
         work = workspace(design.sizes, d, whole_twice=True), allocate(2 * span, span)
         return lambda values, owners, dealt, out: kernels.multivariate(
             (values, owners, dealt, spans), variant, fit, work, weights, out
@@ -79,7 +83,8 @@ def robust_weights(samples: Samples) -> np.ndarray:
 
 def _rescaled_robustly(samples: Samples) -> Samples:
     """Return each group over its weighted √(mean ‖x‖²), with the signs of the weighted means aligned."""
-    values, weights = samples.normalised, robust_weights(samples)
+    values = samples.normalised
+    weights = robust_weights(samples)
     lengths, totals = (np.add.reduceat(x, samples.starts, axis=1) for x in ((values**2).sum(axis=2) * weights, weights))
     scales = np.sqrt(np.where(lengths > 0, lengths, 1.0) / np.where(totals > 0, totals, 1.0))
     signs = aligning_signs(replace(samples, values=values * weights[..., None]))

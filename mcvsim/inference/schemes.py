@@ -37,7 +37,9 @@ class Scheme(ABC):
     """Group g of a resample takes the rows at the positions spans[g, 0] to spans[g, 1]."""
 
     def __init__(self, design: Samples) -> None:
-        self.sizes, self.n, self.spans = design.sizes, sum(design.sizes), spans_of(design.sizes)
+        self.sizes = design.sizes
+        self.n = sum(design.sizes)
+        self.spans = spans_of(design.sizes)
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> np.ndarray:
@@ -46,7 +48,8 @@ class Scheme(ABC):
     def deal(self, blocks: Blocks, dealt: np.ndarray) -> None:
         """Fill dealt[block, position, lane] with the items of the rows drawn. A subclass may do so faster."""
         for block, (owner, stream) in enumerate(zip(blocks.owners, blocks.streams, strict=True)):
-            rng, items = np.random.default_rng(stream), blocks.items[owner % len(blocks.items)]
+            rng = np.random.default_rng(stream)
+            items = blocks.items[owner % len(blocks.items)]
             for lane in range(LANES):
                 dealt[block, :, lane] = items[self.draw(rng)]
 
@@ -145,7 +148,8 @@ class SubjectPermutation(Scheme):
         rows = [first + np.arange(n)[:, None] for first, n in zip(starts, self._cohorts, strict=True)]
         self._places = np.concatenate(rows).astype(np.uint32)  # [subject, condition]
         count = len(self._places)
-        among, within = shuffle_bounds(count, self._cohorts[0]), np.tile(shuffle_bounds(conditions, 1), (count, 1))
+        among = shuffle_bounds(count, self._cohorts[0])
+        within = np.tile(shuffle_bounds(conditions, 1), (count, 1))
         between = np.arange(count, dtype=np.uint32), index_table(count), index_table(len(among)), among
         self._memory: tuple[Any, ...] = between, (index_table(len(within)), within)
 

@@ -71,7 +71,8 @@ class WaldStatistic(Statistic):
 
     def __init__(self, hypotheses: Sequence[Hypothesis], alternative: str, logarithms: bool = False) -> None:
         check_alternative(alternative, hypotheses)
-        self.signed, self.df = alternative != "two-sided", [hypothesis.df for hypothesis in hypotheses]
+        self.signed = alternative != "two-sided"
+        self.df = [hypothesis.df for hypothesis in hypotheses]
         self.symmetric = [hypothesis.equates_all and not self.signed for hypothesis in hypotheses]
         self._bases = np.concatenate([h.basis for h in hypotheses]) * (-1.0 if alternative == "less" else 1.0)
         self._ends = np.array([0, *accumulate(self.df)])
@@ -81,18 +82,22 @@ class WaldStatistic(Statistic):
         out = np.empty((len(estimates.mcv), len(self.df), 2))
         for h, basis in enumerate(np.split(self._bases, self._ends[1:-1])):
             for p, parameter in enumerate(PARAMETERS):
-                theta, covariance = estimates.values(parameter), estimates.covariance()
+                theta = estimates.values(parameter)
+                covariance = estimates.covariance()
                 if self._logarithmic[h]:
                     theta = np.log(theta)
                 else:
                     covariance = theta[:, :, None] * covariance * theta[:, None, :]
-                effect, spread = theta @ basis.T, basis @ covariance @ basis.T
+                effect = theta @ basis.T
+                spread = basis @ covariance @ basis.T
                 form = np.einsum("sa,sa->s", effect, np.linalg.solve(spread, effect[..., None])[..., 0])
                 out[:, h, p] = np.sign(effect[:, 0]) * np.sqrt(form) if self.signed else form
         return out
 
     def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
-        k, rank, paired = blocks.shape[3], max(self.df), blocks.shape[2] > 2
+        k = blocks.shape[3]
+        rank = max(self.df)
+        paired = blocks.shape[2] > 2
         out = allocate(len(blocks), len(self.df), 2, blocks.shape[1], zeroed=False)
         work = allocate(k + 2 * rank + 2 if paired else rank + 3, k + 1, zeroed=False)
         kernel = kernels.correlated if paired else kernels.independent
@@ -116,10 +121,12 @@ class LargestRatio(Statistic):
     """For each family of contrasts, the largest |h'ln C| over its standard error. It is the same for B."""
 
     def __init__(self, families: Sequence[np.ndarray]) -> None:
-        self._families, self.symmetric = families, [is_symmetric(matrix) for matrix in families]
+        self._families = families
+        self.symmetric = [is_symmetric(matrix) for matrix in families]
 
     def of(self, estimates: GroupEstimates) -> np.ndarray:
-        out, step = np.zeros((len(estimates.mcv), len(self._families), 2)), _PRODUCTS_AT_ONCE // estimates.mcv.size + 1
+        out = np.zeros((len(estimates.mcv), len(self._families), 2))
+        step = _PRODUCTS_AT_ONCE // estimates.mcv.size + 1
         for family, matrix in enumerate(self._families):
             for first in range(0, len(matrix), step):
                 effects, errors = log_contrasts(matrix[first : first + step], estimates)

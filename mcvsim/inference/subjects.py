@@ -46,7 +46,8 @@ def summaries_of(samples: Samples, variant: str) -> Samples:
 
     That changes no estimate.
     """
-    rows, counts = spread_rows(samples), samples.counts
+    rows = spread_rows(samples)
+    counts = samples.counts
     if samples.layout.spread == "total":
         rows = pooling.RESCALED.apply(rows)
     else:
@@ -56,7 +57,8 @@ def summaries_of(samples: Samples, variant: str) -> Samples:
             means = (np.linalg.norm(means, axis=2) * pooling.aligning_signs(rows))[..., None]
         with np.errstate(divide="ignore", invalid="ignore"):
             rows = replace(rows, values=rows.values / means.repeat(rows.sizes, axis=1))
-    means, starts = subject_means(rows), np.cumsum(counts) - counts
+    means = subject_means(rows)
+    starts = np.cumsum(counts) - counts
     centred = rows.values - means.repeat(counts, axis=1)
     products = [np.add.reduceat(centred[..., [a]] * centred[..., : a + 1], starts, axis=1) for a in range(samples.d)]
     values = np.concatenate([np.broadcast_to(counts[:, None], (len(rows), len(counts), 1)), means, *products], axis=2)
@@ -74,7 +76,9 @@ class SubjectJackknife(Jackknife):
         """Accept any design, since the rows are checked before they are summed up."""
 
     def _mcv(self, x: np.ndarray) -> float:
-        counts, means, within = x[:, 0], x[:, 1 : 1 + self.d], np.zeros((self.d, self.d))
+        counts = x[:, 0]
+        means = x[:, 1 : 1 + self.d]
+        within = np.zeros((self.d, self.d))
         within[np.tril_indices(self.d)] = x[:, 1 + self.d :].sum(axis=0)
         mean = counts @ means / counts.sum()
         between = (means - mean).T * counts @ (means - mean)

@@ -75,7 +75,8 @@ class AertsHaesbroeck(HypothesisTest):
         return [model.radial(design.d) for model in models]
 
     def run(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        laws, starts = self._laws(design), self._starts(design)
+        laws = self._laws(design)
+        starts = self._starts(design)
         estimates = aerts_haesbroeck.elliptical_estimates(samples, self.estimator, laws, starts, seeds)
         with np.errstate(invalid="ignore"):
             statistics = _for_each_hypothesis(aerts_haesbroeck.equality_statistics(estimates), design)

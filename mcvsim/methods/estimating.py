@@ -154,7 +154,8 @@ class UserEstimator(OneAtATime, Estimating):
 
     def _values_for(self, batch: Batch, positions: np.ndarray) -> np.ndarray:
         """Return the results of some data sets, as [data set, target, field]."""
-        groups, seed = batch.samples.select(positions).groups(), int(batch.seeds[positions[0]])
+        groups = batch.samples.select(positions).groups()
+        seed = int(batch.seeds[positions[0]])
         columns = [
             [_as_fields(result) for result in _one_for_each(answer, len(positions))]
             for targets, members in self._questions(len(groups))

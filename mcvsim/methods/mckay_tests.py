@@ -19,7 +19,8 @@ class Bennett(SummaryTest):
     """Bennett (1976), as Shafer and Sullivan modified it: Bartlett's statistic of McKay's squares."""
 
     def of_summaries(self, n: np.ndarray, cvs: np.ndarray, resamples: int, seed: int) -> CvResult:
-        squares, df = _mckay_squares(n, cvs), n - 1
+        squares = _mckay_squares(n, cvs)
+        df = n - 1
         statistic = df.sum() * np.log(squares.sum() / df.sum()) - df @ np.log(squares / df)
         statistic = max(float(statistic), 0.0)  # equal CVs can round to just below zero
         return CvResult(statistic, len(n) - 1, float(chdtrc(len(n) - 1, statistic)))

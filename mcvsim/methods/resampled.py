@@ -37,7 +37,8 @@ class UserStatistic(UserCode, HypothesisTest):
         code = component.build(self._settings) if is_class else self._target
         self._declare_traits(code)
         self._function = Function(code, {} if is_class else self._settings)
-        options, variant = self._options, self.traits.variant
+        options = self._options
+        variant = self.traits.variant
         self._spec = Specification(options["scheme"], options["rescale"], variant, options["estimator"])
         self._traits = replace(
             self._traits,
@@ -71,7 +72,8 @@ class UserStatistic(UserCode, HypothesisTest):
         return seconds_per_resample(sum(design.sizes), design.d) * (10 + design.resamples) * 3
 
     def _fill(self, batch: Batch) -> None:
-        samples, design = batch.samples, batch.design
+        samples = batch.samples
+        design = batch.design
         test = self._test_for(design)
         self._compile(samples, test, batch.seeds)
         most = resamples_per_call(samples, test.reduction) // LANES
@@ -88,7 +90,8 @@ class UserStatistic(UserCode, HypothesisTest):
                 test.statistic.of_blocks(test.reduction.room(samples, 0)[None])
 
     def _test_some(self, batch: Batch, test: OwnTest, some: np.ndarray) -> None:
-        samples, design = batch.samples.select(some), batch.design
+        samples = batch.samples.select(some)
+        design = batch.design
         results = run_test(test, samples, design.resamples, batch.seeds[some], design.stop_above)
         mcse = monte_carlo_error(results.pvalues, self._spec, design.resamples, results.degenerate[:, None, None])
         part = Outcome({"pvalue": results.pvalues, "statistic": results.observed, "mcse": mcse}, results.degenerate)

@@ -30,7 +30,8 @@ from mcvsim.methods.protocol import Design, HypothesisTest, Method
 
 _LONGEST_MESSAGE = 300
 # The replications of one call grow in number until they take about this long, far below any sensible time limit.
-_SECONDS_PER_CALL, _GROWTH = 0.05, 16
+_SECONDS_PER_CALL = 0.05
+_GROWTH = 16
 _CAVEAT = "is your own method, so only your simulations can say when to trust it"
 _ENVIRONMENT_ERRORS = (MemoryError, OSError, ImportError, subprocess.SubprocessError)
 # Python's warning filters are global, and a Dask worker runs tasks in several threads.
@@ -93,9 +94,12 @@ class Batch:
 
         `call` gets their positions, up to `most` of them.
         """
-        first, count, most = 0, 1, 1 if self.singly else most
+        first = 0
+        count = 1
+        most = 1 if self.singly else most
         while first < len(self.samples):
-            positions, began = np.arange(first, min(first + count, len(self.samples))), time.perf_counter()
+            positions = np.arange(first, min(first + count, len(self.samples)))
+            began = time.perf_counter()
             self.starting(first, len(positions))
             trouble = self.attempt(partial(call, positions))
             if trouble and len(positions) > 1:  # again, to learn whose it is
@@ -103,14 +107,17 @@ class Batch:
                 continue
             self.record(first, range(self.outcome.shape[1]), trouble)
             in_time = count * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
-            first, count = first + len(positions), max(1, min(int(in_time), _GROWTH * count, most))
+            first = first + len(positions)
+            count = max(1, min(int(in_time), _GROWTH * count, most))
 
 
 class UserCode(Method):
     """Called with copies, so that it cannot change what other methods see."""
 
     def __init__(self, component: Component) -> None:
-        self._component, self._target, self._settings = component, component.load(), dict(component.settings)
+        self._component = component
+        self._target = component.load()
+        self._settings = dict(component.settings)
         # These say what is tested. They are passed on only to code that asks for them.
         self._declared: dict[str, Any] = {
             key: self._settings[key] for key in ("parameter", "variant") if key in self._settings
@@ -236,7 +243,8 @@ def _message(error: BaseException) -> str:
 
     A failure of the environment is marked as one, also where the user's code has wrapped it.
     """
-    message, causes = error_text(error), [error]
+    message = error_text(error)
+    causes = [error]
     while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
         causes.append(cause)
     if any(isinstance(cause, _ENVIRONMENT_ERRORS) for cause in causes) and not ENVIRONMENTAL.match(message):

@@ -143,7 +143,8 @@ class MultipleContrasts(_StudentizedTest):
         return outcome
 
     def _run_one(self, sample: Samples, design: Design, seeds: np.ndarray) -> Outcome:
-        matrices, parameters = self._matrices(design), self.traits.parameters
+        matrices = self._matrices(design)
+        parameters = self.traits.parameters
         families, warnings = families_of(sample, matrices, parameters, self.spec, design.resamples, seeds, _STUDY_NODES)
         maxima = np.array([np.abs(family.statistics).max(keepdims=True) for family in families])
         pvalues = np.array([family.null.tail(maximum) for family, maximum in zip(families, maxima, strict=True)])

@@ -27,7 +27,8 @@ _NOTES = {
 def tables(examples: pd.DataFrame) -> dict[str, Table]:
     by_name = {}
     for name, table_rows in examples.groupby("table"):
-        digits, (title, stub) = 2 if name == "table9" else 1, _TITLES[name]
+        digits = 2 if name == "table9" else 1
+        (title, stub) = _TITLES[name]
         rows = [
             [str(row), source, *(f"{value:.{digits}f}" for value in some[source])]
             for row, some in table_rows.groupby("row", sort=False)
@@ -41,9 +42,11 @@ def tables(examples: pd.DataFrame) -> dict[str, Table]:
 
 def settings_table(study: StoredStudy) -> Table:
     """Return Table 5: the MCVs that the study of Table 6 was run with."""
-    rows, labels = [], study.layout.get("labels", {}).get("mcv", {})
+    rows = []
+    labels = study.layout.get("labels", {}).get("mcv", {})
     for mcv, levels in dict.fromkeys((s.labels["mcv"], s.labels["levels"]) for s in study.scenarios):
-        values, b = [f"{float(value):.3f}" for value in mcv.split()], int(levels.split("x")[-1])
+        values = [f"{float(value):.3f}" for value in mcv.split()]
+        b = int(levels.split("x")[-1])
         rows += [[labels.get(mcv, mcv), str(a + 1), *values[a * b : (a + 1) * b]] for a in range(len(values) // b)]
     header = ["effects present, constellation", "A", *(f"B = {level}" for level in range(1, len(rows[0]) - 1))]
     return Table.plain("table5: MCVs of the cells in the two-way layout", header, 2, rows)

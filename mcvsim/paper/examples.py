@@ -54,5 +54,6 @@ def _analysis(
 def _pvalue_rows(
     table: str, row: str, tests: pd.DataFrame, methods: tuple[str, ...], printed: tuple[float, ...]
 ) -> list[tuple[str, str, str, float, float]]:
-    ours, keys = tests.set_index(["method", "parameter"])["pvalue"], [(m, p) for m in methods for p in "CB"]
+    ours = tests.set_index(["method", "parameter"])["pvalue"]
+    keys = [(m, p) for m in methods for p in "CB"]
     return [(table, row, "_".join(key), value, 100 * ours[key]) for key, value in zip(keys, printed, strict=True)]

@@ -54,7 +54,8 @@ def _is_archive(path: Path) -> bool:
 
 
 def _fetch() -> bytes:
-    deadline, content = time.monotonic() + TIMEOUT, b""
+    deadline = time.monotonic() + TIMEOUT
+    content = b""
     try:
         with urllib.request.urlopen(URL, timeout=TIMEOUT) as response:
             while piece := response.read1(65536):

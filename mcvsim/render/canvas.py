@@ -41,7 +41,8 @@ _STYLE: Any = {
     "figure.autolayout": False,
     "axes.titley": 1.0,  # else matplotlib searches for a place
 }
-BAND, REFERENCE = "#e3e3e3", "#555555"
+BAND = "#e3e3e3"
+REFERENCE = "#555555"
 WIDTH = 9.0
 FORMATS = ("png", "pdf")
 

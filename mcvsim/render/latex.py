@@ -41,10 +41,8 @@ def _latex(table: Table) -> str:
 
 
 def _tabular(table: Table, first: int) -> str:
-    alignment, left = (
-        "l" * len(table.stub) + "".join(table.alignments).translate(str.maketrans("<>", "lr")),
-        len(table.stub),
-    )
+    alignment = "l" * len(table.stub) + "".join(table.alignments).translate(str.maketrans("<>", "lr"))
+    left = len(table.stub)
     lines = [rf"\mcvsimfit{{\footnotesize\begin{{tabular}}{{{alignment}}}", r"\toprule"]
     header = table.header()
     for depth, (stub, spans) in enumerate(header):

@@ -81,7 +81,8 @@ class Table:
 
     def text(self, colour: bool = False) -> str:
         """Return the table for a terminal. Bold cells carry a star, which survives a pipe."""
-        header, body = self.header(), list(self.body())
+        header = self.header()
+        body = list(self.body())
         gutter = " " if any(cell.bold for _, _, cells in body for cell in cells) else ""  # room for the stars
         stubs = [stub for stub, _ in header] + [labels for _, labels, _ in body]
         stub_widths = [max(map(_width, column)) for column in zip(*stubs, strict=True)]
@@ -90,7 +91,8 @@ class Table:
             for text, start, stop in positions(spans):
                 while _width(text + gutter) > sum(widths[start:stop]) + (2 - len(gutter)) * (stop - start - 1):
                     widths[min(range(start, stop), key=widths.__getitem__)] += 1
-        gap, sides = " " * (2 - len(gutter)), self.alignments
+        gap = " " * (2 - len(gutter))
+        sides = self.alignments
 
         def line(labels: list[str], texts: list[str]) -> str:
             left = [_pad(label, width, "<") for label, width in zip(labels, stub_widths, strict=True)]
@@ -122,7 +124,8 @@ class Table:
         for _, labels, cells in self.body():
             marked = [f"**{for_markdown(cell.text)}**" if cell.bold else for_markdown(cell.text) for cell in cells]
             rows.append([*map(for_markdown, labels), *marked])
-        heading, grid = f"### {for_markdown(self.title)}", "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        heading = f"### {for_markdown(self.title)}"
+        grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
         return "\n\n".join([*map(for_markdown, self.opening), heading, grid, *map(for_markdown, self.notes)]) + "\n"
 
     def csv(self) -> str:
@@ -132,7 +135,8 @@ class Table:
         return out.getvalue()
 
     def html(self) -> str:
-        e, lines = for_html, []
+        e = for_html
+        lines = []
         for stub, spans in self.header():
             left = "".join(f'<th class="stub">{e(text)}</th>' for text in stub)
             right = (

@@ -34,7 +34,8 @@ class Workers(Protocol):
 
 @contextlib.contextmanager
 def workers_for(plan: Plan) -> Iterator[Workers]:
-    backend, n_jobs = plan.settings.backend, plan.settings.n_jobs
+    backend = plan.settings.backend
+    n_jobs = plan.settings.n_jobs
     if backend.name == "local":
         if plan.own_code:
             watched = [component.watched for component in plan.own_code]

@@ -14,8 +14,10 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
 
     `edited` has the files whose change made a series a new one, where its recipe does not show that.
     """
-    stored, planned = list(_series(old)), list(_series(new))
-    before, known = {key: recipe for key, _, recipe in stored}, {series for _, series, _ in stored}
+    stored = list(_series(old))
+    planned = list(_series(new))
+    before = {key: recipe for key, _, recipe in stored}
+    known = {series for _, series, _ in stored}
     wanted = {series: (key, recipe) for key, series, recipe in planned}
     # A place keeps its old series when another study shares the scenario.
     still_used = {key for key, series, _ in planned if series in known}

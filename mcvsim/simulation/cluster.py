@@ -49,13 +49,17 @@ def _entry_point() -> Callable[..., bytes | str]:
 class ClusterWorkers:
     def __init__(self, client: Any, plan: Plan) -> None:
         backend = plan.settings.backend
-        self._client, self._is_local, self._patience = client, not backend.address, max(60, backend.timeout)
+        self._client = client
+        self._is_local = not backend.address
+        self._patience = max(60, backend.timeout)
         # Of the environment, only what the user's code reads by name leaves this machine.
         names = {name for component in plan.own_code for name in component.code.variables}
         self._surroundings = (
             (str(Path.cwd()), {name: os.environ.get(name) for name in names}) if plan.own_code else None
         )
-        self._threads, self._counted, self._waiting = 0, -float("inf"), False
+        self._threads = 0
+        self._counted = -float("inf")
+        self._waiting = False
 
     def count(self) -> int:
         if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
@@ -63,7 +67,8 @@ class ClusterWorkers:
                 raise RunError(_LOST)
             with _noticing_loss():
                 threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=self._patience)
-            self._threads, self._counted = sum(threads.values()), time.monotonic()
+            self._threads = sum(threads.values())
+            self._counted = time.monotonic()
             if not self._threads and not self._waiting:
                 logging.getLogger("mcvsim").warning("The Dask scheduler has no workers; waiting for one.")
             self._waiting = not self._threads
@@ -77,7 +82,8 @@ class ClusterWorkers:
     def perform(self, tasks: Iterable[Task]) -> Generator[list[Piece], None, None]:
         from distributed import KilledWorker
 
-        remaining, exhausted = iter(tasks), False
+        remaining = iter(tasks)
+        exhausted = False
         flying: dict[Any, str] = {}  # each future's scenario
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:

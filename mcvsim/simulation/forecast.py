@@ -12,25 +12,30 @@ from mcvsim.simulation.schedule import Schedule, spread
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.text import duration, plural
 
-_SAMPLED_SCENARIOS, _SECONDS_PER_SAMPLE = 6, 0.03
-_BYTES_PER_PVALUE, _BYTES_PER_CHUNK = 9, 4096
+_SAMPLED_SCENARIOS = 6
+_SECONDS_PER_SAMPLE = 0.03
+_BYTES_PER_PVALUE = 9
+_BYTES_PER_CHUNK = 4096
 
 
 def forecast(plan: Plan) -> str:
     schedule = Schedule(plan)
     for task in schedule.warm_up_tasks():
         perform(task)
-    drawing, drawn = 0.0, 0
+    drawing = 0.0
+    drawn = 0
     for candidates in schedule.pending_by_method():
         for series in spread(candidates, _SAMPLED_SCENARIOS):
             count = max(1, min(int(_SECONDS_PER_SAMPLE / schedule.seconds(series)), 64))
             began = time.perf_counter()
             series.scenario.draw(plan.settings.seed, np.arange(count))
-            drawing, drawn = drawing + time.perf_counter() - began, drawn + count
+            drawing = drawing + time.perf_counter() - began
+            drawn = drawn + count
             (piece,) = perform(schedule.task([series], 0, count))
             schedule.observe(piece)
     end_run()
-    batches, workers = schedule.batches(), worker_count(plan.settings.n_jobs)
+    batches = schedule.batches()
+    workers = worker_count(plan.settings.n_jobs)
     seconds = schedule.total_seconds() + sum(schedule.count(batch[0]) for batch in batches) * drawing / max(drawn, 1)
     lengths = [schedule.chunk_length(batch, schedule.count(batch[0]), workers, seconds) for batch in batches]
     chunks = sum(len(b) * math.ceil(schedule.count(b[0]) / length) for b, length in zip(batches, lengths, strict=True))

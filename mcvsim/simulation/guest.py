@@ -71,7 +71,9 @@ def _global_random_state() -> bytes:
 
 def answer(request: GuestCall, progress: Any = None) -> Answer:
     """Run a method in this process."""
-    component, method, began = request.component, as_method(request.component), time.perf_counter()
+    component = request.component
+    method = as_method(request.component)
+    began = time.perf_counter()
     if not isinstance(method, UserCode):
         outcome = method.apply(request.samples, request.design, request.seeds)
         return Answer(outcome, time.perf_counter() - began, files=component.files_used())
@@ -84,7 +86,9 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
         if position:
             progress[SECONDS] += now - last
             progress[SLOWEST] = max(progress[SLOWEST], now - last)
-        progress[POSITION], progress[COUNT], last = position, count, now
+        progress[POSITION] = position
+        progress[COUNT] = count
+        last = now
 
     outcome = method.run(request.samples, request.design, request.seeds, starting, request.singly)
     starting(len(request.seeds))
@@ -105,7 +109,8 @@ def _is_erratic(method: UserCode, request: GuestCall, before: np.ndarray) -> boo
 
     Code that seeds them from `rng` leaves the same state each time.
     """
-    states, results = [], [before]
+    states = []
+    results = [before]
     for _ in range(2):
         again = method.run(request.samples.select(0), request.design, request.seeds[:1])
         results.append(again.stacked(STORED_FIELDS[method.kind])[0])
@@ -129,7 +134,8 @@ def serve(folder: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     adopt_orphans()
     keep_freed_memory()
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    incoming = os.fdopen(os.dup(0), "rb")
+    outgoing = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()

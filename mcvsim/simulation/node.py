@@ -30,7 +30,9 @@ class _Visit:
     """While this worker's threads run a user's code: the caller's surroundings, and a warden for the guests."""
 
     def __init__(self) -> None:
-        self._changed, self._run, self._tasks = threading.Condition(), "", 0
+        self._changed = threading.Condition()
+        self._run = ""
+        self._tasks = 0
         self._undoing, self._timer = contextlib.ExitStack(), threading.Timer(0, self._leave)
 
     @contextlib.contextmanager
@@ -86,9 +88,12 @@ def serve(packed: bytes, expected_software: str, packed_surroundings: bytes) -> 
     logger = logging.getLogger("mcvsim")
     if not any(isinstance(handler, _ToTheClient) for handler in logger.handlers):
         logger.addHandler(_ToTheClient())
-    task, surroundings, worker = pickle.loads(packed), pickle.loads(packed_surroundings), distributed.get_worker()
+    task = pickle.loads(packed)
+    surroundings = pickle.loads(packed_surroundings)
+    worker = distributed.get_worker()
     # Under its own name for the run, a worker that idles or dies ends only its own guests, not all on its machine.
-    task, key = replace(task, run=f"{task.run}-{THIS_PROCESS}"), worker.get_current_task()
+    task = replace(task, run=f"{task.run}-{THIS_PROCESS}")
+    key = worker.get_current_task()
 
     def is_abandoned() -> bool:
         return getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled"

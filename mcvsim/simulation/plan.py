@@ -77,7 +77,8 @@ class Plan:
 
     def __init__(self, studies: Sequence[Study], settings: Settings, origin: Origin | None = None) -> None:
         origin = origin or Origin()
-        self.settings, self.run = settings, uuid.uuid4().hex[:12]
+        self.settings = settings
+        self.run = uuid.uuid4().hex[:12]
         self.series: dict[str, Series] = {}
         self.edited: dict[str, list[str]] = {}  # by series: the loaded files whose change made it a new one
         self.manifest = Manifest(
@@ -116,7 +117,8 @@ class Plan:
 
     def task(self, series: Sequence[Series], start: int, stop: int, **options: Any) -> Task:
         """Return a task for some series of one scenario, computed on the same draw of the data."""
-        design, settings = series[0].design, self.settings
+        design = series[0].design
+        settings = self.settings
         return Task(
             self.run,
             series[0].scenario,
@@ -177,7 +179,8 @@ class Plan:
         return runs
 
     def _stored_method(self, component: Component, method: Method, design: Design) -> StoredMethod:
-        recipe, traits = self._method_recipe(component, method, design), method.traits
+        recipe = self._method_recipe(component, method, design)
+        traits = method.traits
         if component.truth:  # it changes no stored result, and so no series' name, but a report must tell it apart
             recipe["truth"] = component.truth.recipe
         return StoredMethod(
@@ -225,7 +228,8 @@ class Plan:
 
     def _series_name(self, scenario: Scenario, component: Component, key: str) -> str:
         """Return the first folder for this recipe whose results did not load a file that has changed since."""
-        root, name = self.settings.output, f"{scenario.id}-{slug(component.name)}-{key}"
+        root = self.settings.output
+        name = f"{scenario.id}-{slug(component.name)}-{key}"
         if len(component.name) > _NAME_IN_A_PATH and not (root / PVALUES / name).exists():
             name = f"{scenario.id}-{slug(component.name, _NAME_IN_A_PATH)}-{key}"
         if component.code.builtin and not scenario.has_own_code:

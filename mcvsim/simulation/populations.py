@@ -17,7 +17,8 @@ _SAME_MCV = 5e-3  # relative: what rounding an MCV to three digits can do
 
 @lru_cache(maxsize=1024)
 def _designs(mean: Component, covariance: Component, d: int) -> tuple[np.ndarray, np.ndarray]:
-    vector, matrix = _design(mean, (d,)), _design(covariance, (d, d))
+    vector = _design(mean, (d,))
+    matrix = _design(covariance, (d, d))
     if not vector.any():
         raise mean.refusal("its direction is zero")
     if not np.allclose(matrix, matrix.T, atol=0) or np.linalg.eigvalsh(matrix)[0] <= 0:

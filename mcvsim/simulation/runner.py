@@ -19,7 +19,9 @@ from mcvsim.storage.files import FileInUse, write_atomically
 from mcvsim.storage.manifest import Manifest, write_manifest
 from mcvsim.text import plural
 
-_TRIAL_SCENARIOS, _TRIAL_REPLICATIONS, _TRIAL_CHUNK = 8, 48, 3
+_TRIAL_SCENARIOS = 8
+_TRIAL_REPLICATIONS = 48
+_TRIAL_CHUNK = 3
 _FRUITLESS_RESTARTS = 2
 
 
@@ -92,7 +94,8 @@ def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str
         )
     if again := sum(len(numbers) for _, numbers in schedule.retries.values()):
         notes.append(f"Trying {plural(again, 'replication')} again that failed for lack of memory, time, a file or so.")
-    total, left = len(plan.series) * plan.settings.replications, schedule.remaining + again
+    total = len(plan.series) * plan.settings.replications
+    left = schedule.remaining + again
     if left < total:
         notes.append(f"Reusing {total - left:,} of {total:,} stored results (scenario × method × replication).")
     return notes
@@ -129,10 +132,12 @@ def _work_through(schedule: Schedule, workers: Workers, store: Store, observer: 
         for candidates in untried:
             for piece in _try_out(schedule, candidates, workers):
                 store.add(piece)
-        retries, schedule = schedule.retries, Schedule(plan)
+        retries = schedule.retries
+        schedule = Schedule(plan)
         schedule.retries = retries
     costs = {series.name: schedule.seconds(series) for series in schedule.pending}
-    total, done = schedule.total_seconds(), 0.0
+    total = schedule.total_seconds()
+    done = 0.0
     observer.progress(0.0)
     with contextlib.closing(workers.perform(schedule.tasks(workers.count))) as results:
         for pieces in results:
@@ -151,7 +156,8 @@ def _work_through(schedule: Schedule, workers: Workers, store: Store, observer: 
 
 def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers) -> list[Piece]:
     """Run a few replications of a user's method, across the grid, until one succeeds. They also show its speed."""
-    chosen, pieces = spread(candidates, _TRIAL_SCENARIOS), []
+    chosen = spread(candidates, _TRIAL_SCENARIOS)
+    pieces = []
     each = min(-(-_TRIAL_REPLICATIONS // len(chosen)), schedule.plan.settings.replications)
     for start in range(0, each, _TRIAL_CHUNK):
         stop = min(start + _TRIAL_CHUNK, each)
@@ -162,7 +168,8 @@ def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers) -> 
             pieces.append(piece)
         if any(piece.answer.outcome.has_values for piece in pieces):
             return pieces
-    outcome, component = pieces[0].answer.outcome, chosen[0].component
+    outcome = pieces[0].answer.outcome
+    component = chosen[0].component
     raise RunError(
         f"The {component.kind} {component.name!r} failed in all of its first "
         f"{plural(each * len(chosen), 'replication')}, so the run stops.\n"

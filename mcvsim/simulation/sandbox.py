@@ -40,7 +40,9 @@ from mcvsim.warden import APART, GUEST_MARK, scratch_folder
 
 # With timeout=auto, a replication is stopped once it takes this many times as long as the average and as the slowest
 # of its like. It gets at least the first number of seconds; once the method is known to hang, the second.
-_TIMES_THE_AVERAGE, _TIMES_THE_SLOWEST, _LEAST_SECONDS = 1000, 10, (15.0, 2.0)
+_TIMES_THE_AVERAGE = 1000
+_TIMES_THE_SLOWEST = 10
+_LEAST_SECONDS = (15.0, 2.0)
 _NAMED_AFTER = 5.0, 100  # at least so many seconds, and so many times the average
 _NAMED_WITHOUT_COMPARISON = 30.0
 _POLLING_SECONDS = 0.05
@@ -75,7 +77,9 @@ class _Stopped(Exception):
     """The guest ended or was ended at a position. `certain` if that replication is surely to blame."""
 
     def __init__(self, position: int, message: str, certain: bool) -> None:
-        self.position, self.message, self.certain = position, message, certain
+        self.position = position
+        self.message = message
+        self.certain = certain
 
 
 def _relay(channel: IO[bytes], replies: queue.SimpleQueue[Any]) -> None:
@@ -108,11 +112,13 @@ def _end(process: subprocess.Popen[bytes], shared: mmap.mmap, folder: tempfile.T
 class _Guest:
     def __init__(self, run: str) -> None:
         folder = scratch_folder(run)
-        self.stack, self.used = Path(folder.name, "stack"), False
+        self.stack = Path(folder.name, "stack")
+        self.used = False
         with Path(folder.name, "progress").open("w+b") as file:
             file.truncate(8 * SHARED_NUMBERS)
             self._shared = mmap.mmap(file.fileno(), 0)
-        command, pipe = [sys.executable, "-B", "-c", _START, folder.name, *map(str, sys.path)], subprocess.PIPE
+        command = [sys.executable, "-B", "-c", _START, folder.name, *map(str, sys.path)]
+        pipe = subprocess.PIPE
         environment = os.environ | _ONE_THREAD | {GUEST_MARK: run}
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **APART)
         with contextlib.suppress(psutil.Error):
@@ -175,7 +181,8 @@ class Sandbox:
 
         What a dead guest had finished is computed again, which costs less than sending each result at once.
         """
-        whole, pending = Answer(empty), [(0, len(request.seeds))]
+        whole = Answer(empty)
+        pending = [(0, len(request.seeds))]
         self._pace = watch.pace
         while pending:
             start, stop = pending.pop()
@@ -201,9 +208,12 @@ class Sandbox:
         if self._guest and self._guest.process.poll() is not None:  # it was ended while it waited
             self.close()
         guest = self._guest = self._guest or _Guest(self._run)
-        fresh, guest.used = not guest.used, True
+        fresh = not guest.used
+        guest.used = True
         guest.send(request)
-        position, since, named = NOT_STARTED, time.monotonic(), False
+        position = NOT_STARTED
+        since = time.monotonic()
+        named = False
         while True:
             with contextlib.suppress(queue.Empty):
                 if (reply := guest.replies.get(timeout=_POLLING_SECONDS)) is None:
@@ -219,13 +229,16 @@ class Sandbox:
                 raise RunError("The run has ended.")
             progress = guest.progress()
             if progress[POSITION] != position:
-                position, since, named = int(progress[POSITION]), time.monotonic(), False
+                position = int(progress[POSITION])
+                since = time.monotonic()
+                named = False
             if position > 0:
                 slowest = max(progress[SLOWEST], self._pace.slowest if self._pace else 0)
                 self._pace = Pace(progress[SECONDS] / position, slowest)
             if not 0 <= position < len(watch.numbers):
                 continue
-            elapsed, limit = time.monotonic() - since, self._limit(watch)
+            elapsed = time.monotonic() - since
+            limit = self._limit(watch)
             if elapsed > limit:
                 raise self._time_out(guest, position, limit, watch)
             if not named and elapsed > self._patience():
@@ -263,7 +276,8 @@ class Sandbox:
         return _Stopped(position, message, certain=True)
 
     def _death(self, guest: _Guest, request: GuestCall, fresh: bool) -> Exception:
-        position, cause = int(guest.progress()[POSITION]), guest.cause_of_death()
+        position = int(guest.progress()[POSITION])
+        cause = guest.cause_of_death()
         if position == NOT_STARTED and fresh:
             return RunError(f"{request.component.name!r} cannot be loaded in a new process. {cause}")
         return _Stopped(max(position, 0), cause, certain=fresh and position == 0)

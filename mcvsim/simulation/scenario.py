@@ -243,7 +243,8 @@ class Scenario:
     def _clustered(self) -> Callable[[np.ndarray, np.random.Generator], None]:
         assert self.subjects is not None
         laws = [source.instance if isinstance(source, Component) else source for source in self._sources]
-        samplers, icc = [sampler_of(source) for source in self._sources], self.subjects.icc
+        samplers = [sampler_of(source) for source in self._sources]
+        icc = self.subjects.icc
         cohorts = [slice(first, first + self.conditions) for first in range(0, len(self.sizes), self.conditions)]
         parts = [
             (laws[cohort], samplers[cohort], np.array(self.shape.layout.rows_of_subjects[cohort]), self.d, icc[cohort])
@@ -264,7 +265,8 @@ class Scenario:
 
         Neighbouring groups of one distribution are drawn in one call.
         """
-        runs, first = [], 0
+        runs = []
+        first = 0
         for distribution, groups in itertools.groupby(
             zip(self._sources, self.shape.sizes, strict=True), lambda g: g[0]
         ):
@@ -284,7 +286,9 @@ class Scenario:
 
         def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
             for first in range(0, len(self.sizes), self.conditions):
-                cohort, start, n = slice(first, first + self.conditions), sum(self.sizes[:first]), self.sizes[first]
+                cohort = slice(first, first + self.conditions)
+                start = sum(self.sizes[:first])
+                n = self.sizes[first]
                 drawn = correlated_rows(laws[cohort], samplers[cohort], n, self.d, self.correlation or 0.0, rng)
                 rows[start : start + n * self.conditions] = drawn.reshape(-1, self.d)
 

@@ -20,7 +20,8 @@ Key = tuple[str, str, str]  # of a method: its kind, name and estimand
 _SECONDS_PER_CHUNK = 1.0
 _LONGEST_CHUNK = 2000
 # On a large cluster, tasks grow until the parent has this long for each series of a task, which is ample.
-_PARENT_SECONDS, _PARENT_SECONDS_PER_SERIES = 0.02, 0.005
+_PARENT_SECONDS = 0.02
+_PARENT_SECONDS_PER_SERIES = 0.005
 _TASKS_PER_WORKER = 4  # but no further than leaves each worker this many, so that all finish together
 # A small study is cut finer, so that it occupies several workers and its timings have a spread.
 _FEW_SERIES = 200
@@ -161,12 +162,14 @@ class Schedule:
                     if not self.plan.settings.chunk_size:  # equal parts, rather than a short last one
                         length = -(-(stop - start) // -(-(stop - start) // length))
                     yield self.task(batch, start, min(start + length, stop))
-                    start, left = start + length, left - length * sum(map(self.seconds, batch))
+                    start = start + length
+                    left = left - length * sum(map(self.seconds, batch))
 
     def chunk_length(self, batch: list[Series], whole: int, workers: int, seconds_left: float) -> int:
         if self.plan.settings.chunk_size:
             return self.plan.settings.chunk_size
-        workers, each = max(workers, 1), max(sum(map(self.seconds, batch)), 1e-9)
+        workers = max(workers, 1)
+        each = max(sum(map(self.seconds, batch)), 1e-9)
         usual = min(_SECONDS_PER_CHUNK / each, VALUES_AT_ONCE / _values(batch[0]), _LONGEST_CHUNK)
         grown = min(task_seconds(workers, len(batch)), seconds_left / (_TASKS_PER_WORKER * workers)) / each
         fewest = max(1, min(4, _FEW_SERIES // len(self.missing), whole // 10))

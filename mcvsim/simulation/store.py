@@ -17,11 +17,13 @@ from mcvsim.storage.provenance import Provenance, digest_of, read_provenance, wr
 
 class Store:
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._root = plan, plan.settings.output
+        self._plan = plan
+        self._root = plan.settings.output
         self._provenance: dict[str, Provenance] = {}
 
     def add(self, piece: Piece) -> None:
-        table, answer = self._table(piece), piece.answer
+        table = self._table(piece)
+        answer = piece.answer
         write_chunk(self._root, piece.series, piece.start, piece.stop, table, answer.seconds, answer.slowest)
 
     def mend(self, piece: Piece, chunk: Chunk) -> None:
@@ -46,11 +48,14 @@ class Store:
                         write_atomically(self._root / PVALUES / name / chunk.path.name, raw)
 
     def _table(self, piece: Piece) -> pa.Table:
-        series, answer = self._plan.series[piece.series], piece.answer
+        series = self._plan.series[piece.series]
+        answer = piece.answer
         # First, so that no chunk is ever stored without the record of what it depends on.
         variables = {f"${name}": digest_of(f"${name}") for name in series.variables}
         self._record(series.name, Provenance(answer.files | variables, answer.doubt))
-        outcome, method, component = answer.outcome, series.method, series.component
+        outcome = answer.outcome
+        method = series.method
+        component = series.component
         numbers = np.arange(piece.start, piece.stop) if piece.only is None else np.array(piece.only)
         targets = method.targets(series.design)
         keys = Keys(series.scenario.id, component.kind, component.name, numbers, targets, method.traits.parameters)

@@ -87,7 +87,8 @@ def _sandbox_for(run: str) -> Sandbox:
     if getattr(_thread, "run", None) != run:
         end_run()
         forget_changed_modules()
-        _thread.run, _thread.sandbox = run, Sandbox(run)
+        _thread.run = run
+        _thread.sandbox = Sandbox(run)
     return _thread.sandbox
 
 
@@ -97,7 +98,9 @@ def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> lis
     `is_abandoned` says whether the run has ended elsewhere.
     """
     check_software(task.software)
-    sandbox, scenario, numbers = _sandbox_for(task.run), task.scenario, task.replications
+    sandbox = _sandbox_for(task.run)
+    scenario = task.scenario
+    numbers = task.replications
     design = design_of(scenario, task.hypotheses, task.effort)
     methods = {series: as_method(component) for series, component in task.methods.items()}
     answers = {name: Answer(method.empty_outcome(len(numbers), design)) for name, method in methods.items()}

@@ -9,7 +9,8 @@ from mcvsim.components.component import Component
 from mcvsim.generators.moment_bounds import STANDARD_ERRORS, mcv_bounds, variance_bounds
 from mcvsim.simulation.laws import FinishedLaw, sampler_of
 
-_VALUES, _FEWEST_ROWS = 200_000, 20_000
+_VALUES = 200_000
+_FEWEST_ROWS = 20_000
 _LARGEST_MEAN = 0.06  # in standard deviations; a larger one is refused
 _HARMLESS = 0.005  # a relative error that no study of usual length would show
 _CONSEQUENCE = "so the true MCVs may not be those stated, and a size may be a power."
@@ -22,9 +23,11 @@ def doubts_about(source: Component | FinishedLaw, d: int, variant: str) -> list[
     sample = sampler_of(source)
     rows = sample(max(_VALUES // d, _FEWEST_ROWS), d, np.random.default_rng(0))
     if isinstance(source, FinishedLaw):
-        name, doubts = source.distribution.name, _mcv_doubts(source, rows, variant)
+        name = source.distribution.name
+        doubts = _mcv_doubts(source, rows, variant)
     else:
-        name, doubts = source.name, _moment_doubts(source, rows)
+        name = source.name
+        doubts = _moment_doubts(source, rows)
     return [f"The distribution {name!r} {doubt}" for doubt in (*doubts, *_stream_doubts(sample, d))]
 
 

@@ -71,7 +71,8 @@ def has_chunks(root: Path) -> bool:
 
 def gaps(chunks: Iterable[Chunk], replications: int) -> list[tuple[int, int]]:
     """Return the ranges of replications that sorted chunks do not cover."""
-    missing, reached = [], 0
+    missing = []
+    reached = 0
     for chunk in chunks:
         missing.append((reached, min(chunk.start, replications)))
         reached = max(reached, chunk.stop)
@@ -122,7 +123,8 @@ def write_chunk(
     table = table.replace_schema_metadata({"seconds": repr(float(seconds)), "slowest": repr(float(slowest))})
     repetitive = [field.name for field in table.schema if field.type == pa.string() or field.name == "degenerate"]
     pq.write_table(table, sink, compression="zstd", use_dictionary=repetitive, write_statistics=False)
-    raw, folder = sink.getvalue().to_pybytes(), root / PVALUES / series
+    raw = sink.getvalue().to_pybytes()
+    folder = root / PVALUES / series
     chunk = Chunk(start, stop, _checksum(folder, start, stop, raw), folder)
     write_atomically(chunk.path, raw)
     return chunk

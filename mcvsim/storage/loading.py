@@ -68,14 +68,17 @@ def load_estimates(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def _load(root: Path, kind: str, what: str) -> pd.DataFrame:
-    manifest, labels, axes = read_manifest(root), {}, {}
+    manifest = read_manifest(root)
+    labels = {}
+    axes = {}
     for study in manifest.studies:
         for scenario, method, stored in study.all_series():
             if method.kind == kind:
                 labels[stored.folder] = {"scenario": scenario.id, **scenario.labels}
                 axes[stored.folder] = study.axis_values(scenario, method.key)
                 axes[stored.folder] |= {"estimand": method.estimand} if kind == "estimator" else {}
-    tables, is_damaged = [], False
+    tables = []
+    is_damaged = False
     for number, series in enumerate(labels):
         for chunk in list_chunks(root, series):
             if chunk.start < manifest.replications and (table := chunk.read()) is not None:

@@ -182,7 +182,8 @@ def _migrate_from_1(content: dict[str, Any], modified: float) -> None:
     for study in content["studies"]:
         one_sided = []
         for method in study["methods"]:
-            recipe, settings = method["recipe"], method["recipe"]["settings"]
+            recipe = method["recipe"]
+            settings = method["recipe"]["settings"]
             built_in = str(settings["_target_"]).startswith("mcvsim.methods.wald_type.")
             method["least_pvalue"] = 1 / (recipe["resamples"] + 1) if built_in and "resamples" in recipe else 0.0
             if built_in and settings.get("alternative", "two-sided") != "two-sided":
@@ -206,7 +207,8 @@ def _migrate_from_3(study: dict[str, Any]) -> None:
         method["bulk"] = settings.get("estimator") == "robust" or str(settings.get("_target_")).endswith("OfTheBulk")
     for scenario in study["scenarios"]:
         old = {key: scenario.pop(key, {}) for key in ("series", "estimator_series", "is_null", "inside_null", "truth")}
-        hypotheses, groups = scenario.pop("hypotheses"), list(range(1, scenario["labels"]["k"] + 1))
+        hypotheses = scenario.pop("hypotheses")
+        groups = list(range(1, scenario["labels"]["k"] + 1))
         scenario["series"] = []
         for position, method in enumerate(study["methods"]):
             name = method["name"]

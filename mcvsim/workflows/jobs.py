@@ -75,7 +75,8 @@ def study_job(
 def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: str = "") -> Job:
     config = composed.config
     check_keys(config, (*SETTING_KEYS, "studies", "methods", "parkinsons"))
-    settings, shared = parse_settings(config, "reproduce"), {key: config[key] for key in SETTING_KEYS}
+    settings = parse_settings(config, "reproduce")
+    shared = {key: config[key] for key in SETTING_KEYS}
     for name in (chosen := as_list(config["studies"], "studies")):
         if name not in TABLES:
             raise unknown("table", name, TABLES, "Tables 5, 7, 8 and 9 need no simulation.")

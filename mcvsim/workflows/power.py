@@ -74,9 +74,11 @@ class Simulator(ABC):
     liberal: str  # the warning
 
     def __init__(self, question: Question, sizes: Sizes, config: dict[str, Any]) -> None:
-        self.question, self._config = question, config
+        self.question = question
+        self._config = config
         plan = self.plan(sizes)
-        self.replications, self.alpha = plan.settings.replications, plan.settings.alpha
+        self.replications = plan.settings.replications
+        self.alpha = plan.settings.alpha
         (self.study,) = plan.manifest.studies
         series = next(iter(plan.series.values()))
         self.scenario = series.scenario
@@ -110,7 +112,8 @@ class Simulator(ABC):
 
     def answer(self, sizes: Sizes, size_range: tuple[int, int] | None = None, at_floor: bool = False) -> Power:
         listed = [sizes] * len(self.scenario.sizes) if isinstance(sizes, int) else list(sizes or self.scenario.sizes)
-        power, size = self.rate(sizes) if self.has_effect else None, self.rate(sizes, null=True)
+        power = self.rate(sizes) if self.has_effect else None
+        size = self.rate(sizes, null=True)
         warnings = list(self.study.doubts)
         if not self._knows_layout:
             warnings.append(
@@ -125,7 +128,8 @@ class Simulator(ABC):
             warnings.append(
                 "The pilot's own MCVs are uncertain. To plan for the smallest difference that matters, give --mcv."
             )
-        labels, mcv = self.scenario.labels, list(self.scenario.mcv)
+        labels = self.scenario.labels
+        mcv = list(self.scenario.mcv)
         subjects = (
             " (subjects with {rows} rows each; {spread} spread; icc {icc})".format(**labels)
             if self.scenario.subjects
@@ -140,7 +144,8 @@ class TestSimulator(Simulator):
     def __init__(self, question: Question, sizes: Sizes) -> None:
         config = compose("config", [], question.folders) | question.settings
         super().__init__(question, sizes, config | {"methods": [question.method], "stop_above": config["alpha"]})
-        stored, (method,) = self.study.scenarios[0].series[0], self.study.methods
+        stored = self.study.scenarios[0].series[0]
+        (method,) = self.study.methods
         self.hypothesis = question.hypothesis or stored.targets[0]
         if self.hypothesis not in stored.targets:
             raise unknown("hypothesis", self.hypothesis, stored.targets)

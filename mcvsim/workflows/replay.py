@@ -123,7 +123,8 @@ def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
         config[kind] = {name: study.config[kind][name] for name_kind, name in names if name_kind == kind}
         config[f"{kind}s"] = list(config[kind])
     if not names:  # then a built-in one still lets the data be drawn
-        config["estimator"], config["estimators"] = {"any": {"like": "classical", "variant": "vv"}}, ["any"]
+        config["estimator"] = {"any": {"like": "classical", "variant": "vv"}}
+        config["estimators"] = ["any"]
     if not names or not config["estimators"]:
         config["estimands"] = [GROUP]
     return Plan(parse_studies(config), parse_settings(config, study.name))

@@ -55,8 +55,10 @@ def make_report(
     """Write all that a results folder shows. Without a painter there are no figures and no report.html."""
     if output is None and len(folders) > 1:
         raise InputError("Say with --output where the combined report goes.")
-    sources, output = result_folders(folders), output or folders[0]
-    results, outputs = read_results(sources, alpha, rule, pool_seeds), Outputs(output)
+    sources = result_folders(folders)
+    output = output or folders[0]
+    results = read_results(sources, alpha, rule, pool_seeds)
+    outputs = Outputs(output)
     sections = study_sections(results, with_figures=painter is not None)
     if results.damaged:
         outputs.notes.append(f"Left out {plural(results.damaged, 'damaged chunk')}; repeat the run to mend that.")

@@ -10,10 +10,12 @@ from mcvsim.text import evident_encoding, likely_code_pages
 
 
 def decode_text(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | None) -> tuple[str, list[Finding]]:
-    notes, chosen = [], encoding or evident_encoding(raw)
+    notes = []
+    chosen = encoding or evident_encoding(raw)
     if chosen is None and _mostly_utf8(raw):
         notes.append(warning("encoding", "The file is in UTF-8 but has stray bytes, which were read as \ufffd."))
-        raw, chosen = raw.decode(errors="replace").encode(), "utf-8"
+        raw = raw.decode(errors="replace").encode()
+        chosen = "utf-8"
     if chosen is None:
         chosen = _code_page(raw, wanted)
         said = f"The file is not in UTF-8 and was read as {chosen}. If labels look wrong, give "

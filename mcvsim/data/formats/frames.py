@@ -59,7 +59,8 @@ def _as_series(column: pa.ChunkedArray) -> pd.Series:
 
 def with_index_columns(frame: pd.DataFrame, wanted: Sequence[Any]) -> pd.DataFrame:
     """Return the frame with a column for each wanted level of the index that no column is named after."""
-    header, names = Header(list(frame.columns)), frame.index.names
+    header = Header(list(frame.columns))
+    names = frame.index.names
     levels = Header(["index" if name is None and len(names) == 1 else name for name in names])
     for name in wanted:
         if not header.matches(name) and (positions := levels.matches(name)):

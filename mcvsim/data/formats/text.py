@@ -42,17 +42,24 @@ def _split(lines: pa.Array, delimiter: str) -> tuple[pa.Array, np.ndarray, np.nd
     Arrow cuts all lines at once, and the csv module those whose quotes mean something.
     """
     lines = pc.utf8_trim_whitespace(lines) if delimiter == " " else lines
-    plain, intricate = lines, np.flatnonzero(pc.match_substring(lines, '"').to_numpy(zero_copy_only=False))
+    plain = lines
+    intricate = np.flatnonzero(pc.match_substring(lines, '"').to_numpy(zero_copy_only=False))
     if len(intricate):
         mark = f"\\x{{{ord(delimiter):x}}}"
         cell = f'(?:"[^"{mark}]{"+" if delimiter == " " else "*"}"|[^"{mark}]*)'
         is_simple = pc.match_substring_regex(lines.take(intricate), f"^{cell}(?:{mark}{cell})*$")
-        plain, intricate = pc.replace_substring(lines, '"', ""), intricate[~is_simple.to_numpy(zero_copy_only=False)]
+        plain = pc.replace_substring(lines, '"', "")
+        intricate = intricate[~is_simple.to_numpy(zero_copy_only=False)]
     fields = pc.split_pattern_regex(plain, " +") if delimiter == " " else pc.split_pattern(plain, delimiter)
-    offsets, extra = fields.offsets.to_numpy().astype(int), list[str]()
-    starts, widths, is_row = offsets[:-1].copy(), np.diff(offsets), np.ones(len(lines), dtype=bool)
+    offsets = fields.offsets.to_numpy().astype(int)
+    extra = list[str]()
+    starts = offsets[:-1].copy()
+    widths = np.diff(offsets)
+    is_row = np.ones(len(lines), dtype=bool)
     for first, last, row in _quoted_rows(lines, intricate, delimiter):
-        starts[first], widths[first], is_row[first + 1 : last + 1] = len(fields.values) + len(extra), len(row), False
+        starts[first] = len(fields.values) + len(extra)
+        widths[first] = len(row)
+        is_row[first + 1 : last + 1] = False
         extra += row
     flat = pa.concat_arrays([fields.values, pa.array([*extra, ""], pa.large_string())])
     return flat, starts[is_row], widths[is_row], np.flatnonzero(is_row) + 1
@@ -60,7 +67,8 @@ def _split(lines: pa.Array, delimiter: str) -> tuple[pa.Array, np.ndarray, np.nd
 
 def _quoted_rows(lines: pa.Array, positions: np.ndarray, delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
     """Yield the first and the last line of each row that starts at one of these positions, and its cells."""
-    texts, last = lines.to_pylist() if len(positions) else [], -1
+    texts = lines.to_pylist() if len(positions) else []
+    last = -1
     for first in positions.tolist():
         if first <= last:
             continue
@@ -68,7 +76,8 @@ def _quoted_rows(lines: pa.Array, positions: np.ndarray, delimiter: str) -> Iter
             (f"{texts[at]}\n" for at in range(first, len(texts))), delimiter=delimiter, skipinitialspace=True
         )
         try:
-            row, last = next(reader), first + reader.line_num - 1
+            row = next(reader)
+            last = first + reader.line_num - 1
             if last > first and any(_swallows_rows(cell, row, delimiter, texts[-1]) for cell in row):
                 raise csv.Error("a quotation mark is never closed")
         except csv.Error as error:

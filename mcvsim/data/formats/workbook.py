@@ -35,10 +35,8 @@ def workbook_cells(raw: bytes, path: Path, chosen: Sequence[str] | None) -> list
     all_cells = []
     for name, sheet in sheets.items():
         rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
-        flat, widths = (
-            np.array([*(cell for row in rows for cell in row), ""], dtype=object),
-            np.array([len(row) for row in rows], dtype=int),
-        )
+        flat = np.array([*(cell for row in rows for cell in row), ""], dtype=object)
+        widths = np.array([len(row) for row in rows], dtype=int)
         layout = flat, np.cumsum(widths) - widths, widths, np.arange(1, len(rows) + 1)
         merged = sheet.merged_cell_ranges or merges.get(name, [])
         all_cells.append(Cells(*layout, name, None, merged, hidden.get(name, set()), visible[name]))
@@ -81,9 +79,11 @@ def _of_ods(archive: zipfile.ZipFile) -> Formatting:
     hidden: dict[str, set[int]] = defaultdict(set)
     merges: dict[str, list[Merge]] = defaultdict(list)
     for table in ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table"):
-        name, top = table.get(f"{_TABLE}name", ""), 0
+        name = table.get(f"{_TABLE}name", "")
+        top = 0
         for row in table.iter(f"{_TABLE}table-row"):
-            repeats, left = count(row, "rows-repeated"), 0
+            repeats = count(row, "rows-repeated")
+            left = 0
             if row.get(f"{_TABLE}visibility", "visible") != "visible":
                 hidden[name].update(range(top + 1, min(top + repeats, _LAST_ROW) + 1))
             for cell in row:

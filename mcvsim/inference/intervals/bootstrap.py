@@ -30,7 +30,8 @@ def _resampled(
 ) -> Iterator[tuple[np.ndarray, GroupEstimates]]:
     """Yield the numbers of some data sets at a time, with their resamples' estimates as [data set, group, resample]."""
     resampler = Resampler(samples.unpaired(), GroupBootstrap(samples), estimator, settings.seeds)
-    count, step = settings.n_resamples, resampler.resamples_per_call
+    count = settings.n_resamples
+    step = resampler.resamples_per_call
     together = max(1, min(step, _DRAWS_AT_ONCE // targets) // count)
     for start in range(0, len(samples), together):
         data_sets = np.arange(start, min(start + together, len(samples)))
@@ -91,7 +92,8 @@ class Bca(Percentile):
     def _acceleration(
         self, samples: Samples, mcvs: np.ndarray, estimand: Estimand
     ) -> tuple[np.ndarray, dict[tuple[int, int], str]]:
-        n, conditions = np.array(samples.sizes), samples.layout.conditions
+        n = np.array(samples.sizes)
+        conditions = samples.layout.conditions
         (blocks,) = observed_blocks(samples.unpaired(), LeaveOneOut(Jackknife(self.variant)))
         changes = blocks.swapaxes(1, 2).reshape(-1, n.sum())[: len(samples)]
         undefined = np.argwhere(np.isnan(np.add.reduceat(changes, samples.starts, axis=1))).tolist()

@@ -44,7 +44,8 @@ def _from_pivots(n: np.ndarray, cvs: np.ndarray, estimand: Estimand, settings: S
     lower, upper = np.empty((2, *estimate.shape))
     least = -np.inf if estimand.name == DIFFERENCE else 0.0
     for index, seed in enumerate(settings.seeds.tolist()):
-        rng, shape = np.random.default_rng(seed), (settings.n_resamples, len(n))
+        rng = np.random.default_rng(seed)
+        shape = (settings.n_resamples, len(n))
         reciprocals = np.sqrt(rng.chisquare(df, shape) / df) / cvs[index] - rng.standard_normal(shape) / np.sqrt(n)
         with np.errstate(divide="ignore"):
             pivots = 1 / np.maximum(reciprocals, 0)

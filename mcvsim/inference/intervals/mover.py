@@ -20,7 +20,8 @@ def mover(groups: Intervals, estimand: Estimand, samples: Samples, variant: str)
     The distances from the groups' estimates to their limits are added as standard errors would be.
     """
     df = np.array(samples.units) - 1
-    members, weights = estimand.members(len(df)), estimand.weights(df)
+    members = estimand.members(len(df))
+    weights = estimand.weights(df)
     correlations, failures = _correlations(samples, variant, members)
     estimate = estimand.of(groups.estimate, df)
 
@@ -42,7 +43,8 @@ def mover(groups: Intervals, estimand: Estimand, samples: Samples, variant: str)
             for index, group in np.argwhere((groups.estimate <= 0) | (groups.upper <= 0)).tolist():
                 failures[index, group] = f"The estimate of {samples.describe(group, capital=False)} is not positive."
         else:
-            down, up = groups.estimate - groups.lower, groups.upper - groups.estimate
+            down = groups.estimate - groups.lower
+            up = groups.upper - groups.estimate
             lower, upper = estimate - combined(down, up), estimate + combined(up, down)
             error = combined(errors, errors)
         relative_error = error / estimate

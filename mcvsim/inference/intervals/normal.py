@@ -22,7 +22,8 @@ def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) 
     from scipy.stats import ncf  # slow to import
 
     estimate, noncentrality, df = np.broadcast_arrays(estimate, n / truth**2, n - d)
-    tail, small = np.zeros(estimate.shape), noncentrality <= _SERIES_UP_TO
+    tail = np.zeros(estimate.shape)
+    small = noncentrality <= _SERIES_UP_TO
     with np.errstate(invalid="ignore", divide="ignore"):
         tail[small] = ncf.cdf(df[small] / (d * estimate[small] ** 2), d, df[small], noncentrality[small])
     # SciPy gives NaN where its terms underflow, so far in the tail that the approximation below is exact too.
@@ -41,7 +42,8 @@ def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np
     for _ in range(44):
         middle = (low + high) / 2
         reached = normal_tail(estimate, estimate * np.exp(middle), n, d)
-        too_small, is_unknown = reached < tail, is_unknown | np.isnan(reached)
+        too_small = reached < tail
+        is_unknown = is_unknown | np.isnan(reached)
         low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
     return np.where(is_unknown, np.nan, np.where(high < reach, estimate * np.exp(high), np.inf))
 

@@ -46,7 +46,8 @@ def normal_ratios(n: np.ndarray, cvs: np.ndarray, alpha: float) -> Intervals:
     estimates = cvs * np.sqrt((n - 1) / n)
     with np.errstate(all="ignore"):
         lower, centre, upper = (np.log(normal_limit(estimates, n, 1, level)) for level in (tail, 0.5, 1 - tail))
-        down, up = centre - lower, upper - centre
+        down = centre - lower
+        up = upper - centre
         log_ratio = centre[:, first] - centre[:, second]
         return Intervals(
             cvs[:, first] / cvs[:, second],
@@ -64,7 +65,8 @@ def tukey_ratios(samples: Samples, spec: Specification, settings: Settings) -> I
     estimate, lower, upper, error = np.full((4, len(samples), len(matrix)), np.nan)
     failures: dict[tuple[int, int], str] = {}
     for index in range(len(samples)):
-        sample, seeds = samples.select(index), settings.seeds[[index]]
+        sample = samples.select(index)
+        seeds = settings.seeds[[index]]
         try:
             (family,), fallbacks = families_of(sample, [-matrix], ["C"], spec, settings.n_resamples, seeds)
             if fallbacks:
@@ -73,6 +75,8 @@ def tukey_ratios(samples: Samples, spec: Specification, settings: Settings) -> I
             failures |= {(index, pair): str(cause) for pair in range(len(matrix))}
             continue
         result = family.result(labels, settings.confidence)
-        estimate[index], error[index] = result.estimate, result.standard_error
-        lower[index], upper[index] = result.lower, result.upper
+        estimate[index] = result.estimate
+        error[index] = result.standard_error
+        lower[index] = result.lower
+        upper[index] = result.upper
     return Intervals(estimate, lower, upper, error, failures)

@@ -34,7 +34,8 @@ class Anova:
     @classmethod
     def of(cls, samples: Samples) -> "Anova":
         samples = samples.balanced()
-        rows, runs = np.array(samples.sizes), np.array(samples.units)
+        rows = np.array(samples.sizes)
+        runs = np.array(samples.units)
         grand_means = group_means(samples)[..., 0]
         run_means = subject_means(samples)[..., 0].repeat(samples.counts, axis=1)
         between = np.add.reduceat((run_means - grand_means.repeat(rows, axis=1)) ** 2, samples.starts, axis=1)

@@ -32,7 +32,12 @@ _CANCELLED = 1e-14
 
 @helper
 def _voinov_nikulin(group: Group) -> tuple[Lanes, Lanes]:
-    n, d, mean, covariance, v, u = group.n, group.d, group.mean, group.covariance, group.vector, group.projection
+    n = group.n
+    d = group.d
+    mean = group.mean
+    covariance = group.covariance
+    v = group.vector
+    u = group.projection
     singular = factor_covariance(covariance, mean, v, d)
     for a in range(d):
         v[a] = mean[a]
@@ -51,8 +56,11 @@ def _voinov_nikulin(group: Group) -> tuple[Lanes, Lanes]:
 
 @helper
 def _van_valen(group: Group) -> tuple[Lanes, Lanes]:
-    mean, along_mean = group.mean, group.projection
-    m, trace, total = dot(mean, mean, group.d), trace_of(group.covariance, group.d), fill(0.0)
+    mean = group.mean
+    along_mean = group.projection
+    m = dot(mean, mean, group.d)
+    trace = trace_of(group.covariance, group.d)
+    total = fill(0.0)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
@@ -64,10 +72,14 @@ def _van_valen(group: Group) -> tuple[Lanes, Lanes]:
 
 @helper
 def _reyment(group: Group) -> tuple[Lanes, Lanes]:
-    d, mean, covariance = group.d, group.mean, group.covariance
-    along_mean, distance = group.projection, group.second_projection
+    d = group.d
+    mean = group.mean
+    covariance = group.covariance
+    along_mean = group.projection
+    distance = group.second_projection
     singular = factor_covariance(covariance, mean, group.vector, d)
-    m, total = dot(mean, mean, d), fill(0.0)
+    m = dot(mean, mean, d)
+    total = fill(0.0)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
@@ -80,10 +92,15 @@ def _reyment(group: Group) -> tuple[Lanes, Lanes]:
 
 @helper
 def _albert_zhang(group: Group) -> tuple[Lanes, Lanes]:
-    d, mean = group.d, group.mean
-    tilted, along_mean, along_tilted = group.vector, group.projection, group.second_projection
+    d = group.d
+    mean = group.mean
+    tilted = group.vector
+    along_mean = group.projection
+    along_tilted = group.second_projection
     noise = tilt_mean(group.covariance, mean, tilted, d)
-    m, spread, total = dot(mean, mean, d), dot(mean, tilted, d), fill(0.0)
+    m = dot(mean, mean, d)
+    spread = dot(mean, tilted, d)
+    total = fill(0.0)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
@@ -112,11 +129,15 @@ def _one_variable(values: LaneTable, n: int) -> tuple[Lanes, Lanes]:
         third += square * x
         fourth += square * square
     share = 1.0 / n
-    centre, second, third, fourth = first * share, second * share, third * share, fourth * share
+    centre = first * share
+    second = second * share
+    third = third * share
+    fourth = fourth * share
     variance = second - centre * centre
     skew = third - centre * (second + 2.0 * variance)
     tails = fourth - centre * (4.0 * skew + centre * (second + 5.0 * variance))
-    by_variance, by_mean = 1.0 / variance, 1.0 / (origin + centre)
+    by_variance = 1.0 / variance
+    by_mean = 1.0 / (origin + centre)
     squared = variance * by_mean * by_mean
     influence = 0.25 * (tails * by_variance * by_variance - 1.0) - skew * by_variance * by_mean + squared
     influence = where(influence > _CANCELLED * fourth * by_variance * by_variance, n * influence, 0.0)
@@ -135,7 +156,8 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, out: np.ndarray) -> None:
     """Estimate each group of one variable. Group g takes the positions spans[g, 0] to spans[g, 1]."""
     for block in range(len(out)):
         for g in range(len(spans)):
-            start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
+            start = spans[g, 0]
+            n = spans[g, 1] - spans[g, 0]
             squared, influence = _one_variable(table(dealt[block, start:]), n)
             _store(table(out[block]), g, n, squared, influence)
 

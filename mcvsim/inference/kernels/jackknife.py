@@ -36,12 +36,17 @@ def _remaining_length(along_mean: Lanes, row_length: Lanes, by_m: Lanes, by_r: f
 
 @helper
 def _voinov_nikulin(group: Group, changes: LaneTable) -> Lanes:
-    d, mean, v, u, distance = group.d, group.mean, group.vector, group.projection, group.second_projection
+    d = group.d
+    mean = group.mean
+    v = group.vector
+    u = group.projection
+    distance = group.second_projection
     singular = factor_covariance(group.covariance, mean, v, d)
     for a in range(d):
         v[a] = mean[a]
     solve(group.covariance, v, d)
-    squared, by_r = 1.0 / dot(mean, v, d), 1.0 / (group.n - 1)
+    squared = 1.0 / dot(mean, v, d)
+    by_r = 1.0 / (group.n - 1)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, v, u)
@@ -55,8 +60,11 @@ def _voinov_nikulin(group: Group, changes: LaneTable) -> Lanes:
 
 @helper
 def _van_valen(group: Group, changes: LaneTable) -> Lanes:
-    mean, along_mean, by_r = group.mean, group.projection, 1.0 / (group.n - 1)
-    m, trace = dot(mean, mean, group.d), trace_of(group.covariance, group.d)
+    mean = group.mean
+    along_mean = group.projection
+    by_r = 1.0 / (group.n - 1)
+    m = dot(mean, mean, group.d)
+    trace = trace_of(group.covariance, group.d)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
@@ -69,9 +77,14 @@ def _van_valen(group: Group, changes: LaneTable) -> Lanes:
 
 @helper
 def _reyment(group: Group, changes: LaneTable) -> Lanes:
-    d, mean, along_mean, distance = group.d, group.mean, group.projection, group.second_projection
+    d = group.d
+    mean = group.mean
+    along_mean = group.projection
+    distance = group.second_projection
     singular = factor_covariance(group.covariance, mean, group.vector, d)
-    m, by_r, unity = dot(mean, mean, d), 1.0 / (group.n - 1), fill(1.0)
+    m = dot(mean, mean, d)
+    by_r = 1.0 / (group.n - 1)
+    unity = fill(1.0)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
@@ -87,10 +100,16 @@ def _reyment(group: Group, changes: LaneTable) -> Lanes:
 
 @helper
 def _albert_zhang(group: Group, changes: LaneTable) -> Lanes:
-    d, mean, covariance, by_r = group.d, group.mean, group.covariance, 1.0 / (group.n - 1)
-    tilted, along_mean, along_tilted = group.vector, group.projection, group.second_projection
+    d = group.d
+    mean = group.mean
+    covariance = group.covariance
+    by_r = 1.0 / (group.n - 1)
+    tilted = group.vector
+    along_mean = group.projection
+    along_tilted = group.second_projection
     noise = tilt_mean(covariance, mean, tilted, d)
-    m, spread = dot(mean, mean, d), dot(mean, tilted, d)
+    m = dot(mean, mean, d)
+    spread = dot(mean, tilted, d)
     for first in range(0, group.n, group.batch):
         count = load_batch(group, first)
         project(group, count, mean, along_mean)
@@ -110,7 +129,8 @@ def _covariance_form(group: Group, i: int) -> Lanes:
     """Return z_i'Σz_i."""
     total = fill(0.0)
     for a in range(group.d):
-        z, below = group.rows[i, a] - group.centre[a], fill(0.0)
+        z = group.rows[i, a] - group.centre[a]
+        below = fill(0.0)
         for b in range(a):
             below += group.covariance[a, b] * (group.rows[i, b] - group.centre[b])
         total += z * (2.0 * below + group.covariance[a, a] * z)
@@ -119,10 +139,13 @@ def _covariance_form(group: Group, i: int) -> Lanes:
 
 @helper
 def _one_variable(values: LaneTable, n: int, changes: LaneTable) -> Lanes:
-    origin, (first, second) = values[0], sums_about_the_first(values, n)
+    origin = values[0]
+    (first, second) = sums_about_the_first(values, n)
     centre = first * (1.0 / n)
-    variance, mean = second * (1.0 / n) - centre * centre, origin + centre
-    by_variance, by_mean = 1.0 / (variance * (n - 1)), 1.0 / (mean * (n - 1))
+    variance = second * (1.0 / n) - centre * centre
+    mean = origin + centre
+    by_variance = 1.0 / (variance * (n - 1))
+    by_mean = 1.0 / (mean * (n - 1))
     for i in range(n):
         z = values[i] - origin - centre
         rest = 1.0 - z * by_mean
@@ -140,7 +163,8 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, conditions: int, changes: n
     paired = conditions > 1
     for block in range(len(out)):
         for g in range(len(spans)):
-            start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
+            start = spans[g, 0]
+            n = spans[g, 1] - spans[g, 0]
             group_changes = table(changes[start if paired else 0 :])
             squared = _one_variable(table(dealt[block, start:]), n, group_changes)
             store_estimate(table(out[block]), g, 1 + g if paired else 1, n, squared, group_changes)
@@ -150,7 +174,8 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, conditions: int, changes: n
 
 @template
 def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
-    (samples, owners, dealt, spans), (conditions, changes, tables) = rows, work
+    (samples, owners, dealt, spans) = rows
+    (conditions, changes, tables) = work
     paired = conditions > 1
     for block in range(len(out)):
         for g in range(len(spans)):

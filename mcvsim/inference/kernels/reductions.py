@@ -13,7 +13,8 @@ from mcvsim.compiled.moments import find_moments, group_at, sums_about_the_first
 def univariate_moments(dealt: np.ndarray, spans: np.ndarray, out: np.ndarray) -> None:
     for block in range(len(out)):
         for g in range(len(spans)):
-            values, n = table(dealt[block, spans[g, 0] :]), spans[g, 1] - spans[g, 0]
+            values = table(dealt[block, spans[g, 0] :])
+            n = spans[g, 1] - spans[g, 0]
             first, second = sums_about_the_first(values, n)
             result = table(out[block, g])
             result[0] = values[0] + first / n
@@ -27,7 +28,9 @@ def moments(source: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> 
         for g in range(len(spans)):
             group = group_at(samples[owners[block]], dealt[block][spans[g, 0] : spans[g, 1]], work)
             find_moments(group)
-            result, place, factor = table(out[block, g]), group.d, group.n / (group.n - 1)
+            result = table(out[block, g])
+            place = group.d
+            factor = group.n / (group.n - 1)
             for a in range(group.d):
                 result[a] = group.mean[a]
                 for b in range(a + 1):
@@ -63,7 +66,8 @@ def rows(source: tuple[Any, ...], out: np.ndarray) -> None:
 @kernel
 def pick(blocks: np.ndarray, picks: np.ndarray, out: np.ndarray) -> None:
     """Set out[i, block] = blocks[block, picks[i]]."""
-    source, target = table(blocks), table(out)
+    source = table(blocks)
+    target = table(out)
     for i in range(len(picks)):
         for block in range(len(blocks)):
             target[i, block] = source[block, picks[i]]

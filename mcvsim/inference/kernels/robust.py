@@ -42,20 +42,25 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, fit: tuple[Any, ...], kept:
     df, tolerance, _, _ = fit
     for block in range(len(out)):
         for g in range(len(spans)):
-            start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
-            values, weights = table(dealt[block, start:]), table(kept[block % len(kept), start:])
+            start = spans[g, 0]
+            n = spans[g, 1] - spans[g, 0]
+            values = table(dealt[block, start:])
+            weights = table(kept[block % len(kept), start:])
             centre = first = second = fill(0.0)
             for i in range(n):
                 centre += values[i] * (1.0 / n)
             for i in range(n):
                 second += (values[i] - centre) * (values[i] - centre)
-            variance, unsettled = second * (1.0 / n), fill(1.0)
+            variance = second * (1.0 / n)
+            unsettled = fill(1.0)
             for _ in range(_MOST_ROUNDS):
                 total = first = second = fill(0.0)
                 for i in range(n):
                     z = values[i] - centre
                     weight = 1.0 / (df * variance + z * z)
-                    total, first, second = total + weight, first + weight * z, second + weight * z * z
+                    total = total + weight
+                    first = first + weight * z
+                    second = second + weight * z * z
                 step = first / total
                 updated = second / total - step * step
                 change = maximum(absolute(updated / variance - 1.0), absolute(step) / sqrt(variance))
@@ -74,7 +79,11 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, fit: tuple[Any, ...], kept:
 @helper
 def _weighted_moments(group: Group, weights: LaneTable, span: int, products: LaneTable) -> None:
     """Store the centre and the covariance of the group's rows as they stand. Their weighted copies go beside them."""
-    n, d, width, rows, centre = group.n, group.d, group.width, group.rows, group.centre
+    n = group.n
+    d = group.d
+    width = group.width
+    rows = group.rows
+    centre = group.centre
     total = fill(0.0)
     for i in range(n):
         total += weights[i]
@@ -95,8 +104,12 @@ def _weighted_moments(group: Group, weights: LaneTable, span: int, products: Lan
 @helper
 def _iterate(group: Group, weights: LaneTable, span: int, products: LaneTable, df: float, tolerance: float) -> Lanes:
     """Find the weights, and return 1 where there are none. Each round whitens the rows, which changes no distance."""
-    n, d, distances, floor = group.n, group.d, group.projection, group.vector
-    singular, unsettled = factor_covariance(group.covariance, group.mean, floor, d), fill(1.0)
+    n = group.n
+    d = group.d
+    distances = group.projection
+    floor = group.vector
+    singular = factor_covariance(group.covariance, group.mean, floor, d)
+    unsettled = fill(1.0)
     for i in range(n):
         weights[i] = fill(1.0)
     for _ in range(_MOST_ROUNDS):
@@ -119,7 +132,10 @@ def _iterate(group: Group, weights: LaneTable, span: int, products: LaneTable, d
 
 @helper
 def _squared_mcv(group: Group, variant: int) -> Lanes:
-    d, mean, covariance, v = group.d, group.mean, group.covariance, group.vector
+    d = group.d
+    mean = group.mean
+    covariance = group.covariance
+    v = group.vector
     m = dot(mean, mean, d)
     tilt_mean(covariance, mean, v, d)
     direct = trace_of(covariance, d) / m if variant == _VV else dot(mean, v, d) / (m * m)
@@ -139,7 +155,9 @@ def multivariate(
     rows: tuple[Any, ...], variant: int, fit: tuple[Any, ...], work: tuple[Any, ...], kept: np.ndarray, out: np.ndarray
 ) -> None:
     """Fit each group of several variables. The workspace holds a whole group, twice side by side."""
-    (samples, owners, dealt, spans), (tables, products), (df, tolerance, _, _) = rows, work, fit
+    (samples, owners, dealt, spans) = rows
+    (tables, products) = work
+    (df, tolerance, _, _) = fit
     span = samples.shape[2]
     for block in range(len(out)):
         for g in range(len(spans)):

@@ -51,7 +51,8 @@ def bootstrap(blocks: tuple[Any, ...], picks: np.ndarray, bounds: np.ndarray, de
     items, owners, streams = blocks
     for block in range(len(streams)):
         draw_below(picks, bounds, streams[block])
-        sample_items, out = items[owners[block] % len(items)], dealt[block]
+        sample_items = items[owners[block] % len(items)]
+        out = dealt[block]
         for i in range(len(picks)):
             for lane in range(LANES):
                 out[i, lane] = sample_items[picks[i, lane]]
@@ -66,9 +67,11 @@ def bootstrap_groups(
     starts, subjects = places
     for block in range(len(streams)):
         draw_below(picks, bounds, streams[block])
-        rows, out = items[owners[block] % len(items)], dealt[block]
+        rows = items[owners[block] % len(items)]
+        out = dealt[block]
         for i in range(len(starts)):
-            start, subject = starts[i], subjects[i]
+            start = starts[i]
+            subject = subjects[i]
             for lane in range(LANES):
                 out[i, lane] = rows[start + picks[subject, lane]]
 
@@ -82,20 +85,25 @@ def permute_subjects(
     Subject s has its row for condition c at places[s, c]. Subjects change places, and so do each one's rows.
     """
     items, owners, streams = blocks
-    (numbers, subjects, subject_picks, subject_bounds), (picks, bounds) = between, within
-    swaps, one_cohort = places.shape[1] - 1, len(subject_picks) == 0
+    (numbers, subjects, subject_picks, subject_bounds) = between
+    (picks, bounds) = within
+    swaps = places.shape[1] - 1
+    one_cohort = len(subject_picks) == 0
     for block in range(len(streams)):
         draw_below(subject_picks, subject_bounds, child_seed(streams[block], 0))
         shuffle(subjects, numbers, subject_picks)
         draw_below(picks, bounds, child_seed(streams[block], 1))
-        sample_items, out = items[owners[block] % len(items)], dealt[block]
+        sample_items = items[owners[block] % len(items)]
+        out = dealt[block]
         for s in range(len(places)):
-            first, stride = places[s, 0], places[s, 1] - places[s, 0]
+            first = places[s, 0]
+            stride = places[s, 1] - places[s, 0]
             for lane in range(LANES):
                 out[first, lane] = sample_items[places[subjects[s, lane], 0]]
             # An inside-out Fisher-Yates shuffle, as in `shuffle`.
             for c in range(1, swaps + 1):
-                position, step = places[s, c], np.uint64(s * swaps + c - 1)
+                position = places[s, c]
+                step = np.uint64(s * swaps + c - 1)
                 item = sample_items[position]
                 for lane in range(LANES):
                     other = first + stride * picks[step, lane]

@@ -17,7 +17,8 @@ from mcvsim.compiled.tiles import copy_tile
 
 @helper
 def _gather(sample: np.ndarray, offsets: np.ndarray, count: int, units: np.ndarray) -> None:
-    rows, whole = table(units), count - count % 4
+    rows = table(units)
+    whole = count - count % 4
     for j in range(len(offsets)):
         for left in range(0, whole, 4):
             copy_tile(4, j, left, rows, (sample, offsets))
@@ -33,13 +34,19 @@ def _one_variable(units: LaneTable, n: int, changes: LaneTable) -> Lanes:
     origin = units[0, 1]
     rows = first = second = fill(0.0)
     for j in range(n):
-        count, gap = units[j, 0], units[j, 1] - origin
+        count = units[j, 0]
+        gap = units[j, 1] - origin
         units[j, 1], units[j, 2] = count * gap, units[j, 2] + count * gap * gap
-        rows, first, second = rows + count, first + units[j, 1], second + units[j, 2]
-    spread, total = second * rows - first * first, origin * rows + first
-    by_spread, by_total = (1.0 - 1.0 / n) / spread, 1.0 / total
+        rows = rows + count
+        first = first + units[j, 1]
+        second = second + units[j, 2]
+    spread = second * rows - first * first
+    total = origin * rows + first
+    by_spread = (1.0 - 1.0 / n) / spread
+    by_total = 1.0 / total
     for j in range(n):
-        count, remaining_sum = rows - units[j, 0], first - units[j, 1]
+        count = rows - units[j, 0]
+        remaining_sum = first - units[j, 1]
         rest = (origin * count + remaining_sum) * by_total
         changes[j] = change_of(
             ((second - units[j, 2]) * count - remaining_sum * remaining_sum) * by_spread, rest * rest
@@ -50,11 +57,13 @@ def _one_variable(units: LaneTable, n: int, changes: LaneTable) -> Lanes:
 
 @kernel
 def univariate(rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
-    (samples, owners, dealt, spans), (conditions, changes, units) = rows, work
+    (samples, owners, dealt, spans) = rows
+    (conditions, changes, units) = work
     paired = conditions > 1
     for block in range(len(out)):
         for g in range(len(spans)):
-            start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
+            start = spans[g, 0]
+            n = spans[g, 1] - spans[g, 0]
             _gather(samples[owners[block]], dealt[block][start : start + n], 3, units)
             group_changes = table(changes[start if paired else 0 :])
             store_estimate(
@@ -84,7 +93,8 @@ def _voinov_nikulin(mean: LaneTable, covariance: LaneTable, floor: LaneTable, sp
 
 @helper
 def _van_valen(mean: LaneTable, covariance: LaneTable, floor: LaneTable, spare: LaneTable, d: int) -> Lanes:
-    trace, m = trace_of(covariance, d), dot(mean, mean, d)
+    trace = trace_of(covariance, d)
+    m = dot(mean, mean, d)
     return where(trace > CONSTANT * m, trace / m, np.nan)
 
 
@@ -96,7 +106,8 @@ def _reyment(mean: LaneTable, covariance: LaneTable, floor: LaneTable, spare: La
 
 @helper
 def _albert_zhang(mean: LaneTable, covariance: LaneTable, floor: LaneTable, spare: LaneTable, d: int) -> Lanes:
-    noise, m = tilt_mean(covariance, mean, spare, d), dot(mean, mean, d)
+    noise = tilt_mean(covariance, mean, spare, d)
+    m = dot(mean, mean, d)
     spread = dot(mean, spare, d)
     return where(spread > noise, spread / (m * m), np.nan)
 
@@ -124,7 +135,8 @@ def _add_up(units: LaneTable, n: int, d: int, origin: LaneTable) -> None:
 @helper
 def _moments_without(j: int, units: LaneTable, n: int, d: int, small: tuple[LaneTable, ...]) -> None:
     origin, mean, _, centre, covariance = small
-    share, entry = 1.0 / (units[n, 0] - units[j, 0]), 1 + d
+    share = 1.0 / (units[n, 0] - units[j, 0])
+    entry = 1 + d
     for a in range(d):
         centre[a] = (units[n, 1 + a] - units[j, 1 + a]) * share
         mean[a] = origin[a] + centre[a]
@@ -135,22 +147,27 @@ def _moments_without(j: int, units: LaneTable, n: int, d: int, small: tuple[Lane
 
 @template
 def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
-    (samples, owners, dealt, spans), (conditions, changes, room, vectors) = rows, work
-    paired, d, units = conditions > 1, vectors.shape[1], table(room)
-    origin, mean, floor, spare = table(vectors[0]), table(vectors[1]), table(vectors[2]), table(vectors[3])
+    (samples, owners, dealt, spans) = rows
+    (conditions, changes, room, vectors) = work
+    paired = conditions > 1
+    d = vectors.shape[1]
+    units = table(room)
+    origin = table(vectors[0])
+    mean = table(vectors[1])
+    floor = table(vectors[2])
+    spare = table(vectors[3])
     covariance = table(vectors[4:])
     for block in range(len(out)):
         for g in range(len(spans)):
-            start, n = spans[g, 0], spans[g, 1] - spans[g, 0]
+            start = spans[g, 0]
+            n = spans[g, 1] - spans[g, 0]
             _gather(samples[owners[block]], dealt[block][start : start + n], room.shape[1], room)
             _add_up(units, n, d, origin)
             _moments_without(n + 1, units, n, d, (origin, mean, floor, spare, covariance))
             for a in range(d):
                 floor[a] = COLLINEAR * covariance[a, a] + CONSTANT * mean[a] * mean[a]
-            squared, group_changes = (
-                variant(mean, covariance, floor, spare, d),
-                table(changes[start if paired else 0 :]),
-            )
+            squared = variant(mean, covariance, floor, spare, d)
+            group_changes = table(changes[start if paired else 0 :])
             by_squared = (1.0 - 1.0 / n) / squared
             for j in range(n):
                 _moments_without(j, units, n, d, (origin, mean, floor, spare, covariance))

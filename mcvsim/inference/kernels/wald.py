@@ -91,7 +91,8 @@ def _transform(given: LaneTable, k: int, of_b: bool, logarithmic: bool, theta: L
     for g in range(k):
         if logarithmic:
             log_mcv = log_ratio(given[0, g], fill(1.0))
-            theta[g], slope[g] = 0.0 - log_mcv if of_b else log_mcv, fill(1.0)
+            theta[g] = 0.0 - log_mcv if of_b else log_mcv
+            slope[g] = fill(1.0)
         else:
             theta[g] = slope[g] = 1.0 / given[0, g] if of_b else given[0, g]
 
@@ -104,7 +105,11 @@ def independent(estimates: np.ndarray, hypotheses: tuple[Any, ...], work: np.nda
     resample NaN. `work` has shape (largest rank + 3, k + 1, LANES).
     """
     bases, ends, logarithmic, signed = hypotheses
-    k, theta, slope, variance, scratch = bases.shape[1], table(work[0]), table(work[1]), table(work[2]), table(work[3:])
+    k = bases.shape[1]
+    theta = table(work[0])
+    slope = table(work[1])
+    variance = table(work[2])
+    scratch = table(work[3:])
     for s in range(estimates.shape[0]):
         for block in range(estimates.shape[1]):
             given = table(estimates[s, block])
@@ -129,7 +134,10 @@ def correlated(estimates: np.ndarray, hypotheses: tuple[Any, ...], work: np.ndar
     `work` has shape (k + 2·largest rank + 2, k + 1, LANES).
     """
     bases, ends, logarithmic, signed = hypotheses
-    k, theta, slope, covariance = bases.shape[1], table(work[0]), table(work[1]), table(work[2:])
+    k = bases.shape[1]
+    theta = table(work[0])
+    slope = table(work[1])
+    covariance = table(work[2:])
     for s in range(estimates.shape[0]):
         for block in range(estimates.shape[1]):
             given = table(estimates[s, block])
@@ -142,7 +150,8 @@ def correlated(estimates: np.ndarray, hypotheses: tuple[Any, ...], work: np.ndar
                     for a in range(k):
                         for b in range(k):
                             covariance[a, b] = slope[a] * slope[b] * given[1 + a, b]
-                    basis, scratch = bases[ends[h] : ends[h + 1]], table(work[2 + k :])
+                    basis = bases[ends[h] : ends[h + 1]]
+                    scratch = table(work[2 + k :])
                     table(out[s, h, parameter])[block] = _correlated_form(basis, theta, covariance, scratch, signed)
 
 
@@ -154,7 +163,9 @@ def count_reaching(
     for s, data_set in enumerate(data_sets):
         for h in range(null.shape[1]):
             for parameter in range(null.shape[2]):
-                reaching, undefined, threshold = 0, 0, thresholds[data_set, h, parameter]
+                reaching = 0
+                undefined = 0
+                threshold = thresholds[data_set, h, parameter]
                 for resample in range(count):
                     value = null[s, h, parameter, resample]
                     reaching += value >= threshold

@@ -44,18 +44,17 @@ class Function:
 
     def __init__(self, function: Callable[..., Any], settings: Mapping[str, Any]) -> None:
         if isinstance(function, partial) and not function.args:  # opened, so that a compiled one stays compiled
-            settings, function = {**function.keywords, **settings}, function.func
+            settings = {**function.keywords, **settings}
+            function = function.func
         parameters = _parameters(function)
         named = [
             parameter
             for parameter in parameters
             if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
         ]
-        self.code, self.is_compiled, self.names = (
-            function,
-            bool(is_jitted(function)),
-            [parameter.name for parameter in named],
-        )
+        self.code = function
+        self.is_compiled = bool(is_jitted(function))
+        self.names = [parameter.name for parameter in named]
         self.form = self._find_form()
         given = (*self.form, *_OF_THE_DESIGN)
         for key in settings:

@@ -26,7 +26,9 @@ class OwnStatistic(OfBlocks):
 
     def __init__(self, function: Function, shape: Samples, hypotheses: Sequence[Hypothesis], two_sided: bool) -> None:
         self.is_vectorized = isinstance(self, _Vectorized)
-        self.function, self._k, self._d = function, len(shape.sizes), shape.d
+        self.function = function
+        self._k = len(shape.sizes)
+        self._d = shape.d
         self._ends = np.array([*shape.starts, sum(shape.sizes)])
         self.symmetric = [two_sided and hypothesis.equates_all for hypothesis in hypotheses]
         designs = [{"n": np.array(shape.sizes), "contrast": hypothesis.matrix} for hypothesis in hypotheses]
@@ -115,7 +117,8 @@ class _Vectorized(OwnStatistic):
         first = first[0] if isinstance(first, list) else first
         self._is_probed = not (first[:LANES] == first[0]).all()
         some = np.array([4, 1, 2])
-        alone, usual = self._despite_undefined(arguments, design, some), np.abs(values[np.isfinite(values)])
+        alone = self._despite_undefined(arguments, design, some)
+        usual = np.abs(values[np.isfinite(values)])
         if not np.allclose(alone, values[some], rtol=1e-6, atol=1e-9 * usual.max(initial=0), equal_nan=True):
             self._is_probed = False
             raise InputError(
@@ -127,7 +130,8 @@ class _Vectorized(OwnStatistic):
 class OfMoments(_Vectorized):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        d, variables = self._d, np.arange(self._d)
+        d = self._d
+        variables = np.arange(self._d)
         row, column = np.maximum.outer(variables, variables), np.minimum.outer(variables, variables)
         starts = np.arange(self._k) * (d * (d + 3) // 2)
         picks = {
@@ -152,7 +156,8 @@ class OfLogMcv(_Vectorized):
 
     def _ignores_order(self, design: Design) -> bool:
         """Say whether groups of equal size can change places, on made-up estimates. A one-sided statistic minds."""
-        rng, sizes = np.random.default_rng(0), np.diff(self._ends)
+        rng = np.random.default_rng(0)
+        sizes = np.diff(self._ends)
         arguments = {
             "log_mcv": rng.normal(-1.5, 0.5, (LANES, self._k)),
             "variance": rng.uniform(0.01, 0.1, (LANES, self._k)),

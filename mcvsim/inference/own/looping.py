@@ -41,7 +41,9 @@ def _as_typed_list(groups: list[np.ndarray]) -> Any:
 # Not kernels: they allocate, and are compiled anew for each function, which numba cannot cache.
 @njit(nogil=True)
 def _loop(function: Any, container: Any, around: Any, data: Any, restored: Any, progress: Any, out: Any) -> None:
-    (before, after), (rows, ends), (working, original) = around, data, restored
+    (before, after) = around
+    (rows, ends) = data
+    (working, original) = restored
     for resample in range(progress[0], len(out)):
         progress[0] = resample
         for i in range(len(working)):
@@ -79,7 +81,8 @@ def compiled_values(function: Function, rows: np.ndarray, ends: np.ndarray, desi
 def _packed(arrays: Mapping[str, np.ndarray]) -> tuple[dict[str, np.ndarray], tuple[np.ndarray, np.ndarray]]:
     """Return the arrays as views of one buffer, and that with a copy from which a function's changes are undone."""
     words = [-(-array.nbytes // 8) for array in arrays.values()]
-    buffer, views = np.zeros(sum(words), dtype=np.uint64), {}
+    buffer = np.zeros(sum(words), dtype=np.uint64)
+    views = {}
     for (key, array), start in zip(arrays.items(), np.cumsum([0, *words]), strict=False):
         views[key] = np.ndarray(array.shape, array.dtype, buffer, 8 * start)
         views[key][...] = array

@@ -47,7 +47,8 @@ class OwnTest(ResamplingTest):
     def compare(self, samples: Samples) -> Comparison:
         pool = pooling.UNCHANGED
         if self.spec.rescale and self.uses_estimator:
-            samples, pool = samples.balanced(), self.spec.make_pooling()
+            samples = samples.balanced()
+            pool = self.spec.make_pooling()
         elif self.spec.rescale:  # the statistic may depend on the scale, so the observed data are rescaled too
             samples = pooling.RESCALED.apply(samples.balanced())
         scheme = self.spec.scheme(samples)
@@ -165,7 +166,9 @@ def resampling_test(
 
     results = run_test(test, samples, n_resamples, seeds_from(rng))
     raise_first(results.failures)
-    value, pvalue, degenerate = results.observed.item(), results.pvalues.item(), int(results.degenerate[0])
+    value = results.observed.item()
+    pvalue = results.pvalues.item()
+    degenerate = int(results.degenerate[0])
     warn([*test.fallback_warnings(results).values(), *_rescaling_doubts(test, samples, value)])
     mcse = float(monte_carlo_error(pvalue, spec, n_resamples, degenerate))
     return ResamplingResult(value, pvalue, mcse, n_resamples, degenerate)

@@ -34,9 +34,14 @@ INTERNAL = (
     "message", "calibration", "valid", "above", "below", "low", "high", "match", "reference", "colour", "key",
 )  # fmt: skip
 # With spaces, which no axis has in its name.
-INCOMPLETE, INTERVALS = "incomplete results", "intervals given"
-STATED_LEVEL, POPULATION, BRACKETING = "stated level", "its population", "share bracketing"
-WILD_ESTIMATES, WILD_WIDTHS, BATCH_WIDTHS = "wild estimates", "wild widths", "widths of batches"
+INCOMPLETE = "incomplete results"
+INTERVALS = "intervals given"
+STATED_LEVEL = "stated level"
+POPULATION = "its population"
+BRACKETING = "share bracketing"
+WILD_ESTIMATES = "wild estimates"
+WILD_WIDTHS = "wild widths"
+BATCH_WIDTHS = "widths of batches"
 STORED = ("replication", "pvalue", "error", "warning", "estimate", "standard_error", "lower", "upper")
 RESERVED = {
     *SUMMARY,

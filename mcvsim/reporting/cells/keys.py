@@ -59,10 +59,8 @@ def shown_keys(source: Source) -> dict[str, str]:
 
 def contender(source: Source) -> str:
     """Return the method with all that tells it from the others, its place on the axes included."""
-    layout, method_axes = (
-        source.study.layout,
-        [axis for axis in source.study.axes if (axis.kind, axis.name) == source.name],
-    )
+    layout = source.study.layout
+    method_axes = [axis for axis in source.study.axes if (axis.kind, axis.name) == source.name]
     places = [
         f"{label_of(layout, 'key', axis.key)}={label_of(layout, axis.column, axis.value)}" for axis in method_axes
     ]

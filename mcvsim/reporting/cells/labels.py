@@ -35,7 +35,8 @@ def marked_up(label: Any) -> str:
 def label_of(layout: dict[str, Any], key: str, value: object) -> str:
     if value is None or value != value:
         return NOT_APPLICABLE
-    given, text = layout.get("labels", {}).get(key, {}), f"{value:g}" if isinstance(value, float) else str(value)
+    given = layout.get("labels", {}).get(key, {})
+    text = f"{value:g}" if isinstance(value, float) else str(value)
     for spelling in (text, str(value)):
         if spelling in given:
             return marked_up(given[spelling])

@@ -33,10 +33,12 @@ class SeriesReader:
 
     def windows(self, end: int | None = None, with_problems: bool = False) -> Iterator[np.ndarray]:
         """Yield arrays [field, replication, target, parameter] up to `end`; NaN where one failed or is not stored."""
-        columns, width = self._fields + (self._problems if with_problems else []), math.prod(self.shape)
+        columns = self._fields + (self._problems if with_problems else [])
+        width = math.prod(self.shape)
         for first in range(0, end or self.replications, _WINDOW):
             last = min(first + _WINDOW, end or self.replications)
-            window, reached = np.full((len(self._fields), last - first, *self.shape), np.nan), first
+            window = np.full((len(self._fields), last - first, *self.shape), np.nan)
+            reached = first
             for chunk, part in self._chunks:
                 start = max(part.offset + chunk.start, reached)
                 stop = min(part.offset + min(chunk.stop, part.run.replications), last)
@@ -45,7 +47,8 @@ class SeriesReader:
                 if (table := chunk.read(columns)) is None:
                     self.damaged.add(chunk.path)
                     continue
-                rows, reached = table.slice((start - part.offset - chunk.start) * width, (stop - start) * width), stop
+                rows = table.slice((start - part.offset - chunk.start) * width, (stop - start) * width)
+                reached = stop
                 for values, name in zip(window, self._fields, strict=True):
                     values[start - first : stop - first] = rows[name].to_numpy().reshape(-1, *self.shape)
                 if with_problems:
@@ -73,6 +76,7 @@ class SeriesReader:
         if not self.timings:
             return math.nan, math.nan
         counts, seconds = np.array(self.timings).T
-        mean, chunks = seconds.sum() / counts.sum(), len(counts)
+        mean = seconds.sum() / counts.sum()
+        chunks = len(counts)
         variance = ((seconds - mean * counts) ** 2).sum() * chunks / (chunks - 1) if chunks > 1 else math.nan
         return 1000 * mean, 1000 * math.sqrt(variance) / counts.sum()

@@ -22,7 +22,8 @@ def pooled(sources: list[Source]) -> list[Source]:
     """
     lengths: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
     for source in sources:
-        seed_lengths, seed = lengths[source.setting], source.parts[0].seed
+        seed_lengths = lengths[source.setting]
+        seed = source.parts[0].seed
         seed_lengths[seed] = max(seed_lengths[seed], source.planned)
     return [_joined(same, lengths[same[0].setting]) for same in _apart_from_the_seed(sources)]
 

@@ -147,7 +147,8 @@ def _find_versions(sources: list[Source]) -> None:
 
     A file that code loaded as it ran tells versions apart only if the runs disagree about it.
     """
-    digests, of_recipe = defaultdict(set), {}
+    digests = defaultdict(set)
+    of_recipe = {}
     places = {id(source): _places(source) for source in sources}
     for place, file_digest in (pair for source_places in places.values() for pair in source_places.items()):
         digests[place].add(file_digest)
@@ -161,7 +162,8 @@ def _find_versions(sources: list[Source]) -> None:
 
 def _places(source: Source) -> dict[Any, str]:
     """Return the digests of its files by their paths and, since jobs may each have their own copy, by their names."""
-    files, by_name = source.provenance.files, defaultdict(list)
+    files = source.provenance.files
+    by_name = defaultdict(list)
     for path, file_digest in files.items():
         by_name[source.name, source.scenario.id, PurePosixPath(path).name].append(file_digest)
     return {**files, **{place: " ".join(sorted(file_digests)) for place, file_digests in by_name.items()}}
@@ -194,7 +196,8 @@ def _find_remarks(sources: list[Source]) -> None:
 
 
 def _changed_settings(name: Name, settings: dict[str, Any], varying: set[str], overridden: list[str]) -> list[str]:
-    shipped, target = about.shipped_settings(*name), about.code_of(settings)
+    shipped = about.shipped_settings(*name)
+    target = about.code_of(settings)
     if shipped and settings and shipped["_target_"] != target:
         return [f"like {str(target).rpartition('.')[2]}" if str(target).startswith("mcvsim.") else "own code"] + [
             f"{key}={_shown(value)}"

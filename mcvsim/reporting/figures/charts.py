@@ -58,10 +58,8 @@ def level_remarks(view: View, key: str = "contender") -> dict[str, Remark]:
     """Return the legend's remarks on the methods whose power cannot be taken at its face value."""
     remarks = {}
     for name, method_cells in view.cells.groupby(view.labels[key], sort=False):
-        liberal, parameters = (
-            method_cells[levels.COLUMN] == levels.LIBERAL,
-            view.labels.loc[method_cells.index, "parameter"],
-        )
+        liberal = method_cells[levels.COLUMN] == levels.LIBERAL
+        parameters = view.labels.loc[method_cells.index, "parameter"]
         if liberal.any():
             by_parameter = (liberal.groupby(parameters).nunique() == 1).all()
             partly = f" for {parameters[liberal].iloc[0]}" if by_parameter else " where faint"
@@ -90,7 +88,8 @@ def _panels_in_a_row(places: list[tuple[str, ...]]) -> int:
 
 def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> "Figure":
     keys = [*curves.panels, "parameter"]
-    styles, parameters = ordered(view.labels, curves.dashed), view.labels["parameter"].nunique()
+    styles = ordered(view.labels, curves.dashed)
+    parameters = view.labels["parameter"].nunique()
     where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
     cells = view.cells.assign(x=curves.x, colour=view.labels[curves.colour], key=style)
     places = _distinct_panels({place: cells[where.map(place.__eq__)] for place in ordered(view.labels, keys)}, measure)
@@ -173,11 +172,13 @@ def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
 
 def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) -> "Figure":
     """Draw a row of dots for each combination of the keys."""
-    scenarios, methods = ordered(view.labels, keys), list(view.labels["contender"].unique())
+    scenarios = ordered(view.labels, keys)
+    methods = list(view.labels["contender"].unique())
     rows = pd.Series(
         [scenarios.index(combination) for combination in combinations_of(view.labels, keys)], view.cells.index
     )
-    parameters, room = list(view.cells.groupby(view.labels["parameter"], sort=False)), 0.12 + 0.055 * len(methods)
+    parameters = list(view.cells.groupby(view.labels["parameter"], sort=False))
+    room = 0.12 + 0.055 * len(methods)
     figure, (axes,) = panels(
         1, len(parameters), 1.5 + max(room * len(scenarios), 0.25 * len(methods)), sharex=True, sharey=True
     )
@@ -188,7 +189,8 @@ def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) 
         )
         for method, some in parameter_cells.groupby("contender", sort=False):
             y = rows[some.index].to_numpy() + 0.7 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
-            x, error = some[measure.value].to_numpy(), some[measure.error].to_numpy()
+            x = some[measure.value].to_numpy()
+            error = some[measure.error].to_numpy()
             look = line_style(colours, method, measure.is_power and is_liberal(some))
             axis.hlines(y, x - _Z * error, x + _Z * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
             axis.plot(x, y, **look, linestyle="", markersize=4)

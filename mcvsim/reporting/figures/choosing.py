@@ -16,7 +16,9 @@ from mcvsim.reporting.figures.charts import Curves, Measure, curve_figure, dot_f
 from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.tables.layout import combinations_of, fixed_keys, needed, varying
 
-_MOST_PANELS, _MOST_PANELS_ON_REQUEST, _MOST_ROWS = 16, 48, 40
+_MOST_PANELS = 16
+_MOST_PANELS_ON_REQUEST = 48
+_MOST_ROWS = 40
 _BARS = "Bars are 95% intervals for the Monte Carlo error."
 _X_LABELS = {
     "ratio": "MCV of the group that departs / reference MCV",
@@ -27,7 +29,9 @@ _X_LABELS = {
 
 def with_ratios(view: View) -> View:
     """Add the MCV from which a scenario departs, and the ratio to it of the MCV that departs most."""
-    cells, references, ratios = view.cells, [], []
+    cells = view.cells
+    references = []
+    ratios = []
     for mcv, match in zip(cells["mcv"], cells["match"], strict=True):
         values = mcv.split()
         null = cells["mcv"][match].split() if match >= 0 else values
@@ -50,7 +54,8 @@ def drawings(
     if view_and_curves := _curves(view, nulls):
         shown, curves = view_and_curves
         notes = fixed_keys(shown, [*curves.panels, *curves.dashed, "mcv" if curves.swept == "ratio" else curves.swept])
-        text, parameters = " ".join([caption, _BARS, *notes]), shown.cells["parameter"]
+        text = " ".join([caption, _BARS, *notes])
+        parameters = shown.cells["parameter"]
         if parameters.nunique() == 1 or len(set(combinations_of(shown.labels, curves.panels))) == 1:
             return [Drawing(name, text, partial(curve_figure, shown, measure, curves, colours))]
         apart = []
@@ -76,9 +81,11 @@ def _some_scenarios(view: View, measure: Measure, scenarios: pd.Series, is_power
     values = view.cells[measure.value]
     if is_power:
         by_scenario = values.groupby([scenarios, view.cells["parameter"]], sort=False)
-        scores, which = by_scenario.transform("max") - by_scenario.transform("min"), "in which the methods differ most"
+        scores = by_scenario.transform("max") - by_scenario.transform("min")
+        which = "in which the methods differ most"
     else:
-        scores, which = (values - (measure.reference or 0)).abs(), "with the worst values"
+        scores = (values - (measure.reference or 0)).abs()
+        which = "with the worst values"
     chosen = set(scores.groupby(scenarios, sort=False).max().nlargest(_MOST_ROWS).index)
     return view.where(scenarios.map(chosen.__contains__)), f"the {_MOST_ROWS} {which}"
 
@@ -107,10 +114,8 @@ def _curves(view: View, nulls: View | None) -> tuple[View, Curves] | None:
         )
         dashed = needed(shown.labels, panels, design)
         is_clear = not placed.duplicated([*design, "position", colour, "parameter"]).any()
-        count, most = (
-            len(set(combinations_of(shown.labels, [*panels, "parameter"]))),
-            _MOST_PANELS_ON_REQUEST if key == asked else _MOST_PANELS,
-        )
+        count = len(set(combinations_of(shown.labels, [*panels, "parameter"])))
+        most = _MOST_PANELS_ON_REQUEST if key == asked else _MOST_PANELS
         is_a_curve = placed.groupby([*design, colour, "parameter"])["position"].nunique().max() >= fewest
         if is_clear and is_a_curve and count <= most:
             return shown, Curves(x, label, key, panels, dashed, colour, names)
@@ -155,7 +160,8 @@ def _positions(view: View, key: str) -> tuple[pd.Series, str, list[str]]:
     """Return where each cell lies along the key, the axis's label, and the names of its positions if they are no
     numbers.
     """
-    column, heading = view.cells[key], heading_of(view.layout, key)
+    column = view.cells[key]
+    heading = heading_of(view.layout, key)
     label = heading if heading != key else _X_LABELS.get(key, key)
     if column.dtype.kind in "if":
         return column.astype(float), label, []

@@ -15,7 +15,8 @@ from mcvsim.text import plural
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_PANELS, _Z = 12, 1.96
+_MOST_PANELS = 12
+_Z = 1.96
 _WIDE_RANGE = 8  # widths that span more than this factor get a logarithmic axis
 
 

@@ -20,14 +20,17 @@ from mcvsim.text import listing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_ZIP_REPLICATIONS, _ZIP_ESTIMATORS = 500, 4
-_COVERING, _MISSING = "#56B4E9", "#D55E00"
+_ZIP_REPLICATIONS = 500
+_ZIP_ESTIMATORS = 4
+_COVERING = "#56B4E9"
+_MISSING = "#D55E00"
 
 
 def estimate_drawings(view: View, estimates: EstimatorCells, stem: str, colours: Palette) -> list[Drawing]:
     """Return the figures of one estimand."""
     view = shown_cells(view)
-    cells, subject = view.cells, subject_of(view.cells)
+    cells = view.cells
+    subject = subject_of(view.cells)
     stated = cells[STATED_LEVEL].unique()
     nominal = 100 * stated[0] if len(stated) == 1 else None
     line = " The dashed line is their stated level." if nominal else ""
@@ -74,7 +77,8 @@ def _zip_drawing(view: View, estimates: EstimatorCells, name: str) -> Drawing:
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
     worst = list(view.cells["coverage"].groupby(scenarios, sort=False).min().sort_values(kind="stable").index)
     chosen = [worst[i] for i in sorted({0, len(worst) // 2, len(worst) - 1})]
-    names, cells = list(view.cells["contender"].unique()), {}
+    names = list(view.cells["contender"].unique())
+    cells = {}
     for i, cell in view.cells[scenarios.map(set(chosen).__contains__)].iterrows():
         reader, g, p = estimates.origins[i]
         values = next(reader.windows(min(_ZIP_REPLICATIONS, reader.replications)))[[0, 2, 3], :, g, p]
@@ -109,7 +113,8 @@ def zip_plot(
     figure, axes = panels(rows, columns, 0.9 + 2.4 * rows, sharex="row", sharey=True)
     reach: dict[int, list[float]] = {}
     for (row, column), (title, values, truth, confidence, parameter) in cells.items():
-        axis, (estimate, lower, upper) = axes[row, column], values[:, ~np.isnan(values).any(axis=0)]
+        axis = axes[row, column]
+        (estimate, lower, upper) = values[:, ~np.isnan(values).any(axis=0)]
         with np.errstate(divide="ignore", invalid="ignore"):
             nearness = np.nan_to_num((truth - estimate) / (np.where(truth > estimate, upper, lower) - estimate))
         misses = (lower > truth) | (upper < truth)

@@ -34,11 +34,11 @@ def rate_drawings(view: View, stem: str, colours: Palette) -> list[Drawing]:
     view = with_ratios(view)
     view, alike = _without_a_repeated_parameter(view.where(view.cells["percent"].notna()))
     nulls = view.where(view.cells["kind"] == "size")
-    sizes, powers = (
-        nulls.where(~nulls.cells["supporting"]),
-        view.where((view.cells["kind"] == "power") & ~view.cells["supporting"]),
-    )
-    figures, alpha, faint = [], 100 * view.cells["alpha"].max(), _FAINT if is_liberal(powers.cells) else ""
+    sizes = nulls.where(~nulls.cells["supporting"])
+    powers = view.where((view.cells["kind"] == "power") & ~view.cells["supporting"])
+    figures = []
+    alpha = 100 * view.cells["alpha"].max()
+    faint = _FAINT if is_liberal(powers.cells) else ""
     if len(sizes):
         band = sizes.cells["low"].median(), sizes.cells["high"].median()
         measure = Measure("percent", "mcse", "Size (%)", alpha, band, (0, None))
@@ -61,7 +61,8 @@ def rate_drawings(view: View, stem: str, colours: Palette) -> list[Drawing]:
 
 def _without_a_repeated_parameter(view: View) -> tuple[View, str]:
     """Return the cells of C alone if those of B would only repeat them, and a sentence that says so."""
-    keys, shown = ["case", "hypothesis", "contender"], ["kind", "rejections", "valid", levels.COLUMN]
+    keys = ["case", "hypothesis", "contender"]
+    shown = ["kind", "rejections", "valid", levels.COLUMN]
     of_c, of_b = (view.cells.loc[view.cells["parameter"] == name, keys + shown] for name in PARAMETERS)
     if of_b.empty or len(of_b.merge(of_c)) < len(of_b):
         return view, ""
@@ -76,7 +77,8 @@ def _by_parameter(view: View) -> list[tuple[str, pd.DataFrame]]:
 def calibration_plot(view: View, colours: Palette) -> "Figure":
     from matplotlib.collections import LineCollection
 
-    sizes, parameters = view.cells, _by_parameter(view)
+    sizes = view.cells
+    parameters = _by_parameter(view)
     # Above the bound of early stopping the stored p-values say nothing.
     known = sizes["bound"].min() >= CALIBRATION_LEVELS - 1e-12
     if known.sum() < 2:
@@ -113,11 +115,13 @@ def calibration_plot(view: View, colours: Palette) -> "Figure":
 def nested_loop_plot(view: View, colours: Palette) -> "Figure":
     # Methods in different jobs share a position, so the job is a loop only where it separates rates of one method.
     loops = [*(key for key in view.keys if key != "mcv"), "hypothesis", "mcv", "job", "scenario"]
-    keys, parameters = needed(view.labels, ["contender", "parameter"], loops), _by_parameter(view)
+    keys = needed(view.labels, ["contender", "parameter"], loops)
+    parameters = _by_parameter(view)
     scenarios = ordered(view.labels, keys)
     place = {scenario: i for i, scenario in enumerate(scenarios)}
     positions = pd.Series([place[scenario] for scenario in combinations_of(view.labels, keys)], view.cells.index)
-    heights, edges = [2.2] * len(parameters) + [0.42 * max(len(keys), 1)], np.arange(len(scenarios) + 1)
+    heights = [2.2] * len(parameters) + [0.42 * max(len(keys), 1)]
+    edges = np.arange(len(scenarios) + 1)
     figure, axes = panels(len(heights), 1, sum(heights) + 0.6, sharex=True, height_ratios=heights)
     is_size = view.cells["kind"].iloc[0] == "size"
     for axis, (parameter, parameter_cells) in zip(axes[:, 0], parameters, strict=False):

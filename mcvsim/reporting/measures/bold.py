@@ -50,8 +50,11 @@ def mark(cells: pd.DataFrame) -> pd.DataFrame:
     """
     valid = (cells["replications"] - cells["failures"]).to_numpy()
     low, high = np.array([band(*row) for row in zip(cells["rule"], cells["alpha"], valid, strict=True)]).T
-    rejections, percent = cells["rejections"].to_numpy(), cells["percent"].to_numpy()
-    above, below, matches = rejections > high, rejections < low, matching_sizes(cells)
+    rejections = cells["rejections"].to_numpy()
+    percent = cells["percent"].to_numpy()
+    above = rejections > high
+    below = rejections < low
+    matches = matching_sizes(cells)
     bold = np.where(cells["kind"] == "size", above | below, [above[matching].any() for matching in matches])
     match = np.array([max(matching, key=lambda i: percent[i], default=-1) for matching in matches])
     per_cent = 100 / np.where(valid > 0, valid, np.nan)

@@ -31,7 +31,8 @@ class Cells:
         if source not in self._keys:
             self._keys[source] = stored_keys(source), shown_keys(source)
         stored, shown = self._keys[source]
-        target, parameter = source.series.targets[place[0]], source.method.parameters[place[1]]
+        target = source.series.targets[place[0]]
+        parameter = source.method.parameters[place[1]]
         cell_keys = {TARGET_COLUMNS[source.kind]: target, "parameter": parameter, **keys}
         counts = {
             "planned": source.planned,

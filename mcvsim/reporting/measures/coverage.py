@@ -10,7 +10,9 @@ from mcvsim.reporting.measures.performance import BATCHES
 
 _WRONG_WINNERS = 0.05
 # Two limits are in order always, and hold the truth mostly. An estimate and its standard error seldom do both.
-_IN_ORDER, _HOLDING_THE_TRUTH, _FEWEST_REPLICATIONS = 0.99, 0.6, 20
+_IN_ORDER = 0.99
+_HOLDING_THE_TRUTH = 0.6
+_FEWEST_REPLICATIONS = 20
 
 
 def judge_coverage(cells: pd.DataFrame) -> levels.Judgement:

@@ -8,8 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr, bdtrc, betainc, betaincinv, chdtrc
 
-HOLDS, CONSERVATIVE, LIBERAL = "holds", "conservative", "liberal"
-TOO_THIN, TOO_MANY_FAILURES, UNEVEN, NO_NULL = "not shown", "not shown: failures", "not shown: uneven", "unknown"
+HOLDS = "holds"
+CONSERVATIVE = "conservative"
+LIBERAL = "liberal"
+TOO_THIN = "not shown"
+TOO_MANY_FAILURES = "not shown: failures"
+UNEVEN = "not shown: uneven"
+NO_NULL = "unknown"
 
 VALID = (HOLDS, CONSERVATIVE)
 COLUMN = "its level"  # of a view's cells; no axis can have that name
@@ -47,7 +52,8 @@ def judge(sizes: pd.DataFrame) -> Judgement:
     sizes = sizes[sizes["replications"] > 0]
     if sizes.empty:
         return Judgement(NO_NULL)
-    alpha, boundary = sizes["alpha"].iloc[0], sizes[~sizes["inside"]]
+    alpha = sizes["alpha"].iloc[0]
+    boundary = sizes[~sizes["inside"]]
     means = [_Mean(hypothesis_cells) for _, hypothesis_cells in boundary.groupby("hypothesis")]
     chance = _FALSE_ALARM / max(len(means), 1)
     too_high = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha) * len(sizes) < _FALSE_ALARM
@@ -84,7 +90,8 @@ def levels_of(cells: pd.DataFrame) -> pd.Series:
 
 def could_miss_one(sizes: pd.DataFrame) -> bool:
     """Say whether a single size of 2α would not be called liberal."""
-    alpha, valid = sizes["alpha"].iloc[0], sizes["valid"].min()
+    alpha = sizes["alpha"].iloc[0]
+    valid = sizes["valid"].min()
     return bool(bdtrc(math.ceil(2 * alpha * valid) - 1, valid, alpha) * len(sizes) >= _FALSE_ALARM)
 
 
@@ -92,9 +99,11 @@ class _Mean:
     """The pooled size. Cells drawn from the same random numbers count as fully dependent."""
 
     def __init__(self, sizes: pd.DataFrame) -> None:
-        self._sizes, total = sizes, sizes["valid"].sum()
+        self._sizes = sizes
+        total = sizes["valid"].sum()
         inflation = (np.sqrt(sizes["valid"]).groupby(sizes["data"]).sum() ** 2).sum() / total if total else 1.0
-        self._rejections, self._valid = sizes["rejections"].sum() / inflation, total / inflation
+        self._rejections = sizes["rejections"].sum() / inflation
+        self._valid = total / inflation
         self._failures = sizes["failures"].sum() / inflation
         self.rate = self._rejections / self._valid if total else math.nan
 
@@ -106,16 +115,15 @@ class _Mean:
         return float(1 - betainc(self._rejections + 1, self._valid - self._rejections, alpha))
 
     def upper_bound(self, counting_failures: bool = False) -> float:
-        rejections, others = (
-            self._rejections + (self._failures if counting_failures else 0),
-            self._valid - self._rejections,
-        )
+        rejections = self._rejections + (self._failures if counting_failures else 0)
+        others = self._valid - self._rejections
         return float(betaincinv(rejections + 1, others, _CONFIDENCE)) if others > 0 else 1.0
 
     def spread_beyond_chance(self) -> float:
         """Return the standard deviation of the true sizes, if they evidently differ; else 0."""
         sizes = self._sizes[self._sizes["valid"] > 0]
-        valid, variance = sizes["valid"], self.rate * (1 - self.rate)
+        valid = sizes["valid"]
+        variance = self.rate * (1 - self.rate)
         if len(sizes) < 2 or not variance:
             return 0.0
         pearson = ((sizes["rejections"] - self.rate * valid) ** 2 / (variance * valid)).sum()

@@ -21,7 +21,8 @@ BATCHES = 20  # of the replications, whose median widths show how much a compari
 _FEWEST_IN_A_BATCH = 5
 # A few replications make the mean if the SD is this many times what the middle of the distribution suggests,
 # or, for the widths, this many times their mean. For normal values the first ratio is 1.
-_WILD_ESTIMATES, _WILD_WIDTHS = 3, 2
+_WILD_ESTIMATES = 3
+_WILD_WIDTHS = 2
 _POPULATION_KEYS = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc")
 
 
@@ -29,9 +30,14 @@ class Performance:
     """Of one estimator for one target and parameter. `truth_error` is that of a true value from a large sample."""
 
     def __init__(self, truth: float, truth_error: float = 0.0) -> None:
-        self.truth, self.truth_error = truth, truth_error
-        self.errors, self._squares, self._variances, self._widths = Moments(), Moments(), Moments(), Moments()
-        self._median_error, self._median_width = Median(), Median()
+        self.truth = truth
+        self.truth_error = truth_error
+        self.errors = Moments()
+        self._squares = Moments()
+        self._variances = Moments()
+        self._widths = Moments()
+        self._median_error = Median()
+        self._median_width = Median()
         self._counts = dict.fromkeys(("coverage", "too_low", "too_high", "unbounded"), 0)
         self._having = np.zeros((2, 2), dtype=int)  # the estimates [with a standard error, with an interval]
         self._bracketing = np.zeros(2)  # the standard error exceeds the estimate; the truth lies between them
@@ -98,7 +104,8 @@ class Performance:
         """Return what a report needs to choose its measures and its warnings."""
         n = self.errors.n
         central_sd = self._median_error.median()[1] * math.sqrt(2 * n / math.pi)
-        (mean_width, _), (sd_of_widths, _) = self._widths.mean(), self._widths.sd()
+        (mean_width, _) = self._widths.mean()
+        (sd_of_widths, _) = self._widths.sd()
         return {
             columns.WILD_ESTIMATES: central_sd > 0 and not self.errors.sd()[0] <= _WILD_ESTIMATES * central_sd,
             columns.WILD_WIDTHS: self.intervals > 1 and not sd_of_widths <= _WILD_WIDTHS * mean_width,
@@ -148,7 +155,8 @@ def _measured(sources: list[Source]) -> dict[Source, tuple[SeriesReader, dict[tu
 
 
 def _tallies(source: Source, reader: SeriesReader) -> dict[tuple[int, int], Performance]:
-    truth, errors = source.series.truth, source.series.truth_errors
+    truth = source.series.truth
+    errors = source.series.truth_errors
     tallies = {(t, p): Performance(truth[t][p], errors[t][p] if errors else 0.0) for t, p in source.cells}
     with np.errstate(invalid="ignore", over="ignore"):  # an interval may be unbounded
         for window in reader.windows(with_problems=True):
@@ -183,7 +191,8 @@ def _measures(
 
 def _population(source: Source, target: int) -> str:
     """Return a text that two targets of a scenario share if their groups have the same populations and sizes."""
-    labels, name = source.scenario.labels, source.series.targets[target]
+    labels = source.scenario.labels
+    name = source.series.targets[target]
     if source.method.estimand != GROUP and ("correlation" in labels or " vs " not in name):
         return str(name)  # paired groups are also nearer or farther in time
     groups = [int(number) - 1 for number in str(name).split(" vs ")]

@@ -73,5 +73,6 @@ def _lead(first: pd.DataFrame, second: pd.DataFrame, discordant: dict[frozenset[
     errors = pd.Series(np.where(is_paired, np.sqrt(counts) / a[1], at_most))
     # The errors of cells that share their data are added in full.
     error = 100 * float(np.sqrt((errors.groupby(first["data"].to_numpy()).sum() ** 2).sum())) / len(first)
-    points, step = 100 * float((a[0] - b[0]).mean()), 100 / min(a[1].min(), b[1].min()) / first["data"].nunique()
+    points = 100 * float((a[0] - b[0]).mean())
+    step = 100 / min(a[1].min(), b[1].min()) / first["data"].nunique()
     return _Lead(points, error, (points - step) / error if error else np.inf if points > step else 0.0)

@@ -36,7 +36,8 @@ class Rates(Cells):
         self.pairs = pd.DataFrame(self._pairs, columns=["first", "second", "pairs", "difference", "mcse", "discordant"])
 
     def _add(self, sources: list[Source]) -> None:
-        readers, alpha = [SeriesReader(source) for source in sources], sources[0].run.alpha
+        readers = [SeriesReader(source) for source in sources]
+        alpha = sources[0].run.alpha
         tallies, pairs = _tally(sources, readers, alpha)
         positions = {place: len(self.origins) + i for i, place in enumerate(tallies)}
         for (s, h, p), tally in tallies.items():
@@ -56,7 +57,8 @@ class Rates(Cells):
         Its error includes that of the threshold.
         """
         bounds, valid, matches = (cells[key].to_numpy() for key in ("bound", "valid", "match"))
-        wanted, adjusted = defaultdict(list), np.full((len(cells), 2), np.nan)
+        wanted = defaultdict(list)
+        adjusted = np.full((len(cells), 2), np.nan)
         for i, match in enumerate(matches):
             if match >= 0 and self._thresholds[match][:, 0].max() <= min(bounds[i], bounds[match]):
                 wanted[self.origins[i][0]].append(i)
@@ -102,7 +104,8 @@ def _tally(
 
 
 def _measures(source: Source, tally: Tally, reader: SeriesReader) -> dict[str, Any]:
-    (percent, mcse), (milliseconds, milliseconds_mcse) = rate(tally.rejections, tally.valid), reader.milliseconds()
+    (percent, mcse) = rate(tally.rejections, tally.valid)
+    (milliseconds, milliseconds_mcse) = reader.milliseconds()
     return {
         "alpha": source.run.alpha,
         "rule": source.run.bold,

@@ -41,7 +41,8 @@ class View:
 
 class Results:
     def __init__(self, manifests: list[Manifest], sources: list[Source]) -> None:
-        self.manifests, self.sources = manifests, sources
+        self.manifests = manifests
+        self.sources = sources
         self.studies: dict[str, StoredStudy] = {source.table: source.study for source in sources}
         self.rates = Rates([source for source in sources if source.kind == "method"])
         self.estimates = EstimatorCells([source for source in sources if source.kind == "estimator"])
@@ -132,7 +133,8 @@ class Results:
 
     @property
     def paired(self) -> pd.DataFrame:
-        cells, pairs = self.rates.cells, self.rates.pairs
+        cells = self.rates.cells
+        pairs = self.rates.pairs
         if pairs.empty:
             return self._with_extras(cells[:0], columns.PAIRED)
         first, second = (cells.iloc[pairs[side]].reset_index(drop=True) for side in ("first", "second"))
@@ -152,7 +154,8 @@ def _lacks_a_common_value(study: StoredStudy, scenario: StoredScenario) -> bool:
 
 
 def _too_few_resamples(source: Source, least: float) -> str:
-    alpha, name = source.run.alpha, source.method.name
+    alpha = source.run.alpha
+    name = source.method.name
     if source.kind == "estimator":
         return (
             f"{round(2 / least) - 1:,} resamples are too few for the limits of {name} at the level {1 - alpha:g}. "

@@ -9,7 +9,8 @@ class Moments:
     """Of values that come in parts, about the first of them so that little cancels. NaNs are left out."""
 
     def __init__(self) -> None:
-        self._origin, self._sums = math.nan, np.zeros(5)
+        self._origin = math.nan
+        self._sums = np.zeros(5)
 
     def add(self, values: np.ndarray) -> None:
         values = values[~np.isnan(values)]
@@ -51,7 +52,8 @@ class Median:
 
     def __init__(self) -> None:
         self.n = self._below = 0
-        self._low, self._high = -math.inf, math.inf
+        self._low = -math.inf
+        self._high = math.inf
         self._values: np.ndarray = np.empty(0)
         self._counts: np.ndarray = np.empty(0)
 
@@ -75,7 +77,8 @@ class Median:
         return self._below + np.cumsum(self._counts)
 
     def _order_statistic(self, rank: float) -> float:
-        rank, ranks = min(max(rank, 1), self.n), self._ranks()
+        rank = min(max(rank, 1), self.n)
+        ranks = self._ranks()
         is_kept = len(ranks) and self._below < rank <= ranks[-1]
         return float(self._values[np.searchsorted(ranks, rank)]) if is_kept else math.nan
 
@@ -84,7 +87,8 @@ class Median:
 
         The error is from the distribution-free 95% interval between two order statistics.
         """
-        middle, reach = (self.n + 1) / 2, math.ceil(0.98 * math.sqrt(self.n))
+        middle = (self.n + 1) / 2
+        reach = math.ceil(0.98 * math.sqrt(self.n))
         median = (self._order_statistic(math.floor(middle)) + self._order_statistic(math.ceil(middle))) / 2
         length = self._order_statistic(math.ceil(middle) + reach) - self._order_statistic(math.floor(middle) - reach)
         ranks_spanned = 2 * reach + 2 * (middle % 1)

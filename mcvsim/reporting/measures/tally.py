@@ -48,7 +48,8 @@ class Tally:
         """
         if not len(self.smallest):
             return np.full((3, 2), np.nan)
-        error, reached = math.sqrt(self.valid * alpha * (1 - alpha)), np.cumsum(self.counts)
+        error = math.sqrt(self.valid * alpha * (1 - alpha))
+        reached = np.cumsum(self.counts)
         wanted = np.clip(self.valid * alpha + np.array([-error, 0, error]), 0, reached[-1])
         places = np.minimum(np.searchsorted(reached, wanted + 1e-9), len(reached) - 1)
         shares = (wanted - (reached - self.counts)[places]) / self.counts[places]

@@ -39,10 +39,8 @@ def _replications(sources: list[Source]) -> str:
 def description(results: Results, name: str) -> list[tuple[str, str]]:
     """Return headings with their paragraphs, after Morris, White and Crowther (2019)."""
     table_sources = [source for source in results.sources if source.table == name]
-    runs, study = (
-        list({id(part.run): part.run for source in table_sources for part in source.parts}.values()),
-        results.studies[name],
-    )
+    runs = list({id(part.run): part.run for source in table_sources for part in source.parts}.values())
+    study = results.studies[name]
     views = [view for view in (results.tests_of(name), results.estimates_of(name)) if len(view)]
     seeds = sorted({part.seed for source in table_sources for part in source.parts})
     seeding = f"The seeds are {listing(seeds, _MOST_VALUES)}" if len(seeds) > 1 else f"The seed is {seeds[0]}"
@@ -157,7 +155,8 @@ def components_table(results: Results, name: str) -> Table:
 
 def _specification(source: Source, name: Name) -> tuple[str, str]:
     settings = source.settings(name)
-    key, shipped = about.code_key(settings), about.shipped_settings(*name)
+    key = about.code_key(settings)
+    shipped = about.shipped_settings(*name)
     target = settings.pop(key, None)
     if name == source.name and source.method.stop_above:
         settings["stop_above"] = source.method.stop_above

@@ -25,7 +25,8 @@ class Gallery:
 
     def __init__(self, folder: Path, drawings: list[Drawing]) -> None:
         style = _style()
-        self._folder, self._recipes = folder, {drawing.name: _recipe(drawing, style) for drawing in drawings}
+        self._folder = folder
+        self._recipes = {drawing.name: _recipe(drawing, style) for drawing in drawings}
         self._kept: dict[str, dict[str, bytes]] = {}
         with contextlib.suppress(OSError, ValueError):
             known = json.loads((folder / RECORD).read_bytes())

@@ -20,7 +20,8 @@ from mcvsim.storage.files import FileInUse, csv_text, is_same_file, write_atomic
 from mcvsim.text import for_html
 
 _LIST = ".mcvsim-outputs"
-_OUTDATED, _FIGURES_MARK = ".outdated", "figures/OUTDATED.txt"
+_OUTDATED = ".outdated"
+_FIGURES_MARK = "figures/OUTDATED.txt"
 _OWN_NAME = re.compile(r"[^/]+\.(csv|html)|(tables|tables/details|figures)/[^/]+")
 _DATA_FILES = ("summary", "measures", "paired", "estimates", "comparison")
 _UNLISTED_ENDINGS = {
@@ -41,8 +42,10 @@ class Outputs:
     """The files of one report. Those that an earlier one made, and this one does not, are removed when it is closed."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.notes = folder, list[str]()
-        self._earlier, self._written = _earlier_outputs(folder), set[str]()
+        self.folder = folder
+        self.notes = list[str]()
+        self._earlier = _earlier_outputs(folder)
+        self._written = set[str]()
 
     def protect(self, path: Path) -> None:
         """Refuse to go on if a file of the user's would be overwritten or removed."""

@@ -67,7 +67,8 @@ def study_sections(results: Results, with_figures: bool = True) -> list[Section]
 
 
 def _section(results: Results, name: str, stem: str, with_figures: bool) -> Section:
-    title, warnings = results.studies[name].title, [f"Warning: {text}" for text in results.warnings(name)]
+    title = results.studies[name].title
+    warnings = [f"Warning: {text}" for text in results.warnings(name)]
     section = Section(name, f"{name}: {title}" if title else name)
     if len(view := results.tests_of(name)):
         _add_tests(section, results, view, stem)
@@ -84,12 +85,14 @@ def _section(results: Results, name: str, stem: str, with_figures: bool) -> Sect
     section.verdict += [*warnings, "The figures and the verdict may be affected by that."] if warnings else []
     section.details = {key: table for key, table in section.details.items() if table and table.rows}
     if with_figures:
-        section.description, section.components = description(results, name), components_table(results, name)
+        section.description = description(results, name)
+        section.components = components_table(results, name)
     return section
 
 
 def _add_tests(section: Section, results: Results, view: View, stem: str) -> None:
-    judged, shown = verdict(results, view.name), rate_tables.shown_cells(view)
+    judged = verdict(results, view.name)
+    shown = rate_tables.shown_cells(view)
     table = section.tables[stem] = rate_tables.rates_table(view, results.studies[view.name].title)
     section.verdicts += [judged.table] if judged else []
     details = {

@@ -58,7 +58,8 @@ def part_name(view: View, part: str, between: str = "_") -> str:
 
 
 def _entry(cell: Any, intervals: float, level: float, measure: str, decimals: int, with_error: bool) -> Entry:
-    value, error = getattr(cell, measure), getattr(cell, f"{measure}_mcse")
+    value = getattr(cell, measure)
+    error = getattr(cell, f"{measure}_mcse")
     spec = ".3g" if abs(value) >= 1e4 else f"z.{decimals}f"
     text = f"{value:{spec}}" + (f" ({error:{spec}})" if with_error and math.isfinite(error) else "")
     text = "n/a" if math.isnan(value) else "∞" if value == math.inf else text
@@ -161,7 +162,8 @@ def intervals_table(view: View, is_main: bool) -> Table:
 def measure_table(view: View, measure: str) -> Table | None:
     if view.cells[measure].isna().all():
         return None
-    contents, notes = _entries(view.cells, measure, True), _notes(view.cells, True, measure == "coverage")
+    contents = _entries(view.cells, measure, True)
+    notes = _notes(view.cells, True, measure == "coverage")
     title = f"{view.name}: {MEASURE_NAMES[measure]}{_of_estimand(view.cells, 'for')}"
     table = arrange(title, view, contents, notes, _columns(view))
     return as_float(table, view.layout, part_name(view, measure.replace("_", "-"), "-"))

@@ -21,7 +21,8 @@ def needed(labels: pd.DataFrame, placed: Sequence[str], candidates: Sequence[str
     for key in candidates:
         longer = list(zip(keys, labels[key].tolist(), strict=True)) if key in labels else keys
         if len(set(longer)) > len(set(keys)):
-            added, keys = [*added, key], longer
+            added = [*added, key]
+            keys = longer
     return added
 
 
@@ -60,7 +61,8 @@ def arrange(
     rows: Sequence[str] = (),
 ) -> Table:
     """Arrange the cells in a table. With `columns`, the study's own arrangement is set aside: it is for the tests."""
-    labels, layout = view.labels, {} if columns else view.layout
+    labels = view.labels
+    layout = {} if columns else view.layout
     rows = [key for key in rows or layout.get("rows", []) if key in labels]
     columns = [
         key for key in columns or layout.get("columns") or ("method", "parameter") if key in labels and key not in rows
@@ -71,7 +73,8 @@ def arrange(
     columns = columns or ["kind"]
     rows = [*needed(labels, [*rows, *columns], [*view.keys, *_DISTINGUISHING]), *rows]
     places = zip(combinations_of(labels, rows), combinations_of(labels, columns), strict=True)
-    by_place, across = dict(zip(places, contents, strict=True)), ordered(labels, columns)
+    by_place = dict(zip(places, contents, strict=True))
+    across = ordered(labels, columns)
     body = [(row, [by_place.get((row, column), Entry("")) for column in across]) for row in ordered(labels, rows)]
     stub, levels = ([heading_of(view.layout, key) for key in keys] for keys in (rows, columns))
     return Table(title, stub, levels, across, body, [*fixed_keys(view, [*rows, *columns]), *notes])

@@ -41,7 +41,8 @@ def averages_table(view: View, values: pd.Series, measures: pd.Series, what: str
 def worst_table(view: View, badness: pd.Series, measure: str, title: str) -> Table | None:
     """Return the table of the worst cells. `measure` names a column in per cent."""
     worst = badness.dropna().sort_values(ascending=False, kind="stable").index[:_WORST]
-    keys, error = needed(view.labels, [], [*_axes(view), "job"]), "mcse" if measure == "percent" else f"{measure}_mcse"
+    keys = needed(view.labels, [], [*_axes(view), "job"])
+    error = "mcse" if measure == "percent" else f"{measure}_mcse"
     rows = [
         [
             describe(view, keys, list(view.labels.loc[i, keys])),

@@ -58,12 +58,14 @@ def with_problems(text: str, cell: Any) -> str:
 
 
 def replication_count(cells: pd.DataFrame) -> str:
-    fewest, most = cells["replications"].min(), cells["replications"].max()
+    fewest = cells["replications"].min()
+    most = cells["replications"].max()
     return plural(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
 
 
 def reading_notes(cells: pd.DataFrame, with_errors: bool = False) -> list[str]:
-    first, fullest = cells.iloc[0], cells.loc[cells["valid"].idxmax()]
+    first = cells.iloc[0]
+    fullest = cells.loc[cells["valid"].idxmax()]
     limits = "" if np.isnan(fullest.low) else f" ({fullest.low:.3g} to {fullest.high:.3g})"
     errors = ", with Monte Carlo errors in brackets" if with_errors else ""
     notes = [
@@ -121,7 +123,8 @@ def adjusted_table(view: View) -> Table | None:
 
 def power_differences(results: Results, view: View) -> pd.DataFrame:
     """Return the paired differences in which both cells are powers, with what is compared."""
-    powers, pairs = view.cells[view.cells["kind"] == "power"], results.rates.pairs
+    powers = view.cells[view.cells["kind"] == "power"]
+    pairs = results.rates.pairs
     pairs = pairs[pairs["first"].isin(powers.index) & pairs["second"].isin(powers.index)]
     first = {key: pairs["first"].map(powers[key]) for key in ("data", "contender")}
     return pairs.assign(
@@ -138,7 +141,8 @@ def mean_difference(pairs: pd.DataFrame) -> tuple[float, float]:
 def paired_table(results: Results, view: View) -> Table | None:
     rows = []
     for keys, pairs in power_differences(results, view).groupby(["parameter", "contender", "other"], sort=False):
-        (mean, error), differences = mean_difference(pairs), pairs["difference"]
+        (mean, error) = mean_difference(pairs)
+        differences = pairs["difference"]
         rows.append([*keys, f"{mean:+.1f}", f"{error:.2f}", f"{differences.min():+.1f}", f"{differences.max():+.1f}"])
     header = ["parameter", "method", "minus", "mean", "MC error", "least", "greatest"]
     note = "In percentage points, on the same data, not adjusted for size. paired.csv has every scenario."
@@ -149,10 +153,8 @@ def paired_table(results: Results, view: View) -> Table | None:
 def time_table(view: View) -> Table:
     rows = []
     for method, method_cells in view.cells.drop_duplicates(["case", "contender"]).groupby("contender", sort=False):
-        times, error = (
-            method_cells["milliseconds"],
-            np.sqrt((method_cells["milliseconds_mcse"] ** 2).sum(skipna=False)) / len(method_cells),
-        )
+        times = method_cells["milliseconds"]
+        error = np.sqrt((method_cells["milliseconds_mcse"] ** 2).sum(skipna=False)) / len(method_cells)
         figures = (times.mean(), times.sem() if np.isnan(error) else error, times.min(), times.max())
         rows.append([method, *("n/a" if np.isnan(value) else f"{value:.3g}" for value in figures)])
     note = "Milliseconds for one replication on one core. The error comes from the spread of chunks, else of scenarios."

@@ -84,7 +84,9 @@ def verdict(results: Results, name: str) -> Verdict | None:
     """Return the verdict on a study's tests; None if they have no results yet."""
     view = results.tests_of(name)
     view = view.where(view.cells["replications"] > 0)
-    rows, details, closing = [], [], {}
+    rows = []
+    details = []
+    closing = {}
     for _, cells in view.cells.groupby("parameter", sort=False):
         parameter = view.labels["parameter"][cells.index[0]]
         for method, rates in cells.groupby("contender", sort=False):
@@ -141,7 +143,8 @@ def interval_verdict(view: View) -> Verdict | None:
     widths = relative_widths(comparable(with_intervals)) if with_intervals["contender"].nunique() > 1 else pd.Series()
     bias = "median_bias" if cells[WILD_ESTIMATES].any() else "bias"
     is_relative = (cells["truth"] != 0).all()
-    rows, valid = [], []
+    rows = []
+    valid = []
     for name, estimator_cells in cells.groupby("contender", sort=False):
         has_intervals = estimator_cells[INTERVALS].notna().all()
         judgement = judge_coverage(estimator_cells) if has_intervals else levels.Judgement("no interval")

@@ -116,9 +116,17 @@ def _frame(axis: Any, values: np.ndarray, scale: str) -> None:
     low, high = values.min(), values.max()
     if scale == "ratio" or (not scale and high > _WIDE_RANGE * low):
         axis.set_xscale("log")
-        steps = (1,) if high > 1000 * low else (1, 2, 5) if high > 6 * low else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9)
-        axis.xaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
+        axis.xaxis.set(major_locator=LogLocator(subs=_ticks_in_a_decade(low, high)), minor_formatter=NullFormatter())
         axis.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_xlim(low / 1.1, high * 1.1)
     else:
         axis.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+
+
+def _ticks_in_a_decade(low: float, high: float) -> tuple[float, ...]:
+    """Return the multiples of a power of ten that get a tick: the wider the range, the fewer."""
+    if high > 1000 * low:
+        return (1,)
+    if high > 6 * low:
+        return (1, 2, 5)
+    return (1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9)

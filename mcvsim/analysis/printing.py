@@ -273,7 +273,9 @@ def figure(key: str, value: float) -> str:
     if math.isnan(value):
         return "n/a"
     if key == "mcse":
-        return (f"{value:.4f}" if value >= 5e-5 else f"{value:.0e}") if value else ""
+        if not value:
+            return ""
+        return f"{value:.4f}" if value >= 5e-5 else f"{value:.0e}"
     if key.startswith("pvalue"):
         return p_value(value)
     if key in ("minimum", "maximum"):

@@ -48,7 +48,8 @@ def classical(x: np.ndarray) -> Fit:
 
 def _standardized(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return rows less their median, so that the clean ones do not cancel in sums of products, and over their units."""
-    ordered, n = np.sort(x, axis=1), x.shape[1]  # several times as fast as np.median
+    n = x.shape[1]
+    ordered = np.sort(x, axis=1)  # several times as fast as np.median
     z = x - (ordered[:, [(n - 1) // 2]] + ordered[:, [n // 2]]) / 2
     units = np.abs(z).mean(axis=1, keepdims=True)
     units[units == 0] = 1

@@ -202,8 +202,10 @@ class Catalogue:
 
 def _watched(names: Any, folders: Sequence[Path]) -> dict[str, str]:
     """Return the digests of the files that a `watch` key names: singly, by a pattern such as *.R, or by folder."""
+    if names is None:
+        return {}
     digests: dict[str, str] = {}
-    for name in [] if names is None else names if isinstance(names, list) else [names]:
+    for name in names if isinstance(names, list) else [names]:
         for base in (Path(), *folders):
             path = base / Path(str(name)).expanduser()
             matches = [path] if path.exists() else [Path(match) for match in glob.glob(str(path), recursive=True)]  # noqa: PTH207

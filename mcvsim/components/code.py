@@ -168,8 +168,10 @@ class GivenCode:
     def __init__(self, function: Any, inspection: Inspection | None = None) -> None:
         self._function = function
         self._inspection = inspection or Inspection(function)
-        self.fingerprint, self.shares_state = self._inspection.fingerprint, self._inspection.shares_state
-        self.doubt, self.variables = self._inspection.doubt, self._inspection.variables
+        self.fingerprint = self._inspection.fingerprint
+        self.shares_state = self._inspection.shares_state
+        self.doubt = self._inspection.doubt
+        self.variables = self._inspection.variables
 
     def files_used(self, owner: str) -> dict[str, str]:
         return files_used(owner, self._inspection.modules, self._inspection.dynamic)

@@ -203,4 +203,6 @@ def _range(entry: Any, fewest: int) -> tuple[int, int]:
 
 
 def _share(entry: Any) -> float:
-    return _USUAL["icc"] if entry is None else 0.0 if entry == 0 else check_between(grid_key("icc"), entry, 0, 1)
+    if entry is None:
+        return _USUAL["icc"]
+    return 0.0 if entry == 0 else check_between(grid_key("icc"), entry, 0, 1)

@@ -86,7 +86,7 @@ def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
         n_jobs=int(n_jobs),
         chunk_size=None if chunk_size is None else check_integer("chunk_size", chunk_size, 1, 100_000),
         backend=_backend(config["backend"]),
-        timeout=None if timeout is None else timeout if timeout == "auto" else check_between(_TIMEOUT, timeout, 0),
+        timeout=timeout if timeout in (None, "auto") else check_between(_TIMEOUT, timeout, 0),
     )
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-_ROWS, _AT_THE_ENDS = 30, 6  # that are looked at; and the columns at either end of a wide block that may be derived
+_ROWS = 30  # that are looked at
+_AT_THE_ENDS = 6  # the columns at either end of a wide block that may be derived
 _BY_CHANCE = 1e-5
 
 

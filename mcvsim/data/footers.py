@@ -105,7 +105,8 @@ class _Labels:
         self._is_statistic = self._matching(_WITH_A_WORD.format("|".join(_PLAIN + _AMBIGUOUS)))
         others = self._matching(".") & ~self._matching(_NOTHING) & ~self._is_statistic
         numbered = self._matching(r"\d") & ~self._is_statistic
-        self._others, runs = self._codes[others], np.count_nonzero(np.bincount(self._codes[numbered], minlength=1))
+        self._others = self._codes[others]
+        runs = np.count_nonzero(np.bincount(self._codes[numbered], minlength=1))
         self._has_run_numbers = not is_factor and runs >= _FEWEST_RUNS and numbered.sum() >= 0.75 * others.sum()
         self.odd = self._is_statistic | (others & ~numbered & self._has_run_numbers)
 

@@ -54,8 +54,12 @@ def _stacked(upper: list[Any], lower: list[Any], prefix: bool) -> list[Any]:
     spanning = ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         spanning = spanning if is_blank(top) else tidy(top)
-        joined = prefix and spanning and folded(top) != folded(bottom)
-        names.append(top if is_blank(bottom) else f"{spanning} {as_name(bottom)}" if joined else bottom)
+        if is_blank(bottom):
+            names.append(top)
+        elif prefix and spanning and folded(top) != folded(bottom):
+            names.append(f"{spanning} {as_name(bottom)}")
+        else:
+            names.append(bottom)
     return names
 
 

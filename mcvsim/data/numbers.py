@@ -108,7 +108,8 @@ class _Column:
             elif cells.SPREADSHEET_ERROR.fullmatch(text):
                 errors += 1
             elif (seconds := cells.as_seconds(cell, text)) is not None:
-                self._values[position], self._durations = seconds, self._durations + 1
+                self._values[position] = seconds
+                self._durations += 1
             else:
                 self._texts[position] = text
         if errors:

@@ -175,7 +175,9 @@ class Selection:
     @property
     def subjects(self) -> list[Any]:
         """Return the columns that together name a subject."""
-        return [] if self.subject is None else self.subject if isinstance(self.subject, list) else [self.subject]
+        if self.subject is None:
+            return []
+        return self.subject if isinstance(self.subject, list) else [self.subject]
 
     @property
     def columns_are_runs(self) -> bool:

@@ -151,9 +151,13 @@ def row_names(places: Sequence[Any]) -> list[Any]:
     names: list[Any] = []
     for sheet, rows in _by_sheet(places).items():
         sheet_rows = [name for run in _runs(rows) for name in (run if len(run) < 3 else [f"{run[0]}-{run[-1]}"])]
-        sheet_rows = [
-            name.item() if isinstance(name, np.number) else name if isinstance(name, int) else str(name)
-            for name in sheet_rows
-        ]
+        sheet_rows = [_plain(name) for name in sheet_rows]
         names += [f"{sheet}!{name}" for name in sheet_rows] if sheet else sheet_rows
     return names
+
+
+def _plain(row_name: Any) -> Any:
+    """Return a row's name as a Python number or as text."""
+    if isinstance(row_name, np.number):
+        return row_name.item()
+    return row_name if isinstance(row_name, int) else str(row_name)

@@ -105,7 +105,8 @@ class Bootstrap(Scheme):
     def __init__(self, design: Samples) -> None:
         super().__init__(design)
         self.spans = spans_of(self.sizes, design.largest)  # a seed's resamples depend on this
-        self._picks, self._bounds = index_table(self.n), index_table(self.n) + np.uint32(self.n)
+        self._picks = index_table(self.n)
+        self._bounds = index_table(self.n) + np.uint32(self.n)
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         return rng.integers(self.n, size=self.n)

@@ -171,7 +171,10 @@ def _store(outcome: Outcome, index: int, target: int, numbers: list[float]) -> N
 
 def _one_for_each(answer: Any, count: int) -> list[Any]:
     """Return a vectorized function's arrays, as the results of its data sets."""
-    parts = list(answer.values()) if isinstance(answer, Mapping) else answer if isinstance(answer, tuple) else [answer]
+    if isinstance(answer, Mapping):
+        parts = list(answer.values())
+    else:
+        parts = list(answer) if isinstance(answer, tuple) else [answer]
     if any(np.size(part) != count for part in parts):
         raise InputError(
             f"It got R = {count} data sets along the first axis, and must return an array of shape (R,) or a tuple of "

@@ -61,8 +61,10 @@ class Answer:
 
     def insert(self, first: int, part: "Answer") -> None:
         self.outcome.insert(first, part.outcome)
-        self.seconds, self.slowest = self.seconds + part.seconds, max(self.slowest, part.slowest)
-        self.files, self.doubt = self.files | part.files, self.doubt or part.doubt
+        self.seconds += part.seconds
+        self.slowest = max(self.slowest, part.slowest)
+        self.files = self.files | part.files
+        self.doubt = self.doubt or part.doubt
 
 
 def _global_random_state() -> bytes:

@@ -33,7 +33,8 @@ class _Visit:
         self._changed = threading.Condition()
         self._run = ""
         self._tasks = 0
-        self._undoing, self._timer = contextlib.ExitStack(), threading.Timer(0, self._leave)
+        self._undoing = contextlib.ExitStack()
+        self._timer = threading.Timer(0, self._leave)
 
     @contextlib.contextmanager
     def during(self, run: str, surroundings: Surroundings) -> Iterator[None]:

@@ -133,7 +133,8 @@ def give_folders(jobs: Sequence[Composed]) -> Path:
     sweep = Path(str(jobs[0].config["output"] or "results/multirun")).expanduser()
     for job in jobs:
         long, short = (f"{slug(job.label, n).strip('_')}-{digest(job.label, 4)}" for n in (60, _LABEL_IN_A_PATH))
-        job.config["output"] = str(sweep / ("job" if not job.label else long if (sweep / long).exists() else short))
+        name = long if (sweep / long).exists() else short
+        job.config["output"] = str(sweep / (name if job.label else "job"))
     return sweep
 
 

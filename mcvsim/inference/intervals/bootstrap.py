@@ -57,7 +57,8 @@ class Percentile(IntervalEstimator):
         return "resampling subjects" if design.layout.is_paired else "resampling each group"
 
     def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
-        samples, n = samples.balanced(), np.array(samples.sizes)
+        n = np.array(samples.sizes)
+        samples = samples.balanced()
         mcvs, failures = sample_mcvs(samples, self.variant)
         estimate = estimand.of(mcvs, n - 1)
         acceleration, undefined = self._acceleration(samples, mcvs, estimand)

@@ -220,4 +220,6 @@ def _shown(value: Any) -> str:
             if names
             else " ".join(f"{_shown(part).rpartition('distributions.')[2]}" for part in value.values())
         )
-    return str(value).lower() if isinstance(value, bool) else "null" if value is None else str(value)
+    if value is None:
+        return "null"
+    return str(value).lower() if isinstance(value, bool) else str(value)

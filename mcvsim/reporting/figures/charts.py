@@ -83,7 +83,9 @@ def _panels_in_a_row(places: list[tuple[str, ...]]) -> int:
     inner = counts[-1] if counts else 1
     if inner == 2:
         return 4 if len(places) > 6 else 2
-    return min(len(places), 4 if inner == 4 and len(places) > 4 else 2 if len(places) == 4 else 3)
+    if inner == 4 and len(places) > 4:
+        return 4
+    return 2 if len(places) == 4 else min(len(places), 3)
 
 
 def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> "Figure":

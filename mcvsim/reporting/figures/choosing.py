@@ -101,7 +101,8 @@ def _curves(view: View, nulls: View | None) -> tuple[View, Curves] | None:
         is_of_method = key not in (*SCENARIO_KEYS, "ratio", "correlation", *SUBJECT_KEYS) and _splits_a_method(
             shown, key
         )
-        colour = ("method" if "method" in shown.labels else "estimator") if is_of_method else "contender"
+        method_key = "method" if "method" in shown.labels else "estimator"
+        colour = method_key if is_of_method else "contender"
         others = [other for other in varying(shown) if other != swept and not _splits_a_method(shown, other)]
         design = needed(shown.labels, [], [*others, *(["reference"] if key == "ratio" else [])])
         placed = shown.labels.assign(position=x.astype(str))
@@ -168,11 +169,8 @@ def _positions(view: View, key: str) -> tuple[pd.Series, str, list[str]]:
     if key in ("sizes", "mcv", "scale"):
         numbers = column.map(lambda text: [float(part) for part in text.split()])
         if numbers.map(lambda values: len(set(values)) == 1).all():
-            return (
-                numbers.map(max),
-                "Rows in each group" if label == "sizes" else "MCV" if label == "mcv" else label,
-                [],
-            )
+            axis_label = {"sizes": "Rows in each group", "mcv": "MCV"}.get(label, label)
+            return numbers.map(max), axis_label, []
         if key == "sizes":
             return (
                 numbers.map(sum),

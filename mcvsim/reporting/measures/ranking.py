@@ -75,4 +75,6 @@ def _lead(first: pd.DataFrame, second: pd.DataFrame, discordant: dict[frozenset[
     error = 100 * float(np.sqrt((errors.groupby(first["data"].to_numpy()).sum() ** 2).sum())) / len(first)
     points = 100 * float((a[0] - b[0]).mean())
     step = 100 / min(a[1].min(), b[1].min()) / first["data"].nunique()
-    return _Lead(points, error, (points - step) / error if error else np.inf if points > step else 0.0)
+    if not error:
+        return _Lead(points, error, np.inf if points > step else 0.0)
+    return _Lead(points, error, (points - step) / error)

@@ -62,7 +62,10 @@ def _entry(cell: Any, intervals: float, level: float, measure: str, decimals: in
     error = getattr(cell, f"{measure}_mcse")
     spec = ".3g" if abs(value) >= 1e4 else f"z.{decimals}f"
     text = f"{value:{spec}}" + (f" ({error:{spec}})" if with_error and math.isfinite(error) else "")
-    text = "n/a" if math.isnan(value) else "∞" if value == math.inf else text
+    if math.isnan(value):
+        text = "n/a"
+    elif value == math.inf:
+        text = "∞"
     if measure != "coverage":
         return Entry(text)
     margin = 196 * math.sqrt(level * (1 - level) / intervals) if intervals else math.nan

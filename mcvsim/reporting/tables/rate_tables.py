@@ -25,7 +25,8 @@ def shown_cells(view: View) -> View:
 
 
 def rates_table(view: View, title: str) -> Table:
-    view, with_errors = shown_cells(view), view.layout.get("mcse", False)
+    with_errors = view.layout.get("mcse", False)
+    view = shown_cells(view)
     contents = [Entry(_rate_text(cell, with_errors), bool(cell.bold)) for cell in view.cells.itertuples()]
     notes = [*reading_notes(view.cells, with_errors), *problem_notes(view.cells)]
     return as_float(arrange(f"{view.name}: {title or 'sizes and powers'}", view, contents, notes), view.layout)

@@ -72,8 +72,10 @@ def _why(judgement: levels.Judgement, view: View, measure: str, of_errors: bool)
 
 
 def _span(values: pd.Series, spec: str = ".1f") -> str:
+    if values.isna().all():
+        return "n/a"
     low, high = (f"{value:{spec}}" for value in (values.min(), values.max()))
-    return "n/a" if values.isna().all() else low if low == high else f"{low} to {high}"
+    return low if low == high else f"{low} to {high}"
 
 
 def _failed_share(cells: pd.DataFrame) -> str:
@@ -175,4 +177,8 @@ def interval_verdict(view: View) -> Verdict | None:
 
 
 def _relative_width(ratio: float) -> str:
-    return "" if math.isnan(ratio) else "∞" if np.isinf(ratio) else f"{ratio:.2f}" if ratio < 1e3 else f"{ratio:.2g}"
+    if math.isnan(ratio):
+        return ""
+    if np.isinf(ratio):
+        return "∞"
+    return f"{ratio:.2f}" if ratio < 1e3 else f"{ratio:.2g}"

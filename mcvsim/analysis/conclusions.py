@@ -44,10 +44,11 @@ class Claim:
 def quantity(data: GroupedData, parameter: str, variant: str = "", estimated: bool = False) -> str:
     """Return what is compared, or what is `estimated`, such as "CV of weight"."""
     measure = data.estimated_measure if estimated else data.measure
+    reciprocal = ""
     if data.samples.layout.spread:
         reciprocal = f" = 1/({measure})"
-    else:
-        reciprocal = " = |mean|/SD" if data.samples.d == 1 else ""
+    elif data.samples.d == 1:
+        reciprocal = " = |mean|/SD"
     name = measure if parameter == "C" else f"standardized mean B{reciprocal}"
     joint = "joint " if len(data.responses) > 1 else ""
     of = f" of {listing(data.responses)}" if data.responses else ""

@@ -1,8 +1,7 @@
 """A scenario: the populations from which one cell's data are drawn."""
 
-import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,15 +12,16 @@ from mcvsim.choices import VARIANTS
 from mcvsim.components.component import Component
 from mcvsim.dialects import grid_key
 from mcvsim.digests import digest
-from mcvsim.generators.occasions import correlated_rows, correlated_scores
+from mcvsim.generators.occasions import correlated_scores
 from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
-from mcvsim.generators.subjects import clustered_rows, sd_of_log_effects
+from mcvsim.generators.subjects import sd_of_log_effects
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.layout import Layout
 from mcvsim.simulation import streams
-from mcvsim.simulation.laws import FinishedLaw, Source, bulk_of, law_of, returns_finished_rows, sampler_of
+from mcvsim.simulation.laws import FinishedLaw, Source, bulk_of, law_of, returns_finished_rows
 from mcvsim.simulation.populations import direction_doubt, is_meant_literally, population_of
+from mcvsim.simulation.row_samplers import RowSampler, clustered_sampler, independent_sampler, paired_sampler
 from mcvsim.simulation.trial import doubts_about
 
 
@@ -176,8 +176,11 @@ class Scenario:
 
     def check(self) -> None:
         self._check_finished_rows()
-        is_positive, _ = any(self._laws), self._sds_of_log_effects
-        for distribution in self.distribution if is_positive and self.within else ():
+        is_positive = any(self._laws)
+        _ = self._sds_of_log_effects  # refuses an intraclass correlation that no subject effects can give
+        if not (is_positive and self.within):
+            return
+        for distribution in self.distribution:
             if not isinstance(distribution.instance, Positive) and not hasattr(distribution.instance, "from_normal"):
                 raise distribution.refusal("it cannot be paired with a positive distribution")
 
@@ -198,28 +201,35 @@ class Scenario:
         }
 
     def draw(self, seed: int, replications: np.ndarray) -> Samples:
-        """Draw the data of the replications with these numbers."""
+        """Draw the data of the replications with these numbers, as values [replication, row, variable]."""
         values = np.empty((len(replications), sum(self.shape.sizes), self.d))
-        samples = replace(self.shape, values=values)
+        fill = self._row_sampler()
+        seeds = streams.data_seeds(seed, self.id, replications)
+        is_shipped = all(distribution.code.builtin for distribution in self.distribution)
         subject_effects = []
-        is_total = self.subjects is not None and self.subjects.spread == "total"
-        fill = self._clustered() if is_total else self._paired() if self.within and not self.subjects else self._apart()
-        trusted = all(distribution.code.builtin for distribution in self.distribution)
-        generators = streams.generators(streams.data_seeds(seed, self.id, replications), reuse=trusted)
-        for rows, rng in zip(values, generators, strict=True):
+        for rows, rng in zip(values, streams.generators(seeds, reuse=is_shipped), strict=True):
             fill(rows, rng)
             if self._sds_of_log_effects:
                 subject_effects.append(self._subject_effects(rng))
-        for rows, population, law, scale in zip(
-            samples.groups(), self.populations, self._laws, self.scale, strict=True
-        ):
-            if not law:
+
+        samples = replace(self.shape, values=values)
+        groups = zip(samples.groups(), self.populations, self._laws, self.scale, strict=True)
+        for rows, population, law, scale in groups:
+            if not law:  # the rows have mean 0 and unit covariance so far
                 population.transform(rows)
             if scale != 1:
                 rows *= scale
         if subject_effects:
             values *= np.repeat(subject_effects, samples.counts, axis=1)[..., None]
         return samples
+
+    def _row_sampler(self) -> RowSampler:
+        correlation = self.correlation or 0.0
+        if self.subjects is not None and self.subjects.spread == "total":
+            return clustered_sampler(self._sources, self.shape, self.conditions, correlation, self.subjects.icc)
+        if self.subjects is None and self.within:
+            return paired_sampler(self._sources, self.shape, self.conditions, correlation)
+        return independent_sampler(self._sources, self.shape)
 
     @cached_property
     def _sds_of_log_effects(self) -> list[float]:
@@ -235,64 +245,15 @@ class Scenario:
         ]
 
     def _subject_effects(self, rng: np.random.Generator) -> np.ndarray:
+        """Draw a lognormal effect with mean 1 for each subject of each group."""
         cohorts = [(self.conditions, n) for n in self.sizes[:: self.conditions]]
         scores = np.concatenate([correlated_scores(shape, self.correlation or 0.0, rng).ravel() for shape in cohorts])
-        spreads = np.repeat(self._sds_of_log_effects, self.sizes)
-        return np.exp(spreads * scores - spreads**2 / 2)
-
-    def _clustered(self) -> Callable[[np.ndarray, np.random.Generator], None]:
-        assert self.subjects is not None
-        laws = [source.instance if isinstance(source, Component) else source for source in self._sources]
-        samplers = [sampler_of(source) for source in self._sources]
-        icc = self.subjects.icc
-        cohorts = [slice(first, first + self.conditions) for first in range(0, len(self.sizes), self.conditions)]
-        parts = [
-            (laws[cohort], samplers[cohort], np.array(self.shape.layout.rows_of_subjects[cohort]), self.d, icc[cohort])
-            for cohort in cohorts
-        ]
-
-        def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
-            rows[:] = np.concatenate([x for part in parts for x in clustered_rows(*part, self.correlation or 0.0, rng)])
-
-        return fill
+        sds = np.repeat(self._sds_of_log_effects, self.sizes)
+        return np.exp(sds * scores - sds**2 / 2)
 
     @property
     def _sources(self) -> list[Source]:
         return [law or distribution for law, distribution in zip(self._laws, self.distribution, strict=True)]
-
-    def _apart(self) -> Callable[[np.ndarray, np.random.Generator], None]:
-        """Return the function that draws independent rows.
-
-        Neighbouring groups of one distribution are drawn in one call.
-        """
-        runs = []
-        first = 0
-        for distribution, groups in itertools.groupby(
-            zip(self._sources, self.shape.sizes, strict=True), lambda g: g[0]
-        ):
-            n = sum(size for _, size in groups)
-            runs.append((sampler_of(distribution), first, n))
-            first += n
-
-        def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
-            for sample, first, n in runs:
-                rows[first : first + n] = sample(n, self.d, rng)
-
-        return fill
-
-    def _paired(self) -> Callable[[np.ndarray, np.random.Generator], None]:
-        laws = [source.instance if isinstance(source, Component) else source for source in self._sources]
-        samplers = [sampler_of(source) for source in self._sources]
-
-        def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
-            for first in range(0, len(self.sizes), self.conditions):
-                cohort = slice(first, first + self.conditions)
-                start = sum(self.sizes[:first])
-                n = self.sizes[first]
-                drawn = correlated_rows(laws[cohort], samplers[cohort], n, self.d, self.correlation or 0.0, rng)
-                rows[start : start + n * self.conditions] = drawn.reshape(-1, self.d)
-
-        return fill
 
 
 def describe_labels(labels: dict[str, Any]) -> str:

@@ -18,7 +18,7 @@ from mcvsim.data.loading import sheets_of_frames
 from mcvsim.data.selection import Selection
 from mcvsim.dialects import as_argument
 from mcvsim.errors import McvWarning
-from mcvsim.inference.resampling import Seed
+from mcvsim.inference.resampling.resampler import Seed
 from mcvsim.methods.lookup import named_callables
 
 

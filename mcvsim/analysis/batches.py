@@ -13,12 +13,12 @@ from mcvsim.analysis.examination import Examination
 from mcvsim.analysis.limit import with_verdicts
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.running import run_until_plain, stream_of
-from mcvsim.inference.estimators import Jackknife
+from mcvsim.inference.estimation.estimators import Jackknife
 from mcvsim.inference.intervals.describing import spreadsheet_summaries
 from mcvsim.inference.intervals.results import Intervals
-from mcvsim.inference.recipes import sample_estimates
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.specification import sample_estimates
 from mcvsim.methods.protocol import Design
 
 

@@ -14,10 +14,10 @@ from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import in_rows, row_names
 from mcvsim.data.subjects import subject_names
 from mcvsim.inference import diagnostics
-from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.estimation.subject_jackknife import spread_rows
+from mcvsim.inference.resampling.schemes import Permutation, SubjectPermutation
 from mcvsim.inference.samples import Samples, empty_samples
-from mcvsim.inference.schemes import Permutation, SubjectPermutation
-from mcvsim.inference.subjects import spread_rows
 from mcvsim.layout import Layout
 from mcvsim.text import listing
 

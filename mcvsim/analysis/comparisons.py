@@ -14,12 +14,12 @@ from mcvsim.data.findings import Refusal, give
 from mcvsim.data.names import find_column
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
-from mcvsim.inference.contrasts import comparisons
-from mcvsim.inference.driver import monte_carlo_error
 from mcvsim.inference.intervals.jackknife import posthoc_result
-from mcvsim.inference.multiple import families_of
-from mcvsim.inference.multiplicity import holm
 from mcvsim.inference.posthoc import control_index
+from mcvsim.inference.testing.contrasts import comparisons
+from mcvsim.inference.testing.driver import monte_carlo_error
+from mcvsim.inference.testing.multiple_contrasts import families_of
+from mcvsim.inference.testing.multiplicity import holm
 from mcvsim.methods.competing import SummaryTest
 from mcvsim.methods.wald_type import Wald
 

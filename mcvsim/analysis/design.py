@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mcvsim.data.grouping import Crossing, Groups, sorted_rows
-from mcvsim.inference.contrasts import Hypothesis, effects, factor_terms, term_name
-from mcvsim.inference.pooling import aligning_signs
+from mcvsim.inference.resampling.pooling import aligning_signs
 from mcvsim.inference.samples import Samples, check_shape, empty_samples
+from mcvsim.inference.testing.contrasts import Hypothesis, effects, factor_terms, term_name
 
 
 class Terms(NamedTuple):

@@ -16,7 +16,7 @@ from mcvsim.choices import DEFAULT_RESAMPLES
 from mcvsim.data.findings import Finding, Options, Refusal, give, option, parts_of, warning
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
-from mcvsim.inference.multiplicity import benjamini_hochberg, holm
+from mcvsim.inference.testing.multiplicity import benjamini_hochberg, holm
 from mcvsim.render.numbers import per_cent
 from mcvsim.text import listing, plural
 

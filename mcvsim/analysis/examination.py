@@ -17,8 +17,8 @@ from mcvsim.choices import FOR_FEW_SUBJECTS
 from mcvsim.data.findings import Finding, explained_by
 from mcvsim.data.grouping import Groups
 from mcvsim.data.selection import Selection
-from mcvsim.inference.contrasts import Hypothesis
-from mcvsim.inference.resampling import seeds_from
+from mcvsim.inference.resampling.resampler import seeds_from
+from mcvsim.inference.testing.contrasts import Hypothesis
 from mcvsim.methods.protocol import Method
 
 

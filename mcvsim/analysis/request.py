@@ -24,7 +24,7 @@ from mcvsim.data.findings import Finding, Refusal, give
 from mcvsim.data.selection import listed
 from mcvsim.dialects import Dialect, as_flag
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
-from mcvsim.inference.resampling import Seed
+from mcvsim.inference.resampling.resampler import Seed
 from mcvsim.inference.traits import Traits
 
 

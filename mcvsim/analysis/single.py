@@ -12,10 +12,10 @@ from mcvsim.analysis.offered import Offered
 from mcvsim.choices import MAX_RESAMPLES, PARAMETERS
 from mcvsim.errors import check_between, check_choice, check_integer
 from mcvsim.inference.diagnostics import data_warnings, warn
-from mcvsim.inference.estimates import Parameter, Variant
+from mcvsim.inference.estimation.estimates import Parameter, Variant
 from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.intervals.results import Settings
-from mcvsim.inference.resampling import Seed, seeds_from
+from mcvsim.inference.resampling.resampler import Seed, seeds_from
 from mcvsim.inference.results import Estimate
 from mcvsim.methods.lookup import named_callables
 

@@ -24,7 +24,7 @@ from mcvsim.data.selection import Selection
 from mcvsim.data.suspicions import doubts_of_scale
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.describing import spreadsheet_summaries
-from mcvsim.inference.resampling import seeds_from
+from mcvsim.inference.resampling.resampler import seeds_from
 from mcvsim.inference.samples import Samples
 
 _BATCH = 64  # responses; enough to hide the overhead of a call, and few enough for Ctrl-C

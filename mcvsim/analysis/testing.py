@@ -14,10 +14,10 @@ from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.findings import Finding, Part, give, option
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
-from mcvsim.inference.contrasts import hypothesis_from
-from mcvsim.inference.estimates import UNDEFINED_JACKKNIFE
-from mcvsim.inference.pooling import opposed
+from mcvsim.inference.estimation.estimates import UNDEFINED_JACKKNIFE
+from mcvsim.inference.resampling.pooling import opposed
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.contrasts import hypothesis_from
 from mcvsim.methods.competing import SummaryTest
 from mcvsim.methods.lookup import design_for
 from mcvsim.methods.outcome import Outcome

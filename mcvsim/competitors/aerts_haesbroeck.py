@@ -10,7 +10,7 @@ from mcvsim.competitors.scatter import biweight_s, classical, reweighted_mcd
 from mcvsim.compiled.indices import spawn
 from mcvsim.compiled.moments import LARGEST_MCV
 from mcvsim.generators.radial import RadialLaw
-from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimates import GroupEstimates
 from mcvsim.inference.samples import Samples
 
 

@@ -10,7 +10,7 @@ from mcvsim.choices import MAX_RESAMPLES
 from mcvsim.compiled.moments import LARGEST_MCV
 from mcvsim.errors import InputError, McvWarning, check_integer
 from mcvsim.inference.inputs import Groups, as_samples
-from mcvsim.inference.resampling import Seed, as_generator
+from mcvsim.inference.resampling.resampler import Seed, as_generator
 from mcvsim.inference.results import CvResult
 from mcvsim.inference.samples import Samples, check_shape
 

@@ -18,11 +18,11 @@ from mcvsim.errors import InputError, check_keys
 from mcvsim.formulas import moments, sample_mcv
 from mcvsim.generators.designs import Literal
 from mcvsim.generators.distributions import Resampled, ResampledOccasion
-from mcvsim.inference.estimates import raise_first
-from mcvsim.inference.normal_theory import intraclass_correlation
-from mcvsim.inference.recipes import sample_estimates
+from mcvsim.inference.estimation.estimates import raise_first
+from mcvsim.inference.estimation.normal_theory import intraclass_correlation
+from mcvsim.inference.estimation.subject_jackknife import spread_rows, subject_means
 from mcvsim.inference.samples import Samples, check_shape
-from mcvsim.inference.subjects import spread_rows, subject_means
+from mcvsim.inference.testing.specification import sample_estimates
 from mcvsim.text import listing
 
 _ABOUT_SUBJECTS = (

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from mcvsim.errors import McvWarning
-from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.pooling import opposed
-from mcvsim.inference.recipes import Specification, sample_estimates
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.resampling.pooling import opposed
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.specification import Specification, sample_estimates
 from mcvsim.text import plural
 
 # ln(scale ratio)/min(MCV, 0.5) above this warns. Chosen by the study scale_gap: see docs/choosing-a-test.md.

@@ -7,15 +7,15 @@ from numpy.typing import ArrayLike
 
 from mcvsim.choices import MAX_RESAMPLES, PARAMETERS
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
-from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.diagnostics import warn, warnings_for, weak_bootstrap
-from mcvsim.inference.estimates import Parameter, Variant
+from mcvsim.inference.estimation.estimates import Parameter, Variant
 from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.intervals.jackknife import posthoc_result
-from mcvsim.inference.multiple import families_of
-from mcvsim.inference.recipes import Specification, estimator_for
-from mcvsim.inference.resampling import Seed, seeds_from
+from mcvsim.inference.resampling.resampler import Seed, seeds_from
 from mcvsim.inference.results import PosthocResult
+from mcvsim.inference.testing.contrasts import comparisons
+from mcvsim.inference.testing.multiple_contrasts import families_of
+from mcvsim.inference.testing.specification import Specification, estimator_for
 
 
 def posthoc_spec(method: str, rescale: bool, variant: str, estimator: str) -> Specification:

@@ -9,18 +9,18 @@ from numpy.typing import ArrayLike
 
 from mcvsim.choices import ALTERNATIVES, MAX_RESAMPLES, PARAMETERS
 from mcvsim.errors import check_choice, check_integer
-from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn, warnings_for
-from mcvsim.inference.driver import ResamplingTest, TestResults, monte_carlo_error, run_test
-from mcvsim.inference.estimates import Parameter, Variant, raise_first
+from mcvsim.inference.estimation.estimates import Parameter, Variant, raise_first
+from mcvsim.inference.estimation.tied_groups import FILLED_IN
 from mcvsim.inference.inputs import Groups, as_samples
-from mcvsim.inference.procedure import Comparison
-from mcvsim.inference.recipes import EstimatorName, Specification, estimator_for
-from mcvsim.inference.resampling import Seed, seeds_from
+from mcvsim.inference.resampling.resampler import Seed, seeds_from
 from mcvsim.inference.results import WaldResult
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.statistics import WaldStatistic
-from mcvsim.inference.ties import FILLED_IN
+from mcvsim.inference.testing.contrasts import Hypothesis, all_equal, hypothesis_from
+from mcvsim.inference.testing.driver import ResamplingTest, TestResults, monte_carlo_error, run_test
+from mcvsim.inference.testing.procedure import Comparison
+from mcvsim.inference.testing.specification import EstimatorName, Specification, estimator_for
+from mcvsim.inference.testing.statistics import WaldStatistic
 
 _wald_statistic = lru_cache(maxsize=16)(WaldStatistic)
 _FALLBACK_NAMES = {"permutation": "per_rescaled", "bootstrap": "boot_rescaled"}

@@ -11,9 +11,9 @@ import numpy as np
 from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, NULL, STORED_FIELDS
 from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError
-from mcvsim.inference.contrasts import Hypothesis
 from mcvsim.inference.intervals.estimands import BY_NAME, EachGroup, Estimand
 from mcvsim.inference.samples import Samples, empty_samples
+from mcvsim.inference.testing.contrasts import Hypothesis
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import INDEPENDENT, Layout
 from mcvsim.methods.outcome import Outcome

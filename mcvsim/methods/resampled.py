@@ -11,14 +11,14 @@ import numpy as np
 from mcvsim.compiled.lanes import LANES
 from mcvsim.components.component import Component
 from mcvsim.errors import check_switch
-from mcvsim.inference.driver import monte_carlo_error, run_test
 from mcvsim.inference.own.arguments import ESTIMATES, Function
 from mcvsim.inference.own.forms import Idle
 from mcvsim.inference.own.testing import OwnTest, own_test
-from mcvsim.inference.recipes import Specification
-from mcvsim.inference.resampling import resamples_per_call, seconds_per_resample
+from mcvsim.inference.resampling.resampler import resamples_per_call, seconds_per_resample
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.statistics import check_alternative
+from mcvsim.inference.testing.driver import monte_carlo_error, run_test
+from mcvsim.inference.testing.specification import Specification
+from mcvsim.inference.testing.statistics import check_alternative
 from mcvsim.layout import PAIRED
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, HypothesisTest

@@ -11,16 +11,16 @@ import numpy as np
 
 from mcvsim.choices import FAMILIES, NULL
 from mcvsim.errors import InputError, check_choice, check_integer, check_switch
-from mcvsim.inference.contrasts import Hypothesis, comparisons
-from mcvsim.inference.driver import monte_carlo_error, run_test
 from mcvsim.inference.intervals.asymptotic import InvertibleInterval
 from mcvsim.inference.intervals.results import Settings
-from mcvsim.inference.multiple import families_of
 from mcvsim.inference.posthoc import posthoc_spec
-from mcvsim.inference.recipes import Specification
-from mcvsim.inference.resampling import seconds_per_resample
+from mcvsim.inference.resampling.resampler import seconds_per_resample
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.statistics import check_alternative
+from mcvsim.inference.testing.contrasts import Hypothesis, comparisons
+from mcvsim.inference.testing.driver import monte_carlo_error, run_test
+from mcvsim.inference.testing.multiple_contrasts import families_of
+from mcvsim.inference.testing.specification import Specification
+from mcvsim.inference.testing.statistics import check_alternative
 from mcvsim.inference.traits import Traits
 from mcvsim.inference.wald import WaldTest
 from mcvsim.methods.estimators import interval_called

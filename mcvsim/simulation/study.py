@@ -6,7 +6,7 @@ from typing import Any
 
 from mcvsim.choices import GROUP
 from mcvsim.components.component import Component
-from mcvsim.inference.contrasts import Hypothesis, crossed
+from mcvsim.inference.testing.contrasts import Hypothesis, crossed
 from mcvsim.methods.protocol import Design
 from mcvsim.simulation.scenario import Scenario
 from mcvsim.storage.manifest import Axis

@@ -13,7 +13,7 @@ import mcvsim
 from mcvsim.components.component import Component
 from mcvsim.components.loading import forget_changed_modules
 from mcvsim.errors import InputError
-from mcvsim.inference.contrasts import Hypothesis
+from mcvsim.inference.testing.contrasts import Hypothesis
 from mcvsim.methods.lookup import as_method, design_for
 from mcvsim.methods.user import UserCode
 from mcvsim.simulation import streams

@@ -22,7 +22,7 @@ from mcvsim.compiled.lanes import LANES, allocate, fill, lane
 from mcvsim.generators.distributions import Normal, PowerExponential, StudentT
 from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.kernels import classical
-from mcvsim.inference.schemes import Blocks, Permutation
+from mcvsim.inference.resampling.schemes import Blocks, Permutation
 from mcvsim.render.table import Table
 
 DESIGNS = {

@@ -11,8 +11,8 @@ from scipy import stats
 
 import mcvsim
 from benchmarks.kernels import DESIGNS, median_seconds, normal_groups
-from mcvsim.inference.estimators import Classical, Jackknife
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.estimation.estimators import Classical, Jackknife
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
 from mcvsim.render.table import Table
 

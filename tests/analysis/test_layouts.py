@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from mcvsim.inference.multiplicity import holm
+from mcvsim.inference.testing.multiplicity import holm
 from tests.support import kinds_of, normal_groups
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

@@ -3,7 +3,7 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from mcvsim.inference.contrasts import comparisons, crossed, effects, factor_terms
+from mcvsim.inference.testing.contrasts import comparisons, crossed, effects, factor_terms
 
 
 def projection(matrix):

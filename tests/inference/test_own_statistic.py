@@ -7,7 +7,7 @@ import pytest
 
 import mcvsim
 from mcvsim import InputError, resampling_test
-from mcvsim.inference import reductions
+from mcvsim.inference.estimation import reductions
 from tests.support import jackknife_by_refits, normal_groups, plain_estimate, within_chance
 
 pytestmark = pytest.mark.filterwarnings("error::mcvsim.McvWarning")

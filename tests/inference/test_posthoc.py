@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.inference.contrasts import comparisons
-from mcvsim.inference.maxima import NormalMaximum
+from mcvsim.inference.testing.contrasts import comparisons
+from mcvsim.inference.testing.max_t import NormalMaximum
 from tests.support import normal_groups, reference, within_chance
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

@@ -8,14 +8,14 @@ import pytest
 from scipy import stats
 
 from mcvsim.choices import VARIANTS
-from mcvsim.inference import pooling
-from mcvsim.inference.contrasts import all_equal, crossed, hypothesis_from
-from mcvsim.inference.estimators import Classical, Estimator, Jackknife
+from mcvsim.inference.estimation.estimators import Classical, Estimator, Jackknife
 from mcvsim.inference.inputs import as_samples
-from mcvsim.inference.procedure import Comparison, Procedure
+from mcvsim.inference.resampling import pooling
+from mcvsim.inference.resampling.schemes import Blocks, Bootstrap, Permutation, Scheme, SubjectPermutation
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import Blocks, Bootstrap, Permutation, Scheme, SubjectPermutation
-from mcvsim.inference.statistics import Statistic, WaldStatistic
+from mcvsim.inference.testing.contrasts import all_equal, crossed, hypothesis_from
+from mcvsim.inference.testing.procedure import Comparison, Procedure
+from mcvsim.inference.testing.statistics import Statistic, WaldStatistic
 from mcvsim.layout import Layout
 from tests.support import normal_groups
 

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 import mcvsim
 from mcvsim import formulas
 from mcvsim.choices import VARIANTS
+from mcvsim.inference.estimation.robust import Robust
 from mcvsim.inference.inputs import as_samples
 from mcvsim.inference.intervals.bulk import BulkEstimate
 from mcvsim.inference.intervals.results import Settings
-from mcvsim.inference.resampling import Resampler, estimate_groups
-from mcvsim.inference.robust import Robust
-from mcvsim.inference.schemes import Permutation
+from mcvsim.inference.resampling.resampler import Resampler, estimate_groups
+from mcvsim.inference.resampling.schemes import Permutation
 from tests.support import DATA, SMALL, normal_groups
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

@@ -142,7 +142,7 @@ def test_the_upper_limit_allows_for_a_missed_tail(skew, d):
 
 @pytest.mark.parametrize("variant", ["vn", "vv", "rr", "az"])
 def test_the_floor_of_the_error_is_the_variance_of_normal_samples(variant):
-    from mcvsim.inference.normal_theory import normal_log_variance
+    from mcvsim.inference.estimation.normal_theory import normal_log_variance
     from mcvsim.inference.samples import Samples
 
     rng = np.random.default_rng(0)
@@ -170,7 +170,7 @@ def test_bad_subjects_are_refused(options, message):
 
 @pytest.mark.parametrize("spread", ["within", "total"])
 def test_the_floor_for_subjects_is_the_variance_of_normal_samples(spread):
-    from mcvsim.inference.normal_theory import normal_log_variance
+    from mcvsim.inference.estimation.normal_theory import normal_log_variance
     from mcvsim.inference.samples import Samples
 
     rng, counts = np.random.default_rng(0), np.tile([2, 3, 7], 100)
@@ -189,8 +189,8 @@ def test_the_floor_for_subjects_is_the_variance_of_normal_samples(spread):
 
 
 def test_the_floor_for_the_total_takes_the_upper_90_per_cent_limit_of_the_intraclass_correlation():
+    from mcvsim.inference.estimation.normal_theory import normal_log_variance
     from mcvsim.inference.inputs import as_samples
-    from mcvsim.inference.normal_theory import normal_log_variance
 
     rng, k, m = np.random.default_rng(0), 6, 4
     x = 10 + rng.standard_normal((k, 1)) + rng.standard_normal((k, m))

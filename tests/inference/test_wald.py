@@ -10,15 +10,15 @@ from scipy import stats
 
 import mcvsim
 from mcvsim.choices import VARIANTS
-from mcvsim.inference import schemes
-from mcvsim.inference.contrasts import all_equal, crossed, hypothesis_from
-from mcvsim.inference.driver import run_test
-from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.estimators import Classical
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimators import Classical
 from mcvsim.inference.inputs import as_samples
-from mcvsim.inference.recipes import Specification
-from mcvsim.inference.resampling import Resampler
+from mcvsim.inference.resampling import schemes
+from mcvsim.inference.resampling.resampler import Resampler
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.contrasts import all_equal, crossed, hypothesis_from
+from mcvsim.inference.testing.driver import run_test
+from mcvsim.inference.testing.specification import Specification
 from mcvsim.inference.wald import WaldTest
 from tests.compiled.draws import resample_rows
 from tests.support import normal_groups, plain_estimate, plain_statistic, reference, within_chance

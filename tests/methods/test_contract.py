@@ -10,8 +10,8 @@ import mcvsim
 from mcvsim import about
 from mcvsim.choices import STORED_FIELDS
 from mcvsim.components.catalogue import Catalogue
-from mcvsim.inference.contrasts import all_equal
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.contrasts import all_equal
 from mcvsim.layout import PAIRED, REPLICATED, Layout
 from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Design

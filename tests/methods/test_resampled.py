@@ -7,8 +7,8 @@ import pytest
 
 import mcvsim
 from mcvsim.components.catalogue import Catalogue
-from mcvsim.inference.contrasts import all_equal
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.contrasts import all_equal
 from mcvsim.methods.lookup import as_method
 from mcvsim.methods.protocol import Design
 from tests.support import SMALL, chunks, percents, within_chance, write
@@ -177,7 +177,7 @@ def test_beside_a_target_statistic_is_still_a_setting(cli):
 
 
 def test_the_kernels_have_run_before_the_first_time_limit_starts(monkeypatch):
-    from mcvsim.inference.procedure import Comparison
+    from mcvsim.inference.testing.procedure import Comparison
     from mcvsim.methods.user import Batch
 
     events, pvalues, attempt = [], Comparison.pvalues, Batch.attempt

@@ -7,8 +7,8 @@ from scipy.special import ndtr, ndtri
 
 from mcvsim.inference.intervals.estimator import IntervalEstimator
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.specification import sample_estimates
 from mcvsim.inference.traits import Traits
 
 _LARGEST_LOG_DISTANCE = 500  # so that a mean near zero gives a huge interval and no overflow

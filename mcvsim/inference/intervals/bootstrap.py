@@ -7,18 +7,18 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from mcvsim.choices import DIFFERENCE
-from mcvsim.inference.estimates import GroupEstimates, undefined_jackknife
-from mcvsim.inference.estimators import Classical, Estimator, Jackknife, LeaveOneOut
+from mcvsim.inference.estimation.estimates import GroupEstimates, undefined_jackknife
+from mcvsim.inference.estimation.estimators import Classical, Estimator, Jackknife, LeaveOneOut
+from mcvsim.inference.estimation.subject_jackknife import jackknife_of
 from mcvsim.inference.intervals.estimands import EachGroup, Estimand
 from mcvsim.inference.intervals.estimator import IntervalEstimator, sample_mcvs
 from mcvsim.inference.intervals.mover import by_target
 from mcvsim.inference.intervals.quantiles import simulated_limits
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.recipes import sample_estimates
-from mcvsim.inference.resampling import Resampler, estimate_groups, observed_blocks
+from mcvsim.inference.resampling.resampler import Resampler, estimate_groups, observed_blocks
+from mcvsim.inference.resampling.schemes import GroupBootstrap
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import GroupBootstrap
-from mcvsim.inference.subjects import jackknife_of
+from mcvsim.inference.testing.specification import sample_estimates
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import ANY_DEPENDENCE, PAIRED
 

@@ -5,11 +5,11 @@ from scipy.special import chdtri
 
 from mcvsim.formulas import ROBUST_DF
 from mcvsim.generators.bulk import normal_scatter
-from mcvsim.inference.estimates import undefined_robust_fit
+from mcvsim.inference.estimation.estimates import undefined_robust_fit
+from mcvsim.inference.estimation.robust import Robust, robust_weights
 from mcvsim.inference.intervals.estimator import IntervalEstimator
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.resampling import estimate_groups
-from mcvsim.inference.robust import Robust, robust_weights
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.traits import Traits
 

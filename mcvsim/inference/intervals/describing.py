@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mcvsim.inference.estimates import GroupEstimates, raise_first, undefined_jackknife
+from mcvsim.inference.estimation.estimates import GroupEstimates, raise_first, undefined_jackknife
+from mcvsim.inference.estimation.subject_jackknife import jackknife_of
 from mcvsim.inference.intervals.results import Intervals
-from mcvsim.inference.recipes import sample_estimates
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.results import Estimate
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.subjects import jackknife_of
+from mcvsim.inference.testing.specification import sample_estimates
 
 
 class PointEstimates:

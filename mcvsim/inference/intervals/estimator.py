@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from mcvsim.errors import InputError
-from mcvsim.inference.estimators import Classical
+from mcvsim.inference.estimation.estimators import Classical
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.inference.intervals.mover import mover, mover_name
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.recipes import sample_estimates
-from mcvsim.inference.resampling import seconds_per_resample
+from mcvsim.inference.resampling.resampler import seconds_per_resample
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.specification import sample_estimates
 from mcvsim.inference.traits import Traits
 
 

@@ -6,23 +6,23 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from mcvsim.choices import INTERVAL_VERSIONS, RATIO
-from mcvsim.inference.contrasts import comparisons
-from mcvsim.inference.estimates import undefined_jackknife
-from mcvsim.inference.estimators import LeaveOneOut
+from mcvsim.inference.estimation.estimates import undefined_jackknife
+from mcvsim.inference.estimation.estimators import LeaveOneOut
+from mcvsim.inference.estimation.normal_theory import normal_log_variance
+from mcvsim.inference.estimation.subject_jackknife import jackknife_of
+from mcvsim.inference.estimation.tied_groups import MOST_DF
 from mcvsim.inference.intervals.asymptotic import InvertibleInterval, stretch
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.inference.intervals.mover import log_distances
 from mcvsim.inference.intervals.ratios import tukey_ratios
 from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.intervals.tied import NormalDespiteTies
-from mcvsim.inference.multiple import Family
-from mcvsim.inference.normal_theory import normal_log_variance
-from mcvsim.inference.recipes import Specification, sample_estimates
-from mcvsim.inference.resampling import estimate_groups, observed_blocks
+from mcvsim.inference.resampling.resampler import estimate_groups, observed_blocks
 from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.subjects import jackknife_of
-from mcvsim.inference.ties import MOST_DF
+from mcvsim.inference.testing.contrasts import comparisons
+from mcvsim.inference.testing.multiple_contrasts import Family
+from mcvsim.inference.testing.specification import Specification, sample_estimates
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import ANY_DEPENDENCE
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mcvsim.inference.estimates import undefined_jackknife
+from mcvsim.inference.estimation.estimates import undefined_jackknife
+from mcvsim.inference.estimation.subject_jackknife import jackknife_of
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.inference.intervals.results import Intervals
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.subjects import jackknife_of
 
 
 def mover_name(design: Samples) -> str:

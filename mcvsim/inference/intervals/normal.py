@@ -9,8 +9,8 @@ from mcvsim.inference.intervals.asymptotic import InvertibleInterval
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.inference.intervals.estimator import SummaryInterval
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.specification import sample_estimates
 from mcvsim.inference.traits import Traits
 
 _SERIES_UP_TO = 1e6  # the noncentrality beyond which SciPy's noncentral F is slow, and then fails

@@ -6,15 +6,15 @@ import numpy as np
 
 from mcvsim.choices import RATIO
 from mcvsim.errors import InputError
-from mcvsim.inference.contrasts import comparisons
 from mcvsim.inference.intervals.estimands import BY_NAME, Estimand
 from mcvsim.inference.intervals.estimator import IntervalEstimator, SummaryInterval, sample_mcvs
 from mcvsim.inference.intervals.mover import by_target
 from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.multiple import families_of
-from mcvsim.inference.recipes import Specification
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.contrasts import comparisons
+from mcvsim.inference.testing.multiple_contrasts import families_of
+from mcvsim.inference.testing.specification import Specification
 from mcvsim.layout import REPLICATED
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.special import chdtri, stdtrit
 
 from mcvsim.errors import InputError
+from mcvsim.inference.estimation.subject_jackknife import group_means, subject_means
 from mcvsim.inference.intervals.estimator import IntervalEstimator
 from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.subjects import group_means, subject_means
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import ANY_DEPENDENCE
 

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.special import chdtr, chdtri
 
+from mcvsim.inference.estimation.tied_groups import MOST_DF, cautious_df
 from mcvsim.inference.intervals.asymptotic import Asymptotic, InvertibleInterval
 from mcvsim.inference.intervals.normal import normal_limit, normal_tail
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.recipes import sample_estimates
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.ties import MOST_DF, cautious_df
+from mcvsim.inference.testing.specification import sample_estimates
 
 
 class NormalDespiteTies(InvertibleInterval):

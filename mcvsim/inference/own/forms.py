@@ -10,12 +10,12 @@ import numpy as np
 
 from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.errors import InputError
-from mcvsim.inference.contrasts import Hypothesis
+from mcvsim.inference.estimation.reductions import by_resample
 from mcvsim.inference.own.arguments import Function
 from mcvsim.inference.own.looping import UNDEFINED, compiled_values, in_lasting_memory
-from mcvsim.inference.reductions import by_resample
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.statistics import OfBlocks
+from mcvsim.inference.testing.contrasts import Hypothesis
+from mcvsim.inference.testing.statistics import OfBlocks
 
 Design: TypeAlias = Mapping[str, np.ndarray]  # `n` and `contrast`, if the function takes them
 _SET_VECTORIZED = "If it takes a list of (R, n, d) arrays and returns R numbers, set `vectorized` to true."

@@ -9,21 +9,21 @@ from numpy.typing import ArrayLike
 
 from mcvsim.choices import MAX_RESAMPLES, VARIANTS
 from mcvsim.errors import InputError, check_choice, check_integer, check_switch
-from mcvsim.inference import pooling
-from mcvsim.inference.contrasts import Hypothesis, all_equal, hypothesis_from
 from mcvsim.inference.diagnostics import warn
-from mcvsim.inference.driver import ResamplingTest, TestResults, monte_carlo_error, run_test
-from mcvsim.inference.estimates import Variant, raise_first
+from mcvsim.inference.estimation.estimates import Variant, raise_first
+from mcvsim.inference.estimation.reductions import EachAlone, Moments, Reduction, Rows
 from mcvsim.inference.inputs import Groups, as_samples
 from mcvsim.inference.own import forms
 from mcvsim.inference.own.arguments import ESTIMATES, GROUPS, MOMENTS, Function
-from mcvsim.inference.procedure import Comparison, Procedure
-from mcvsim.inference.recipes import EstimatorName, Specification
-from mcvsim.inference.reductions import EachAlone, Moments, Reduction, Rows
-from mcvsim.inference.resampling import Seed, seeds_from
+from mcvsim.inference.resampling import pooling
+from mcvsim.inference.resampling.resampler import Seed, seeds_from
+from mcvsim.inference.resampling.schemes import OrderedPermutation, Permutation
 from mcvsim.inference.results import ResamplingResult
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import OrderedPermutation, Permutation
+from mcvsim.inference.testing.contrasts import Hypothesis, all_equal, hypothesis_from
+from mcvsim.inference.testing.driver import ResamplingTest, TestResults, monte_carlo_error, run_test
+from mcvsim.inference.testing.procedure import Comparison, Procedure
+from mcvsim.inference.testing.specification import EstimatorName, Specification
 
 
 @dataclass(frozen=True)

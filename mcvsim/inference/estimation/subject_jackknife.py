@@ -6,10 +6,10 @@ import numpy as np
 
 from mcvsim import formulas
 from mcvsim.compiled.lanes import allocate
-from mcvsim.inference import pooling
-from mcvsim.inference.estimators import Jackknife
+from mcvsim.inference.estimation.estimators import Jackknife
+from mcvsim.inference.estimation.reductions import BlockFiller
 from mcvsim.inference.kernels import subjects as kernels
-from mcvsim.inference.reductions import BlockFiller
+from mcvsim.inference.resampling import pooling
 from mcvsim.inference.samples import Samples
 from mcvsim.layout import Layout
 

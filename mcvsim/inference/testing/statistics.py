@@ -11,9 +11,9 @@ from mcvsim.choices import ALTERNATIVES, PARAMETERS
 from mcvsim.compiled.lanes import allocate
 from mcvsim.compiled.linalg import COLLINEAR
 from mcvsim.errors import InputError, check_choice
-from mcvsim.inference.contrasts import Hypothesis, is_symmetric
-from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimates import GroupEstimates
 from mcvsim.inference.kernels import wald as kernels
+from mcvsim.inference.testing.contrasts import Hypothesis, is_symmetric
 
 _PRODUCTS_AT_ONCE = 2_000_000
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mcvsim.choices import PARAMETERS
-from mcvsim.inference.driver import ResamplingTest, TestResults, run_test
-from mcvsim.inference.estimates import GroupEstimates, raise_first
-from mcvsim.inference.maxima import NormalMaximum, ResampledMaximum, largest
-from mcvsim.inference.procedure import Comparison
-from mcvsim.inference.recipes import Specification, sample_estimates
+from mcvsim.inference.estimation.estimates import GroupEstimates, raise_first
+from mcvsim.inference.estimation.tied_groups import FILLED_IN
 from mcvsim.inference.results import PosthocResult
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.statistics import LargestRatio, Statistic, log_contrasts
-from mcvsim.inference.ties import FILLED_IN
+from mcvsim.inference.testing.driver import ResamplingTest, TestResults, run_test
+from mcvsim.inference.testing.max_t import NormalMaximum, ResampledMaximum, largest
+from mcvsim.inference.testing.procedure import Comparison
+from mcvsim.inference.testing.specification import Specification, sample_estimates
+from mcvsim.inference.testing.statistics import LargestRatio, Statistic, log_contrasts
 
 _LARGEST_LOG_RATIO = 700
 

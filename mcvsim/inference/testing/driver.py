@@ -6,10 +6,10 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from mcvsim.inference.estimates import undefined_jackknife, undefined_robust_fit
-from mcvsim.inference.procedure import Comparison, NullDistribution
-from mcvsim.inference.recipes import Specification, sample_estimates
+from mcvsim.inference.estimation.estimates import undefined_jackknife, undefined_robust_fit
 from mcvsim.inference.samples import Samples
+from mcvsim.inference.testing.procedure import Comparison, NullDistribution
+from mcvsim.inference.testing.specification import Specification, sample_estimates
 
 Numbers = TypeVar("Numbers", float, np.ndarray)
 

@@ -6,18 +6,18 @@ from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from mcvsim.errors import InputError, check_choice, check_switch
-from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.estimators import Classical, Estimator, Jackknife
-from mcvsim.inference.normal_theory import Known, normal_estimates
-from mcvsim.inference.pooling import RESCALED, RESCALED_BY_OTHERS, UNCHANGED, Pooling
-from mcvsim.inference.procedure import Comparison, Procedure
-from mcvsim.inference.resampling import estimate_groups
-from mcvsim.inference.robust import RESCALED_ROBUSTLY, Robust
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimators import Classical, Estimator, Jackknife
+from mcvsim.inference.estimation.normal_theory import Known, normal_estimates
+from mcvsim.inference.estimation.robust import RESCALED_ROBUSTLY, Robust
+from mcvsim.inference.estimation.subject_jackknife import jackknife_of, spread_rows
+from mcvsim.inference.estimation.tied_groups import estimates_despite_ties
+from mcvsim.inference.resampling.pooling import RESCALED, RESCALED_BY_OTHERS, UNCHANGED, Pooling
+from mcvsim.inference.resampling.resampler import estimate_groups
+from mcvsim.inference.resampling.schemes import Bootstrap, Permutation, Scheme, SubjectPermutation
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import Bootstrap, Permutation, Scheme, SubjectPermutation
-from mcvsim.inference.statistics import Statistic
-from mcvsim.inference.subjects import jackknife_of, spread_rows
-from mcvsim.inference.ties import estimates_despite_ties
+from mcvsim.inference.testing.procedure import Comparison, Procedure
+from mcvsim.inference.testing.statistics import Statistic
 from mcvsim.inference.traits import Traits
 from mcvsim.layout import ANY_DEPENDENCE
 

@@ -10,11 +10,11 @@ from mcvsim.compiled.indices import spawn
 from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.tiles import tiling
 from mcvsim.errors import InputError
-from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.estimators import Estimator
-from mcvsim.inference.reductions import Reduction
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimators import Estimator
+from mcvsim.inference.estimation.reductions import Reduction
+from mcvsim.inference.resampling.schemes import Blocks, Scheme, spans_of
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import Blocks, Scheme, spans_of
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import digamma, fdtri, polygamma
 
 from mcvsim.compiled.lanes import LANES
-from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.estimators import Classical
-from mcvsim.inference.reductions import BlockFiller, Reduction
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimators import Classical
+from mcvsim.inference.estimation.reductions import BlockFiller, Reduction
+from mcvsim.inference.estimation.subject_jackknife import group_means, spread_rows, subject_means
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.subjects import group_means, spread_rows, subject_means
 
 # A sample that missed the subjects' differences understates their share too, so an upper limit of that share is used.
 _SHARE_TAIL = 0.1

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr
 
 from mcvsim.choices import PARAMETERS
-from mcvsim.inference.procedure import NullDistribution, tie_threshold
+from mcvsim.inference.testing.procedure import NullDistribution, tie_threshold
 
 _PRODUCTS_AT_ONCE = 2_000_000
 

@@ -10,8 +10,8 @@ from mcvsim.choices import VARIANTS
 from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.moments import workspace
 from mcvsim.errors import check_choice
+from mcvsim.inference.estimation.reductions import BlockFiller, Reduction
 from mcvsim.inference.kernels import classical, jackknife
-from mcvsim.inference.reductions import BlockFiller, Reduction
 from mcvsim.inference.samples import Samples
 
 _ESTIMATES_PER_CALL = 32_768

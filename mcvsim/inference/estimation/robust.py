@@ -9,11 +9,11 @@ from mcvsim.choices import VARIANTS
 from mcvsim.compiled.lanes import LANES, allocate
 from mcvsim.compiled.moments import workspace
 from mcvsim.compiled.tiles import tiling
-from mcvsim.inference.estimators import Estimator
+from mcvsim.inference.estimation.estimators import Estimator
+from mcvsim.inference.estimation.reductions import BlockFiller
 from mcvsim.inference.kernels import robust as kernels
-from mcvsim.inference.pooling import Pooling, aligning_signs
-from mcvsim.inference.reductions import BlockFiller
-from mcvsim.inference.resampling import observed_blocks
+from mcvsim.inference.resampling.pooling import Pooling, aligning_signs
+from mcvsim.inference.resampling.resampler import observed_blocks
 from mcvsim.inference.samples import Samples
 
 _EXACT = 1e-11

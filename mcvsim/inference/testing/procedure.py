@@ -8,14 +8,14 @@ import numpy as np
 
 from mcvsim import progress
 from mcvsim.compiled.lanes import LANES
-from mcvsim.inference.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.estimation.reductions import Reduction
 from mcvsim.inference.kernels.wald import count_reaching
-from mcvsim.inference.pooling import Pooling
-from mcvsim.inference.reductions import Reduction
-from mcvsim.inference.resampling import Resampler, observed_blocks
+from mcvsim.inference.resampling.pooling import Pooling
+from mcvsim.inference.resampling.resampler import Resampler, observed_blocks
+from mcvsim.inference.resampling.schemes import Scheme
 from mcvsim.inference.samples import Samples
-from mcvsim.inference.schemes import Scheme
-from mcvsim.inference.statistics import OfBlocks
+from mcvsim.inference.testing.statistics import OfBlocks
 
 _RESAMPLES_BETWEEN_STOPS = 32
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import digamma, polygamma
 
-from mcvsim.inference.estimates import GroupEstimates
-from mcvsim.inference.estimators import Classical, Jackknife
-from mcvsim.inference.normal_theory import normal_log_variance
-from mcvsim.inference.resampling import estimate_groups
+from mcvsim.inference.estimation.estimates import GroupEstimates
+from mcvsim.inference.estimation.estimators import Classical, Jackknife
+from mcvsim.inference.estimation.normal_theory import normal_log_variance
+from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
 
 # One row makes all the spread of such a group, however many rows it has. A Poisson count of 1 has the upper 97.5%

@@ -1,0 +1,1 @@
+"""How groups are pooled and redrawn under the null hypothesis."""

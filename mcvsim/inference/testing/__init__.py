@@ -1,0 +1,1 @@
+"""From hypotheses and estimates to statistics and p-values."""

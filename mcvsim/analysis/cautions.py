@@ -10,9 +10,9 @@ from mcvsim.analysis.request import Request
 from mcvsim.analysis.shape import shape_cautions
 from mcvsim.choices import DEFAULT_SUMMARY_METHODS, FIRST_CHOICE, FOR_FEW_SUBJECTS, FOR_OUTLIERS
 from mcvsim.data.findings import Finding, Options, Part, give, warning
+from mcvsim.data.groups.subject_factors import subject_names
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import in_rows, row_names
-from mcvsim.data.subjects import subject_names
 from mcvsim.inference import diagnostics
 from mcvsim.inference.estimation.estimates import GroupEstimates
 from mcvsim.inference.estimation.subject_jackknife import spread_rows

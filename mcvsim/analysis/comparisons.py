@@ -10,8 +10,8 @@ from mcvsim.analysis.estimates import Record
 from mcvsim.analysis.running import stream_of
 from mcvsim.analysis.testing import Tester
 from mcvsim.choices import FIRST_CHOICE
+from mcvsim.data.column_names import find_column
 from mcvsim.data.findings import Refusal, give
-from mcvsim.data.names import find_column
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
 from mcvsim.inference.intervals.jackknife import posthoc_result

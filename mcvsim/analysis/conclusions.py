@@ -9,7 +9,7 @@ from mcvsim.analysis.design import GroupedData
 from mcvsim.analysis.examination import Examination
 from mcvsim.analysis.ratio import Ratio, shown_values
 from mcvsim.choices import FIRST_CHOICE
-from mcvsim.data.layouts import WHOLE
+from mcvsim.data.layouts.long_and_wide import WHOLE
 from mcvsim.inference.testing.contrasts import Hypothesis
 from mcvsim.render.numbers import p_equals, per_cent, significant
 from mcvsim.text import listing

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcvsim.data.grouping import Crossing, Groups, sorted_rows
+from mcvsim.data.groups.grouping import Crossing, Groups, sorted_rows
 from mcvsim.inference.resampling.pooling import aligning_signs
 from mcvsim.inference.samples import Samples, check_shape, empty_samples
 from mcvsim.inference.testing.contrasts import Hypothesis, effects, factor_terms, term_name

@@ -15,7 +15,7 @@ from mcvsim.analysis.request import Request
 from mcvsim.analysis.testing import Tester
 from mcvsim.choices import FOR_FEW_SUBJECTS
 from mcvsim.data.findings import Finding, explained_by
-from mcvsim.data.grouping import Groups
+from mcvsim.data.groups.grouping import Groups
 from mcvsim.data.selection import Selection
 from mcvsim.inference.resampling.resampler import seeds_from
 from mcvsim.inference.testing.contrasts import Hypothesis

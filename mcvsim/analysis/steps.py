@@ -13,8 +13,8 @@ from mcvsim.analysis.ratio import ratio_of
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
 from mcvsim.data.findings import speaking, texts
-from mcvsim.data.grouping import group_rows
-from mcvsim.data.layouts import observations_of, spelt_out
+from mcvsim.data.groups.grouping import group_rows
+from mcvsim.data.layouts.long_and_wide import observations_of, spelt_out
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet
 from mcvsim.errors import InputError

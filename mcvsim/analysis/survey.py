@@ -17,11 +17,11 @@ from mcvsim.analysis.limit import with_verdicts
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.screening import are_unremarkable
 from mcvsim.analysis.testing import TEST_COLUMNS
+from mcvsim.data.checks.measurement_scale import doubts_of_scale
 from mcvsim.data.findings import Finding, explained_by
-from mcvsim.data.grouping import Groups, arranged, group_rows
+from mcvsim.data.groups.grouping import Groups, arranged, group_rows
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
-from mcvsim.data.suspicions import doubts_of_scale
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.describing import spreadsheet_summaries
 from mcvsim.inference.resampling.resampler import seeds_from

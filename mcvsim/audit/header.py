@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from mcvsim.audit.vocabulary import Heading, Vocabulary, measures_mentioned
-from mcvsim.data.cell_values import readings
+from mcvsim.data.cleaning.header import rows_below
+from mcvsim.data.column_names import as_name
 from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.data.formats.files import read_file
-from mcvsim.data.header import rows_below
-from mcvsim.data.names import as_name
+from mcvsim.data.parsing.cell_values import readings
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, is_blank
 from mcvsim.errors import InputError

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mcvsim.audit.table import PublishedTable
 from mcvsim.audit.vocabulary import MEASURES, plain
-from mcvsim.data.names import as_name
+from mcvsim.data.column_names import as_name
 from mcvsim.data.sheet import is_blank
 from mcvsim.reporting.cells import columns
 from mcvsim.reporting.measures.results import Results

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.cell_values import cleaned, is_absent
+from mcvsim.data.parsing.cell_values import cleaned, is_absent
 from mcvsim.errors import InputError
 
 # Of their mean rate to ours, if none exceeds 1. Proportions give about 0.01, and per cent about 1.

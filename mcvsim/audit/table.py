@@ -20,8 +20,8 @@ from mcvsim.audit.vocabulary import (
     Vocabulary,
     measures_mentioned,
 )
+from mcvsim.data.column_names import as_name, folded
 from mcvsim.data.findings import texts
-from mcvsim.data.names import as_name, folded
 from mcvsim.data.sheet import in_rows, is_blank
 from mcvsim.dialects import as_flag
 from mcvsim.errors import InputError

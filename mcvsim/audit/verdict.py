@@ -6,7 +6,7 @@ import pandas as pd
 from mcvsim.audit.differences import FAR, SHIFT, Difference, least_visible_shift, rms
 from mcvsim.audit.scores import RELATIVE
 from mcvsim.audit.vocabulary import METHOD, RATES
-from mcvsim.data.names import as_name
+from mcvsim.data.column_names import as_name
 from mcvsim.render.table import Table
 from mcvsim.text import listing, plural
 

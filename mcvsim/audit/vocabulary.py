@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mcvsim.data.names import folded
+from mcvsim.data.column_names import folded
 from mcvsim.reporting.cells import columns
 from mcvsim.reporting.cells.labels import label_of
 from mcvsim.storage.manifest import Manifest

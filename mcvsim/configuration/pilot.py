@@ -69,8 +69,8 @@ def _as_key(name: str, value: Any) -> str:
 
 
 def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
-    from mcvsim.data.grouping import group_rows
-    from mcvsim.data.layouts import observations_of, spelt_out
+    from mcvsim.data.groups.grouping import group_rows
+    from mcvsim.data.layouts.long_and_wide import observations_of, spelt_out
     from mcvsim.data.loading import sheets_of_file
 
     sheets = sheets_of_file(path, selection := Selection(**keys))

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from mcvsim.data.cleaning.header import cut_out, find_header
+from mcvsim.data.column_names import is_pattern
 from mcvsim.data.findings import Finding, Refusal, note, option, parts_of
 from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.data.formats.files import read_file
 from mcvsim.data.formats.frames import as_pandas, with_index_columns
-from mcvsim.data.header import cut_out, find_header
-from mcvsim.data.names import is_pattern
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet
 from mcvsim.errors import InputError

@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mcvsim.choices import SPREADS
+from mcvsim.data.column_names import folded
 from mcvsim.data.findings import Finding, Options, Refusal, option
-from mcvsim.data.names import folded
 from mcvsim.errors import InputError, check_choice, check_switch
 
 if TYPE_CHECKING:
-    from mcvsim.data.conditions import Condition
+    from mcvsim.data.cleaning.row_filters import Condition
 
 # The parts of `--help`. Pilot data take all but the design, and the table of `--against` only the format.
 LAYOUT = "layout"
@@ -168,7 +168,7 @@ class Selection:
 
     @cached_property
     def conditions(self) -> "list[Condition]":
-        from mcvsim.data.conditions import parse_conditions  # with pandas, which `--help` is spared
+        from mcvsim.data.cleaning.row_filters import parse_conditions  # with pandas, which `--help` is spared
 
         return parse_conditions(self.where)
 

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mcvsim.data.column_names import Header, folded
 from mcvsim.data.findings import Finding
-from mcvsim.data.names import Header, folded
 from mcvsim.errors import InputError
 from mcvsim.text import listing
 

@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from mcvsim.data.cleaning.tidying import tidied
 from mcvsim.data.loading import sheets_of_file
-from mcvsim.data.numbers import read_numbers
+from mcvsim.data.parsing.numbers import read_numbers
 from mcvsim.data.selection import Selection
-from mcvsim.data.tidying import tidied
 from mcvsim.errors import InputError, RunError
 from mcvsim.storage.files import write_atomically
 

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from mcvsim.data.grouping import group_rows
-from mcvsim.data.layouts import observations_of, spelt_out
+from mcvsim.data.groups.grouping import group_rows
+from mcvsim.data.layouts.long_and_wide import observations_of, spelt_out
 from mcvsim.data.loading import sheets_of_file
 from mcvsim.data.selection import Selection
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 import mcvsim
-from mcvsim.data.derived import derived_columns
+from mcvsim.data.checks.derived_columns import derived_columns
 from tests.support import CASES, kinds_of, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

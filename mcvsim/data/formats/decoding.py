@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from mcvsim.data.column_names import folded
 from mcvsim.data.findings import Finding, Refusal, option, warning
-from mcvsim.data.names import folded
 from mcvsim.text import evident_encoding, likely_code_pages
 
 

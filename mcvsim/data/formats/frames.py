@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from mcvsim.data.names import Header
+from mcvsim.data.column_names import Header
 from mcvsim.errors import InputError
 
 _EXACT_INTEGERS = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}  # beside a null, floats would round them

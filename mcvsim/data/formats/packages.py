@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
+from mcvsim.data.column_names import as_name
 from mcvsim.data.findings import Refusal, option
 from mcvsim.data.formats.cells import Labelled
 from mcvsim.data.formats.frames import as_typed
-from mcvsim.data.names import as_name
 from mcvsim.errors import InputError
 
 _PROGRAMS = {"sav": "an SPSS", "por": "an SPSS", "dta": "a Stata", "xport": "a SAS", "sas7bdat": "a SAS"}

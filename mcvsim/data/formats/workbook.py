@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from mcvsim.data.column_names import folded
 from mcvsim.data.formats.cells import Cells, Merge
-from mcvsim.data.names import folded
 from mcvsim.errors import InputError, unknown
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcvsim.data.column_names import Header, as_name, columns_in_brief, is_pattern, tidy
 from mcvsim.data.findings import Refusal, note, option
-from mcvsim.data.names import Header, as_name, columns_in_brief, is_pattern, tidy
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, in_rows, is_blank, texts_of

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mcvsim.data.cell_values import number_pattern, readings
 from mcvsim.data.findings import Finding, Options, Refusal, give, note, warning
+from mcvsim.data.parsing.cell_values import number_pattern, readings
 
 
 @dataclass

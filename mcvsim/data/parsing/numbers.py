@@ -11,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcvsim.data import cell_values as cells
+from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Part, Refusal, note, option, warning
 from mcvsim.data.formats.cells import Labelled
-from mcvsim.data.marks import Marks, decimal_mark
-from mcvsim.data.names import tidy
+from mcvsim.data.parsing import cell_values as cells
+from mcvsim.data.parsing.decimal_marks import Marks, decimal_mark
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import is_blank, mask_of, row_names
 from mcvsim.errors import InputError

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.cell_values import readings
+from mcvsim.data.column_names import Header, as_name, folded, is_pattern, tidy
 from mcvsim.data.findings import Finding, Refusal, note, option, warning
 from mcvsim.data.formats.cells import Cells, Rows
-from mcvsim.data.names import Header, as_name, folded, is_pattern, tidy
+from mcvsim.data.parsing.cell_values import readings
 from mcvsim.data.sheet import Sheet, blanks, is_blank
 from mcvsim.errors import InputError
 from mcvsim.text import plural

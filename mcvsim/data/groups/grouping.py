@@ -9,13 +9,19 @@ from typing import Any
 import numpy as np
 
 from mcvsim.choices import MAX_GROUPS
+from mcvsim.data.checks.measurement_scale import suspicions
+from mcvsim.data.checks.repeated_subjects import dependence_hints
+from mcvsim.data.column_names import find_column
 from mcvsim.data.findings import Finding, Refusal, explained_by, give, note, option, warning
-from mcvsim.data.hints import dependence_hints
-from mcvsim.data.names import find_column
+from mcvsim.data.groups.subject_factors import (
+    check_means,
+    check_once_per_cell,
+    complete_subjects,
+    repeated_subjects,
+    within_factors,
+)
 from mcvsim.data.observations import Observations, lost_levels
 from mcvsim.data.selection import Selection
-from mcvsim.data.subjects import check_means, check_once_per_cell, complete_subjects, repeated_subjects, within_factors
-from mcvsim.data.suspicions import suspicions
 from mcvsim.errors import InputError
 from mcvsim.layout import Layout
 from mcvsim.text import listing, plural

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from mcvsim.data.cell_values import is_absent, is_measurement
+from mcvsim.data.column_names import folded, tidy
 from mcvsim.data.findings import Finding, give, note, warning
-from mcvsim.data.names import folded, tidy
+from mcvsim.data.parsing.cell_values import is_absent, is_measurement
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, in_rows, is_blank, mask_of, texts_of
 from mcvsim.text import listing

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcvsim.data.column_names import tidy
 from mcvsim.data.formats.cells import Labelled
-from mcvsim.data.names import tidy
 from mcvsim.data.sheet import is_blank
 from mcvsim.errors import InputError
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcvsim.data.names import tidy
+from mcvsim.data.column_names import tidy
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, mask_of, texts_of
 

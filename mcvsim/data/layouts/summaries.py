@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.cell_values import readings
+from mcvsim.data.checks.measurement_scale import doubts_of_scale
+from mcvsim.data.cleaning.tidying import doubtful_rows
+from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Options, Refusal, give, note, option, warning
-from mcvsim.data.names import tidy
 from mcvsim.data.observations import Observations
+from mcvsim.data.parsing.cell_values import readings
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, in_rows, row_names
-from mcvsim.data.suspicions import doubts_of_scale
-from mcvsim.data.tidying import doubtful_rows
 from mcvsim.errors import InputError
 from mcvsim.text import listing
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from mcvsim.data.cell_values import is_measurement
-from mcvsim.data.features import label_positions
+from mcvsim.data.cleaning.footers import find_footers
+from mcvsim.data.cleaning.text_rows import skip_remarks, skip_repeated_headers
+from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Options, note, warning
-from mcvsim.data.footers import find_footers
-from mcvsim.data.names import tidy
-from mcvsim.data.remarks import skip_remarks, skip_repeated_headers
+from mcvsim.data.layouts.features import label_positions
+from mcvsim.data.parsing.cell_values import is_measurement
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Place, Sheet, blanks, in_rows, row_names, texts_of
 from mcvsim.errors import InputError

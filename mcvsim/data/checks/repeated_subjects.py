@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.special import fdtri
 
+from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Options, note, warning
-from mcvsim.data.names import tidy
+from mcvsim.data.groups.subject_factors import the_two_spreads
 from mcvsim.data.observations import Observations
 from mcvsim.data.sheet import mask_of, texts_of
-from mcvsim.data.subjects import the_two_spreads
 
 _SUBJECT_WORDS = re.compile(
     r"(?<![a-z])(id|subj(ect)?|patient|participant|person|pid|animal|mouse|mice|rat|litter|donor|specimen|sample|individual|"

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mcvsim.data.checks.repeated_subjects import names_subjects
+from mcvsim.data.cleaning.tidying import doubtful_rows
+from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Options, warning
-from mcvsim.data.hints import names_subjects
-from mcvsim.data.names import tidy
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import row_names
-from mcvsim.data.tidying import doubtful_rows
 from mcvsim.text import listing
 
 _AS_MEASURED = "A CV depends on where zero lies, so use the values as they were measured."

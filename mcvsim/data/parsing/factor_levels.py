@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.cell_values import MISSING_LEVELS, code_of, factorized, readings
+from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Options, warning
 from mcvsim.data.formats.cells import Labelled
-from mcvsim.data.names import tidy
+from mcvsim.data.parsing.cell_values import MISSING_LEVELS, code_of, factorized, readings
 from mcvsim.data.selection import Selection
 from mcvsim.text import natural_order, plural
 

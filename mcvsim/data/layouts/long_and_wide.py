@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.cell_values import holds_code
-from mcvsim.data.derived import derived_columns
-from mcvsim.data.features import sample_groups, transposed
+from mcvsim.data.checks.derived_columns import derived_columns
+from mcvsim.data.checks.measurement_scale import zeros_for_missing
+from mcvsim.data.cleaning.tidying import tidied
+from mcvsim.data.column_names import Header, columns_in_brief, tidy
 from mcvsim.data.findings import Finding, Options, Refusal, note, option, warning
-from mcvsim.data.levels import lone_level, read_levels
-from mcvsim.data.names import Header, columns_in_brief, tidy
-from mcvsim.data.numbers import read_numbers
+from mcvsim.data.layouts.features import sample_groups, transposed
+from mcvsim.data.layouts.summaries import summarised, summary_columns
 from mcvsim.data.observations import Observations, Stacking, lost_levels
+from mcvsim.data.parsing.cell_values import holds_code
+from mcvsim.data.parsing.factor_levels import lone_level, read_levels
+from mcvsim.data.parsing.numbers import read_numbers
 from mcvsim.data.selection import Selection
 from mcvsim.data.sheet import Sheet, blanks
-from mcvsim.data.summaries import summarised, summary_columns
-from mcvsim.data.suspicions import zeros_for_missing
-from mcvsim.data.tidying import tidied
 from mcvsim.errors import InputError
 from mcvsim.text import listing
 

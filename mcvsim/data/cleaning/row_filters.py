@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.cell_values import code_of, factorized, is_absent, readings
+from mcvsim.data.column_names import folded, tidy
 from mcvsim.data.findings import Refusal, option
-from mcvsim.data.names import folded, tidy
+from mcvsim.data.parsing.cell_values import code_of, factorized, is_absent, readings
 from mcvsim.errors import InputError, unknown
 
 _ORDERINGS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}

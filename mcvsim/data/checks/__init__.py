@@ -1,0 +1,1 @@
+"""Signs that the data are not what they are taken for. These warn, and change nothing."""

@@ -1,0 +1,1 @@
+"""From observations to groups and subjects."""

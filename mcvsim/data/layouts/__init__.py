@@ -1,0 +1,1 @@
+"""From each layout of a table to observations."""

@@ -1,0 +1,1 @@
+"""What cells mean: numbers, or the levels of a factor."""

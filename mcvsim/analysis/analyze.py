@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mcvsim.analysis.offered import Offered
+from mcvsim.analysis.offered_methods import Offered
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
 from mcvsim.analysis.steps import analysis_of

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from mcvsim import about
-from mcvsim.analysis.offered import Offered
+from mcvsim.analysis.offered_methods import Offered
 from mcvsim.choices import (
     ALTERNATIVES,
     DEFAULT_DATA_METHODS,

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from mcvsim.analysis.each import EachReport
-from mcvsim.analysis.each_printing import tables_of
-from mcvsim.analysis.printing import JointReport
-from mcvsim.analysis.ratio import Ratio
+from mcvsim.analysis.computing.ratio import Ratio
+from mcvsim.analysis.many_responses.each import EachReport
+from mcvsim.analysis.many_responses.printing import tables_of
+from mcvsim.analysis.presenting.printing import JointReport
 from mcvsim.data.findings import Finding
 from mcvsim.render.latex import latex_file
 from mcvsim.render.table import Table

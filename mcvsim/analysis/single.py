@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from mcvsim.analysis.intervals import GroupIntervals
-from mcvsim.analysis.offered import Offered
+from mcvsim.analysis.computing.intervals import GroupIntervals
+from mcvsim.analysis.offered_methods import Offered
 from mcvsim.choices import MAX_RESAMPLES, PARAMETERS
 from mcvsim.errors import check_between, check_choice, check_integer
 from mcvsim.inference.diagnostics import data_warnings, warn

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mcvsim import progress
-from mcvsim.analysis.conclusions import Claim
-from mcvsim.analysis.each import EachReport
-from mcvsim.analysis.examination import examine
-from mcvsim.analysis.printing import JointReport
-from mcvsim.analysis.ratio import ratio_of
+from mcvsim.analysis.computing.examination import examine
+from mcvsim.analysis.computing.ratio import ratio_of
+from mcvsim.analysis.many_responses.each import EachReport
+from mcvsim.analysis.presenting.conclusions import Claim
+from mcvsim.analysis.presenting.printing import JointReport
 from mcvsim.analysis.request import Request
 from mcvsim.analysis.result import Analysis
 from mcvsim.data.findings import speaking, texts

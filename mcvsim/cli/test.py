@@ -150,7 +150,7 @@ def main(arguments: list[str]) -> None:
         raise unknown("ending of --plot", options.plot.suffix, _PLOT_FORMATS)
     if options.plot and options.summary is not None:
         raise InputError("--plot draws observations, so it does not go with --summary.")
-    from mcvsim.analysis.offered import Offered
+    from mcvsim.analysis.offered_methods import Offered
     from mcvsim.analysis.request import Request
     from mcvsim.analysis.result import formatted
     from mcvsim.analysis.steps import analysis_of
@@ -189,6 +189,6 @@ def main(arguments: list[str]) -> None:
             print(f"{kind}: {one_line(message)}", file=sys.stderr)
     print(formatted(analysis, options.format), end="")
     if options.plot:
-        from mcvsim.analysis.plot import save_interval_plot
+        from mcvsim.analysis.presenting.plot import save_interval_plot
 
         save_interval_plot(analysis, options.plot)

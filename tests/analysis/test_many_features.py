@@ -10,7 +10,7 @@ from scipy import stats
 
 import mcvsim
 from mcvsim import progress
-from mcvsim.analysis import survey
+from mcvsim.analysis.many_responses import survey
 from mcvsim.render import fonts
 from tests.support import CASES
 

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.analysis import plot
+from mcvsim.analysis.presenting import plot
 from tests.support import jackknife_by_refits, plain_estimate
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.analysis.shape import is_strongly_skewed
+from mcvsim.analysis.checks.skewness import is_strongly_skewed
 from tests.support import CASES, ROOT, kinds_of, within_chance
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.cautions import cautions, has_too_few_subjects, least_pvalue
-from mcvsim.analysis.comparisons import compared, control_of
-from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.estimates import GroupTable
-from mcvsim.analysis.limit import with_verdicts
+from mcvsim.analysis.checks.cautions import cautions, has_too_few_subjects, least_pvalue
+from mcvsim.analysis.computing.design import GroupedData
+from mcvsim.analysis.computing.group_table import GroupTable
+from mcvsim.analysis.computing.limit import with_verdicts
+from mcvsim.analysis.computing.posthoc import compared, control_of
+from mcvsim.analysis.computing.tester import Tester
 from mcvsim.analysis.request import Request
-from mcvsim.analysis.testing import Tester
 from mcvsim.choices import FOR_FEW_SUBJECTS
 from mcvsim.data.findings import Finding, explained_by
 from mcvsim.data.groups.grouping import Groups

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from mcvsim import formulas
-from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.estimates import GroupTable
+from mcvsim.analysis.checks.skewness import shape_cautions
+from mcvsim.analysis.computing.design import GroupedData
+from mcvsim.analysis.computing.group_table import GroupTable
 from mcvsim.analysis.request import Request
-from mcvsim.analysis.shape import shape_cautions
 from mcvsim.choices import DEFAULT_SUMMARY_METHODS, FIRST_CHOICE, FOR_FEW_SUBJECTS, FOR_OUTLIERS
 from mcvsim.data.findings import Finding, Options, Part, give, warning
 from mcvsim.data.groups.subject_factors import subject_names

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.intervals import GroupIntervals
+from mcvsim.analysis.computing.design import GroupedData
+from mcvsim.analysis.computing.intervals import GroupIntervals
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import warning
 from mcvsim.errors import InputError

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from mcvsim import about
-from mcvsim.analysis.conclusions import Claim, claims_of, quantity, ratio_sentence
-from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.ratio import Ratio, shown_values
+from mcvsim.analysis.computing.examination import Examination
+from mcvsim.analysis.computing.ratio import Ratio, shown_values
+from mcvsim.analysis.presenting.conclusions import Claim, claims_of, quantity, ratio_sentence
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, texts
 from mcvsim.inference.intervals.bulk import OUTLYING

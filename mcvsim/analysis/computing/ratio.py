@@ -6,8 +6,8 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.running import stream_of
+from mcvsim.analysis.computing.examination import Examination
+from mcvsim.analysis.computing.one_method import stream_of
 from mcvsim.choices import FIRST_CHOICE, RATIO
 from mcvsim.inference.intervals.estimands import BY_NAME
 from mcvsim.inference.intervals.jackknife import JackknifeInterval

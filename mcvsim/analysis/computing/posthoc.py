@@ -6,9 +6,9 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.estimates import Record
-from mcvsim.analysis.running import stream_of
-from mcvsim.analysis.testing import Tester
+from mcvsim.analysis.computing.group_table import Record
+from mcvsim.analysis.computing.one_method import stream_of
+from mcvsim.analysis.computing.tester import Tester
 from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.column_names import find_column
 from mcvsim.data.findings import Refusal, give

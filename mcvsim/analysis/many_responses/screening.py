@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from mcvsim.analysis import cautions
-from mcvsim.analysis.shape import SKEWED_CV
+from mcvsim.analysis.checks import cautions
+from mcvsim.analysis.checks.skewness import SKEWED_CV
 from mcvsim.inference.samples import Samples
 
 _MARGIN = 0.7  # of each threshold that is reached here by a simpler formula

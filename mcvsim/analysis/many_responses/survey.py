@@ -10,13 +10,13 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from mcvsim import progress
-from mcvsim.analysis.batches import batch_of_groups, batch_of_tests, can_be_batched
-from mcvsim.analysis.estimates import GROUP_COLUMNS
-from mcvsim.analysis.examination import Examination, examine
-from mcvsim.analysis.limit import with_verdicts
+from mcvsim.analysis.computing.examination import Examination, examine
+from mcvsim.analysis.computing.group_table import GROUP_COLUMNS
+from mcvsim.analysis.computing.limit import with_verdicts
+from mcvsim.analysis.computing.tester import TEST_COLUMNS
+from mcvsim.analysis.many_responses.batches import batch_of_groups, batch_of_tests, can_be_batched
+from mcvsim.analysis.many_responses.screening import are_unremarkable
 from mcvsim.analysis.request import Request
-from mcvsim.analysis.screening import are_unremarkable
-from mcvsim.analysis.testing import TEST_COLUMNS
 from mcvsim.data.checks.measurement_scale import doubts_of_scale
 from mcvsim.data.findings import Finding, explained_by
 from mcvsim.data.groups.grouping import Groups, arranged, group_rows

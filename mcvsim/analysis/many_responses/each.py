@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from mcvsim.analysis.cautions import normal_theory_advice
-from mcvsim.analysis.comparisons import POSTHOC_COLUMNS
-from mcvsim.analysis.conclusions import Claim
-from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.limit import SHOWN
+from mcvsim.analysis.checks.cautions import normal_theory_advice
+from mcvsim.analysis.computing.examination import Examination
+from mcvsim.analysis.computing.limit import SHOWN
+from mcvsim.analysis.computing.posthoc import POSTHOC_COLUMNS
+from mcvsim.analysis.many_responses.survey import Survey
+from mcvsim.analysis.presenting.conclusions import Claim
 from mcvsim.analysis.request import Request
-from mcvsim.analysis.survey import Survey
 from mcvsim.choices import DEFAULT_RESAMPLES
 from mcvsim.data.findings import Finding, Options, Refusal, give, option, parts_of, warning
 from mcvsim.data.observations import Observations

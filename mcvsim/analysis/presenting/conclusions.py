@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from mcvsim.analysis import limit
-from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.ratio import Ratio, shown_values
+from mcvsim.analysis.computing import limit
+from mcvsim.analysis.computing.design import GroupedData
+from mcvsim.analysis.computing.examination import Examination
+from mcvsim.analysis.computing.ratio import Ratio, shown_values
 from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.layouts.long_and_wide import WHOLE
 from mcvsim.inference.testing.contrasts import Hypothesis

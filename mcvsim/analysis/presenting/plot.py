@@ -12,10 +12,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from mcvsim.analysis.conclusions import quantity
-from mcvsim.analysis.each import EachReport
-from mcvsim.analysis.printing import JointReport
-from mcvsim.analysis.ratio import shown_values
+from mcvsim.analysis.computing.ratio import shown_values
+from mcvsim.analysis.many_responses.each import EachReport
+from mcvsim.analysis.presenting.conclusions import quantity
+from mcvsim.analysis.presenting.printing import JointReport
 from mcvsim.analysis.result import Analysis
 from mcvsim.render.canvas import figure_text, legend, palette, panels, render, short
 from mcvsim.render.fonts import letters_without_a_font

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcvsim.analysis.design import GroupedData
+from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, Part, give, warning
 from mcvsim.inference.intervals.describing import PointEstimates

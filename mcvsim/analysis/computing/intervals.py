@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcvsim.analysis.offered import Offered
-from mcvsim.analysis.running import run_on_data, stream_of
+from mcvsim.analysis.computing.one_method import run_on_data, stream_of
+from mcvsim.analysis.offered_methods import Offered
 from mcvsim.choices import VARIANTS
 from mcvsim.errors import InputError, check_choice
 from mcvsim.inference.intervals.describing import PointEstimates

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.estimates import GROUP_COLUMNS
-from mcvsim.analysis.examination import Examination
-from mcvsim.analysis.limit import with_verdicts
+from mcvsim.analysis.computing.examination import Examination
+from mcvsim.analysis.computing.group_table import GROUP_COLUMNS
+from mcvsim.analysis.computing.limit import with_verdicts
+from mcvsim.analysis.computing.one_method import run_until_plain, stream_of
 from mcvsim.analysis.request import Request
-from mcvsim.analysis.running import run_until_plain, stream_of
 from mcvsim.inference.estimation.estimators import Jackknife
 from mcvsim.inference.intervals.describing import spreadsheet_summaries
 from mcvsim.inference.intervals.results import Intervals

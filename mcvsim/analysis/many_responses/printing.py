@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from mcvsim.analysis.each import EachReport
-from mcvsim.analysis.limit import SHOWN
-from mcvsim.analysis.printing import frame_table, method_notes
+from mcvsim.analysis.computing.limit import SHOWN
+from mcvsim.analysis.many_responses.each import EachReport
+from mcvsim.analysis.presenting.printing import frame_table, method_notes
 from mcvsim.data.findings import Finding, texts
 from mcvsim.render.numbers import significant
 from mcvsim.render.table import Table

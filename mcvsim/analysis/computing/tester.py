@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mcvsim.analysis.design import GroupedData
-from mcvsim.analysis.estimates import GroupTable, Record
+from mcvsim.analysis.computing.design import GroupedData
+from mcvsim.analysis.computing.group_table import GroupTable, Record
+from mcvsim.analysis.computing.one_method import run_on_data, stream_of
 from mcvsim.analysis.request import Request
-from mcvsim.analysis.running import run_on_data, stream_of
 from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.findings import Finding, Part, give, option
 from mcvsim.errors import InputError

@@ -1,0 +1,1 @@
+"""What in the data should temper an answer."""

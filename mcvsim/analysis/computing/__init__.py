@@ -1,0 +1,1 @@
+"""The estimates, intervals and tests of one response."""

@@ -74,7 +74,8 @@ def test_paths_stay_short(cli):
 
 def test_a_worker_ends_with_its_parent_though_getppid_never_changes():
     parent = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
-    script = f"import os, time; os.getppid = lambda: {parent.pid}; from mcvsim.simulation.worker import serve_only; "
+    script = f"import os, time; os.getppid = lambda: {parent.pid}; "
+    script += "from mcvsim.simulation.workers.startup import serve_only; "
     script += f"serve_only({parent.pid}); print(flush=True); time.sleep(600)"
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as worker:
         try:

@@ -14,8 +14,8 @@ from mcvsim.configuration.ranges import with_ranges
 from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
 from mcvsim.inference.samples import check_shape
-from mcvsim.simulation.populations import literal_mcv
-from mcvsim.simulation.scenario import Scenario, Subjects
+from mcvsim.simulation.scenarios.populations import literal_mcv
+from mcvsim.simulation.scenarios.scenario import Scenario, Subjects
 
 Grid: TypeAlias = dict[str, list[Any]]
 

@@ -25,9 +25,9 @@ from mcvsim.configuration.pilot import Pilot, read_pilot
 from mcvsim.configuration.ranges import with_ranges
 from mcvsim.errors import InputError, as_list, check_between, check_choice, check_integer, check_keys, check_switch
 from mcvsim.inference.testing.contrasts import Hypothesis, hypothesis_from
-from mcvsim.simulation.populations import literal_mcv
-from mcvsim.simulation.scenario import Scenario
-from mcvsim.simulation.study import Backend, Settings, Study
+from mcvsim.simulation.planning.study import Backend, Settings, Study
+from mcvsim.simulation.scenarios.populations import literal_mcv
+from mcvsim.simulation.scenarios.scenario import Scenario
 from mcvsim.storage.files import file_stem
 from mcvsim.storage.manifest import Axis
 

@@ -9,12 +9,12 @@ from typing import Any
 import yaml
 
 from mcvsim.errors import RunError, WorkerLost
-from mcvsim.simulation.backends import Workers, workers_for
-from mcvsim.simulation.changes import explain_changes
-from mcvsim.simulation.plan import Plan, Series, sending_error
-from mcvsim.simulation.schedule import Schedule, spread
+from mcvsim.simulation.planning.changes import explain_changes
+from mcvsim.simulation.planning.plan import Plan, Series, sending_error
+from mcvsim.simulation.planning.schedule import Schedule, spread
 from mcvsim.simulation.store import Store
 from mcvsim.simulation.task import Piece, end_run
+from mcvsim.simulation.workers.backends import Workers, workers_for
 from mcvsim.storage.files import FileInUse, write_atomically
 from mcvsim.storage.manifest import Manifest, write_manifest
 from mcvsim.text import plural

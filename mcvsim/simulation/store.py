@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from mcvsim.choices import STORED_FIELDS
 from mcvsim.errors import RunError
-from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.planning.plan import Plan
 from mcvsim.simulation.task import Piece
 from mcvsim.storage.chunks import PVALUES, Chunk, Keys, gaps, list_chunks, make_table, replace_rows, write_chunk
 from mcvsim.storage.files import write_atomically

@@ -16,11 +16,11 @@ from mcvsim.errors import InputError
 from mcvsim.inference.testing.contrasts import Hypothesis
 from mcvsim.methods.lookup import as_method, design_for
 from mcvsim.methods.user import UserCode
-from mcvsim.simulation import streams
-from mcvsim.simulation.guest import Answer, GuestCall, answer
-from mcvsim.simulation.sandbox import Pace, Sandbox, Watch
-from mcvsim.simulation.scenario import Scenario
-from mcvsim.simulation.study import Effort, design_of
+from mcvsim.simulation.isolation.guest import Answer, GuestCall, answer
+from mcvsim.simulation.isolation.sandbox import Pace, Sandbox, Watch
+from mcvsim.simulation.planning.study import Effort, design_of
+from mcvsim.simulation.scenarios import streams
+from mcvsim.simulation.scenarios.scenario import Scenario
 
 VALUES_AT_ONCE = 1_000_000  # of simulated data in memory
 _thread = threading.local()  # the run that a worker's thread serves, and its sandbox

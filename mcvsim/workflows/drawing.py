@@ -11,7 +11,7 @@ from mcvsim.configuration.compose import compose
 from mcvsim.configuration.overrides import quoted
 from mcvsim.configuration.parse import parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer
-from mcvsim.simulation.scenario import Scenario
+from mcvsim.simulation.scenarios.scenario import Scenario
 from mcvsim.text import listing
 from mcvsim.workflows.jobs import Callables
 

@@ -16,8 +16,8 @@ from mcvsim.errors import as_list, check_keys, unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
 from mcvsim.reporting.page.output import Outputs
-from mcvsim.simulation.forecast import forecast
-from mcvsim.simulation.plan import Origin, Plan
+from mcvsim.simulation.planning.forecast import forecast
+from mcvsim.simulation.planning.plan import Origin, Plan
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
 from mcvsim.storage.files import FileInUse, csv_text, slug, write_atomically

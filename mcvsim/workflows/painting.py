@@ -9,7 +9,7 @@ import joblib
 
 from mcvsim.render.canvas import Drawing, render
 from mcvsim.reporting.page.gallery import RECORD, Painted
-from mcvsim.simulation.pool import local_pool, preloading, worker_count
+from mcvsim.simulation.workers.pool import local_pool, preloading, worker_count
 
 # Starts to draw, perhaps in other processes.
 Painter: TypeAlias = Callable[[list[Drawing]], Iterable[Painted]]

@@ -15,7 +15,7 @@ from mcvsim.choices import ALTERNATIVE
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.errors import InputError, check_between, unknown
 from mcvsim.reporting.measures.results import fewest_resamples, read_results
-from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.planning.plan import Plan
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.workflows.jobs import study_job
 

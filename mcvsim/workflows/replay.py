@@ -16,8 +16,8 @@ from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
 from mcvsim.render.table import Table
-from mcvsim.simulation.plan import Plan, Series
-from mcvsim.simulation.scenario import describe_labels
+from mcvsim.simulation.planning.plan import Plan, Series
+from mcvsim.simulation.scenarios.scenario import describe_labels
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.manifest import Manifest, Name, StoredScenario, StoredSeries, StoredStudy, read_manifest

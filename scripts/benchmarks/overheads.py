@@ -8,7 +8,7 @@ import numpy as np
 
 import mcvsim
 from mcvsim.render.table import Table
-from mcvsim.simulation.schedule import task_seconds
+from mcvsim.simulation.planning.schedule import task_seconds
 
 _BARE = ["methods=[]", "grid.d=[1]", "grid.sizes=[5]"]
 

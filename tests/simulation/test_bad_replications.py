@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import mcvsim
-from mcvsim.simulation import sandbox
+from mcvsim.simulation.isolation import sandbox
 from tests.support import SMALL, write, write_method
 
 METHOD = """

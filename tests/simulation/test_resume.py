@@ -7,7 +7,7 @@ import pytest
 
 import mcvsim
 from mcvsim.methods.wald_type import Wald
-from mcvsim.simulation import streams
+from mcvsim.simulation.scenarios import streams
 from mcvsim.storage.folder import locked
 from tests.support import SMALL, chunks, write_method
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import mcvsim
 from mcvsim import warden
 from mcvsim.reporting.page.output import Outputs
-from mcvsim.simulation import sandbox
+from mcvsim.simulation.isolation import sandbox
 from mcvsim.workflows import jobs, painting
 from tests.support import COMMAND, ROOT, SMALL, normal_groups, write, write_method
 

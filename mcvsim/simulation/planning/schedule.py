@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mcvsim.methods.lookup import without_resamples
-from mcvsim.simulation.plan import Plan, Series
-from mcvsim.simulation.sandbox import Pace
+from mcvsim.simulation.isolation.sandbox import Pace
+from mcvsim.simulation.planning.plan import Plan, Series
 from mcvsim.simulation.task import VALUES_AT_ONCE, Piece, Task
 from mcvsim.storage.chunks import Chunk, environmental_failures, gaps, list_chunks, seconds_of, slowest_of
 

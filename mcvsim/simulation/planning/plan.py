@@ -21,10 +21,10 @@ from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.methods.lookup import as_method, design_for, for_each_estimand
 from mcvsim.methods.protocol import Design, Estimating, Method
-from mcvsim.simulation import streams
-from mcvsim.simulation.own_truth import own_truth
-from mcvsim.simulation.scenario import Scenario
-from mcvsim.simulation.study import Settings, Study, design_of
+from mcvsim.simulation.planning.study import Settings, Study, design_of
+from mcvsim.simulation.scenarios import streams
+from mcvsim.simulation.scenarios.functional_truth import own_truth
+from mcvsim.simulation.scenarios.scenario import Scenario
 from mcvsim.simulation.task import Task, software
 from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug

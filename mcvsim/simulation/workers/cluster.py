@@ -17,7 +17,7 @@ from typing import Any
 import mcvsim
 from mcvsim.errors import InputError, RunError, WorkerLost
 from mcvsim.simulation.node import MESSAGES
-from mcvsim.simulation.plan import Plan
+from mcvsim.simulation.planning.plan import Plan
 from mcvsim.simulation.task import Piece, Task, perform, software
 from mcvsim.warden import scratch_folder
 

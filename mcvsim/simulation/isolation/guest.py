@@ -27,7 +27,7 @@ from mcvsim.methods.lookup import as_method
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design
 from mcvsim.methods.user import UserCode
-from mcvsim.simulation.worker import keep_freed_memory
+from mcvsim.simulation.workers.startup import keep_freed_memory
 
 # The numbers that the guest shares with its host: where it is, how many replications its present call serves, and
 # the times of the finished ones.

@@ -15,10 +15,10 @@ from mcvsim.compiled.cache import announce_compiling, has_cached_kernels
 from mcvsim.digests import digest
 from mcvsim.errors import WorkerLost
 from mcvsim.methods.lookup import as_method
-from mcvsim.simulation.plan import Plan
-from mcvsim.simulation.pool import cancelling, local_pool, require_surroundings, worker_count
+from mcvsim.simulation.planning.plan import Plan
 from mcvsim.simulation.task import Piece, Task, perform
-from mcvsim.simulation.worker import preload
+from mcvsim.simulation.workers.pool import cancelling, local_pool, require_surroundings, worker_count
+from mcvsim.simulation.workers.startup import preload
 
 
 class Workers(Protocol):
@@ -42,7 +42,7 @@ def workers_for(plan: Plan) -> Iterator[Workers]:
             require_surroundings(digest([str(Path.cwd()), dict(os.environ), sys.path, watched]))
         yield LocalWorkers(n_jobs)
         return
-    from mcvsim.simulation.cluster import cluster_workers
+    from mcvsim.simulation.workers.cluster import cluster_workers
 
     with cluster_workers(plan, worker_count(n_jobs)) as workers:
         yield workers

@@ -8,7 +8,7 @@ from mcvsim.choices import GROUP
 from mcvsim.components.component import Component
 from mcvsim.inference.testing.contrasts import Hypothesis, crossed
 from mcvsim.methods.protocol import Design
-from mcvsim.simulation.scenario import Scenario
+from mcvsim.simulation.scenarios.scenario import Scenario
 from mcvsim.storage.manifest import Axis
 
 

@@ -18,11 +18,11 @@ from mcvsim.generators.positive import Positive, PositiveLaw
 from mcvsim.generators.subjects import sd_of_log_effects
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.layout import Layout
-from mcvsim.simulation import streams
-from mcvsim.simulation.laws import FinishedLaw, Source, bulk_of, law_of, returns_finished_rows
-from mcvsim.simulation.populations import direction_doubt, is_meant_literally, population_of
-from mcvsim.simulation.row_samplers import RowSampler, clustered_sampler, independent_sampler, paired_sampler
-from mcvsim.simulation.trial import doubts_about
+from mcvsim.simulation.scenarios import streams
+from mcvsim.simulation.scenarios.distribution_trial import doubts_about
+from mcvsim.simulation.scenarios.distributions import FinishedLaw, Source, bulk_of, law_of, returns_finished_rows
+from mcvsim.simulation.scenarios.populations import direction_doubt, is_meant_literally, population_of
+from mcvsim.simulation.scenarios.row_samplers import RowSampler, clustered_sampler, independent_sampler, paired_sampler
 
 
 @dataclass(frozen=True)

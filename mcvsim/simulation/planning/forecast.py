@@ -6,10 +6,10 @@ import time
 import numpy as np
 
 from mcvsim.digests import digest
-from mcvsim.simulation.plan import Plan, Series
-from mcvsim.simulation.pool import worker_count
-from mcvsim.simulation.schedule import Schedule, spread
+from mcvsim.simulation.planning.plan import Plan, Series
+from mcvsim.simulation.planning.schedule import Schedule, spread
 from mcvsim.simulation.task import end_run, perform
+from mcvsim.simulation.workers.pool import worker_count
 from mcvsim.text import duration, plural
 
 _SAMPLED_SCENARIOS = 6

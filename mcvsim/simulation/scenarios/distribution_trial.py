@@ -7,7 +7,7 @@ import numpy as np
 
 from mcvsim.components.component import Component
 from mcvsim.generators.moment_bounds import STANDARD_ERRORS, mcv_bounds, variance_bounds
-from mcvsim.simulation.laws import FinishedLaw, sampler_of
+from mcvsim.simulation.scenarios.distributions import FinishedLaw, sampler_of
 
 _VALUES = 200_000
 _FEWEST_ROWS = 20_000

@@ -14,7 +14,7 @@ from mcvsim.components.component import Component
 from mcvsim.generators.occasions import correlated_rows
 from mcvsim.generators.subjects import clustered_rows
 from mcvsim.inference.samples import Samples
-from mcvsim.simulation.laws import Source, sampler_of
+from mcvsim.simulation.scenarios.distributions import Source, sampler_of
 
 RowSampler: TypeAlias = Callable[[np.ndarray, np.random.Generator], None]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import joblib
 
-from mcvsim.simulation.worker import preload, serve_only
+from mcvsim.simulation.workers.startup import preload, serve_only
 
 # A worker keeps the folder and the environment in which it began, and what the user's code read when it was imported.
 _pool = {"surroundings": ""}

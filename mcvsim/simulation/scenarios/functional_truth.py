@@ -11,7 +11,7 @@ from mcvsim.components.component import Component, error_text, first_argument
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.methods.user import as_number
-from mcvsim.simulation.scenario import Scenario
+from mcvsim.simulation.scenarios.scenario import Scenario
 
 _VALUES = 1_000_000  # of a group; the error is then √(n/1,000,000) of the standard error of a sample of n
 _MOST_VALUES = 8_000_000  # of all groups together

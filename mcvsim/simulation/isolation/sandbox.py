@@ -25,7 +25,7 @@ import psutil
 from mcvsim.descendants import end_families, record, recorded
 from mcvsim.errors import InputError, RunError
 from mcvsim.methods.outcome import Outcome
-from mcvsim.simulation.guest import (
+from mcvsim.simulation.isolation.guest import (
     COUNT,
     NOT_STARTED,
     POSITION,
@@ -50,7 +50,9 @@ _MOST_LEAKED_BYTES = 200_000_000  # numba frees nothing when a compiled function
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
-_START = "import sys; sys.path[:] = sys.argv[2:]; from mcvsim.simulation.guest import serve; serve(sys.argv[1])"
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:]; from mcvsim.simulation.isolation.guest import serve; serve(sys.argv[1])"
+)
 
 
 @dataclass(frozen=True)

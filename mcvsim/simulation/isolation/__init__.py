@@ -1,0 +1,1 @@
+"""The separate process that keeps a user's method from crashing a run."""

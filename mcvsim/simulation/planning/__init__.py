@@ -1,0 +1,1 @@
+"""From a study to the tasks that are still to compute."""

@@ -1,0 +1,1 @@
+"""The populations of a scenario, and the drawing of its data."""

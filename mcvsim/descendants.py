@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 _SECONDS_TO_END = 2.0
-_SET_CHILD_SUBREAPER = 36
+_SET_CHILD_SUBREAPER = 36  # options of Linux's prctl
 _GET_CHILD_SUBREAPER = 37
 _PREFIX = "process-"
 

@@ -13,8 +13,8 @@ import numpy as np
 from mcvsim.competitors.robust_kernel import BREAKDOWN
 from mcvsim.generators.radial import RadialLaw
 
-MCD_COVERAGE = 0.75
-_REWEIGHTED_COVERAGE = 0.975
+MCD_COVERAGE = 0.75  # the share of rows in the minimum covariance determinant: a breakdown point of 25%
+_REWEIGHTED_COVERAGE = 0.975  # the χ² quantile within which reweighting keeps a row
 
 
 @dataclass(frozen=True)

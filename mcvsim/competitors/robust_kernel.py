@@ -25,14 +25,14 @@ from mcvsim.compiled.lanes import (
 )
 from mcvsim.compiled.linalg import COLLINEAR, dot, factor, log_determinant, solve
 
-BREAKDOWN = 0.25
-_MCD_STEPS = 3
+BREAKDOWN = 0.25  # the breakdown point of the S-estimator
+_MCD_STEPS = 3  # concentration steps from each start, before the best are chosen
 _MCD_FINALISTS = MOST_FINALISTS
-_S_STEPS = 2
-_S_FINALISTS = 5
-_SETTLED = 1e-9
+_S_STEPS = 2  # likewise, refining steps
+_S_FINALISTS = 5  # starts that are iterated to convergence
+_SETTLED = 1e-9  # a smaller change ends an iteration
 _MOST_ITERATIONS = 1000
-_TINY = 1e-60
+_TINY = 1e-60  # keeps a scale positive
 
 
 @helper

@@ -82,7 +82,7 @@ def reweighted_mcd(x: np.ndarray, law: RadialLaw, starts: int, seeds: np.ndarray
 
 def biweight_s(x: np.ndarray, law: RadialLaw, starts: int, seeds: np.ndarray) -> Fit:
     _, n, d = x.shape
-    (z, units) = _standardized(x)
+    z, units = _standardized(x)
     weights = np.full(x.shape[:2], np.nan)
     scales = np.empty(len(x))
     s_weights(z, starts, seeds, search_workspace(n, d, n // 2), weights, scales)

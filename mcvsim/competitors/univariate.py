@@ -15,7 +15,7 @@ from mcvsim.inference.results import CvResult
 from mcvsim.inference.samples import Samples, check_shape
 
 FEWEST_DRAWS = 10
-_LARGEST_FRACTION = 2
+_LARGEST_FRACTION = 2  # a larger CV was probably given in per cent
 _DRAWS_AT_ONCE = 10_000
 
 

@@ -12,7 +12,7 @@ from mcvsim.errors import InputError, check_between
 from mcvsim.generators.population import Population
 
 _LARGEST_CV = 10.0  # beyond it most gamma values underflow
-_HERMITE_TERMS = 120
+_HERMITE_TERMS = 120  # of the series that gives the correlation after a transformation of normal scores
 _LARGEST_CORRELATION_WITH_ZEROS = 0.97  # of the scores; beyond it, so many terms are too few for a jump at zero
 _TINY = 1e-250  # keeps a positive value from underflowing to zero
 

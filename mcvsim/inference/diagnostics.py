@@ -17,7 +17,7 @@ from mcvsim.text import plural
 
 # ln(scale ratio)/min(MCV, 0.5) above this warns. Chosen by the study scale_gap: see docs/choosing-a-test.md.
 SCALE_GAP = 0.5
-_BOOTSTRAP_ROWS = 50
+_BOOTSTRAP_ROWS = 50  # a smaller group gets the warning about the bootstrap for C
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -27,7 +27,7 @@ from mcvsim.methods.estimators import interval_called
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, HypothesisTest
 
-_STUDY_NODES = 2**13
+_STUDY_NODES = 2**13  # for integrating the distribution of max |T| in each replication
 # By the estimator or, for the classical one, by its pooling: when not to believe the test, and its post hoc method.
 _CAVEATS = {
     None: ("rejects too often in small samples", "asy"),

@@ -28,7 +28,7 @@ def tables(examples: pd.DataFrame) -> dict[str, Table]:
     by_name = {}
     for name, table_rows in examples.groupby("table"):
         digits = 2 if name == "table9" else 1
-        (title, stub) = _TITLES[name]
+        title, stub = _TITLES[name]
         rows = [
             [str(row), source, *(f"{value:.{digits}f}" for value in some[source])]
             for row, some in table_rows.groupby("row", sort=False)

@@ -22,14 +22,14 @@ from mcvsim.layout import Layout
 from mcvsim.text import listing
 
 _FEW_SPARE_ROWS = 5  # fewer than this many rows beyond the number of variables
-FAR_OUT = 10
-_MOST_ROWS = 5
-BY_CHANCE = 1e-3
-_MATTERS = 1.2
-_HEAVY_SCORE = 4
-_HEAVIER_BY = 5
-SMALLER_BY = 0.75
-_LARGE_ENOUGH = 100
+FAR_OUT = 10  # SDs of the other rows; a row that is nearer is never called an outlier
+_MOST_ROWS = 5  # that are tried as outliers together
+BY_CHANCE = 1e-3  # the chance that a normal group has a row so far out
+_MATTERS = 1.2  # the factor by which outliers must change the MCV
+_HEAVY_SCORE = 4  # standard errors by which a group's kurtosis must exceed that of normal data
+_HEAVIER_BY = 5  # times the excess kurtosis of the other groups
+SMALLER_BY = 0.75  # of the largest group; only a group so much smaller is checked for heavy tails
+_LARGE_ENOUGH = 100  # rows, beyond which a group is not checked for heavy tails
 
 
 def cautions(
@@ -261,8 +261,8 @@ def _heavier_tails(samples: Samples, groups: list[np.ndarray]) -> str | None:
     largest = samples.largest
     for group, n in enumerate(sizes):
         if samples.d + _FEW_SPARE_ROWS <= n <= min(SMALLER_BY * sizes[largest], _LARGE_ENOUGH):
-            (excess, error) = _kurtosis(groups[group])
-            (others_excess, others_error) = _kurtosis(groups[largest])
+            excess, error = _kurtosis(groups[group])
+            others_excess, others_error = _kurtosis(groups[largest])
             if excess > _HEAVY_SCORE * error and excess > _HEAVIER_BY * (others_excess + others_error):
                 return (
                     f"{samples.describe(group)} is smaller than {samples.describe(largest, capital=False)} and has "

@@ -68,7 +68,7 @@ def _levels(tester: Tester) -> tuple[list[str], np.ndarray]:
 
 def _family(tester: Tester, ratios: bool) -> tuple[list[str], np.ndarray]:
     """Return the comparisons' labels, and their contrasts of the groups."""
-    (names, averages) = _levels(tester)
+    names, averages = _levels(tester)
     request = tester.request
     assert request.posthoc is not None
     labels, matrix = comparisons(request.posthoc, names, control_index(request.control, names, request.posthoc), ratios)

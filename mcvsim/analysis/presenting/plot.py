@@ -87,7 +87,7 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
         _frame(axis, values, scale)
         for place, method in enumerate(methods):
             some = panel_rows[panel_rows["method"] == method]
-            (colour, marker) = colours[method]
+            colour, marker = colours[method]
             heights = np.arange(count) + 0.22 * (place - (len(methods) - 1) / 2)
             axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
             axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)

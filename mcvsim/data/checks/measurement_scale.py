@@ -110,7 +110,7 @@ def _closing_summaries(x: np.ndarray) -> list[int]:
     """Return the positions at a group's end that hold, without a label, the mean and the SD of those before."""
     for start in range(max(len(x) - 4, 3), len(x) - 1):
         data = x[:start]
-        (mean, sd) = x[start : start + 2]
+        mean, sd = x[start : start + 2]
         spread = data.std(ddof=1)
         if (
             spread

@@ -21,10 +21,10 @@ _SUBJECT_WORDS = re.compile(
 _ONLY_SUBJECTS = re.compile("subj|patient|participant")
 _NO_SUBJECTS = re.compile(r"(?<![a-z])(sex|gender|site|cent(er|re)|type|size|age|group|status)(?![a-z])")
 _FEWEST_CLUSTERS = 3
-_BY_CHANCE = 1e-4
+_BY_CHANCE = 1e-4  # the level of the F test for differences between clusters
 _FEWEST_CROSSED = 5
-_SHARE_IF_CROSSED = 0.9
-_BEYOND_CHANCE = 3.5
+_SHARE_IF_CROSSED = 0.9  # of the variance, which a column that is crossed with the groups must explain
+_BEYOND_CHANCE = 3.5  # standard errors of Fisher's z, for the correlation between two columns
 _FEWEST_PAIRS = 6
 _MOST_COLUMNS = 50
 

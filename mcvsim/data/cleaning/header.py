@@ -86,7 +86,7 @@ def cut_out(cells: Cells, wanted: Sequence[Any], labels: Sequence[Any]) -> Sheet
     _, position, header = find_header(top, wanted)
     lookup = Header(header)
     notes = []
-    (number, header_row) = top[position]
+    number, header_row = top[position]
     last_wanted = max((lookup.position(name) for name in wanted if not is_pattern(name)), default=0)
     if header is not header_row:
         notes.append(f"Rows {number - 1} and {number} together are the header.")

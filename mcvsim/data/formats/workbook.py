@@ -17,7 +17,7 @@ from mcvsim.data.formats.cells import Cells, Merge
 from mcvsim.errors import InputError, unknown
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_LAST_ROW = 2**20
+_LAST_ROW = 2**20  # of an Excel sheet
 Formatting = tuple[dict[str, set[int]], dict[str, list[Merge]]]  # by sheet: hidden rows, and merges
 
 

@@ -123,7 +123,7 @@ def summarised(observations: Observations, selection: Selection, kept: np.ndarra
     _check_rows(values, factor, rows, selection)
     n = values[:, 0]
     mean = values[:, 1] if values.shape[1] == 3 else np.nan
-    (kind, notes) = _kind_of_spread(observations, selection)
+    kind, notes = _kind_of_spread(observations, selection)
     if kind == "cv":
         cv, notes = _as_fractions(values[:, -1], observations, selection.cv_unit or _unit_by_mean_and_sd(observations))
         sd = cv * mean

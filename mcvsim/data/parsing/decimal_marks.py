@@ -44,7 +44,7 @@ def decimal_mark(columns: list[Marks], delimiter: str | None, first_is_whole: bo
         return "." if points >= commas else ",", []
     if not (unsettled := [column for column in columns if column.examples]):
         return None, []
-    (mark, example) = next(iter(unsettled[0].examples.items()))
+    mark, example = next(iter(unsettled[0].examples.items()))
     name = unsettled[0].name
     other = "," if mark == "." else "."
     doubt = f"Column {name!r}: {example!r} could have a decimal mark or a thousands separator."

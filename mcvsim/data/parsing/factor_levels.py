@@ -27,7 +27,7 @@ def read_levels(
     `what` is what the levels stand for.
     """
     name = tidy(column.name)
-    (codes, uniques) = factorized(column)
+    codes, uniques = factorized(column)
     given = selection.codes_of(name)
     spelled = [tidy(value) for value in uniques]
     usual = set() if "" in given else MISSING_LEVELS - set(given)

@@ -14,13 +14,20 @@ from mcvsim.inference.estimation.reductions import BlockFiller, Reduction
 from mcvsim.inference.kernels import classical, jackknife
 from mcvsim.inference.samples import Samples
 
-_ESTIMATES_PER_CALL = 32_768
+_ESTIMATES_PER_CALL = 32_768  # bounds the memory
 
 
 @dataclass(frozen=True)
 class Estimator(Reduction):
     variant: str = "vn"
     has_units = False
+
+    @abstractmethod
+    def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        """Return C of the rows x[n, d], and each row's influence on ln C.
+
+        The squared influences sum to the variance, and their products to the covariance of two paired groups.
+        """
 
     def check(self, design: Samples) -> None:
         check_choice("variant", self.variant, VARIANTS)
@@ -33,13 +40,6 @@ class Estimator(Reduction):
 
     def resamples_per_call(self, design: Samples) -> float:
         return _ESTIMATES_PER_CALL / len(design.sizes)
-
-    @abstractmethod
-    def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        """Return C of the rows x[n, d], and each row's influence on ln C.
-
-        The squares of the shares sum to the variance, and their products to the covariance of two paired groups.
-        """
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         """Return the function that fills in the estimates of blocks of resamples.
@@ -59,9 +59,9 @@ class Estimator(Reduction):
                 rows = items[:, None] if d == 1 else values[owners[block], items // values.shape[2], :d]
                 for cohort in cohorts:
                     fits = [self._guarded_fit(rows[start:stop]) for start, stop in spans[cohort]]
-                    shares = np.array([share for _, share in fits])
+                    influences = np.array([influence for _, influence in fits])
                     result[0, cohort] = [mcv for mcv, _ in fits]
-                    result[1 + cohort[:, None] if len(cohort) > 1 else 1, cohort] = shares @ shares.T
+                    result[1 + cohort[:, None] if len(cohort) > 1 else 1, cohort] = influences @ influences.T
 
         return fill
 
@@ -74,7 +74,10 @@ class Estimator(Reduction):
 
 
 class Classical(Estimator):
-    """The paper's: the MCV of the sample's mean and covariance, with the variance of the delta method."""
+    """The paper's: the MCV of the sample's mean and covariance, with the variance of the delta method.
+
+    See "Estimates and standard errors" in docs/methods.md.
+    """
 
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         return formulas.sample_mcv(x, self.variant), formulas.influence_values(x, self.variant) / len(x)
@@ -88,15 +91,16 @@ class Classical(Estimator):
 
 
 class Jackknife(Estimator):
-    """ln C less its jackknife bias, with the jackknife variance."""
+    """ln C less its jackknife bias, with the jackknife variance. See "The jackknife" in docs/methods.md."""
 
     cost = 2.2
 
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         n = len(x)
-        without = np.log([self._mcv(np.delete(x, row, axis=0)) for row in range(n)])
-        corrected = n * np.log(self._mcv(x)) - (n - 1) * without.mean()
-        return np.exp(corrected), (without - without.mean()) * np.sqrt((n - 1) / n)
+        leave_one_out = np.log([self._mcv(np.delete(x, row, axis=0)) for row in range(n)])
+        log_corrected = n * np.log(self._mcv(x)) - (n - 1) * leave_one_out.mean()
+        influences = (leave_one_out - leave_one_out.mean()) * np.sqrt((n - 1) / n)
+        return np.exp(log_corrected), influences
 
     def _mcv(self, x: np.ndarray) -> float:
         return formulas.sample_mcv(x, self.variant)

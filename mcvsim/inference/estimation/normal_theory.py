@@ -1,4 +1,7 @@
-"""The variance that ln C would have for normal data, with independent rows or with subjects."""
+"""The variance that ln C would have for normal data, with independent rows or with subjects.
+
+See "Intervals" and "Subjects with several rows" in docs/methods.md.
+"""
 
 from dataclasses import dataclass
 
@@ -40,7 +43,7 @@ def _parts(samples: Samples, variant: str) -> np.ndarray:
 
 def _of_one_row(x: np.ndarray, variant: str) -> np.ndarray:
     """Return the variance of the influence values in `formulas`, in its two parts."""
-    (count, n, d) = x.shape
+    count, n, d = x.shape
     mean = x.mean(axis=1)
     z = x - mean[:, None]
     covariance = z.swapaxes(1, 2) @ z / n
@@ -102,7 +105,7 @@ def normal_estimates(samples: Samples, variant: str) -> GroupEstimates:
     """
     rows = spread_rows(samples)
     classical = estimate_groups(rows.as_independent(), Classical(variant))
-    (of_spread, of_mean) = _parts(samples, variant)
+    of_spread, of_mean = _parts(samples, variant)
     half_df = 0.25 / of_spread
     bias = (
         digamma(half_df) - np.log(half_df) - (np.log1p(0.5 / half_df) if samples.layout.spread == "total" else 0)

@@ -16,7 +16,7 @@ from mcvsim.inference.resampling.pooling import Pooling, aligning_signs
 from mcvsim.inference.resampling.resampler import observed_blocks
 from mcvsim.inference.samples import Samples
 
-_EXACT = 1e-11
+_EXACT = 1e-11  # the change of the weights at which the fit of observed data stops
 # Resamples stop once their weights change by this over √n, a few hundredths of a standard error. In a tiny sample the
 # data are often among their own resamples, and such a tie must be exact.
 _CLOSE_ENOUGH = 0.04
@@ -28,6 +28,7 @@ class Robust(Estimator):
     """The MCV of the best-fitting t distribution, corrected for small samples.
 
     Its variances are only proportional to the true ones, which is all that a permutation test needs.
+    See "The robust estimate" in docs/methods.md.
     """
 
     cost = 12.0
@@ -41,10 +42,11 @@ class Robust(Estimator):
         return np.asarray(n - {"vn": d, "rr": (d + 1) / 2}.get(self.variant, 1), dtype=float)
 
     def fit(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        (n, d) = x.shape
-        (location, scatter, _) = formulas.robust_fit(x, _EXACT)
+        n, d = x.shape
+        location, scatter, _ = formulas.robust_fit(x, _EXACT)
         freedom = self.freedom(n, d)
-        return formulas.mcv_of(location, scatter * n / freedom, self.variant), np.full(n, (n * freedom) ** -0.5)
+        mcv = formulas.mcv_of(location, scatter * n / freedom, self.variant)
+        return mcv, np.full(n, (n * freedom) ** -0.5)
 
     def filler(self, design: Samples, spans: np.ndarray, observed: bool = False) -> BlockFiller:
         exact = observed or sum(design.sizes) <= _TINY_SAMPLE

@@ -1,4 +1,7 @@
-"""Estimates for a group whose jackknife is undefined, as it is if all values but one are equal."""
+"""Estimates for a group whose jackknife is undefined, as it is if all values but one are equal.
+
+See "The jackknife" in docs/methods.md.
+"""
 
 import numpy as np
 from scipy.special import digamma, polygamma

@@ -1,4 +1,7 @@
-"""The Wald interval for ln C, with the estimate and the standard error of Ditzhaus and Smaga."""
+"""The Wald interval for ln C, with the estimate and the standard error of Ditzhaus and Smaga.
+
+See "Intervals" in docs/methods.md.
+"""
 
 from abc import abstractmethod
 

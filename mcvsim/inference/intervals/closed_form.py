@@ -1,4 +1,7 @@
-"""Intervals for one variable that are a formula in the sample's size, mean and SD, or in those of its logarithms."""
+"""Intervals for one variable that are a formula in the sample's size, mean and SD, or in those of its logarithms.
+
+See "Intervals" in docs/methods.md.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,7 @@
-"""What is estimated of the groups' MCVs: each one, the ratio or difference of each pair, or their common value."""
+"""What is estimated of the groups' MCVs: each one, the ratio or difference of each pair, or their common value.
+
+See "Several groups" in docs/methods.md.
+"""
 
 from abc import ABC, abstractmethod
 from itertools import combinations

@@ -1,4 +1,7 @@
-"""The jackknife interval for ln C, whose upper limit allows for a tail that the sample has missed."""
+"""The jackknife interval for ln C, whose upper limit allows for a tail that the sample has missed.
+
+See "Intervals" in docs/methods.md, and "Several groups" there for ratios.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -62,7 +65,9 @@ class JackknifeInterval(InvertibleInterval):
             skewness = np.stack(by_group, axis=-1).reshape(-1, len(n))[: len(samples)]
             correction = corrected.mcv / sample_estimates(samples.balanced(), self.variant).mcv
             normal_error = np.sqrt(normal_log_variance(samples, self.variant, correction))
-        return _Fit(corrected.mcv, error, np.fmax(error, normal_error), np.fmax(skewness, 0) / (3 * np.sqrt(n)), n - 1)
+        upper_error = np.fmax(error, normal_error)
+        skewness_term = np.fmax(skewness, 0) / (3 * np.sqrt(n))
+        return _Fit(corrected.mcv, error, upper_error, skewness_term, df=n - 1)
 
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
         fit = self._fit(samples)

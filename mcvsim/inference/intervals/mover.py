@@ -1,4 +1,7 @@
-"""Zou and Donner's method of variance estimates recovery (MOVER): from each group's limits to those of an estimand."""
+"""Zou and Donner's method of variance estimates recovery (MOVER): from each group's limits to those of an estimand.
+
+See "Several groups" in docs/methods.md.
+"""
 
 import numpy as np
 

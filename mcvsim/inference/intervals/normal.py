@@ -1,4 +1,7 @@
-"""The exact interval for normal data, by inverting the noncentral F distribution of 1/Ĉ²."""
+"""The exact interval for normal data, by inverting the noncentral F distribution of 1/Ĉ².
+
+See "Intervals" in docs/methods.md.
+"""
 
 import numpy as np
 from scipy.special import chdtrc
@@ -36,16 +39,17 @@ def normal_tail(estimate: np.ndarray, truth: np.ndarray, n: np.ndarray, d: int) 
 
 def normal_limit(estimate: np.ndarray, n: np.ndarray, d: int, tail: float) -> np.ndarray:
     """Return the C at which the estimate has this tail probability, by bisection; infinite if there is none."""
-    reach = 16.0
+    reach = 16.0  # the search is for ln(C/estimate), within ± this
     low, high = np.full(estimate.shape, -reach), np.full(estimate.shape, reach)
     is_unknown = np.zeros(estimate.shape, dtype=bool)
-    for _ in range(44):
+    for _ in range(44):  # halvings, which leave a relative error of 2e-12
         middle = (low + high) / 2
         reached = normal_tail(estimate, estimate * np.exp(middle), n, d)
         too_small = reached < tail
         is_unknown = is_unknown | np.isnan(reached)
         low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
-    return np.where(is_unknown, np.nan, np.where(high < reach, estimate * np.exp(high), np.inf))
+    limit = np.where(high < reach, estimate * np.exp(high), np.inf)
+    return np.where(is_unknown, np.nan, limit)
 
 
 class ExactNormal(InvertibleInterval, SummaryInterval):

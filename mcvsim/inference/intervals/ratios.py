@@ -1,4 +1,7 @@
-"""Intervals for the ratio of two groups' MCVs. They hold for all pairs at once, so the data may choose the pair."""
+"""Intervals for the ratio of two groups' MCVs. They hold for all pairs at once, so the data may choose the pair.
+
+See "Several groups" in docs/methods.md.
+"""
 
 from dataclasses import replace
 

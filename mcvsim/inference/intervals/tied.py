@@ -1,4 +1,7 @@
-"""The interval that stands in where ties leave the jackknife undefined."""
+"""The interval that stands in where ties leave the jackknife undefined.
+
+See "The jackknife" in docs/methods.md.
+"""
 
 import numpy as np
 from scipy.special import chdtr, chdtri

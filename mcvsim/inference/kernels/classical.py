@@ -27,7 +27,7 @@ from mcvsim.compiled.moments import (
     trace_of,
 )
 
-_CANCELLED = 1e-14
+_CANCELLED = 1e-14  # a variance this small, relative to its terms, is rounding error
 
 
 @helper

@@ -140,7 +140,7 @@ def _covariance_form(group: Group, i: int) -> Lanes:
 @helper
 def _one_variable(values: LaneTable, n: int, changes: LaneTable) -> Lanes:
     origin = values[0]
-    (first, second) = sums_about_the_first(values, n)
+    first, second = sums_about_the_first(values, n)
     centre = first * (1.0 / n)
     variance = second * (1.0 / n) - centre * centre
     mean = origin + centre
@@ -174,8 +174,8 @@ def univariate(dealt: np.ndarray, spans: np.ndarray, conditions: int, changes: n
 
 @template
 def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
-    (samples, owners, dealt, spans) = rows
-    (conditions, changes, tables) = work
+    samples, owners, dealt, spans = rows
+    conditions, changes, tables = work
     paired = conditions > 1
     for block in range(len(out)):
         for g in range(len(spans)):

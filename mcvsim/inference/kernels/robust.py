@@ -155,9 +155,9 @@ def multivariate(
     rows: tuple[Any, ...], variant: int, fit: tuple[Any, ...], work: tuple[Any, ...], kept: np.ndarray, out: np.ndarray
 ) -> None:
     """Fit each group of several variables. The workspace holds a whole group, twice side by side."""
-    (samples, owners, dealt, spans) = rows
-    (tables, products) = work
-    (df, tolerance, _, _) = fit
+    samples, owners, dealt, spans = rows
+    tables, products = work
+    df, tolerance, _, _ = fit
     span = samples.shape[2]
     for block in range(len(out)):
         for g in range(len(spans)):

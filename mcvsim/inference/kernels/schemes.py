@@ -85,8 +85,8 @@ def permute_subjects(
     Subject s has its row for condition c at places[s, c]. Subjects change places, and so do each one's rows.
     """
     items, owners, streams = blocks
-    (numbers, subjects, subject_picks, subject_bounds) = between
-    (picks, bounds) = within
+    numbers, subjects, subject_picks, subject_bounds = between
+    picks, bounds = within
     swaps = places.shape[1] - 1
     one_cohort = len(subject_picks) == 0
     for block in range(len(streams)):

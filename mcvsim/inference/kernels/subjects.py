@@ -57,8 +57,8 @@ def _one_variable(units: LaneTable, n: int, changes: LaneTable) -> Lanes:
 
 @kernel
 def univariate(rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
-    (samples, owners, dealt, spans) = rows
-    (conditions, changes, units) = work
+    samples, owners, dealt, spans = rows
+    conditions, changes, units = work
     paired = conditions > 1
     for block in range(len(out)):
         for g in range(len(spans)):
@@ -147,8 +147,8 @@ def _moments_without(j: int, units: LaneTable, n: int, d: int, small: tuple[Lane
 
 @template
 def _each_group(variant: Any, rows: tuple[Any, ...], work: tuple[Any, ...], out: np.ndarray) -> None:
-    (samples, owners, dealt, spans) = rows
-    (conditions, changes, room, vectors) = work
+    samples, owners, dealt, spans = rows
+    conditions, changes, room, vectors = work
     paired = conditions > 1
     d = vectors.shape[1]
     units = table(room)

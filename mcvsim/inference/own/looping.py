@@ -41,9 +41,9 @@ def _as_typed_list(groups: list[np.ndarray]) -> Any:
 # Not kernels: they allocate, and are compiled anew for each function, which numba cannot cache.
 @njit(nogil=True)
 def _loop(function: Any, container: Any, around: Any, data: Any, restored: Any, progress: Any, out: Any) -> None:
-    (before, after) = around
-    (rows, ends) = data
-    (working, original) = restored
+    before, after = around
+    rows, ends = data
+    working, original = restored
     for resample in range(progress[0], len(out)):
         progress[0] = resample
         for i in range(len(working)):

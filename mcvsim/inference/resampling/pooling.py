@@ -1,4 +1,7 @@
-"""How the groups' rows are made comparable before they are pooled. No estimate of the observed data sees this."""
+"""How the groups' rows are made comparable before they are pooled. No estimate of the observed data sees this.
+
+See "Wald tests" in docs/methods.md.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mcvsim.choices import FAMILIES, MAX_CONTRASTS
 from mcvsim.errors import InputError, check_choice
 
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-9  # relative; for a contrast's sum, a matrix's rank, and the truth of a hypothesis
 
 # A factor's choices in an effect, each with the factors that it names and its matrix. The first averages it out.
 Terms: TypeAlias = list[tuple[str, np.ndarray]]

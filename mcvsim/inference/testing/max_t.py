@@ -1,4 +1,7 @@
-"""The null distribution of the largest of several standardized contrasts, max |T|."""
+"""The null distribution of the largest of several standardized contrasts, max |T|.
+
+See "Multiple contrasts" in docs/methods.md.
+"""
 
 from functools import lru_cache
 
@@ -8,7 +11,7 @@ from scipy.special import chdtrc, ndtr
 from mcvsim.choices import PARAMETERS
 from mcvsim.inference.testing.procedure import NullDistribution, tie_threshold
 
-_PRODUCTS_AT_ONCE = 2_000_000
+_PRODUCTS_AT_ONCE = 2_000_000  # bounds the memory
 
 
 def largest(errors: np.ndarray, loadings: np.ndarray) -> np.ndarray:

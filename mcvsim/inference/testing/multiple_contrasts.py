@@ -1,4 +1,7 @@
-"""Multiple contrast tests on one data set: simultaneous intervals and adjusted p-values from the largest |T|."""
+"""Multiple contrast tests on one data set: simultaneous intervals and adjusted p-values from the largest |T|.
+
+See "Multiple contrasts" in docs/methods.md.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +19,7 @@ from mcvsim.inference.testing.procedure import Comparison
 from mcvsim.inference.testing.specification import Specification, sample_estimates
 from mcvsim.inference.testing.statistics import LargestRatio, Statistic, log_contrasts
 
-_LARGEST_LOG_RATIO = 700
+_LARGEST_LOG_RATIO = 700  # exp overflows at 709.8
 
 
 @dataclass(frozen=True)

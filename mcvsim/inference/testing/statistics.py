@@ -15,7 +15,7 @@ from mcvsim.inference.estimation.estimates import GroupEstimates
 from mcvsim.inference.kernels import wald as kernels
 from mcvsim.inference.testing.contrasts import Hypothesis, is_symmetric
 
-_PRODUCTS_AT_ONCE = 2_000_000
+_PRODUCTS_AT_ONCE = 2_000_000  # bounds the memory
 
 
 class OfBlocks(ABC):
@@ -67,6 +67,7 @@ class WaldStatistic(Statistic):
     """(Hθ)'(HVH')⁻¹(Hθ) or, one-sided, its root with the sign that is positive under the alternative.
 
     With `logarithms`, θ is ln C or ln B wherever that leaves the hypothesis the same: that all groups are equal.
+    See "Wald tests" in docs/methods.md.
     """
 
     def __init__(self, hypotheses: Sequence[Hypothesis], alternative: str, logarithms: bool = False) -> None:
@@ -89,9 +90,10 @@ class WaldStatistic(Statistic):
                 else:
                     covariance = theta[:, :, None] * covariance * theta[:, None, :]
                 effect = theta @ basis.T
-                spread = basis @ covariance @ basis.T
-                form = np.einsum("sa,sa->s", effect, np.linalg.solve(spread, effect[..., None])[..., 0])
-                out[:, h, p] = np.sign(effect[:, 0]) * np.sqrt(form) if self.signed else form
+                effect_covariance = basis @ covariance @ basis.T
+                weighted_effect = np.linalg.solve(effect_covariance, effect[..., None])[..., 0]
+                wald = np.einsum("sa,sa->s", effect, weighted_effect)
+                out[:, h, p] = np.sign(effect[:, 0]) * np.sqrt(wald) if self.signed else wald
         return out
 
     def of_blocks(self, blocks: np.ndarray) -> np.ndarray:

@@ -20,7 +20,7 @@ from mcvsim.reporting.tables.layout import combinations_of, describe, ordered
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_Z = 1.96
+_Z = 1.96  # the normal quantile of a 95% interval
 _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
-_Z = 1.96
+_Z = 1.96  # the normal quantile of a 95% interval
 _WIDE_RANGE = 8  # widths that span more than this factor get a logarithmic axis
 
 

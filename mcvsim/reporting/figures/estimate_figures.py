@@ -114,7 +114,7 @@ def zip_plot(
     reach: dict[int, list[float]] = {}
     for (row, column), (title, values, truth, confidence, parameter) in cells.items():
         axis = axes[row, column]
-        (estimate, lower, upper) = values[:, ~np.isnan(values).any(axis=0)]
+        estimate, lower, upper = values[:, ~np.isnan(values).any(axis=0)]
         with np.errstate(divide="ignore", invalid="ignore"):
             nearness = np.nan_to_num((truth - estimate) / (np.where(truth > estimate, upper, lower) - estimate))
         misses = (lower > truth) | (upper < truth)

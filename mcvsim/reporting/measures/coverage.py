@@ -8,7 +8,7 @@ from mcvsim.reporting.cells.columns import BATCH_WIDTHS, BRACKETING, INTERVALS, 
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.performance import BATCHES
 
-_WRONG_WINNERS = 0.05
+_WRONG_WINNERS = 0.05  # the chance of naming an interval the shortest that is not
 # Two limits are in order always, and hold the truth mostly. An estimate and its standard error seldom do both.
 _IN_ORDER = 0.99
 _HOLDING_THE_TRUTH = 0.6

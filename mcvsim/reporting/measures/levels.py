@@ -22,7 +22,7 @@ COLUMN = "its level"  # of a view's cells; no axis can have that name
 _FALSE_ALARM = 0.005  # for each of the two ways to be called liberal, or conservative
 _MATTERS = 0.2  # relative to α: with many replications a far smaller departure would be significant
 _TOLERATED = 0.5  # relative to α: Bradley's liberal band
-_CONFIDENCE = 0.95
+_CONFIDENCE = 0.95  # of the one-sided Clopper–Pearson limit for a rate
 _JUDGED_BY = ["alpha", "hypothesis", "data", "inside", "replications", "valid", "rejections", "failures"]
 RULE = (
     "A method is liberal if one size exceeds α beyond chance (0.5%, allowing for their number), or if their mean does "

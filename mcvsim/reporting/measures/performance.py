@@ -22,7 +22,7 @@ _FEWEST_IN_A_BATCH = 5
 # A few replications make the mean if the SD is this many times what the middle of the distribution suggests,
 # or, for the widths, this many times their mean. For normal values the first ratio is 1.
 _WILD_ESTIMATES = 3
-_WILD_WIDTHS = 2
+_WILD_WIDTHS = 2  # widths whose SD exceeds this many times their mean have no useful mean
 _POPULATION_KEYS = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc")
 
 
@@ -104,8 +104,8 @@ class Performance:
         """Return what a report needs to choose its measures and its warnings."""
         n = self.errors.n
         central_sd = self._median_error.median()[1] * math.sqrt(2 * n / math.pi)
-        (mean_width, _) = self._widths.mean()
-        (sd_of_widths, _) = self._widths.sd()
+        mean_width, _ = self._widths.mean()
+        sd_of_widths, _ = self._widths.sd()
         return {
             columns.WILD_ESTIMATES: central_sd > 0 and not self.errors.sd()[0] <= _WILD_ESTIMATES * central_sd,
             columns.WILD_WIDTHS: self.intervals > 1 and not sd_of_widths <= _WILD_WIDTHS * mean_width,

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from mcvsim.text import plural
 
-_WRONG_WINNERS = 0.05
+_WRONG_WINNERS = 0.05  # the chance of naming a test the most powerful that is not
 RANKING_RULE = (
     "A test is valid if it holds its level or is conservative. The valid ones are ranked by how often they reject at "
     "α. One is named the most powerful only if it leads all "
@@ -65,16 +65,19 @@ def _lead(first: pd.DataFrame, second: pd.DataFrame, discordant: dict[frozenset[
     The error is McNemar's where both saw the same replications, and else the most that it could be.
     """
     counts = np.array([discordant.get(frozenset(pair), np.nan) for pair in zip(first.index, second.index, strict=True)])
-    a, b = (
-        method_cells[["rate", "replications", "planned"]].to_numpy(dtype=float).T for method_cells in (first, second)
-    )
-    is_paired = (a[1] == b[1]) & (a[1] == a[2]) & (b[1] == b[2]) & ~np.isnan(counts)
-    at_most = sum(np.sqrt(rate * (1 - rate) / n) for rate, n, _ in (a, b))
-    errors = pd.Series(np.where(is_paired, np.sqrt(counts) / a[1], at_most))
+    n_first, n_second = (cells["replications"].to_numpy(dtype=float) for cells in (first, second))
+    rate_first, rate_second = (cells["rate"].to_numpy(dtype=float) for cells in (first, second))
+    are_complete = (n_first == first["planned"].to_numpy()) & (n_second == second["planned"].to_numpy())
+    is_paired = are_complete & (n_first == n_second) & ~np.isnan(counts)
+    mcnemar_error = np.sqrt(counts) / n_first
+    largest_error = np.sqrt(rate_first * (1 - rate_first) / n_first)
+    largest_error += np.sqrt(rate_second * (1 - rate_second) / n_second)
+    errors = pd.Series(np.where(is_paired, mcnemar_error, largest_error))
     # The errors of cells that share their data are added in full.
-    error = 100 * float(np.sqrt((errors.groupby(first["data"].to_numpy()).sum() ** 2).sum())) / len(first)
-    points = 100 * float((a[0] - b[0]).mean())
-    step = 100 / min(a[1].min(), b[1].min()) / first["data"].nunique()
+    independent_errors = errors.groupby(first["data"].to_numpy()).sum()
+    error = 100 * float(np.sqrt((independent_errors**2).sum())) / len(first)
+    points = 100 * float((rate_first - rate_second).mean())
+    step = 100 / min(n_first.min(), n_second.min()) / first["data"].nunique()  # the continuity correction
     if not error:
         return _Lead(points, error, np.inf if points > step else 0.0)
     return _Lead(points, error, (points - step) / error)

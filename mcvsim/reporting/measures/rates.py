@@ -104,8 +104,8 @@ def _tally(
 
 
 def _measures(source: Source, tally: Tally, reader: SeriesReader) -> dict[str, Any]:
-    (percent, mcse) = rate(tally.rejections, tally.valid)
-    (milliseconds, milliseconds_mcse) = reader.milliseconds()
+    percent, mcse = rate(tally.rejections, tally.valid)
+    milliseconds, milliseconds_mcse = reader.milliseconds()
     return {
         "alpha": source.run.alpha,
         "rule": source.run.bold,

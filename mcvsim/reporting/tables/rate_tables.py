@@ -142,7 +142,7 @@ def mean_difference(pairs: pd.DataFrame) -> tuple[float, float]:
 def paired_table(results: Results, view: View) -> Table | None:
     rows = []
     for keys, pairs in power_differences(results, view).groupby(["parameter", "contender", "other"], sort=False):
-        (mean, error) = mean_difference(pairs)
+        mean, error = mean_difference(pairs)
         differences = pairs["difference"]
         rows.append([*keys, f"{mean:+.1f}", f"{error:.2f}", f"{differences.min():+.1f}", f"{differences.max():+.1f}"])
     header = ["parameter", "method", "minus", "mean", "MC error", "least", "greatest"]

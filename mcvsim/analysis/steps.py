@@ -25,11 +25,12 @@ _MOST_RESPONSES = 1000  # of more, some always change with the reading, and each
 
 @progress.shown()
 def analysis_of(sheets: list[Sheet], selection: Selection, request: Request) -> Analysis:
+    """Return the analysis of the selected data. Its conclusions say if another reading of the data changes them."""
     with speaking(request.dialect):
         selection = spelt_out(selection, sheets)
-        untouched = replace(request, rng=copy.deepcopy(request.rng))
+        unspent_request = replace(request, rng=copy.deepcopy(request.rng))  # other readings get the same resamples
         report = _report(sheets, selection, request, with_ratio=True)
-    readings = list(_other_readings(report, sheets, selection, untouched))
+    readings = list(_other_readings(report, sheets, selection, unspent_request))
     conclusions = [claim.worded(readings) for claim in report.claims()]
     warnings, notes = (texts(report.findings, level, request.dialect) for level in ("warning", "note"))
     ratio = report.ratio if isinstance(report, JointReport) else None
@@ -62,10 +63,9 @@ def _other_readings(
     remedies = [remedy for finding in report.findings for remedy in finding.remedies if remedy.reading]
     is_quick = isinstance(report, JointReport) or report.groups["response"].nunique() <= _MOST_RESPONSES
     for remedy in remedies[: _MOST_READINGS if is_quick else 0]:
+        same_resamples = replace(request, rng=copy.deepcopy(request.rng))
         try:
-            other = _report(
-                sheets, selection.following(remedy), replace(request, rng=copy.deepcopy(request.rng)), False
-            )
+            other = _report(sheets, selection.following(remedy), same_resamples, with_ratio=False)
         except InputError:
             continue  # then that reading gives no answer at all
         yield remedy.reading, other.claims()

@@ -50,6 +50,7 @@ class Examination:
 
 
 def examine(groups: Groups, selection: Selection, request: Request, seeds: np.ndarray | None = None) -> Examination:
+    """Return the groups' estimates and intervals, the tests, the post hoc comparisons, and the cautions about them."""
     with explained_by(groups.findings):
         data = GroupedData.of(groups)
         request = request.settled(data.is_summary, only_first_choice=data.samples.layout.has_subjects or selection.each)
@@ -61,7 +62,8 @@ def examine(groups: Groups, selection: Selection, request: Request, seeds: np.nd
         tester = Tester(data, request, estimates, seeds)
         posthoc = compared(tester)
         tests = tester.frame()
-        frame = with_verdicts(estimates.frame(any(request.traits(name).bulk for name in tester.names)), request.limit)
+        with_bulk = any(request.traits(name).bulk for name in tester.names)
+        group_frame = with_verdicts(estimates.frame(with_bulk), request.limit)
     permutes = bool(tester.names) and request.traits(request.lead).resampling == "permutation"
     least = least_pvalue(data, request) if permutes or request.stand_in else 0.0
     findings = [
@@ -70,12 +72,23 @@ def examine(groups: Groups, selection: Selection, request: Request, seeds: np.nd
         *estimates.findings,
         *tester.findings,
     ]
-    hypotheses = {hypothesis.name: hypothesis for hypothesis in tester.design.hypotheses}
     return Examination(
-        data, request, hypotheses, frame, tests, posthoc, findings,
-        tester.seeds, tester.stand_ins, control_of(tester), tester.is_invalid(request.lead), least,
-        estimates.on_fallback, tester.on_fallback, {name: tester.in_each_variant(name)[0] for name in tester.names},
-    )  # fmt: skip
+        data=data,
+        request=request,
+        hypotheses={hypothesis.name: hypothesis for hypothesis in tester.design.hypotheses},
+        groups=group_frame,
+        tests=tests,
+        posthoc=posthoc,
+        findings=findings,
+        seeds=tester.seeds,
+        stand_ins=tester.stand_ins,
+        control=control_of(tester),
+        is_invalid=tester.is_invalid(request.lead),
+        least_pvalue=least,
+        groups_on_fallback=estimates.on_fallback,
+        tests_on_fallback=tester.on_fallback,
+        methods={name: tester.in_each_variant(name)[0] for name in tester.names},
+    )
 
 
 def _with_a_test_that_can_reject(data: GroupedData, request: Request) -> Request:

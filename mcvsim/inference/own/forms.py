@@ -111,15 +111,18 @@ class _Vectorized(OwnStatistic):
         return np.concatenate([self._despite_undefined(arguments, design, half) for half in np.array_split(some, 2)])
 
     def _probe(self, arguments: dict[str, Any], design: Design, values: np.ndarray) -> None:
-        """Check that three resamples have the same values alone as among the others."""
+        """Check that resamples have the same values in threes as among the others.
+
+        Two sets are tried, since one of them may hold the maximum that the function takes over the whole call.
+        """
         # Observed data are padded with copies of themselves, and prove nothing.
         first = next(iter(arguments.values()))
         first = first[0] if isinstance(first, list) else first
         self._is_probed = not (first[:LANES] == first[0]).all()
-        some = np.array([4, 1, 2])
-        alone = self._despite_undefined(arguments, design, some)
+        sets = np.array([[4, 1, 2], [0, 3, 5]])
+        alone = np.array([self._despite_undefined(arguments, design, some) for some in sets])
         usual = np.abs(values[np.isfinite(values)])
-        if not np.allclose(alone, values[some], rtol=1e-6, atol=1e-9 * usual.max(initial=0), equal_nan=True):
+        if not np.allclose(alone, values[sets], rtol=1e-6, atol=1e-9 * usual.max(initial=0), equal_nan=True):
             self._is_probed = False
             raise InputError(
                 "The statistic's value for one data set depends on the others in the same call, or on chance. The "
@@ -148,11 +151,12 @@ class OfLogMcv(_Vectorized):
     _knows_symmetry = False
 
     def of_blocks(self, blocks: np.ndarray) -> np.ndarray:
+        values = super().of_blocks(blocks)  # first, so that a mistake shows on real data
         if not self._knows_symmetry:  # found out here, where the user's code may run
             claims = zip(self.symmetric, self._designs, strict=True)
             self.symmetric = [may_be and self._ignores_order(design) for may_be, design in claims]
             self._knows_symmetry = True
-        return super().of_blocks(blocks)
+        return values
 
     def _ignores_order(self, design: Design) -> bool:
         """Say whether groups of equal size can change places, on made-up estimates. A one-sided statistic minds."""

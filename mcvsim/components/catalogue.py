@@ -46,15 +46,15 @@ class Catalogue:
         self._own_folders = list(folders)
         self._config = config or {}
         self._callables = callables or {}
-        self._found: dict[tuple[str, str], Component] = {}
+        self._components: dict[tuple[str, str], Component] = {}
         self._watches: dict[tuple[str, str], Any] = {}
 
     def get(self, kind: str, name: Any) -> Component:
-        if isinstance(name, str) and (kind, name) in self._found:
-            return self._found[kind, name]
+        if isinstance(name, str) and (kind, name) in self._components:
+            return self._components[kind, name]
         if name not in self.names(kind):
             raise unknown_config(kind, name, self.names(kind))
-        component = self._found[kind, name] = self._with_truth(self._with_watched_files(self._make(kind, name)))
+        component = self._components[kind, name] = self._with_truth(self._with_watched_files(self._make(kind, name)))
         return component
 
     def _with_truth(self, component: Component) -> Component:
@@ -113,7 +113,7 @@ class Catalogue:
     def used(self) -> dict[str, dict[str, Any]]:
         """Return the full config of every component found so far."""
         used: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
-        for (kind, name), component in self._found.items():
+        for (kind, name), component in self._components.items():
             watch = self._watches.get((kind, name))
             used[kind][name] = component.spec | ({"watch": watch} if watch else {})
             used[kind][name] |= component.truth.spec if component.truth else {}
@@ -122,7 +122,7 @@ class Catalogue:
     def overridden(self, overrides: Sequence[str]) -> Iterator[str]:
         """Yield, as KIND.NAME.KEY, each setting of a component in use that is not what its name stands for."""
         keys = {override.split("=")[0].lstrip("+") for override in overrides}
-        for (kind, name), component in self._found.items():
+        for (kind, name), component in self._components.items():
             if not (overlay := self._overlays(kind).get(name)):
                 continue
             if {TARGET, "like"} & set(overlay) or (STATISTIC in overlay and name not in self._files(kind)):

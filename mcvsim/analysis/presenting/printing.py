@@ -45,7 +45,7 @@ class JointReport:
 
     def __init__(self, examination: Examination, ratio: Ratio | None = None) -> None:
         self.ratio = ratio
-        self._found = examination
+        self._examination = examination
         self.data = examination.data
         self.request = examination.request
         self.findings = examination.findings
@@ -58,12 +58,12 @@ class JointReport:
         return f"{100 * self.request.confidence:g}%"
 
     def claims(self) -> list[Claim]:
-        return list(claims_of(self._found))
+        return list(claims_of(self._examination))
 
     def tables(self, conclusions: list[str]) -> list[Table]:
         request = self.request
         warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", request.dialect)
-        size = [ratio_sentence(self._found, self.ratio)] if self.ratio else []
+        size = [ratio_sentence(self._examination, self.ratio)] if self.ratio else []
         opening = [*conclusions, *size, *(f"Warning: {text}" for text in warnings)]
         tables = [replace(self._groups(self.shown(self.groups)), opening=opening)]
         if "repeatability_cv" in self.groups:

@@ -186,3 +186,14 @@ def test_it_runs_where_no_cache_can_be_written():
     environment["HOME"] = str(Path("home").resolve())
     result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert result.stdout.strip() == f"{Path('mcvsim/compiled/indices.py').resolve()} (1, 1)", result.stderr
+
+
+def test_the_first_screen_of_the_help_has_an_example_and_only_flags_that_exist():
+    from mcvsim.cli.test import build_parser
+
+    parser = build_parser()
+    screen = parser.format_help().splitlines()[:24]
+    assert "  mcvsim test data.csv --response weight --factor site" in screen
+    flags = {line.split()[0] for line in screen if line.startswith("  --")}
+    assert {"--response", "--factor", "--posthoc", "--plot"} <= flags <= set(parser.flags())
+    assert max(map(len, screen)) <= 80

@@ -14,10 +14,11 @@ MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, command: str, description: str, examples: str) -> None:
+    def __init__(self, command: str, description: str, examples: str, usage: str | None = None) -> None:
         # No abbreviations: one that works today would break when a flag is added.
         super().__init__(
             f"mcvsim {command}",
+            usage=usage,
             description=description,
             epilog=f"examples:\n{examples}",
             allow_abbrev=False,

@@ -25,19 +25,34 @@ from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.text import one_line
 
 _PLOT_FORMATS = (".png", ".pdf", ".svg")
+_FIRST_SCREEN = """\
+Test whether groups differ in their coefficient of variation (CV), as in
+
+  mcvsim test data.csv --response weight --factor site
+
+most analyses need only these flags:
+  --response Y [Y ...]  the measured columns; several make one multivariate CV
+  --factor F [F ...]    the columns that form the groups
+  --subject S           the column that names subjects with repeated rows
+  --each                test each response by itself
+  --posthoc tukey       say which groups differ
+  --limit 5%            ask whether each CV is below a limit
+  --plot FILE           draw the intervals
+  --format latex        or markdown, csv, json
+
+All flags, more examples and the methods follow. C is the CV, and B = 1/C."""
 
 
 def build_parser() -> Parser:
     parser = Parser(
         "test",
-        "Test whether groups differ in their (multivariate) coefficient of variation C, or in B = 1/C.\n"
-        "Several responses make one joint MCV, unless you give --each.",
-        "  mcvsim test data.csv --response weight --factor site\n"
+        _FIRST_SCREEN,
         "  mcvsim test data.xlsx --response score --factor dose site --posthoc tukey --plot intervals.png\n"
         "  mcvsim test wide.xlsx --groups before after --paired\n"
         "  mcvsim test assay.xlsx --replicates rep1 rep2 --limit 0.05\n"
         "  mcvsim test table.csv --summary n mean sd --factor assay\n\n"
         f"methods:\n{method_list(data_methods())}",
+        usage="%(prog)s FILE --response Y --factor F [flags]",
     )
     parser.add_argument("file", metavar="FILE", type=path, help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata or SAS")
     add_data_flags(parser.add_argument_group("layout of the data").add_argument, LAYOUT)

@@ -11,7 +11,7 @@ from scipy import stats
 
 import mcvsim
 from mcvsim.analysis.presenting import plot
-from tests.support import jackknife_by_refits, plain_estimate
+from tests.support import DATA, jackknife_by_refits, plain_estimate
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 # The R package cvequality gives Feltz and Miller's test the p-value 0.06296186.
@@ -171,8 +171,39 @@ def test_the_plot_draws_the_intervals_and_the_limit(monkeypatch):
     assert [list(line.get_xdata()) for line in axis.lines] == [[0.0015] * 2, pytest.approx(estimates)]
     assert ([label.get_text() for label in axis.get_yticklabels()], axis.get_xlabel()) == (
         ["a", "b"],
-        "Estimate, with 80% interval",
+        "CV (%), with 80% interval",
     )
+    assert axis.xaxis.get_major_formatter()(0.0015) == "0.15"
+
+
+def drawn_by_colour(analysis, monkeypatch):
+    """The plot's line labels, and for each entry of its legend the points as {line: value}."""
+    figures = []
+    monkeypatch.setattr(plot, "_save", lambda draw, path: figures.append(draw()))
+    plot.save_interval_plot(analysis, Path("unused.png"))
+    (axis,), (key,) = figures[0].axes, figures[0].legends
+    labels = [label.get_text() for label in axis.get_yticklabels()]
+    names = {
+        handle.get_color(): text.get_text().strip() for handle, text in zip(key.legend_handles, key.texts, strict=True)
+    }
+    return {names[line.get_color()]: {labels[round(y)]: x for x, y in line.get_xydata()} for line in axis.lines}
+
+
+def test_the_plot_of_two_factors_has_a_line_for_the_first_and_a_colour_for_the_second(monkeypatch):
+    frame = pd.read_csv(DATA / "two_way.csv")
+    drawn = drawn_by_colour(mcvsim.analyze(frame, "y1", ["dose", "site"], n_resamples=99), monkeypatch)
+    assert len(drawn) == frame["site"].nunique()
+    for (dose, site), x in frame.groupby(["dose", "site"])["y1"]:
+        assert drawn[f"site: {site}"][dose] == pytest.approx(x.std() / x.mean())
+
+
+@pytest.mark.parametrize("parameter", ["C", "B"])
+def test_the_plot_of_a_few_responses_names_each(monkeypatch, parameter):
+    frame, responses = pd.read_csv(DATA / "cases" / "three_analytes.csv"), ["sodium", "glucose", "ferritin"]
+    analysis = mcvsim.analyze(frame, responses, "lab", each=True, parameters=parameter, n_resamples=99)
+    drawn = {name.split()[0]: points for name, points in drawn_by_colour(analysis, monkeypatch).items()}
+    for lab, x in frame.groupby("lab")[responses]:
+        assert drawn[lab] == pytest.approx((x.std() / x.mean()).to_dict())
 
 
 def test_a_limit_of_an_interval_never_looks_like_the_limit_that_it_decides(test):

@@ -17,12 +17,15 @@ from mcvsim.analysis.many_responses.each import EachReport
 from mcvsim.analysis.presenting.conclusions import quantity
 from mcvsim.analysis.presenting.printing import JointReport
 from mcvsim.analysis.result import Analysis
-from mcvsim.render.canvas import figure_text, legend, palette, panels, render, short
+from mcvsim.data.groups.grouping import Groups
+from mcvsim.render.canvas import Palette, figure_text, legend, palette, panels, render, short
 from mcvsim.render.fonts import letters_without_a_font
 from mcvsim.storage.files import write_atomically
 from mcvsim.text import listing
 
 _WIDE_RANGE = 30  # intervals that span more than this factor are drawn on a logarithmic axis
+_MOST_NAMED_RESPONSES = 20  # of more, the plot shows the distribution of the CVs
+_LINE_HEIGHT = 0.66  # the share of a line over which its intervals are spread, at most
 
 
 def save_interval_plot(analysis: Analysis, path: Path) -> None:
@@ -30,15 +33,32 @@ def save_interval_plot(analysis: Analysis, path: Path) -> None:
     report = analysis._report
     groups = analysis.groups
     if not isinstance(report, JointReport):
-        _save(partial(_draw_each, report), path)
+        are_few = groups["response"].nunique() <= _MOST_NAMED_RESPONSES
+        _save(partial(_draw_responses if are_few else _draw_distribution, report), path)
         return
     if analysis.posthoc["lower"].notna().any():
         rows = analysis.posthoc.dropna(subset="lower")
+        rows = rows.assign(line=rows["contrast"], series=rows["method"])
     else:
-        rows = groups.assign(
-            contrast=groups["group"], method=report.request.lead, scale="", estimate=shown_values(groups)
-        )
+        rows = groups.assign(method=report.request.lead, scale="", estimate=shown_values(groups))
+        lines, series = _lines_and_series(report.data.groups)
+        rows = rows.assign(line=rows["group"].map(lines), series=rows["group"].map(series))
     _save(partial(_draw, report.shown(rows), report), path)
+
+
+def _lines_and_series(groups: Groups) -> tuple[dict[str, str], dict[str, str]]:
+    """Return each group's line in the plot, and its series. Of crossed factors, the last one gives the series."""
+    crossing = groups.crossing
+    if len(crossing.factors) < 2 or len(crossing.chains) < len(crossing.factors):  # one factor, or nested ones
+        return {name: name for name in groups.names}, dict.fromkeys(groups.names, "")
+    last_factor = crossing.factors[crossing.order[-1]]
+    lines = {}
+    series = {}
+    for name, cell in zip(groups.names, crossing.cells, strict=True):
+        *leading, last = (crossing.labels[factor][code] for factor, code in zip(crossing.order, cell, strict=True))
+        lines[name] = ", ".join(leading)
+        series[name] = f"{last_factor}: {last}"
+    return lines, series
 
 
 def _save(draw: Callable[[], Figure], path: Path) -> None:
@@ -49,7 +69,28 @@ def _save(draw: Callable[[], Figure], path: Path) -> None:
     write_atomically(path, content)
 
 
-def _draw_each(report: EachReport) -> Figure:
+def _draw_responses(report: EachReport) -> Figure:
+    """Draw a line for each response, with each group's CV and its interval."""
+    groups = report.groups.drop_duplicates(["response", "group"])
+    is_mcv = groups["parameter"] == "C"
+    medians = groups.groupby("group")["sample_cv"].median()
+    rows = groups.assign(
+        line=groups["response"],
+        series=[f"{short(name)} (median {100 * medians[name]:.3g}%)" for name in groups["group"]],
+        estimate=groups["sample_cv"],
+        lower=groups["lower"].where(is_mcv, 1 / groups["upper"]),
+        upper=groups["upper"].where(is_mcv, 1 / groups["lower"]),
+    )
+    colours = palette(rows["series"])
+    figure, ((axis,),) = panels(1, 1, _height(1, rows["line"].nunique(), len(colours)))
+    _draw_intervals(axis, rows, colours, "", report.request.limit)
+    _in_per_cent(axis)
+    axis.set_xlabel(f"{report.measure} (%), with {100 * report.request.confidence:g}% interval")
+    legend(figure, colours, colours)
+    return figure
+
+
+def _draw_distribution(report: EachReport) -> Figure:
     """Draw, for each group, the share of the responses whose CV is at most a value."""
     groups = report.groups.drop_duplicates(["response", "group"])
     limit = report.request.limit
@@ -71,40 +112,64 @@ def _draw_each(report: EachReport) -> Figure:
 
 
 def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
-    colours = palette(rows["method"])
+    """Draw a panel for each variant, scale and parameter."""
+    colours = palette(rows["series"])
     parameters = list(rows["parameter"].unique())
-    lines = list(dict.fromkeys(zip(rows["variant"], rows["scale"], strict=True)))
-    count = len(rows) // len(rows.drop_duplicates(["variant", "parameter", "method"]))
-    height = min(0.6 + len(lines) * (1.1 + count * (0.15 + 0.12 * len(colours))), 100)
-    figure, axes = panels(len(lines), len(parameters), height, sharey="row")
-    for (variant, scale, parameter), panel_rows in rows.groupby(["variant", "scale", "parameter"]):
-        axis = axes[lines.index((variant, scale)), parameters.index(parameter)]
-        methods = panel_rows["method"].unique()
-        values = panel_rows[["lower", "estimate", "upper"]].to_numpy().ravel()
-        if report.request.limit is not None and not scale:
-            values = np.append(values, report.request.limit ** (1 if parameter == "C" else -1))
-            axis.axvline(values[-1], color="#666666", linestyle="--", linewidth=0.8)
-        _frame(axis, values, scale)
-        for place, method in enumerate(methods):
-            some = panel_rows[panel_rows["method"] == method]
-            colour, marker = colours[method]
-            heights = np.arange(count) + 0.22 * (place - (len(methods) - 1) / 2)
-            axis.hlines(heights, *(some[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
-            axis.plot(some["estimate"], heights, marker, color=colour, markersize=5)
-        axis.set_yticks(range(count), [figure_text(short(label)) for label in panel_rows["contrast"][:count]])
+    panel_rows = list(dict.fromkeys(zip(rows["variant"], rows["scale"], strict=True)))
+    n_lines = rows.groupby("scale")["line"].nunique().max()
+    figure, axes = panels(
+        len(panel_rows), len(parameters), _height(len(panel_rows), n_lines, len(colours)), sharey="row"
+    )
+    for (variant, scale, parameter), intervals in rows.groupby(["variant", "scale", "parameter"]):
+        axis = axes[panel_rows.index((variant, scale)), parameters.index(parameter)]
+        limit = report.request.limit
+        if limit is not None and parameter == "B":
+            limit = 1 / limit
+        _draw_intervals(axis, intervals, colours, scale, None if scale else limit)
+
         what = quantity(report.data, parameter, variant if report.data.samples.d > 1 else "", estimated=not scale)
-        title = short(
-            f"{what[0].upper()}{what[1:]}{f' by {listing(report.data.factors)}' if len(report.tests) else ''}", 160
-        )
-        label = f"{scale.capitalize()}, with simultaneous" if scale else "Estimate, with"
-        axis.set(
-            title="\n".join(map(figure_text, wrap(title, 100 // len(parameters)))),
-            xlabel=f"{label} {report.level} interval",
-        )
-        axis.set_ylim(count - 0.5, -0.5)
+        by_factors = f" by {listing(report.data.factors)}" if len(report.tests) else ""
+        title = short(f"{what[0].upper()}{what[1:]}{by_factors}", 160)
+        axis.set_title("\n".join(map(figure_text, wrap(title, 100 // len(parameters)))))
+        if scale:
+            axis.set_xlabel(f"{scale.capitalize()}, with simultaneous {report.level} interval")
+        elif parameter == "C":
+            measure = report.data.estimated_measure
+            axis.set_xlabel(f"{measure[0].upper()}{measure[1:]} (%), with {report.level} interval")
+            _in_per_cent(axis)
+        else:
+            axis.set_xlabel(f"Standardized mean, with {report.level} interval")
     if len(colours) > 1:
         legend(figure, colours, colours)
     return figure
+
+
+def _height(n_panels: int, n_lines: int, n_series: int) -> float:
+    """Return the figure's height in inches."""
+    return min(0.6 + n_panels * (1.1 + n_lines * (0.15 + 0.12 * n_series)), 100)
+
+
+def _draw_intervals(axis: Any, rows: pd.DataFrame, colours: Palette, scale: str, limit: float | None) -> None:
+    """Draw each row's estimate and interval on its `line`, in the colour of its `series`."""
+    values = rows[["lower", "estimate", "upper"]].to_numpy().ravel()
+    if limit is not None:
+        values = np.append(values, limit)
+        axis.axvline(limit, color="#666666", linestyle="--", linewidth=0.8)
+    _frame(axis, values, scale)
+    lines = {label: place for place, label in enumerate(rows["line"].unique())}
+    n_series = rows["series"].nunique()
+    gap = min(0.22, _LINE_HEIGHT / n_series)
+    for place, (name, series) in enumerate(rows.groupby("series", sort=False)):
+        colour, marker = colours[name]
+        heights = series["line"].map(lines).to_numpy() + gap * (place - (n_series - 1) / 2)
+        axis.hlines(heights, *(series[end].clip(*axis.get_xlim()) for end in ("lower", "upper")), color=colour)
+        axis.plot(series["estimate"], heights, marker, color=colour, markersize=5)
+    axis.set_yticks(range(len(lines)), [figure_text(short(label)) for label in lines])
+    axis.set_ylim(len(lines) - 0.5, -0.5)
+
+
+def _in_per_cent(axis: Any) -> None:
+    axis.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}"))
 
 
 def _frame(axis: Any, values: np.ndarray, scale: str) -> None:

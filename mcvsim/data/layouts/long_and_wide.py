@@ -1,5 +1,6 @@
 """From sheets in any layout to one form: a row for each observation, with its numbers and its labels."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -69,13 +70,15 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
         factors[_unused("sheet", names)] = pd.Categorical.from_codes(origins, [source.name for source in sheets])
     for name, column in zip(names, sheet.columns(selection.factor), strict=True):
         factors[name], doubts = read_levels(column, selection, decimal, "groups")
-        findings += [
-            *doubts,
-            *(lone_level(factors[name], name, sheet.frame.index) if selection.summary is None else []),
-        ]
-    read = [read_levels(column, selection, decimal, "subjects") for column in sheet.columns(selection.subjects)]
-    subjects = _combined([levels for levels, _ in read])
-    findings = [*findings, *(doubt for _, subject_doubts in read for doubt in subject_doubts)]
+        findings += doubts
+        if selection.summary is None:
+            findings += lone_level(factors[name], name, sheet.frame.index)
+    subject_columns = []
+    for column in sheet.columns(selection.subjects):
+        labels, doubts = read_levels(column, selection, decimal, "subjects")
+        subject_columns.append(labels)
+        findings += doubts
+    subjects = _combined(subject_columns)
     unused = sorted(set(range(sheet.frame.shape[1])) - set(sheet.positions(selection.wanted)))
     responses = [tidy(name) for name in selection.measurements]
     observations = Observations(
@@ -90,10 +93,13 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
     )
     if selection.summary is not None:
         return summarised(observations, selection, sheet.named(selection.keep_rows))
-    observations = _in_layout(
-        replace(observations, findings=[*findings, *_derived(observations, selection)]), sheet, selection
-    )
-    return replace(observations, findings=[*observations.findings, *zeros_for_missing(observations, selection)])
+    observations = _with_findings(observations, _derived(observations, selection))
+    observations = _in_layout(observations, sheet, selection)
+    return _with_findings(observations, zeros_for_missing(observations, selection))
+
+
+def _with_findings(observations: Observations, findings: Iterable[Finding]) -> Observations:
+    return replace(observations, findings=[*observations.findings, *findings])
 
 
 def _derived(observations: Observations, selection: Selection) -> list[Finding]:
@@ -129,26 +135,20 @@ def _idle_codes(sheets: list[Sheet], selection: Selection) -> list[Finding]:
     for code, name in places:
         if code in idle and any(holds_code(sheet.columns([name])[0], code) for sheet in sheets):
             del idle[code]
-    return (
-        [note("codes", f"No cell that is used holds the missing code {listing(list(map(repr, idle)))}.")]
-        if idle
-        else []
-    )
+    if not idle:
+        return []
+    return [note("codes", f"No cell that is used holds the missing code {listing(list(map(repr, idle)))}.")]
 
 
 def _in_layout(observations: Observations, sheet: Sheet, selection: Selection) -> Observations:
     if selection.features is not None:
         return transposed(observations, sheet.columns([selection.features])[0], selection)
     if selection.groups and not selection.columns_are_runs:
-        return _stacked(
-            observations,
-            np.column_stack([blanks(column) for column in sheet.columns(selection.measurements)]),
-            selection,
-        )
+        is_blank = np.column_stack([blanks(column) for column in sheet.columns(selection.measurements)])
+        return _stacked(observations, is_blank, selection)
     if not observations.factors:
-        observations = replace(
-            observations, factors={"group": pd.Categorical.from_codes(np.zeros(len(observations.rows), int), [WHOLE])}
-        )
+        one_group = pd.Categorical.from_codes(np.zeros(len(observations.rows), int), [WHOLE])
+        observations = replace(observations, factors={"group": one_group})
     if selection.columns_are_runs:
         return _runs(observations)
     return _replicates(observations) if selection.replicates else observations
@@ -217,19 +217,13 @@ def _runs(wide: Observations) -> Observations:
 def _readings(wide: Observations, subjects: pd.Categorical | None) -> Observations:
     lines, columns = np.nonzero(~np.isnan(wide.values))
     if empty := [repr(name) for name, x in zip(wide.responses, wide.values.T, strict=True) if np.isnan(x).all()]:
-        wide = replace(wide, findings=[*wide.findings, warning("lost group", f"No number is in {listing(empty)}.")])
-    wide = replace(
-        wide,
-        findings=[
-            *wide.findings,
-            *lost_levels(
-                wide, np.ones(len(wide.rows), dtype=bool), np.isin(np.arange(len(wide.rows)), lines), "has no reading"
-            ),
-        ],
-    )
+        wide = _with_findings(wide, [warning("lost group", f"No number is in {listing(empty)}.")])
+    all_rows = np.ones(len(wide.rows), dtype=bool)
+    has_reading = np.isin(np.arange(len(wide.rows)), lines)
+    wide = _with_findings(wide, lost_levels(wide, all_rows, has_reading, "has no reading"))
     if gaps := wide.values.size - len(lines):
         said = f"{gaps:,} of the {wide.values.size:,} readings are missing; the others are used."
-        wide = replace(wide, findings=[*wide.findings, note("gaps", said)])
+        wide = _with_findings(wide, [note("gaps", said)])
     factors = {name: factor[lines] for name, factor in wide.factors.items()}
     return _long(wide, Stacking(wide.responses, lines, columns, are_groups=False), factors, subjects)
 

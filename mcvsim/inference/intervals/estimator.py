@@ -86,9 +86,7 @@ class SummaryInterval(IntervalEstimator):
 
 
 def sample_mcvs(samples: Samples, variant: str) -> tuple[np.ndarray, dict[tuple[int, int], str]]:
-    """Return the MCVs [data set, group] of the covariance with the divisor n − 1, and the cause for each degenerate
-    group.
-    """
+    """Return the MCVs [data set, group] with the divisor n − 1, and the cause for each degenerate group."""
     estimates = sample_estimates(samples.balanced(), variant)
     n = np.array(samples.sizes)
     return estimates.mcv * np.sqrt(n / (n - 1)), estimates.causes(samples)

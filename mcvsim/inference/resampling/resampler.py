@@ -1,5 +1,6 @@
 """Joins a scheme to an estimator or another reduction: for the data and their resamples, in pieces of bounded size."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import TypeAlias
@@ -60,9 +61,10 @@ def observed_blocks(samples: Samples, reduction: Reduction, plain: bool = False)
     """Return the reduction's output for the data as they are, with one data set in each lane."""
     reduction.check(samples)
     values = _padded(samples, reduction)
-    count = -(-len(samples) // LANES)
+    count = math.ceil(len(samples) / LANES)
     stacked = values.reshape(1, -1, values.shape[2])
-    in_lanes = _items(stacked).reshape(len(samples), -1).take(np.arange(count * LANES), axis=0, mode="clip")
+    by_data_set = _items(stacked).reshape(len(samples), -1)
+    in_lanes = by_data_set.take(np.arange(count * LANES), axis=0, mode="clip")  # the last one fills up its block
     dealt = np.ascontiguousarray(in_lanes.reshape(count, LANES, -1).swapaxes(1, 2))
     out = reduction.room(samples, count)
     spans = spans_of(samples.sizes)
@@ -105,7 +107,7 @@ class Resampler:
 
     def blocks(self, data_sets: np.ndarray, first: int, count: int) -> np.ndarray:
         """Return the reductions [data set, block, ...] of `count` resamples from `first`, a multiple of LANES."""
-        numbers = np.arange(first // LANES, -(-(first + count) // LANES))
+        numbers = np.arange(first // LANES, math.ceil((first + count) / LANES))
         owners = data_sets.repeat(len(numbers))
         streams = spawn(self._seeds[data_sets], numbers).ravel()
         out = self._room(len(owners))

@@ -62,7 +62,8 @@ class Comparison:
         statistic = procedure.statistic
         self._statistics = statistic.plain_of_blocks if procedure.plain else statistic.of_blocks
         self._blocks = observed_blocks(samples, procedure.estimator, procedure.plain)
-        self.observed = self._statistics(self._blocks)[0].transpose(2, 0, 1)[: len(samples)].copy()
+        (by_lane,) = self._statistics(self._blocks)  # the data sets lie in the lanes, with padding after them
+        self.observed = by_lane.transpose(2, 0, 1)[: len(samples)].copy()
 
     @cached_property
     def estimates(self) -> GroupEstimates:
@@ -89,24 +90,26 @@ class Comparison:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the p-values, and the number of degenerate resamples of each data set.
 
+        A p-value is (1 + the number of resamples that reach the observed statistic)/(1 + the number of resamples).
+        See "Wald tests" and "Degenerate data" in docs/methods.md.
         P-values above `stop_above` are reported as 1, and a data set stops once all of its own are certain to be.
         """
         resampler, least = self._resampler(seeds)
         failed = np.isnan(self.observed)
-        reached = np.ones(self.observed.shape)
+        reached = np.ones(self.observed.shape)  # the data themselves count
         degenerate = np.zeros(self.observed.shape)
         conditional = self._procedure.conditional
         step = min(resampler.resamples_per_call, _RESAMPLES_BETWEEN_STOPS if stop_above else n_resamples)
-        together = max(1, resampler.resamples_per_call // step)
+        data_sets_per_call = max(1, resampler.resamples_per_call // step)
         active = (~failed.all(axis=(1, 2))).nonzero()[0]
         thresholds = tie_threshold(self.observed, self._usual_size(resampler, active))
         with progress.stage("Resampling", n_resamples) as advance:
             for first in range(0, n_resamples, step):
                 count = min(step, n_resamples - first)
-                for start in range(0, len(active), together):
-                    some = active[start : start + together]
-                    null = self._statistics(resampler.blocks(some, first, count))
-                    count_reaching(null, count, some, thresholds, reached, degenerate)
+                for start in range(0, len(active), data_sets_per_call):
+                    data_sets = active[start : start + data_sets_per_call]
+                    resampled = self._statistics(resampler.blocks(data_sets, first, count))
+                    count_reaching(resampled, count, data_sets, thresholds, reached, degenerate)
                 if stop_above:
                     extreme = reached[active] if conditional else reached[active] + degenerate[active]
                     active = active[(extreme / (n_resamples + 1) <= stop_above).any(axis=(1, 2))]

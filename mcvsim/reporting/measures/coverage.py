@@ -41,9 +41,7 @@ def comparable(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def relative_widths(cells: pd.DataFrame) -> pd.Series:
-    """Return, for each estimator of `comparable` cells, the geometric mean of its median widths over the least such
-    mean.
-    """
+    """Return each estimator's geometric mean of its median widths, over the least such mean. See `comparable`."""
     with np.errstate(divide="ignore", invalid="ignore"):
         logarithms = np.log(cells["median_width"]).groupby(cells["contender"], sort=False).mean(skipna=False)
         return np.exp(logarithms - logarithms.min())

@@ -54,9 +54,11 @@ def judge(sizes: pd.DataFrame) -> Judgement:
         return Judgement(NO_NULL)
     alpha = sizes["alpha"].iloc[0]
     boundary = sizes[~sizes["inside"]]
-    means = [_Mean(hypothesis_cells) for _, hypothesis_cells in boundary.groupby("hypothesis")]
+    means = [_PooledSize(hypothesis_cells) for _, hypothesis_cells in boundary.groupby("hypothesis")]
     chance = _FALSE_ALARM / max(len(means), 1)
-    too_high = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha) * len(sizes) < _FALSE_ALARM
+    # Exact binomial tests of the single sizes, with Bonferroni's correction for their number.
+    upper_tails = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha)
+    too_high = upper_tails * len(sizes) < _FALSE_ALARM
     if too_high.any():
         return Judgement(LIBERAL, (sizes["rejections"] / sizes["valid"])[too_high].idxmax())
     for mean in means:
@@ -74,7 +76,8 @@ def judge(sizes: pd.DataFrame) -> Judgement:
     for mean in means:
         if mean.rate < (1 - _MATTERS) * alpha and mean.chance_below(alpha) < chance:
             return Judgement(CONSERVATIVE, mean=mean.rate)
-    too_low = bdtr(boundary["rejections"], boundary["valid"], (1 - _TOLERATED) * alpha) * len(boundary) < _FALSE_ALARM
+    lower_tails = bdtr(boundary["rejections"], boundary["valid"], (1 - _TOLERATED) * alpha)
+    too_low = lower_tails * len(boundary) < _FALSE_ALARM
     if too_low.any():
         return Judgement(CONSERVATIVE, (boundary["rejections"] / boundary["valid"])[too_low].idxmin())
     return Judgement(HOLDS)
@@ -95,13 +98,15 @@ def could_miss_one(sizes: pd.DataFrame) -> bool:
     return bool(bdtrc(math.ceil(2 * alpha * valid) - 1, valid, alpha) * len(sizes) >= _FALSE_ALARM)
 
 
-class _Mean:
+class _PooledSize:
     """The pooled size. Cells drawn from the same random numbers count as fully dependent."""
 
     def __init__(self, sizes: pd.DataFrame) -> None:
         self._sizes = sizes
         total = sizes["valid"].sum()
-        inflation = (np.sqrt(sizes["valid"]).groupby(sizes["data"]).sum() ** 2).sum() / total if total else 1.0
+        # The design effect: the standard deviations of cells that share their data add up, and not their variances.
+        independent_sds = np.sqrt(sizes["valid"]).groupby(sizes["data"]).sum()
+        inflation = (independent_sds**2).sum() / total if total else 1.0
         self._rejections = sizes["rejections"].sum() / inflation
         self._valid = total / inflation
         self._failures = sizes["failures"].sum() / inflation
@@ -115,6 +120,7 @@ class _Mean:
         return float(1 - betainc(self._rejections + 1, self._valid - self._rejections, alpha))
 
     def upper_bound(self, counting_failures: bool = False) -> float:
+        """Return the upper Clopper–Pearson limit of the pooled size."""
         rejections = self._rejections + (self._failures if counting_failures else 0)
         others = self._valid - self._rejections
         return float(betaincinv(rejections + 1, others, _CONFIDENCE)) if others > 0 else 1.0

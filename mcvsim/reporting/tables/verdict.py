@@ -94,7 +94,10 @@ def verdict(results: Results, name: str) -> Verdict | None:
         for method, rates in cells.groupby("contender", sort=False):
             sizes, powers = (rates[rates["kind"] == kind] for kind in ("size", "power"))
             judgement = levels.judge(sizes)
-            is_coarse = judgement.level == levels.HOLDS and levels.could_miss_one(sizes)
+            if judgement.level == levels.HOLDS and levels.could_miss_one(sizes):
+                reason = "on average; one size of 2α could go unnoticed"
+            else:
+                reason = _why(judgement, view, "size", of_errors=True)
             rows.append(
                 {
                     "parameter": parameter,
@@ -103,9 +106,7 @@ def verdict(results: Results, name: str) -> Verdict | None:
                     "size": _span(sizes["percent"]),
                     "mean power": f"{powers['percent'].mean():.1f}" if powers["percent"].notna().any() else "",
                     "failed": _failed_share(rates) if rates["failures"].any() else "",
-                    "why": "on average; one size of 2α could go unnoticed"
-                    if is_coarse
-                    else _why(judgement, view, "size", True),
+                    "why": reason,
                 }
             )
             details.append([parameter, method, judgement.level, *_details(rates)])
@@ -165,7 +166,7 @@ def interval_verdict(view: View) -> Verdict | None:
                 f"{'relative ' if is_relative else ''}{bias.replace('_', ' ')}": biases,
                 "failed": _failed_share(estimator_cells) if estimator_cells["failures"].any() else "",
                 "how": " or ".join(filter(None, estimator_cells["construction"].unique())),
-                "why": _why(judgement, view, "coverage", False),
+                "why": _why(judgement, view, "coverage", of_errors=False),
             }
         )
     stated = " or ".join(f"{100 * level:g}%" for level in with_intervals[STATED_LEVEL].unique())

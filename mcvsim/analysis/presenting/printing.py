@@ -130,7 +130,7 @@ class JointReport:
     def _definitions(self, parameters: list[str]) -> list[str]:
         data = self.data
         request = self.request
-        notes = []
+        notes = [f"{data.measure.split()[-1]}s are given as fractions: 0.1 is 10%."] if "C" in parameters else []
         if data.samples.layout.spread and (not data.is_of_runs or len(self.tests)):
             notes.append(f"The {data.measure} {_SPREADS[data.samples.layout.spread]}.")
         if data.is_of_runs:

@@ -22,7 +22,7 @@ from mcvsim.reporting.measures.results import Results
 from mcvsim.reporting.page.sections import Section, method_colours
 from mcvsim.text import listing
 
-SECTION = "comparison"
+SECTION = "Comparison"
 _MOST_REASONS = 8
 _OF_ESTIMATORS = ["estimator", "estimand", "group", "parameter", "replications", "failures"]
 
@@ -115,4 +115,5 @@ def _section(cells: pd.DataFrame, name: str, keys: list[str], results: Results) 
     panel = np.where(cells["measure"] == "percent", cells.get("kind", ""), cells["measure"])
     draw = partial(figure.draw, cells.assign(panel=panel)[figure.COLUMNS], method_colours(results))
     sentences = verdict.sentences(cells, findings, name, named_by)
-    return Section(SECTION, "Ours against published", sentences, tables, {}, [Drawing(SECTION, f"{caption}.", draw)])
+    drawing = Drawing("comparison", f"{caption}.", draw)
+    return Section(SECTION, "Ours against published", sentences, tables, {}, [drawing])

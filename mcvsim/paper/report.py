@@ -27,4 +27,4 @@ def paper_sections(results: Results, source: Path, outputs: Outputs) -> list[Sec
         )
     if "table8" in tables and "table7" not in tables:
         outputs.notes.append(parkinsons.HOW_TO_GET)
-    return [Section("tables 5, 7, 8 and 9", "", [], tables)]
+    return [Section("Tables 5, 7, 8 and 9", "Tables 5, 7, 8 and 9: The paper's data examples", [], tables)]

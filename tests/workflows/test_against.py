@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -167,3 +168,12 @@ def test_different_code_is_not_pooled(cli, where, monkeypatch):
     cli("report", "parts", "--pool-seeds")
     found = pd.read_csv("parts/summary.csv").set_index("method")
     assert found["percent"].to_dict() == {"own (older version)": 0, "own": 100}
+
+
+def test_the_sections_of_a_report_have_titles(cli):
+    write("theirs.csv", "method,parameter,percent,replications\nper,C,5.0,1000\n")
+    write("conf/study/table9.yaml", "title: A small design\nmethods: [per]\nparameters: [C]\n")
+    cli("run", "--config-dir", "conf", "study=table9", "replications=20", "n_jobs=1", "output=out")
+    cli("report", "out", "--against", "theirs.csv")
+    headings = re.findall(r'<h2 id="section-\d+">(.*?)</h2>', Path("out/report.html").read_text("utf-8"))
+    assert headings == ["Ours against published", "Table 9: A small design"]

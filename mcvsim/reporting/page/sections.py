@@ -1,5 +1,6 @@
 """One study as a part of the report."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -24,7 +25,7 @@ _RATE_FIGURES = {"percent": "%", "mcse": "MC error", "adjusted_power": "adjusted
 class Section:
     """Tables are keyed by their file names; `details` are folded away in the report. `searchable` holds JSON.
 
-    `verdicts` are the answer, and the sentences of `verdict` follow them.
+    `name` stands in the page's navigation. `verdicts` are the answer, and the sentences of `verdict` follow them.
     """
 
     name: str
@@ -69,7 +70,8 @@ def study_sections(results: Results, with_figures: bool = True) -> list[Section]
 def _section(results: Results, name: str, stem: str, with_figures: bool) -> Section:
     title = results.studies[name].title
     warnings = [f"Warning: {text}" for text in results.warnings(name)]
-    section = Section(name, f"{name}: {title}" if title else name)
+    label = re.sub(r"^table(\d+)$", r"Table \1", name)
+    section = Section(label, f"{label}: {title}" if title else label)
     if len(view := results.tests_of(name)):
         _add_tests(section, results, view, stem)
         section.drawings += rate_drawings(view, stem, method_colours(results)) if with_figures else []

@@ -8,11 +8,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from mcvsim.choices import RATIO
-from mcvsim.errors import InputError
 from mcvsim.inference.intervals.asymptotic import stretch
 from mcvsim.inference.intervals.estimands import Estimand
-from mcvsim.inference.intervals.estimator import IntervalEstimator, SummaryInterval, sample_mcvs
+from mcvsim.inference.intervals.estimator import IntervalEstimator, RatioInterval, SummaryInterval, sample_mcvs
 from mcvsim.inference.intervals.mover import by_target
 from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.samples import Samples
@@ -78,13 +76,8 @@ class Lognormal(IntervalEstimator):
         return Intervals(estimate, lower, upper, failures=failures)
 
 
-class LnCvr(IntervalEstimator):
+class LnCvr(RatioInterval):
     """The logarithmic CV ratio of Nakagawa et al. (2015), with its variance for normal data."""
-
-    declared = replace(SummaryInterval.declared, estimands=(RATIO,))
-
-    def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
-        raise InputError("it is an interval for the ratio of two CVs, and has none for one group")
 
     def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
         n = np.array(samples.sizes)

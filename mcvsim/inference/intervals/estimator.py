@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mcvsim.choices import RATIO
 from mcvsim.errors import InputError
 from mcvsim.inference.estimation.estimators import Classical
 from mcvsim.inference.intervals.estimands import Estimand
@@ -83,6 +84,15 @@ class SummaryInterval(IntervalEstimator):
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
         cvs, failures = sample_mcvs(samples, self.variant)
         return replace(self.for_summaries(np.array(samples.sizes), cvs, settings), failures=failures)
+
+
+class RatioInterval(IntervalEstimator):
+    """An interval for the ratio of two CVs alone. A new one needs `for_estimand` and `construction`."""
+
+    declared = replace(SummaryInterval.declared, estimands=(RATIO,))
+
+    def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
+        raise InputError("it is an interval for the ratio of two CVs, and has none for one group")
 
 
 def sample_mcvs(samples: Samples, variant: str) -> tuple[np.ndarray, dict[tuple[int, int], str]]:

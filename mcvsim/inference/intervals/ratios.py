@@ -10,7 +10,7 @@ import numpy as np
 from mcvsim.choices import RATIO
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.estimands import BY_NAME, Estimand
-from mcvsim.inference.intervals.estimator import IntervalEstimator, SummaryInterval, sample_mcvs
+from mcvsim.inference.intervals.estimator import RatioInterval, sample_mcvs
 from mcvsim.inference.intervals.mover import by_target
 from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
 from mcvsim.inference.intervals.results import Intervals, Settings
@@ -21,13 +21,10 @@ from mcvsim.inference.testing.specification import Specification
 from mcvsim.layout import REPLICATED
 
 
-class NormalRatio(IntervalEstimator):
+class NormalRatio(RatioInterval):
     """What an answer shows beside a test for normal data. Subjects have the Wald interval of `normal_subjects`."""
 
-    declared = replace(SummaryInterval.declared, estimands=(RATIO,), dependence=frozenset([REPLICATED]))
-
-    def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
-        raise InputError("it is an interval for the ratio of two CVs, and has none for one group")
+    declared = replace(RatioInterval.declared, dependence=frozenset([REPLICATED]))
 
     def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
         if samples.layout.is_paired and not samples.layout.spread:

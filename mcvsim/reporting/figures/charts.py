@@ -20,7 +20,7 @@ from mcvsim.reporting.tables.layout import combinations_of, describe, ordered
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_Z = 1.96  # the normal quantile of a 95% interval
+Z_95 = 1.96  # the normal quantile of a 95% interval
 _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
 
 
@@ -148,9 +148,9 @@ def _curve(axis: Any, line: pd.DataFrame, measure: Measure, look: dict[str, Any]
     x, y, error = (line[column].to_numpy(dtype=float) for column in ("x", measure.value, measure.error))
     if np.isnan(x).all():
         axis.axhline(y[0], **look | {"marker": ""}, linewidth=1.3)
-        axis.axhspan(y[0] - _Z * error[0], y[0] + _Z * error[0], color=look["color"], alpha=0.15, linewidth=0)
+        axis.axhspan(y[0] - Z_95 * error[0], y[0] + Z_95 * error[0], color=look["color"], alpha=0.15, linewidth=0)
         return
-    axis.vlines(x, y - _Z * error, y + _Z * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
+    axis.vlines(x, y - Z_95 * error, y + Z_95 * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
     if curves.swept == "ratio" and 1 not in x:  # a line across the ratio 1 would claim a power there
         x, y = (np.insert(values, np.searchsorted(x, 1), np.nan) for values in (x, y))
     axis.plot(x, y, **look, markersize=4, linewidth=1.3)
@@ -194,7 +194,9 @@ def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) 
             x = some[measure.value].to_numpy()
             error = some[measure.error].to_numpy()
             look = line_style(colours, method, measure.is_power and is_liberal(some))
-            axis.hlines(y, x - _Z * error, x + _Z * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
+            axis.hlines(
+                y, x - Z_95 * error, x + Z_95 * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9
+            )
             axis.plot(x, y, **look, linestyle="", markersize=4)
         axis.set(title=figure_text(parameter), xlabel=figure_text(measure.label))
     names = [figure_text(short(describe(view, keys, scenario), 80)) for scenario in scenarios]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, legend, line_style, panels
+from mcvsim.reporting.figures.charts import Z_95
 from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.tables.estimate_tables import subject_of
 from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, ordered, varying
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
-_Z = 1.96  # the normal quantile of a 95% interval
 _WIDE_RANGE = 8  # widths that span more than this factor get a logarithmic axis
 
 
@@ -60,8 +60,8 @@ def _draw(by_title: dict[str, pd.DataFrame], label: str, nominal: float | None, 
             axis.axhline(nominal, color=REFERENCE, linewidth=0.8, linestyle="--")
         for name, points in cells.groupby("contender", sort=False):
             errors = {
-                "xerr": _Z * points["median_width_mcse"].replace(math.inf, math.nan),
-                "yerr": _Z * points["coverage_mcse"],
+                "xerr": Z_95 * points["median_width_mcse"].replace(math.inf, math.nan),
+                "yerr": Z_95 * points["coverage_mcse"],
             }
             look = line_style(colours, name) | {"linestyle": "", "markersize": 5, "elinewidth": 0.9}
             axis.errorbar(points["median_width"], points["coverage"], **errors, **look)

@@ -7,8 +7,8 @@ from scipy.special import stdtrit
 from mcvsim.reporting.cells.columns import BATCH_WIDTHS, BRACKETING, INTERVALS, STATED_LEVEL
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.performance import BATCHES
+from mcvsim.reporting.measures.ranking import WRONG_WINNERS
 
-_WRONG_WINNERS = 0.05  # the chance of naming an interval the shortest that is not
 # Two limits are in order always, and hold the truth mostly. An estimate and its standard error seldom do both.
 _IN_ORDER = 0.99
 _HOLDING_THE_TRUTH = 0.6
@@ -65,7 +65,7 @@ def shortest(cells: pd.DataFrame) -> str:
         }
         errors = {name: np.std(batches[name] - batches[best], ddof=1) / np.sqrt(BATCHES) for name in others}
     # As for tests, an interval that is not the shortest must beat the shortest to be named.
-    critical = stdtrit(BATCHES - 1, 1 - _WRONG_WINNERS / len(widths))
+    critical = stdtrit(BATCHES - 1, 1 - WRONG_WINNERS / len(widths))
     is_clear = {name: np.isinf(widths[name]) or np.log(widths[name]) > critical * errors[name] for name in others}
     rival = next((name for name in others if not is_clear[name]), others[0])
     margin = f" ± {100 * widths[rival] * errors[rival]:.2g}" if np.isfinite(errors[rival]) else ""

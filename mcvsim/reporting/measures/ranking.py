@@ -8,11 +8,11 @@ from scipy.special import ndtri
 
 from mcvsim.text import plural
 
-_WRONG_WINNERS = 0.05  # the chance of naming a test the most powerful that is not
+WRONG_WINNERS = 0.05  # the chance of wrongly naming a test the most powerful, or an interval the shortest
 RANKING_RULE = (
     "A test is valid if it holds its level or is conservative. The valid ones are ranked by how often they reject at "
     "α. One is named the most powerful only if it leads all "
-    f"others beyond chance, which names a wrong one in at most {_WRONG_WINNERS:.0%} of studies. The size-adjusted "
+    f"others beyond chance, which names a wrong one in at most {WRONG_WINNERS:.0%} of studies. The size-adjusted "
     "power is an aside, which no user of the test gets."
 )
 
@@ -48,7 +48,7 @@ def most_powerful(cells: pd.DataFrame, pairs: pd.DataFrame) -> str:
     discordant = {frozenset(pair): count for *pair, count in pairs[["first", "second", "discordant"]].to_numpy()}
     leads = {name: _lead(by_method[best], by_method[name], discordant) for name in others}
     # A method that is not the best must beat the best to be named. So each of them gets its share of the risk.
-    doubtful = [name for name in others if leads[name].z < ndtri(1 - _WRONG_WINNERS / len(means))]
+    doubtful = [name for name in others if leads[name].z < ndtri(1 - WRONG_WINNERS / len(means))]
     rival = (doubtful or others)[0]
     margin = f"{leads[rival].points:.1f} ± {leads[rival].error:.1f} points"
     if doubtful:

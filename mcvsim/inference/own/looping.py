@@ -21,9 +21,10 @@ def in_lasting_memory(array: np.ndarray, slot: int) -> np.ndarray:
     When a compiled function raises, numba never lets go of its arguments. These are always the same memory.
     """
     buffers = vars(_lasting)
-    if len(buffers.get(key := str(slot), ())) < array.size:
+    key = str(slot)
+    if key not in buffers or len(buffers[key]) < array.size:
         buffers[key] = np.empty(2 * array.size)
-    copy = buffers.get(key, np.empty(0))[: array.size].reshape(array.shape)
+    copy = buffers[key][: array.size].reshape(array.shape)
     copy[...] = array
     return copy
 
@@ -63,11 +64,8 @@ def compiled_values(function: Function, rows: np.ndarray, ends: np.ndarray, desi
         tuple(values[name] for name in names) for names in (function.names[:place], function.names[place + 1 :])
     )
     declared = [signature[place] for signature in function.code.signatures]  # type: ignore[attr-defined]
-    container = (
-        _as_typed_list
-        if declared and all(isinstance(argument_type, types.ListType) for argument_type in declared)
-        else _as_list
-    )
+    takes_typed_list = declared and all(isinstance(argument_type, types.ListType) for argument_type in declared)
+    container = _as_typed_list if takes_typed_list else _as_list
     rows = in_lasting_memory(rows, 0)
     out = in_lasting_memory(np.full(len(rows), np.nan), 1)
     progress = np.zeros(1, dtype=np.intp)

@@ -174,8 +174,8 @@ def answers():
     kinds |= {"Gamma": "gamma_positive", "Lognormal": "lognormal_positive"}
     ratios = where(cells[cells["spread"].isna()], estimand="ratio", estimator="jackknife")
     for label, distribution in kinds.items():
-        own, ratio = (where(part, distribution=distribution) for part in (jackknife, ratios))
-        yield row(label, span(own["coverage"]), f"{own['too_low'].max():.1f}", span(ratio["coverage"]))
+        of_groups, ratio = (where(part, distribution=distribution) for part in (jackknife, ratios))
+        yield row(label, span(of_groups["coverage"]), f"{of_groups['too_low'].max():.1f}", span(ratio["coverage"]))
     for name in ("pooled", "graybill_wang", "satterthwaite", "jackknife"):
         runs = where(single, estimator=name, spread="total")
         yield f"| {span(runs['coverage'])} | {runs['too_low'].max():.1f} |"

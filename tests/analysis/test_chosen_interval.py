@@ -63,8 +63,8 @@ def test_summaries_have_the_intervals_that_need_no_rows(cli):
 
 
 def test_the_users_own_by_its_config_or_as_a_function(cli):
-    own = ["--config-dir", "conf", "--format", "json", "--confidence", "0.8", "--interval"]
-    groups = groups_of(cli("test", *ONE_WAY, *own, "wide"))
+    flags = ["--config-dir", "conf", "--format", "json", "--confidence", "0.8", "--interval"]
+    groups = groups_of(cli("test", *ONE_WAY, *flags, "wide"))
     first_rows = FRAME.groupby("lab")["y1"].first().to_numpy()
     assert groups["lower"].tolist() == pytest.approx(0.8 * groups["estimate"])
     assert groups["upper"].tolist() == pytest.approx(3 * groups["estimate"] + first_rows)

@@ -111,7 +111,7 @@ def test_values_keep_their_identity_in_a_file(cli, file, twin, flags):
 def test_single_precision_in_a_frame_is_the_decimal_that_was_typed():
     frame = pd.read_csv(CASES / "single_precision.csv")
     single, double = (
-        mcvsim.analyze(one, "y", "dose", missing=[99.9], rng=1) for one in (frame.astype("float32"), frame)
+        mcvsim.analyze(table, "y", "dose", missing=[99.9], rng=1) for table in (frame.astype("float32"), frame)
     )
     pd.testing.assert_frame_equal(single.groups, double.groups)
 

@@ -15,8 +15,11 @@ SCENARIOS, METHODS = 12, 4
 
 def simulated(rng, count, rate, sharing):
     """Coverages, mean widths and their errors, as [scenario, method]. The widths have a skewness of 2.9."""
-    common, own = rng.standard_normal((SCENARIOS, 1, count)), rng.standard_normal((SCENARIOS, METHODS, count))
-    scores = sharing**0.5 * common + (1 - sharing) ** 0.5 * own
+    common, of_each_method = (
+        rng.standard_normal((SCENARIOS, 1, count)),
+        rng.standard_normal((SCENARIOS, METHODS, count)),
+    )
+    scores = sharing**0.5 * common + (1 - sharing) ** 0.5 * of_each_method
     widths = np.exp(0.7 * scores)
     return 100 * (scores < stats.norm.ppf(rate)).mean(axis=2), widths.mean(axis=2), stats.sem(widths, axis=2)
 

@@ -168,7 +168,7 @@ def test_two_limits_in_the_place_of_an_estimate_and_its_error_are_pointed_out(ca
     def difference(groups):
         return groups[0].std() / groups[0].mean() - groups[1].std() / groups[1].mean(), 0.09
 
-    own = {"limits": limits, "difference": {"_target_": difference, "estimand": "difference"}}
-    mcvsim.run_study(overrides=[*GRID, "grid.k=[2]", "grid.mcv=[0.25,[0.25,0.3]]"], estimators=own)
+    user_estimators = {"limits": limits, "difference": {"_target_": difference, "estimand": "difference"}}
+    mcvsim.run_study(overrides=[*GRID, "grid.k=[2]", "grid.mcv=[0.25,[0.25,0.3]]"], estimators=user_estimators)
     (message,) = caplog.messages
     assert "numbers that limits returns look like a lower and an upper limit" in message

@@ -20,18 +20,22 @@ def test_averages_worst_cells_and_the_searchable_table_agree_with_the_summary(cl
     printed = cli(*RUN, "grid.mcv=[0.3,[0.3,0.5]]", "report=true", "output=out").out
     assert "custom: sizes and powers" not in printed
     summary, estimates = pd.read_csv("out/summary.csv"), pd.read_csv("out/estimates.csv").query("parameter == 'C'")
-    own, row = summary.query("d == 2"), pd.read_csv("out/tables/custom_averages.csv").iloc[1]
+    averaged, row = summary.query("d == 2"), pd.read_csv("out/tables/custom_averages.csv").iloc[1]
     means = [
-        own.query(f"kind == '{k}' and parameter == '{p}'")["percent"].mean() for k in ("size", "power") for p in "CB"
+        averaged.query(f"kind == '{k}' and parameter == '{p}'")["percent"].mean()
+        for k in ("size", "power")
+        for p in "CB"
     ]
     assert row.tolist() == ["d", "2", *(pytest.approx(mean, abs=0.051) for mean in means)]
     worst = pd.read_csv("out/tables/custom_worst.csv")["%"]
     assert worst.tolist() == summary.query("kind == 'size'")["percent"].nlargest(8).tolist()
-    own, row = (
+    averaged, row = (
         estimates.query("d == 1 and (group == 1 or truth > 0.4)"),
         pd.read_csv("out/tables/custom_estimates_averages.csv").iloc[0],
     )
-    assert row.tolist()[2:] == pytest.approx([own.eval("100 * bias / truth").mean(), own["coverage"].mean()], abs=0.051)
+    assert row.tolist()[2:] == pytest.approx(
+        [averaged.eval("100 * bias / truth").mean(), averaged["coverage"].mean()], abs=0.051
+    )
     assert pd.read_csv("out/tables/custom_estimates_worst.csv")["%"].iloc[0] == estimates["coverage"].min()
     assert "querySelectorAll" in Path("out/report.html").read_text("utf-8")
     data = re.search(r'type="application/json">(.*?)</script>', Path("out/report.html").read_text("utf-8"))[1]

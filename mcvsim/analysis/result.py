@@ -11,7 +11,7 @@ from mcvsim.analysis.computing.ratio import Ratio
 from mcvsim.analysis.many_responses.each import EachReport
 from mcvsim.analysis.many_responses.printing import tables_of
 from mcvsim.analysis.presenting.printing import JointReport
-from mcvsim.data.findings import Finding
+from mcvsim.data.findings import Finding, texts
 from mcvsim.render.latex import latex_file
 from mcvsim.render.table import Table
 from mcvsim.storage.files import csv_text
@@ -56,10 +56,11 @@ class Analysis:
     _report: JointReport | EachReport
     ratio: Ratio | None = None
 
-    def _tables(self) -> list[Table]:
+    def _tables(self, with_advice: bool = True) -> list[Table]:
+        dialect = self._report.request.dialect if with_advice else None
         if isinstance(self._report, EachReport):
-            return tables_of(self._report, self.conclusions)
-        return self._report.tables(self.conclusions)
+            return tables_of(self._report, self.conclusions, dialect)
+        return self._report.tables(self.conclusions, dialect)
 
     def __repr__(self) -> str:
         return formatted(self, "text")
@@ -81,8 +82,21 @@ def formatted(analysis: Analysis, style: str) -> str:
         rows = rows[sorted(rows.columns, key=lambda column: _LAST_IN_CSV.get(column, 0))]
         return csv_text(_with_verdicts(rows, analysis.groups) if "limit" in analysis.groups else rows)
     if style == "latex":
-        return latex_file(analysis._tables())
+        return latex_file(analysis._tables(with_advice=False))
     return "\n".join(table.markdown() if style == "markdown" else table.text() for table in analysis._tables())
+
+
+def messages_beside(analysis: Analysis, style: str) -> list[str]:
+    """Return the notes and warnings that this format leaves out, wholly or in part."""
+    findings = []
+    if style in ("json", "csv"):
+        findings = analysis.findings
+    elif style == "latex":
+        findings = [finding for finding in analysis.findings if finding.advice]
+    dialect = analysis._report.request.dialect
+    return [
+        f"{level.capitalize()}: {text}" for level in ("note", "warning") for text in texts(findings, level, dialect)
+    ]
 
 
 def _with_verdicts(tests: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:

@@ -167,7 +167,7 @@ def main(arguments: list[str]) -> None:
         raise InputError("--plot draws observations, so it does not go with --summary.")
     from mcvsim.analysis.offered_methods import Offered
     from mcvsim.analysis.request import Request
-    from mcvsim.analysis.result import formatted
+    from mcvsim.analysis.result import formatted, messages_beside
     from mcvsim.analysis.steps import analysis_of
     from mcvsim.data.loading import sheets_of_file
 
@@ -199,9 +199,8 @@ def main(arguments: list[str]) -> None:
         with progress.stage("Reading the file"):
             sheets = sheets_of_file(options.file, selection)
         analysis = analysis_of(sheets, selection, request)
-    for kind, messages in (("Note", analysis.notes), ("Warning", analysis.warnings)):
-        for message in messages if options.format in ("json", "csv") else ():
-            print(f"{kind}: {one_line(message)}", file=sys.stderr)
+    for message in messages_beside(analysis, options.format):
+        print(one_line(message), file=sys.stderr)
     print(formatted(analysis, options.format), end="")
     if options.plot:
         from mcvsim.analysis.presenting.plot import save_interval_plot

@@ -40,10 +40,14 @@ Part: TypeAlias = str | Options
 
 @dataclass(frozen=True)
 class Finding:
-    """A note says what was done, and a warning what may be wrong. `methods` are those that it concerns, if not all."""
+    """A note says what was done, and a warning what may be wrong. `methods` are those that it concerns, if not all.
+
+    The `statement` is for any reader of the results, and the `advice` only for whoever runs the analysis.
+    """
 
     kind: str
-    parts: tuple[Part, ...]
+    statement: str
+    advice: tuple[Part, ...] = ()
     level: Literal["note", "warning"] = "warning"
     rows: tuple[Any, ...] = ()
     columns: tuple[str, ...] = ()
@@ -51,23 +55,31 @@ class Finding:
     responses: tuple[str, ...] = ()  # if each is tested by itself, and it concerns only some
 
     @property
+    def parts(self) -> tuple[Part, ...]:
+        space = " " if self.statement and self.advice else ""
+        return self.statement + space, *self.advice
+
+    @property
     def remedies(self) -> list[Options]:
         """Return the remedies that can be applied as they stand."""
-        return [part for part in self.parts if isinstance(part, Options) and ... not in part.values.values()]
+        return [part for part in self.advice if isinstance(part, Options) and ... not in part.values.values()]
 
-    def worded(self, dialect: Dialect = as_flag) -> str:
+    def worded(self, dialect: Dialect | None = as_flag) -> str:
+        """Return the text. Without a dialect, as in a manuscript, it has no advice."""
+        if dialect is None:
+            return self.statement
         return "".join(part if isinstance(part, str) else part.worded(dialect) for part in self.parts)
 
 
-def warning(kind: str, *parts: Part, rows: Iterable[Any] = (), columns: Iterable[str] = ()) -> Finding:
-    return Finding(kind, parts, "warning", tuple(rows), tuple(columns))
+def warning(kind: str, statement: str, *advice: Part, rows: Iterable[Any] = (), columns: Iterable[str] = ()) -> Finding:
+    return Finding(kind, statement, advice, "warning", tuple(rows), tuple(columns))
 
 
-def note(kind: str, *parts: Part, rows: Iterable[Any] = (), columns: Iterable[str] = ()) -> Finding:
-    return Finding(kind, parts, "note", tuple(rows), tuple(columns))
+def note(kind: str, statement: str, *advice: Part, rows: Iterable[Any] = (), columns: Iterable[str] = ()) -> Finding:
+    return Finding(kind, statement, advice, "note", tuple(rows), tuple(columns))
 
 
-def texts(findings: Iterable[Finding], level: str, dialect: Dialect) -> list[str]:
+def texts(findings: Iterable[Finding], level: str, dialect: Dialect | None) -> list[str]:
     return list(dict.fromkeys(finding.worded(dialect) for finding in findings if finding.level == level))
 
 
@@ -75,12 +87,12 @@ class Refusal(InputError):
     """An error that names options. It is worded with flags unless `speaking` says otherwise."""
 
     def __init__(self, *parts: Part) -> None:
-        self.finding = Finding("refusal", parts)
+        self.finding = Finding("refusal", "", parts)
         super().__init__(self.finding.worded())
 
 
 def parts_of(error: InputError) -> tuple[Part, ...]:
-    return error.finding.parts if isinstance(error, Refusal) else (str(error),)
+    return error.finding.advice if isinstance(error, Refusal) else (str(error),)
 
 
 @contextlib.contextmanager

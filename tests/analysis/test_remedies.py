@@ -1,6 +1,7 @@
 """Each remedy that a finding offers is followed as it is printed, on the command line and in Python."""
 
 import json
+import re
 import shlex
 
 import numpy as np
@@ -141,3 +142,17 @@ def test_pilot_data_are_advised_in_keys_and_in_flags(cli):
     assert "give pilot.fill_down=true." in cli("run", *keys, status=2).err
     assert "only 10 rows" in cli("run", *keys, "pilot.fill_down=true").err
     assert "give --fill-down." in cli("power", "--pilot", "data.csv", "--response", "y", "--factor", "g", status=2).err
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if CASES[case][2] != "refusal"])
+def test_a_manuscript_has_the_caution_and_the_terminal_the_advice(case, cli):
+    frame, options, *_ = CASES[case]
+    options = {"resamples": 199} | options
+    frame.to_csv("data.csv", index=False, sep="\t")
+    flags = shlex.split(" ".join(as_flag(*pair) for pair in options.items()))
+    text = cli("test", "data.csv", *flags).out
+    printed = cli("test", "data.csv", *flags, "--format", "latex")
+    assert not re.search(r"-(\{\})?-[a-z]|\b[Gg]ive\b(?! (a|no) p-value)", printed.out)
+    assert printed.out.count("Warning:") == text.count("Warning:")
+    assert "--" in printed.err
+    assert [line for line in printed.err.splitlines() if line.removeprefix("Note: ") not in text] == []

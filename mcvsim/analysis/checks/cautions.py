@@ -85,7 +85,8 @@ def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Fin
     fewest = min(data.samples.units)
     if request.stand_in and has_too_few_subjects(data):
         said = "The subjects are too few for a paired test of so many conditions. The answer is therefore that of a "
-        return [warning("few rows", said, "test for normal data, which takes the conditions as independent.")]
+        said += "test for normal data, which takes the conditions as independent."
+        return [warning("few rows", said)]
     if least > request.alpha:
         said = f"With so few subjects, no permutation test can give a p-value below {least:.2g}."
         if request.stand_in:
@@ -93,9 +94,7 @@ def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Fin
         if data.samples.d > 1 or FOR_FEW_SUBJECTS in request.computed:
             return [warning("few rows", said)]
         return [
-            warning(
-                "few rows", f"{said} If you know the data to be normal, give ", give(method=[FOR_FEW_SUBJECTS]), "."
-            )
+            warning("few rows", said, "If you know the data to be normal, give ", give(method=[FOR_FEW_SUBJECTS]), ".")
         ]
     said = f"A group has only {fewest} subjects. Its interval is wide, and even a large difference can go undetected."
     return [warning("few rows", said)] if fewest < _FEW_SPARE_ROWS else []
@@ -116,10 +115,10 @@ def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows
     said = (
         f"The readings of the {'subject' if len(set(owners[rows])) == 1 else 'subjects'} "
         f"{names} disagree far more than "
-        f"the others', and dominate {samples.describe(group, capital=False)}. Check them for a typing error."
+        f"the others', and dominate {samples.describe(group, capital=False)}."
     )
     ending = () if selection.each or data.columns_are_groups else (" To leave them out give ", remedy, ".")
-    return warning("dominant", said, *ending, rows=named)
+    return warning("dominant", said, "Check them for a typing error.", *ending, rows=named)
 
 
 def most_dominating_rows(n: int) -> int:
@@ -169,9 +168,12 @@ def _dominated(
         n = samples.sizes[group]
         mcv = mcv * (1 - 1 / n) ** -0.5
         without = without * (1 - 1 / (n - len(rows))) ** -0.5
-    parts: list[Part] = [
+    said = (
         f"{subject} {samples.describe(group, capital=False)}: its {data.measure} is {mcv:.3g} with {them} and "
-        f"{without:.3g} without. Check {them} for a typing error or a missing-value code. To leave {them} out give ",
+        f"{without:.3g} without."
+    )
+    advice: list[Part] = [
+        f"Check {them} for a typing error or a missing-value code. To leave {them} out give ",
         _leaving_out(data, selection, places),
         ".",
     ]
@@ -182,8 +184,8 @@ def _dominated(
         and FOR_OUTLIERS not in request.computed
     ):
         methods = [FIRST_CHOICE, FOR_OUTLIERS] if request.posthoc is not None else [FOR_OUTLIERS]
-        parts += [" If the data are right, ", give(method=methods), " compares the bulk of the groups."]
-    return warning("dominant", *parts, rows=named)
+        advice += [" If the data are right, ", give(method=methods), " compares the bulk of the groups."]
+    return warning("dominant", said, *advice, rows=named)
 
 
 def _leaving_out(data: GroupedData, selection: Selection, places: np.ndarray) -> Options:
@@ -223,7 +225,7 @@ def _very_small(data: GroupedData, request: Request, least: float) -> list[Findi
 
 def normal_theory_advice(data: GroupedData, request: Request) -> tuple[Part, ...]:
     normal = DEFAULT_SUMMARY_METHODS[0]
-    assumption = " If you know the data to be normal, "
+    assumption = "If you know the data to be normal, "
     if (
         len(data.samples.sizes) == 1
         and data.samples.d == 1

@@ -4,7 +4,7 @@ import numpy as np
 
 from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.request import Request
-from mcvsim.data.findings import Finding, Part, give, warning
+from mcvsim.data.findings import Finding, give, warning
 from mcvsim.inference.intervals.describing import PointEstimates
 from mcvsim.text import listing
 
@@ -24,10 +24,10 @@ def shape_cautions(data: GroupedData, points: PointEstimates, request: Request) 
     if not skewed:
         return []
     place = f" in {listing([repr(data.samples.name(group)) for group in skewed])}" if len(groups) > 1 else ""
-    parts: list[Part] = [f"The values{place} are strongly skewed, so the upper limit of their CV may be too low."]
-    if not data.samples.layout.spread and all(map(_may_be_lognormal, groups)):
-        parts += [" If you know the data to be lognormal, ", give(interval="lognormal"), " is exact."]
-    return [warning("skewed", *parts)]
+    said = f"The values{place} are strongly skewed, so the upper limit of their CV may be too low."
+    if data.samples.layout.spread or not all(map(_may_be_lognormal, groups)):
+        return [warning("skewed", said)]
+    return [warning("skewed", said, "If you know the data to be lognormal, ", give(interval="lognormal"), " is exact.")]
 
 
 def is_strongly_skewed(x: np.ndarray) -> bool:

@@ -11,7 +11,7 @@ from mcvsim.analysis.computing.group_table import GroupTable, Record
 from mcvsim.analysis.computing.one_method import run_on_data, stream_of
 from mcvsim.analysis.request import Request
 from mcvsim.choices import FIRST_CHOICE
-from mcvsim.data.findings import Finding, Part, give, option
+from mcvsim.data.findings import Finding, give, option, warning
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
 from mcvsim.inference.estimation.estimates import UNDEFINED_JACKKNIFE
@@ -47,7 +47,7 @@ class Tester:
         self.seeds = seeds
         self.stand_ins: dict[tuple[str, str], str] = {}
         self.on_fallback: set[tuple[str, str]] = set()
-        self._remarks: dict[tuple[Part, ...], set[str]] = {}  # with the methods that each concerns
+        self._remarks: dict[Finding, set[str]] = {}  # with the methods that each concerns
         self._drawn: dict[str, int] = {}  # the resamples of each method
         self._prepared: dict[str, list[Method]] = {}
         self.names = request.computed if hypotheses else []  # one group alone has no test
@@ -58,7 +58,7 @@ class Tester:
 
     @property
     def findings(self) -> list[Finding]:
-        return [Finding("method", parts, methods=frozenset(names)) for parts, names in self._remarks.items()]
+        return [replace(remark, methods=frozenset(names)) for remark, names in self._remarks.items()]
 
     def frame(self) -> pd.DataFrame:
         names = self.names
@@ -135,32 +135,33 @@ class Tester:
         """Return what is wrong with this method on these data. It is also kept as a finding."""
         traits = method.traits
         design = self._design_of(name)
-        remarks: list[tuple[Part, ...]] = [(text,) for text in warnings]
+        remarks = [warning("method", text) for text in warnings]
         if traits.pooling == "unscaled":
             remarks += self._pooling_faults()
         fault = "the statistic had no value" if isinstance(method, UserCode) else "a group had no spread or a zero mean"
         cause = f"In {plural(degenerate, 'resample')} of {name}, {fault}."
         if degenerate and (not traits.conditional or (name, traits.variant) in self.stand_ins):
-            remarks.append((f"{cause} Such degenerate ones count as extreme, which makes its p-values conservative.",))
+            effect = "count as extreme, which makes its p-values conservative"
+            remarks.append(warning("method", f"{cause} Such degenerate ones {effect}."))
         elif degenerate > self._drawn.get(name, design.resamples) / 2:
-            remarks.append((f"{cause} Such degenerate ones are left out, so its p-values rest on few resamples.",))
+            effect = "are left out, so its p-values rest on few resamples"
+            remarks.append(warning("method", f"{cause} Such degenerate ones {effect}."))
         if (least := method.least_pvalue(design)) > self.request.alpha:
             setting = option("resamples") if design is self.design else "`resamples` in its config"
-            remarks.append(
-                (f"{design.resamples:,} resamples cannot give a p-value below {least:.2g}. Raise ", setting, ".")
-            )
+            said = f"{design.resamples:,} resamples cannot give a p-value below {least:.2g}."
+            remarks.append(warning("method", said, "Raise ", setting, "."))
         for remark in remarks:
             self._remarks.setdefault(remark, set()).add(name)
-        return " ".join(Finding("method", remark).worded(self.request.dialect) for remark in remarks)
+        return " ".join(remark.worded(self.request.dialect) for remark in remarks)
 
-    def _pooling_faults(self) -> list[tuple[Part, ...]]:
+    def _pooling_faults(self) -> list[Finding]:
         variant = self.request.variants[0]
         fault = diagnostics.pooling_fault(self.data.samples, self.estimates.points[variant].classical, variant)
         if fault is None:
             return []
         if FIRST_CHOICE in self.request.computed:
-            return [(f"{fault} Trust {FIRST_CHOICE}.",)]
-        return [(f"{fault} Give ", give(method=[FIRST_CHOICE]), ".")]
+            return [warning("method", fault, f"Trust {FIRST_CHOICE}.")]
+        return [warning("method", fault, "Give ", give(method=[FIRST_CHOICE]), ".")]
 
     def _tests(self, name: str, method: Method) -> Iterator[Record]:
         outcome = self._run(name, method)

@@ -13,9 +13,10 @@ from mcvsim.analysis.many_responses.survey import Survey
 from mcvsim.analysis.presenting.conclusions import Claim
 from mcvsim.analysis.request import Request
 from mcvsim.choices import DEFAULT_RESAMPLES
-from mcvsim.data.findings import Finding, Options, Refusal, give, option, parts_of, warning
+from mcvsim.data.findings import Finding, Options, Part, Refusal, give, option, parts_of, warning
 from mcvsim.data.observations import Observations
 from mcvsim.data.selection import Selection
+from mcvsim.errors import InputError
 from mcvsim.inference.testing.multiplicity import benjamini_hochberg, holm
 from mcvsim.render.numbers import per_cent
 from mcvsim.text import listing, plural
@@ -150,16 +151,16 @@ def _futility(examined: list[Examination], enough_resamples: int) -> list[Findin
     bound = f"but among {len(examined):,} responses the least must reach {needed:.2g}."
     if best.least_pvalue > needed:
         said = f"With groups this small, no permutation test can give a p-value below {best.least_pvalue:.2g}, {bound}"
-        advice = normal_theory_advice(best.data, request)
-        return [
-            warning("futile", f"{said} Measure more rows, or test fewer responses that you chose beforehand.", *advice)
-        ]
+        advice: list[Part] = ["Measure more rows, or test fewer responses that you chose beforehand."]
+        if for_normal_data := normal_theory_advice(best.data, request):
+            advice += [" ", *for_normal_data]
+        return [warning("futile", said, *advice)]
     if best.least_pvalue and 1 / (request.most_resamples + 1) > needed:
         said = (
             f"{request.most_resamples:,} resamples are too few: they give no p-value below "
             f"{1 / (request.most_resamples + 1):.2g}, {bound}"
         )
-        return [warning("futile", f"{said} Give ", give(resamples=enough_resamples), ".")]
+        return [warning("futile", said, "Give ", give(resamples=enough_resamples), ".")]
     return []
 
 
@@ -168,9 +169,7 @@ def _gathered(survey: Survey, responses: list[str]) -> list[Finding]:
 
     A doubt about one of them changes no other's answer.
     """
-    untested = {
-        column: [warning("untested", "Not tested. ", *parts_of(error))] for column, error in survey.failures.items()
-    }
+    untested = {column: [_untested(error)] for column, error in survey.failures.items()}
     by_response = [
         (responses[column], finding)
         for by_column in (untested, survey.findings)
@@ -183,8 +182,18 @@ def _gathered(survey: Survey, responses: list[str]) -> list[Finding]:
     findings = []
     for finding, names in concerned.values():
         is_general = finding.kind == "subject" or len(names) == len(responses)
-        parts = [replace(part, reading="") if isinstance(part, Options) else part for part in finding.parts]
-        findings.append(
-            finding if is_general else replace(finding, parts=(f"{listing(names)}: ", *parts), responses=tuple(names))
-        )
+        findings.append(finding if is_general else _about_some(finding, names))
     return findings
+
+
+def _untested(error: InputError) -> Finding:
+    parts = parts_of(error)
+    if any(isinstance(part, Options) for part in parts):
+        return warning("untested", "Not tested.", *parts)
+    return warning("untested", f"Not tested. {error}")
+
+
+def _about_some(finding: Finding, responses: list[str]) -> Finding:
+    advice = tuple(replace(part, reading="") if isinstance(part, Options) else part for part in finding.advice)
+    statement = f"{listing(responses)}: {finding.statement}"
+    return replace(finding, statement=statement, advice=advice, responses=tuple(responses))

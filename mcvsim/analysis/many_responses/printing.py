@@ -6,8 +6,9 @@ import pandas as pd
 
 from mcvsim.analysis.computing.limit import SHOWN
 from mcvsim.analysis.many_responses.each import EachReport
-from mcvsim.analysis.presenting.printing import frame_table, method_notes
+from mcvsim.analysis.presenting.printing import fractions_note, frame_table, method_definitions, method_notes
 from mcvsim.data.findings import Finding, texts
+from mcvsim.dialects import Dialect
 from mcvsim.render.numbers import significant
 from mcvsim.render.table import Table
 from mcvsim.text import listing
@@ -17,21 +18,25 @@ _STRONGEST = 10
 _MOST_GROUPS = 6
 
 
-def tables_of(report: EachReport, conclusions: list[str]) -> list[Table]:
+def tables_of(report: EachReport, conclusions: list[str], dialect: Dialect | None) -> list[Table]:
+    """Return the answer's tables. Without a dialect they are for a manuscript, and hold no advice."""
     request = report.request
     groups = report.groups.drop_duplicates(["response", "group"])
     findings = [
         finding for finding in report.findings if finding.level == "warning" and request.is_borne_on_by(finding)
     ]
-    warnings = texts(findings, "warning", request.dialect) if request.details else _one_of_each_kind(findings, report)
-    first = _tests(report, groups) if len(report.tests) else _estimates(report, groups)
+    warnings = texts(findings, "warning", dialect) if request.details else _one_of_each_kind(findings, dialect)
+    first = _tests(report, groups, dialect) if len(report.tests) else _estimates(report, groups, dialect)
     opening = [*conclusions, *(f"Warning: {text}" for text in warnings)]
     brief = _in_brief(report, groups)
-    notes = [*brief.notes, *texts(report.findings, "note", request.dialect), *method_notes(request)]
-    return [replace(first, opening=opening), replace(brief, notes=notes)]
+    notes = [*brief.notes, *texts(report.findings, "note", dialect), *method_notes(request)]
+    if dialect is None and len(report.tests):
+        notes += method_definitions(request)
+    first = replace(first, opening=opening, notes=[fractions_note("CV"), *first.notes])
+    return [first, replace(brief, notes=notes)]
 
 
-def _one_of_each_kind(findings: list[Finding], report: EachReport) -> list[str]:
+def _one_of_each_kind(findings: list[Finding], dialect: Dialect | None) -> list[str]:
     """Return one line for each kind of warning.
 
     Those about the file come whole. Of those about single responses, the first stands for its like.
@@ -42,12 +47,9 @@ def _one_of_each_kind(findings: list[Finding], report: EachReport) -> list[str]:
     lines = []
     for first, *others in kinds.values():
         names = list(dict.fromkeys(name for finding in others for name in finding.responses))
-        more = (
-            f" The like holds for {listing(names)}, as {report.request.dialect('details', True)} shows."
-            if names
-            else ""
-        )
-        lines.append(first.worded(report.request.dialect) + more)
+        pointer = f", as {dialect('details', True)} shows" if dialect else ""
+        more = f" The like holds for {listing(names)}{pointer}." if names else ""
+        lines.append(first.worded(dialect) + more)
     return lines
 
 
@@ -59,11 +61,12 @@ def _few(report: EachReport, rows: pd.DataFrame, order: pd.Series) -> tuple[pd.D
     return rows.set_index("response").loc[ranked[:_STRONGEST]].reset_index(), len(ranked) - _STRONGEST
 
 
-def _rest(report: EachReport, count: int) -> list[str]:
-    return [f"{count:,} more responses are shown with {report.request.dialect('details', True)}."] if count else []
+def _rest(count: int, dialect: Dialect | None) -> list[str]:
+    shown = f"shown with {dialect('details', True)}" if dialect else "not shown"
+    return [f"{count:,} more responses are {shown}."] if count else []
 
 
-def _tests(report: EachReport, groups: pd.DataFrame) -> Table:
+def _tests(report: EachReport, groups: pd.DataFrame, dialect: Dialect | None) -> Table:
     request = report.request
     answers = report.answers()
     tests = report.tests if request.details else answers
@@ -77,10 +80,10 @@ def _tests(report: EachReport, groups: pd.DataFrame) -> Table:
     note = "Holm and BH (Benjamini and Hochberg) adjust the p-value for the number of responses, within each effect."
     title = "The responses with the least p-values" if left_out else "One test for each response"
     figures = ["n", *columns, "pvalue", "pvalue_holm", "pvalue_bh"]
-    return frame_table(title, rows, labels, figures, [*_rest(report, left_out), note])
+    return frame_table(title, rows, labels, figures, [*_rest(left_out, dialect), note])
 
 
-def _estimates(report: EachReport, groups: pd.DataFrame) -> Table:
+def _estimates(report: EachReport, groups: pd.DataFrame, dialect: Dialect | None) -> Table:
     rows, left_out = _few(report, groups, -groups.groupby("response", sort=False)["sample_cv"].max())
     title = f"The {'greatest ' if left_out else ''}CVs, with {100 * report.request.confidence:g}% intervals"
     return frame_table(
@@ -88,7 +91,7 @@ def _estimates(report: EachReport, groups: pd.DataFrame) -> Table:
         rows,
         ["response", *(["group"] if groups["group"].nunique() > 1 else [])],
         ["n", "sample_cv", "lower", "upper"],
-        _rest(report, left_out),
+        _rest(left_out, dialect),
         {"sample_cv": "CV"},
     )
 

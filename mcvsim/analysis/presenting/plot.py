@@ -54,8 +54,7 @@ def _lines_and_series(groups: Groups) -> tuple[dict[str, str], dict[str, str]]:
     last_factor = crossing.factors[crossing.order[-1]]
     lines = {}
     series = {}
-    for name, cell in zip(groups.names, crossing.cells, strict=True):
-        *leading, last = (crossing.labels[factor][code] for factor, code in zip(crossing.order, cell, strict=True))
+    for name, (*leading, last) in zip(groups.names, crossing.levels_of_cells, strict=True):
         lines[name] = ", ".join(leading)
         series[name] = f"{last_factor}: {last}"
     return lines, series

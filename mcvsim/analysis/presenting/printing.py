@@ -1,7 +1,9 @@
 """An analysis for a reader: the answer, then the groups, then the tests behind it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -10,7 +12,8 @@ from mcvsim.analysis.computing.examination import Examination
 from mcvsim.analysis.computing.ratio import Ratio, shown_values
 from mcvsim.analysis.presenting.conclusions import Claim, claims_of, quantity, ratio_sentence
 from mcvsim.analysis.request import Request
-from mcvsim.data.findings import Finding, texts
+from mcvsim.data.findings import Finding, give, note, texts
+from mcvsim.dialects import Dialect
 from mcvsim.inference.intervals.bulk import OUTLYING
 from mcvsim.render.numbers import p_value, significant
 from mcvsim.render.table import Table
@@ -60,23 +63,27 @@ class JointReport:
     def claims(self) -> list[Claim]:
         return list(claims_of(self._examination))
 
-    def tables(self, conclusions: list[str]) -> list[Table]:
+    def tables(self, conclusions: list[str], dialect: Dialect | None) -> list[Table]:
+        """Return the answer's tables. Without a dialect they are for a manuscript, and hold no advice."""
         request = self.request
-        warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", request.dialect)
+        warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", dialect)
         size = [ratio_sentence(self._examination, self.ratio)] if self.ratio else []
         opening = [*conclusions, *size, *(f"Warning: {text}" for text in warnings)]
-        tables = [replace(self._groups(self.shown(self.groups)), opening=opening)]
+        tables = [replace(self._groups(self.shown(self.groups), dialect), opening=opening)]
         if "repeatability_cv" in self.groups:
             tables.append(self._components(self.groups.drop_duplicates("group")))
         if "pooled_cv" in self.groups and not self.data.is_of_runs:
-            tables.append(self._pooled(self.groups.drop_duplicates("group")))
+            tables.append(self._pooled(self.groups.drop_duplicates("group"), dialect))
         if "robust" in self.groups:
             tables.append(self._bulk(self.shown(self.groups)))
         if len(self.posthoc):
             tables += [self._posthoc(rows) for _, rows in self.shown(self.posthoc).groupby("scale", sort=False)]
         if len(self.tests) and (request.details or request.methods):
-            tables.append(self._tests(warnings))
-        return [*tables[:-1], replace(tables[-1], notes=[*tables[-1].notes, *method_notes(request)])]
+            tables.append(self._tests(warnings, dialect))
+        notes = [*tables[-1].notes, *method_notes(request)]
+        if dialect is None and len(self.tests):
+            notes += method_definitions(request)
+        return [*tables[:-1], replace(tables[-1], notes=notes)]
 
     def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Return the rows to show: without details, only the first parameter and the most trusted post hoc method."""
@@ -86,7 +93,7 @@ class JointReport:
             frame = frame[frame["method"] == (self.request.stand_in or about.by_trust(frame["method"])[0])]
         return frame[frame["parameter"] == frame["parameter"].iloc[0]]
 
-    def _groups(self, groups: pd.DataFrame) -> Table:
+    def _groups(self, groups: pd.DataFrame, dialect: Dialect | None) -> Table:
         data = self.data
         request = self.request
         parameters = list(groups["parameter"].unique())
@@ -110,53 +117,70 @@ class JointReport:
         what = " and ".join(quantity(data, parameter, estimated=True) for parameter in parameters)
         by = f" by {listing(data.factors)}" if len(data.samples.sizes) > 1 else ""
         title = f"{what[0].upper()}{what[1:]}{by}, with {self.level} intervals"
-        notes = [*texts(self.findings, "note", request.dialect), *self._definitions(parameters), self._assumptions()]
-        return frame_table(title, groups, [*_varying(groups), "group"], figures, notes, headings)
+        notes = texts([*self.findings, *self._definitions(parameters)], "note", dialect)
+        table = frame_table(
+            title, groups, [*_varying(groups), "group"], figures, [*notes, self._assumptions()], headings
+        )
+        return table if dialect else self._with_factors_as_columns(table)
 
-    def _pooled(self, groups: pd.DataFrame) -> Table:
+    def _with_factors_as_columns(self, table: Table) -> Table:
+        """Replace the groups' names, which flags take, by the levels that a manuscript shows."""
+        crossing = self.data.groups.crossing
+        if len(crossing.factors) < 2:
+            return table
+        levels = dict(zip(self.data.groups.names, crossing.levels_of_cells, strict=True))
+        stub = [*table.stub[:-1], *(crossing.factors[factor] for factor in crossing.order)]
+        rows = [((*labels[:-1], *levels[labels[-1]]), entries) for labels, entries in table.rows]
+        return replace(table, stub=stub, rows=rows)
+
+    def _pooled(self, groups: pd.DataFrame, dialect: Dialect | None) -> Table:
         title = f"The pooled SD within subjects over the mean (repeatability), with {self.level} intervals"
-        note = "These intervals hold only for normal data with one SD for all subjects. "
-        note += f"The answer uses them with {self.request.dialect('interval', 'normal')}."
-        return frame_table(title, groups, ["group"], ["sd", "pooled_cv", "pooled_lower", "pooled_upper"], [note])
+        said = "These intervals hold only for normal data with one SD for all subjects."
+        caveat = note("interval", said, "The answer uses them with ", give(interval="normal"), ".")
+        figures = ["sd", "pooled_cv", "pooled_lower", "pooled_upper"]
+        return frame_table(title, groups, ["group"], figures, [caveat.worded(dialect)])
 
     def _components(self, groups: pd.DataFrame) -> Table:
-        note = (
+        caveat = (
             "The squares of the first two add up to that of the third. Only one level of runs is modelled, so days, "
             "lots or sites above them are not told apart, and no conformity with a standard is claimed."
         )
         figures = ["repeatability_cv", "between_runs_cv", "within_laboratory_cv"]
-        return frame_table("The parts of the CV, by analysis of variance", groups, ["group"], figures, [note])
+        return frame_table("The parts of the CV, by analysis of variance", groups, ["group"], figures, [caveat])
 
-    def _definitions(self, parameters: list[str]) -> list[str]:
+    def _definitions(self, parameters: list[str]) -> Iterator[Finding]:
         data = self.data
         request = self.request
-        notes = [f"{data.measure.split()[-1]}s are given as fractions: 0.1 is 10%."] if "C" in parameters else []
-        if data.samples.layout.spread and (not data.is_of_runs or len(self.tests)):
-            notes.append(f"The {data.measure} {_SPREADS[data.samples.layout.spread]}.")
+        spread = data.samples.layout.spread
+        definition = partial(note, "definition")
+        if "C" in parameters:
+            yield definition(fractions_note(data.measure))
+        if spread and (not data.is_of_runs or len(self.tests)):
+            yield definition(f"The {data.measure} {_SPREADS[spread]}.")
         if data.is_of_runs:
-            part = "within runs" if data.samples.layout.spread == "within" else "within and between runs"
-            notes.append(f"Each subject is a run. The {data.estimated_measure} is the SD {part}, over the mean.")
-        elif data.samples.layout.spread == "total" and data.samples.d == 1 and min(data.samples.units) <= _FEW_RUNS:
-            option = request.dialect("interval", "normal")
-            notes.append(f"For the laboratories' within-laboratory CV, which is larger, give {option}.")
+            part = "within runs" if spread == "within" else "within and between runs"
+            yield definition(f"Each subject is a run. The {data.estimated_measure} is the SD {part}, over the mean.")
+        elif spread == "total" and data.samples.d == 1 and min(data.samples.units) <= _FEW_RUNS:
+            said = "The laboratories' within-laboratory CV is larger."
+            yield definition(said, "For that, give ", give(interval="normal"), ".")
         if data.samples.d > 1:
             corrected = "" if request.details or request.interval != "jackknife" else ", corrected for bias"
-            notes.append(
+            said = (
                 f"The MCV is the multivariate coefficient of variation{corrected}. One joint MCV can hide a difference "
-                f"in a single response; {request.dialect('each', True)} tests them one by one."
+                "in a single response."
             )
+            yield definition(said, "To test them one by one, give ", give(each=True), ".")
         elif data.is_summary:
-            notes.append("Each SD is taken to have the divisor n - 1.")
-        elif request.details and data.samples.layout.spread != "within" and not data.is_of_runs:
-            notes.append(
+            yield definition("Each SD is taken to have the divisor n - 1.")
+        elif request.details and spread != "within" and not data.is_of_runs:
+            yield definition(
                 "The CV is SD/|mean|. CV (n-1) is a spreadsheet's, whose SD has the divisor n - 1; the "
                 "estimate has the divisor n."
             )
         if "B" in parameters:
-            notes.append(f"C is the {data.measure}, and B is its reciprocal.")
+            yield definition(f"C is the {data.measure}, and B is its reciprocal.")
         if request.details and not data.is_summary and not data.is_of_runs:
-            notes.append("Corrected is the estimate less its jackknife bias.")
-        return notes
+            yield definition("Corrected is the estimate less its jackknife bias.")
 
     def _assumptions(self) -> str:
         data = self.data
@@ -185,13 +209,13 @@ class JointReport:
             ]
             for row in groups.to_dict("records")
         ]
-        note = (
+        legend = (
             f"The robust estimate equals the {self.data.measure} for normal data, and differs from it "
             "for other shapes. "
             f"A group's weights average 1; listed are rows that lie farther out than {OUTLYING:.1%} of normal ones."
         )
         header = [*labels, "robust estimate", "down-weighted rows (weight)"]
-        return Table.plain("The bulk of each group, as the robust test sees it", header, len(labels), rows, [note])
+        return Table.plain("The bulk of each group, as the robust test sees it", header, len(labels), rows, [legend])
 
     def _posthoc(self, rows: pd.DataFrame) -> Table:
         data = self.data
@@ -216,13 +240,13 @@ class JointReport:
             finding for finding in self.findings if finding.kind == "sign of B" or self.request.is_borne_on_by(finding)
         ]
 
-    def _tests(self, said: list[str]) -> Table:
+    def _tests(self, said: list[str], dialect: Dialect | None) -> Table:
         """Return the table of the tests. `said` are the warnings that stand above."""
         request = self.request
         methods = about.by_trust(self.request.shown)
         tests = self.tests[self.tests["method"].isin(methods)]
         labels = ["effect", *_varying(tests, ("variant",)), "parameter"]
-        notes = [text for text in texts(self._about_tests(), "warning", request.dialect) if text not in said]
+        notes = [text for text in texts(self._about_tests(), "warning", dialect) if text not in said]
         if request.alternative != "two-sided":
             notes.append(
                 f"One-sided: the alternative is that the contrast is {request.alternative} than zero. "
@@ -242,6 +266,20 @@ class JointReport:
             body.append([*keys, *(cells.get(method, "") for method in methods)])
         marks = ["! A warning or note concerns this p-value."] if tests["caveat"].any() else []
         return Table.plain(f"P-values for {of}", [*labels, *methods], len(labels), body, [*marks, *notes])
+
+
+def fractions_note(measure: str) -> str:
+    return f"{measure.split()[-1]}s are given as fractions: 0.1 is 10%."
+
+
+def method_definitions(request: Request) -> list[str]:
+    """Return what the shipped tests are, for a reader who does not know their names."""
+    shipped = about.methods()
+    return [
+        f"{name}: {shipped[name].help.partition(';')[0]}."
+        for name in about.by_trust(request.shown)
+        if name in shipped and not request.offered.is_own(name)
+    ]
 
 
 def method_notes(request: Request) -> list[str]:

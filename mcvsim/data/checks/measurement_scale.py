@@ -52,7 +52,8 @@ def suspicions(
             "replicates",
             f"{listing(observations.responses)} look like repeated measurements of one quantity"
             f"{f' for each {subjects[0]!r}' if subjects else ''}. Their MCV is the spread between rows, not the "
-            "within-sample CV: an assay with noisier replicates can even have the smaller MCV. For that CV give ",
+            "within-sample CV: an assay with noisier replicates can even have the smaller MCV.",
+            "For that CV give ",
             Options({"replicates": observations.responses}, instead_of=("response",)),
             ".",
             columns=observations.responses,
@@ -90,9 +91,10 @@ def zeros_for_missing(observations: Observations, selection: Selection) -> list[
     n_values = np.count_nonzero(~np.isnan(observations.values))
     said = (
         f"{np.count_nonzero(values == 0):,} of the {n_values:,} values are exactly 0, "
-        "far below the others, which makes a CV large. If they mean that nothing was measured, give "
+        "far below the others, which makes a CV large."
     )
-    return [warning("zeros", said, selection.adding("without the zeros", missing=codes), ".")]
+    remedy = selection.adding("without the zeros", missing=codes)
+    return [warning("zeros", said, "If they mean that nothing was measured, give ", remedy, ".")]
 
 
 def _spans_the_unit_interval(x: np.ndarray) -> bool:

@@ -50,11 +50,12 @@ def dependence_hints(observations: Observations, used: np.ndarray, groups: np.nd
         is_named_so = names_subjects(name) and not (is_running and len(set(np.bincount(groups))) > 1)
         if tidy(name) and table is not None and (is_named_so or (_is_correlated(table) and not _is_sorted(table))):
             said = f"The column {tidy(name)!r} has the same values in several groups, as if it named subjects. "
+            said += "If it does, the groups are not independent."
             return [
                 warning(
                     "subject",
                     said,
-                    "If it does, the groups are not independent: give ",
+                    "In that case give ",
                     Options({"subject": tidy(name)}, reading=f"with {tidy(name)!r} as the subject"),
                     ".",
                     columns=[tidy(name)],
@@ -62,7 +63,7 @@ def dependence_hints(observations: Observations, used: np.ndarray, groups: np.nd
             ]
         if tidy(name) and _are_clusters(name, names_subjects(name) and not is_running, subjects, groups, values):
             said = f"The column {tidy(name)!r} seems to name subjects with several rows each. Taking those rows as "
-            said += "independent makes intervals too short and p-values too small. "
+            said += "independent makes intervals too short and p-values too small."
             return [warning("subject", said, *the_two_spreads(subject=tidy(name)), columns=[tidy(name)])]
     return []
 
@@ -123,7 +124,8 @@ def _of_columns(observations: Observations, table: pd.DataFrame | None) -> list[
         return [
             warning(
                 "subject",
-                f"{sign}. If each row is one subject, the groups are not independent: give ",
+                f"{sign}. If each row is one subject, the groups are not independent.",
+                "In that case give ",
                 Options({"paired": True}, reading="if the rows are paired"),
                 ".",
             )

@@ -72,7 +72,7 @@ def _of_labels(sheet: Sheet, selection: Selection, position: int) -> Finding | N
     remedy = (
         ()
         if name is None or is_blank(name)
-        else (" To compare those groups, give ", give(factor=[*selection.label_rows, tidy(name)]), ".")
+        else ("To compare those groups, give ", give(factor=[*selection.label_rows, tidy(name)]), ".")
     )
     return warning("labels", said, *remedy, rows=rows)
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from mcvsim.data.cleaning.footers import find_footers
 from mcvsim.data.cleaning.text_rows import skip_remarks, skip_repeated_headers
 from mcvsim.data.column_names import tidy
-from mcvsim.data.findings import Finding, Options, note, warning
+from mcvsim.data.findings import Finding, Options, Part, note, warning
 from mcvsim.data.layouts.features import label_positions
 from mcvsim.data.parsing.cell_values import is_measurement
 from mcvsim.data.selection import Selection
@@ -65,7 +65,7 @@ class _SheetTidier:
         if rows := self.sheet.drop(self.sheet.frame.index.isin(labels.index)):
             said = (
                 f"Skipped {in_rows(rows)}, which {'ends' if len(rows) == 1 else 'end'} the data above "
-                f"({listing(labels.unique().tolist())}). "
+                f"({listing(labels.unique().tolist())})."
             )
             remedy = self._selection.adding(keep_rows=row_names(rows))
             self.sheet.findings.append(note("footer", said, "If that is wrong, give ", remedy, ".", rows=rows))
@@ -93,7 +93,12 @@ class _SheetTidier:
         remedy = Options({"hidden_rows": "skip"}, reading="without the hidden rows")
         return [
             warning(
-                "hidden", f"The data include {_hidden(rows)}. For only the visible rows give ", remedy, ".", rows=rows
+                "hidden",
+                f"The data include {_hidden(rows)}.",
+                "For only the visible rows give ",
+                remedy,
+                ".",
+                rows=rows,
             )
         ]
 
@@ -113,15 +118,14 @@ class _SheetTidier:
             return []
         numbers = np.unique(tables)
         spans = listing([in_rows(sheet.places(tables == number)) for number in numbers])
-        parts: list[Any] = [
-            f"There are {len(numbers)} tables, each under its own header, and they are pooled: {spans}."
-        ]
+        said = f"There are {len(numbers)} tables, each under its own header, and they are pooled: {spans}."
+        advice: list[Part] = []
         for count, number in enumerate(numbers[:_MOST_TABLES], 1):
             remedy = self._selection.adding(
                 f"in table {count} alone", skip_rows=row_names(sheet.places(tables != number))
             )
-            parts += [f" For table {count} alone give ", remedy, "."]
-        return [warning("tables", *parts)]
+            advice += [" ", f"For table {count} alone give ", remedy, "."]
+        return [warning("tables", said, *advice[1:])]
 
 
 def doubtful_rows(rows: list[Any], doubt: str, selection: Selection) -> Finding:
@@ -130,8 +134,8 @@ def doubtful_rows(rows: list[Any], doubt: str, selection: Selection) -> Finding:
     them = "it" if len(rows) == 1 else "them"
     return warning(
         "doubtful",
-        f"R{in_rows(rows)[1:]} {doubt}, but {'counts' if len(rows) == 1 else 'count'} "
-        f"as data. To leave {them} out give ",
+        f"R{in_rows(rows)[1:]} {doubt}, but {'counts' if len(rows) == 1 else 'count'} as data.",
+        f"To leave {them} out give ",
         selection.adding(f"without {in_rows(rows)}", skip_rows=names),
         f"; to confirm {them}, ",
         selection.adding(keep_rows=names),
@@ -187,7 +191,8 @@ def _skipping_doubts(sheets: list[_SheetTidier], selection: Selection) -> list[F
     return [
         warning(
             "skipped",
-            f"Rows were skipped in {len(hit)} sheets. For only those of {hit[0][0].sheet}, give ",
+            f"Rows were skipped in {len(hit)} sheets.",
+            f"For only those of {hit[0][0].sheet}, give ",
             remedy,
             ".",
         )
@@ -203,7 +208,7 @@ def _joined(sheets: list[Sheet], selection: Selection) -> Sheet:
     findings = [
         finding
         if finding.rows or finding.kind == "sheets"
-        else replace(finding, parts=(f"Sheet {sheet.name}: ", *finding.parts))
+        else replace(finding, statement=f"Sheet {sheet.name}: {finding.statement}")
         for sheet in sheets
         for finding in sheet.findings
     ]

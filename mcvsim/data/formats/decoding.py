@@ -18,8 +18,8 @@ def decode_text(raw: bytes, path: Path, wanted: Sequence[str], encoding: str | N
         chosen = "utf-8"
     if chosen is None:
         chosen = _code_page(raw, wanted)
-        said = f"The file is not in UTF-8 and was read as {chosen}. If labels look wrong, give "
-        notes.append(warning("encoding", said, option("encoding"), "."))
+        said = f"The file is not in UTF-8 and was read as {chosen}."
+        notes.append(warning("encoding", said, "If labels look wrong, give ", option("encoding"), "."))
     try:
         text = raw.decode(chosen)
     except (LookupError, UnicodeError) as error:

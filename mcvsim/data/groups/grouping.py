@@ -49,6 +49,14 @@ class Crossing:
     def cells(self) -> list[LevelCodes]:
         return [sum(parts, ()) for parts in product(*self.branches)]
 
+    @property
+    def levels_of_cells(self) -> list[tuple[str, ...]]:
+        """Return each cell's levels by name, with the factors in `order`."""
+        return [
+            tuple(self.labels[factor][code] for factor, code in zip(self.order, cell, strict=True))
+            for cell in self.cells
+        ]
+
     def name(self, factors: Sequence[int], cell: LevelCodes) -> str:
         return ":".join(self.labels[factor][code] for factor, code in zip(factors, cell, strict=False))
 
@@ -240,9 +248,7 @@ def _dropped(absent: np.ndarray, names: list[str], observations: Observations, i
         else what
     )
     remedy = (
-        (" If a label stands only in the first row of its group, give ", give(fill_down=True), ".")
-        if only_first
-        else ()
+        ("If a label stands only in the first row of its group, give ", give(fill_down=True), ".") if only_first else ()
     )
     return [
         warning(

@@ -120,7 +120,8 @@ def _derived(observations: Observations, selection: Selection) -> list[Finding]:
     return [
         warning(
             "derived",
-            f"No measurement, but computed from other chosen columns: {said}. Give ",
+            f"No measurement, but computed from other chosen columns: {said}.",
+            "Give ",
             remedy,
             ".",
             columns=derived,

@@ -179,7 +179,8 @@ def _without_a_total(
             findings.append(
                 note(
                     "footer",
-                    f"Skipped {in_rows(rows)}, which is of all groups together. If that is wrong, give ",
+                    f"Skipped {in_rows(rows)}, which is of all groups together.",
+                    "If that is wrong, give ",
                     remedy,
                     ".",
                     rows=rows,
@@ -282,14 +283,14 @@ def _as_fractions(cvs: np.ndarray, observations: Observations, unit: str | None)
         )  # fmt: skip
     in_per_cent = unit == "percent" or (unit is None and is_marked)
     if unit is None and not is_marked:
-        said = f"Are the CVs in {name!r} fractions, so that {cvs.max():g} is {100 * cvs.max():g}%? They are taken so; "
+        said = f"The CVs in {name!r} are taken as fractions, so that {cvs.max():g} is {100 * cvs.max():g}%."
         remedy = Options({"cv_unit": "percent"}, reading="if the CVs are in per cent")
         # Few CVs are below 0.1%, so smaller numbers leave little doubt.
         say = warning if cvs.max() >= 0.1 else note
         return cvs, [
-            say("spread", said, "confirm it with ", give(cv_unit="fraction"), ", or give ", remedy, ".", columns=[name])
+            say("spread", said, "Confirm it with ", give(cv_unit="fraction"), ", or give ", remedy, ".", columns=[name])
         ]
-    said = f"The CVs in {name!r} are taken as {'per cent' if in_per_cent else 'fractions'}; "
+    said = f"The CVs in {name!r} are taken as {'per cent' if in_per_cent else 'fractions'}."
     return cvs / (100 if in_per_cent else 1), [
-        note("spread", said, option("cv_unit"), " changes that.", columns=[name])
+        note("spread", said, "To change that give ", option("cv_unit"), ".", columns=[name])
     ]

@@ -61,10 +61,10 @@ def decimal_mark(columns: list[Marks], delimiter: str | None, first_is_whole: bo
         )
     if mark == "." and (delimiter == "," or is_mixed or not matters):
         return None, []
-    said = f"{doubt} It is taken as a decimal mark; give "
+    said = f"{doubt} It is taken as a decimal mark."
     remedy = Options({"decimal": other}, reading=f"with {example!r} in the thousands" if matters else "")
     return mark, [
         (warning if matters and not is_mixed else note)(
-            "decimal", said, remedy, " if it separates thousands.", columns=[name]
+            "decimal", said, "If it separates thousands, give ", remedy, ".", columns=[name]
         )
     ]

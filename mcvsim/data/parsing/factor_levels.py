@@ -52,7 +52,8 @@ def read_levels(
         findings.append(
             warning(
                 "doubtful level",
-                f"In {name!r}, 'na' counts as a level. If it means missing, give ",
+                f"In {name!r}, 'na' counts as a level.",
+                "If it means missing, give ",
                 remedy,
                 ".",
                 columns=[name],
@@ -62,7 +63,7 @@ def read_levels(
 
 
 def _lost_level(name: str, level: str, count: int, code: str | None, selection: Selection) -> Finding:
-    said = f"In {name!r}, {level!r} is taken as missing in {plural(count, 'row')}. "
+    said = f"In {name!r}, {level!r} is taken as missing in {plural(count, 'row')}."
     reading = f"with {level!r} as a level"
     if code is None:
         return warning(

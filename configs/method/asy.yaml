@@ -3,5 +3,5 @@ method: asymptotic
 variant: vn
 alternative: two-sided
 _about_:
-  help: the paper's asymptotic test; for hundreds of rows in each group
+  help: Ditzhaus and Smaga's asymptotic test; for hundreds of rows in each group
   trust: 130

@@ -3,5 +3,5 @@ method: permutation
 variant: vn
 alternative: two-sided
 _about_:
-  help: the paper's permutation test; for groups of like scale
+  help: Ditzhaus and Smaga's permutation test; for groups of like scale
   trust: 50

@@ -46,11 +46,24 @@ def save_interval_plot(analysis: Analysis, path: Path) -> None:
     _save(partial(_draw, report.shown(rows), report), path)
 
 
+def _has_series(groups: Groups) -> bool:
+    """Say whether there are several factors, and all are crossed."""
+    return 1 < len(groups.crossing.chains) == len(groups.crossing.factors)
+
+
+def _factors_of_lines(groups: Groups) -> list[str]:
+    factors = [groups.crossing.factors[position] for position in groups.crossing.order]
+    return factors[:-1] if _has_series(groups) else factors
+
+
 def _lines_and_series(groups: Groups) -> tuple[dict[str, str], dict[str, str]]:
     """Return each group's line in the plot, and its series. Of crossed factors, the last one gives the series."""
     crossing = groups.crossing
-    if len(crossing.factors) < 2 or len(crossing.chains) < len(crossing.factors):  # one factor, or nested ones
-        return {name: name for name in groups.names}, dict.fromkeys(groups.names, "")
+    if not _has_series(groups):
+        labels = [
+            ", ".join(levels) or name for name, levels in zip(groups.names, crossing.levels_of_cells, strict=True)
+        ]
+        return dict(zip(groups.names, labels, strict=True)), dict.fromkeys(groups.names, "")
     last_factor = crossing.factors[crossing.order[-1]]
     lines = {}
     series = {}
@@ -130,6 +143,8 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
         by_factors = f" by {listing(report.data.factors)}" if len(report.tests) else ""
         title = short(f"{what[0].upper()}{what[1:]}{by_factors}", 160)
         axis.set_title("\n".join(map(figure_text, wrap(title, 100 // len(parameters)))))
+        if not scale and parameter == parameters[0] and len(report.tests):
+            axis.set_ylabel(figure_text(short(", ".join(_factors_of_lines(report.data.groups)))))
         if scale:
             axis.set_xlabel(f"{scale.capitalize()}, with simultaneous {report.level} interval")
         elif parameter == "C":

@@ -2,11 +2,12 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from mcvsim.analysis.computing.effect_ratios import EffectRatio
 from mcvsim.analysis.computing.ratio import Ratio
 from mcvsim.analysis.many_responses.each import EachReport
 from mcvsim.analysis.many_responses.printing import tables_of
@@ -44,6 +45,9 @@ class Analysis:
     ratio : dict or None
         The ratio that the answer states, if it states one: the groups `numerator` and `denominator`, the `estimate`,
         and its limits `lower` and `upper`.
+    effect_ratios : list of dict
+        With several factors, the ratio that the answer states for each effect that it finds: the `effect`, its
+        `factors`, their levels in `numerator` and `denominator`, the `estimate`, and its limits `lower` and `upper`.
     """
 
     groups: pd.DataFrame
@@ -55,6 +59,7 @@ class Analysis:
     findings: list[Finding]
     _report: JointReport | EachReport
     ratio: Ratio | None = None
+    effect_ratios: list[EffectRatio] = field(default_factory=list)
 
     def _tables(self, with_advice: bool = True) -> list[Table]:
         dialect = self._report.request.dialect if with_advice else None
@@ -72,8 +77,10 @@ class Analysis:
 def formatted(analysis: Analysis, style: str) -> str:
     if style == "json":
         frames = {"groups": analysis.groups, "tests": analysis.tests, "posthoc": analysis.posthoc}
-        ratio = {"ratio": analysis.ratio} if analysis.ratio else {}
-        return json.dumps({name: _records(frame) for name, frame in frames.items()} | ratio, indent=2) + "\n"
+        ratios = {"ratio": analysis.ratio, "effect_ratios": analysis.effect_ratios}
+        content: dict[str, Any] = {name: _records(frame) for name, frame in frames.items()}
+        content |= {name: stated for name, stated in ratios.items() if stated}
+        return json.dumps(content, indent=2) + "\n"
     if style == "csv" and analysis.tests.empty:
         return csv_text(analysis.groups)
     if style == "csv":

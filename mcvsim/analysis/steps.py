@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mcvsim import progress
+from mcvsim.analysis.computing.effect_ratios import effect_ratios
 from mcvsim.analysis.computing.examination import examine
 from mcvsim.analysis.computing.ratio import ratio_of
 from mcvsim.analysis.many_responses.each import EachReport
@@ -33,9 +34,11 @@ def analysis_of(sheets: list[Sheet], selection: Selection, request: Request) -> 
     readings = list(_other_readings(report, sheets, selection, unspent_request))
     conclusions = [claim.worded(readings) for claim in report.claims()]
     warnings, notes = (texts(report.findings, level, request.dialect) for level in ("warning", "note"))
-    ratio = report.ratio if isinstance(report, JointReport) else None
     frames = report.groups, report.tests, report.posthoc
-    return Analysis(*frames, warnings, conclusions, notes, report.findings, report, ratio)
+    analysis = Analysis(*frames, warnings, conclusions, notes, report.findings, report)
+    if isinstance(report, JointReport):
+        return replace(analysis, ratio=report.ratio, effect_ratios=report.effect_ratios)
+    return analysis
 
 
 def _report(sheets: list[Sheet], selection: Selection, request: Request, with_ratio: bool) -> JointReport | EachReport:
@@ -44,7 +47,9 @@ def _report(sheets: list[Sheet], selection: Selection, request: Request, with_ra
     if selection.each:
         return EachReport.of(observations, selection, request)
     examination = examine(group_rows(observations, selection), selection, request)
-    return JointReport(examination, ratio_of(examination) if with_ratio else None)
+    if not with_ratio:
+        return JointReport(examination)
+    return JointReport(examination, ratio_of(examination), effect_ratios(examination))
 
 
 def _other_readings(

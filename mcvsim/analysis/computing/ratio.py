@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcvsim.analysis.computing.examination import Examination
 from mcvsim.analysis.computing.one_method import stream_of
+from mcvsim.analysis.request import Request
 from mcvsim.choices import FIRST_CHOICE, RATIO
 from mcvsim.inference.intervals.estimands import BY_NAME
 from mcvsim.inference.intervals.jackknife import JackknifeInterval
@@ -40,14 +41,18 @@ def shown_values(groups: pd.DataFrame) -> pd.Series:
     return groups["sample_cv"].where(groups["parameter"] == "C", 1 / groups["sample_cv"]).fillna(centres)
 
 
+def asks_for_a_ratio(request: Request) -> bool:
+    """Say whether the question is about the effects of the factors on all rows, with no comparisons of its own."""
+    return not (request.contrasts or request.posthoc is not None or request.traits(request.lead).bulk)
+
+
 def ratio_of(examination: Examination) -> Ratio | None:
     """Return the ratio; None if it has no interval, or the question is not whether one factor's groups are equal."""
     data = examination.data
     request = examination.request
     k = len(data.samples.sizes)
     traits = request.traits(request.lead)
-    has_other_question = request.contrasts or request.posthoc is not None or len(data.factors) > 1 or traits.bulk
-    if has_other_question or not 1 < k <= _MOST_GROUPS:
+    if not asks_for_a_ratio(request) or len(data.factors) > 1 or not 1 < k <= _MOST_GROUPS:
         return None
     groups = examination.groups.iloc[:k]
     values = shown_values(groups).to_numpy()

@@ -7,11 +7,11 @@ from typing import Any
 from mcvsim.analysis.computing import limit
 from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.computing.examination import Examination
-from mcvsim.analysis.computing.ratio import Ratio, shown_values
+from mcvsim.analysis.computing.ratio import shown_values
 from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.layouts.long_and_wide import WHOLE
 from mcvsim.inference.testing.contrasts import Hypothesis
-from mcvsim.render.numbers import p_equals, per_cent, significant
+from mcvsim.render.numbers import p_equals, per_cent
 from mcvsim.text import listing
 
 ON_FALLBACK = "; that interval assumes normal data, since ties leave the jackknife undefined"
@@ -162,39 +162,3 @@ def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative:
         return f"the {subject}{averaged} differs between the columns {listing(names)}"
     levels = f"levels {listing(names)}" if len(names) == 2 else "levels"
     return f"the {subject}{averaged} differs between the {levels} of {terms[0]}"
-
-
-def ratio_sentence(examination: Examination, ratio: Ratio) -> str:
-    data = examination.data
-    request = examination.request
-    name = data.estimated_measure if ratio["parameter"] == "C" else "B"
-    if len(request.variants) > 1 and data.samples.d > 1:
-        name += f" ({ratio['variant']})"
-    times, lower, upper = (significant(value, 3, 1e6) for value in (ratio["estimate"], ratio["lower"], ratio["upper"]))
-    manner = {"normal": " for normal data", request.lead: ""}.get(ratio["interval"], f" of {ratio['interval']}")
-    interval = f"{100 * request.confidence:g}% interval{manner}: {lower} to {upper}"
-    greatest, least = ratio["numerator"], ratio["denominator"]
-    clause = _reconciling_clause(examination, ratio)
-    if len(data.samples.sizes) > 2:
-        said = f"The greatest {name}, in {greatest}, is {times} times the least, in {least}"
-        return f"{said} (simultaneous {interval}){clause}."
-    sides = "" if request.alternative == "two-sided" else "two-sided "
-    return f"The {name} in {greatest} is {times} times that in {least} ({sides}{interval}){clause}."
-
-
-def _reconciling_clause(examination: Examination, ratio: Ratio) -> str:
-    """Return why both are true, if the test and the ratio's interval seem to disagree."""
-    request = examination.request
-    is_found = examination.answers(request.lead)["pvalue"].iloc[0] <= request.alpha
-    holds_one = ratio["lower"] <= 1 <= ratio["upper"]
-    if is_found != holds_one:
-        return ""
-    if len(examination.data.samples.sizes) > 2 and is_found:
-        reason = "it allows for the choice of one pair among all, while the test weighs all groups together"
-    elif len(examination.data.samples.sizes) > 2:
-        reason = "it looks for one pair that stands out, while the test weighs all groups together"
-    elif request.alternative != "two-sided":
-        reason = "the test looks to one side only"
-    else:
-        reason = f"it comes from another method than {request.lead}"
-    return f"; this interval {'holds' if holds_one else 'misses'} 1 because {reason}"

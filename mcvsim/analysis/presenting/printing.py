@@ -1,16 +1,18 @@
 """An analysis for a reader: the answer, then the groups, then the tests behind it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
 from mcvsim import about
+from mcvsim.analysis.computing.effect_ratios import EffectRatio
 from mcvsim.analysis.computing.examination import Examination
 from mcvsim.analysis.computing.ratio import Ratio, shown_values
-from mcvsim.analysis.presenting.conclusions import Claim, claims_of, quantity, ratio_sentence
+from mcvsim.analysis.presenting.conclusions import Claim, claims_of, quantity
+from mcvsim.analysis.presenting.sizes import effect_sentence, ratio_sentence
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, give, note, texts
 from mcvsim.dialects import Dialect
@@ -46,8 +48,11 @@ _SPREADS = {
 class JointReport:
     """The answer fits one screen. Details, and methods that are asked for by name, add to it."""
 
-    def __init__(self, examination: Examination, ratio: Ratio | None = None) -> None:
+    def __init__(
+        self, examination: Examination, ratio: Ratio | None = None, effect_ratios: Sequence[EffectRatio] = ()
+    ) -> None:
         self.ratio = ratio
+        self.effect_ratios = list(effect_ratios)
         self._examination = examination
         self.data = examination.data
         self.request = examination.request
@@ -67,8 +72,9 @@ class JointReport:
         """Return the answer's tables. Without a dialect they are for a manuscript, and hold no advice."""
         request = self.request
         warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", dialect)
-        size = [ratio_sentence(self._examination, self.ratio)] if self.ratio else []
-        opening = [*conclusions, *size, *(f"Warning: {text}" for text in warnings)]
+        sizes = [ratio_sentence(self._examination, self.ratio)] if self.ratio else []
+        sizes += [effect_sentence(self._examination, ratio) for ratio in self.effect_ratios]
+        opening = [*conclusions, *sizes, *(f"Warning: {text}" for text in warnings)]
         tables = [replace(self._groups(self.shown(self.groups), dialect), opening=opening)]
         if "repeatability_cv" in self.groups:
             tables.append(self._components(self.groups.drop_duplicates("group")))

@@ -1,0 +1,186 @@
+"""How large the effects of a factorial design are: for each effect that is found, its most extreme ratio.
+
+See "Several groups" in docs/methods.md.
+"""
+
+import math
+from itertools import combinations, product
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from mcvsim.analysis.computing.design import GroupedData
+from mcvsim.analysis.computing.examination import Examination
+from mcvsim.analysis.computing.one_method import stream_of
+from mcvsim.analysis.computing.ratio import asks_for_a_ratio, shown_values
+from mcvsim.choices import FIRST_CHOICE
+from mcvsim.errors import InputError
+from mcvsim.inference.intervals.jackknife import posthoc_result
+from mcvsim.inference.results import PosthocResult
+from mcvsim.inference.testing.contrasts import Hypothesis, term_name
+from mcvsim.inference.testing.multiple_contrasts import families_of
+from mcvsim.inference.testing.specification import Specification
+
+_MOST_COMPARISONS = 500  # of one effect; an interval that holds for more at once says little
+
+
+class EffectRatio(TypedDict):
+    """Each of the `factors` has one level in `numerator` and one in `denominator`.
+
+    For one factor the `estimate` is the ratio of these levels. A further factor takes the ratio of that ratio at its
+    own two levels, which are the `parts`. The interval holds for all `comparisons` of the effect at once.
+    """
+
+    effect: str
+    factors: list[str]
+    numerator: list[str]
+    denominator: list[str]
+    variant: str
+    parameter: str
+    estimate: float
+    parts: list[float]
+    lower: float
+    upper: float
+    confidence: float
+    interval: str
+    comparisons: int
+
+
+class _LevelPair(NamedTuple):
+    """Two levels of a factor. A level's weights are those of its groups, relative to theirs in the grand mean."""
+
+    factor: str
+    first: str
+    second: str
+    first_weights: np.ndarray
+    second_weights: np.ndarray
+
+    def swapped(self) -> "_LevelPair":
+        return _LevelPair(self.factor, self.second, self.first, self.second_weights, self.first_weights)
+
+
+_Comparison = tuple[_LevelPair, ...]  # one pair for each factor of an effect
+
+
+def effect_ratios(examination: Examination) -> list[EffectRatio]:
+    """Return the size of each effect that the answer finds, where it has an interval."""
+    data = examination.data
+    request = examination.request
+    if len(data.factors) < 2 or data.is_summary or examination.is_invalid or not asks_for_a_ratio(request):
+        return []
+    answers = examination.answers(request.lead)
+    is_significant = (answers["pvalue"] <= request.alpha) & (answers["variant"] == answers["variant"].iloc[0])
+    families = {name: _comparisons(data, examination.hypotheses[name]) for name in answers["effect"][is_significant]}
+    families = {name: comparisons for name, comparisons in families.items() if comparisons}
+    if not families:
+        return []
+    matrices = [np.array([_contrast(data, pairs) for pairs in comparisons]) for comparisons in families.values()]
+    results = _simultaneous_intervals(examination, matrices)
+    ratios = [
+        _most_extreme(examination, effect, comparisons, matrix, result)
+        for (effect, comparisons), matrix, result in zip(families.items(), matrices, results, strict=False)
+    ]
+    return [ratio for ratio in ratios if 0 < ratio["lower"] <= ratio["upper"] < np.inf]
+
+
+def _comparisons(data: GroupedData, effect: Hypothesis) -> list[_Comparison]:
+    """Return every choice of two levels for each of the effect's factors; none if they are too many."""
+    pairs = [_level_pairs(data, term) for term in effect.terms]
+    return list(product(*pairs)) if math.prod(map(len, pairs)) <= _MOST_COMPARISONS else []
+
+
+def _level_pairs(data: GroupedData, term: str) -> list[_LevelPair]:
+    """Return all pairs of a factor's levels. Those of a nested factor are paired only within their parent."""
+    crossing = data.groups.crossing
+    grand_mean = _grand_mean(data)
+    for chain, cells in zip(crossing.chains, crossing.branches, strict=True):
+        factors = [crossing.factors[position] for position in chain]
+        for depth, factor in enumerate(factors):
+            if term_name(factors, depth) == term:
+                names, averages = data.terms.levels[factor]
+                weights = averages / grand_mean
+                parents = [level[:-1] for level in dict.fromkeys(cell[: depth + 1] for cell in cells)]
+                return [
+                    _LevelPair(factor, names[j], names[i], weights[j], weights[i])
+                    for i, j in combinations(range(len(names)), 2)
+                    if parents[i] == parents[j]
+                ]
+    return []
+
+
+def _grand_mean(data: GroupedData) -> np.ndarray:
+    """Return the weights of the groups in the mean over all factors."""
+    crossing = data.groups.crossing
+    _, averages = data.terms.levels[crossing.factors[crossing.order[0]]]
+    return np.asarray(averages.mean(axis=0))
+
+
+def _contrast(data: GroupedData, pairs: _Comparison) -> np.ndarray:
+    differences = [pair.first_weights - pair.second_weights for pair in pairs]
+    return np.asarray(_grand_mean(data) * np.prod(differences, axis=0))
+
+
+def _is_by_normal_theory(examination: Examination) -> bool:
+    request = examination.request
+    return request.traits(request.lead).assumes_normal and bool(examination.data.samples.layout.spread)
+
+
+def _simultaneous_intervals(examination: Examination, matrices: list[np.ndarray]) -> list[PosthocResult]:
+    """Return each matrix's ratios of C, as post hoc comparisons give them; none if the jackknife is undefined."""
+    request = examination.request
+    samples = examination.data.oriented()
+    spec = Specification(variant=request.variants[0], estimator="jackknife")
+    if _is_by_normal_theory(examination):
+        spec = Specification("asymptotic", estimator="normal")
+    seeds = stream_of(examination.seeds, FIRST_CHOICE)
+    try:
+        families, fallbacks = families_of(samples, matrices, ["C"], spec, request.n_resamples, seeds)
+    except InputError:
+        return []
+    if fallbacks:
+        return []
+    return [
+        posthoc_result(family, [""] * len(matrix), request.confidence, samples, matrix, spec)
+        for family, matrix in zip(families, matrices, strict=True)
+    ]
+
+
+def _most_extreme(
+    examination: Examination, effect: str, comparisons: list[_Comparison], matrix: np.ndarray, result: PosthocResult
+) -> EffectRatio:
+    """Return the comparison whose ratio is farthest from 1, turned so that it is above 1."""
+    data = examination.data
+    request = examination.request
+    groups = examination.groups.iloc[: len(data.samples.sizes)]
+    parameter = groups["parameter"].iloc[0]
+    logarithms = np.log(shown_values(groups).to_numpy())
+    log_ratios = matrix @ logarithms
+    chosen = int(np.abs(log_ratios).argmax())
+    *inner, outer = comparisons[chosen]
+    is_below_one = log_ratios[chosen] < 0
+    if is_below_one:
+        outer = outer.swapped()
+
+    limits = np.array([result.lower[chosen], result.upper[chosen]])
+    if is_below_one != (parameter == "B"):
+        with np.errstate(divide="ignore"):
+            limits = 1 / limits[::-1]
+
+    within_a_level = _contrast(data, tuple(inner))
+    parts = [np.exp(within_a_level * weights @ logarithms) for weights in (outer.first_weights, outer.second_weights)]
+    pairs = [*inner, outer]
+    return EffectRatio(
+        effect=effect,
+        factors=[pair.factor for pair in pairs],
+        numerator=[pair.first for pair in pairs],
+        denominator=[pair.second for pair in pairs],
+        variant=request.variants[0],
+        parameter=parameter,
+        estimate=float(parts[0] / parts[1]),
+        parts=[float(part) for part in parts],
+        lower=float(limits[0]),
+        upper=float(limits[1]),
+        confidence=request.confidence,
+        interval="normal" if _is_by_normal_theory(examination) else FIRST_CHOICE,
+        comparisons=len(comparisons),
+    )

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from mcvsim.render.table import Table
+from mcvsim.reporting.cells.labels import study_title
 from mcvsim.storage.manifest import StoredStudy
 
 # Enough to show the long-run p-values, from which the paper's 1,000 permutations stray.
@@ -35,7 +36,7 @@ def tables(examples: pd.DataFrame) -> dict[str, Table]:
             for source in ("published", "ours")
         ]
         by_name[name] = Table.plain(
-            f"{name}: {title}", [stub, "", *table_rows["column"].unique()], 2, rows, _NOTES[name]
+            f"{study_title(name)}: {title}", [stub, "", *table_rows["column"].unique()], 2, rows, _NOTES[name]
         )
     return by_name
 
@@ -49,4 +50,4 @@ def settings_table(study: StoredStudy) -> Table:
         b = int(levels.split("x")[-1])
         rows += [[labels.get(mcv, mcv), str(a + 1), *values[a * b : (a + 1) * b]] for a in range(len(values) // b)]
     header = ["effects present, constellation", "A", *(f"B = {level}" for level in range(1, len(rows[0]) - 1))]
-    return Table.plain("table5: MCVs of the cells in the two-way layout", header, 2, rows)
+    return Table.plain("Table 5: MCVs of the cells in the two-way layout", header, 2, rows)

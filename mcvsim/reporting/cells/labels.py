@@ -9,6 +9,11 @@ from mcvsim.text import as_math
 NOT_APPLICABLE = "–"
 
 
+def study_title(name: str) -> str:
+    """Return a study's name as a heading has it: "table1" is "Table 1"."""
+    return re.sub(r"^table(\d+)$", r"Table \1", name)
+
+
 def check_math(tex: str) -> str:
     depth = 0
     for brace in re.findall(r"[{}]", re.sub(r"\\.", "", tex)):

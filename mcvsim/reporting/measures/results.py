@@ -10,7 +10,7 @@ import pandas as pd
 from mcvsim.choices import COMMON, INTERVAL_VERSIONS
 from mcvsim.errors import InputError
 from mcvsim.reporting.cells import columns
-from mcvsim.reporting.cells.labels import NOT_APPLICABLE
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE, study_title
 from mcvsim.reporting.cells.seeds import pooled
 from mcvsim.reporting.cells.sources import Source, sources_of
 from mcvsim.reporting.measures import levels
@@ -31,6 +31,10 @@ class View:
     labels: pd.DataFrame
     keys: list[str]
     layout: dict[str, Any]
+
+    @property
+    def title(self) -> str:
+        return study_title(self.name)
 
     def where(self, mask: Any) -> "View":
         return replace(self, cells=self.cells[mask], labels=self.labels[mask])

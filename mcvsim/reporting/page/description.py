@@ -6,7 +6,7 @@ from typing import Any
 from mcvsim import about
 from mcvsim.render.table import Table
 from mcvsim.reporting.cells.keys import contender
-from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of, study_title
 from mcvsim.reporting.cells.sources import Source
 from mcvsim.reporting.measures.results import Results, View
 from mcvsim.storage.manifest import Name
@@ -149,7 +149,10 @@ def components_table(results: Results, name: str) -> Table:
             rows[kind, shown, *_specification(source, (kind, component_name))] = None
     ordered = sorted(rows, key=lambda row: row[0] not in ("method", "estimator"))
     return Table.plain(
-        f"{name}: methods and other components", ["kind", "name", "what", "settings"], 3, [list(row) for row in ordered]
+        f"{study_title(name)}: methods and other components",
+        ["kind", "name", "what", "settings"],
+        3,
+        [list(row) for row in ordered],
     )
 
 

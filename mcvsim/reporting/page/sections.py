@@ -1,6 +1,5 @@
 """One study as a part of the report."""
 
-import re
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -9,6 +8,7 @@ from mcvsim.digests import digest
 from mcvsim.render.canvas import Drawing, Palette, palette
 from mcvsim.render.table import Table
 from mcvsim.reporting.cells.columns import ESTIMATE_MEASURES, FURTHER_MEASURES, INTERVALS, WILD_ESTIMATES
+from mcvsim.reporting.cells.labels import study_title
 from mcvsim.reporting.figures.estimate_figures import estimate_drawings
 from mcvsim.reporting.figures.rate_figures import rate_drawings
 from mcvsim.reporting.measures.results import Results, View
@@ -70,7 +70,7 @@ def study_sections(results: Results, with_figures: bool = True) -> list[Section]
 def _section(results: Results, name: str, stem: str, with_figures: bool) -> Section:
     title = results.studies[name].title
     warnings = [f"Warning: {text}" for text in results.warnings(name)]
-    label = re.sub(r"^table(\d+)$", r"Table \1", name)
+    label = study_title(name)
     section = Section(label, f"{label}: {title}" if title else label)
     if len(view := results.tests_of(name)):
         _add_tests(section, results, view, stem)

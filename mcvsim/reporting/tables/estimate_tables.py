@@ -125,7 +125,7 @@ def estimates_table(view: View) -> Table:
     notes = _notes(cells, view.layout.get("mcse", False), "coverage" in measures)
     notes += _why_medians(cells, WILD_ESTIMATES, "estimates")
     what = "median bias" if "median_bias" in measures else "bias, root mean square error"
-    title = f"{view.name}: {what} and coverage (%) of the estimators{_of_estimand(cells, 'of')}"
+    title = f"{view.title}: {what} and coverage (%) of the estimators{_of_estimand(cells, 'of')}"
     table = arrange(title, stacked, contents, notes, ["measure", *_columns(view)])
     return as_float(table, view.layout, part_name(view, "estimates", "-"))
 
@@ -154,7 +154,7 @@ def intervals_table(view: View, is_main: bool) -> Table:
     notes = _notes(cells, view.layout.get("mcse", False), True)
     notes.insert(1, "An interval is too low or too high if it lies wholly below or above the true value.")
     notes += _why_medians(cells, WILD_WIDTHS, "widths")
-    title = f"{view.name}: coverage (%) and width of the intervals{_of_estimand(cells, 'for')}"
+    title = f"{view.title}: coverage (%) and width of the intervals{_of_estimand(cells, 'for')}"
     rows = view.layout.get("rows", []) if "estimator" in view.layout.get("rows", []) else []
     if not rows and cells["contender"].nunique() > _MOST_ESTIMATORS_ACROSS:
         rows = [*(key for key in varying(view) if key != "levels"), "estimator"]
@@ -167,6 +167,6 @@ def measure_table(view: View, measure: str) -> Table | None:
         return None
     contents = _entries(view.cells, measure, True)
     notes = _notes(view.cells, True, measure == "coverage")
-    title = f"{view.name}: {MEASURE_NAMES[measure]}{_of_estimand(view.cells, 'for')}"
+    title = f"{view.title}: {MEASURE_NAMES[measure]}{_of_estimand(view.cells, 'for')}"
     table = arrange(title, view, contents, notes, _columns(view))
     return as_float(table, view.layout, part_name(view, measure.replace("_", "-"), "-"))

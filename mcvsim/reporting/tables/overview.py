@@ -34,7 +34,7 @@ def averages_table(view: View, values: pd.Series, measures: pd.Series, what: str
             )
     notes = [*fixed_keys(view, _axes(view)), f"Each figure is the mean {what} over all scenarios with that value."]
     return Table(
-        f"{view.name}: averages along each axis", ["key", "value"], ["", "method", "parameter"], columns, rows, notes
+        f"{view.title}: averages along each axis", ["key", "value"], ["", "method", "parameter"], columns, rows, notes
     )
 
 
@@ -53,7 +53,7 @@ def worst_table(view: View, badness: pd.Series, measure: str, title: str) -> Tab
     ]
     note = "The worst of many cells also has the worst luck, so these figures exaggerate a little."
     header = ["scenario", "method", "parameter", "%", "MC error"]
-    return Table.plain(f"{view.name}: {title}", header, 3, rows, [note]) if rows else None
+    return Table.plain(f"{view.title}: {title}", header, 3, rows, [note]) if rows else None
 
 
 def searchable(view: View, figures: dict[str, str]) -> str:

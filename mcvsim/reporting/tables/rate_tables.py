@@ -29,7 +29,7 @@ def rates_table(view: View, title: str) -> Table:
     view = shown_cells(view)
     contents = [Entry(_rate_text(cell, with_errors), bool(cell.bold)) for cell in view.cells.itertuples()]
     notes = [*reading_notes(view.cells, with_errors), *problem_notes(view.cells)]
-    return as_float(arrange(f"{view.name}: {title or 'sizes and powers'}", view, contents, notes), view.layout)
+    return as_float(arrange(f"{view.title}: {title or 'sizes and powers'}", view, contents, notes), view.layout)
 
 
 def as_float(table: Table, layout: dict[str, Any], part: str = "") -> Table:
@@ -119,7 +119,7 @@ def adjusted_table(view: View) -> Table | None:
         "Power in % (Monte Carlo error) at the p-value threshold that holds α in the matching null scenario. "
         "n/a: there is none, or the threshold lies above stop_above."
     )
-    return as_float(arrange(f"{view.name}: size-adjusted power", view, contents, [note]), view.layout, "adjusted")
+    return as_float(arrange(f"{view.title}: size-adjusted power", view, contents, [note]), view.layout, "adjusted")
 
 
 def power_differences(results: Results, view: View) -> pd.DataFrame:
@@ -148,7 +148,7 @@ def paired_table(results: Results, view: View) -> Table | None:
     header = ["parameter", "method", "minus", "mean", "MC error", "least", "greatest"]
     note = "In percentage points, on the same data, not adjusted for size. paired.csv has every scenario."
     rows.sort(key=lambda row: list(view.labels["parameter"].unique()).index(row[0]))
-    return Table.plain(f"{view.name}: paired differences in power", header, 3, rows, [note]) if rows else None
+    return Table.plain(f"{view.title}: paired differences in power", header, 3, rows, [note]) if rows else None
 
 
 def time_table(view: View) -> Table:
@@ -159,4 +159,4 @@ def time_table(view: View) -> Table:
         figures = (times.mean(), times.sem() if np.isnan(error) else error, times.min(), times.max())
         rows.append([method, *("n/a" if np.isnan(value) else f"{value:.3g}" for value in figures)])
     note = "Milliseconds for one replication on one core. The error comes from the spread of chunks, else of scenarios."
-    return Table.plain(f"{view.name}: time", ["method", "mean", "error", "least", "greatest"], 1, rows, [note])
+    return Table.plain(f"{view.title}: time", ["method", "mean", "error", "least", "greatest"], 1, rows, [note])

@@ -117,8 +117,8 @@ def verdict(results: Results, name: str) -> Verdict | None:
     sentence = "; ".join(f"for {listing(parameters)}, {text}" for text, parameters in by_sentence.items())
     header = ["parameter", "method", "level", "sizes", "above band", "below band", "mean power", "adjusted", "failed"]
     return Verdict(
-        _table(f"{name}: verdict on the tests, in %", view, rows, 3, f"F{sentence[1:]}."),
-        Table.plain(f"{name}: verdict", header, 3, details, [levels.RULE, RANKING_RULE]),
+        _table(f"{view.title}: verdict on the tests, in %", view, rows, 3, f"F{sentence[1:]}."),
+        Table.plain(f"{view.title}: verdict", header, 3, details, [levels.RULE, RANKING_RULE]),
     )
 
 
@@ -171,7 +171,7 @@ def interval_verdict(view: View) -> Verdict | None:
         )
     stated = " or ".join(f"{100 * level:g}%" for level in with_intervals[STATED_LEVEL].unique())
     title = (
-        f"{view.name}: verdict on the {f'{stated} intervals for' if stated else 'estimators of'} {subject_of(cells)}"
+        f"{view.title}: verdict on the {f'{stated} intervals for' if stated else 'estimators of'} {subject_of(cells)}"
     )
     closing = shortest(cells[cells["contender"].isin(valid)]) if stated else "No estimator gives an interval."
     return Verdict(_table(title, view, rows, 2, closing))

@@ -23,6 +23,7 @@ from mcvsim.reporting.page.sections import Section, method_colours
 from mcvsim.text import listing
 
 SECTION = "Comparison"
+AGREEMENT = "agreement"  # the table of verdicts in that section
 _MOST_REASONS = 8
 _OF_ESTIMATORS = ["estimator", "estimand", "group", "parameter", "replications", "failures"]
 
@@ -103,7 +104,7 @@ def _section(cells: pd.DataFrame, name: str, keys: list[str], results: Results) 
     sound = cells[cells["misprint"] == ""]
     parts = [key for key in dict.fromkeys(["table", METHOD, "kind", *keys]) if key in cells]
     findings = differences(sound, parts) if len(sound) else []
-    tables = {"agreement": verdict.agreement_table(cells, findings, name)}
+    tables = {AGREEMENT: verdict.agreement_table(cells, findings, name)}
     named_by = [key for key in keys if key != "kind"]  # which follows from the others
     if (cells["z"].abs() > verdict.NOTABLE_Z).any():
         tables["outlying_cells"] = verdict.outlying_table(cells, named_by)

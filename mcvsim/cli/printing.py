@@ -1,6 +1,7 @@
 """Progress on standard error, and results on standard output."""
 
 import os
+import shlex
 import sys
 import time
 from dataclasses import replace
@@ -8,6 +9,8 @@ from dataclasses import replace
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from mcvsim.audit.comparison import AGREEMENT, SECTION
+from mcvsim.reporting.page.sections import Section
 from mcvsim.simulation.runner import Observer
 from mcvsim.text import duration, one_line
 from mcvsim.workflows.report import Report
@@ -46,18 +49,41 @@ class ProgressDisplay(Observer):
 
 
 def print_report(report: Report, with_page: bool = True) -> None:
-    colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
     for section in report.sections:
-        is_long = len(section.short_tables) < len(section.tables)
-        for table in (table for table in section.short_tables if table.title not in section.unprinted):
-            notes = [note for note in table.notes if note not in section.verdict]
-            if is_long and len(table.rows) > _SCREENFUL:
-                notes.insert(0, f"... and {len(table.rows) - _SCREENFUL:,} more rows.")
-            print(replace(table, rows=table.rows[: _SCREENFUL if is_long else None], notes=notes).text(colour))
-        for table in section.verdicts:
-            print(table.text(colour))
-        if section.verdict:
-            print(*map(one_line, section.verdict), sep="\n", end="\n\n")
+        _print_section(section)
+    _print_ending(report, with_page)
+
+
+def print_reproduction(report: Report, with_page: bool) -> None:
+    """Print one screen: the agreement with the paper. A run that was not compared with it gets its tables."""
+    comparison = next((section for section in report.sections if section.name == SECTION), None)
+    if comparison is None:
+        print_report(report, with_page)
+        return
+    print(*map(one_line, comparison.verdict), sep="\n", end="\n\n")
+    print(comparison.tables[AGREEMENT].text())
+    for section in report.sections:
+        for remark in section.verdict if section is not comparison else ():
+            print(one_line(f"{section.name}: {remark}"))
+    _print_ending(report, with_page)
+    print(f"To print the tables: mcvsim report {shlex.quote(str(report.folder))}")
+
+
+def _print_section(section: Section) -> None:
+    colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
+    is_long = len(section.short_tables) < len(section.tables)
+    for table in (table for table in section.short_tables if table.title not in section.unprinted):
+        notes = [note for note in table.notes if note not in section.verdict]
+        if is_long and len(table.rows) > _SCREENFUL:
+            notes.insert(0, f"... and {len(table.rows) - _SCREENFUL:,} more rows.")
+        print(replace(table, rows=table.rows[: _SCREENFUL if is_long else None], notes=notes).text(colour))
+    for table in section.verdicts:
+        print(table.text(colour))
+    if section.verdict:
+        print(*map(one_line, section.verdict), sep="\n", end="\n\n")
+
+
+def _print_ending(report: Report, with_page: bool) -> None:
     for note in report.notes:
         print(note)
     tables = "summary.csv, estimates.csv" if len(report.results.estimates.cells) else "summary.csv"

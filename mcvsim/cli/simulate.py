@@ -4,7 +4,7 @@ import contextlib
 import shlex
 
 from mcvsim.cli.hydra_app import compose_jobs
-from mcvsim.cli.printing import ProgressDisplay, print_report
+from mcvsim.cli.printing import ProgressDisplay, print_report, print_reproduction
 from mcvsim.storage.folder import job_folders, previous_manifest
 from mcvsim.workflows.jobs import claim_sweep, give_folders, reproduction_job, run_job, study_job
 
@@ -27,6 +27,8 @@ def main(command: str, arguments: list[str]) -> None:
             outcome = run_job(job, display, job_folders(parent) if parent else ())
         if isinstance(outcome, str):
             print(outcome)
+        elif command == "reproduce":
+            print_reproduction(outcome, job.plan.settings.report)
         else:
             print_report(outcome, job.plan.settings.report)
     if parent:

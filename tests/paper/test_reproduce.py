@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,13 @@ def test_a_short_reproduction_has_every_cell_and_agrees_with_the_paper(cli):
     assert cells.merge(published(), on=list(cells.columns[:10])).shape[0] == 1440  # kinds included
     assert np.sqrt(cells.groupby("method")["z"].agg(lambda z: (z**2).mean())).max() < 1.3
     assert printed.count("parkinsons=download") == 1
-    assert "The simulation agrees with the paper" in printed
+    assert printed.startswith("The simulation agrees with the paper")
+    assert len(printed.splitlines()) <= 24
+    assert "Results are in out: " in printed
+    advised = printed.splitlines()[-1].removeprefix("To print the tables: mcvsim ")
+    tables = cli(*advised.split()).out
+    assert [i for i in range(1, 10) if f"Table {i}: " in tables] == [1, 2, 3, 4, 5, 6, 8, 9]
+    assert not re.search(r"table\d:", tables + Path("out/report.html").read_text("utf-8"))
     assert "Warning" not in printed
     assert {path.stem for path in Path("out/tables").glob("table*.md")} == {
         f"table{i}" for i in (1, 2, 3, 4, 5, 6, 8, 9)

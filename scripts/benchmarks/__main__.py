@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 from llvmlite.binding import get_host_cpu_name
 
+import mcvsim
 from benchmarks import commands, intervals, kernels, overheads, statistics
 
 SECTIONS = {
@@ -36,6 +37,8 @@ if __name__ == "__main__":
     if set(chosen) - set(SECTIONS):
         parser.error(f"choose from {', '.join(SECTIONS)}")
     software = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
-    print(f"{os.cpu_count()} cores ({get_host_cpu_name()}), Python {platform.python_version()}, {software}\n")
+    machine = f"{os.cpu_count()} cores ({get_host_cpu_name()})"
+    print(f"# Benchmark of mcvsim {mcvsim.__version__}\n")
+    print(f"{machine}, Python {platform.python_version()}, {software}. The figures are medians.\n")
     for name in chosen:
-        print(SECTIONS[name]().markdown(), flush=True)
+        print(f"## Section `{name}`\n\n{SECTIONS[name]().markdown()}", flush=True)

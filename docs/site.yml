@@ -37,7 +37,9 @@ nav:
       - docs/choosing-a-test.md
       - docs/choosing-an-interval.md
       - docs/own-data.md
+      - docs/python.md
       - docs/studies.md
+      - docs/measures.md
       - docs/auditing.md
       - docs/own-method.md
       - docs/long-runs.md

@@ -61,7 +61,7 @@ def run_briefly(cli, text):
     [
         pytest.param(page, marks=[pytest.mark.slow] * (page in SLOW_PAGES))
         for page in PAGES
-        if re.search("```(bash|console)", page.read_text("utf-8"))
+        if re.search("```(bash|console|python)", page.read_text("utf-8"))
     ],
     ids=lambda page: page.relative_to(ROOT).as_posix(),
 )

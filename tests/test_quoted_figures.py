@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import yaml
 
+import mcvsim
 from tests.support import ROOT
 
 REFERENCE = ROOT / "results" / "reference"
@@ -98,10 +99,10 @@ def subjects():
         ("total", "20 20", "normal"): "20, 20 × 3 | normal",
         ("total", "10 25", "t5"): "10, 25 × 2 to 8 | t5",
         ("total", "12 12 12", "gamma"): "12, 12, 12 × 4 | gamma",
-        ("total", "10 25", "normal"): "10, 25 × 5 | normal, unlike shares",
+        ("total", "10 25", "normal"): "10, 25 × 5 | normal, unequal ICCs",
         ("within", "20 20", "normal"): "20, 20 × 2 | normal",
         ("within", "5 5", "normal"): "5, 5 × 5 | normal",
-        ("within", "15 40", "t5"): "15, 40 × 2 | t5, unlike shares",
+        ("within", "15 40", "t5"): "15, 40 × 2 | t5, unequal ICCs",
         ("within", "12 12 12", "gamma"): "12, 12, 12 × 2 to 4 | gamma",
         ("within", "3 3", "normal"): "3 paired × 10 | normal",
     }
@@ -221,17 +222,17 @@ def reproduction():
 
 def headlines():
     cells = read("paper", "comparison")
-    for method in ("asy", "per"):
-        own = where(cells, table="table2", distribution="t5", method=method, parameter="B").set_index("mcv")
-        shown = own.loc[["1 0.5", "1 1", "1 1.5"]].itertuples()
-        entries = (f"{'**' * one.bold}{one.percent:.1f}{'**' * one.bold} ({one.published})" for one in shown)
-        yield f"(`{method}`) {row(*entries)}"
     yield f"our {len(cells):,} rates differ"
     yield f"the typical difference is {rms(cells)} standard errors"
     ours, theirs = (sizes(read("hard_nulls"), method, parameter=["C", "B"]) for method in (JACKKNIFE, "per"))
-    yield f"In {len(ours) // 2} hard cases `per_jackknife` rejects a true null hypothesis {span(ours, 1, ' to ')}%"
+    yield f"In {len(ours) // 2} [hard cases]"
+    yield f"`per_jackknife` rejects a true null hypothesis {span(ours, 1, ' to ')}%"
     yield f"the paper's test up to {theirs.max():.1f}%"
     yield f"it reaches {sizes(read('outliers'), JACKKNIFE, distribution='contaminated normal').max():.0f}%"
+    ratios = where(read("answer_intervals", "estimates"), estimand="ratio", estimator="jackknife")
+    worst = ratios.loc[ratios["coverage"].idxmin()]
+    assert worst["distribution"].startswith("rounded")
+    yield f"covers as little as {worst['coverage']:.1f}%"
 
 
 PAGES = {
@@ -274,6 +275,6 @@ def test_the_advice_cites_the_studies_that_are_stored():
 def test_the_reference_results_are_small_and_of_one_release():
     configs = list(REFERENCE.glob("*/config.yaml"))
     versions = {re.search(r"^versions:.*", path.read_text("utf-8"), re.M | re.S)[0] for path in configs}
-    assert [yaml.safe_load(text)["versions"]["mcvsim"] for text in versions] == ["1.2.0"]
+    assert [yaml.safe_load(text)["versions"]["mcvsim"] for text in versions] == [mcvsim.__version__]
     assert {path.parent.name for path in configs} <= set(re.findall(r"`(\w+)`", text_of(REFERENCE / "README.md")))
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6

@@ -1,6 +1,7 @@
 """Consistency factors and asymptotic variances of the estimators under an elliptical model, by quadrature.
 
-The symbols are those of docs/methods.md.
+The squared radius t has the density f and the quantile function Q, and E[h; q] = ∫₀^q h(t) f(t) dt. The result is τ and
+A of "Aerts-Haesbroeck tests" in docs/methods.md.
 """
 
 import math
@@ -66,6 +67,13 @@ def _expect(law: RadialLaw, h: Callable[[np.ndarray], np.ndarray], upper: float,
 
 @lru_cache(maxsize=256)
 def mcd_constants(law: RadialLaw) -> McdConstants:
+    """Return the constants of the reweighted MCD.
+
+    For the raw and the reweighted coverage a_i, put q_i = Q(a_i), M_i = E[t; q_i]/d, K_i = E[t²; q_i]/(d(d + 2)),
+    e_i = 2q_i f(q_i)/d and g_i = e_i q_i/(d + 2). With λ = e1/(a0 − e0) and η = g1/(M0 − g0),
+    τ = (M1 + (2λ + λ²)M0)/a1² and σ1 = (K1 + (2η + η²)K0)/M1². σ3 is the mean square of the influence on the size, and
+    the consistency factors are a_i/M_i.
+    """
     d = law.d
     a0 = MCD_COVERAGE
     a1 = _REWEIGHTED_COVERAGE
@@ -92,6 +100,12 @@ def mcd_constants(law: RadialLaw) -> McdConstants:
 
 @lru_cache(maxsize=256)
 def s_constants(law: RadialLaw) -> SConstants:
+    """Return the constants of the biweight S-estimator.
+
+    With ρ(y) = 1 − (1 − y)³ up to y = 1, the cut-off q solves E ρ(t/q) = b, the breakdown point. Put w = (1 − t/q)² and
+    p = (1 − t/q)(1 − 5t/q). Then τ = d·E[tw²; q]/E[(d − 1)w + p; q]², σ1 = d(d + 2)·E[t²w²; q]/E[t(p + (d + 1)w); q]²,
+    and σ3 = (q/3)²·Var ρ(t/q)/E[tw; q]².
+    """
     d = law.d
     q = _biweight_cutoff(law)
 

@@ -1,5 +1,7 @@
 """Compiled searches for the MCD subset and the biweight S-estimate, with eight starts side by side.
 
+Both start from all rows and from random subsets of d + 1 rows, take a few steps from each start, and iterate the best.
+
 Each row is expanded once into its terms (1, x_a, x_a·x_b). Weighted moments and Mahalanobis distances are then both
 products of that shared table with a vector of lanes.
 """

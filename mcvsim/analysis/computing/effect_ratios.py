@@ -1,6 +1,6 @@
 """How large the effects of a factorial design are: for each effect that is found, its most extreme ratio.
 
-See "Several groups" in docs/methods.md.
+See "Ratios in an answer" in docs/methods.md.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The jackknife interval for ln C, whose upper limit allows for a tail that the sample has missed.
 
-See "Intervals" in docs/methods.md, and "Several groups" there for ratios.
+See "Intervals" in docs/methods.md, and "Ratios in an answer" there.
 """
 
 from dataclasses import dataclass, replace

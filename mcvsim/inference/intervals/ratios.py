@@ -1,6 +1,6 @@
 """Intervals for the ratio of two groups' MCVs. They hold for all pairs at once, so the data may choose the pair.
 
-See "Several groups" in docs/methods.md.
+See "Ratios in an answer" in docs/methods.md.
 """
 
 from dataclasses import replace

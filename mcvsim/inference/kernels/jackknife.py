@@ -1,7 +1,13 @@
 """The jackknife of ln C, without refitting: leaving out a row changes the covariance by a matrix of rank one.
 
 Each variant returns C², and puts into changes[i] the logarithm of (r/n)·C²₍ᵢ₎/C², where r = n − 1. Either is NaN where
-the group is degenerate, with or without the row. docs/methods.md has the formulas.
+the group is degenerate, with or without the row. In the symbols of docs/methods.md, with D = z'Σ⁻¹z, μᵢ = μ − z/r and
+mᵢ = μᵢ'μᵢ, (r/n)·C²₍ᵢ₎ is:
+
+    vn   1/(q − 2u/r + D/r² + (u − D/r)²/(r − D))
+    vv   (tr Σ − z'z/r)/mᵢ
+    rr   (det Σ·(1 − D/r))^(1/d)/mᵢ
+    az   (μᵢ'Σμᵢ − (μᵢ'z)²/r)/mᵢ²
 """
 
 from typing import Any

@@ -37,6 +37,7 @@ RUNS = {
     "paired": ("run study=paired", _RATES),
     "paired_skewed": ("run study=paired methods=[per_jackknife] grid.distribution=[gamma]", _RATES),
     "posthoc": ("run study=posthoc", _RATES),
+    "rounded": ("run study=rounded", _RATES),
     "scale": ("run study=scale", _ADJUSTED),
     "scale_gap": ("run study=scale_gap", _RATES),
     "shape": ("run study=shape", _RATES),

@@ -78,7 +78,7 @@ NAMES = {
 }
 STUDIES = "custom outliers scale scale_gap shape table1 table2 table3 table4 table6 univariate variants "
 STUDIES += "bulk hard_nulls intervals paired posthoc subjects intervals_in_r ratios_in_r cv_intervals ratio_intervals"
-STUDIES += " answer_intervals"
+STUDIES += " answer_intervals rounded"
 GRID = "distribution k d sizes mcv scale mean covariance variant levels"
 SUMMARY = (
     "table distribution k d sizes mcv hypothesis method parameter kind percent bold scale mean covariance variant "

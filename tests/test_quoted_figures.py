@@ -140,6 +140,13 @@ def post_hoc():
         yield row(n, *found, power(cells, jackknife, d=5), power(cells, bootstrap, d=5))
 
 
+def rounded_readings():
+    tiny, ten, twenty = (
+        sizes(read("rounded"), JACKKNIFE, sizes=n).max() for n in (["4 4", "5 5", "6 6", "4 10"], "10 10", "20 20")
+    )
+    yield f"size is then up to {tiny:.1f}. With ten it is up to {ten:.1f}, and with twenty up to {twenty:.1f}."
+
+
 def intervals():
     for distribution, cells in where(read("intervals", "estimates"), parameter="C").groupby("distribution"):
         coverage = cells.set_index(["d", "sizes", "estimator"])["coverage"]
@@ -229,6 +236,7 @@ def headlines():
     yield f"`per_jackknife` rejects a true null hypothesis {span(ours, 1, ' to ')}%"
     yield f"the paper's test up to {theirs.max():.1f}%"
     yield f"it reaches {sizes(read('outliers'), JACKKNIFE, distribution='contaminated normal').max():.0f}%"
+    yield f"the test rejects up to {sizes(read('rounded'), JACKKNIFE).max():.1f}% of true null hypotheses"
     ratios = where(read("answer_intervals", "estimates"), estimand="ratio", estimator="jackknife")
     worst = ratios.loc[ratios["coverage"].idxmin()]
     assert worst["distribution"].startswith("rounded")
@@ -240,6 +248,7 @@ PAGES = {
     "docs/reproduction.md": [reproduction],
     "docs/choosing-a-test.md": [
         hard_cases, price_on_like_groups, scales, paired, subjects, outliers, one_variable, post_hoc, variants,
+        rounded_readings,
     ],
     "docs/choosing-an-interval.md": [answers, competing_intervals, intervals],
 }  # fmt: skip

@@ -1,0 +1,96 @@
+"""Each figure in docs/performance.md is worked out from the stored output of the benchmark."""
+
+import re
+
+import pandas as pd
+import pytest
+
+import mcvsim
+from tests.support import ROOT
+
+WITH_AVX512, WITHOUT_AVX512 = "benchmark", "benchmark_avx2"
+PAGE = " ".join((ROOT / "docs" / "performance.md").read_text("utf-8").split())
+
+
+def output(run):
+    return (ROOT / "results" / "reference" / f"{run}.md").read_text("utf-8")
+
+
+def section(name, run=WITH_AVX512):
+    """The section's table as text, indexed by its first column."""
+    text = output(run).split(f"## Section `{name}`")[1].split("## Section")[0]
+    lines = [line.strip("|").split("|") for line in text.splitlines() if line.startswith("|")]
+    header, _, *rows = ([cell.strip() or None for cell in line] for line in lines)
+    return pd.DataFrame(rows, columns=header).ffill().set_index(header[0])
+
+
+def numbers(cells):
+    return cells.str.replace("[,×]", "", regex=True).astype(float)
+
+
+def span(cells, digits=0):
+    return f"{numbers(cells).min():.{digits}f} to {numbers(cells).max():.{digits}f}"
+
+
+def whole_paper():
+    seconds = {}
+    for label, run in (("Without", WITHOUT_AVX512), ("With", WITH_AVX512)):
+        assert f"{label.lower()} AVX-512" in output(run)
+        table = section("reproduce", run)
+        baseline, ours = table["seconds"] + " (" + table["range"] + ")"
+        yield f"| {label} AVX-512 | {ours} | {baseline} | {table['baseline / run'].iloc[1]} |"
+        seconds[run] = numbers(table["seconds"]).tolist()
+    fastest_baseline = min(baseline for baseline, _ in seconds.values())
+    assert all(ours < 60 and 20 <= fastest_baseline / ours <= 30 for _, ours in seconds.values())
+    yield "**20 to 30 times as fast**"
+    yield f"against the faster one, it is {fastest_baseline / seconds[WITH_AVX512][1]:.0f}."
+
+
+def one_test():
+    others = section("estimators")
+    for design, times in section("permutation").loc["9,999"].set_index("design").iterrows():
+        d, sizes = design.removeprefix("d=").split(", ")
+        jackknife = others.loc[design, "per_jackknife"]
+        yield f"| {d} | {sizes} | {times['wald_test']} | {times['NumPy baseline']} | {jackknife} |"
+    yield f"`per_robust` takes {span(others['per_robust'])} times"
+
+
+def data_files():
+    startup, large = section("startup")["seconds"], section("large").loc["200,000"]
+    yield f"a small file in {numbers(startup)['mcvsim test, Beat the Blues']:.1f} s"
+    yield f"and takes {span(startup.filter(like='first'))} s"
+    yield f"takes {float(large['mcvsim test: seconds']):.0f} s and {large['MB']} MB"
+    yield f"20,000 features of 24 samples take {numbers(section('features')['seconds'])['20,000']:.0f} s"
+
+
+def own_statistic():
+    forms = section("statistics").set_index("form")
+    relative = forms["ours / built-in"]
+    yield f"or `log_mcv` | {span(relative.filter(regex='mean|log_mcv'), 1)} |"
+    yield f"with numba | {span(relative.filter(regex='numba|vectorized'))} |"
+    yield f"plain Python | {span(relative['groups, plain'])} |"
+    assert numbers(forms.loc["groups, plain", "scipy / ours"]).between(0.7, 1.4).all()
+
+
+def studies():
+    yield f"costs {numbers(section('own')['microseconds']).item():.0f} µs for each call"
+    intervals = section("intervals")["µs"]
+    yield f"costs {span(intervals['classical':'lncvr'])} µs for each replication"
+    yield f"bootstrap interval {span(intervals['percentile':])} µs"
+    memory = section("memory")["peak MB"]
+    yield f"50,000 need {memory['50,000']} MB, and 500,000 need {memory['500,000']} MB"
+    milliseconds, _, workers = numbers(section("cluster")["value"])
+    assert workers >= 2000
+    yield f"a task takes {milliseconds} ms, so one run could keep thousands of workers busy"
+    mcd, s_estimator = (pd.Series(shares.split(" / ")) for shares in section("robust")["optimum found (%)"])
+    yield f"in {span(mcd)}% of samples, and that of `ah_s` in {numbers(s_estimator).min():.0f}%"
+
+
+@pytest.mark.parametrize("source", [whole_paper, one_test, data_files, own_statistic, studies])
+def test_a_quoted_timing_is_that_of_the_benchmark(source):
+    assert [passage for passage in source() if passage not in PAGE] == []
+
+
+@pytest.mark.parametrize("run", [WITH_AVX512, WITHOUT_AVX512])
+def test_the_timings_are_of_this_release(run):
+    assert re.match(r"# Benchmark of mcvsim (\S+)", output(run))[1] == mcvsim.__version__

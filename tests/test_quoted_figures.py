@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 import mcvsim
+from mcvsim.paper import parkinsons
 from tests.support import ROOT
 
 REFERENCE = ROOT / "results" / "reference"
@@ -227,6 +228,12 @@ def reproduction():
     )
 
 
+def misprints():
+    table9 = where(read("paper", "examples"), table="table9", column=["C_<6m", "B_<6m"])
+    printed, ours = where(table9, row="drugs")["published"], where(table9, row="no drugs")["ours"]
+    yield "{} and {} should be {:.2f} and {:.2f}".format(*printed, *ours)
+
+
 def headlines():
     cells = read("paper", "comparison")
     yield f"our {len(cells):,} rates differ"
@@ -245,7 +252,7 @@ def headlines():
 
 PAGES = {
     "README.md": [headlines, price_on_like_groups, worst_upper_limit],
-    "docs/reproduction.md": [reproduction],
+    "docs/reproduction.md": [reproduction, misprints],
     "docs/choosing-a-test.md": [
         hard_cases, price_on_like_groups, scales, paired, subjects, outliers, one_variable, post_hoc, variants,
         rounded_readings,
@@ -261,6 +268,14 @@ def text_of(page):
 @pytest.mark.parametrize(("page", "source"), [(page, source) for page in PAGES for source in PAGES[page]])
 def test_a_quoted_figure_is_that_of_its_file(page, source):
     assert [passage for passage in source() if passage not in text_of(page)] == []
+
+
+def test_the_misprinted_estimate_of_table_7(parkinsons_file):
+    voices = pd.read_csv(parkinsons_file)
+    ill = voices.loc[voices["status"] == 1, parkinsons.VARIABLES[:3]].to_numpy()
+    mean, covariance = ill.mean(axis=0), np.cov(ill.T, bias=True)
+    mcv = (mean @ np.linalg.solve(covariance, mean)) ** -0.5
+    assert f"The estimate given as 20.60 is {100 * mcv:.2f}" in text_of("docs/reproduction.md")
 
 
 ADVICE = ["docs/choosing-a-test.md", "docs/choosing-an-interval.md"]

@@ -43,6 +43,7 @@ REPLAYED = {
     "format_1": ("asy per boot_rescaled ah_r ah_s", "boot_rescaled"),
     "format_2": ("per_jackknife per_robust feltz_miller jackknife robust", "jackknife"),
     "format_3": ("per_jackknife normal_subjects jackknife", "jackknife"),
+    "format_4": ("per_jackknife bennett jackknife vangel bca", ""),
 }
 
 

@@ -79,6 +79,13 @@ def test_targets_and_their_true_values(cli):
     assert pd.read_csv("out/tables/custom_ratio_intervals.csv")["group"].tolist() == ["1 vs 2", "2 vs 3", "1 vs 2"]
 
 
+def test_an_estimator_without_intervals_is_said_to_construct_none(cli):
+    printed = cli("run", *STUDY, "estimands=[ratio]", "estimators=[vangel,mad]", *own("mad"), "output=out").out
+    constructions = pd.read_csv("out/estimates.csv").groupby("estimator")["construction"].count()
+    assert constructions["mad"] == 0 < constructions["vangel"]
+    assert printed.count("MOVER") == 1
+
+
 def test_a_true_value_of_zero_works_in_every_table_and_figure(cli, monkeypatch):
     monkeypatch.setattr("mcvsim.reporting.page.sections.LONGEST_TABLE", 1)
     grid = ["grid.d=[3]", "grid.covariance=[[ar1,identity]]", "grid.sizes=[20,30]", "report=true", "output=out"]

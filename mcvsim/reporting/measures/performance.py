@@ -175,17 +175,18 @@ def _measures(
     with np.errstate(invalid="ignore", over="ignore"):
         measures = tally.measures() | tally.signs()
     incomplete = tally.incomplete(expected)
+    gives_intervals = expected[1]
     return {
         "truth": tally.truth,
         "truth_mcse": tally.truth_error,
-        "construction": source.series.construction,
+        "construction": source.series.construction if gives_intervals else "",
         **measures,
         "confidence": source.method.recipe.get("confidence", math.nan),
         "failures": reader.present - tally.errors.n + incomplete,
         columns.STATED_LEVEL: source.method.recipe.get("confidence", 1 - source.run.alpha),
         columns.POPULATION: _population(source, target),
         columns.INCOMPLETE: incomplete,
-        columns.INTERVALS: tally.intervals if expected[1] else math.nan,
+        columns.INTERVALS: tally.intervals if gives_intervals else math.nan,
     }
 
 

@@ -1,5 +1,7 @@
 """The audit's tests, on tables whose cells share their data."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -106,3 +108,34 @@ def test_z_of_a_width_and_of_a_bias_is_that_of_two_means():
     z = scored(cells.assign(their_replications=100, valid=400, last_digit=0.001))["z"]
     error = np.hypot(0.4 / 20, 0.4 / 10)
     assert z.tolist() == pytest.approx([np.log(1.05) / (error / 2), 0.1 / error])
+
+
+def rejection_rates(rng, kind, replications, shift=0.0):
+    """Twelve independent cells near 50%, where a rate's error hardly depends on the rate."""
+    published, ours = (rng.binomial(replications, (50 + gap) / 100, SCENARIOS) for gap in (shift, 0))
+    cells = pd.DataFrame({"data": range(SCENARIOS), "published": published, "ours": ours})
+    cells[["published", "ours"]] *= 100 / replications
+    constant = {"sizes": 10, "method": "per", "misprint": "", "their_row": 2, "measure": "percent", "kind": kind}
+    precision = {"last_digit": 0.001, "our_error": np.nan, "their_replications": replications, "valid": replications}
+    return scored(cells.assign(**constant, **precision))
+
+
+def unnoticed_shift(cells):
+    said = re.search(r"a common shift of up to ([\d.]+) point", " ".join(verdict.sentences(cells, [], "theirs", KEYS)))
+    return said and float(said[1])
+
+
+def test_the_shift_that_could_go_unnoticed_is_found_in_four_of_five_audits():
+    rng = np.random.default_rng(3)
+    shift = unnoticed_shift(rejection_rates(rng, "size", 1000))
+    alarms = sum(bool(differences(rejection_rates(rng, "size", 1000, shift), KEYS)) for _ in range(200))
+    assert stats.binomtest(alarms, 200, 0.8).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("kind", "replications", "is_said"),
+    [("size", 1000, True), ("size", 10_000, False), ("power", 1000, False), ("power", 100, True)],
+)
+def test_one_point_matters_in_sizes_and_five_in_powers(kind, replications, is_said):
+    # By the normal approximation, the least visible shifts are 7.6, 2.4 and 0.76 points.
+    assert bool(unnoticed_shift(rejection_rates(np.random.default_rng(4), kind, replications))) == is_said

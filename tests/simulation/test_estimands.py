@@ -175,6 +175,24 @@ def test_an_own_functional_is_judged_against_its_population_value(cli):
     assert "Reusing 200 of 200" in cli("run", *STUDY, *grid, *own("mad")).err
 
 
+def test_unlike_groups_share_an_own_functional_that_differs_only_by_the_noise_of_its_sample(cli):
+    grid = ["grid.mcv=[0.2,[0.2,0.21]]", "grid.distribution=[[normal,pe2]]", "estimands=[common]", "output=out"]
+    cli("run", *STUDY, *grid, "estimators=[cv]", *own("cv", truth="functionals.cv"))
+    cells = pd.read_csv("out/estimates.csv")
+    assert cells[["mcv", "truth"]].to_numpy().tolist() == [["0.2 0.2", pytest.approx(0.2, abs=1e-3)]]
+
+
+def test_a_group_that_fails_costs_only_the_ratios_that_it_is_in():
+    def fails_in_the_third_group(rows):
+        if len(rows) == 12:
+            return -1.0, -2.0, 1.0
+        return 0.3, 0.2, 0.4
+
+    overrides = [*STUDY, "grid.sizes=[[10,11,12]]", "estimands=[ratio]", "replications=5"]
+    cells = mcvsim.run_study(overrides=overrides, estimators={"mine": fails_in_the_third_group})
+    assert cells.set_index("group")["failures"].to_dict() == {"1 vs 2": 0, "1 vs 3": 5, "2 vs 3": 5}
+
+
 def test_a_truth_of_all_groups_in_python():
     def spread(groups):
         return np.ptp([stats.variation(x)[0] for x in groups])

@@ -9,7 +9,9 @@ name: bulk
 title: The robust test in a factorial design, and for groups that differ in shape
 methods: [per_robust, per_jackknife]
 estimators: []
+estimands: [group]
 parameters: [C, B]
+against: null
 grid:
   distribution: null
   k: null
@@ -153,4 +155,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -12,6 +12,7 @@ estimators: [jackknife, classical, exact_normal, miller, mckay, vangel, generali
   percentile, bca, bootstrap_t, lognormal]
 estimands: [group]
 parameters: [C]
+against: null
 grid:
   distribution: [normal, t5, gamma_positive, lognormal_positive]
   k: [1]
@@ -70,4 +71,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

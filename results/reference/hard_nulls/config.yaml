@@ -10,7 +10,9 @@ title: Null hypotheses that are hard to hold, with the first MCV also multiplied
   divided by 1.6
 methods: [per_jackknife, per_rescaled, per, asy]
 estimators: []
+estimands: [group]
 parameters: [C, B]
+against: null
 grid: {distribution: null, k: null, d: null, mean: null, covariance: null, variant: null,
   sizes: null, scale: null, correlation: null, within: null, spread: null, rows: null,
   icc: null, mcv: null}
@@ -158,4 +160,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -9,7 +9,9 @@ name: intervals
 title: Bias of the estimates, and coverage of their 95% intervals
 methods: []
 estimators: [classical, jackknife, robust]
+estimands: [group]
 parameters: [C, B]
+against: null
 grid:
   distribution: [normal, t5, gamma]
   k: [1]
@@ -58,4 +60,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

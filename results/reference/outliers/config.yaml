@@ -9,7 +9,9 @@ name: outliers
 title: Five per cent outliers, spread wide or shifted, in one group or both
 methods: [asy, per, per_rescaled, per_jackknife, per_robust, ah_c, ah_sp, ah_r, ah_s]
 estimators: []
+estimands: [group]
 parameters: [C, B]
+against: null
 grid:
   distribution:
   - normal
@@ -86,4 +88,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

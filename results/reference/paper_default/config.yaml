@@ -11,7 +11,9 @@ studies:
     title: Sizes of six tests for two groups of equal size
     methods: [asy, per, ah_c, ah_r, ah_s, ah_sp]
     estimators: []
+    estimands: [group]
     parameters: [C, B]
+    against: null
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -79,7 +81,9 @@ studies:
     title: Sizes and powers of six tests for two groups of 50
     methods: [asy, per, ah_c, ah_r, ah_s, ah_sp]
     estimators: []
+    estimands: [group]
     parameters: [C, B]
+    against: null
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -151,7 +155,9 @@ studies:
     title: Sizes for groups of unequal size
     methods: [asy, per]
     estimators: []
+    estimands: [group]
     parameters: [C, B]
+    against: null
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -218,7 +224,9 @@ studies:
     title: Powers for groups of unequal size, when the first group differs
     methods: [asy, per]
     estimators: []
+    estimands: [group]
     parameters: [C, B]
+    against: null
     grid:
       distribution: [pe2, normal, pe05, t5]
       k: null
@@ -298,7 +306,9 @@ studies:
     title: Sizes and powers in a univariate 2 × 4 layout
     methods: [asy, per]
     estimators: []
+    estimands: [group]
     parameters: [C, B]
+    against: null
     grid:
       distribution: [pe2, normal, pe05, t5]
       k:
@@ -359,4 +369,4 @@ studies:
       diagonal: {_target_: mcvsim.generators.designs.diagonal}
     covariance:
       identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

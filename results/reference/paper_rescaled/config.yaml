@@ -9,7 +9,9 @@ name: table4
 title: Powers for groups of unequal size, when the first group differs
 methods: [per, per_rescaled]
 estimators: []
+estimands: [group]
 parameters: [C, B]
+against: null
 grid:
   distribution: [normal]
   k: null
@@ -74,4 +76,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -10,7 +10,9 @@ title: All pairs of four groups, of which the first differs in scale and, for a 
   in its MCV
 methods: [posthoc_jackknife, posthoc_boot_rescaled, posthoc_asy]
 estimators: []
+estimands: [group]
 parameters: [C, B]
+against: null
 grid:
   distribution: [normal, t5]
   k: null
@@ -62,4 +64,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

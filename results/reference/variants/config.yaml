@@ -9,7 +9,9 @@ name: variants
 title: The four variants of the MCV under the rescaled permutation test
 methods: [vn, vv, rr, az]
 estimators: []
+estimands: [group]
 parameters: [C, B]
+against: null
 grid:
   distribution: [normal, t5]
   k: null
@@ -69,4 +71,4 @@ covariance:
   ar1: {_target_: mcvsim.generators.designs.autoregressive, rho: 0.5}
   units: {_target_: mcvsim.generators.designs.units, ratio: 10, rho: 0}
   compound: {_target_: mcvsim.generators.designs.compound_symmetry, rho: 0.5}
-versions: {mcvsim: 1.2.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

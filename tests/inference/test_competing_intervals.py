@@ -15,6 +15,7 @@ from mcvsim.inference.intervals.estimands import BY_NAME
 from mcvsim.inference.intervals.generalized import Generalized
 from mcvsim.inference.intervals.quantiles import simulated_limits
 from mcvsim.inference.intervals.results import Settings
+from mcvsim.inference.intervals.runs import Repeatability
 from tests.support import DATA, jackknife_by_refits, plain_estimate, within_chance
 
 FRAME = pd.read_csv(DATA / "one_way.csv")
@@ -69,6 +70,35 @@ def test_miller_and_lognormal_follow_their_formulas():
     assert limits(x, "lognormal", confidence=0.8, parameter="B") == pytest.approx(
         1 / np.sqrt(np.exp(of_logs[::-1]) - 1)
     )
+
+
+@pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
+def test_millers_lower_limit_is_never_negative():
+    x = np.array([1.0, 3.0, 8.0])
+    margin = stats.norm.ppf(0.975) * cv(x) * np.sqrt((0.5 + cv(x) ** 2) / 2)
+    assert margin > cv(x)
+    assert limits(x, "miller") == pytest.approx([0, cv(x) + margin])
+
+
+def test_unequal_runs_weigh_on_the_error_of_the_grand_mean():
+    counts = np.array([12, 2, 3, 2])
+    run = np.arange(4).repeat(counts)
+    x = np.random.default_rng(0).normal(np.array([8.0, 13.0, 10.0, 14.0])[run], 0.5)
+    run_means = (np.bincount(run, x) / counts)[run]
+    within, between = ((x - run_means) ** 2).sum() / 15, ((run_means - x.mean()) ** 2).sum() / 3
+    variance_of_runs = (between - within) / ((19 - (counts**2).sum() / 19) / 3)
+    variance_of_mean = variance_of_runs * ((counts / 19) ** 2).sum() + within / 19
+    margin_of_mean = stats.t.ppf(0.95, 3) * np.sqrt(variance_of_mean) / x.mean()
+    margins_of_sd = np.log(15 / stats.chi2.ppf([0.95, 0.05], 15)) / 2
+    expected = np.sqrt(within) / x.mean() * np.exp([-1, 1] * np.hypot(margins_of_sd, margin_of_mean))
+    intervals = Repeatability().for_groups(as_samples([x], 1, subjects=[run], spread="total"), MANY)
+    assert [intervals.lower.item(), intervals.upper.item()] == pytest.approx(expected)
+
+
+def test_a_bootstrap_sample_of_one_repeated_value_has_the_cv_zero():
+    # Of all resamples, (3/4)⁴ + (1/4)⁴ = 32% are constant. The greatest CV is that of (4, 4, 5, 5), in 21%.
+    intervals = Percentile().for_groups(as_samples([[4.0, 4.0, 4.0, 5.0]], 1), MANY)
+    assert [intervals.lower.item(), intervals.upper.item()] == pytest.approx([0, cv([4, 4, 5, 5])])
 
 
 @pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")

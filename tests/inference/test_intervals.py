@@ -74,3 +74,11 @@ def test_exact_limits_solve_their_equation_where_scipys_tail_is_nan(n, d, mcv):
         j = np.arange(3000)[:, None]
         terms = stats.poisson.pmf(j, n / limits**2 / 2) * stats.beta.cdf(1 / (1 + estimates**2), d / 2 + j, (n - d) / 2)
         assert terms.sum(axis=0) == pytest.approx(tail, abs=1e-7)
+
+
+def test_one_odd_reading_among_many_ties_may_be_a_rare_one():
+    # If one reading in 500 is odd, 16% of samples of 100 look like this one. So the interval must hold that CV.
+    share = 1 / 500
+    true_cv = np.sqrt(share * (1 - share)) / (10 + share)
+    result = mcvsim.estimate([*[10.0] * 99, 11.0])
+    assert result.lower < true_cv < result.upper

@@ -116,6 +116,40 @@ def test_single_precision_in_a_frame_is_the_decimal_that_was_typed():
     pd.testing.assert_frame_equal(single.groups, double.groups)
 
 
+@pytest.mark.parametrize("kind", [pa.int64(), pa.uint64()], ids=str)
+def test_long_integers_beside_a_null_stay_apart(kind):
+    lots = [2**60 + 1, 2**60 + 2]
+    table = pa.table({"lot": pa.array([*lots * 8, None], kind), "y": np.arange(17.0) + 50})
+    assert mcvsim.analyze(table, "y", "lot", rng=1).groups["group"].unique().tolist() == list(map(str, lots))
+
+
+@pytest.mark.parametrize(("sds", "verdict"), [((45, 72), "shown to be above"), ((0.45, 0.72), "shown to be below")])
+def test_the_means_and_sds_beside_a_cv_settle_its_unit(cli, sds, verdict):
+    write("cvs.csv", "lot,n,mean,SD,CV\na,20,100,{},0.45\nb,20,100,{},0.72".format(*sds))
+    printed = cli("test", "cvs.csv", "--summary", "n", "CV", "--factor", "lot", "--limit", "5%").out
+    assert verdict in printed
+    assert "Confirm it" not in printed
+    assert "the answer changes" not in printed
+
+
+def test_each_feature_of_one_name_is_told_by_its_row(cli):
+    frame = pd.read_csv(CASES / "features_label_row.csv").head(4)
+    frame["Sample"] = ["Label", "TP53", "MYC", "TP53"]
+    frame.to_csv("genes.csv", index=False)
+    printed = cli("test", "genes.csv", "--features", "Sample", "--factor", "Label", "--format", "json").out
+    responses = [test["response"] for test in json.loads(printed)["tests"]]
+    assert list(dict.fromkeys(responses)) == ["TP53 (row 3)", "MYC", "TP53 (row 5)"]
+
+
+def test_a_sample_that_lacks_one_of_two_labels_is_left_out_and_named(cli):
+    frame = pd.read_csv(CASES / "features_label_row.csv", dtype=str).head(3)
+    frame.loc[-1] = ["Sex", *"fffmmmfffmmm"]
+    frame["S13"] = ["KO", "1500", "2400", None]
+    frame.sort_index().to_csv("genes.csv", index=False)
+    printed = cli("test", "genes.csv", "--features", "Sample", "--factor", "Label", "Sex", "--resamples", "199").out
+    assert "Not used: 'S13'" in printed
+
+
 def odd_tables():
     plain = {"g": list("ab") * 8, "y": np.arange(16.0) + 50}
     yield pa.table(plain | {"t": pa.array(range(16), pa.time64("ns")), "s": pa.array(["x"] * 16, pa.string_view())})

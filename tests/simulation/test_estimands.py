@@ -183,14 +183,14 @@ def test_unlike_groups_share_an_own_functional_that_differs_only_by_the_noise_of
 
 
 def test_a_group_that_fails_costs_only_the_ratios_that_it_is_in():
-    def fails_in_the_third_group(rows):
-        if len(rows) == 12:
+    def fails_in_the_second_group(rows):
+        if len(rows) == 11:
             return -1.0, -2.0, 1.0
         return 0.3, 0.2, 0.4
 
     overrides = [*STUDY, "grid.sizes=[[10,11,12]]", "estimands=[ratio]", "replications=5"]
-    cells = mcvsim.run_study(overrides=overrides, estimators={"mine": fails_in_the_third_group})
-    assert cells.set_index("group")["failures"].to_dict() == {"1 vs 2": 0, "1 vs 3": 5, "2 vs 3": 5}
+    cells = mcvsim.run_study(overrides=overrides, estimators={"mine": fails_in_the_second_group})
+    assert cells.set_index("group")["failures"].to_dict() == {"1 vs 2": 5, "1 vs 3": 0, "2 vs 3": 5}
 
 
 def test_a_truth_of_all_groups_in_python():

@@ -43,7 +43,7 @@ def whole_paper():
     fastest_baseline = min(baseline for baseline, _ in seconds.values())
     assert all(ours < 60 and 20 <= fastest_baseline / ours <= 30 for _, ours in seconds.values())
     yield "**20 to 30 times as fast**"
-    yield f"against the faster one, it is {fastest_baseline / seconds[WITH_AVX512][1]:.0f}."
+    yield f"better time, that run is {fastest_baseline / seconds[WITH_AVX512][1]:.0f} times as fast"
 
 
 def one_test():

@@ -12,7 +12,7 @@ from mcvsim.analysis.computing.effect_ratios import EffectRatio
 from mcvsim.analysis.computing.examination import Examination
 from mcvsim.analysis.computing.ratio import Ratio, shown_values
 from mcvsim.analysis.presenting.conclusions import Claim, claims_of, quantity
-from mcvsim.analysis.presenting.sizes import effect_sentence, ratio_sentence
+from mcvsim.analysis.presenting.effect_sizes import effect_sentence, ratio_sentence
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import Finding, give, note, texts
 from mcvsim.dialects import Dialect

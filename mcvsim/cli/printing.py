@@ -62,8 +62,9 @@ def print_reproduction(report: Report, with_page: bool) -> None:
         return
     print(*map(one_line, comparison.verdict), sep="\n", end="\n\n")
     print(comparison.tables[AGREEMENT].text())
-    for section in report.sections:
-        for remark in section.verdict if section is not comparison else ():
+    other_sections = [section for section in report.sections if section is not comparison]
+    for section in other_sections:
+        for remark in section.verdict:
             print(one_line(f"{section.name}: {remark}"))
     _print_ending(report, with_page)
     print(f"To print the tables: mcvsim report {shlex.quote(str(report.folder))}")

@@ -81,7 +81,7 @@ def _pilot(path: Path, keys: dict[str, Any], dialect: Dialect) -> Pilot:
     samples.require_subjects()
     raise_first(sample_estimates(samples, "vn").failures(samples))
     rows = spread_rows(samples) if data.layout.spread == "within" else samples
-    factors = [data.crossing.factors[at] for at in data.crossing.order]
+    factors = data.crossing.factors_in_order
     pairs = zip(rows.groups(), samples.groups(), strict=True)
     groups = [
         x[0] * (original.mean() / x.mean() if data.layout.spread == "within" else 1) for x, original in pairs

@@ -70,15 +70,20 @@ def effect_ratios(examination: Examination) -> list[EffectRatio]:
         return []
     answers = examination.answers(request.lead)
     is_significant = (answers["pvalue"] <= request.alpha) & (answers["variant"] == answers["variant"].iloc[0])
-    families = {name: _comparisons(data, examination.hypotheses[name]) for name in answers["effect"][is_significant]}
-    families = {name: comparisons for name, comparisons in families.items() if comparisons}
-    if not families:
+    by_effect = {
+        effect: comparisons
+        for effect in answers["effect"][is_significant]
+        if (comparisons := _comparisons(data, examination.hypotheses[effect]))
+    }
+    if not by_effect:
         return []
-    matrices = [np.array([_contrast(data, pairs) for pairs in comparisons]) for comparisons in families.values()]
-    results = _simultaneous_intervals(examination, matrices)
+    matrices = [np.array([_contrast(data, pairs) for pairs in comparisons]) for comparisons in by_effect.values()]
+    intervals = _simultaneous_intervals(examination, matrices)
+    if not intervals:
+        return []
     ratios = [
         _most_extreme(examination, effect, comparisons, matrix, result)
-        for (effect, comparisons), matrix, result in zip(families.items(), matrices, results, strict=False)
+        for (effect, comparisons), matrix, result in zip(by_effect.items(), matrices, intervals, strict=True)
     ]
     return [ratio for ratio in ratios if 0 < ratio["lower"] <= ratio["upper"] < np.inf]
 
@@ -110,8 +115,8 @@ def _level_pairs(data: GroupedData, term: str) -> list[_LevelPair]:
 
 def _grand_mean(data: GroupedData) -> np.ndarray:
     """Return the weights of the groups in the mean over all factors."""
-    crossing = data.groups.crossing
-    _, averages = data.terms.levels[crossing.factors[crossing.order[0]]]
+    first_factor = data.groups.crossing.factors_in_order[0]
+    _, averages = data.terms.levels[first_factor]
     return np.asarray(averages.mean(axis=0))
 
 

@@ -52,7 +52,7 @@ def _has_series(groups: Groups) -> bool:
 
 
 def _factors_of_lines(groups: Groups) -> list[str]:
-    factors = [groups.crossing.factors[position] for position in groups.crossing.order]
+    factors = groups.crossing.factors_in_order
     return factors[:-1] if _has_series(groups) else factors
 
 
@@ -64,7 +64,7 @@ def _lines_and_series(groups: Groups) -> tuple[dict[str, str], dict[str, str]]:
             ", ".join(levels) or name for name, levels in zip(groups.names, crossing.levels_of_cells, strict=True)
         ]
         return dict(zip(groups.names, labels, strict=True)), dict.fromkeys(groups.names, "")
-    last_factor = crossing.factors[crossing.order[-1]]
+    last_factor = crossing.factors_in_order[-1]
     lines = {}
     series = {}
     for name, (*leading, last) in zip(groups.names, crossing.levels_of_cells, strict=True):

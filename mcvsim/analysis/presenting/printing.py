@@ -72,9 +72,9 @@ class JointReport:
         """Return the answer's tables. Without a dialect they are for a manuscript, and hold no advice."""
         request = self.request
         warnings = texts(filter(request.concerns_the_answer, self.findings), "warning", dialect)
-        sizes = [ratio_sentence(self._examination, self.ratio)] if self.ratio else []
-        sizes += [effect_sentence(self._examination, ratio) for ratio in self.effect_ratios]
-        opening = [*conclusions, *sizes, *(f"Warning: {text}" for text in warnings)]
+        effect_sizes = [ratio_sentence(self._examination, self.ratio)] if self.ratio else []
+        effect_sizes += [effect_sentence(self._examination, ratio) for ratio in self.effect_ratios]
+        opening = [*conclusions, *effect_sizes, *(f"Warning: {text}" for text in warnings)]
         tables = [replace(self._groups(self.shown(self.groups), dialect), opening=opening)]
         if "repeatability_cv" in self.groups:
             tables.append(self._components(self.groups.drop_duplicates("group")))
@@ -135,7 +135,7 @@ class JointReport:
         if len(crossing.factors) < 2:
             return table
         levels = dict(zip(self.data.groups.names, crossing.levels_of_cells, strict=True))
-        stub = [*table.stub[:-1], *(crossing.factors[factor] for factor in crossing.order)]
+        stub = [*table.stub[:-1], *crossing.factors_in_order]
         rows = [((*labels[:-1], *levels[labels[-1]]), entries) for labels, entries in table.rows]
         return replace(table, stub=stub, rows=rows)
 

@@ -46,6 +46,10 @@ class Crossing:
         return [factor for chain in self.chains for factor in chain]
 
     @property
+    def factors_in_order(self) -> list[str]:
+        return [self.factors[position] for position in self.order]
+
+    @property
     def cells(self) -> list[LevelCodes]:
         return [sum(parts, ()) for parts in product(*self.branches)]
 

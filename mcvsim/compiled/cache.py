@@ -18,6 +18,10 @@ def processor() -> str:
     return f"{binding.get_process_triple()} {name} {features}"
 
 
+def has_avx512() -> bool:
+    return "+avx512f" in processor()
+
+
 def _stamp() -> str:
     building_blocks = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     return hashlib.sha256(building_blocks + processor().encode()).hexdigest()[:8]

@@ -12,13 +12,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from mcvsim.compiled.cache import processor
+from mcvsim.compiled.cache import has_avx512
 from mcvsim.compiled.lanes import FUSE, INDEX, LANES, VECTOR, cell, rearrange
 
 # 5 × 5 sums and their operands fill the 32 vector registers of AVX-512.
 WIDEST_TILE = 5
 # Other processors have registers for only eight vectors, so a few sums in each of several passes are faster.
-_SUMS_PER_PASS = WIDEST_TILE**2 if "+avx512f" in processor() else 5
+_SUMS_PER_PASS = WIDEST_TILE**2 if has_avx512() else 5
 
 
 def tiling(d: int) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from llvmlite.binding import get_host_cpu_name
 
 import mcvsim
 from benchmarks import commands, intervals, kernels, overheads, statistics
-from mcvsim.compiled.cache import processor
+from mcvsim.compiled.cache import has_avx512
 
 SECTIONS = {
     "permutation": kernels.against_the_baseline,
@@ -38,7 +38,7 @@ if __name__ == "__main__":
     if set(chosen) - set(SECTIONS):
         parser.error(f"choose from {', '.join(SECTIONS)}")
     software = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
-    vectors = "with" if "+avx512f" in processor() else "without"
+    vectors = "with" if has_avx512() else "without"
     machine = f"{os.cpu_count()} cores ({get_host_cpu_name()}), {vectors} AVX-512"
     print(f"# Benchmark of mcvsim {mcvsim.__version__}\n")
     print(f"{machine}, Python {platform.python_version()}, {software}. The figures are medians.\n")

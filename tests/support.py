@@ -12,6 +12,7 @@ import pandas as pd
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
+REFERENCE = ROOT / "results" / "reference"
 BTHEB = ROOT / "mcvsim" / "paper" / "data" / "btheb.csv"
 COMMAND = [sys.executable, "-m", "mcvsim"]
 SMALL = ["replications=40", "resamples=39", "n_jobs=1", "report=false"]
@@ -119,3 +120,8 @@ def write(name, text):
 def kinds_of(analysis):
     """The kind of each warning that concerns the data, and not only a method that is not shown."""
     return [finding.kind for finding in analysis.findings if finding.level == "warning" and not finding.methods]
+
+
+def text_of(page):
+    """A page of the manual as one line, so that a quoted passage may be wrapped anywhere."""
+    return " ".join((ROOT / page).read_text("utf-8").split())

@@ -10,9 +10,8 @@ import yaml
 
 import mcvsim
 from mcvsim.paper import parkinsons
-from tests.support import ROOT
+from tests.support import REFERENCE, text_of
 
-REFERENCE = ROOT / "results" / "reference"
 JACKKNIFE = "per_jackknife"
 
 
@@ -259,10 +258,6 @@ PAGES = {
     ],
     "docs/choosing-an-interval.md": [answers, competing_intervals, intervals],
 }  # fmt: skip
-
-
-def text_of(page):
-    return " ".join((ROOT / page).read_text("utf-8").split())
 
 
 @pytest.mark.parametrize(("page", "source"), [(page, source) for page in PAGES for source in PAGES[page]])

@@ -6,14 +6,14 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from tests.support import ROOT
+from tests.support import REFERENCE, text_of
 
 WITH_AVX512, WITHOUT_AVX512 = "benchmark", "benchmark_avx2"
-PAGE = " ".join((ROOT / "docs" / "performance.md").read_text("utf-8").split())
+PAGE = text_of("docs/performance.md")
 
 
 def output(run):
-    return (ROOT / "results" / "reference" / f"{run}.md").read_text("utf-8")
+    return (REFERENCE / f"{run}.md").read_text("utf-8")
 
 
 def section(name, run=WITH_AVX512):

@@ -53,7 +53,7 @@ def code():
     write("functionals.py", CODE)
 
 
-def own(name, **settings):
+def own_estimator(name, **settings):
     keys = {"_target_": f"functionals.{name}", **settings}
     return [f"estimator.{name}.{key}={value}" for key, value in keys.items()]
 
@@ -80,7 +80,9 @@ def test_targets_and_their_true_values(cli):
 
 
 def test_an_estimator_without_intervals_is_said_to_construct_none(cli):
-    printed = cli("run", *STUDY, "estimands=[ratio]", "estimators=[vangel,mad]", *own("mad"), "output=out").out
+    printed = cli(
+        "run", *STUDY, "estimands=[ratio]", "estimators=[vangel,mad]", *own_estimator("mad"), "output=out"
+    ).out
     constructions = pd.read_csv("out/estimates.csv").groupby("estimator")["construction"].count()
     assert constructions["mad"] == 0 < constructions["vangel"]
     assert printed.count("MOVER") == 1
@@ -131,7 +133,7 @@ def test_the_jackknifes_ratio_is_the_one_that_an_answer_states(cli):
 
 
 def test_the_users_limits_for_one_group_serve_a_ratio_by_mover(cli):
-    cli("run", *STUDY, "estimands=[group,ratio]", "estimators=[one]", *own("one"), "output=out")
+    cli("run", *STUDY, "estimands=[group,ratio]", "estimators=[one]", *own_estimator("one"), "output=out")
     rows = mcvsim.load_estimates("out").set_index(["group", "replication"])[["estimate", "lower", "upper"]]
     (a, a_low, a_high), (b, b_low, b_high), ratio = (np.log(rows.loc[group].to_numpy().T) for group in (1, 2, "1 vs 2"))
     expected = a - b + np.array([0 * a, -np.hypot(a - a_low, b_high - b), np.hypot(a_high - a, b - b_low)])
@@ -140,21 +142,35 @@ def test_the_users_limits_for_one_group_serve_a_ratio_by_mover(cli):
 
 @pytest.mark.parametrize(("name", "settings"), [("many", {}), ("one", {}), ("ratio", {"estimand": "ratio"})])
 def test_a_vectorized_estimator_gives_what_the_plain_one_does(cli, name, settings):
-    run = ["run", *STUDY, "estimands=[group,ratio]", f"estimators=[{name}]", "grid.k=[3]", *own(name, **settings)]
+    run = [
+        "run",
+        *STUDY,
+        "estimands=[group,ratio]",
+        f"estimators=[{name}]",
+        "grid.k=[3]",
+        *own_estimator(name, **settings),
+    ]
     cli(*run, "output=plain")
-    cli(*run, *own(name, vectorized="true"), "output=fast", "chunk_size=17")
+    cli(*run, *own_estimator(name, vectorized="true"), "output=fast", "chunk_size=17")
     pd.testing.assert_frame_equal(mcvsim.load_estimates("fast"), mcvsim.load_estimates("plain"))
 
 
 def test_a_vectorized_result_never_depends_on_the_other_data_sets(cli):
-    cli("run", *STUDY, "estimators=[mixing]", *own("mixing", vectorized="true"), "output=fast")
-    cli("run", *STUDY, "estimators=[mixing]", *own("mixing"), "output=plain")
+    cli("run", *STUDY, "estimators=[mixing]", *own_estimator("mixing", vectorized="true"), "output=fast")
+    cli("run", *STUDY, "estimators=[mixing]", *own_estimator("mixing"), "output=plain")
     pd.testing.assert_frame_equal(mcvsim.load_estimates("fast"), mcvsim.load_estimates("plain"))
 
 
 def test_an_estimator_of_all_groups(cli):
     grid = ["grid.mcv=[[0.4,0.2,0.1]]", "grid.sizes=[3000]", "estimators=[ratio,shrunk]"]
-    cli("run", *STUDY, *grid, *own("ratio", estimand="ratio"), *own("shrunk", estimand="group"), "output=out")
+    cli(
+        "run",
+        *STUDY,
+        *grid,
+        *own_estimator("ratio", estimand="ratio"),
+        *own_estimator("shrunk", estimand="group"),
+        "output=out",
+    )
     cells = pd.read_csv("out/estimates.csv")
     assert cells["group"].tolist() == ["1 vs 2", "1 vs 3", "2 vs 3", "1", "2", "3"]
     shrunk = (np.array([0.4, 0.2, 0.1]) + 0.7 / 3) / 2
@@ -163,7 +179,7 @@ def test_an_estimator_of_all_groups(cli):
 
 def test_an_own_functional_is_judged_against_its_population_value(cli):
     grid = ["grid.mcv=[[0.2,0.1],0.1]", "estimands=[group,ratio,common]", "estimators=[mad]", "output=out"]
-    printed = cli("run", *STUDY, *grid, *own("mad", truth="functionals.mad")).out
+    printed = cli("run", *STUDY, *grid, *own_estimator("mad", truth="functionals.mad")).out
     cells = pd.read_csv("out/estimates.csv").set_index(["mcv", "estimand", "group"])
     first, ratio = cells.loc["0.2 0.1", "group", "1"], cells.loc["0.2 0.1", "ratio", "1 vs 2"]
     assert abs(first.truth - 0.2 * stats.norm.ppf(0.75)) < 4 * first.truth_mcse
@@ -172,12 +188,12 @@ def test_an_own_functional_is_judged_against_its_population_value(cli):
     assert cells.loc["0.1 0.1", "ratio", "1 vs 2"][["truth", "truth_mcse"]].tolist() == [1, 0]
     assert [mcv for mcv, estimand, _ in cells.index if estimand == "common"] == ["0.1 0.1"]
     assert "mad is judged against its own true value" in printed
-    assert "Reusing 200 of 200" in cli("run", *STUDY, *grid, *own("mad")).err
+    assert "Reusing 200 of 200" in cli("run", *STUDY, *grid, *own_estimator("mad")).err
 
 
 def test_unlike_groups_share_an_own_functional_that_differs_only_by_the_noise_of_its_sample(cli):
     grid = ["grid.mcv=[0.2,[0.2,0.21]]", "grid.distribution=[[normal,pe2]]", "estimands=[common]", "output=out"]
-    cli("run", *STUDY, *grid, "estimators=[cv]", *own("cv", truth="functionals.cv"))
+    cli("run", *STUDY, *grid, "estimators=[cv]", *own_estimator("cv", truth="functionals.cv"))
     cells = pd.read_csv("out/estimates.csv")
     assert cells[["mcv", "truth"]].to_numpy().tolist() == [["0.2 0.2", pytest.approx(0.2, abs=1e-3)]]
 
@@ -204,12 +220,12 @@ def test_a_truth_of_all_groups_in_python():
 
 
 def test_a_true_value_that_does_not_settle_gets_a_warning(cli):
-    printed = cli("run", *STUDY, "estimators=[largest]", *own("largest", truth="functionals.largest")).out
+    printed = cli("run", *STUDY, "estimators=[largest]", *own_estimator("largest", truth="functionals.largest")).out
     assert "Warning: The true value for largest" in printed
 
 
 def test_code_that_takes_the_new_keys_itself_still_gets_them():
-    settings = own("takes_them", truth=10, estimand=20, vectorized=30)
+    settings = own_estimator("takes_them", truth=10, estimand=20, vectorized=30)
     cells = mcvsim.run_study(overrides=[*STUDY, "estimators=[takes_them]", *settings])
     assert (cells["truth"] + cells["bias"]).tolist() == pytest.approx([62, 62])
 
@@ -223,10 +239,10 @@ def test_code_that_takes_the_new_keys_itself_still_gets_them():
         (["estimators=[vangel]", "estimands=[common]", "grid.mcv=[[0.1,0.2]]"], "none has the estimand `common`"),
         (["estimators=[vangel]", "grid.d=[2]"], "one variable, not 2"),
         (["methods=[asy]", "estimands=[ratio]"], "Name some"),
-        (["estimators=[ratio]", ALL, *own("ratio")], "estimator.ratio.estimand="),
-        (["estimators=[mad]", *own("mad", truth="functionals.many")], "one finite number"),
-        (["estimators=[mad]", *own("mad", truth="functionals.nothing")], "cannot load 'functionals.nothing'"),
-        (["estimators=[spread]", *own("spread", truth="functionals.mad")], "must take (groups)"),
+        (["estimators=[ratio]", ALL, *own_estimator("ratio")], "estimator.ratio.estimand="),
+        (["estimators=[mad]", *own_estimator("mad", truth="functionals.many")], "one finite number"),
+        (["estimators=[mad]", *own_estimator("mad", truth="functionals.nothing")], "cannot load 'functionals.nothing'"),
+        (["estimators=[spread]", *own_estimator("spread", truth="functionals.mad")], "must take (groups)"),
     ],
 )
 def test_mistakes(cli, overrides, said):
@@ -235,7 +251,7 @@ def test_mistakes(cli, overrides, said):
 
 @pytest.mark.slow
 def test_estimands_are_added_topped_up_pooled_and_replayed(cli):
-    run = ["run", *STUDY, "estimators=[jackknife,bca,one]", *own("one"), "grid.mcv=[0.2,[0.3,0.2]]"]
+    run = ["run", *STUDY, "estimators=[jackknife,bca,one]", *own_estimator("one"), "grid.mcv=[0.2,[0.3,0.2]]"]
     cli(*run, "replications=20", "output=parts/1")
     assert "Reusing 120 of 840" in cli(*run, ALL, "output=parts/1").err
     cli(*run, ALL, "output=fresh", "backend=dask", "n_jobs=2", "chunk_size=7")

@@ -1,6 +1,6 @@
-"""The cases whose results under release 1.2.0 are kept in data/release_1_2, and how each is computed.
+"""The cases whose results under release 1.3.0 are kept in data/release_1_3, and how each is computed.
 
-`python -m tests.frozen` wrote that folder, with release 1.2.0 installed. Never run it with a later one.
+`python -m tests.frozen` wrote that folder, with release 1.3.0 installed. Never run it with a later one.
 """
 
 import contextlib
@@ -13,13 +13,14 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
 
 import mcvsim
 from mcvsim.cli.main import run
 from tests.support import DATA, ROOT, write
 
-FROZEN = DATA / "release_1_2"
+FROZEN = DATA / "release_1_3"
 CASES, TUTORIALS = "tests/data/cases", "docs/tutorials"
 MICE = f"{CASES}/cells_within_mice.csv --response diameter --subject mouse"
 ANSWERS = [
@@ -45,6 +46,12 @@ ANSWERS = [
     "tests/data/two_way.csv --response y1 --factor site --contrast 'east=1 -1/2 -1/2' --alternative greater",
     "tests/data/one_way.csv --response y1 y2 y3 --factor lab --method ah_c ah_r ah_s ah_sp boot --model t5",
     "tests/data/one_way.csv --response y1 y2 --factor lab --variant az vn --interval asymptotic",
+    *(
+        f"tests/data/one_way.csv --response y1 --factor lab --parameter C --confidence 0.9 --interval {name}"
+        for name in ("miller", "mckay", "vangel", "generalized", "percentile", "bca", "bootstrap_t")
+    ),
+    f"{TUTORIALS}/runs.csv --groups run* --spread total --interval normal --limit 3%",
+    f"{TUTORIALS}/runs.csv --groups run* --spread total --interval satterthwaite --limit 3%",
 ]
 
 OWN_CODE = """
@@ -66,6 +73,16 @@ def interval(rows, rng, confidence):
     cv = rows.std() / rows.mean()
     return cv, cv / len(rows), cv * confidence, cv + rng.random()
 
+def mad(rows):
+    return np.median(abs(rows - np.median(rows))) / np.median(rows)
+
+def mad_ratio(groups):
+    return mad(groups[0]) / mad(groups[1])
+
+def many(rows):
+    cv = rows.std(axis=(1, 2)) / rows.mean(axis=(1, 2))
+    return cv, 0.7 * cv, 1.4 * cv
+
 def coarse(n, d, rng):
     return rng.choice([-1.0, 0.0, 1.0], (n, d), p=[0.2, 0.6, 0.2]) / 0.4**0.5
 """
@@ -75,10 +92,15 @@ OWN_CONFIG = [
     "method.spreads={statistic:frozen_code.spreads,scheme:bootstrap}",
     "method.ranges={statistic:frozen_code.ranges}",
     "estimator.own={_target_:frozen_code.interval}",
+    "estimator.mad={_target_:frozen_code.mad,truth:frozen_code.mad}",
+    "estimator.mad_ratio={_target_:frozen_code.mad_ratio,truth:frozen_code.mad_ratio,estimand:ratio}",
+    "estimator.many={_target_:frozen_code.many,vectorized:true}",
+    "distribution.fisk={like:weibull,family:fisk}",
     "distribution.coarse={_target_:frozen_code.coarse}",
 ]
 WALD = "asy,per,per_rescaled,per_jackknife,boot,boot_rescaled,per_robust"
 POSTHOC = "posthoc_asy,posthoc_boot,posthoc_boot_rescaled,posthoc_jackknife"
+INTERVALS = "jackknife,miller,mckay,vangel,generalized,lognormal,percentile,bca,bootstrap_t,lncvr,normal_ratio"
 ESTIMATORS = "estimators=[classical,exact_normal,jackknife,robust,own]"
 STUDIES = {
     "one variable": f"methods=[{WALD},{POSTHOC},feltz_miller,mslr,interval,interval_asy,pvalue,gap,spreads,ranges] "
@@ -92,7 +114,25 @@ STUDIES = {
     "estimators=[classical,jackknife] grid.d=[1] grid.spread=[within,total] grid.rows=[2-3] grid.sizes=[6]",
     "ties": "methods=[per,per_jackknife,per_robust,posthoc_jackknife,interval,gap] estimators=[jackknife,robust] "
     "grid.d=[1] grid.sizes=[5] grid.distribution=[coarse] replications=8",
+    "intervals": f"methods=[bennett,forkman] estimators=[{INTERVALS},own,many] estimands=[group,ratio,difference,common] "
+    "grid.d=[1] grid.sizes=[[9,12]] grid.distribution=[lognormal_positive] alpha=0.1",
+    "true values": "methods=[] estimators=[mad,mad_ratio] estimands=[group,ratio] grid.d=[1] grid.sizes=[[9,12]] "
+    "grid.mcv=[[0.2,0.4]] grid.scale=[[1,3]]",
+    "families": "methods=[] estimators=[miller] grid.d=[1] grid.mcv=[[0.05,1.2]] "
+    "grid.distribution=[weibull,birnbaum_saunders,inverse_gaussian,fisk,rounded,moments]",
 }
+# Studies whose whole report is kept.
+REPORTED = {
+    "tests": "methods=[asy,per,feltz_miller] grid.d=[1] grid.distribution=[normal,t5] grid.sizes=[10,20,40] "
+    "grid.mcv=[0.3,[0.3,0.5]] layout.mcse=true",
+    "factorial": "methods=[asy,per] grid.k=[[2,2]] grid.d=[2] grid.sizes=[12] bold=bradley layout.caption=Rates "
+    "grid.mcv=[0.3,[0.3,0.3,0.5,0.5]] layout.label=tab:rates layout.rows=[hypothesis] layout.columns=[mcv,method]",
+    "intervals": "methods=[] estimators=[jackknife,miller,mckay] estimands=[group,ratio] grid.d=[1] "
+    "grid.distribution=[normal,gamma_positive] grid.sizes=[10,20,40] grid.mcv=[[0.2,0.4]] alpha=0.1",
+    "many intervals": "methods=[] estimators=[jackknife,miller,vangel,percentile,robust,mad] grid.d=[1] grid.k=[1] "
+    "grid.sizes=[8,30] layout.mcse=true",
+}
+REPORTS = [*REPORTED, "format_1", "format_2", "format_3", "format_4"]
 
 
 def command(*arguments):
@@ -106,10 +146,16 @@ def answer(line):
     """The JSON of `mcvsim test`, with each list of records as its keys and then its rows."""
     file, *flags = shlex.split(line)
     parts = json.loads(command("test", ROOT / file, *flags, "--resamples", "199", "--format", "json"))
-    parts.pop("ratio", None)
+    tables = {name: [rows] if isinstance(rows, dict) else rows for name, rows in parts.items()}
     return {
-        name: [list(rows[0]), *(list(row.values()) for row in rows)] if rows else [] for name, rows in parts.items()
+        name: [list(rows[0]), *(list(row.values()) for row in rows)] if rows else [] for name, rows in tables.items()
     }
+
+
+def sentences(line):
+    """What `mcvsim test` prints."""
+    file, *flags = shlex.split(line)
+    return command("test", ROOT / file, *flags, "--resamples", "199").replace(str(ROOT / file), file).splitlines()
 
 
 def series(study):
@@ -122,6 +168,9 @@ def series(study):
         rows = [row for chunk in sorted(folder.glob("*.parquet")) for row in pq.read_table(chunk).to_pylist()]
         columns = [key for key in rows[0] if key not in ("scenario", "method", "estimator")]
         stored[folder.name] = {key: [row[key] for row in rows] for key in columns}
+    for scenario in json.loads(Path("frozen/mcvsim.json").read_bytes())["studies"][0]["scenarios"]:
+        for entry in scenario["series"]:
+            stored[entry["folder"]] |= {key: entry[key] for key in ("truth", "truth_errors")}
     shutil.rmtree("frozen")
     return stored
 
@@ -160,12 +209,24 @@ def functions():
     return [{key: np.asarray(value).tolist() for key, value in vars(result).items()} for result in results]
 
 
-def report(stored):
-    """The text of each CSV file that `mcvsim report` makes of a stored folder."""
-    shutil.copytree(DATA / stored, stored)
-    command("report", stored)
-    files = sorted(Path(stored).rglob("*.csv"))
-    return {path.relative_to(stored).as_posix(): path.read_bytes().decode() for path in files}
+def report(name):
+    """The lines of each CSV file and table of a report, on a stored folder or a new run, and the names of its figures."""
+    if name in REPORTED:
+        write("frozen_code.py", OWN_CODE)
+        small = ["replications=200", "resamples=39", "n_jobs=1", f"output={name}"]
+        command("run", *small, *OWN_CONFIG, *REPORTED[name].split())
+    else:
+        shutil.copytree(DATA / name, name)
+        command("report", name)
+    files = {}
+    for path in sorted([*Path(name).glob("*.csv"), *Path(name).glob("tables/**/*.*")]):
+        is_timed = name in REPORTED and path.stem.endswith("_time")
+        if not is_timed and not (path.parent.name == "details" and path.suffix != ".md"):
+            files[path.relative_to(name).as_posix()] = path.read_bytes().decode().splitlines()
+    if name in REPORTED:
+        untimed = pd.read_csv(f"{name}/measures.csv").assign(milliseconds=0, milliseconds_mcse=0)
+        files["measures.csv"] = untimed.to_csv(index=False).splitlines()
+    return files | {"figures": sorted(path.name for path in Path(name).glob("figures/*.png"))}
 
 
 def read(name):
@@ -173,14 +234,16 @@ def read(name):
 
 
 if __name__ == "__main__":
-    assert mcvsim.__version__ == "1.2.0"
+    assert mcvsim.__version__ == "1.3.0"
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         contents = {
             "answers": {line: answer(line) for line in ANSWERS},
+            "sentences": {line: sentences(line) for line in ANSWERS},
             "series": {study: series(study) for study in STUDIES},
             "functions": dict(enumerate(functions())),
-            "reports": {f"format_{number}": report(f"format_{number}") for number in (1, 2, 3)},
+            "reports": {name: report(name) for name in REPORTS},
         }
     for name, content in contents.items():
-        lines = [f"{json.dumps(str(key))}: {json.dumps(value)}" for key, value in content.items()]
+        indent = 0 if name in ("sentences", "reports") else None
+        lines = [f"{json.dumps(str(key))}: {json.dumps(value, indent=indent)}" for key, value in content.items()]
         write(FROZEN / f"{name}.json", "{\n" + ",\n".join(lines) + "\n}\n")

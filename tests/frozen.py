@@ -114,8 +114,8 @@ STUDIES = {
     "estimators=[classical,jackknife] grid.d=[1] grid.spread=[within,total] grid.rows=[2-3] grid.sizes=[6]",
     "ties": "methods=[per,per_jackknife,per_robust,posthoc_jackknife,interval,gap] estimators=[jackknife,robust] "
     "grid.d=[1] grid.sizes=[5] grid.distribution=[coarse] replications=8",
-    "intervals": f"methods=[bennett,forkman] estimators=[{INTERVALS},own,many] estimands=[group,ratio,difference,common] "
-    "grid.d=[1] grid.sizes=[[9,12]] grid.distribution=[lognormal_positive] alpha=0.1",
+    "intervals": f"methods=[bennett,forkman] estimators=[{INTERVALS},own,many] "
+    "estimands=[group,ratio,difference,common] grid.d=[1] grid.sizes=[[9,12]] grid.distribution=[lognormal_positive] alpha=0.1",
     "true values": "methods=[] estimators=[mad,mad_ratio] estimands=[group,ratio] grid.d=[1] grid.sizes=[[9,12]] "
     "grid.mcv=[[0.2,0.4]] grid.scale=[[1,3]]",
     "families": "methods=[] estimators=[miller] grid.d=[1] grid.mcv=[[0.05,1.2]] "
@@ -210,7 +210,7 @@ def functions():
 
 
 def report(name):
-    """The lines of each CSV file and table of a report, on a stored folder or a new run, and the names of its figures."""
+    """The lines of each CSV file and table of a stored folder's or a new run's report, and its figures' names."""
     if name in REPORTED:
         write("frozen_code.py", OWN_CODE)
         small = ["replications=200", "resamples=39", "n_jobs=1", f"output={name}"]

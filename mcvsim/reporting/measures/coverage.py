@@ -43,7 +43,8 @@ def comparable(cells: pd.DataFrame) -> pd.DataFrame:
 def relative_widths(cells: pd.DataFrame) -> pd.Series:
     """Return each estimator's geometric mean of its median widths, over the least such mean. See `comparable`."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        logarithms = np.log(cells["median_width"]).groupby(cells["contender"], sort=False).mean(skipna=False)
+        by_estimator = np.log(cells["median_width"]).groupby(cells["contender"], sort=False)
+        logarithms = by_estimator.agg(lambda values: values.mean(skipna=False))  # pandas 2 groups cannot keep a NaN
         return np.exp(logarithms - logarithms.min())
 
 

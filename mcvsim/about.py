@@ -1,5 +1,6 @@
 """The shipped configs, and the line of help that each method has under `_about_`. Light enough for `--help`."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -87,3 +88,24 @@ def config_keys(config_name: str) -> list[str]:
     contents = [_configs("")[name] for name in (config_name, "common")]
     keys = [key for content in contents for key in dotted(content) if not key.startswith(("defaults", "hydra."))]
     return list(dict.fromkeys(["backend", *(["study"] if config_name == "config" else []), *keys]))
+
+
+def stated_level(confidence: Any, settings: Mapping[str, Any], alpha: float) -> float | None:
+    """Return the confidence level of an estimator's intervals; None if that is unknown.
+
+    It is the `confidence` that the code was given. A setting `alpha` may mean something else, unless it is the run's.
+    """
+    if confidence is not None:
+        return confidence if isinstance(confidence, float) and 0 < confidence < 1 else None
+    is_the_runs = isinstance(settings.get("alpha"), float) and math.isclose(settings["alpha"], alpha)
+    return round(1 - alpha, 12) if is_the_runs else None
+
+
+def unknown_level(name: str, has_unset_alpha: bool) -> str:
+    """Return how to make the level of a user's interval known."""
+    if has_unset_alpha:
+        return (
+            f"{name} has an argument `alpha` that its config does not set. If that is the error rate of the interval, "
+            "write `alpha: ${alpha}` there."
+        )
+    return f"Give {name} an argument `confidence`, or state its level in its config, as `confidence: 0.95`."

@@ -115,7 +115,8 @@ STUDIES = {
     "ties": "methods=[per,per_jackknife,per_robust,posthoc_jackknife,interval,gap] estimators=[jackknife,robust] "
     "grid.d=[1] grid.sizes=[5] grid.distribution=[coarse] replications=8",
     "intervals": f"methods=[bennett,forkman] estimators=[{INTERVALS},own,many] "
-    "estimands=[group,ratio,difference,common] grid.d=[1] grid.sizes=[[9,12]] grid.distribution=[lognormal_positive] alpha=0.1",
+    "estimands=[group,ratio,difference,common] grid.d=[1] grid.sizes=[[9,12]] "
+    "grid.distribution=[lognormal_positive] alpha=0.1",
     "true values": "methods=[] estimators=[mad,mad_ratio] estimands=[group,ratio] grid.d=[1] grid.sizes=[[9,12]] "
     "grid.mcv=[[0.2,0.4]] grid.scale=[[1,3]]",
     "families": "methods=[] estimators=[miller] grid.d=[1] grid.mcv=[[0.05,1.2]] "

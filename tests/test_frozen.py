@@ -1,6 +1,7 @@
 """Release 1.3.0's results stay. Computed numbers may differ in their last digits, as they do between processors."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -22,9 +23,19 @@ def test_the_answer_of_each_layout(line):
     assert frozen.sentences(line) == frozen.read("sentences")[line]
 
 
+def without_corrected_keys(series):
+    """A vectorized estimator is computed again, and so has new folders."""
+    return {
+        re.sub(r"-many-\w+$", f"-many-{values.get('group')}-{values['truth']}", name): values
+        for name, values in series.items()
+    }
+
+
 @pytest.mark.parametrize("study", frozen.STUDIES)
 def test_the_names_and_values_of_stored_series(study):
-    assert frozen.series(study) == approximately(frozen.read("series")[study])
+    now, then = frozen.series(study), frozen.read("series")[study]
+    assert not {name for name in now if "-many-" in name} & set(then)
+    assert without_corrected_keys(now) == approximately(without_corrected_keys(then))
 
 
 def test_the_public_functions():

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from mcvsim import about
 from mcvsim.choices import DEFAULT_RESAMPLES, GROUP, estimator_behind
@@ -32,7 +32,7 @@ class Offered:
         alpha = round(1 - check_between("confidence", confidence, 0, 1), 12)
         self.catalogue = Catalogue(folders, {"resamples": resamples or DEFAULT_RESAMPLES, "alpha": alpha}, callables)
         self._methods: dict[str, Method] = {}
-        self._intervals: dict[tuple[str, str, str | None], Method] = {}
+        self._intervals: dict[tuple[str, str, str | None], Estimating] = {}
 
     def name_of(self, given: object) -> str:
         """Return the method that the user means. Letter case matters only if it has to."""
@@ -73,7 +73,7 @@ class Offered:
             raise unknown("interval", name, [*about.data_intervals(), *users_names], remedy)
         return self.catalogue.get("estimator", estimator)
 
-    def interval(self, name: str, variant: str, spread: str | None = None) -> Method:
+    def interval(self, name: str, variant: str, spread: str | None = None) -> Estimating:
         """Return the estimator behind an interval for one group's MCV. The user's own keeps its variant."""
         if (name, variant, spread) not in self._intervals:
             component = self.interval_component(name, spread)
@@ -83,5 +83,5 @@ class Offered:
                 raise component.refusal("it estimates another quantity than the MCV")
             if GROUP not in method.traits.estimands or method.estimands_among([GROUP]) != [GROUP]:
                 raise component.refusal("it has no interval for one group")
-            self._intervals[name, variant, spread] = method.with_options(variant, "two-sided", {})
+            self._intervals[name, variant, spread] = cast(Estimating, method.with_options(variant, "two-sided", {}))
         return self._intervals[name, variant, spread]

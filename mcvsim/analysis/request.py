@@ -26,6 +26,7 @@ from mcvsim.dialects import Dialect, as_flag
 from mcvsim.errors import InputError, check_between, check_choice, check_integer
 from mcvsim.inference.resampling.resampler import Seed
 from mcvsim.inference.traits import Traits
+from mcvsim.methods.protocol import Design
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,12 @@ class Request:
     def alpha(self) -> float:
         """Return the level at which the answer is given."""
         return round(1 - self.confidence, 12)
+
+    def group_interval(self, noun: str = "interval") -> str:
+        """Name the groups' intervals with their level, as in "95% interval". A user's own may have another, or none."""
+        method = self.offered.interval(self.interval, self.variants[0])
+        level = method.level(Design((), 0, (), self.n_resamples, confidence=self.confidence))
+        return f"{100 * level:g}% {noun}" if level else f"{noun} of unknown level"
 
     def __post_init__(self) -> None:
         if self.methods is not None:

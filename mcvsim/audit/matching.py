@@ -38,7 +38,7 @@ def our_cells(results: Results) -> pd.DataFrame:
             ours=estimates[measure],
             our_error=estimates[f"{measure}_mcse"].mask(is_wild),
             valid=estimates[columns.INTERVALS] if of_intervals else estimated,
-            alpha=1 - estimates[columns.STATED_LEVEL] if of_intervals else np.nan,
+            alpha=1 - estimates["confidence"] if of_intervals else np.nan,
         )
         parts.append(cells[cells["valid"].notna()].astype({"group": object}))
     return pd.concat(parts, ignore_index=True)

@@ -170,6 +170,7 @@ def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
     from scipy.stats import binomtest
 
     from mcvsim.workflows.power import NO_NULL
+    from mcvsim.workflows.power_of_limit import OTHER_LEVEL
 
     if answer.at_floor:
         yield (
@@ -184,7 +185,9 @@ def _lines(options: Namespace, method: str, answer: "Power") -> Iterator[str]:
     paired = "" if options.correlation is None else f", paired with correlation {options.correlation:g}"
     test = f"{method} for {options.parameter}, effect {answer.hypothesis}, α = {options.alpha:g}"
     if options.limit is not None:
-        test = f"the {100 * (1 - options.alpha):g}% {method} interval must lie below {100 * options.limit:.10g}%"
+        is_ours = not any(text.startswith(OTHER_LEVEL) for text in answer.warnings)
+        level = f"{100 * (1 - options.alpha):g}% " if is_ours else ""
+        test = f"the {level}{method} interval must lie below {100 * options.limit:.10g}%"
     sizes = " ".join(map(str, answer.sizes)) + (" (the smallest that the search tries)" if answer.at_floor else "")
     yield f"Design: sizes {sizes}{answer.subjects}{paired}{mcvs}; {test}; {options.replications:,} replications"
     if answer.power:

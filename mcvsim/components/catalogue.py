@@ -12,7 +12,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from mcvsim.about import ABOUT, CONFIGS, STATISTIC, TARGET, code_key
 from mcvsim.components.code import GivenCode, ImportedCode
-from mcvsim.components.component import Component, keywords_of
+from mcvsim.components.component import DECLARATIONS, TRUTH, Component
 from mcvsim.components.yaml_text import config_text
 from mcvsim.digests import digest_of_file
 from mcvsim.errors import InputError, unknown
@@ -64,10 +64,11 @@ class Catalogue:
         """
         if component.kind != "estimator" or "truth" not in component.settings:
             return component
-        if "truth" in (keywords_of(component.load()) or ["truth"]):
-            return component
         settings = dict(component.settings)
         given = settings.pop("truth")
+        is_a_value = not isinstance(given, str) and not callable(given)
+        if component.signature.asks_for("truth") or (is_a_value and component.signature.accepts("truth")):
+            return component
         if not isinstance(given, str | None) and not callable(given):
             raise component.refusal(f"`truth` names a function, as module.function, and is not {given!r}")
         if given is None:
@@ -75,7 +76,13 @@ class Catalogue:
         code = (
             GivenCode(given) if callable(given) else ImportedCode.find(given.strip(), [Path.cwd(), *self._own_folders])
         )
-        truth = Component("truth of the estimator", component.name, {}, code, code_key="truth")
+        truth = Component(TRUTH, component.name, {}, code, code_key="truth")
+        taken = {
+            key: value
+            for key, value in settings.items()
+            if truth.signature.asks_for(key) or (truth.signature.accepts(key) and key not in DECLARATIONS)
+        }
+        truth = replace(truth, settings=taken)
         return replace(component, settings=settings, truth=truth)
 
     def _with_watched_files(self, component: Component) -> Component:
@@ -83,9 +90,8 @@ class Catalogue:
 
         The study's `watch` key concerns all of the user's code; a component's own key only that component.
         """
-        target = component.load()
         settings = dict(component.settings)
-        if component.code.builtin or "watch" in (keywords_of(target) or ()):
+        if component.signature.asks_for("watch") or component.code.builtin:
             component_watch = None  # then it is an ordinary setting
         else:
             component_watch = self._watches[component.kind, component.name] = settings.pop("watch", None)

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,7 +12,11 @@ from mcvsim.about import STATISTIC, TARGET
 from mcvsim.choices import GROUP
 from mcvsim.components.code import GivenCode, ImportedCode, PreparedCode
 from mcvsim.components.loading import recording
-from mcvsim.errors import InputError, unknown
+from mcvsim.errors import InputError
+from mcvsim.signature import Signature
+
+TRUTH = "truth of the estimator"  # the kind of an estimator's `truth`
+DECLARATIONS = ("estimand", "vectorized", "confidence", "parameter", "variant")  # what a config says of an estimator
 
 
 class _Named(InputError):
@@ -65,6 +68,11 @@ class Component:
     def instance(self) -> Any:
         return self.build(self.settings)
 
+    @cached_property
+    def signature(self) -> Signature:
+        """Return the arguments of the function, or those of the class, which are its settings."""
+        return Signature(self.load())
+
     def build(self, settings: dict[str, Any]) -> Any:
         """Return the code with its settings.
 
@@ -72,7 +80,7 @@ class Component:
         """
         target = self.load()
         try:
-            check_keywords(target, settings)
+            self.signature.check_settings(settings)
             with self.recording():
                 return target(**settings) if isinstance(target, type) else functools.partial(target, **settings)
         except Exception as error:
@@ -94,6 +102,9 @@ class Component:
         return target
 
     def refusal(self, cause: object) -> InputError:
+        """Return the error that names this component, unless the cause names one already."""
+        if isinstance(cause, _Named):
+            return cause
         text = error_text(cause) if isinstance(cause, BaseException) else str(cause)
         return _Named(f"The {self.kind} {self.name!r} cannot be used: {text.rstrip('.')}.")
 
@@ -102,7 +113,7 @@ class Component:
         try:
             yield
         except InputError as error:
-            raise (error if isinstance(error, _Named) else self.refusal(error)) from None
+            raise self.refusal(error) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle it without the truth, which no worker needs."""
@@ -111,27 +122,3 @@ class Component:
 
 def error_text(error: BaseException) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-
-
-def keywords_of(target: Any) -> list[str] | None:
-    """Return the keyword arguments that a callable takes; None if it takes any."""
-    try:
-        parameters = inspect.signature(target).parameters.values()
-    except (TypeError, ValueError):
-        return None
-    return None if any(p.kind is p.VAR_KEYWORD for p in parameters) else [p.name for p in parameters]
-
-
-def check_keywords(target: Any, settings: dict[str, Any]) -> None:
-    known = keywords_of(target)
-    for key in settings:
-        if known is not None and key not in known:
-            raise unknown("setting", key, known)
-
-
-def first_argument(target: Any) -> str:
-    """Return the name of a callable's first argument; nothing if it does not tell."""
-    try:
-        return next(iter(inspect.signature(target).parameters), "")
-    except (TypeError, ValueError):
-        return ""

@@ -71,6 +71,13 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
     return tuple(dict.fromkeys(_scenario(choice, catalogue) for choice in choices))
 
 
+def leaves_d_open(shared: Any, parts: Any, scenarios: tuple[Scenario, ...]) -> bool:
+    """Say whether the usual number of variables stood in, since neither a grid nor a literal gave one."""
+    grids = [(shared or {}, part or {}) for part in parts or [{}]]
+    is_unset = any(common.get("d") is None and part.get("d") is None for common, part in grids)
+    return is_unset and any(s.d == _USUAL["d"] and not dimension_of([*s.mean, *s.covariance]) for s in scenarios)
+
+
 def _grid(given: Any, where: str) -> Grid:
     if not isinstance(given, dict | None):
         raise InputError(f"{where} must map keys to lists, as in 'grid.d=[2,5]'.")

@@ -19,7 +19,7 @@ from mcvsim.choices import (
 from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.axes import along_axes
-from mcvsim.configuration.grid import check_mcv, expand
+from mcvsim.configuration.grid import check_mcv, expand, leaves_d_open
 from mcvsim.configuration.layout import parse_layout
 from mcvsim.configuration.pilot import Pilot, read_pilot
 from mcvsim.configuration.ranges import with_ranges
@@ -167,6 +167,7 @@ def _study(
         pilot.doubts if pilot else (),
         pilot.description if pilot else "",
         tuple(dict.fromkeys(estimands)),
+        leaves_d_open(config["grid"], config["grids"], scenarios),
     )
 
 

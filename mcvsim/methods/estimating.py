@@ -1,6 +1,5 @@
 """A user's estimator, which gives an estimate and perhaps a standard error and an interval."""
 
-import inspect
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from mcvsim.about import stated_level
 from mcvsim.choices import ESTIMATE_FIELDS, GROUP, OWN
-from mcvsim.components.component import Component, first_argument, keywords_of
-from mcvsim.errors import InputError, check_choice, check_switch
+from mcvsim.components.component import Component
+from mcvsim.errors import InputError, check_between, check_choice, check_switch
 from mcvsim.inference.intervals.estimands import BY_NAME
 from mcvsim.inference.intervals.results import Intervals
 from mcvsim.inference.samples import Samples
@@ -19,7 +19,8 @@ from mcvsim.inference.traits import Traits
 from mcvsim.layout import PAIRED
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, Estimating
-from mcvsim.methods.user import Batch, Call, OneAtATime, Starting, as_number, unheard
+from mcvsim.methods.user import Batch, Call, OneAtATime, Starting, Trouble, as_number, unheard
+from mcvsim.signature import BOUND_BY_NAME, Signature
 
 _FIELDS_BY_LENGTH = {2: ESTIMATE_FIELDS[:2], 3: ("estimate", "lower", "upper"), 4: ESTIMATE_FIELDS}
 _VALUES_PER_CALL = 2**17  # of a vectorized function, so that they stay in the cache
@@ -30,9 +31,11 @@ class UserEstimator(OneAtATime, Estimating):
 
     def __init__(self, component: Component) -> None:
         super().__init__(component)
-        # To code that takes them, these two are ordinary settings.
-        keys = {"estimand", "vectorized"} & set(self._settings) - set(keywords_of(self._target) or self._settings)
-        options = {key: self._settings.pop(key) for key in keys}
+        # To code that asks for them, these are ordinary settings.
+        keys = [key for key in ("estimand", "vectorized") if not component.signature.asks_for(key)]
+        options = {key: self._settings.pop(key) for key in keys if key in self._settings}
+        if "confidence" in self._settings and not component.signature.accepts("confidence"):
+            check_between("confidence", self._settings.pop("confidence"), 0, 1)
         self._code = component.build(self._settings)
         source = self._code if isinstance(self._target, type) else self._target
         self._declare_traits(source)
@@ -40,13 +43,20 @@ class UserEstimator(OneAtATime, Estimating):
         self._own_estimand = options.get("estimand")
         if self._own_estimand is not None:
             check_choice("estimand", self._own_estimand, BY_NAME)
-        self._extras = {"rng", "confidence"} & set(keywords_of(self._code) or ()) - set(self._settings)
+        signature = Signature(self._code)
+        settings = () if isinstance(self._target, type) else self._settings
+        optional = ["confidence", *([] if "rng" in self._settings else ["rng"])]
+        self._data = signature.data_argument(settings)
         try:
-            inspect.signature(self._code).bind(None, **dict.fromkeys(self._extras))
-        except TypeError as error:
+            self._binding = signature.bind([self._data or "rows"], optional, settings)
+        except InputError as error:
             raise InputError(
                 f"it must take (rows) or (groups), and may take rng, confidence and settings, but: {error}"
             ) from None
+        takes_alpha = "alpha" in (*signature.names, *component.signature.names)
+        self.has_unset_alpha = takes_alpha and "alpha" not in component.settings
+        self._gets_more = component.signature.has_kwargs and bool(options)
+        self._gets_more |= signature.has_kwargs and "rng" in self._binding
 
     @property
     def takes_groups(self) -> bool:
@@ -54,8 +64,7 @@ class UserEstimator(OneAtATime, Estimating):
 
         Without an estimand, an argument called `groups` gets one group's rows, as it always has.
         """
-        argument = first_argument(self._code)
-        return argument != "rows" if self._own_estimand else argument == "groups" and self.estimand.name != GROUP
+        return self._data != "rows" if self._own_estimand else self._data == "groups" and self.estimand.name != GROUP
 
     @property
     def traits(self) -> Traits:
@@ -71,7 +80,7 @@ class UserEstimator(OneAtATime, Estimating):
             raise InputError("the estimand `own` needs the key `truth`, a function of (groups) that defines it")
         if self._own_estimand:
             return [self._own_estimand]
-        if first_argument(self._code) != "groups":
+        if self._data != "groups":
             return list(listed)
         if list(listed) == [GROUP]:
             return [OWN if has_truth else GROUP]
@@ -81,8 +90,16 @@ class UserEstimator(OneAtATime, Estimating):
         return list(listed)
 
     def depends_on(self, design: Design) -> dict[str, Any]:
-        confidence = design.confidence if "confidence" in self._extras else self._settings.get("confidence")
-        return {"confidence": confidence} if confidence else {}
+        recipe: dict[str, Any] = {"confidence": self._confidence(design)} if self._confidence(design) else {}
+        # Up to release 1.3, `**kwargs` lost arguments, and one failure of vectorized code failed all targets.
+        return recipe | (BOUND_BY_NAME if self._gets_more else {}) | ({"algorithm": 2} if self._is_vectorized else {})
+
+    def _confidence(self, design: Design) -> Any:
+        """Return the level that the code is given or is said to have; None if there is neither."""
+        return self._component.settings.get("confidence", design.confidence if "confidence" in self._binding else None)
+
+    def level(self, design: Design) -> float | None:
+        return stated_level(self._confidence(design), self._component.settings, 1 - design.confidence)
 
     def _combination(self, design: Design) -> str:
         from mcvsim.inference.intervals.mover import mover_name  # with numba, which a plain estimator is spared
@@ -115,11 +132,12 @@ class UserEstimator(OneAtATime, Estimating):
 
     def _answers(self, groups: list[np.ndarray], targets: list[int], design: Design, seed: int) -> list[Any]:
         """Call the code, and return one answer for each target."""
-        extras: dict[str, Any] = {"confidence": design.confidence} if "confidence" in self._extras else {}
-        if "rng" in self._extras:
-            extras["rng"] = np.random.default_rng([seed, targets[0]])
         copies = [x.copy() for x in groups]
-        answer = self._code(copies if self.takes_groups else copies[0], **extras)
+        values: dict[str, Any] = {self._data or "rows": copies if self.takes_groups else copies[0]}
+        values["confidence"] = self._confidence(design)
+        if "rng" in self._binding:
+            values["rng"] = np.random.default_rng([seed, targets[0]])
+        answer = self._binding.call(self._code, values)
         if not (self.takes_groups and self.estimand.name == GROUP):
             return [answer]
         if not isinstance(answer, list | np.ndarray) or len(answer) != len(targets):
@@ -139,29 +157,42 @@ class UserEstimator(OneAtATime, Estimating):
             super()._fill(batch)
             return
         # Each data set has its own random stream, so code that draws gets one at a time.
-        most = 1 if "rng" in self._extras else max(1, _VALUES_PER_CALL // batch.samples.values[0].size)
-        batch.in_growing_calls(partial(self._estimate_many, batch), most)
+        most = 1 if "rng" in self._binding else max(1, _VALUES_PER_CALL // batch.samples.values[0].size)
+        questions = list(self._questions(len(batch.samples.sizes)))
 
-    def _estimate_many(self, batch: Batch, positions: np.ndarray) -> None:
-        values = self._values_for(batch, positions)
+        def calls(positions: np.ndarray) -> list[Call]:
+            return [(question[0], partial(self._estimate_many, batch, positions, *question)) for question in questions]
+
+        batch.in_growing_calls(calls, most)
+
+    def _estimate_many(self, batch: Batch, positions: np.ndarray, targets: list[int], members: list[int]) -> None:
+        values, errors = self._values_for(batch, positions, targets, members)
         # A mean over the first axis would make each result depend on its chunk. Alone, a data set is safe from that.
         if len(positions) > 1:
-            alone = self._values_for(batch, positions[-1:])
+            alone, _ = self._values_for(batch, positions[-1:], targets, members)
             if not np.allclose(alone[0], values[-1], rtol=1e-6, atol=0, equal_nan=True):
                 raise InputError("A result depends on the other data sets of the call.")
         for name, column in zip(ESTIMATE_FIELDS, np.moveaxis(values, -1, 0), strict=True):
-            batch.outcome.fields[name][positions, :, 0] = column
+            batch.outcome.fields[name][positions[:, None], targets, 0] = column
+        for index, error in errors.items():
+            batch.record(int(positions[index]), targets, Trouble(error, ""))
 
-    def _values_for(self, batch: Batch, positions: np.ndarray) -> np.ndarray:
-        """Return the results of some data sets, as [data set, target, field]."""
+    def _values_for(
+        self, batch: Batch, positions: np.ndarray, targets: list[int], members: list[int]
+    ) -> tuple[np.ndarray, dict[int, ValueError]]:
+        """Return the results of one call as [data set, target, field], and why those of some data sets are invalid."""
         groups = batch.samples.select(positions).groups()
         seed = int(batch.seeds[positions[0]])
-        columns = [
-            [_as_fields(result) for result in _one_for_each(answer, len(positions))]
-            for targets, members in self._questions(len(groups))
-            for answer in self._answers([groups[group] for group in members], targets, batch.design, seed)
-        ]
-        return np.array(columns).swapaxes(0, 1)
+        answers = self._answers([groups[group] for group in members], targets, batch.design, seed)
+        by_target = [_one_for_each(answer, len(positions)) for answer in answers]
+        values = np.full((len(positions), len(targets), len(ESTIMATE_FIELDS)), np.nan)
+        errors = {}
+        for index, results in enumerate(zip(*by_target, strict=True)):
+            try:
+                values[index] = [_as_fields(result) for result in results]
+            except ValueError as error:
+                errors[index] = error
+        return values, errors
 
 
 def _store(outcome: Outcome, index: int, target: int, numbers: list[float]) -> None:

@@ -48,6 +48,13 @@ class Outcome:
                 values[place] = np.nan
         return self
 
+    def clear(self, data_sets: np.ndarray) -> None:
+        """Forget the values and errors of some data sets."""
+        for values in self.fields.values():
+            values[data_sets] = np.nan
+        cleared = set(data_sets.tolist())
+        self.errors = {place: text for place, text in self.errors.items() if place[0] not in cleared}
+
     def warn(self, warnings: dict[int, str]) -> "Outcome":
         """Attach a warning to whole data sets."""
         self.warnings.update(self._for_all_targets(warnings))

@@ -102,6 +102,10 @@ class Method(ABC):
         """Return the settings of a run that change this method's results."""
         return {}
 
+    def doubts(self, design: Design) -> list[str]:
+        """Return what a study should know before it trusts this method's figures in this design."""
+        return []
+
     def applies_to(self, design: Design) -> bool:
         """Say whether it has a meaning in this design. A study leaves out the scenarios in which it has none."""
         return True
@@ -145,6 +149,11 @@ class Estimating(Method):
 
     kind = "estimator"
     estimand: Estimand = EachGroup()
+    has_unset_alpha = False  # the user's code has such an argument, which may or may not be its level
+
+    def level(self, design: Design) -> float | None:
+        """Return the confidence level of its intervals; None if that is unknown."""
+        return design.confidence
 
     def estimands_among(self, listed: Sequence[str]) -> list[str]:
         """Return the estimands for which it runs in a study that lists these."""

@@ -49,6 +49,10 @@ class UserStatistic(UserCode, HypothesisTest):
             conditional=self._spec.traits.conditional,
         )
 
+    @property
+    def sees_variables(self) -> bool:
+        return self._function.form != ESTIMATES
+
     def _test_for(self, design: Design) -> OwnTest:
         shape = self.traits.view_of(design.shape)
         two_sided = self.traits.alternative == "two-sided"
@@ -77,7 +81,8 @@ class UserStatistic(UserCode, HypothesisTest):
         test = self._test_for(design)
         self._compile(samples, test, batch.seeds)
         most = resamples_per_call(samples, test.reduction) // LANES
-        batch.in_growing_calls(partial(self._test_some, batch, test), most)
+        hypotheses = list(range(len(design.hypotheses)))
+        batch.in_growing_calls(lambda some: [(hypotheses, partial(self._test_some, batch, test, some))], most)
 
     def _compile(self, samples: Samples, test: OwnTest, seeds: np.ndarray) -> None:
         """Compile ahead, so that compiling, ours or the user's, counts against no time limit.

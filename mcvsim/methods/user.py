@@ -1,6 +1,5 @@
 """A user's function or class as a method. Whatever goes wrong in it is recorded for that replication."""
 
-import inspect
 import itertools
 import subprocess
 import threading
@@ -19,7 +18,7 @@ import numpy as np
 
 from mcvsim.about import PACKAGE
 from mcvsim.choices import ALTERNATIVES, PARAMETERS, VARIANTS
-from mcvsim.components.component import Component, error_text, keywords_of
+from mcvsim.components.component import Component, error_text
 from mcvsim.components.loading import recording
 from mcvsim.errors import ENVIRONMENTAL, InputError, check_choice
 from mcvsim.inference.samples import Samples
@@ -27,6 +26,7 @@ from mcvsim.inference.traits import Traits
 from mcvsim.layout import PAIRED
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, HypothesisTest, Method
+from mcvsim.signature import BOUND_BY_NAME, Signature
 
 _LONGEST_MESSAGE = 300
 # The replications of one call grow in number until they take about this long, far below any sensible time limit.
@@ -89,10 +89,10 @@ class Batch:
             if trouble.warning:
                 self.outcome.warnings[i, row] = trouble.warning
 
-    def in_growing_calls(self, call: Callable[[np.ndarray], None], most: int) -> None:
+    def in_growing_calls(self, calls: Callable[[np.ndarray], Iterable[Call]], most: int) -> None:
         """Call code that takes many data sets at once, with ever more of them.
 
-        `call` gets their positions, up to `most` of them.
+        `calls` gives the calls for some positions, up to `most` of them.
         """
         first = 0
         count = 1
@@ -101,11 +101,13 @@ class Batch:
             positions = np.arange(first, min(first + count, len(self.samples)))
             began = time.perf_counter()
             self.starting(first, len(positions))
-            trouble = self.attempt(partial(call, positions))
-            if trouble and len(positions) > 1:  # again, to learn whose it is
+            troubles = [(rows, self.attempt(call)) for rows, call in calls(positions)]
+            if len(positions) > 1 and any(trouble for _, trouble in troubles):  # again, to learn whose it is
+                self.outcome.clear(positions)
                 most = count = 1
                 continue
-            self.record(first, range(self.outcome.shape[1]), trouble)
+            for rows, trouble in troubles:
+                self.record(first, rows, trouble)
             in_time = count * _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
             first = first + len(positions)
             count = max(1, min(int(in_time), _GROWTH * count, most))
@@ -125,13 +127,22 @@ class UserCode(Method):
         # With any other value, such as "larger", it is a setting of the user's own.
         if component.kind == "method" and self._settings.get("alternative") in ALTERNATIVES:
             self._declared["alternative"] = self._settings["alternative"]
-        for key in self._declared.keys() - set(keywords_of(self._target) or self._declared):
-            del self._settings[key]
+        self._pass_on_if_accepted(*self._declared)
         self._traits = Traits(alternative=self._declared.get("alternative", "two-sided"), caveat=_CAVEAT)
 
     @property
     def traits(self) -> Traits:
         return self._traits
+
+    def _pass_on_if_accepted(self, *keys: str) -> None:
+        for key in keys:
+            if not self._component.signature.accepts(key):
+                self._settings.pop(key, None)
+
+    @property
+    def sees_variables(self) -> bool:
+        """Say whether the code gets anything that has an entry for each variable."""
+        return True
 
     def _declare_traits(self, code: object) -> None:
         """Take the parameter and the variant from the config, or else from attributes of the user's code."""
@@ -182,9 +193,9 @@ class UserTest(OneAtATime, HypothesisTest):
         target = self._target
         if self._settings.get("paired") is True:
             self._traits = replace(self._traits, dependence=frozenset([PAIRED]))
-        if "paired" not in (keywords_of(target) or ["paired"]):
-            self._settings.pop("paired", None)
+        self._pass_on_if_accepted("paired")
         ready = hasattr(target, "pvalues") and not isinstance(target, type)
+        self._unused = [key for key in self._settings if ready and key not in (*self._declared, "paired")]
         self._code = target if ready else component.build(self._settings)
         self._one_pass = hasattr(self._code, "pvalues")
         source = self._code if self._one_pass else target
@@ -192,22 +203,37 @@ class UserTest(OneAtATime, HypothesisTest):
         if self._one_pass:
             named = [check_choice("parameter", name, PARAMETERS) for name in getattr(source, "parameters", PARAMETERS)]
             self._traits = replace(self._traits, parameters=tuple(named))
+        self._function = self._code.pvalues if self._one_pass else self._code
+        self._order = ("groups", "contrasts" if self._one_pass else "contrast", "rng")
+        settings = () if ready or isinstance(target, type) else self._settings
         try:
-            inspect.signature(self._code.pvalues if self._one_pass else self._code).bind(None, None, None)
-        except TypeError as error:
+            self._binding = Signature(self._function).bind(self._order, settings=settings)
+        except InputError as error:
             raise InputError(
                 f"it must take (groups, contrast, rng) and its settings, but: {error}. If it returns a statistic and "
                 "no p-value, name it under the key `statistic`"
             ) from None
 
+    def depends_on(self, design: Design) -> dict[str, Any]:
+        return {} if self._binding.keeps_order(self._order) else BOUND_BY_NAME
+
+    def doubts(self, design: Design) -> list[str]:
+        if not self._unused:
+            return []
+        return [f"{self._component.name} is a finished object, so it does not get the setting `{self._unused[0]}`."]
+
     def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
+        def ask(contrasts: Any) -> Any:
+            values = [x.copy() for x in groups], contrasts, _generator(seed)
+            return self._binding.call(self._function, dict(zip(self._order, values, strict=True)))
+
         def ask_for_one(h: int) -> None:
-            answer = self._code([x.copy() for x in groups], design.hypotheses[h].matrix.copy(), _generator(seed))
+            answer = ask(design.hypotheses[h].matrix.copy())
             _accept(outcome, (i, h, 0), answer)
 
         def ask_for_all() -> None:
             contrasts = {hypothesis.name: hypothesis.matrix.copy() for hypothesis in design.hypotheses}
-            answers = self._code.pvalues([x.copy() for x in groups], contrasts, _generator(seed))
+            answers = ask(contrasts)
             if not isinstance(answers, Mapping):
                 raise TypeError("pvalues() must return a dict {(hypothesis, parameter): p-value}")
             for h, hypothesis in enumerate(design.hypotheses):

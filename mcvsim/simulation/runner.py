@@ -42,8 +42,7 @@ def simulate(plan: Plan, previous: Manifest | None, observer: Observer, neighbou
     _describe_run(plan, observer)
     store.adopt_from(neighbours)
     schedule = Schedule(plan, retry=True)
-    doubts = dict.fromkeys(doubt for study in plan.manifest.studies for doubt in study.doubts)
-    for message in [*(f"Warning: {doubt}" for doubt in doubts), *_resumption_notes(schedule, previous)]:
+    for message in _resumption_notes(schedule, previous):
         observer.note(message)
     for chunk in schedule.damaged:
         chunk.path.unlink()

@@ -98,6 +98,8 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
     """Return the report or, for a dry run, the forecast. `neighbours` are folders whose results may serve."""
     settings = job.plan.settings
     previous = previous_manifest(settings.output)
+    for doubt in dict.fromkeys(doubt for study in job.plan.manifest.studies for doubt in study.doubts):
+        observer.note(f"Warning: {doubt}")
     if settings.dry_run:
         with job.plan.guarded():
             return forecast(job.plan)

@@ -80,6 +80,7 @@ class Simulator(ABC):
         self.replications = plan.settings.replications
         self.alpha = plan.settings.alpha
         (self.study,) = plan.manifest.studies
+        self.warnings = list(self.study.doubts)
         series = next(iter(plan.series.values()))
         self.scenario = series.scenario
         shape = self.scenario.shape if series.method.kind == "method" else self.scenario.shape.unpaired()
@@ -114,7 +115,7 @@ class Simulator(ABC):
         listed = [sizes] * len(self.scenario.sizes) if isinstance(sizes, int) else list(sizes or self.scenario.sizes)
         power = self.rate(sizes) if self.has_effect else None
         size = self.rate(sizes, null=True)
-        warnings = list(self.study.doubts)
+        warnings = list(self.warnings)
         if not self._knows_layout:
             warnings.append(
                 f"{self.question.method} takes all rows as independent, so `mcvsim test` refuses it on such data."

@@ -5,12 +5,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from mcvsim.about import stated_level, unknown_level
 from mcvsim.choices import estimator_behind
 from mcvsim.configuration.compose import compose
 from mcvsim.errors import InputError
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.storage.loading import load_estimates
 from mcvsim.workflows.power import Question, Rate, Simulator, Sizes
+
+OTHER_LEVEL = "The level of this interval does not follow from α."
 
 
 class LimitSimulator(Simulator):
@@ -29,6 +32,12 @@ class LimitSimulator(Simulator):
         if question.grid["variant"] != "vn":
             config["estimator"] = {name: {"variant": question.grid["variant"]}}
         super().__init__(question, sizes, config | {"parameters": ["C"]})
+        recipe = self.study.methods[0].recipe
+        level = stated_level(recipe.get("confidence"), recipe["settings"], self.alpha)
+        if level is None:
+            self.warnings.append(f"{OTHER_LEVEL} {unknown_level(name, 'unset' in recipe)}")
+        elif level != round(1 - self.alpha, 12):
+            self.warnings.append(f"{OTHER_LEVEL} Its config fixes that at {100 * level:g}%.")
         self.has_effect = max(self.scenario.mcv) < limit
 
     @property

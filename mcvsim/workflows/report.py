@@ -62,6 +62,11 @@ def make_report(
     sections = study_sections(results, with_figures=painter is not None)
     if results.damaged:
         outputs.notes.append(f"Left out {plural(results.damaged, 'damaged chunk')}; repeat the run to mend that.")
+    if alpha and any(source.alpha != alpha for source in results.estimates.with_intervals):
+        outputs.notes.append(
+            "Warning: --alpha applies to tests alone. Intervals keep the level at which they were computed; for "
+            f"another, run the study with alpha={alpha:g}."
+        )
     outputs.notes += seed_notes(results.sources, pool_seeds)
     sections += paper_sections(results, sources[0], outputs)
     if against:

@@ -93,7 +93,7 @@ def test_a_missing_interval_is_a_failure_beside_the_coverage(cli):
     source = """
 import numpy as np
 
-def lucky(rows):
+def lucky(rows, confidence):
     c = rows.std(ddof=1) / rows.mean()
     return (c, 0.9 * c, 1.1 * c) if 0.9 * c < 0.3 < 1.1 * c and len(rows) > 20 else (c, np.nan, np.nan)
 

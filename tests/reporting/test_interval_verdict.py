@@ -18,14 +18,14 @@ from mcvsim.reporting.tables.verdict import interval_verdict
 from tests.support import SMALL
 
 
-def of_the_mean(level, rows_used=20):
+def of_the_mean(level, rows_used=20, stated=0.9):
     """The rows have unit variance, so their mean estimates B."""
 
     def interval(rows):
         mean, margin = rows[:rows_used].mean(), stats.norm.ppf((1 + level) / 2) / rows_used**0.5
         return mean, mean - margin, mean + margin
 
-    return {"_target_": interval, "parameter": "B"}
+    return {"_target_": interval, "parameter": "B", "confidence": stated}
 
 
 def verdict_of(estimators, *overrides):
@@ -63,7 +63,7 @@ def test_each_interval_gets_its_verdict_and_a_liberal_one_is_never_the_shortest(
 
 
 def test_three_replications_show_nothing():
-    table, rows = verdict_of({"sure": of_the_mean(0.9999)}, "replications=3", "grid.mcv=[0.2]")
+    table, rows = verdict_of({"sure": of_the_mean(0.9999, stated=0.95)}, "replications=3", "grid.mcv=[0.2]")
     assert rows.loc["sure", ["verdict", "why"]].tolist() == [
         "not shown",
         f"too few replications: the coverage may be {100 * 0.05 ** (1 / 3):.1f}",
@@ -81,7 +81,7 @@ def test_the_shortest_is_named_only_beyond_chance(factor, shared, named):
         for name, widths in zip("abc", np.exp(0.3 * noise) * [[1], [factor], [factor]], strict=True):
             tally = Performance(0.0)
             tally.add(0 * widths, np.nan * widths, 0 * widths, widths)
-            cell = {"contender": name, "truth": 0.0, "group": 1, "median_width": np.median(widths)}
+            cell = {"contender": name, "confidence": 0.95, "truth": 0.0, "group": 1, "median_width": np.median(widths)}
             cells += [cell | {"case": case, BATCH_WIDTHS: tally.batch_widths} for case in range(2)]
         wins += " is the shortest" in shortest(pd.DataFrame(cells))
     assert wins > 80 if named else wins <= 8

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mcvsim.about import unknown_level
 from mcvsim.analysis.computing.one_method import run_on_data, stream_of
 from mcvsim.analysis.offered_methods import Offered
 from mcvsim.choices import VARIANTS
@@ -12,6 +13,7 @@ from mcvsim.inference.intervals.describing import PointEstimates
 from mcvsim.inference.intervals.results import Intervals, Settings
 from mcvsim.inference.results import Estimate
 from mcvsim.inference.samples import Samples
+from mcvsim.methods.lookup import design_for
 from mcvsim.methods.protocol import Design
 
 
@@ -30,6 +32,7 @@ class GroupIntervals:
             confidence=settings.confidence,
             names=sample.names,
         )
+        design = design_for(offered.interval_component(name, sample.layout.spread), design)
         if not traits.suits_layout(sample):
             raise InputError(
                 f"The {name} interval is for independent rows. Subjects with several rows have the intervals "
@@ -59,6 +62,15 @@ class GroupIntervals:
         ]
         self._names = [outcome.fallback if stands_in else name for stands_in in self.on_fallback]
         self.warnings = list(outcome.warnings.values())
+        level = method.level(design)
+        if level is None:
+            advice = unknown_level(name, method.has_unset_alpha)
+            self.warnings.append(f"The level of the {name} interval is unknown. {advice}")
+        elif level != settings.confidence:
+            self.warnings.append(
+                f"The config of the {name} interval fixes its level at {100 * level:g}%, so it is no "
+                f"{100 * settings.confidence:g}% interval."
+            )
         if method.least_pvalue(design) > settings.alpha:
             self.warnings.append(
                 f"{design.resamples:,} resamples are too few for the limits of the {name} interval, which is "

@@ -24,11 +24,11 @@ def with_verdicts(groups: pd.DataFrame, limit: float | None) -> pd.DataFrame:
     return groups.assign(limit=limit, below_limit=np.select([upper < limit, lower > limit], [SHOWN, ABOVE], NOT_SHOWN))
 
 
-def sentences(groups: pd.DataFrame, subjects: list[str], confidence: float) -> Iterator[tuple[str, str, str]]:
-    """Yield for each row the sentence about its CV, the verdict, and the interval in words."""
+def sentences(groups: pd.DataFrame, subjects: list[str], name: str) -> Iterator[tuple[str, str, str]]:
+    """Yield for each row the sentence about its CV, the verdict, and the interval in words, under its `name`."""
     rows = zip(subjects, groups["limit"], groups["below_limit"], *limits_of_c(groups), strict=True)
     for subject, limit, verdict, lower, upper in rows:
-        interval = f"{100 * confidence:g}% interval: {per_cent(lower, limit)} to {per_cent(upper, limit)}"
+        interval = f"{name}: {per_cent(lower, limit)} to {per_cent(upper, limit)}"
         bound = f"{100 * limit:.10g}%"
         claim = {
             SHOWN: f"The {subject} is shown to be below {bound}",

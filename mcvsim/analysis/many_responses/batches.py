@@ -19,6 +19,7 @@ from mcvsim.inference.intervals.results import Intervals
 from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.testing.specification import sample_estimates
+from mcvsim.methods.lookup import design_for
 from mcvsim.methods.protocol import Design
 
 
@@ -41,6 +42,7 @@ def batch_of_groups(
     k = len(samples.sizes)
     method = request.offered.interval(request.interval, variant)
     design = Design(samples.sizes, 1, (), request.n_resamples, confidence=request.confidence)
+    design = design_for(request.offered.interval_component(request.interval), design)
     outcome = method.apply(samples, design, stream_of(seeds, request.interval))
     estimate, lower, upper = (outcome.fields[name][..., 0] for name in ("estimate", "lower", "upper"))
     intervals = Intervals(estimate, lower, upper)

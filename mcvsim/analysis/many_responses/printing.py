@@ -85,7 +85,7 @@ def _tests(report: EachReport, groups: pd.DataFrame, dialect: Dialect | None) ->
 
 def _estimates(report: EachReport, groups: pd.DataFrame, dialect: Dialect | None) -> Table:
     rows, left_out = _few(report, groups, -groups.groupby("response", sort=False)["sample_cv"].max())
-    title = f"The {'greatest ' if left_out else ''}CVs, with {100 * report.request.confidence:g}% intervals"
+    title = f"The {'greatest ' if left_out else ''}CVs, with {report.request.group_interval('intervals')}"
     return frame_table(
         title,
         rows,

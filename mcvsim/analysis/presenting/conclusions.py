@@ -85,14 +85,14 @@ def _of_the_groups(examination: Examination) -> Iterator[Claim]:
     remarks = [ON_FALLBACK if name in examination.groups_on_fallback else "" for name in group_rows["group"]]
     if request.limit is not None:
         subject = quantity(data, "C", variant, estimated=True)
-        said = limit.sentences(group_rows, [subject + place for place in places], request.confidence)
+        said = limit.sentences(group_rows, [subject + place for place in places], request.group_interval())
         for place, remark, (text, *rest) in zip(places, remarks, said, strict=True):
             yield Claim(text + remark, ("limit", place), *rest)
     elif k == 1:
         (row,) = group_rows.to_dict("records")
         value = shown_values(group_rows).iloc[0]
         shown = per_cent if row["parameter"] == "C" else "{:.3g}".format
-        interval = f"{100 * request.confidence:g}% interval: {shown(row['lower'])} to {shown(row['upper'])}"
+        interval = f"{request.group_interval()}: {shown(row['lower'])} to {shown(row['upper'])}"
         subject = quantity(data, row["parameter"], variant, estimated=True)
         yield Claim(f"The {subject}{places[0]} is {shown(value)} ({interval}){remarks[0]}")
 

@@ -97,7 +97,7 @@ def _draw_responses(report: EachReport) -> Figure:
     figure, ((axis,),) = panels(1, 1, _height(1, rows["line"].nunique(), len(colours)))
     _draw_intervals(axis, rows, colours, "", report.request.limit)
     _in_per_cent(axis)
-    axis.set_xlabel(f"{report.measure} (%), with {100 * report.request.confidence:g}% interval")
+    axis.set_xlabel(f"{report.measure} (%), with {report.request.group_interval()}")
     legend(figure, colours, colours)
     return figure
 
@@ -149,10 +149,10 @@ def _draw(rows: pd.DataFrame, report: JointReport) -> Figure:
             axis.set_xlabel(f"{scale.capitalize()}, with simultaneous {report.level} interval")
         elif parameter == "C":
             measure = report.data.estimated_measure
-            axis.set_xlabel(f"{measure[0].upper()}{measure[1:]} (%), with {report.level} interval")
+            axis.set_xlabel(f"{measure[0].upper()}{measure[1:]} (%), with {report.request.group_interval()}")
             _in_per_cent(axis)
         else:
-            axis.set_xlabel(f"Standardized mean, with {report.level} interval")
+            axis.set_xlabel(f"Standardized mean, with {report.request.group_interval()}")
     if len(colours) > 1:
         legend(figure, colours, colours)
     return figure

@@ -122,7 +122,7 @@ class JointReport:
             headings["n"] = "values" if data.groups.observations.stacking else "rows"
         what = " and ".join(quantity(data, parameter, estimated=True) for parameter in parameters)
         by = f" by {listing(data.factors)}" if len(data.samples.sizes) > 1 else ""
-        title = f"{what[0].upper()}{what[1:]}{by}, with {self.level} intervals"
+        title = f"{what[0].upper()}{what[1:]}{by}, with {self.request.group_interval('intervals')}"
         notes = texts([*self.findings, *self._definitions(parameters)], "note", dialect)
         table = frame_table(
             title, groups, [*_varying(groups), "group"], figures, [*notes, self._assumptions()], headings

@@ -1,15 +1,16 @@
 """A user's statistic says by the names of its arguments what it gets."""
 
 import copy
-import inspect
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numba.extending import is_jitted
 
-from mcvsim.errors import InputError, unknown
+from mcvsim.errors import InputError
+from mcvsim.signature import Signature
 from mcvsim.text import listing
 
 FORMS: list[tuple[str, ...]] = [("mean", "covariance"), ("log_mcv", "variance"), ("groups",)]
@@ -21,22 +22,10 @@ _EXPECTED = (
 )
 
 
-def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
-    try:
-        return list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        raise InputError(
-            f"The statistic must be a function with named arguments, not {function!r}. {_EXPECTED}"
-        ) from None
-
-
 def asks_for_summaries(function: Any) -> bool:
     """Say whether a callable can only be a statistic. One of `groups` might as well return a p-value."""
-    try:
-        names = [parameter.name for parameter in _parameters(function) if parameter.default is parameter.empty]
-        return bool(set(names) & {*MOMENTS, *ESTIMATES}) and not {"groups", "rng"} & set(names)
-    except InputError:
-        return False
+    names = set(Signature(function).required)
+    return bool(names & {*MOMENTS, *ESTIMATES}) and not names & {"groups", "rng"}
 
 
 class Function:
@@ -46,32 +35,25 @@ class Function:
         if isinstance(function, partial) and not function.args:  # opened, so that a compiled one stays compiled
             settings = {**function.keywords, **settings}
             function = function.func
-        parameters = _parameters(function)
-        named = [
-            parameter
-            for parameter in parameters
-            if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-        ]
+        if not callable(function):
+            raise InputError(f"The statistic must be a function with named arguments, not {function!r}. {_EXPECTED}")
+        signature = Signature(function)
+        looked_up = [name for name in _OF_THE_DESIGN if signature.asks_for(name) and name not in signature.names]
         self.code = function
         self.is_compiled = bool(is_jitted(function))
-        self.names = [parameter.name for parameter in named]
+        self.names = [*signature.names, *looked_up]
         self.form = self._find_form()
         given = (*self.form, *_OF_THE_DESIGN)
-        for key in settings:
-            if key in given:
-                raise InputError(f"The statistic gets `{key}` from the data, so no setting can have that name.")
-            if key not in self.names and all(parameter.kind is not parameter.VAR_KEYWORD for parameter in parameters):
-                raise unknown("setting", key, [name for name in self.names if name not in given] or ["none"])
-        defaults = {
-            parameter.name: parameter.default
-            for parameter in named
-            if parameter.default is not parameter.empty and parameter.name not in given
-        }
+        for key in set(settings) & set(given):
+            raise InputError(f"The statistic gets `{key}` from the data, so no setting can have that name.")
+        signature.check_settings(settings, ours=given)
+        defaults = {name: value for name, value in signature.defaults.items() if name not in given}
         self.settings = defaults | dict(settings)
         if strange := [name for name in self.names if name not in given and name not in self.settings]:
             raise InputError(f"The statistic has the unknown argument `{strange[0]}`. {_EXPECTED}")
-        self._positional = [parameter.name for parameter in named if parameter.kind is not parameter.KEYWORD_ONLY]
-        self._keywords = [name for name in dict.fromkeys([*self.names, *settings]) if name not in self._positional]
+        binding = signature.bind(signature.names, looked_up)
+        further = {key: key for key in settings if key not in self.names}
+        self._binding = replace(binding, keywords={**binding.keywords, **further})
         self._changeable = [key for key, value in settings.items() if isinstance(value, list | dict)]
 
     def _find_form(self) -> tuple[str, ...]:
@@ -88,9 +70,7 @@ class Function:
             values[key] = array.copy()
         for key in self._changeable:
             values[key] = copy.deepcopy(values[key])
-        return self.code(
-            *[values[name] for name in self._positional], **{name: values[name] for name in self._keywords}
-        )
+        return self._binding.call(self.code, values)
 
     def uncompiled(self) -> "Function":
         return Function(self.code.py_func, self.settings) if self.is_compiled else self  # type: ignore[attr-defined]

@@ -36,7 +36,6 @@ INTERNAL = (
 # With spaces, which no axis has in its name.
 INCOMPLETE = "incomplete results"
 INTERVALS = "intervals given"
-STATED_LEVEL = "stated level"
 POPULATION = "its population"
 BRACKETING = "share bracketing"
 WILD_ESTIMATES = "wild estimates"

@@ -60,6 +60,17 @@ class Source:
         return "pooled" if self.is_pooled else self.parts[0].seed
 
     @property
+    def alpha(self) -> float:
+        """Return the level of a test, which a report may choose, or that with which the run made its intervals."""
+        return self.run.alpha if self.kind == "method" else self.study.config["alpha"]
+
+    @property
+    def confidence(self) -> float | None:
+        """Return the level of an estimator's intervals; None if that is unknown."""
+        recipe = self.method.recipe
+        return about.stated_level(recipe.get("confidence"), recipe["settings"], self.alpha)
+
+    @property
     def kind(self) -> str:
         return self.method.kind
 
@@ -132,14 +143,19 @@ def sources_of(folders: Sequence[Path], manifests: Sequence[Manifest]) -> list[S
 
 
 def _all_sources(folders: Sequence[Path], manifests: Sequence[Manifest]) -> Iterator[Source]:
-    several_levels = len({run.alpha for run in manifests}) > 1
+    several_levels = len({_alpha_of(run, study) for run in manifests for study in run.studies}) > 1
     jobs_differ = len({run.job for run in manifests}) == len(manifests)
     for folder, run in zip(folders, manifests, strict=True):
         for study in run.studies:
-            table = f"{study.name} at {run.alpha:g}" if several_levels else study.name
+            table = f"{study.name} at {_alpha_of(run, study):g}" if several_levels else study.name
             job = run.job if jobs_differ else str(folder)
             for scenario, method, series in study.all_series():
                 yield Source(folder, run, table, job, study, scenario, method, series, scenario.supporting)
+
+
+def _alpha_of(run: Manifest, study: StoredStudy) -> float:
+    has_intervals = any(method.kind == "estimator" for method in study.methods)
+    return study.config["alpha"] if has_intervals else run.alpha
 
 
 def _find_versions(sources: list[Source]) -> None:
@@ -154,7 +170,8 @@ def _find_versions(sources: list[Source]) -> None:
         digests[place].add(file_digest)
     for source in sources:
         if id(source.method) not in of_recipe:
-            of_recipe[id(source.method)] = digest({k: v for k, v in source.method.recipe.items() if k != "stop_above"})
+            recipe = {key: value for key, value in source.method.recipe.items() if key not in ("stop_above", "unset")}
+            of_recipe[id(source.method)] = digest(recipe)
         edited = sorted({file_digest for place, file_digest in places[id(source)].items() if len(digests[place]) > 1})
         source.versions = {name: source.scenario.recipe[" ".join(name)] for name in source.scenario_components}
         source.versions[source.name] = of_recipe[id(source.method)] + (digest(edited) if edited else "")

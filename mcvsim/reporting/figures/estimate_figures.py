@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, panels
-from mcvsim.reporting.cells.columns import INTERVALS, STATED_LEVEL, WILD_ESTIMATES
+from mcvsim.reporting.cells.columns import INTERVALS, WILD_ESTIMATES
 from mcvsim.reporting.figures.charts import Measure
 from mcvsim.reporting.figures.choosing import drawings
 from mcvsim.reporting.figures.coverage_width import coverage_width_drawing
@@ -31,8 +31,8 @@ def estimate_drawings(view: View, estimates: EstimatorCells, stem: str, colours:
     view = shown_cells(view)
     cells = view.cells
     subject = subject_of(view.cells)
-    stated = cells[STATED_LEVEL].unique()
-    nominal = 100 * stated[0] if len(stated) == 1 else None
+    stated = cells["confidence"][cells["coverage"].notna()].unique()
+    nominal = 100 * stated[0] if len(stated) == 1 and not np.isnan(stated[0]) else None
     line = " The dashed line is their stated level." if nominal else ""
     measures = {
         "bias": (f"Bias of the estimators of {subject}.", Measure("bias", "bias_mcse", "Bias", 0.0)),
@@ -87,7 +87,7 @@ def _zip_drawing(view: View, estimates: EstimatorCells, name: str) -> Drawing:
             title,
             values,
             cell.truth,
-            cell[STATED_LEVEL],
+            cell["confidence"],
             subject_of(view.cells.loc[[i]]).removeprefix("the "),
         )
     which = (
@@ -124,7 +124,8 @@ def zip_plot(
         heights = 100 * (np.arange(len(order)) + 0.5) / max(len(order), 1)
         axis.hlines(heights, lower, upper, colors=np.where(misses[order], _MISSING, _COVERING), linewidth=0.5)
         axis.axvline(truth, color="black", linewidth=0.9)
-        axis.axhline(100 * confidence, color=REFERENCE, linewidth=0.8, linestyle="--")
+        if not np.isnan(confidence):
+            axis.axhline(100 * confidence, color=REFERENCE, linewidth=0.8, linestyle="--")
         axis.set_title("\n".join(figure_text(line, 110 // columns) for line in title.splitlines()), fontsize=9)
         axis.set(xlabel=parameter, ylim=(0, 100))
         reach.setdefault(row, [truth]).extend(

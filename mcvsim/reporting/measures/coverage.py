@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from mcvsim.reporting.cells.columns import BATCH_WIDTHS, BRACKETING, INTERVALS, STATED_LEVEL
+from mcvsim.reporting.cells.columns import BATCH_WIDTHS, BRACKETING, INTERVALS
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.performance import BATCHES
 from mcvsim.reporting.measures.ranking import WRONG_WINNERS
@@ -20,10 +20,12 @@ def judge_coverage(cells: pd.DataFrame) -> levels.Judgement:
 
     `cells` are those of one estimator.
     """
+    if cells["confidence"].isna().any():
+        return levels.Judgement(levels.NO_LEVEL)
     valid = cells[INTERVALS].astype(int)
     misses = (valid * (1 - cells["coverage"].fillna(0) / 100)).round().astype(int)
     counts = {"valid": valid, "rejections": misses, "failures": cells["replications"] - valid}
-    return levels.judge(cells.assign(**counts, alpha=1 - cells[STATED_LEVEL], inside=False, hypothesis=""))
+    return levels.judge(cells.assign(**counts, alpha=1 - cells["confidence"], inside=False, hypothesis=""))
 
 
 def comparable(cells: pd.DataFrame) -> pd.DataFrame:
@@ -52,6 +54,9 @@ def shortest(cells: pd.DataFrame) -> str:
     """Return a sentence on the estimators that hold their coverage."""
     if cells.empty:
         return "No interval is shown to cover often enough."
+    if cells["confidence"].nunique() > 1:  # a lower level always gives a shorter interval
+        by_level = reversed(list(cells.groupby("confidence")))
+        return " ".join(f"At {100 * level:g}%: {shortest(level_cells)}" for level, level_cells in by_level)
     if cells["contender"].nunique() == 1:
         return f"Only {cells['contender'].iloc[0]} is shown to cover often enough."
     shared = comparable(cells)

@@ -15,6 +15,7 @@ TOO_THIN = "not shown"
 TOO_MANY_FAILURES = "not shown: failures"
 UNEVEN = "not shown: uneven"
 NO_NULL = "unknown"
+NO_LEVEL = "not judged"  # of an interval whose confidence level is unknown
 
 VALID = (HOLDS, CONSERVATIVE)
 COLUMN = "its level"  # of a view's cells; no axis can have that name

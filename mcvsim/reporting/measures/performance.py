@@ -129,6 +129,7 @@ def _batch_medians(widths: np.ndarray) -> np.ndarray:
 class EstimatorCells(Cells):
     def __init__(self, sources: list[Source]) -> None:
         super().__init__()
+        self.with_intervals: set[Source] = set()
         alike = defaultdict(list)
         for source in sources:
             alike[source.versions[source.name]].append(source)
@@ -137,6 +138,8 @@ class EstimatorCells(Cells):
             reader, cells = measured[source]
             for place, measures in cells.items():
                 self._add_cell(source, reader, place, measures, estimand=source.method.estimand)
+                if measures[columns.INTERVALS] > 0:
+                    self.with_intervals.add(source)
         self.cells = as_frame(self._records)
 
 
@@ -181,9 +184,8 @@ def _measures(
         "truth_mcse": tally.truth_error,
         "construction": source.series.construction if gives_intervals else "",
         **measures,
-        "confidence": source.method.recipe.get("confidence", math.nan),
+        "confidence": source.confidence or math.nan,
         "failures": reader.present - tally.errors.n + incomplete,
-        columns.STATED_LEVEL: source.method.recipe.get("confidence", 1 - source.run.alpha),
         columns.POPULATION: _population(source, target),
         columns.INCOMPLETE: incomplete,
         columns.INTERVALS: tally.intervals if gives_intervals else math.nan,

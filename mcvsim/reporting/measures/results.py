@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from mcvsim.about import unknown_level
 from mcvsim.choices import COMMON, INTERVAL_VERSIONS
 from mcvsim.errors import InputError
 from mcvsim.reporting.cells import columns
@@ -92,8 +93,11 @@ class Results:
                     f"The intervals of {source.method.name} are those of an earlier release, and have been corrected "
                     "since. Repeat the run to compute them again."
                 )
-            if (least := source.method.least_pvalue) > source.run.alpha:
+            if (least := source.method.least_pvalue) > source.alpha:
                 doubts.append(_too_few_resamples(source, least))
+            if source in self.estimates.with_intervals and source.confidence is None:
+                advice = unknown_level(source.method.name, "unset" in source.method.recipe)
+                doubts.append(f"The level of {source.method.name} is unknown, so its coverage is not judged. {advice}")
         doubts += doubts_about(self.estimates_of(table).cells)
         return [text for text in dict.fromkeys(doubts) if text]
 
@@ -158,7 +162,7 @@ def _lacks_a_common_value(study: StoredStudy, scenario: StoredScenario) -> bool:
 
 
 def _too_few_resamples(source: Source, least: float) -> str:
-    alpha = source.run.alpha
+    alpha = source.alpha
     name = source.method.name
     if source.kind == "estimator":
         return (

@@ -27,8 +27,12 @@ def subtitle(results: Results) -> str:
     parts = [
         f"{_replications(sources)} replications",
         *([f"{_each(f'{count:,}' for count in resamples)} resamples"] if resamples else []),
-        f"α = {_each(source.run.alpha for source in sources)}",
     ]
+    if alphas := [source.alpha for source in sources if source.kind == "method"]:
+        parts.append(f"α = {_each(alphas)}")
+    levels = [source.confidence for source in sources if source in results.estimates.with_intervals]
+    if levels and all(levels):
+        parts.append(f"{_each(f'{100 * level:g}%' for level in levels if level)} intervals")
     return ", ".join(parts)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mcvsim.choices import COMMON, DIFFERENCE, GROUP, OWN, RATIO
 from mcvsim.render.table import Entry, Table
-from mcvsim.reporting.cells.columns import INCOMPLETE, INTERVALS, POPULATION, STATED_LEVEL, WILD_ESTIMATES, WILD_WIDTHS
+from mcvsim.reporting.cells.columns import INCOMPLETE, INTERVALS, POPULATION, WILD_ESTIMATES, WILD_WIDTHS
 from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.tables.layout import arrange, varying
 from mcvsim.reporting.tables.rate_tables import as_float, problem_notes, replication_count, with_problems
@@ -51,6 +51,10 @@ def subject_of(cells: pd.DataFrame) -> str:
     return _ESTIMANDS[cells["estimand"].iloc[0]].format(" and ".join(quantities))
 
 
+def stated_levels(cells: pd.DataFrame) -> str:
+    return " or ".join(f"{100 * level:g}%" for level in cells["confidence"].dropna().unique())
+
+
 def part_name(view: View, part: str, between: str = "_") -> str:
     """Return the name of a table or figure of one estimand. The default estimand is in no file's name and no label."""
     estimand = view.cells["estimand"].iloc[0]
@@ -78,16 +82,18 @@ def _entries(cells: pd.DataFrame, measure: str, with_errors: bool) -> list[Entry
     errors = cells[f"{measure}_mcse"]
     typical = errors[np.isfinite(errors) & (errors > 0)].quantile(0.25)
     decimals = 4 if math.isnan(typical) else max(0, -math.floor(math.log10(typical)))
-    rows = zip(cells.itertuples(), cells[INTERVALS], cells[STATED_LEVEL], strict=True)
+    rows = zip(cells.itertuples(), cells[INTERVALS], cells["confidence"], strict=True)
     return [_entry(*row, measure, 1 if measure in _IN_PER_CENT else decimals, with_errors) for row in rows]
 
 
 def _notes(cells: pd.DataFrame, with_errors: bool, with_coverage: bool) -> list[str]:
     errors = ", with Monte Carlo errors in brackets" if with_errors else ""
     notes = [f"For {subject_of(cells)}, from {replication_count(cells)}{errors}."]
-    if with_coverage:
-        levels = " or ".join(f"{100 * level:g}%" for level in cells[STATED_LEVEL][cells["coverage"].notna()].unique())
-        notes.append(f"Bold: a coverage outside the 95% binomial interval around {levels}.")
+    covering = cells[cells["coverage"].notna() & with_coverage]
+    if covering["confidence"].notna().any():
+        notes.append(f"Bold: a coverage outside the 95% binomial interval around {stated_levels(covering)}.")
+    if unknown := list(covering["contender"][covering["confidence"].isna()].unique()):
+        notes.append(f"The level of {listing(unknown)} is unknown, so that coverage is never bold.")
     for name, estimator_cells in cells[cells["truth_mcse"] > 0].groupby("contender", sort=False):
         notes.append(
             f"{name} is judged against its own true value, from a large sample, with a standard error of up to "

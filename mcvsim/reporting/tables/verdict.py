@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.table import Table
-from mcvsim.reporting.cells.columns import INTERVALS, STATED_LEVEL, WILD_ESTIMATES
+from mcvsim.reporting.cells.columns import INTERVALS, WILD_ESTIMATES
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.coverage import comparable, judge_coverage, relative_widths, shortest
 from mcvsim.reporting.measures.ranking import RANKING_RULE, most_powerful
 from mcvsim.reporting.measures.results import Results, View
-from mcvsim.reporting.tables.estimate_tables import subject_of
+from mcvsim.reporting.tables.estimate_tables import stated_levels, subject_of
 from mcvsim.reporting.tables.layout import UNREMARKABLE, describe, needed, varying
 from mcvsim.reporting.tables.rate_tables import replication_count
 from mcvsim.text import listing, plural
@@ -67,6 +67,7 @@ def _why(judgement: levels.Judgement, view: View, measure: str, of_errors: bool)
         levels.TOO_THIN: f"too few replications: the {measure} may be {mean:.1f}",
         levels.TOO_MANY_FAILURES: "too many replications failed",
         levels.UNEVEN: f"the {measure} differs too much between scenarios",
+        levels.NO_LEVEL: "its level is unknown",
         levels.NO_NULL: "no scenario lies on the boundary of the null hypothesis",
     }.get(judgement.level, "")
 
@@ -146,6 +147,7 @@ def interval_verdict(view: View) -> Verdict | None:
     widths = relative_widths(comparable(with_intervals)) if with_intervals["contender"].nunique() > 1 else pd.Series()
     bias = "median_bias" if cells[WILD_ESTIMATES].any() else "bias"
     is_relative = (cells["truth"] != 0).all()
+    levels_differ = with_intervals["confidence"].nunique(dropna=False) > 1
     rows = []
     valid = []
     for name, estimator_cells in cells.groupby("contender", sort=False):
@@ -161,6 +163,7 @@ def interval_verdict(view: View) -> Verdict | None:
             {
                 "estimator": name,
                 "verdict": judgement.level.partition(":")[0],
+                "level": stated_levels(estimator_cells) if has_intervals and levels_differ else "",
                 "coverage": _span(estimator_cells["coverage"]) if has_intervals else "",
                 "relative width": _relative_width(widths.get(name, math.nan)),
                 f"{'relative ' if is_relative else ''}{bias.replace('_', ' ')}": biases,
@@ -169,11 +172,12 @@ def interval_verdict(view: View) -> Verdict | None:
                 "why": _why(judgement, view, "coverage", of_errors=False),
             }
         )
-    stated = " or ".join(f"{100 * level:g}%" for level in with_intervals[STATED_LEVEL].unique())
-    title = (
-        f"{view.title}: verdict on the {f'{stated} intervals for' if stated else 'estimators of'} {subject_of(cells)}"
-    )
-    closing = shortest(cells[cells["contender"].isin(valid)]) if stated else "No estimator gives an interval."
+    level = f"{stated_levels(with_intervals)} " if with_intervals["confidence"].notna().all() else ""
+    what = f"{level}intervals for" if len(with_intervals) else "estimators of"
+    title = f"{view.title}: verdict on the {what} {subject_of(cells)}"
+    closing = shortest(cells[cells["contender"].isin(valid)])
+    if with_intervals["confidence"].isna().all():
+        closing = "No interval has a known level." if len(with_intervals) else "No estimator gives an interval."
     return Verdict(_table(title, view, rows, 2, closing))
 
 

@@ -8,6 +8,8 @@ from mcvsim.digests import digest
 from mcvsim.storage.manifest import Manifest
 from mcvsim.text import listing, plural
 
+_NOT_COMPUTED = {"truth": None, "unset": None}  # parts of a stored recipe that only reports need
+
 
 def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edited: dict[str, list[str]]) -> list[str]:
     """Return one line for each method and reason, counting only series that now have to be computed.
@@ -37,7 +39,7 @@ def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str, str], str, dic
     for study in manifest.studies:
         for scenario, method, series in study.all_series():
             axes = digest([study.axis_values(scenario, method.key), method.estimand])
-            yield (scenario.id, method.name, axes), series.folder, {**scenario.recipe, **method.recipe, "truth": None}
+            yield (scenario.id, method.name, axes), series.folder, {**scenario.recipe, **method.recipe, **_NOT_COMPUTED}
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
@@ -51,6 +53,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
         elif key == "watched":
             changed = [path for path in {**old.get(key, {}), **value} if old.get(key, {}).get(path) != value.get(path)]
             yield f"the watched {listing(changed)} changed"
+        elif key == "arguments":
+            yield "an earlier release gave the code other arguments"
         elif key in ("pooling", "algorithm"):
             yield "its algorithm changed"
         elif key == "settings":

@@ -21,6 +21,7 @@ from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.methods.lookup import as_method, design_for, for_each_estimand
 from mcvsim.methods.protocol import Design, Estimating, Method
+from mcvsim.methods.user import UserCode
 from mcvsim.simulation.planning.study import Settings, Study, design_of
 from mcvsim.simulation.scenarios import streams
 from mcvsim.simulation.scenarios.functional_truth import own_truth
@@ -30,6 +31,7 @@ from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug
 from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredSeries, StoredStudy, StoredTable
 from mcvsim.storage.provenance import read_provenance
+from mcvsim.text import listing
 from mcvsim.warden import guarding
 
 _NAME_IN_A_PATH = 24  # paths on Windows end at 260 characters
@@ -136,11 +138,7 @@ class Plan:
 
     def _add_study(self, study: Study) -> StoredStudy:
         methods = [pair for component in study.methods for pair in self._runs_of(component, study)]
-        doubts: dict[tuple[Component, str], str] = {}
-        for component, doubt in (
-            doubt_about for scenario in study.scenarios if scenario.has_own_code for doubt_about in scenario.doubts()
-        ):
-            doubts.setdefault((component, doubt[: len(component.name) + 30]), doubt)  # once, whatever its figures
+        doubts = [*study.doubts, *_doubts_about_the_data(study, methods)]
         scenarios = [self._add_scenario(study, scenario, False, methods) for scenario in study.scenarios]
         if not any(scenario.series for scenario in scenarios):
             raise InputError("The groups' values differ in every scenario, so none has the estimand `common`.")
@@ -158,7 +156,7 @@ class Plan:
             scenarios,
             study.config,
             list(study.overridden),
-            [*study.doubts, *doubts.values()],
+            doubts,
             list(study.axes),
             study.pilot,
         )
@@ -183,6 +181,8 @@ class Plan:
         traits = method.traits
         if component.truth:  # it changes no stored result, and so no series' name, but a report must tell it apart
             recipe["truth"] = component.truth.recipe
+        if isinstance(method, Estimating) and method.has_unset_alpha:
+            recipe["unset"] = "alpha"  # for the advice of a report
         return StoredMethod(
             component.kind,
             component.name,
@@ -247,6 +247,21 @@ class Plan:
     @staticmethod
     def _method_recipe(component: Component, method: Method, design: Design) -> dict[str, Any]:
         return {**component.recipe, **method.depends_on(design)}
+
+
+def _doubts_about_the_data(study: Study, methods: list[tuple[Component, Method]]) -> list[str]:
+    doubts: dict[tuple[Component, str], str] = {}
+    for scenario in study.scenarios:
+        for component, doubt in scenario.doubts() if scenario.has_own_code else ():
+            doubts.setdefault((component, doubt[: len(component.name) + 30]), doubt)  # once, whatever its figures
+    surprised = {c.name: None for c, method in methods if isinstance(method, UserCode) and method.sees_variables}
+    if not (study.has_default_d and surprised):
+        return list(doubts.values())
+    default = (
+        f"The data for {listing(list(surprised))} have 3 variables, which is the default. Write 'grid.d=[1]' for one "
+        "variable, or 'grid.d=[3]' if three are meant."
+    )
+    return [*doubts.values(), default]
 
 
 def _applies_elsewhere(method: Method, study: Study, settings: Settings) -> bool:

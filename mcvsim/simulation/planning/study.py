@@ -63,6 +63,7 @@ class Study:
     doubts: tuple[str, ...] = ()
     pilot: str = ""  # describes the pilot data
     estimands: tuple[str, ...] = (GROUP,)
+    has_default_d: bool = False
 
     def hypotheses(self, scenario: Scenario) -> tuple[Hypothesis, ...]:
         return self.contrasts or (crossed(scenario.levels) if len(scenario.sizes) > 1 else ())

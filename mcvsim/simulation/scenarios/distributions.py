@@ -1,6 +1,5 @@
 """A distribution as a scenario uses it: its law for a population, its sampler and its bulk."""
 
-import inspect
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -13,6 +12,9 @@ from mcvsim.generators.bulk import bulk_moments
 from mcvsim.generators.distributions import checked_rows
 from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
+from mcvsim.signature import Binding, Signature
+
+ARGUMENTS = {"distribution": ("n", "d", "rng"), "mean": ("d",), "covariance": ("d",)}
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,19 @@ def returns_finished_rows(distribution: Component) -> bool:
 
     An argument `mcv` that has a default or a setting is an ordinary one, as it always was.
     """
+    return "mcv" in Signature(distribution.instance).required
+
+
+@lru_cache(maxsize=1024)
+def binding_of(component: Component) -> Binding:
+    """Return how a distribution or a design is called."""
+    order = ARGUMENTS[component.kind]
+    is_finished = component.kind == "distribution" and returns_finished_rows(component)
+    settings = () if isinstance(component.load(), type) else component.settings
     try:
-        argument = inspect.signature(distribution.instance).parameters.get("mcv")
-    except (TypeError, ValueError):
-        return False
-    return argument is not None and argument.default is argument.empty
+        return Signature(component.instance).bind(order, ["mcv"] if is_finished else [], settings)
+    except InputError as error:
+        raise component.refusal(f"it must take ({', '.join(order)}) and its settings, but {error}") from None
 
 
 @lru_cache(maxsize=1024)
@@ -67,11 +77,12 @@ def sampler_of(source: Source) -> Any:
     function = distribution.instance
     if distribution.code.builtin:
         return function
+    binding = binding_of(distribution)
 
     def sample(n: int, d: int, rng: np.random.Generator) -> np.ndarray:
         try:
             with distribution.recording():
-                return checked_rows(function(n, d, rng, **given), n, d)
+                return checked_rows(binding.call(function, {"n": n, "d": d, "rng": rng, **given}), n, d)
         except Exception as error:
             call = "".join(["n, d, rng", *(f", mcv={mcv:g}" for mcv in given.values())])
             raise distribution.refusal(f"called as ({call}), {error_text(error)}") from None

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mcvsim.choices import GROUP, OWN
-from mcvsim.components.component import Component, error_text, first_argument
+from mcvsim.components.component import Component, error_text
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.methods.user import as_number
@@ -22,7 +22,7 @@ _SEED = 0  # not the run's, so that runs with other seeds can be pooled
 def own_truth(truth: Component, estimand: Estimand, scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
     """Return the true value of each target, and its standard error. NaN says that a common value does not exist."""
     k = len(scenario.sizes)
-    if first_argument(truth.load()) == "groups":
+    if truth.signature.data_argument() == "groups":
         groups = _large_sample(scenario)
         if estimand.name == GROUP:
             return _evaluate(truth, groups, count=k)
@@ -76,7 +76,7 @@ def _evaluate(truth: Component, groups: list[np.ndarray], count: int = 1) -> tup
 
     These include how far the values still move with the size.
     """
-    takes_groups = first_argument(truth.load()) == "groups"
+    takes_groups = truth.signature.data_argument() == "groups"
 
     def call(some: list[np.ndarray]) -> list[float | None]:
         copies = [x.copy() for x in some]

@@ -11,6 +11,7 @@ from mcvsim.errors import InputError
 from mcvsim.formulas import mcv_of
 from mcvsim.generators.designs import Literal
 from mcvsim.generators.population import Population
+from mcvsim.simulation.scenarios.distributions import binding_of
 
 _SAME_MCV = 5e-3  # relative: what rounding an MCV to three digits can do
 
@@ -30,7 +31,7 @@ def _design(component: Component, shape: tuple[int, ...]) -> np.ndarray:
     function = component.instance
     try:
         with component.recording():
-            values = np.asarray(function(shape[0]), dtype=float)
+            values = np.asarray(binding_of(component).call(function, {"d": shape[0]}), dtype=float)
         if values.shape != shape or not np.isfinite(values).all():
             raise InputError(f"for d = {shape[0]} it must give finite numbers of shape {shape}, not {values.shape}")
     except Exception as error:

@@ -18,9 +18,18 @@ from mcvsim.generators.positive import Positive, PositiveLaw
 from mcvsim.generators.subjects import sd_of_log_effects
 from mcvsim.inference.samples import Samples, empty_samples
 from mcvsim.layout import Layout
+from mcvsim.signature import BOUND_BY_NAME
 from mcvsim.simulation.scenarios import streams
 from mcvsim.simulation.scenarios.distribution_trial import doubts_about
-from mcvsim.simulation.scenarios.distributions import FinishedLaw, Source, bulk_of, law_of, returns_finished_rows
+from mcvsim.simulation.scenarios.distributions import (
+    ARGUMENTS,
+    FinishedLaw,
+    Source,
+    binding_of,
+    bulk_of,
+    law_of,
+    returns_finished_rows,
+)
 from mcvsim.simulation.scenarios.populations import direction_doubt, is_meant_literally, population_of
 from mcvsim.simulation.scenarios.row_samplers import RowSampler, clustered_sampler, independent_sampler, paired_sampler
 
@@ -103,6 +112,9 @@ class Scenario:
         recipe: dict[str, Any] = {
             f"{component.kind} {component.name}": component.recipe for component in self.components
         }
+        own = [component for component in self.components if not component.code.builtin]
+        if not all(binding_of(component).keeps_order(ARGUMENTS[component.kind]) for component in own):
+            recipe |= BOUND_BY_NAME
         return recipe | ({"reading of the mean": "literal"} if any(self._literal) else {})
 
     @property

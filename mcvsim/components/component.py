@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -100,6 +101,18 @@ class Component:
         if not callable(target) and not hasattr(target, "pvalues"):
             raise self.refusal("its target is not a function or class")
         return target
+
+    def sending_error(self) -> Exception | None:
+        """Return why its code cannot be sent to another process, if it cannot."""
+        try:
+            pickle.dumps(self.code)
+        except Exception as error:
+            return error
+        return None
+
+    def needs_this_process(self, timeout: float | str | None) -> bool:
+        """Say whether it must do without a sandbox. A time limit matters more than the objects that it changes."""
+        return bool(self.sending_error()) or (self.code.shares_state and not isinstance(timeout, float))
 
     def refusal(self, cause: object) -> InputError:
         """Return the error that names this component, unless the cause names one already."""

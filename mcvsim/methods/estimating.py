@@ -12,7 +12,7 @@ from mcvsim.about import stated_level
 from mcvsim.choices import ESTIMATE_FIELDS, GROUP, OWN
 from mcvsim.components.component import Component
 from mcvsim.errors import InputError, check_between, check_choice, check_switch
-from mcvsim.inference.intervals.estimands import BY_NAME
+from mcvsim.inference.intervals.estimands import BY_NAME, Estimand
 from mcvsim.inference.intervals.results import Intervals
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.traits import Traits
@@ -123,13 +123,6 @@ class UserEstimator(OneAtATime, Estimating):
             combined.failures
         )
 
-    def _questions(self, k: int) -> Iterator[tuple[list[int], list[int]]]:
-        """Yield for each call of the code the targets that it answers and the groups that it gets."""
-        if self.takes_groups and self.estimand.name == GROUP:
-            yield list(range(k)), list(range(k))
-        else:
-            yield from (([target], members) for target, members in enumerate(self.estimand.members(k).tolist()))
-
     def _answers(self, groups: list[np.ndarray], targets: list[int], design: Design, seed: int) -> list[Any]:
         """Call the code, and return one answer for each target."""
         copies = [x.copy() for x in groups]
@@ -150,7 +143,8 @@ class UserEstimator(OneAtATime, Estimating):
             for target, numbers in zip(targets, [_as_fields(answer) for answer in answers], strict=True):
                 _store(outcome, i, target, numbers)
 
-        yield from ((targets, partial(ask, targets, members)) for targets, members in self._questions(len(groups)))
+        for targets, members in questions(self.estimand, self.takes_groups, len(groups)):
+            yield targets, partial(ask, targets, members)
 
     def _fill(self, batch: Batch) -> None:
         if not self._is_vectorized:
@@ -158,10 +152,10 @@ class UserEstimator(OneAtATime, Estimating):
             return
         # Each data set has its own random stream, so code that draws gets one at a time.
         most = 1 if "rng" in self._binding else max(1, _VALUES_PER_CALL // batch.samples.values[0].size)
-        questions = list(self._questions(len(batch.samples.sizes)))
+        asked = list(questions(self.estimand, self.takes_groups, len(batch.samples.sizes)))
 
         def calls(positions: np.ndarray) -> list[Call]:
-            return [(question[0], partial(self._estimate_many, batch, positions, *question)) for question in questions]
+            return [(question[0], partial(self._estimate_many, batch, positions, *question)) for question in asked]
 
         batch.in_growing_calls(calls, most)
 
@@ -193,6 +187,14 @@ class UserEstimator(OneAtATime, Estimating):
             except ValueError as error:
                 errors[index] = error
         return values, errors
+
+
+def questions(estimand: Estimand, takes_groups: bool, k: int) -> Iterator[tuple[list[int], list[int]]]:
+    """Yield for each call of a user's code the targets that it answers and the groups that it gets."""
+    if takes_groups and estimand.name == GROUP:
+        yield list(range(k)), list(range(k))
+    else:
+        yield from (([target], members) for target, members in enumerate(estimand.members(k).tolist()))
 
 
 def _store(outcome: Outcome, index: int, target: int, numbers: list[float]) -> None:

@@ -6,10 +6,11 @@ from typing import Any
 
 from mcvsim.about import STATISTIC
 from mcvsim.choices import MAX_RESAMPLES
-from mcvsim.components.component import Component
+from mcvsim.components.component import TRUTH, Component
 from mcvsim.errors import InputError, check_integer
 from mcvsim.methods.estimating import UserEstimator
 from mcvsim.methods.protocol import Design, Estimating, Method
+from mcvsim.methods.truth import Truth
 from mcvsim.methods.user import UserTest
 
 RESAMPLES = "resamples"
@@ -34,6 +35,8 @@ def for_each_estimand(component: Component, estimands: Sequence[str]) -> list[Co
 
 def _built(component: Component) -> Method:
     target = component.load()
+    if component.kind == TRUTH:
+        return Truth(component)
     if component.is_statistic:
         from mcvsim.methods.resampled import UserStatistic  # with numba, which a plain method's process is spared
 

@@ -10,7 +10,7 @@ import yaml
 
 from mcvsim.errors import RunError, WorkerLost
 from mcvsim.simulation.planning.changes import explain_changes
-from mcvsim.simulation.planning.plan import Plan, Series, sending_error
+from mcvsim.simulation.planning.plan import Plan, Series
 from mcvsim.simulation.planning.schedule import Schedule, spread
 from mcvsim.simulation.store import Store
 from mcvsim.simulation.task import Piece, end_run
@@ -104,7 +104,7 @@ def _check_portable(plan: Plan) -> None:
     if plan.settings.runs_here:
         return
     for component in plan.own_code:
-        if error := sending_error(component):
+        if error := component.sending_error():
             raise component.refusal(f"it cannot be sent to workers ({error}); use n_jobs=1")
 
 

@@ -117,9 +117,8 @@ def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> lis
                     request = replace(
                         request, design=replace(request.design, distributions=(), bulk_mcv=None), repeat=task.trial
                     )
-                    watch = Watch(
-                        task.timeout, task.paces.get(series), component.name, f"({scenario})", some, is_abandoned
-                    )
+                    place = f"in replication NUMBER of the scenario ({scenario})"
+                    watch = Watch(task.timeout, task.paces.get(series), component.name, place, some, is_abandoned)
                     result = sandbox.answer(request, methods[series].empty_outcome(len(some), design), watch)
                 else:
                     result = answer(request)

@@ -5,6 +5,7 @@ and a migration in `read_manifest`.
 """
 
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -56,6 +57,11 @@ class StoredSeries:
     truth: list[list[Any]]  # [target][parameter]: whether the hypothesis holds, or the true value
     truth_errors: list[list[float]] | None = None  # of true values that come from a large sample
     construction: str = ""  # of an estimator's intervals, such as "MOVER"
+
+
+def is_defined(truth: Any) -> bool:
+    """Say whether a target has a truth to be judged against."""
+    return isinstance(truth, str) or (truth is not None and math.isfinite(truth))
 
 
 @dataclass(frozen=True)

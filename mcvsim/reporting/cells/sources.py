@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from mcvsim import about
 from mcvsim.digests import digest
 from mcvsim.storage.chunks import gaps, list_chunks
-from mcvsim.storage.manifest import Manifest, Name, StoredMethod, StoredScenario, StoredSeries, StoredStudy
+from mcvsim.storage.manifest import Manifest, Name, StoredMethod, StoredScenario, StoredSeries, StoredStudy, is_defined
 from mcvsim.storage.provenance import Provenance, read_provenance
 
 SCENARIO_KINDS = ("distribution", "mean", "covariance")
@@ -82,7 +82,8 @@ class Source:
     def cells(self) -> list[tuple[int, int]]:
         """Return the positions of the target and the parameter of each cell that is shown."""
         shown = [position for position, name in enumerate(self.method.parameters) if name in self.parameters]
-        return list(product(range(len(self.series.targets)), shown))
+        cells = product(range(len(self.series.targets)), shown)
+        return [(target, parameter) for target, parameter in cells if is_defined(self.series.truth[target][parameter])]
 
     @cached_property
     def provenance(self) -> Provenance:
@@ -168,13 +169,30 @@ def _find_versions(sources: list[Source]) -> None:
     places = {id(source): _places(source) for source in sources}
     for place, file_digest in (pair for source_places in places.values() for pair in source_places.items()):
         digests[place].add(file_digest)
+    disputed = _disputed_truths(sources)
     for source in sources:
         if id(source.method) not in of_recipe:
             recipe = {key: value for key, value in source.method.recipe.items() if key not in ("stop_above", "unset")}
             of_recipe[id(source.method)] = digest(recipe)
         edited = sorted({file_digest for place, file_digest in places[id(source)].items() if len(digests[place]) > 1})
+        edited += disputed[id(source.method)]
         source.versions = {name: source.scenario.recipe[" ".join(name)] for name in source.scenario_components}
         source.versions[source.name] = of_recipe[id(source.method)] + (digest(edited) if edited else "")
+
+
+def _disputed_truths(sources: list[Source]) -> dict[int, list[str]]:
+    """Return, for each run's estimator with a `truth`, those of its true values for which another run has others."""
+    values = defaultdict(list)
+    for source in (source for source in sources if "truth" in source.method.recipe):
+        # Processors differ in the last digits.
+        truths = " ".join(f"{row[0]:.8g}" if is_defined(row[0]) else "-" for row in source.series.truth)
+        values[digest([source.method.recipe, source.setting])].append((id(source.method), truths))
+    disputed = defaultdict(list)
+    for place in sorted(values):
+        if len({truths for _, truths in values[place]}) > 1:
+            for method, truths in values[place]:
+                disputed[method].append(truths)
+    return disputed
 
 
 def _places(source: Source) -> dict[Any, str]:

@@ -1,5 +1,6 @@
 """All that one results folder, or several, show."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from mcvsim.reporting.measures.cells import Cells
 from mcvsim.reporting.measures.coverage import doubts_about
 from mcvsim.reporting.measures.performance import EstimatorCells
 from mcvsim.reporting.measures.rates import Rates
-from mcvsim.storage.manifest import Manifest, StoredScenario, StoredStudy, read_manifest
+from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
 from mcvsim.text import listing
 
 
@@ -102,18 +103,23 @@ class Results:
         return [text for text in dict.fromkeys(doubts) if text]
 
     def left_out(self, table: str) -> list[str]:
-        """Return a sentence on the scenarios that have no common value, if the study asks for one."""
+        """Name the scenarios in which an estimator has nothing to estimate. A user's `truth` has its own warning."""
         studies = {id(source.study): source.study for source in self.sources if source.table == table}.values()
-        names = {
-            f"({', '.join(scenario.labels['mcv'].split())})": None
-            for study in studies
-            for scenario in study.scenarios
-            if not scenario.supporting and _lacks_a_common_value(study, scenario)
-        }
-        if not names:
-            return []
-        mcvs = listing(list(names), 12)
-        return [f"The estimand common leaves out the scenarios whose groups differ in their true values: mcv {mcvs}."]
+        lacking: dict[str, dict[str, None]] = defaultdict(dict)
+        for study in studies:
+            for scenario in (scenario for scenario in study.scenarios if not scenario.supporting):
+                present = {series.method for series in scenario.series}
+                for method in (method for position, method in enumerate(study.methods) if position not in present):
+                    if method.estimand == COMMON:
+                        lacking[COMMON][f"({', '.join(scenario.labels['mcv'].split())})"] = None
+                    elif "truth" not in method.recipe:
+                        lacking[method.name][scenario.labels.get("spread", "none")] = None
+        mcvs = listing(list(lacking.pop(COMMON, ())), 12)
+        common = f"The estimand common leaves out the scenarios whose groups differ in their true values: mcv {mcvs}."
+        return [common] * bool(mcvs) + [
+            f"{name} leaves out the scenarios whose spread is {listing(list(spreads))}: it has no true value there."
+            for name, spreads in lacking.items()
+        ]
 
     def _with_extras(self, cells: pd.DataFrame, names: list[str]) -> pd.DataFrame:
         """Return these columns of the cells.
@@ -154,11 +160,6 @@ class Results:
     def estimates_summary(self) -> pd.DataFrame:
         cells = self.estimates.cells
         return self._with_extras(cells, columns.ESTIMATES).join(cells[columns.FURTHER_ESTIMATES].infer_objects())
-
-
-def _lacks_a_common_value(study: StoredStudy, scenario: StoredScenario) -> bool:
-    is_asked_for = any(method.estimand == COMMON for method in study.methods)
-    return is_asked_for and all(study.methods[series.method].estimand != COMMON for series in scenario.series)
 
 
 def _too_few_resamples(source: Source, least: float) -> str:

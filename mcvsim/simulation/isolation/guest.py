@@ -29,9 +29,9 @@ from mcvsim.methods.protocol import Design
 from mcvsim.methods.user import UserCode
 from mcvsim.simulation.workers.startup import keep_freed_memory
 
-# The numbers that the guest shares with its host: where it is, how many replications its present call serves, and
-# the times of the finished ones.
-POSITION, COUNT, SECONDS, SLOWEST, SHARED_NUMBERS = range(5)
+# The numbers that the guest shares with its host: where it is, how many replications its present call serves, the
+# times of the finished ones, and how many calls it has begun.
+POSITION, COUNT, SECONDS, SLOWEST, CALLS, SHARED_NUMBERS = range(6)
 NOT_STARTED = -1
 STACK_SIGNAL = getattr(signal, "SIGUSR1", None)
 
@@ -90,6 +90,7 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
             progress[SLOWEST] = max(progress[SLOWEST], now - last)
         progress[POSITION] = position
         progress[COUNT] = count
+        progress[CALLS] += 1
         last = now
 
     outcome = method.run(request.samples, request.design, request.seeds, starting, request.singly)
@@ -97,6 +98,7 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
     result = Answer(outcome, progress[SECONDS], progress[SLOWEST], component.files_used())
     result.memory = psutil.Process().memory_info().rss
     progress[POSITION] = 0  # the repetition is of the first data set
+    progress[CALLS] += 1
     erratic = request.repeat and _is_erratic(method, request, outcome.stacked(STORED_FIELDS[method.kind])[0])
     if erratic:
         result.doubt = (

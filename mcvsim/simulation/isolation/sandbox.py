@@ -26,6 +26,7 @@ from mcvsim.descendants import end_families, record, recorded
 from mcvsim.errors import InputError, RunError
 from mcvsim.methods.outcome import Outcome
 from mcvsim.simulation.isolation.guest import (
+    CALLS,
     COUNT,
     NOT_STARTED,
     POSITION,
@@ -70,9 +71,9 @@ class Watch:
     timeout: float | str | None
     pace: Pace | None
     method: str
-    scenario: str
+    place: str  # in which NUMBER stands for the replication
     numbers: np.ndarray  # of the replications
-    is_abandoned: Callable[[], bool]
+    is_abandoned: Callable[[], bool] = lambda: False
 
 
 class _Stopped(Exception):
@@ -132,7 +133,7 @@ class _Guest:
         self.close = weakref.finalize(self, _end, self.process, self._shared, folder)
 
     def send(self, request: GuestCall) -> None:
-        self._shared[:] = np.array([NOT_STARTED, 1.0, 0.0, 0.0]).tobytes()
+        self._shared[:] = np.array([NOT_STARTED, 1.0, 0.0, 0.0, 0.0]).tobytes()
         with contextlib.suppress(OSError):  # a guest that has died is noticed by its silence
             assert self.process.stdin
             pickle.dump(pickle.dumps(request), self.process.stdin)
@@ -214,6 +215,7 @@ class Sandbox:
         guest.used = True
         guest.send(request)
         position = NOT_STARTED
+        calls = 0.0
         since = time.monotonic()
         named = False
         while True:
@@ -230,7 +232,8 @@ class Sandbox:
             if watch.is_abandoned():
                 raise RunError("The run has ended.")
             progress = guest.progress()
-            if progress[POSITION] != position:
+            if progress[CALLS] != calls:
+                calls = progress[CALLS]
                 position = int(progress[POSITION])
                 since = time.monotonic()
                 named = False
@@ -262,9 +265,9 @@ class Sandbox:
     def _slow_call(self, watch: Watch, position: int, elapsed: float, limit: float) -> str:
         others = f", where others take {self._pace.average:.2g} s" if self._pace else ""
         outlook = f"It is stopped after {limit:.0f} s" if limit < math.inf else "It has no time limit"
+        place = watch.place.replace("NUMBER", str(watch.numbers[position]), 1)
         return (
-            f"{watch.method} has run for {elapsed:.0f} s{others}, in replication {watch.numbers[position]} of the "
-            f"scenario {watch.scenario}. {outlook}; timeout=SECONDS sets the limit."
+            f"{watch.method} has run for {elapsed:.0f} s{others}, {place}. {outlook}; timeout=SECONDS sets the limit."
         )
 
     def _time_out(self, guest: _Guest, position: int, limit: float, watch: Watch) -> _Stopped:

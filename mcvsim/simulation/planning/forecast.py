@@ -43,12 +43,14 @@ def forecast(plan: Plan) -> str:
     scenarios = len({(series.scenario.id, digest(series.scenario.recipe)) for series in plan.series.values()})
     methods = len({(series.component.kind, series.component.name) for series in plan.series.values()})
     megabytes = (values * _BYTES_PER_PVALUE + chunks * _BYTES_PER_CHUNK) / 1e6
+    truths = plan.true_values.seconds
+    with_truths = f" That includes {duration(truths)} for `truth`, which every run computes anew." if truths else ""
     return (
         f"Dry run: {plural(scenarios, 'scenario')}, {plural(methods, 'method')}, "
         f"{plural(plan.settings.replications, 'replication')}.\n"
-        f"Still to compute: {plural(values, 'p-value')}, in about {duration(seconds / workers)} on "
+        f"Still to compute: {plural(values, 'p-value')}, in about {duration(truths + seconds / workers)} on "
         f"{plural(workers, 'worker')} like this machine's, taking about {megabytes:,.1f} MB of disk in "
-        f"{plan.settings.output}."
+        f"{plan.settings.output}.{with_truths}"
     )
 
 

@@ -2,12 +2,10 @@
 
 import contextlib
 import itertools
-import math
-import pickle
 import platform
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -16,6 +14,8 @@ from typing import Any
 import numpy as np
 
 import mcvsim
+from mcvsim import progress
+from mcvsim.choices import COMMON
 from mcvsim.components.component import Component
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
@@ -24,17 +24,26 @@ from mcvsim.methods.protocol import Design, Estimating, Method
 from mcvsim.methods.user import UserCode
 from mcvsim.simulation.planning.study import Settings, Study, design_of
 from mcvsim.simulation.scenarios import streams
-from mcvsim.simulation.scenarios.functional_truth import own_truth
-from mcvsim.simulation.scenarios.scenario import Scenario
+from mcvsim.simulation.scenarios.functional_truth import TrueValues
+from mcvsim.simulation.scenarios.scenario import Scenario, describe_labels
 from mcvsim.simulation.task import Task, software
 from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug
-from mcvsim.storage.manifest import Manifest, StoredMethod, StoredScenario, StoredSeries, StoredStudy, StoredTable
+from mcvsim.storage.manifest import (
+    Manifest,
+    StoredMethod,
+    StoredScenario,
+    StoredSeries,
+    StoredStudy,
+    StoredTable,
+    is_defined,
+)
 from mcvsim.storage.provenance import read_provenance
 from mcvsim.text import listing
 from mcvsim.warden import guarding
 
 _NAME_IN_A_PATH = 24  # paths on Windows end at 260 characters
+Runs = list[tuple[Component, Method]]  # a study's tests, and its estimators once for each estimand
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +92,9 @@ class Plan:
         self.run = uuid.uuid4().hex[:12]
         self.series: dict[str, Series] = {}
         self.edited: dict[str, list[str]] = {}  # by series: the loaded files whose change made it a new one
+        self.true_values = TrueValues(self.run, settings.timeout)
+        with self._finding_true_values(studies) as advance:
+            stored = [self._add_study(study, advance) for study in studies]
         self.manifest = Manifest(
             origin.command,
             _versions(),
@@ -90,7 +102,7 @@ class Plan:
             settings.resamples,
             settings.alpha,
             settings.bold,
-            [self._add_study(study) for study in studies],
+            stored,
             origin.job,
             origin.command_line,
             time.time(),
@@ -114,8 +126,7 @@ class Plan:
         if not self.settings.runs_here:
             return set()
         users_methods = {series.component for series in self.series.values() if not series.component.code.builtin}
-        limited = isinstance(self.settings.timeout, float)
-        return {c for c in users_methods if sending_error(c) or (c.code.shares_state and not limited)}
+        return {component for component in users_methods if component.needs_this_process(self.settings.timeout)}
 
     def task(self, series: Sequence[Series], start: int, stop: int, **options: Any) -> Task:
         """Return a task for some series of one scenario, computed on the same draw of the data."""
@@ -136,14 +147,31 @@ class Plan:
             **options,
         )
 
-    def _add_study(self, study: Study) -> StoredStudy:
+    @contextlib.contextmanager
+    def _finding_true_values(self, studies: Sequence[Study]) -> Iterator[Callable[[float], None]]:
+        """Yield the function that counts the scenarios which are done."""
+        if not any(component.truth for study in studies for component in study.methods):
+            yield lambda scenarios: None
+            return
+        total = sum(len(study.scenarios) for study in studies)
+        with self.true_values.guarded(), progress.shown(), progress.stage("Computing `truth`", total) as advance:
+            yield advance
+
+    def _add_study(self, study: Study, advance: Callable[[float], None]) -> StoredStudy:
         methods = [pair for component in study.methods for pair in self._runs_of(component, study)]
         doubts = [*study.doubts, *_doubts_about_the_data(study, methods)]
-        scenarios = [self._add_scenario(study, scenario, False, methods) for scenario in study.scenarios]
+        scenarios = []
+        for scenario in study.scenarios:
+            scenarios.append(self._add_scenario(study, scenario, False, methods, doubts))
+            advance(1)
+        doubts += _undefined_values(scenarios, methods)
         if not any(scenario.series for scenario in scenarios):
-            raise InputError("The groups' values differ in every scenario, so none has the estimand `common`.")
+            no_common = "The groups' values differ in every scenario, so none has the estimand `common`."
+            raise InputError(" ".join(_undefined_values(scenarios, methods)) or no_common)
         tests = [(component, method) for component, method in methods if method.kind == "method"]  # they come first
-        scenarios += [self._add_scenario(study, scenario, True, tests) for scenario in study.supporting if tests]
+        scenarios += [
+            self._add_scenario(study, scenario, True, tests, doubts) for scenario in study.supporting if tests
+        ]
         shared = design_of(study.scenarios[0], study.hypotheses(study.scenarios[0]), self.settings.effort)
         stored = [
             self._stored_method(component, method, design_for(component, shared)) for component, method in methods
@@ -156,13 +184,13 @@ class Plan:
             scenarios,
             study.config,
             list(study.overridden),
-            doubts,
+            list(dict.fromkeys(doubts)),
             list(study.axes),
             study.pilot,
         )
 
     @staticmethod
-    def _runs_of(component: Component, study: Study) -> list[tuple[Component, Method]]:
+    def _runs_of(component: Component, study: Study) -> Runs:
         """Return a test once, and an estimator once for each estimand."""
         runs = [
             (with_estimand, as_method(with_estimand)) for with_estimand in for_each_estimand(component, study.estimands)
@@ -196,7 +224,7 @@ class Plan:
         )
 
     def _add_scenario(
-        self, study: Study, scenario: Scenario, supporting: bool, methods: list[tuple[Component, Method]]
+        self, study: Study, scenario: Scenario, supporting: bool, methods: Runs, doubts: list[str]
     ) -> StoredScenario:
         scenario.check()
         shared = design_of(scenario, study.hypotheses(scenario), self.settings.effort)
@@ -209,22 +237,39 @@ class Plan:
             if not method.applies_to(design) and _applies_elsewhere(method, study, self.settings):
                 continue
             try:
-                if not (targets := method.targets(design)):
+                if method.kind == "method" and not design.hypotheses:
                     raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")
                 method.check(design)
-                truth, truth_errors = _truth(component, method, design, scenario)
+                truth, truth_errors = self._truth(component, method, design, scenario)
             except InputError as error:
                 raise component.refusal(f"{str(error).rstrip('.')} (scenario: {scenario})") from None
-            if any(
-                isinstance(value, float) and math.isnan(value) for value in truth[0]
-            ):  # the groups have no common value
+            doubts += method.doubts(design)
+            if not any(is_defined(of_target[0]) for of_target in truth):
                 continue
             key = digest([scenario.id, recipe, self._method_recipe(component, method, design)], 12)
             name = self._series_name(scenario, component, key)
             self.series.setdefault(name, Series(name, scenario, design, component, method))
             construction = method.construction(design) if isinstance(method, Estimating) else ""
-            stored.series.append(StoredSeries(position, name, targets, truth, truth_errors, construction))
+            stored.series.append(
+                StoredSeries(position, name, method.targets(design), truth, truth_errors, construction)
+            )
         return stored
+
+    def _truth(
+        self, component: Component, method: Method, design: Design, scenario: Scenario
+    ) -> tuple[list[list[Any]], list[list[float]] | None]:
+        """Return the truth as [target][parameter], and its standard errors if it comes from a large sample."""
+        parameters = method.traits.parameters
+        if component.truth is None or not isinstance(method, Estimating):
+            by_parameter = [method.truth(design, parameter) for parameter in parameters]
+            return [list(row) for row in zip(*by_parameter, strict=True)], None
+        values, errors = self.true_values.of(component.truth, method.estimand, scenario)
+        with np.errstate(all="ignore"):  # a second parameter is the reciprocal of the first
+            both = np.array([[values, 1 / values], [errors, errors / values**2]])[:, : len(parameters)]
+        errors = np.where(np.isfinite(both[0]), both[1], 0)
+        return [
+            [value if is_defined(value) else None for value in row] for row in both[0].T.tolist()
+        ], errors.T.tolist()
 
     def _series_name(self, scenario: Scenario, component: Component, key: str) -> str:
         """Return the first folder for this recipe whose results did not load a file that has changed since."""
@@ -249,7 +294,7 @@ class Plan:
         return {**component.recipe, **method.depends_on(design)}
 
 
-def _doubts_about_the_data(study: Study, methods: list[tuple[Component, Method]]) -> list[str]:
+def _doubts_about_the_data(study: Study, methods: Runs) -> list[str]:
     doubts: dict[tuple[Component, str], str] = {}
     for scenario in study.scenarios:
         for component, doubt in scenario.doubts() if scenario.has_own_code else ():
@@ -269,24 +314,20 @@ def _applies_elsewhere(method: Method, study: Study, settings: Settings) -> bool
     return any(method.applies_to(design_of(scenario, (), settings.effort)) for scenario in study.scenarios)
 
 
-def _truth(
-    component: Component, method: Method, design: Design, scenario: Scenario
-) -> tuple[list[list[Any]], list[list[float]] | None]:
-    """Return the truth as [target][parameter], and its standard errors if it comes from a large sample."""
-    parameters = method.traits.parameters
-    if component.truth is None or not isinstance(method, Estimating):
-        by_parameter = [method.truth(design, parameter) for parameter in parameters]
-        return [list(row) for row in zip(*by_parameter, strict=True)], None
-    values, errors = own_truth(component.truth, method.estimand, scenario)
-    with np.errstate(all="ignore"):  # a second parameter is the reciprocal of the first
-        both = np.array([[values, 1 / values], [errors, errors / values**2]])[:, : len(parameters)]
-    return both[0].T.tolist(), both[1].T.tolist()
-
-
-def sending_error(component: Component) -> Exception | None:
-    """Return why a component cannot be sent to another process, if it cannot."""
-    try:
-        pickle.dumps(component.code)
-    except Exception as error:
-        return error
-    return None
+def _undefined_values(scenarios: list[StoredScenario], methods: Runs) -> list[str]:
+    """Name the scenarios in which a user's `truth` leaves a target without a value, as 0/0 does."""
+    sentences = []
+    for position, (component, _) in enumerate(methods):
+        if component.truth is None or component.estimand == COMMON:
+            continue
+        lacking = []
+        for scenario in scenarios:
+            truths = [row[0] for series in scenario.series if series.method == position for row in series.truth]
+            if not truths or not all(map(is_defined, truths)):
+                lacking.append(f"({describe_labels(scenario.labels)})")
+        if lacking:
+            sentences.append(
+                f"The true {component.estimand} for {component.name} is undefined in {listing(lacking, 3)}, where "
+                "its `truth` is 0 in a group. What has no true value is left out."
+            )
+    return sentences

@@ -1,41 +1,97 @@
 """The population value of a user's own functional, from one very large seeded sample."""
 
+import contextlib
 import math
+import time
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from mcvsim.choices import GROUP, OWN
-from mcvsim.components.component import Component, error_text
+from mcvsim.components.code import ImportedCode
+from mcvsim.components.component import Component
+from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.estimands import Estimand
-from mcvsim.methods.user import as_number
+from mcvsim.inference.samples import Samples
+from mcvsim.methods.lookup import as_method
+from mcvsim.methods.outcome import Outcome
+from mcvsim.methods.protocol import Design
+from mcvsim.methods.truth import PARTS, Truth
+from mcvsim.simulation.isolation.guest import GuestCall, answer
+from mcvsim.simulation.isolation.sandbox import Sandbox, Watch
 from mcvsim.simulation.scenarios.scenario import Scenario
+from mcvsim.warden import Warden
 
 _VALUES = 1_000_000  # of a group; the error is then √(n/1,000,000) of the standard error of a sample of n
 _MOST_VALUES = 8_000_000  # of all groups together
-_PARTS = 16  # of the sample, whose spread gives the error
 _SEED = 0  # not the run's, so that runs with other seeds can be pooled
+_SECONDS = 60.0  # for one call under timeout=auto, which has no like calls to go by
 
 
-def own_truth(truth: Component, estimand: Estimand, scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
-    """Return the true value of each target, and its standard error. NaN says that a common value does not exist."""
-    k = len(scenario.sizes)
-    if truth.signature.data_argument() == "groups":
-        groups = _large_sample(scenario)
-        if estimand.name == GROUP:
-            return _evaluate(truth, groups, count=k)
-        results = [_evaluate(truth, [groups[group] for group in members]) for members in estimand.members(k)]
-        values, errors = np.concatenate(results, axis=1)
-        return values, errors
-    if estimand.name == OWN:
-        raise InputError("its `truth` must take (groups), as it does itself")
-    values, errors = np.array([_of_one_group(truth, _alone(scenario, group)) for group in range(k)]).T
-    targets = estimand.true_values(values, errors)
-    # The delta method. Groups of one population have one sample, and so one error.
-    shifted = [estimand.of(values + errors * (values == value), np.ones(k)) for value in np.unique(values)]
-    return targets, np.linalg.norm(np.array(shifted) - estimand.of(values, np.ones(k)), axis=0)
+class TrueValues:
+    """Computes each population's values once. `seconds` is the time that this has taken."""
+
+    def __init__(self, run: str, timeout: float | str | None) -> None:
+        self.seconds = 0.0
+        self._run = run
+        self._timeout = timeout
+        self._sandbox = Sandbox(run)
+        self._known: dict[str, tuple[np.ndarray, np.ndarray]] = {}
+
+    @contextlib.contextmanager
+    def guarded(self) -> Iterator[None]:
+        with contextlib.closing(Warden(self._run)), contextlib.closing(self._sandbox):
+            yield
+
+    def of(self, truth: Component, estimand: Estimand, scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
+        """Return the true value of each target, and its standard error. One that does not exist is not finite."""
+        method = as_method(truth)
+        assert isinstance(method, Truth)
+        if method.takes_groups:
+            return self._of_population(truth, estimand.name, scenario)
+        if estimand.name == OWN:
+            raise InputError("its `truth` must take (groups), as it does itself")
+        k = len(scenario.sizes)
+        by_group = [self._of_population(truth, GROUP, _alone(scenario, group)) for group in range(k)]
+        values, errors = np.concatenate(by_group, axis=1)
+        targets = estimand.true_values(values, errors)
+        # The delta method. Groups of one population have one sample, and so one error.
+        shifted = [estimand.of(values + errors * (values == value), np.ones(k)) for value in np.unique(values)]
+        with np.errstate(invalid="ignore"):
+            return targets, np.linalg.norm(np.array(shifted) - estimand.of(values, np.ones(k)), axis=0)
+
+    def _of_population(self, truth: Component, estimand: str, scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
+        """Return the values and their errors. Of the scenarios that share them, the first gives the sample."""
+        population = _in_lowest_terms(scenario)
+        key = digest([{**truth.recipe, "name": None}, estimand, population.id, population.recipe])
+        if key not in self._known:
+            began = time.perf_counter()
+            sample = _large_sample(scenario)
+            outcome = self._outcome(replace(truth, estimand=estimand), sample)
+            if outcome.errors:
+                cause = next(iter(outcome.errors.values()))
+                raise InputError(f"its `truth`, called on {sample.sizes[0]:,} rows, ends with {cause}")
+            self._known[key] = outcome.fields["estimate"][0, :, 0], outcome.fields["standard_error"][0, :, 0]
+            self.seconds += time.perf_counter() - began
+        return self._known[key]
+
+    def _outcome(self, truth: Component, sample: Samples) -> Outcome:
+        design = Design(sample.sizes, sample.d, (), 0)
+        request = GuestCall(truth, sample, design, np.array([_SEED], dtype=np.uint64))
+        is_of_the_script = isinstance(truth.code, ImportedCode) and truth.code.shares_state
+        if is_of_the_script or truth.needs_this_process(self._timeout):
+            return answer(request).outcome
+        limit = _SECONDS if self._timeout == "auto" else self._timeout
+        watch = Watch(limit, None, f"The `truth` of {truth.name}", f"on {sample.sizes[0]:,} rows", np.arange(1))
+        return self._sandbox.answer(request, as_method(truth).empty_outcome(1, design), watch).outcome
+
+
+def _in_lowest_terms(scenario: Scenario) -> Scenario:
+    """Return the populations with nothing of the groups' sizes but their proportions."""
+    divisor = math.gcd(*scenario.sizes)
+    return replace(scenario, sizes=tuple(n // divisor for n in scenario.sizes))
 
 
 def _alone(scenario: Scenario, group: int) -> Scenario:
@@ -57,39 +113,9 @@ def _alone(scenario: Scenario, group: int) -> Scenario:
     )
 
 
-@lru_cache(maxsize=4096)
-def _of_one_group(truth: Component, population: Scenario) -> tuple[float, float]:
-    value, error = _evaluate(truth, _large_sample(population))
-    return value.item(), error.item()
-
-
-def _large_sample(scenario: Scenario) -> list[np.ndarray]:
+def _large_sample(scenario: Scenario) -> Samples:
     """Draw one very large sample. The groups keep the proportions of their sizes."""
     values = sum(scenario.shape.sizes) * scenario.d
-    factor = _PARTS * math.ceil(min(_VALUES * len(scenario.sizes), _MOST_VALUES) / values / _PARTS)
+    factor = PARTS * math.ceil(min(_VALUES * len(scenario.sizes), _MOST_VALUES) / values / PARTS)
     large = replace(scenario, sizes=tuple(factor * n for n in scenario.sizes))
-    return [x[0] for x in large.draw(_SEED, np.arange(1)).groups()]
-
-
-def _evaluate(truth: Component, groups: list[np.ndarray], count: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    """Return the function's `count` values and their errors.
-
-    These include how far the values still move with the size.
-    """
-    takes_groups = truth.signature.data_argument() == "groups"
-
-    def call(some: list[np.ndarray]) -> list[float | None]:
-        copies = [x.copy() for x in some]
-        try:
-            answer = truth.instance(copies if takes_groups else copies[0])
-        except Exception as error:
-            raise InputError(f"its `truth` fails on {len(some[0]):,} rows with {error_text(error)}") from None
-        numbers = [as_number(part) for part in (answer if count > 1 and np.iterable(answer) else [answer])]
-        if len(numbers) != count or not all(number is not None and math.isfinite(number) for number in numbers):
-            wanted = "one finite number" + (" for each group" if count > 1 else "")
-            raise InputError(f"its `truth` must return {wanted}, not {answer!r:.60}")
-        return numbers
-
-    whole = np.array(call(groups))
-    parts = np.array([call(list(part)) for part in zip(*(np.array_split(x, _PARTS) for x in groups), strict=True)])
-    return whole, np.hypot(parts.std(axis=0, ddof=1) / math.sqrt(_PARTS), parts.mean(axis=0) - whole)
+    return large.draw(_SEED, np.arange(1)).as_independent()

@@ -1,6 +1,8 @@
 """The names that users choose from, and the limits of sizes. Free of imports, so that `--help` is quick."""
 
 PARAMETERS = ("C", "B")
+LOG_C = "logC"  # a user's test may be of ln C, which is shown wherever C is
+TESTED_PARAMETERS = (*PARAMETERS, LOG_C)
 VARIANTS = ("vn", "vv", "rr", "az")
 ALTERNATIVES = ("two-sided", "less", "greater")
 INTERVALS = ("jackknife", "asymptotic", "normal")
@@ -52,3 +54,8 @@ def estimator_behind(interval: str, spread: str | None) -> str:
     if interval == "normal":
         return "graybill_wang" if spread else "exact_normal"
     return "classical" if interval == "asymptotic" else interval
+
+
+def with_log_c(parameters: list[str] | tuple[str, ...]) -> list[str]:
+    """Return the parameters that are shown if these are asked for."""
+    return list(dict.fromkeys([*parameters, *([LOG_C] if "C" in parameters else [])]))

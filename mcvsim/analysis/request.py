@@ -16,9 +16,11 @@ from mcvsim.choices import (
     DEFAULT_VARIANTS,
     FIRST_CHOICE,
     INTERVALS,
+    LOG_C,
     MAX_RESAMPLES,
     PARAMETERS,
     VARIANTS,
+    with_log_c,
 )
 from mcvsim.data.findings import Finding, Refusal, give
 from mcvsim.data.selection import listed
@@ -96,6 +98,10 @@ class Request:
         return self.details or self.concerns_the_answer(finding) or bool(finding.methods & set(self.shown))
 
     @property
+    def tested_parameters(self) -> list[str]:
+        return with_log_c(list(self.parameters))
+
+    @property
     def n_resamples(self) -> int:
         return self.resamples or DEFAULT_RESAMPLES
 
@@ -145,7 +151,9 @@ class Request:
         if self.variants is DEFAULT_VARIANTS:
             object.__setattr__(self, "variants", [traits.variant])
         if self.parameters is PARAMETERS:
-            object.__setattr__(self, "parameters", [*traits.parameters, *PARAMETERS])
+            object.__setattr__(
+                self, "parameters", [*(name for name in traits.parameters if name != LOG_C), *PARAMETERS]
+            )
         if self.alternative == "two-sided":
             object.__setattr__(self, "alternative", traits.alternative)
 

@@ -15,6 +15,7 @@ from mcvsim.choices import (
     MAX_SCENARIOS,
     MAX_SEED,
     PARAMETERS,
+    TESTED_PARAMETERS,
 )
 from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.components.component import Component
@@ -144,7 +145,7 @@ def _study(
                 f"The axis {axis.column} varies the {axis.kind} {axis.name!r}, which the study does not use."
             )
     parameters = [
-        check_choice("parameter", name, PARAMETERS)
+        check_choice("parameter", name, TESTED_PARAMETERS)
         for name in as_list(config.get("parameters", [*PARAMETERS]), "parameters")
     ]
     estimands = [

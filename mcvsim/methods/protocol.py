@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, NULL, STORED_FIELDS
+from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, LOG_C, NULL, STORED_FIELDS
 from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.estimands import BY_NAME, EachGroup, Estimand
@@ -50,6 +50,10 @@ class Design:
         mcv = self.bulk_mcv(traits.variant) if traits.bulk and self.bulk_mcv else self.truth[traits.variant]
         if traits.repeatability and self.layout.spread == "total":
             mcv = mcv * np.sqrt(1 - np.array(self.icc))
+        if parameter == LOG_C:
+            return (
+                np.log(mcv / mcv.min()) + 1
+            )  # contrasts ignore the 1, which keeps a relative tolerance from vanishing
         return mcv if parameter == "C" else 1 / mcv
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mcvsim.choices import LOG_C
 from mcvsim.compiled.lanes import LANES
 from mcvsim.components.component import Component
 from mcvsim.errors import check_switch
@@ -61,6 +62,17 @@ class UserStatistic(UserCode, HypothesisTest):
     def check(self, design: Design) -> None:
         check_alternative(self.traits.alternative, design.hypotheses)
         self._test_for(design)
+
+    def doubts(self, design: Design) -> list[str]:
+        if self._function.form != ESTIMATES or self._has_declared_parameter:
+            return []
+        if self.truth(design, "C") == self.truth(design, LOG_C):
+            return []
+        name = self._component.name
+        return [
+            f"{name} gets `log_mcv`, but is taken for a test of C, and in some scenarios a hypothesis holds for just "
+            f"one of C and ln C. So a size may be a power. Write method.{name}.parameter=logC, or else =C."
+        ]
 
     def depends_on(self, design: Design) -> dict[str, Any]:
         # The tolerance of ties and the least p-value were wrong for `log_mcv`, and numba's cache could be stale.

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcvsim.about import PACKAGE
-from mcvsim.choices import ALTERNATIVES, PARAMETERS, VARIANTS
+from mcvsim.choices import ALTERNATIVES, LOG_C, PARAMETERS, TESTED_PARAMETERS, VARIANTS
 from mcvsim.components.component import Component, error_text
 from mcvsim.components.loading import recording
 from mcvsim.errors import ENVIRONMENTAL, InputError, check_choice
@@ -149,7 +149,8 @@ class UserCode(Method):
         variant = self._declared.get("variant", getattr(code, "variant", "vn"))
         parameter = self._declared.get("parameter", getattr(code, "parameter", "C"))
         check_choice("variant", variant, VARIANTS)
-        check_choice("parameter", parameter, PARAMETERS)
+        check_choice("parameter", parameter, TESTED_PARAMETERS if self.kind == "method" else PARAMETERS)
+        self._has_declared_parameter = "parameter" in self._declared or hasattr(code, "parameter")
         self._traits = replace(self._traits, variant=variant, parameters=(parameter,))
 
     def run(
@@ -201,7 +202,10 @@ class UserTest(OneAtATime, HypothesisTest):
         source = self._code if self._one_pass else target
         self._declare_traits(source)
         if self._one_pass:
-            named = [check_choice("parameter", name, PARAMETERS) for name in getattr(source, "parameters", PARAMETERS)]
+            usual = self.traits.parameters if self.traits.parameters == (LOG_C,) else PARAMETERS
+            named = [
+                check_choice("parameter", name, TESTED_PARAMETERS) for name in getattr(source, "parameters", usual)
+            ]
             self._traits = replace(self._traits, parameters=tuple(named))
         self._function = self._code.pvalues if self._one_pass else self._code
         self._order = ("groups", "contrasts" if self._one_pass else "contrast", "rng")

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, NULL, PARAMETERS
+from mcvsim.choices import ALTERNATIVE, GROUP, INSIDE_NULL, NULL, PARAMETERS, with_log_c
 from mcvsim.errors import InputError
 from mcvsim.storage.chunks import has_chunks
 from mcvsim.storage.files import write_atomically
@@ -100,7 +100,7 @@ class StoredStudy:
     @property
     def parameters(self) -> list[str]:
         """Return the parameters that are shown. The chunks hold all that each method gives."""
-        return list(self.config.get("parameters") or PARAMETERS)
+        return with_log_c(self.config.get("parameters") or PARAMETERS)
 
     def all_series(self) -> Iterator[tuple[StoredScenario, StoredMethod, StoredSeries]]:
         for scenario in self.scenarios:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from mcvsim.choices import ALTERNATIVE
+from mcvsim.choices import ALTERNATIVE, LOG_C, with_log_c
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.errors import InputError, check_between, unknown
 from mcvsim.reporting.measures.results import fewest_resamples, read_results
@@ -81,6 +81,7 @@ class Simulator(ABC):
         self.alpha = plan.settings.alpha
         (self.study,) = plan.manifest.studies
         self.warnings = list(self.study.doubts)
+        self.notes = [self.study.pilot] if self.study.pilot else []
         series = next(iter(plan.series.values()))
         self.scenario = series.scenario
         shape = self.scenario.shape if series.method.kind == "method" else self.scenario.shape.unpaired()
@@ -124,8 +125,7 @@ class Simulator(ABC):
             warnings.append(NO_NULL)
         elif size.percent > 100 * self.level + 3 * size.mcse:
             warnings.append(self.liberal)
-        notes = [self.study.pilot] if self.study.pilot else []
-        if notes and self.question.grid.get("mcv") is None:
+        if self.study.pilot and self.question.grid.get("mcv") is None:
             warnings.append(
                 "The pilot's own MCVs are uncertain. To plan for the smallest difference that matters, give --mcv."
             )
@@ -136,7 +136,7 @@ class Simulator(ABC):
             if self.scenario.subjects
             else ""
         )
-        return Power(self.hypothesis, listed, power, size, size_range, at_floor, mcv, notes, warnings, subjects)
+        return Power(self.hypothesis, listed, power, size, size_range, at_floor, mcv, self.notes, warnings, subjects)
 
 
 class TestSimulator(Simulator):
@@ -150,8 +150,10 @@ class TestSimulator(Simulator):
         self.hypothesis = question.hypothesis or stored.targets[0]
         if self.hypothesis not in stored.targets:
             raise unknown("hypothesis", self.hypothesis, stored.targets)
-        if question.parameter not in method.parameters:
+        offered = [name for name in with_log_c([question.parameter]) if name in method.parameters]
+        if not offered:
             raise unknown(f"parameter of {method.name}", question.parameter, method.parameters)
+        self.parameter = offered[0]
         if method.least_pvalue > self.alpha:
             where = "`resamples` in its config:" if method.recipe["settings"].get("resamples") else "--resamples"
             raise InputError(
@@ -159,7 +161,9 @@ class TestSimulator(Simulator):
                 f"{fewest_resamples(self.alpha):,}, and {where} "
                 f"{10 * fewest_resamples(self.alpha) + 9} loses little power."
             )
-        self._place = stored.targets.index(self.hypothesis), method.parameters.index(question.parameter)
+        self._place = stored.targets.index(self.hypothesis), method.parameters.index(self.parameter)
+        if self.parameter == LOG_C:
+            self.notes.append(f"{method.name} tests the hypothesis for ln C.")
         self.has_effect = not self._is_null(self.plan(sizes))
 
     def null_holds(self, sizes: Sizes) -> bool:
@@ -175,7 +179,7 @@ class TestSimulator(Simulator):
             with plan.guarded():
                 simulate(plan, None, Observer())
             cells = read_results([Path(folder)]).rates.cells
-        asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self.question.parameter)
+        asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self.parameter)
         cell = cells[asked].iloc[0]
         if math.isnan(cell.percent):
             raise InputError(f"The method failed in every replication with sizes {cell.sizes}: {cell.message}")

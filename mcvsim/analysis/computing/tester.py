@@ -97,7 +97,7 @@ class Tester:
             raise InputError("it has no one-sided form" if is_two_sided else f"its alternative is {traits.alternative}")
         if samples.d > 1 and traits.variant not in request.variants:
             raise InputError(f"it tests only the variant {traits.variant}")
-        if not set(traits.parameters) & set(request.parameters):
+        if not set(traits.parameters) & set(request.tested_parameters):
             raise InputError(f"it tests only {traits.parameters[0]}")
         method.check(self.design)
 
@@ -170,7 +170,7 @@ class Tester:
         shared = {"variant": method.traits.variant, "method": name, "degenerate": degenerate, "caveat": caveat}
         for h, hypothesis in enumerate(self.design.hypotheses):
             for p, parameter in enumerate(method.traits.parameters):
-                if parameter in self.request.parameters:
+                if parameter in self.request.tested_parameters:
                     numbers = {"mcse": 0.0} | {key: values[0, h, p] for key, values in outcome.fields.items()}
                     yield shared | {"effect": hypothesis.name, "parameter": parameter, "df": hypothesis.df} | numbers
 
@@ -181,4 +181,4 @@ class Tester:
         """
         effect = [hypothesis.name for hypothesis in self.design.hypotheses].index(test["effect"])
         variant = [*self.request.variants, test["variant"]].index(test["variant"])
-        return test["method"] == FIRST_CHOICE, effect, variant, self.request.parameters.index(test["parameter"])
+        return test["method"] == FIRST_CHOICE, effect, variant, self.request.tested_parameters.index(test["parameter"])

@@ -104,7 +104,7 @@ class EachReport:
         request = self.request
         answers = self.answers()
         claims = []
-        measure = self.measure if answers["parameter"].iloc[0] == "C" else "standardized mean B"
+        measure = self.measure if answers["parameter"].iloc[0] != "B" else "standardized mean B"
         basis = f"{request.lead}, Holm-adjusted p ≤ {request.alpha:g}"
         basis += "" if request.alternative == "two-sided" else f", one-sided: {request.alternative}"
         for effect, effect_tests in answers[~answers["response"].isin(self.invalid)].groupby("effect", sort=False):

@@ -8,7 +8,7 @@ from mcvsim.analysis.computing import limit
 from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.computing.examination import Examination
 from mcvsim.analysis.computing.ratio import shown_values
-from mcvsim.choices import FIRST_CHOICE
+from mcvsim.choices import FIRST_CHOICE, LOG_C
 from mcvsim.data.layouts.long_and_wide import WHOLE
 from mcvsim.inference.testing.contrasts import Hypothesis
 from mcvsim.render.numbers import p_equals, per_cent
@@ -49,7 +49,7 @@ def quantity(data: GroupedData, parameter: str, variant: str = "", estimated: bo
         reciprocal = f" = 1/({measure})"
     elif data.samples.d == 1:
         reciprocal = " = |mean|/SD"
-    name = measure if parameter == "C" else f"standardized mean B{reciprocal}"
+    name = {"C": measure, LOG_C: f"logarithmic {measure}"}.get(parameter, f"standardized mean B{reciprocal}")
     joint = "joint " if len(data.responses) > 1 else ""
     of = f" of {listing(data.responses)}" if data.responses else ""
     return f"{joint}{name}{f' ({variant})' if variant else ''}{of}"
@@ -138,7 +138,7 @@ def _greater(examination: Examination, test: dict[str, Any], method: str) -> str
     is_normal = examination.request.traits(method).assumes_normal
     if not (is_normal or method == FIRST_CHOICE) or len(examination.data.samples.sizes) != 2:
         return None
-    group_rows = examination.groups[(examination.groups["parameter"] == test["parameter"])]
+    group_rows = examination.groups[examination.groups["parameter"] == test["parameter"].replace(LOG_C, "C")]
     group_rows = group_rows[group_rows["variant"] == test["variant"]] if examination.data.samples.d > 1 else group_rows
     return group_rows.loc[(shown_values(group_rows) if is_normal else group_rows["corrected"]).idxmax(), "group"]
 

@@ -14,6 +14,7 @@ from mcvsim.analysis.computing.ratio import Ratio, shown_values
 from mcvsim.analysis.presenting.conclusions import Claim, claims_of, quantity
 from mcvsim.analysis.presenting.effect_sizes import effect_sentence, ratio_sentence
 from mcvsim.analysis.request import Request
+from mcvsim.choices import LOG_C
 from mcvsim.data.findings import Finding, give, note, texts
 from mcvsim.dialects import Dialect
 from mcvsim.inference.intervals.bulk import OUTLYING
@@ -261,6 +262,8 @@ class JointReport:
         if len(methods) > 1:
             notes.append(f"The answer is that of {request.lead} at the level {request.alpha:g}.")
         of = f"the {self.data.measure} (C) and its reciprocal (B)"
+        if (tests["parameter"] == LOG_C).any():
+            notes.append("logC is the natural logarithm of C.")
         if request.details or len(methods) == 1:
             figures = ["statistic", *(["z"] if tests["z"].notna().any() else []), "df", "pvalue", "mcse"]
             rows = pd.concat(effect_tests for _, effect_tests in tests.groupby(labels, sort=False))

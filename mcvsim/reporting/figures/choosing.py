@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from mcvsim.choices import PARAMETERS
+from mcvsim.choices import TESTED_PARAMETERS
 from mcvsim.render.canvas import Drawing, Palette
 from mcvsim.reporting.cells.columns import SCENARIO_KEYS, SUBJECT_KEYS
 from mcvsim.reporting.cells.labels import heading_of
@@ -58,8 +58,9 @@ def drawings(
         parameters = shown.cells["parameter"]
         if parameters.nunique() == 1 or len(set(combinations_of(shown.labels, curves.panels))) == 1:
             return [Drawing(name, text, partial(curve_figure, shown, measure, curves, colours))]
-        apart = []
-        for stem, parameter in zip((name, f"{name}_B"), PARAMETERS, strict=True):
+        apart: list[Drawing] = []
+        for parameter in sorted(parameters.unique(), key=TESTED_PARAMETERS.index):
+            stem = f"{name}_{parameter}" if apart else name
             parameter_view = shown.where(parameters == parameter)
             which = f"for {parameter_view.labels['parameter'].iloc[0]}"
             draw = partial(

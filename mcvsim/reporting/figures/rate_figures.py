@@ -67,7 +67,7 @@ def _without_a_repeated_parameter(view: View) -> tuple[View, str]:
     if of_b.empty or len(of_b.merge(of_c)) < len(of_b):
         return view, ""
     name = view.labels.loc[of_b.index[0], "parameter"]
-    return view.where(view.cells["parameter"] == "C"), f" The tests of {name} have the same rates, and are not drawn."
+    return view.where(view.cells["parameter"] != "B"), f" The tests of {name} have the same rates, and are not drawn."
 
 
 def _by_parameter(view: View) -> list[tuple[str, pd.DataFrame]]:

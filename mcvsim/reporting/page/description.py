@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from mcvsim import about
+from mcvsim.choices import LOG_C
 from mcvsim.render.table import Table
 from mcvsim.reporting.cells.keys import contender
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of, study_title
@@ -107,6 +108,8 @@ def _estimands(sources: list[Source]) -> str:
     )
     reciprocal = ", and B is 1/C" if any("B" in source.parameters for source in sources) else ""
     text = f"C is a group's multivariate coefficient of variation (MCV) in the sense of {variants}{reciprocal}."
+    if any(LOG_C in source.parameters for source in sources):
+        text += " logC is its natural logarithm."
     if any(source.method.bulk for source in sources):
         text += " For the robust fit it is the MCV of the t distribution with 3 degrees of freedom that fits best."
     estimands = dict.fromkeys(source.method.estimand for source in sources if source.kind == "estimator")

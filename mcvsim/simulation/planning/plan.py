@@ -15,7 +15,7 @@ import numpy as np
 
 import mcvsim
 from mcvsim import progress
-from mcvsim.choices import COMMON
+from mcvsim.choices import COMMON, with_log_c
 from mcvsim.components.component import Component
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
@@ -198,7 +198,7 @@ class Plan:
         for _, method in runs:
             if method.kind != component.kind:
                 raise component.refusal(f"its code belongs under `{method.kind}s`")
-            if not set(method.traits.parameters) & set(study.config["parameters"]):
+            if not set(method.traits.parameters) & set(with_log_c(study.config["parameters"])):
                 raise component.refusal(
                     f"it is about {method.traits.parameters[0]} alone, which `parameters` leaves out"
                 )

@@ -11,7 +11,7 @@ from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError, check_between
 from mcvsim.generators.population import Population
 
-_LARGEST_CV = 10.0  # beyond it most gamma values underflow
+LARGEST_CV = 10.0  # beyond it most gamma values underflow
 _HERMITE_TERMS = 120  # of the series that gives the correlation after a transformation of normal scores
 _LARGEST_CORRELATION_WITH_ZEROS = 0.97  # of the scores; beyond it, so many terms are too few for a jump at zero
 _TINY = 1e-250  # keeps a positive value from underflowing to zero
@@ -62,7 +62,7 @@ class Positive(ABC):
 
     def _check_reach(self, cv: np.ndarray) -> None:
         least, most = np.sqrt((np.square(self.cv_range) + self.zeros) / (1 - self.zeros))
-        most = min(most, _LARGEST_CV)
+        most = min(most, LARGEST_CV)
         with_zeros = f"with {100 * self.zeros:g}% of zeros " if self.zeros else ""
         for value in cv[~((least < cv) & (cv <= most))]:
             raise InputError(

@@ -9,6 +9,7 @@ from mcvsim.errors import InputError
 from mcvsim.generators.fleishman import Fleishman, coefficients
 from mcvsim.generators.population import Population
 from mcvsim.generators.positive import PositiveGamma, PositiveLognormal
+from mcvsim.generators.scipy_families import ScipyFamily
 from tests.support import SMALL, plain_estimate, within_chance
 
 
@@ -104,3 +105,34 @@ def test_a_pair_out_of_reach_is_refused_with_a_bound_that_works(cli):
     study = ["run", *SMALL, "grid.distribution=[moments]", "distribution.moments.skewness=2"]
     assert "must lie from 5.16 to" in cli(*study, status=2).err
     cli(*study, "distribution.moments.kurtosis=5.16")
+
+
+FAMILIES = [
+    name
+    for name, family in vars(stats).items()
+    if isinstance(family, stats.rv_continuous) and family.numargs == 1 and family.a >= 0
+]
+WITHOUT_A_CV = {"alpha", "foldcauchy", "ksone", "kstwo"}  # no variance, or whole shapes alone
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FAMILIES)
+def test_every_family_of_scipy_is_solved_or_refused(name):
+    if name in WITHOUT_A_CV:
+        with pytest.raises(mcvsim.InputError, match="does not follow from its shape"):
+            ScipyFamily(family=name)
+        return
+    family = ScipyFamily(family=name)
+    least, most = family.cv_range
+    cv = least + 0.3 * (min(most, 1.5) - least)
+    values = family.independent(50_000, np.array([cv]), np.random.default_rng(1))
+    assert (values.mean(), values.std()) == pytest.approx((1, cv), rel=0.1)
+
+
+@pytest.mark.parametrize("cv", [2, 6])
+def test_a_family_reaches_the_cvs_near_the_end_of_its_variance(cv):
+    """The CV of a Pareto variable of shape b is 1/√(b(b − 2))."""
+    shape = 1 + (1 + cv**-2) ** 0.5
+    keys = ["grid.distribution=[weibull]", "distribution.weibull.family=pareto", "grid.d=[1]", "grid.k=[1]"]
+    (x,) = mcvsim.draw_groups(overrides=[*keys, f"grid.mcv=[{cv}]", "grid.sizes=[20000]"])
+    assert 1 / np.log(x / x.min()).mean() == pytest.approx(shape, rel=0.03)

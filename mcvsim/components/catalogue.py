@@ -11,8 +11,10 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from mcvsim.about import ABOUT, CONFIGS, STATISTIC, TARGET, code_key
+from mcvsim.choices import INTERVALS, estimator_behind
 from mcvsim.components.code import GivenCode, ImportedCode
 from mcvsim.components.component import DECLARATIONS, TRUTH, Component
+from mcvsim.components.limits import check_interpolations
 from mcvsim.components.yaml_text import config_text
 from mcvsim.digests import digest_of_file
 from mcvsim.errors import InputError, unknown
@@ -53,9 +55,20 @@ class Catalogue:
         if isinstance(name, str) and (kind, name) in self._components:
             return self._components[kind, name]
         if name not in self.names(kind):
-            raise unknown_config(kind, name, self.names(kind))
+            raise self._misplaced(kind, name) or unknown_config(kind, name, self.names(kind))
         component = self._components[kind, name] = self._with_truth(self._with_watched_files(self._make(kind, name)))
         return component
+
+    def _misplaced(self, kind: str, name: Any) -> InputError | None:
+        """Return the error for a name that is right elsewhere."""
+        if kind == "estimator" and name in INTERVALS:
+            return InputError(
+                f"In a config, the interval {name!r} of `mcvsim test` is {estimator_behind(name, None)!r}."
+            )
+        other = {"method": "estimator", "estimator": "method"}.get(kind)
+        if other and name in self.names(other):
+            return InputError(f"{name!r} is no {kind}. Name it among the {other}s, as '{other}s=[{name}]'.")
+        return None
 
     def _with_truth(self, component: Component) -> Component:
         """Return an estimator with its setting `truth` as a component.
@@ -179,7 +192,7 @@ class Catalogue:
             return spec
         parent = spec.pop("like")
         if parent not in self.names(kind):
-            raise unknown(kind, parent, self.names(kind))
+            raise self._misplaced(kind, parent) or unknown(kind, parent, self.names(kind))
         return {**self._spec(kind, parent, (*heirs, name)), **spec}
 
     def _overlays(self, kind: str) -> dict[str, dict[str, Any]]:
@@ -197,8 +210,12 @@ class Catalogue:
         try:
             content = OmegaConf.create(config_text(path, is_study=False))
             if "${" in str(content):  # such as ${resamples}
-                content = OmegaConf.create({**self._config, "_file": content})["_file"]
+                within_the_run = {**self._config, "_file": OmegaConf.to_container(content)}
+                check_interpolations(within_the_run, path)
+                content = OmegaConf.create(within_the_run)["_file"]
             spec = OmegaConf.to_container(content, resolve=True)
+        except InputError:
+            raise
         except (OSError, ValueError, AssertionError, yaml.YAMLError, OmegaConfBaseException) as error:
             raise InputError(f"Cannot read {path} as YAML: {one_line(str(error))}") from None
         if not isinstance(spec, dict):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import yaml
 
+from mcvsim.components.limits import check_yaml
 from mcvsim.text import decode_config
 
 # In a study, their values are names or text, whatever they look like.
@@ -26,6 +27,7 @@ def config_text(path: Path, is_study: bool) -> str:
     """
     text = re.sub(r"\r+\n?", "\n", decode_config(path.read_bytes()))  # on Windows, writing it adds a CR again
     try:
+        check_yaml(text, path)
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.YAMLError:  # reported when the file is used
         return text

@@ -2,15 +2,19 @@
 
 import contextlib
 import itertools
+import json
+import logging
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import hydra
 import yaml
+from hydra import version
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -20,13 +24,20 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from mcvsim.about import CONFIGS
-from mcvsim.components.yaml_text import config_text
-from mcvsim.configuration.messages import plugin_refusal, translated
+from mcvsim.components.catalogue import KINDS
+from mcvsim.components.limits import check_interpolations
+from mcvsim.configuration.hydra_keys import keys_in_files, typed_keys, without_effect
+from mcvsim.configuration.messages import endless, plugin_refusal, translated
 from mcvsim.configuration.overrides import prepare_override
-from mcvsim.errors import InputError, unknown
-from mcvsim.text import one_line
+from mcvsim.configuration.own_files import PRIMARY, find_primary, own_files
+from mcvsim.errors import InputError
+from mcvsim.text import listing, one_line
 
-_OWN_PRIMARY = "_own_"
+# Their values are numbers or switches, never text that looks like one.
+_NUMERIC_KEYS = (
+    "replications", "resamples", "alpha", "seed", "stop_above", "n_jobs", "chunk_size", "timeout", "report", "dry_run",
+    "grid", "grids", "null_mcv", "contrasts", "backend",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,8 @@ class Composed:
     config: dict[str, Any]
     overrides: list[str]
     label: str = ""
+    subdir: str = ""  # of a job of a sweep, if the user has set hydra.sweep.subdir
+    warnings: tuple[str, ...] = ()
 
 
 def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] = ()) -> dict[str, Any]:
@@ -44,6 +57,8 @@ def compose(config_name: str, overrides: Sequence[str], folders: Sequence[Path] 
         jobs, is_sweep = composer.jobs(overrides, multirun=False)
     if is_sweep:
         raise InputError("This config asks for a sweep (hydra.mode: MULTIRUN), which only `mcvsim run` can do.")
+    for warning in jobs[0].warnings:
+        logging.getLogger("mcvsim").warning(f"Warning: {warning}")
     return jobs[0].config
 
 
@@ -58,9 +73,11 @@ def shipped_study(name: str) -> dict[str, Any]:
 
 
 class Composer:
-    """`primary` is the name of the config from which Hydra starts."""
+    """`primary` is the name of the config from which Hydra starts, and `files` are the user's that it has read."""
 
-    def __init__(self, primary: str, default_name: str | None) -> None:
+    def __init__(self, primary: str, default_name: str | None, files: dict[Path, Any]) -> None:
+        self._files = files
+        self._previous: DictConfig | None = None
         self.primary = primary
         self._default_name = default_name
         self.hydra: Any = GlobalHydra.instance().hydra
@@ -75,7 +92,10 @@ class Composer:
         config = self._compose(fixed)
         _check_plugins(config.hydra)
         if not multirun and config.hydra.mode != RunMode.MULTIRUN:
-            return [Composed(self._resolved(config if fixed == prepared else self._compose(prepared)), prepared)], False
+            return [self._job(config if fixed == prepared else self._compose(prepared), prepared)], False
+        if not multirun:  # the config has asked for it
+            pairs = zip(overrides, prepared, strict=True)
+            prepared = [text if text in fixed else prepare_override(override, True) for override, text in pairs]
         in_file = [
             prepare_override(f"{key}={value}", True) for key, value in (config.hydra.sweeper.params or {}).items()
         ]
@@ -87,24 +107,43 @@ class Composer:
             label = " ".join(
                 text for text, values in zip(job_overrides, choices.values(), strict=True) if len(set(values)) > 1
             )
-            jobs.append(Composed(self._resolved(self._compose(job_overrides), number), list(job_overrides), label))
+            jobs.append(replace(self._job(self._compose(job_overrides), job_overrides, number), label=label))
         return jobs, True
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
         return hydra.compose(self.primary, list(overrides), return_hydra_config=True)
 
-    def _resolved(self, config: DictConfig, job_number: int | None = None) -> dict[str, Any]:
-        folder = config.hydra.run.dir if job_number is None else config.hydra.sweep.dir
-        config.hydra.job.num = job_number or 0
+    def _job(self, config: DictConfig, overrides: Sequence[str], number: int | None = None) -> Composed:
+        """Return the job with its config resolved. Only those of a sweep have a number."""
+        unresolved: Any = OmegaConf.to_container(config)
+        check_interpolations(unresolved, listing(list(self._files)) or "the overrides")
+        config.hydra.job.num = number or 0
+        config.hydra.job.id = str(number or 0)
         HydraConfig.instance().set_config(config)  # for interpolations such as ${hydra:runtime.cwd}
-        without_hydra = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-        content: Any = OmegaConf.to_container(without_hydra, resolve=True, throw_on_missing=True)
+        if self._previous is not None:
+            OmegaConf.copy_cache(self._previous, config)  # so that ${now:...} is one moment for all jobs
+        self._previous = config
+        _read_as_numbers(config, [key for key in _NUMERIC_KEYS if key in config])
+        keys = [key for key in config if key != "hydra"]
+        content = {str(key): _plain(config[key]) for key in keys}
+
         if "name" in content and content["name"] is None:
-            study = config.hydra.runtime.choices["study"]
+            study = config.hydra.runtime.choices.get("study") or "custom"
             content["name"] = self._default_name if self._default_name and study == "custom" else study
-        if content.get("output") is None and str(folder) != ".":
+        typed = typed_keys(overrides)
+        in_files = keys_in_files(self._files.values())
+        has_output = content.get("output") is not None
+        warnings = without_effect(typed, in_files, number is not None, has_output, str(unresolved))
+        folder = config.hydra.run.dir if number is None else config.hydra.sweep.dir
+        if not has_output and str(folder) != ".":
             content["output"] = str(folder)
-        return dict(content)
+        has_subdir = number is not None and "hydra.sweep.subdir" in (*typed, *in_files)
+        subdir = str(config.hydra.sweep.subdir) if has_subdir else ""
+        return Composed(content, list(overrides), subdir=subdir, warnings=tuple(warnings))
+
+
+def _plain(value: Any) -> Any:
+    return OmegaConf.to_container(value, resolve=True, throw_on_missing=True) if OmegaConf.is_config(value) else value
 
 
 def _choices(override: Any) -> list[str]:
@@ -122,86 +161,37 @@ def _check_plugins(settings: DictConfig) -> None:
             raise plugin_refusal(group)
 
 
+def _read_as_numbers(node: Any, keys: Iterable[Any]) -> None:
+    """Read the text that an interpolation gives as if it had been typed, since the environment has only text."""
+    for key in keys:
+        value = node[key]
+        if OmegaConf.is_config(value):
+            _read_as_numbers(value, list(value) if isinstance(value, DictConfig) else range(len(value)))
+        elif isinstance(value, str) and OmegaConf.is_interpolation(node, key) and key not in KINDS:
+            with contextlib.suppress(ValueError):
+                node[key] = json.loads(re.sub(r"^0+(?=\d)", "", value.strip().lower()))
+
+
 @contextlib.contextmanager
 def session(config_name: str, folders: Sequence[Path], own_primary: str | None = None) -> Iterator[Composer]:
-    """Set up Hydra on the shipped configs and the user's. Its errors become InputError."""
+    """Set up Hydra on the user's configs and the shipped ones. Its errors become InputError."""
+    primary = find_primary(own_primary, config_name, folders) if own_primary else None
     theirs = GlobalHydra.instance().hydra
     their_config = HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
-    with TemporaryDirectory(prefix="mcvsim-") as scratch:
-        try:
-            _stage([CONFIGS, *folders], Path(scratch))
-            name = _stage_primary(own_primary, config_name, folders, Path(scratch)) if own_primary else None
-            with hydra.initialize_config_dir(scratch, job_name="mcvsim", version_base="1.3"):
-                yield Composer(_OWN_PRIMARY if name else config_name, name)
-        except InputError:
-            raise
-        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
-            message = str(translated(error, config_name, Path(scratch)))
-            raise InputError(one_line(message.replace(scratch, ", ".join(map(str, folders))))) from None
-        finally:
-            GlobalHydra.instance().hydra = theirs
-            HydraConfig.instance().cfg = their_config
-
-
-def _stage(folders: Sequence[Path], scratch: Path) -> None:
-    """Copy YAML files as UTF-8, and give studies the header that puts their keys at the top level.
-
-    The user's files come last, so that none of theirs is hidden by a shipped one of the same name.
-    """
-    for folder in folders:
-        if not folder.is_dir():
-            raise InputError(f"The config folder {folder} does not exist.")
-        patterns = ["*.yaml", "study/*.yaml", "backend/*.yaml"] if folder == CONFIGS else ["*/*.y*ml"]
-        for path in (path for pattern in patterns for path in folder.glob(pattern)):
-            text = path.read_text("utf-8") if folder == CONFIGS else config_text(path, path.parent.name == "study")
-            if path.parent.name == "study" and not text.strip():
-                text = "name: ''"  # refused only if this study is chosen
-            if (
-                path.parent.name == "study"
-                and not text.startswith("# @package")
-                and (folder == CONFIGS or _is_yaml(text))
-            ):
-                text = f"# @package _global_\n{text}"
-            target = (scratch / path.relative_to(folder)).with_suffix(".yaml")
-            target.parent.mkdir(exist_ok=True)
-            target.write_text(text, encoding="utf-8")
-
-
-def _is_yaml(text: str) -> bool:
-    """Say whether a text is valid YAML.
-
-    A faulty file gets no header, so that its error names the line that the user sees.
-    """
+    version.setbase("1.3")
+    search_path = create_config_search_path(str(CONFIGS))
     try:
-        OmegaConf.create(text)
-    except yaml.YAMLError:
-        return False
-    except Exception:  # these name no line
-        return True
-    return True
-
-
-def _stage_primary(name: str, shipped: str, folders: Sequence[Path], scratch: Path) -> str | None:
-    """Stage the file of --config-name, laid over the shipped config.
-
-    Returns its name, or None for the shipped one itself.
-    """
-    places = [*reversed(folders), Path(), *(folder / "study" for folder in folders)]
-    files = (place / f"{name}{suffix}" for place in places for suffix in (".yaml", ".yml", ""))
-    if (path := next((file for file in files if file.is_file()), None)) is None:
-        if name.removesuffix(".yaml") == shipped:
-            return None
-        available = [file.stem for place in places for file in sorted(place.glob("*.y*ml"))]
-        raise unknown("--config-name", name, [shipped, *available], "Name its folder with --config-dir.")
-    content: Any = OmegaConf.to_container(OmegaConf.create(config_text(path, is_study=True)))
-    if not isinstance(content, dict) or not content:
-        raise InputError(f"{path} must hold `key: value` lines, such as `methods: [asy, per]`.")
-    defaults = [entry for entry in content.get("defaults") or [] if entry not in (shipped, "_self_")]
-    for entry in defaults:  # the shipped config has chosen from these groups already
-        for group in {"study", "backend"} & set(entry if isinstance(entry, dict) else ()):
-            entry[f"override {group}"] = entry.pop(group)
-    overriding = [entry for entry in defaults if "override " in str(entry)]  # Hydra wants these last
-    content["defaults"] = [shipped, *(entry for entry in defaults if entry not in overriding), "_self_", *overriding]
-    OmegaConf.save(content, scratch / f"{_OWN_PRIMARY}.yaml")
-    return path.stem
+        with own_files(search_path, config_name, folders, primary) as files:
+            Hydra.create_main_hydra2("mcvsim", search_path)
+            yield Composer(PRIMARY if primary else config_name, primary.stem if primary else None, files)
+    except InputError:
+        raise
+    except RecursionError:
+        raise endless([path for path, content in files.items() if content.get("defaults")]) from None
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
+        message = str(translated(error, config_name, [CONFIGS, *folders]))
+        raise InputError(one_line(message.replace(f"'{PRIMARY}'", str(primary)).replace(PRIMARY, ""))) from None
+    finally:
+        GlobalHydra.instance().hydra = theirs
+        HydraConfig.instance().cfg = their_config

@@ -1,6 +1,7 @@
 """Hydra's errors, as messages for users."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from hydra.errors import MissingConfigException, OverrideParseException
@@ -8,6 +9,7 @@ from hydra.errors import MissingConfigException, OverrideParseException
 from mcvsim.about import config_keys
 from mcvsim.components.catalogue import unknown_config
 from mcvsim.errors import InputError, unknown
+from mcvsim.text import listing
 
 _PLUGINS = {
     "launcher": "mcvsim runs the jobs of a sweep in turn, each on all workers, so it uses no Hydra launcher. Leave out "
@@ -20,13 +22,24 @@ def plugin_refusal(group: str) -> InputError:
     return InputError(_PLUGINS[group])
 
 
-def translated(error: Exception, config_name: str, staged: Path) -> InputError:
+def endless(extending: list[Path]) -> InputError:
+    """Return the error for a config that Hydra cannot finish reading. `extending` are the files with `defaults`."""
+    if not extending:
+        return InputError("The config's interpolations refer to each other too deeply.")
+    return InputError(
+        f"A config extends itself through the `defaults` of {listing(extending)}. A file hides the shipped one of its "
+        "name, so to extend that, give your file another name."
+    )
+
+
+def translated(error: Exception, config_name: str, folders: Sequence[Path]) -> InputError:
     text = str(error).split("\nSee https://")[0].split("\nConfig search path")[0].strip()
     if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
         group, name = str(error.missing_cfg_file).split("/", 1)
         if group == "hydra" and name.split("/")[0] in _PLUGINS:
             return plugin_refusal(name.split("/")[0])
-        return unknown_config(group, name, sorted(path.stem for path in (staged / group).glob("*.yaml")))
+        files = [(path, folder / group) for folder in folders for path in (folder / group).rglob("*.y*ml")]
+        return unknown_config(group, name, sorted({p.relative_to(top).with_suffix("").as_posix() for p, top in files}))
     if isinstance(error, OverrideParseException):
         return InputError(
             f"Cannot read the override {error.override!r}. Write key=value, and put a list in quotes without spaces, "

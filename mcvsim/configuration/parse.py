@@ -63,7 +63,14 @@ NOT_STORED: dict[str, Any] = {
 _TIMEOUT = "timeout (seconds, or auto, or null for no limit)"
 
 
+def require_keys(config: Mapping[str, Any], keys: Sequence[str]) -> None:
+    for key in keys:
+        if key not in config:
+            raise InputError(f"The key {key} cannot be deleted. Leave out ~{key}, or give it a value with {key}=VALUE.")
+
+
 def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
+    require_keys(config, SETTING_KEYS)
     alpha = check_between("alpha", config["alpha"], 0, 1)
     stop_above = None if config["stop_above"] is None else check_between("stop_above", config["stop_above"], 0, 1)
     n_jobs = config["n_jobs"]
@@ -113,8 +120,9 @@ def parse_studies(
 ) -> list[Study]:
     """Return the study, once for each combination of its axes."""
     check_keys(config, (*STUDY_KEYS, *SETTING_KEYS))
+    require_keys(config, ("name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"))
     if config["name"] == "":
-        raise InputError("The study's file is empty, or its name is. Give it keys such as `grid` and `methods`.")
+        raise InputError("The study's name is empty.")
     pilot = read_pilot(config.get("pilot"), allows_one_group=not config["methods"])
     studies = []
     for varied_config, axes in along_axes(config):

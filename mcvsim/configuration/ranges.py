@@ -42,12 +42,22 @@ def _rejoined(entries: list[Any]) -> list[Any]:
     return joined
 
 
+def _ends_and_step(text: str) -> tuple[Decimal, Decimal, Decimal]:
+    """Read the arguments, which may be named as in Hydra. A single one is the stop."""
+    arguments = [part.rpartition("=") for part in re.sub(r"^range\(|\)$", "", text).split(",")]
+    order = ["stop"] if len(arguments) == 1 else ["start", "stop", "step"]
+    pairs = zip(arguments, order[: len(arguments)], strict=True)
+    given = {"start": "0", "step": "1"} | {name.strip() or usual: value for (name, _, value), usual in pairs}
+    if len(given) > 3:
+        raise ValueError(text)
+    return Decimal(given["start"]), Decimal(given["stop"]), Decimal(given["step"])
+
+
 def _values(text: str) -> list[int | float]:
     try:
-        parts = [Decimal(part.split("=")[-1]) for part in re.sub(r"^range\(|\)$", "", text).split(",")]
-        start, stop, step = [*parts, Decimal(1)] if len(parts) == 2 else parts
+        start, stop, step = _ends_and_step(text)
         count = math.ceil((stop - start) / step)
-    except (InvalidOperation, ValueError, ArithmeticError):
+    except (InvalidOperation, KeyError, ValueError, ArithmeticError):
         raise InputError(f"Cannot read {text}. Write range(START, STOP, STEP), as range(20, 60, 10).") from None
     if not 0 < count <= MAX_SCENARIOS:
         raise InputError(

@@ -51,7 +51,9 @@ def draw_groups(
     folders = [Path(config_dir).expanduser()] if config_dir else []
     given = [overrides] if isinstance(overrides, str) else list(overrides)
     config = compose("config", [*([f"study={quoted(study)}"] if study else []), *given], folders)
-    config["methods"] = config["methods"] or ([] if config["estimators"] else ["asy"])  # `run_study` may add the others
+    config["methods"] = config.get("methods") or (
+        [] if config.get("estimators") else ["asy"]
+    )  # `run_study` may add more
     studies = parse_studies(config, folders, {"distribution": distributions or {}})
     chosen = _choose([candidate for part in studies for candidate in (*part.scenarios, *part.supporting)], scenario)
     chosen.check()

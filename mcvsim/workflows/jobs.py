@@ -10,7 +10,7 @@ from mcvsim.audit.location import named_in_config
 from mcvsim.audit.table import Against, read_table
 from mcvsim.audit.vocabulary import Vocabulary
 from mcvsim.configuration.compose import Composed, shipped_study
-from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies
+from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies, require_keys
 from mcvsim.digests import digest
 from mcvsim.errors import as_list, check_keys, unknown
 from mcvsim.paper import examples, parkinsons
@@ -20,15 +20,14 @@ from mcvsim.simulation.planning.forecast import forecast
 from mcvsim.simulation.planning.plan import Origin, Plan
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
-from mcvsim.storage.files import FileInUse, csv_text, slug, write_atomically
-from mcvsim.storage.folder import PUBLISHED_COPY, SWEEP_MARK, check_usable, locked, previous_manifest
+from mcvsim.storage.files import FileInUse, csv_text, write_atomically
+from mcvsim.storage.folder import PUBLISHED_COPY, locked, previous_manifest
 from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, Manifest, StoredTable
 from mcvsim.workflows.painting import painting_workers
 from mcvsim.workflows.report import Report, make_report
 
 Callables: TypeAlias = Mapping[str, Callable[..., Any] | Mapping[str, Any]]
 TABLES = ("table1", "table2", "table3", "table4", "table6")
-_LABEL_IN_A_PATH = 32  # paths on Windows end at 260 characters
 
 
 class DerivedFile(NamedTuple):
@@ -75,6 +74,7 @@ def study_job(
 def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: str = "") -> Job:
     config = composed.config
     check_keys(config, (*SETTING_KEYS, "studies", "methods", "parkinsons"))
+    require_keys(config, ("studies", "methods", "parkinsons"))
     settings = parse_settings(config, "reproduce")
     shared = {key: config[key] for key in SETTING_KEYS}
     for name in (chosen := as_list(config["studies"], "studies")):
@@ -125,21 +125,3 @@ def _describes_other_results(previous: Manifest, present: Manifest) -> bool:
         return manifest.replications, manifest.alpha, series
 
     return contents(previous) != contents(present)
-
-
-def give_folders(jobs: Sequence[Composed]) -> Path:
-    """Give each job its folder.
-
-    Each job gets a folder below the output, named so that the same job finds it again. Returns their parent.
-    """
-    sweep = Path(str(jobs[0].config["output"] or "results/multirun")).expanduser()
-    for job in jobs:
-        long, short = (f"{slug(job.label, n).strip('_')}-{digest(job.label, 4)}" for n in (60, _LABEL_IN_A_PATH))
-        name = long if (sweep / long).exists() else short
-        job.config["output"] = str(sweep / (name if job.label else "job"))
-    return sweep
-
-
-def claim_sweep(sweep: Path) -> None:
-    check_usable(sweep, SWEEP_MARK)
-    write_atomically(sweep / SWEEP_MARK, "")

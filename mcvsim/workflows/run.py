@@ -84,12 +84,12 @@ def run_study(
     callables = {"distribution": distributions or {}}
     for kind, user_code in (("method", methods), ("estimator", estimators)):
         names, callables[kind] = named_callables(kind, user_code)
-        listed = config[f"{kind}s"] or []
+        listed = config.get(f"{kind}s") or []
         config[f"{kind}s"] = [*(listed if isinstance(listed, list) else [listed]), *names]
     with TemporaryDirectory(prefix="mcvsim-") as scratch:
         if output is not None:
             config["output"] = os.fspath(output)
-        elif config["output"] is None:
+        elif config.get("output") is None:
             config |= {"output": scratch, "report": False}
         job = study_job(Composed(config, given), folders, f"mcvsim.run_study({study!r}, {given!r})", callables)
         observer = _LoggingObserver()

@@ -41,6 +41,10 @@ def run(arguments: Sequence[str]) -> int:
     except (InputError, RunError) as error:
         print(f"mcvsim: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except MemoryError as error:
+        cause = f" ({error})" if str(error) else ""
+        print(f"mcvsim: error: Memory ran out{cause}. Ask for fewer resamples, groups or rows.", file=sys.stderr)
+        return 1
     return 0
 
 

@@ -25,12 +25,15 @@ def build_parser() -> Parser:
 def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     from mcvsim.storage.files import csv_text, write_atomically
-    from mcvsim.workflows.replay import list_scenarios, replay
+    from mcvsim.workflows.replay import list_scenarios, replay, run_in
 
+    folder = run_in(options.folder, options.method)
+    if folder != options.folder:
+        print(f"Of the runs in {options.folder}, this is {folder}. For another, give its folder.")
     if options.list:
-        print(list_scenarios(options.folder).text(), end="")
+        print(list_scenarios(folder).text(), end="")
         return
-    result = replay(options.folder, options.scenario, options.replication, options.method)
+    result = replay(folder, options.scenario, options.replication, options.method)
     print(*(table.text() for table in result.tables()), *result.tracebacks, sep="\n", end="")
     if options.save:
         content = csv_text(result.data).encode()

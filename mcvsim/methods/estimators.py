@@ -72,6 +72,9 @@ class BuiltInEstimator(Estimating):
             return outcome_of(self.estimator.for_groups(samples, settings), self.traits.parameters)
         return outcome_of(self.estimator.for_estimand(samples, self.estimand, settings), self.traits.parameters)
 
+    def least_memory(self, design: Design) -> int:
+        return 8 * design.resamples * self.estimator.values_in_a_resample(design.shape, self.estimand)
+
     def seconds(self, design: Design) -> float:
         return self.estimator.seconds(design.shape, self.estimand, design.resamples)
 

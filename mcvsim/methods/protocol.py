@@ -118,6 +118,10 @@ class Method(ABC):
         """Return the smallest p-value that the number of resamples allows."""
         return 1 / (design.resamples + 1) if self.kind == "method" and self.traits.pooling else 0.0
 
+    def least_memory(self, design: Design) -> int:
+        """Return the bytes that one data set is sure to take at once, beyond its values."""
+        return 0
+
     def seconds(self, design: Design) -> float:
         """Return a rough time for one data set, for sizing and ordering chunks."""
         return 2e-5

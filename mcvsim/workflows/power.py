@@ -182,7 +182,7 @@ class TestSimulator(Simulator):
         asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self.parameter)
         cell = cells[asked].iloc[0]
         if math.isnan(cell.percent):
-            raise InputError(f"The method failed in every replication with sizes {cell.sizes}: {cell.message}")
+            raise InputError(f"The method failed in every replication with sizes {cell.sizes}: {cell.error}")
         return Rate(float(cell.percent), float(cell.mcse), int(cell.failures))
 
     def require_effect(self) -> None:

@@ -20,7 +20,8 @@ from mcvsim.simulation.planning.plan import Plan, Series
 from mcvsim.simulation.scenarios.scenario import describe_labels
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.storage.chunks import list_chunks
-from mcvsim.storage.manifest import Manifest, Name, StoredScenario, StoredSeries, StoredStudy, read_manifest
+from mcvsim.storage.folder import SWEEP_MARK, job_folders
+from mcvsim.storage.manifest import MANIFEST, Manifest, Name, StoredScenario, StoredSeries, StoredStudy, read_manifest
 
 _HEADINGS = {"method": "p-value", "estimator": "estimate"}
 _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"
@@ -54,6 +55,20 @@ def _axis_values(study: StoredStudy, scenario: StoredScenario) -> dict[str, Any]
     return study.axis_values(scenario, *(method.key for method in study.methods))
 
 
+def run_in(folder: Path, method: str | None) -> Path:
+    """Return the folder itself or, if it holds several runs, the first in which something failed or else warned."""
+    if (folder / MANIFEST).exists():
+        return folder
+    runs = {run: read_manifest(run) for run in job_folders(folder)}
+    if not runs and (folder / SWEEP_MARK).exists():
+        raise InputError(f"{folder} is a report on other folders. Give the output folder of one of their runs.")
+    for column in ("error", "warning"):
+        for run, manifest in runs.items():
+            if _first_with(column, run, _numbered(manifest), method, manifest.replications):
+                return run
+    return next(iter(runs), folder)
+
+
 def list_scenarios(folder: Path) -> Table:
     numbered = _numbered(read_manifest(folder))
     labels = [scenario.labels | _axis_values(study, scenario) for study, scenario in numbered]
@@ -78,7 +93,8 @@ def replay(folder: Path, scenario: str | None, replication: int | None, method: 
         raise unknown("method", method, dict.fromkeys(other.name for study, _ in candidates for other in study.methods))
     candidates = [pair for pair in candidates if _series_of(*pair, method)]
     if replication is None:
-        study, stored, replication = _first_problem(folder, candidates, method, manifest.replications)
+        problems = (_first_with(key, folder, candidates, method, manifest.replications) for key in ("error", "warning"))
+        study, stored, replication = next(filter(None, problems), (*candidates[0], 0))
     elif len(candidates) > 1 and (scenario is None or candidates[0][0].axes):
         raise InputError(
             f"Choose a scenario by its number with --scenario. `mcvsim replay {folder} --list` shows them."
@@ -92,18 +108,21 @@ def replay(folder: Path, scenario: str | None, replication: int | None, method: 
         end_run()
 
 
-def _first_problem(
-    folder: Path, candidates: list[tuple[StoredStudy, StoredScenario]], method: str | None, replications: int
-) -> tuple[StoredStudy, StoredScenario, int]:
-    for column in ("error", "warning"):
-        for study, stored in candidates:
-            for chunk in sorted(
-                chunk for series in _series_of(study, stored, method) for chunk in list_chunks(folder, series.folder)
-            ):
-                table = chunk.read(["replication", column])
-                if table and len(problems := table.drop_null()) and problems["replication"][0].as_py() < replications:
-                    return study, stored, problems["replication"][0].as_py()
-    return *candidates[0], 0
+def _first_with(
+    column: str,
+    folder: Path,
+    candidates: list[tuple[StoredStudy, StoredScenario]],
+    method: str | None,
+    replications: int,
+) -> tuple[StoredStudy, StoredScenario, int] | None:
+    """Return the first replication that has an "error", or a "warning"."""
+    for study, stored in candidates:
+        folders = [series.folder for series in _series_of(study, stored, method)]
+        for chunk in sorted(chunk for series in folders for chunk in list_chunks(folder, series)):
+            table = chunk.read(["replication", column])
+            if table and len(problems := table.drop_null()) and problems["replication"][0].as_py() < replications:
+                return study, stored, problems["replication"][0].as_py()
+    return None
 
 
 def _stored_rows(folder: Path, series: str, replication: int) -> list[dict[str, Any]]:

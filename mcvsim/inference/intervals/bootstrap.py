@@ -56,6 +56,9 @@ class Percentile(IntervalEstimator):
     def construction(self, design: Samples, estimand: Estimand) -> str:
         return "resampling subjects" if design.layout.is_paired else "resampling each group"
 
+    def values_in_a_resample(self, design: Samples, estimand: Estimand) -> int:
+        return 2 * (len(design.sizes) + len(estimand.targets(len(design.sizes))))
+
     def for_estimand(self, samples: Samples, estimand: Estimand, settings: Settings) -> Intervals:
         n = np.array(samples.sizes)
         samples = samples.balanced()
@@ -130,6 +133,9 @@ class BootstrapT(IntervalEstimator):
         resampling="bootstrap",
         caveat="is too short if the data are skewed or heavy-tailed",
     )
+
+    def values_in_a_resample(self, design: Samples, estimand: Estimand) -> int:
+        return 3 * len(design.sizes)
 
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
         units, jackknife = jackknife_of(samples.unpaired(), self.variant)

@@ -64,6 +64,10 @@ class IntervalEstimator(ABC):
     def draws_resamples(self, estimand: Estimand) -> bool:
         return self.traits.resampling is not None
 
+    def values_in_a_resample(self, design: Samples, estimand: Estimand) -> int:
+        """Return how many numbers it is sure to hold for each resample, of all resamples at once."""
+        return 0
+
     def seconds(self, design: Samples, estimand: Estimand, n_resamples: int) -> float:
         """Return a rough time for one data set, for sizing chunks."""
         resampling = 3 * seconds_per_resample(sum(design.sizes), design.d) * n_resamples + 1e-4

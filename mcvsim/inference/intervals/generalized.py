@@ -28,6 +28,10 @@ class Generalized(SummaryInterval):
         intervals = _from_pivots(np.array(samples.sizes), cvs, estimand, settings)
         return replace(intervals, failures=by_target(failures, estimand.members(len(samples.sizes))))
 
+    def values_in_a_resample(self, design: Samples, estimand: Estimand) -> int:
+        k = len(design.sizes)
+        return 2 * k + (k if design.layout.is_paired else len(estimand.targets(k)))
+
     def construction(self, design: Samples, estimand: Estimand) -> str:
         return super().construction(design, estimand) if design.layout.is_paired else "its pivots"
 

@@ -27,7 +27,7 @@ class SeriesReader:
         self.replications = source.parts[-1].offset + source.parts[-1].run.replications
         self.present = self.degenerate = 0
         self.warned = np.zeros(self.shape, dtype=int)
-        self.messages: Counter[str] = Counter()
+        self._messages: dict[str, Counter[str]] = {"error": Counter(), "warning": Counter()}
         self.damaged: set[Path] = set()
         self.timings: list[tuple[int, float]] = []  # replications and seconds of each chunk
 
@@ -60,16 +60,16 @@ class SeriesReader:
         self.present += replications
         if "degenerate" in self._problems:
             self.degenerate += int(rows["degenerate"].to_numpy()[:: math.prod(self.shape)].sum())
-        for column in ("error", "warning"):
+        for column, messages in self._messages.items():
             if rows[column].null_count < len(rows):
-                self.messages.update(rows[column].drop_null().to_pylist())
-                self.messages = Counter(dict(self.messages.most_common(_MESSAGES_KEPT)))
+                messages.update(rows[column].drop_null().to_pylist())
+                self._messages[column] = Counter(dict(messages.most_common(_MESSAGES_KEPT)))
         if rows["warning"].null_count < len(rows):
             self.warned += np.asarray(rows["warning"].is_valid()).reshape(-1, *self.shape).sum(axis=0)
 
-    @property
-    def commonest_message(self) -> str:
-        return next((text for text, _ in self.messages.most_common(1)), "")
+    def commonest(self, column: str) -> str:
+        """Return the most frequent "error" or "warning"."""
+        return next((text for text, _ in self._messages[column].most_common(1)), "")
 
     def milliseconds(self) -> tuple[float, float]:
         """Return the time for one replication, and its standard error from the spread among chunks."""

@@ -38,7 +38,8 @@ class Cells:
             "planned": source.planned,
             "replications": reader.present,
             "warnings": int(reader.warned[place]),
-            "message": reader.commonest_message,
+            "error": reader.commonest("error"),
+            "warning": reader.commonest("warning"),
         }
         self._records.append(stored | cell_keys | counts | measures)
         self._labels.append(

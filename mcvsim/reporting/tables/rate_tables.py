@@ -99,10 +99,14 @@ def problem_notes(cells: pd.DataFrame) -> list[str]:
     for method, method_cells in cells[cells[counted].any(axis=1)].groupby("contender", sort=False):
         worst = method_cells.groupby("case")[counted].max().sum()
         if worst["failures"] or worst["warnings"]:
-            message = method_cells.loc[(method_cells["failures"] + method_cells["warnings"]).idxmax(), "message"]
+            cause = method_cells.at[method_cells["failures"].idxmax(), "error"]
+            warning = method_cells.at[method_cells["warnings"].idxmax(), "warning"]
+            said = (
+                f"{cause.rstrip('.')}. The most frequent warning: {warning}" if cause and warning else cause or warning
+            )
             notes.append(
                 f"{method}: {plural(worst['failures'], 'replication')} failed and {worst['warnings']:,} warned "
-                f"(see `mcvsim replay`). Failures are left out of the figures. Most often: {message}"
+                f"(see `mcvsim replay`). Failures are left out of the figures. Most often: {said}"
             )
         if worst.get("degenerate"):
             notes.append(f"{method}: {plural(worst['degenerate'], 'resample')} had no statistic.")

@@ -22,6 +22,7 @@ from mcvsim.errors import InputError
 from mcvsim.methods.lookup import as_method, design_for, for_each_estimand
 from mcvsim.methods.protocol import Design, Estimating, Method
 from mcvsim.methods.user import UserCode
+from mcvsim.simulation.planning.memory import check_memory
 from mcvsim.simulation.planning.study import Settings, Study, design_of
 from mcvsim.simulation.scenarios import streams
 from mcvsim.simulation.scenarios.functional_truth import TrueValues
@@ -240,6 +241,8 @@ class Plan:
                 if method.kind == "method" and not design.hypotheses:
                     raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")
                 method.check(design)
+                if self.settings.backend.address is None:
+                    check_memory(method.least_memory(design), design.resamples)
                 truth, truth_errors = self._truth(component, method, design, scenario)
             except InputError as error:
                 raise component.refusal(f"{str(error).rstrip('.')} (scenario: {scenario})") from None

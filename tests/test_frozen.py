@@ -42,6 +42,11 @@ def test_the_public_functions():
     assert frozen.functions() == approximately(list(frozen.read("functions").values()))
 
 
+def as_it_was(line):
+    """Without what the changelog lists as added."""
+    return re.sub(r"\. The most frequent warning: [\w: ]+", "", line)
+
+
 @pytest.mark.parametrize("name", frozen.REPORTS)
 def test_the_files_of_a_report(name):
     now, then = frozen.report(name), frozen.read("reports")[name]
@@ -51,4 +56,4 @@ def test_the_files_of_a_report(name):
             new, old = (pd.read_csv(io.StringIO("\n".join(files[file]))) for files in (now, then))
             pd.testing.assert_frame_equal(new, old, rtol=1e-7)
         else:
-            assert now[file] == then[file], file
+            assert [as_it_was(line) for line in now[file]] == then[file], file

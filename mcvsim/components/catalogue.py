@@ -49,6 +49,7 @@ class Catalogue:
         self._config = config or {}
         self._callables = callables or {}
         self._components: dict[tuple[str, str], Component] = {}
+        self._consulted: set[tuple[str, str]] = set()  # also those that others are `like`
         self._watches: dict[tuple[str, str], Any] = {}
 
     def get(self, kind: str, name: Any) -> Component:
@@ -138,6 +139,13 @@ class Catalogue:
             used[kind][name] |= component.truth.spec if component.truth else {}
         return used
 
+    def unused(self, overrides: Sequence[str]) -> Iterator[str]:
+        """Yield a sentence for each component that is not in use, though an override has settings for it."""
+        for override in overrides:
+            kind, name, *_ = (*override.lstrip("+").partition("=")[0].split("."), "")
+            if kind in KINDS and name and (kind, name) not in {*self._consulted, *self._components}:
+                yield f"The settings of the {kind} {name} have no effect: the study does not use it."
+
     def overridden(self, overrides: Sequence[str]) -> Iterator[str]:
         """Yield, as KIND.NAME.KEY, each setting of a component in use that is not what its name stands for."""
         keys = {override.split("=")[0].lstrip("+") for override in overrides}
@@ -185,6 +193,7 @@ class Catalogue:
     def _spec(self, kind: str, name: str, heirs: tuple[str, ...]) -> dict[str, Any]:
         if name in heirs:
             raise InputError(f"The {kind} {name!r} is `like` itself: {' -> '.join((*heirs, name))}.")
+        self._consulted.add((kind, name))
         overlay = self._overlays(kind).get(name, {})
         file = self._files(kind).get(name)
         spec = {**(self._read(file) if file and not {TARGET, "like"} & set(overlay) else {}), **overlay}

@@ -177,6 +177,7 @@ def _study(
         pilot.description if pilot else "",
         tuple(dict.fromkeys(estimands)),
         leaves_d_open(config["grid"], config["grids"], scenarios),
+        tuple(catalogue.unused(overrides)),
     )
 
 

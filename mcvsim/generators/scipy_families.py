@@ -66,9 +66,10 @@ def _distribution(family: str) -> Any:
 @cache
 def _cv(family: str, shape: float) -> float:
     """Return NaN where the CV does not exist, or is too small to be computed."""
+    distribution = _distribution(family)
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         try:
-            mean, variance = _distribution(family).stats(shape, moments="mv")
+            mean, variance = distribution.stats(shape, moments="mv")
         except (ArithmeticError, ValueError, RuntimeError):  # of a solver that SciPy uses for want of a formula
             return math.nan
         cv = float(np.sqrt(variance) / mean)

@@ -222,9 +222,11 @@ class UserTest(OneAtATime, HypothesisTest):
         return {} if self._binding.keeps_order(self._order) else BOUND_BY_NAME
 
     def doubts(self, design: Design) -> list[str]:
-        if not self._unused:
-            return []
-        return [f"{self._component.name} is a finished object, so it does not get the setting `{self._unused[0]}`."]
+        name = self._component.name
+        doubts = [f"{name} is a finished object, so it does not get the setting `{key}`." for key in self._unused]
+        if "parameter" in self._declared and self.traits.parameters != (self._declared["parameter"],):
+            doubts.append(f"{name} tests what its attribute `parameters` says, and not the `parameter` of its config.")
+        return doubts
 
     def _calls(self, groups: list[np.ndarray], design: Design, seed: int, outcome: Outcome, i: int) -> Iterator[Call]:
         def ask(contrasts: Any) -> Any:

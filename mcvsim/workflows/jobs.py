@@ -18,6 +18,7 @@ from mcvsim.paper.report import EXAMPLES
 from mcvsim.reporting.page.output import Outputs
 from mcvsim.simulation.planning.forecast import forecast
 from mcvsim.simulation.planning.plan import Origin, Plan
+from mcvsim.simulation.planning.unheeded import unheeded
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
 from mcvsim.storage.files import FileInUse, csv_text, write_atomically
@@ -50,6 +51,7 @@ class Job:
     plan: Plan
     files: dict[str, DerivedFile] = field(default_factory=dict)
     against: Against | None = None  # a table of the user's, of which the folder gets a copy
+    notes: list[str] = field(default_factory=list)  # on settings that have no effect
 
 
 def study_job(
@@ -60,15 +62,17 @@ def study_job(
 ) -> Job:
     studies = parse_studies(composed.config, folders, callables, composed.overrides)
     settings = parse_settings(composed.config, studies[0].name)
-    if composed.config.get("against") is None:
-        return Job(Plan(studies, settings, Origin("run", composed.label, command_line)))
-    is_override = any(override.lstrip("+").startswith("against=") for override in composed.overrides)
-    against = named_in_config(composed.config["against"], folders, is_override)
-    plan = Plan(studies, settings, Origin("run", composed.label, command_line, against=StoredTable(against.name)))
-    # A table that cannot be used is refused before the simulation, and not after it.
-    Outputs(settings.output).protect(against.path)
-    read_table(against, Vocabulary([plan.manifest]))
-    return Job(plan, against=against)
+    against = None
+    if composed.config.get("against") is not None:
+        is_override = any(override.lstrip("+").startswith("against=") for override in composed.overrides)
+        against = named_in_config(composed.config["against"], folders, is_override)
+    origin = Origin("run", composed.label, command_line, against=StoredTable(against.name) if against else None)
+    plan = Plan(studies, settings, origin)
+    if against:  # a table that cannot be used is refused before the simulation, and not after it
+        Outputs(settings.output).protect(against.path)
+        read_table(against, Vocabulary([plan.manifest]))
+    notes = [*studies[0].unheeded, *unheeded(plan, composed.config)]
+    return Job(plan, against=against, notes=list(dict.fromkeys(notes)))
 
 
 def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: str = "") -> Job:
@@ -98,6 +102,8 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
     """Return the report or, for a dry run, the forecast. `neighbours` are folders whose results may serve."""
     settings = job.plan.settings
     previous = previous_manifest(settings.output)
+    for note in job.notes:
+        observer.note(f"Note: {note}")
     for doubt in dict.fromkeys(doubt for study in job.plan.manifest.studies for doubt in study.doubts):
         observer.note(f"Warning: {doubt}")
     if settings.dry_run:

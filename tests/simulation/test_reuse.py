@@ -66,7 +66,9 @@ def test_watch_names_other_files(cli, tmp_path, where):
 
 
 def rate_of(method):
-    return mcvsim.run_study(overrides=[*SMALL, "methods=[]"], methods={"m": method}, output="out").percent.tolist()
+    return mcvsim.run_study(
+        overrides=[*SMALL, "methods=[]", "grid.d=[3]"], methods={"m": method}, output="out"
+    ).percent.tolist()
 
 
 def test_an_attribute_of_a_function_is_part_of_it():
@@ -167,7 +169,8 @@ def factorial(k):
 def mine(groups, contrast, rng):
     return chi2.sf(frozen.ppf(rng.random()) ** 2, factorial(2)) if seed and bartlett else 0
 
-mcvsim.run_study(overrides=["methods=[]", "replications=10", "n_jobs=1", "report=false"], methods=[mine], output="o")
+overrides = ["methods=[]", "grid.d=[1]", "replications=10", "n_jobs=1", "report=false"]
+mcvsim.run_study(overrides=overrides, methods=[mine], output="o")
 """
 
 

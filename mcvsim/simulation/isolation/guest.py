@@ -119,7 +119,8 @@ def _is_erratic(method: UserCode, request: GuestCall, before: np.ndarray) -> boo
         again = method.run(request.samples.select(0), request.design, request.seeds[:1])
         results.append(again.stacked(STORED_FIELDS[method.kind])[0])
         states.append(_global_random_state())
-    return states[0] != states[1] or bool((np.ptp(results, axis=0) > 1e-9 * np.abs(before)).any())
+    with np.errstate(invalid="ignore"):  # a limit may be infinite
+        return states[0] != states[1] or bool((np.ptp(results, axis=0) > 1e-9 * np.abs(before)).any())
 
 
 def _receive(channel: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:

@@ -64,6 +64,7 @@ class Study:
     pilot: str = ""  # describes the pilot data
     estimands: tuple[str, ...] = (GROUP,)
     has_default_d: bool = False
+    unheeded: tuple[str, ...] = ()  # sentences on settings that have no effect
 
     def hypotheses(self, scenario: Scenario) -> tuple[Hypothesis, ...]:
         return self.contrasts or (crossed(scenario.levels) if len(scenario.sizes) > 1 else ())

@@ -125,3 +125,12 @@ def kinds_of(analysis):
 def text_of(page):
     """A page of the manual as one line, so that a quoted passage may be wrapped anywhere."""
     return " ".join((ROOT / page).read_text("utf-8").split())
+
+
+def verdict_on_tests(*folders):
+    """The verdict of the unnamed study in these results folders."""
+    from mcvsim.reporting.measures.results import read_results
+    from mcvsim.reporting.tables.verdict import verdict
+
+    results = read_results([Path(folder) for folder in folders])
+    return verdict(results.tests_of("custom"), results.rates.pairs)

@@ -42,9 +42,16 @@ def test_the_public_functions():
     assert frozen.functions() == approximately(list(frozen.read("functions").values()))
 
 
-def as_it_was(line):
+def as_it_was(lines):
     """Without what the changelog lists as added."""
-    return re.sub(r"\. The most frequent warning: [\w: ]+", "", line)
+    return [re.sub(r"\. The most frequent warning: [\w: ]+", "", line) for line in lines]
+
+
+def with_the_one_bold_rule(lines):
+    """2 misses in 10 lie within the rounded band of a size, from 0 to 2."""
+    bold = r"\*\*(80\.0(?: \(12\.6\))?)\*\*|(80\.0)\*|\\textbf\{(80\.0)\}"
+    is_of_ten = "from 10 replications" in "".join(lines) or not any("replications" in line for line in lines)
+    return [re.sub(bold, r"\1\2\3", line) for line in lines] if is_of_ten else lines
 
 
 @pytest.mark.parametrize("name", frozen.REPORTS)
@@ -56,4 +63,4 @@ def test_the_files_of_a_report(name):
             new, old = (pd.read_csv(io.StringIO("\n".join(files[file]))) for files in (now, then))
             pd.testing.assert_frame_equal(new, old, rtol=1e-7)
         else:
-            assert [as_it_was(line) for line in now[file]] == then[file], file
+            assert as_it_was(now[file]) == with_the_one_bold_rule(then[file]), file

@@ -91,9 +91,8 @@ def _as_file(cells: pd.DataFrame, results: Results) -> pd.DataFrame:
     is_test = cells["measure"] == "percent"
     names = list(results.summary.columns) if is_test.any() else []
     if not is_test.all():
-        extras = [
-            key for key in results.estimates_summary if key not in (*columns.ESTIMATES, *columns.FURTHER_ESTIMATES)
-        ]
+        own_columns = list(results.estimates_summary)
+        extras = own_columns[len(columns.ESTIMATES) : own_columns.index(columns.FURTHER_ESTIMATES[0])]
         names += ["table", *columns.SCENARIO_KEYS, *_OF_ESTIMATORS, *extras]
     frame = cells[list(dict.fromkeys([*names, "published", "z", "misprint", "measure", "ours"]))]
     counts = [name for name in ("bold", "rejections") if name in frame and frame[name].dtype == float]

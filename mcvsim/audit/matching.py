@@ -13,7 +13,9 @@ from mcvsim.audit.vocabulary import MEASURES, plain
 from mcvsim.data.column_names import as_name
 from mcvsim.data.sheet import is_blank
 from mcvsim.reporting.cells import columns
+from mcvsim.reporting.measures import catalogue
 from mcvsim.reporting.measures.results import Results
+from mcvsim.reporting.measures.views import View
 from mcvsim.text import listing
 
 _FOR_EACH_GROUP = ("sizes", "mcv", "scale")
@@ -23,24 +25,22 @@ _KEYS = ("table", *columns.CELL_KEYS, "estimand", "group", *columns.PAIRING_KEYS
 def our_cells(results: Results) -> pd.DataFrame:
     """Return a row for each cell and measure, with its value `ours`, its error and its `valid` replications."""
     parts = []
-    if len(tests := results.rates.cells):
-        tests = tests[~tests["supporting"]]
-        valid = tests["replications"] - tests["failures"]
-        parts.append(tests.assign(measure="percent", ours=tests["percent"], our_error=tests["mcse"], valid=valid))
-    estimates = results.estimates.cells
-    for measure in MEASURES[1:] if len(estimates) else ():
-        of_intervals = measure in ("coverage", "width")
-        estimated = estimates["replications"] - estimates["failures"] + estimates[columns.INCOMPLETE]
-        is_wild = estimates[columns.WILD_WIDTHS if of_intervals else columns.WILD_ESTIMATES] & (measure != "coverage")
-        cells = estimates.assign(
-            method=estimates["estimator"],
-            measure=measure,
-            ours=estimates[measure],
-            our_error=estimates[f"{measure}_mcse"].mask(is_wild),
-            valid=estimates[columns.INTERVALS] if of_intervals else estimated,
-            alpha=1 - estimates["confidence"] if of_intervals else np.nan,
-        )
-        parts.append(cells[cells["valid"].notna()].astype({"group": object}))
+    for part in (results.rates, results.estimates):
+        view = View("", part.cells, part.labels, [], {})
+        if not len(view):
+            continue
+        names = [name for name in MEASURES if catalogue.MEASURES[name].kind == view.kind]
+        cells = view.where(~view.cells["supporting"]).long(names).cells
+        cells = cells.assign(measure=cells[columns.MEASURE], ours=cells[columns.VALUE], our_error=cells[columns.ERROR])
+        cells = cells.assign(method=cells[view.kind], valid=cells[columns.COUNT])
+        if view.kind == "estimator":
+            of_intervals = cells["measure"].isin(["coverage", "width"])
+            is_wild = cells[columns.WILD_WIDTHS].where(of_intervals, cells[columns.WILD_ESTIMATES])
+            cells["our_error"] = cells["our_error"].mask(is_wild & (cells["measure"] != "coverage"))
+            cells["alpha"] = cells["alpha"].where(of_intervals)
+            cells = cells[cells[columns.GIVES_INTERVALS] | ~of_intervals].astype({"group": object})
+            cells = cells.drop(columns=["bold", "rejections"])
+        parts.append(cells)
     return pd.concat(parts, ignore_index=True)
 
 

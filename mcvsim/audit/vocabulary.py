@@ -9,6 +9,7 @@ from typing import Any
 from mcvsim.data.column_names import folded
 from mcvsim.reporting.cells import columns
 from mcvsim.reporting.cells.labels import label_of
+from mcvsim.reporting.measures import catalogue
 from mcvsim.storage.manifest import Manifest
 from mcvsim.text import one_line
 
@@ -38,6 +39,7 @@ _STUDY_KEYS = ("table", "hypothesis", METHOD, "parameter", "kind", "estimand", "
 _NOTES = ("replications", "failures", "alpha", "misprint", "measure", "value")
 # A summary.csv or estimates.csv of mcvsim has these too, and nobody needs to be told that they are not used.
 OUR_COLUMNS = {*columns.SUMMARY, *columns.ESTIMATES, *columns.FURTHER_ESTIMATES, "published", "ours", "z", "job"}
+OUR_COLUMNS |= {name for measure in catalogue.gathered("estimator") for name in (measure.name, measure.error)}
 
 
 def plain(text: Any) -> str:

@@ -9,6 +9,7 @@ from mcvsim.components.catalogue import KINDS
 from mcvsim.configuration.ranges import with_ranges
 from mcvsim.errors import InputError
 from mcvsim.reporting.cells.columns import RESERVED
+from mcvsim.reporting.measures.catalogue import MEASURES
 from mcvsim.storage.manifest import Axis
 
 _EXAMPLE = "as in axes.distribution.t5.df=[3,5,10]"
@@ -51,4 +52,5 @@ def _flattened(given: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, s
 def _column_names(paths: list[tuple[str, str, str]]) -> list[str]:
     """Return the axes' column names: the key alone, unless another column has that name."""
     keys = [key for _, _, key in paths]
-    return [f"{name}.{key}" if key in RESERVED or keys.count(key) > 1 else key for _, name, key in paths]
+    taken = {*RESERVED, *(column for measure in MEASURES.values() for column in (measure.name, measure.error))}
+    return [f"{name}.{key}" if key in taken or keys.count(key) > 1 else key for _, name, key in paths]

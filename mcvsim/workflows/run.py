@@ -12,7 +12,7 @@ import pandas as pd
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.configuration.overrides import quoted
 from mcvsim.methods.lookup import named_callables
-from mcvsim.reporting.tables.rate_tables import problem_notes
+from mcvsim.reporting.tables.notes import problem_notes
 from mcvsim.simulation.runner import Observer
 from mcvsim.text import one_line
 from mcvsim.workflows.jobs import Callables, run_job, study_job

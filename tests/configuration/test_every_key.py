@@ -137,8 +137,6 @@ def test_each_key_has_an_entry():
 @pytest.mark.parametrize("kind", STUDIES)
 @pytest.mark.parametrize("key", CHANGES)
 def test_a_key_is_obeyed_or_the_user_is_told(capsys, kind, key):
-    if (key, kind) == ("bold", "intervals"):
-        pytest.skip("the bold rule of intervals is part of their layout")
     change, *needed = CHANGES[key]
     before = outcome(capsys, *STUDIES[kind], *needed)
     assert before[0] == 0 or key in ("pilot.hidden_rows", "pilot.fill_down", "pilot.spread"), before[1]

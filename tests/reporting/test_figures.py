@@ -127,7 +127,7 @@ def test_a_coverage_is_bold_only_beyond_chance(cli):
     )
     coverage = pd.read_csv("out/estimates.csv").query("parameter == 'C'")["coverage"]
     marked = pd.read_csv("out/tables/custom_estimates.csv", dtype=str).iloc[:, -1].str.endswith("*")
-    assert marked.tolist() == (abs(coverage - 80) > 196 * (0.8 * 0.2 / 400) ** 0.5).tolist()
+    assert marked.tolist() == (~(400 - 4 * coverage).round().between(64, 96)).tolist()  # 80 ± 1.96 × 8, rounded
     assert marked.nunique() == 2
     assert list(figure("bias").axes[0].lines[0].get_ydata()) == [0, 0]
 

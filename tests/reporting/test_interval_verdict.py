@@ -13,8 +13,7 @@ from mcvsim.reporting.cells.columns import BATCH_WIDTHS
 from mcvsim.reporting.measures.coverage import shortest
 from mcvsim.reporting.measures.performance import Performance
 from mcvsim.reporting.measures.results import read_results
-from mcvsim.reporting.tables.estimate_tables import shown_cells
-from mcvsim.reporting.tables.verdict import interval_verdict
+from mcvsim.reporting.tables.verdict import verdict
 from tests.support import SMALL
 
 
@@ -31,11 +30,11 @@ def of_the_mean(level, rows_used=20, stated=0.9):
 def verdict_of(estimators, *overrides):
     grid = ["methods=[]", "grid.k=[1]", "grid.d=[1]", "grid.sizes=[20]", "grid.mcv=[0.2,0.3]", "replications=2000"]
     mcvsim.run_study(overrides=[*SMALL, *grid, *overrides], estimators=estimators, output="out")
-    table = interval_verdict(shown_cells(read_results([Path("out")]).estimates_of("custom"))).table
+    table = verdict(read_results([Path("out")]).estimates_of("custom").shown(), None).table
     header = [name for (name,) in table.columns]
     rows = {
-        name: {"verdict": verdict, **dict(zip(header, (c.text for c in cells), strict=True))}
-        for (name, verdict), cells in table.rows
+        name: {"verdict": judged, **dict(zip(header, (c.text for c in cells), strict=True))}
+        for (name, judged), cells in table.rows
     }
     return table, pd.DataFrame(rows).T
 

@@ -7,9 +7,7 @@ import pytest
 
 import mcvsim
 from mcvsim.reporting.cells import reader
-from mcvsim.reporting.measures.results import read_results
-from mcvsim.reporting.tables.verdict import verdict
-from tests.support import SMALL, chunks, percents
+from tests.support import SMALL, chunks, percents, verdict_on_tests
 
 RUN = ["run", *SMALL, "grid.distribution=[t5]", "grid.sizes=[15]", "grid.mcv=[0.3,[0.3,0.5]]", "output=out"]
 
@@ -46,7 +44,7 @@ def test_measures_equal_a_direct_computation_from_the_pvalues(cli, monkeypatch):
     assert (pair.difference, pair.mcse) == pytest.approx((differences.mean(), differences.sem(ddof=0)))
     row = f"B,asy,per,{differences.mean():+.1f},{differences.sem(ddof=0):.2f},"
     assert row in Path("out/tables/details/custom_paired.csv").read_text("utf-8")
-    assert re.search("asy +liberal .*\n +per +holds", verdict(read_results([Path("out")]), "custom").table.text())
+    assert re.search("asy +liberal .*\n +per +holds", verdict_on_tests("out").table.text())
 
 
 def test_a_power_without_its_null_is_marked_or_the_null_simulated(cli):

@@ -1,5 +1,4 @@
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,9 @@ from scipy import stats
 import mcvsim
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.ranking import most_powerful
-from mcvsim.reporting.measures.results import read_results
 from mcvsim.reporting.measures.tally import Tally, adjusted_counts, values_to_keep
-from mcvsim.reporting.tables.rate_tables import mean_difference
-from mcvsim.reporting.tables.verdict import verdict
-from tests.support import SMALL
+from mcvsim.reporting.tables.overview import mean_difference
+from tests.support import SMALL, verdict_on_tests
 
 
 def sizes(rejections, valid, failures=0, **more):
@@ -75,12 +72,12 @@ def test_the_mean_difference_adds_the_errors_of_shared_data_in_full():
 
 def test_tied_pvalues_share_the_threshold():
     null = np.repeat([0.025, 0.05, 0.075, 0.5], [30, 40, 30, 900])
-    tally = Tally(values_to_keep(1000, 0.05))
+    tally = Tally(values_to_keep(1000, 0.05), 0.05)
     for part in np.split(np.random.default_rng(0).permutation(null), 4):
-        tally.add(part, 0.05)
+        tally.add(part)
     error = math.sqrt(1000 * 0.05 * 0.95)
-    assert adjusted_counts(null, tally.thresholds(0.05)) == pytest.approx([50 - error, 50, 50 + error])
-    assert adjusted_counts(np.repeat([0.025, 0.05, 0.075], 100), tally.thresholds(0.05))[1] == pytest.approx(150)
+    assert adjusted_counts(null, tally.thresholds()) == pytest.approx([50 - error, 50, 50 + error])
+    assert adjusted_counts(np.repeat([0.025, 0.05, 0.075], 100), tally.thresholds())[1] == pytest.approx(150)
 
 
 def z_test(groups, contrast, rng, noise=0.0):
@@ -92,7 +89,7 @@ def z_test(groups, contrast, rng, noise=0.0):
 def verdict_of(methods, *overrides):
     grid = ["methods=[]", "grid.d=[1]", "grid.mcv=[0.3,[0.3,0.35]]", "replications=2000"]
     mcvsim.run_study(overrides=[*SMALL, *grid, *overrides], methods=methods, output="out")
-    return verdict(read_results([Path("out")]), "custom")
+    return verdict_on_tests("out")
 
 
 def test_methods_are_ranked_by_what_they_reject_and_adjusted_power_is_an_aside():

@@ -6,10 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from mcvsim.reporting.measures.results import read_results
-from mcvsim.reporting.tables.verdict import verdict
 from mcvsim.workflows.report import result_folders
-from tests.support import SMALL, percents, write, write_method
+from tests.support import SMALL, percents, verdict_on_tests, write, write_method
 
 pytestmark = pytest.mark.slow
 
@@ -17,7 +15,7 @@ SWEEP = ["run", "-m", *SMALL, "output=out"]
 
 
 def sentences(folder):
-    return verdict(read_results(result_folders([Path(folder)])), "custom").table.text()
+    return verdict_on_tests(*result_folders([Path(folder)])).table.text()
 
 
 def test_old_and_new_code_are_not_one_method(cli, tmp_path):

@@ -22,20 +22,20 @@ ESTIMATES = [
     *(column for measure in ESTIMATE_MEASURES for column in (measure, f"{measure}_mcse")),
     "failures", "replications", "confidence",
 ]  # fmt: skip
-# New in format 4, so they come after all the others.
-FURTHER_MEASURES = ("too_low", "too_high", "median_width", "unbounded", "median_bias", "relative_bias")
-FURTHER_ESTIMATES = [
-    "estimand", "construction", "truth_mcse",
-    *(column for measure in FURTHER_MEASURES for column in (measure, f"{measure}_mcse")),
-]  # fmt: skip
+# New in format 4, so they come after all the others. Any further measures follow.
+FURTHER_ESTIMATES = ["estimand", "construction", "truth_mcse"]
 # What reports add to a cell for their own use.
 INTERNAL = (
-    "job", "settings", "seed", "data", "case", "design", "contender", "inside", "rule", "planned", "bound", "least",
+    "job", "settings", "seed", "data", "case", "design", "contender", "inside", "rule", "planned", "bound",
     "message", "calibration", "valid", "above", "below", "low", "high", "match", "reference", "colour", "key",
 )  # fmt: skip
 # With spaces, which no axis has in its name.
 INCOMPLETE = "incomplete results"
-INTERVALS = "intervals given"
+ESTIMATED = "estimates given"
+GIVES_INTERVALS = "gives intervals"
+OWN_TRUTH = "own truth"
+# Of the long table, which has a row for each cell and measure.
+CELL, MEASURE, VALUE, ERROR, COUNT = "the cell", "the measure", "its value", "its error", "its count"
 POPULATION = "its population"
 BRACKETING = "share bracketing"
 WILD_ESTIMATES = "wild estimates"

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from mcvsim.errors import InputError
+from mcvsim.reporting.cells.columns import MEASURE
 from mcvsim.text import as_math
 
 NOT_APPLICABLE = "–"
@@ -56,4 +57,4 @@ def label_of(layout: dict[str, Any], key: str, value: object) -> str:
 
 def heading_of(layout: dict[str, Any], key: str) -> str:
     """Return the name of a key itself."""
-    return label_of(layout, "key", key)
+    return label_of(layout, "key", "measure" if key == MEASURE else key)

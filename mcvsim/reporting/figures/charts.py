@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.canvas import BAND, REFERENCE, Palette, Remark, figure_text, legend, line_style, panels, short
+from mcvsim.reporting.cells.columns import ERROR, VALUE
 from mcvsim.reporting.measures import levels
-from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.measures.views import View
 from mcvsim.reporting.tables.layout import combinations_of, describe, ordered
 
 if TYPE_CHECKING:
@@ -25,11 +26,9 @@ _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
 
 
 @dataclass(frozen=True)
-class Measure:
-    """Columns of the cells, the axis's label, a value to mark with a line, and a band around it."""
+class Scale:
+    """Of the axis that shows a measure: its label, a value to mark with a line, and a band around that."""
 
-    value: str
-    error: str
     label: str
     reference: float | None = None
     band: tuple[float, float] | None = None
@@ -69,60 +68,63 @@ def level_remarks(view: View, key: str = "contender") -> dict[str, Remark]:
     return remarks
 
 
-def _mark(axis: Any, measure: Measure, vertical: bool) -> None:
+def _mark(axis: Any, scale: Scale, vertical: bool) -> None:
     span, line = (axis.axvspan, axis.axvline) if vertical else (axis.axhspan, axis.axhline)
-    if measure.band and np.isfinite(measure.band).all():
-        span(*measure.band, color=BAND, linewidth=0)
-    if measure.reference is not None:
-        line(measure.reference, color=REFERENCE, linewidth=0.8, linestyle="--")
+    if scale.band and np.isfinite(scale.band).all():
+        span(*scale.band, color=BAND, linewidth=0)
+    if scale.reference is not None:
+        line(scale.reference, color=REFERENCE, linewidth=0.8, linestyle="--")
 
 
-def _panels_in_a_row(places: list[tuple[str, ...]]) -> int:
-    """Return the number of panels in a row, so that each column has one value of the last key that varies."""
-    counts = [count for values in zip(*places, strict=True) if (count := len(set(values))) > 1]
+def panel_grid(view: View, keys: list[str], places: list[list[tuple[str, ...]]]) -> tuple["Figure", list[Any]]:
+    """Return a figure with a titled panel for each place, which is one or more combinations of the keys.
+
+    Each column of panels has one value of the last key that varies.
+    """
+    counts = [count for values in zip(*(same[0] for same in places), strict=True) if (count := len(set(values))) > 1]
     inner = counts[-1] if counts else 1
-    if inner == 2:
-        return 4 if len(places) > 6 else 2
-    if inner == 4 and len(places) > 4:
-        return 4
-    return 2 if len(places) == 4 else min(len(places), 3)
-
-
-def curve_figure(view: View, measure: Measure, curves: Curves, colours: Palette) -> "Figure":
-    keys = [*curves.panels, "parameter"]
-    styles = ordered(view.labels, curves.dashed)
-    parameters = view.labels["parameter"].nunique()
-    where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
-    cells = view.cells.assign(x=curves.x, colour=view.labels[curves.colour], key=style)
-    places = _distinct_panels({place: cells[where.map(place.__eq__)] for place in ordered(view.labels, keys)}, measure)
-    width = _panels_in_a_row([same[0] for same, _ in places])
+    width = 2 if len(places) == 4 else min(len(places), 3)
+    if inner in (2, 4) and len(places) > 4:
+        width = 2 if inner == 2 and len(places) <= 6 else 4
     height = math.ceil(len(places) / width)
     figure, axes = panels(height, width, 1.0 + (3.0 if height == 1 else 2.1) * height, sharey=True)
-    for axis, (same, panel_cells) in zip(axes.flat, places, strict=False):
-        _mark(axis, measure, vertical=False)
-        for (name, dashes), line in panel_cells.groupby(["colour", "key"], sort=False):
-            look = line_style(colours, name, measure.is_power and is_liberal(line))
-            look["linestyle"] = _DASHES[styles.index(dashes) % len(_DASHES)]
-            _curve(axis, line.sort_values("x"), measure, look, curves)
-        joined = [" or ".join(dict.fromkeys(values)) for values in zip(*same, strict=True)]
-        parts = [*([joined[-1]] if parameters > 1 else []), describe(view, curves.panels, joined[:-1])]
+    for axis, same in zip(axes.flat, places, strict=False):
+        joined = dict(zip(keys, (" or ".join(dict.fromkeys(v)) for v in zip(*same, strict=True)), strict=True))
+        parameter = joined.pop("parameter", "")
+        parts = [parameter * (view.labels["parameter"].nunique() > 1), describe(view, list(joined), [*joined.values()])]
         axis.set_title(figure_text(": ".join(filter(None, parts)), 110 // width), fontsize=9)
-        _ticks(axis, panel_cells["x"].dropna().unique(), curves)
     for axis in axes.flat[len(places) :]:
         axis.set_visible(False)
-    axes[0, 0].set_ylim(*measure.limits)
+    return figure, list(axes.flat[: len(places)])
+
+
+def curve_figure(view: View, scale: Scale, curves: Curves, colours: Palette) -> "Figure":
+    keys = [*curves.panels, "parameter"]
+    styles = ordered(view.labels, curves.dashed)
+    where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
+    cells = view.cells.assign(x=curves.x, colour=view.labels[curves.colour], key=style)
+    places = _distinct_panels({place: cells[where.map(place.__eq__)] for place in ordered(view.labels, keys)}, scale)
+    figure, axes = panel_grid(view, keys, [same for same, _ in places])
+    for axis, (_, panel_cells) in zip(axes, places, strict=True):
+        _mark(axis, scale, vertical=False)
+        for (name, dashes), line in panel_cells.groupby(["colour", "key"], sort=False):
+            look = line_style(colours, name, scale.is_power and is_liberal(line))
+            look["linestyle"] = _DASHES[styles.index(dashes) % len(_DASHES)]
+            _curve(axis, line.sort_values("x"), scale, look, curves)
+        _ticks(axis, panel_cells["x"].dropna().unique(), curves)
+    axes[0].set_ylim(*scale.limits)
     figure.supxlabel(figure_text(curves.label), fontsize=10)
-    figure.supylabel(figure_text(measure.label), fontsize=10)
+    figure.supylabel(figure_text(scale.label), fontsize=10)
     dashes = {
         describe(view, curves.dashed, style): _DASHES[i % len(_DASHES)] for i, style in enumerate(styles) if style
     }
-    remarks = level_remarks(view, curves.colour) if measure.is_power else {}
+    remarks = level_remarks(view, curves.colour) if scale.is_power else {}
     legend(figure, view.labels[curves.colour], colours, dashes, remarks)
     return figure
 
 
 def _distinct_panels(
-    contents: dict[tuple[str, ...], pd.DataFrame], measure: Measure
+    contents: dict[tuple[str, ...], pd.DataFrame], scale: Scale
 ) -> list[tuple[list[tuple[str, ...]], pd.DataFrame]]:
     """Return the panels to draw.
 
@@ -131,7 +133,7 @@ def _distinct_panels(
     panels_by_look: dict[str, list[tuple[list[tuple[str, ...]], pd.DataFrame]]] = defaultdict(list)
     distinct = []
     for place, panel_cells in contents.items():
-        drawn = ["colour", "key", "x", measure.value, measure.error, *([levels.COLUMN] if measure.is_power else [])]
+        drawn = ["colour", "key", "x", VALUE, ERROR, *([levels.COLUMN] if scale.is_power else [])]
         alike = panels_by_look[str(sorted(map(str, panel_cells[drawn].to_numpy().tolist())))]
         twin = next(
             (same for same, _ in alike if sum(len(set(v)) > 1 for v in zip(*same, place, strict=True)) == 1), None
@@ -144,8 +146,8 @@ def _distinct_panels(
     return distinct
 
 
-def _curve(axis: Any, line: pd.DataFrame, measure: Measure, look: dict[str, Any], curves: Curves) -> None:
-    x, y, error = (line[column].to_numpy(dtype=float) for column in ("x", measure.value, measure.error))
+def _curve(axis: Any, line: pd.DataFrame, scale: Scale, look: dict[str, Any], curves: Curves) -> None:
+    x, y, error = (line[column].to_numpy(dtype=float) for column in ("x", VALUE, ERROR))
     if np.isnan(x).all():
         axis.axhline(y[0], **look | {"marker": ""}, linewidth=1.3)
         axis.axhspan(y[0] - Z_95 * error[0], y[0] + Z_95 * error[0], color=look["color"], alpha=0.15, linewidth=0)
@@ -172,7 +174,7 @@ def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
         axis.xaxis.set_major_locator(MaxNLocator(5, integer=bool((x % 1 == 0).all()) and len(x) > 0))
 
 
-def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) -> "Figure":
+def dot_figure(view: View, scale: Scale, keys: list[str], colours: Palette) -> "Figure":
     """Draw a row of dots for each combination of the keys."""
     scenarios = ordered(view.labels, keys)
     methods = list(view.labels["contender"].unique())
@@ -185,22 +187,22 @@ def dot_figure(view: View, measure: Measure, keys: list[str], colours: Palette) 
         1, len(parameters), 1.5 + max(room * len(scenarios), 0.25 * len(methods)), sharex=True, sharey=True
     )
     for axis, (parameter, parameter_cells) in zip(axes, parameters, strict=True):
-        _mark(axis, measure, vertical=True)
+        _mark(axis, scale, vertical=True)
         axis.hlines(
             np.arange(len(scenarios) - 1) + 0.5, 0, 1, "#cccccc", linewidth=0.4, transform=axis.get_yaxis_transform()
         )
         for method, some in parameter_cells.groupby("contender", sort=False):
             y = rows[some.index].to_numpy() + 0.7 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
-            x = some[measure.value].to_numpy()
-            error = some[measure.error].to_numpy()
-            look = line_style(colours, method, measure.is_power and is_liberal(some))
+            x = some[VALUE].to_numpy()
+            error = some[ERROR].to_numpy()
+            look = line_style(colours, method, scale.is_power and is_liberal(some))
             axis.hlines(
                 y, x - Z_95 * error, x + Z_95 * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9
             )
             axis.plot(x, y, **look, linestyle="", markersize=4)
-        axis.set(title=figure_text(parameter), xlabel=figure_text(measure.label))
+        axis.set(title=figure_text(parameter), xlabel=figure_text(scale.label))
     names = [figure_text(short(describe(view, keys, scenario), 80)) for scenario in scenarios]
     axes[0].set_yticks(range(len(scenarios)), names, fontsize=8)
-    axes[0].set(ylim=(len(scenarios) - 0.5, -0.5), xlim=measure.limits)
-    legend(figure, methods, colours, remarks=level_remarks(view) if measure.is_power else {})
+    axes[0].set(ylim=(len(scenarios) - 0.5, -0.5), xlim=scale.limits)
+    legend(figure, methods, colours, remarks=level_remarks(view) if scale.is_power else {})
     return figure

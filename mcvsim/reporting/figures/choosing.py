@@ -4,16 +4,18 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mcvsim.choices import TESTED_PARAMETERS
 from mcvsim.render.canvas import Drawing, Palette
-from mcvsim.reporting.cells.columns import SCENARIO_KEYS, SUBJECT_KEYS
+from mcvsim.reporting.cells.columns import SCENARIO_KEYS, SUBJECT_KEYS, VALUE
 from mcvsim.reporting.cells.labels import heading_of
-from mcvsim.reporting.figures.charts import Curves, Measure, curve_figure, dot_figure
-from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.figures.charts import Curves, Scale, curve_figure, dot_figure
+from mcvsim.reporting.measures.catalogue import MEASURES, Measure
+from mcvsim.reporting.measures.views import View
 from mcvsim.reporting.tables.layout import combinations_of, fixed_keys, needed, varying
 
 _MOST_PANELS = 16
@@ -42,8 +44,19 @@ def with_ratios(view: View) -> View:
     return replace(view, cells=cells.assign(ratio=np.round(ratios, 9), reference=references), labels=labels)
 
 
+def _scale(cells: pd.DataFrame, measure: Measure) -> Scale:
+    nominal: Any = np.unique(measure.nominal(cells.dropna(subset=VALUE))) if measure.nominal else []
+    reference = float(nominal[0]) if len(nominal) == 1 and np.isfinite(nominal[0]) else None
+    label = measure.with_unit[0].upper() + measure.with_unit[1:]
+    if measure.name != "percent":
+        return Scale(label, reference, limits=(0 if measure.name == "rmse" else None, None))
+    if (cells["kind"] == "size").all():
+        return Scale("Size (%)", reference, (cells["low"].median(), cells["high"].median()), (0, None))
+    return Scale("Rejections (%)", reference, None, (0, 102), is_power=True)
+
+
 def drawings(
-    name: str, caption: str, view: View, measure: Measure, colours: Palette, nulls: View | None = None
+    name: str, caption: str, view: View, measure: str, colours: Palette, nulls: View | None = None
 ) -> list[Drawing]:
     """Return curves if some axis gives few enough panels, and else dots.
 
@@ -51,20 +64,26 @@ def drawings(
 
     Where each parameter needs several panels, the second gets a figure of its own.
     """
+    view = view.long([measure])
+    view = view.where(np.isfinite(view.cells[VALUE]))
+    if not len(view):
+        return []
+    scale = _scale(view.cells, MEASURES[measure])
+    nulls = nulls if nulls is None else nulls.long([measure])
     if view_and_curves := _curves(view, nulls):
         shown, curves = view_and_curves
         notes = fixed_keys(shown, [*curves.panels, *curves.dashed, "mcv" if curves.swept == "ratio" else curves.swept])
         text = " ".join([caption, _BARS, *notes])
         parameters = shown.cells["parameter"]
         if parameters.nunique() == 1 or len(set(combinations_of(shown.labels, curves.panels))) == 1:
-            return [Drawing(name, text, partial(curve_figure, shown, measure, curves, colours))]
+            return [Drawing(name, text, partial(curve_figure, shown, scale, curves, colours))]
         apart: list[Drawing] = []
         for parameter in sorted(parameters.unique(), key=TESTED_PARAMETERS.index):
             stem = f"{name}_{parameter}" if apart else name
             parameter_view = shown.where(parameters == parameter)
             which = f"for {parameter_view.labels['parameter'].iloc[0]}"
             draw = partial(
-                curve_figure, parameter_view, replace(measure, label=f"{measure.label} {which}"), curves, colours
+                curve_figure, parameter_view, replace(scale, label=f"{scale.label} {which}"), curves, colours
             )
             apart.append(Drawing(stem, text.replace(".", f" {which}.", 1), draw))
         return apart
@@ -73,19 +92,19 @@ def drawings(
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
     notes = fixed_keys(view, keys)
     if (count := scenarios.nunique()) > _MOST_ROWS:
-        view, which = _some_scenarios(view, measure, scenarios, is_power=nulls is not None)
+        view, which = _some_scenarios(view, scale, scenarios, is_power=nulls is not None)
         notes.append(f"Of {count:,} scenarios, {which} are shown.")
-    return [Drawing(name, " ".join([caption, _BARS, *notes]), partial(dot_figure, view, measure, keys, colours))]
+    return [Drawing(name, " ".join([caption, _BARS, *notes]), partial(dot_figure, view, scale, keys, colours))]
 
 
-def _some_scenarios(view: View, measure: Measure, scenarios: pd.Series, is_power: bool) -> tuple[View, str]:
-    values = view.cells[measure.value]
+def _some_scenarios(view: View, scale: Scale, scenarios: pd.Series, is_power: bool) -> tuple[View, str]:
+    values = view.cells[VALUE]
     if is_power:
         by_scenario = values.groupby([scenarios, view.cells["parameter"]], sort=False)
         scores = by_scenario.transform("max") - by_scenario.transform("min")
         which = "in which the methods differ most"
     else:
-        scores = (values - (measure.reference or 0)).abs()
+        scores = (values - (scale.reference or 0)).abs()
         which = "with the worst values"
     chosen = set(scores.groupby(scenarios, sort=False).max().nlargest(_MOST_ROWS).index)
     return view.where(scenarios.map(chosen.__contains__)), f"the {_MOST_ROWS} {which}"
@@ -102,8 +121,7 @@ def _curves(view: View, nulls: View | None) -> tuple[View, Curves] | None:
         is_of_method = key not in (*SCENARIO_KEYS, "ratio", "correlation", *SUBJECT_KEYS) and _splits_a_method(
             shown, key
         )
-        method_key = "method" if "method" in shown.labels else "estimator"
-        colour = method_key if is_of_method else "contender"
+        colour = shown.kind if is_of_method else "contender"
         others = [other for other in varying(shown) if other != swept and not _splits_a_method(shown, other)]
         design = needed(shown.labels, [], [*others, *(["reference"] if key == "ratio" else [])])
         placed = shown.labels.assign(position=x.astype(str))

@@ -1,16 +1,17 @@
 """Coverage against width: the trade that an interval makes."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, legend, line_style, panels
-from mcvsim.reporting.figures.charts import Z_95
-from mcvsim.reporting.measures.results import View
-from mcvsim.reporting.tables.estimate_tables import subject_of
-from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, ordered, varying
+from mcvsim.render.canvas import REFERENCE, Drawing, Palette, legend, line_style
+from mcvsim.reporting.figures.charts import Z_95, panel_grid
+from mcvsim.reporting.measures.views import View
+from mcvsim.reporting.tables.layout import combinations_of, fixed_keys, needed, ordered, varying
+from mcvsim.reporting.tables.notes import subject_of
 from mcvsim.text import plural
 
 if TYPE_CHECKING:
@@ -43,19 +44,18 @@ def coverage_width_drawing(name: str, view: View, unbounded: int, nominal: float
         caption.append("The best interval is the leftmost that reaches the dashed line, which is the stated level.")
     if unbounded:
         caption.append(f"Left out: {plural(unbounded, 'point')} whose median interval is unbounded.")
-    places = pd.Series(combinations_of(view.labels, keys), view.cells.index)
-    by_title = {describe(view, keys, place): cells[places.map(place.__eq__)] for place in ordered(view.labels, keys)}
     notes = fixed_keys(view, [*keys, *varying(view)])
-    return Drawing(name, " ".join([*caption, *notes]), partial(_draw, by_title, label, nominal, colours))
+    draw = partial(_draw, replace(view, cells=cells), keys, label, nominal, colours)
+    return Drawing(name, " ".join([*caption, *notes]), draw)
 
 
-def _draw(by_title: dict[str, pd.DataFrame], label: str, nominal: float | None, colours: Palette) -> "Figure":
+def _draw(view: View, keys: list[str], label: str, nominal: float | None, colours: Palette) -> "Figure":
     from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-    across = 2 if len(by_title) == 4 else min(len(by_title), 3)
-    down = math.ceil(len(by_title) / across)
-    figure, axes = panels(down, across, 1.0 + (3.2 if down == 1 else 2.3) * down, sharey=True)
-    for axis, (title, cells) in zip(axes.flat, by_title.items(), strict=False):
+    places = ordered(view.labels, keys)
+    figure, axes = panel_grid(view, keys, [[place] for place in places])
+    for axis, place in zip(axes, places, strict=True):
+        cells = view.cells[[combination == place for combination in combinations_of(view.labels, keys)]]
         if nominal:
             axis.axhline(nominal, color=REFERENCE, linewidth=0.8, linestyle="--")
         for name, points in cells.groupby("contender", sort=False):
@@ -65,7 +65,6 @@ def _draw(by_title: dict[str, pd.DataFrame], label: str, nominal: float | None, 
             }
             look = line_style(colours, name) | {"linestyle": "", "markersize": 5, "elinewidth": 0.9}
             axis.errorbar(points["median_width"], points["coverage"], **errors, **look)
-        axis.set_title(figure_text(title, 110 // across), fontsize=9)
         axis.xaxis.set_major_locator(MaxNLocator(5))
         if (span := cells["median_width"].max() / cells["median_width"].min()) > _WIDE_RANGE:
             axis.set_xscale("log")
@@ -73,9 +72,7 @@ def _draw(by_title: dict[str, pd.DataFrame], label: str, nominal: float | None, 
                 major_locator=LogLocator(subs=(1,) if span > 200 else (1, 2, 5)), minor_formatter=NullFormatter()
             )
             axis.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    for axis in axes.flat[len(by_title) :]:
-        axis.set_visible(False)
     figure.supxlabel(label, fontsize=10)
     figure.supylabel("Coverage (%)", fontsize=10)
-    legend(figure, [name for cells in by_title.values() for name in cells["contender"]], colours)
+    legend(figure, view.cells["contender"], colours)
     return figure

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, panels
-from mcvsim.reporting.cells.columns import INTERVALS, WILD_ESTIMATES
-from mcvsim.reporting.figures.charts import Measure
+from mcvsim.reporting.cells.columns import GIVES_INTERVALS, WILD_ESTIMATES
 from mcvsim.reporting.figures.choosing import drawings
 from mcvsim.reporting.figures.coverage_width import coverage_width_drawing
 from mcvsim.reporting.measures.performance import EstimatorCells
-from mcvsim.reporting.measures.results import View
-from mcvsim.reporting.tables.estimate_tables import part_name, shown_cells, subject_of
+from mcvsim.reporting.measures.views import View
 from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, varying
+from mcvsim.reporting.tables.notes import subject_of
+from mcvsim.reporting.tables.usual import part_name
 from mcvsim.text import listing
 
 if TYPE_CHECKING:
@@ -28,45 +28,37 @@ _MISSING = "#D55E00"
 
 def estimate_drawings(view: View, estimates: EstimatorCells, stem: str, colours: Palette) -> list[Drawing]:
     """Return the figures of one estimand."""
-    view = shown_cells(view)
     cells = view.cells
     subject = subject_of(view.cells)
     stated = cells["confidence"][cells["coverage"].notna()].unique()
     nominal = 100 * stated[0] if len(stated) == 1 and not np.isnan(stated[0]) else None
     line = " The dashed line is their stated level." if nominal else ""
-    measures = {
-        "bias": (f"Bias of the estimators of {subject}.", Measure("bias", "bias_mcse", "Bias", 0.0)),
-        "rmse": (
-            f"Root mean square error of the estimators of {subject}.",
-            Measure("rmse", "rmse_mcse", "RMSE", limits=(0, None)),
-        ),
-        "coverage": (
-            f"Coverage of the intervals for {subject}.{line}{_missing_note(view)}",
-            Measure("coverage", "coverage_mcse", "Coverage (%)", nominal),
-        ),
+    captions = {
+        "bias": f"Bias of the estimators of {subject}.",
+        "rmse": f"Root mean square error of the estimators of {subject}.",
     }
     if cells[WILD_ESTIMATES].any():
-        caption = f"Median bias of the estimators of {subject}. A few extreme estimates would make up the mean."
-        measures["bias"] = caption, Measure("median_bias", "median_bias_mcse", "Median bias", 0.0)
-        del measures["rmse"]
+        reason = "A few extreme estimates would make up the mean."
+        captions = {"median_bias": f"Median bias of the estimators of {subject}. {reason}"}
+    captions["coverage"] = f"Coverage of the intervals for {subject}.{line}{_missing_note(view)}"
     figures = []
     if len(bounded := view.where(np.isfinite(cells["median_width"]) & (cells["median_width"] > 0))):
         name = f"{stem}_{part_name(view, 'coverage_width')}"
         figures.append(
             coverage_width_drawing(name, bounded, len(view.where(np.isinf(cells["median_width"]))), nominal, colours)
         )
-    for key, (caption, measure) in measures.items():
-        if len(known := view.where(np.isfinite(cells[measure.value]))):
-            figures += drawings(f"{stem}_{part_name(view, key)}", caption, known, measure, colours)
+    for measure, caption in captions.items():
+        figures += drawings(
+            f"{stem}_{part_name(view, measure.removeprefix('median_'))}", caption, view, measure, colours
+        )
     if len(with_intervals := view.where(cells["coverage"].notna())):
         figures.append(_zip_drawing(with_intervals, estimates, f"{stem}_{part_name(view, 'zip')}"))
     return figures
 
 
 def _missing_note(view: View) -> str:
-    missing = (
-        (1 - view.cells[INTERVALS] / view.cells["replications"]).groupby(view.cells["contender"], sort=False).max()
-    )
+    cells = view.cells[view.cells[GIVES_INTERVALS]]
+    missing = (1 - cells["valid"] / cells["replications"]).groupby(cells["contender"], sort=False).max()
     shares = [f"{name} in up to {share:.1%}" for name, share in missing.items() if share > 0]
     return f" Left out are the replications without an interval: {listing(shares)}." if shares else ""
 

@@ -9,11 +9,11 @@ import pandas as pd
 from mcvsim.choices import PARAMETERS
 from mcvsim.render.canvas import BAND, REFERENCE, Drawing, Palette, figure_text, legend, panels, short
 from mcvsim.reporting.cells.labels import heading_of
-from mcvsim.reporting.figures.charts import Measure, is_liberal, level_remarks
+from mcvsim.reporting.figures.charts import is_liberal, level_remarks
 from mcvsim.reporting.figures.choosing import drawings, with_ratios
 from mcvsim.reporting.measures import levels
-from mcvsim.reporting.measures.results import View
 from mcvsim.reporting.measures.tally import CALIBRATION_LEVELS
+from mcvsim.reporting.measures.views import View
 from mcvsim.reporting.tables.layout import combinations_of, needed, ordered
 
 if TYPE_CHECKING:
@@ -36,19 +36,12 @@ def rate_drawings(view: View, stem: str, colours: Palette) -> list[Drawing]:
     nulls = view.where(view.cells["kind"] == "size")
     sizes = nulls.where(~nulls.cells["supporting"])
     powers = view.where((view.cells["kind"] == "power") & ~view.cells["supporting"])
-    figures = []
-    alpha = 100 * view.cells["alpha"].max()
     faint = _FAINT if is_liberal(powers.cells) else ""
-    if len(sizes):
-        band = sizes.cells["low"].median(), sizes.cells["high"].median()
-        measure = Measure("percent", "mcse", "Size (%)", alpha, band, (0, None))
-        caption = f"Sizes.{alike} The dashed line is α, and grey is the band within which a size is not bold."
-        figures += drawings(f"{stem}_size", caption, sizes, measure, colours)
-    if len(powers):
-        measure = Measure("percent", "mcse", "Rejections (%)", alpha, None, (0, 102), is_power=True)
-        figures += drawings(
-            f"{stem}_power", f"Power.{alike} The dashed line is α.{faint}", powers, measure, colours, nulls
-        )
+    caption = f"Sizes.{alike} The dashed line is α, and grey is the band within which a size is not bold."
+    figures = drawings(f"{stem}_size", caption, sizes, "percent", colours)
+    figures += drawings(
+        f"{stem}_power", f"Power.{alike} The dashed line is α.{faint}", powers, "percent", colours, nulls
+    )
     if len(on_boundary := sizes.where(~sizes.cells["inside"])):
         draw = partial(calibration_plot, on_boundary, colours)
         figures.append(Drawing(f"{stem}_calibration", _CALIBRATION + alike, draw))

@@ -1,4 +1,4 @@
-"""Which rates are bold: sizes outside a band, and powers whose matching size lies above it."""
+"""Which rates are bold: sizes and coverages outside a band, and powers whose matching size lies above it."""
 
 import math
 
@@ -13,6 +13,8 @@ _BRADLEY_HALF_WIDTH = {"bradley": 0.5, "bradley_stringent": 0.1}
 def band(rule: str, alpha: float, replications: int) -> tuple[float, float]:
     """Return the least and the greatest number of rejections that is not bold."""
     expected = replications * alpha
+    if math.isnan(alpha):  # of an interval whose level is unknown
+        return math.nan, math.nan
     if rule == "binomial":
         margin = 1.96 * math.sqrt(expected * (1 - alpha))
         return max(math.floor(expected - margin + 0.5), 0), math.floor(expected + margin + 0.5)
@@ -45,22 +47,22 @@ def matching_sizes(cells: pd.DataFrame) -> list[list[int]]:
 def mark(cells: pd.DataFrame) -> pd.DataFrame:
     """Add `bold`, the band in per cent (`low`, `high`), and the position `match` of a power's largest matching size.
 
-    Each cell brings its own `rule` and `alpha`. Also added are the `valid` replications, which did not fail,
-    and whether the count of rejections lies `above` or `below` the band.
+    Each cell brings its own `rule` and `alpha`, and its `rejections` among the `valid` replications. For an interval
+    these are its misses. Also added is whether that count lies `above` or `below` the band.
     """
-    valid = (cells["replications"] - cells["failures"]).to_numpy()
+    valid = cells["valid"].to_numpy()
     low, high = np.array([band(*row) for row in zip(cells["rule"], cells["alpha"], valid, strict=True)]).T
     rejections = cells["rejections"].to_numpy()
-    percent = cells["percent"].to_numpy()
+    per_cent = 100 / np.where(valid > 0, valid, np.nan)
+    percent = cells["percent"].to_numpy() if "percent" in cells else rejections * per_cent
     above = rejections > high
     below = rejections < low
-    matches = matching_sizes(cells)
-    bold = np.where(cells["kind"] == "size", above | below, [above[matching].any() for matching in matches])
+    is_power = cells["kind"] == "power" if "kind" in cells else False
+    matches = matching_sizes(cells) if np.any(is_power) else [[]] * len(cells)
+    bold = np.where(is_power, [above[matching].any() for matching in matches], above | below)
     match = np.array([max(matching, key=lambda i: percent[i], default=-1) for matching in matches])
-    per_cent = 100 / np.where(valid > 0, valid, np.nan)
     return cells.assign(
         bold=(bold & (valid > 0)).astype(int),
-        valid=valid,
         above=above,
         below=below,
         low=low * per_cent,

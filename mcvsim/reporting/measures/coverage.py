@@ -1,11 +1,10 @@
-"""Whether an interval holds its coverage, which of those that do is the shortest, and doubts about an estimator."""
+"""Which of the intervals that hold their coverage is the shortest, and doubts about an estimator."""
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from mcvsim.reporting.cells.columns import BATCH_WIDTHS, BRACKETING, INTERVALS
-from mcvsim.reporting.measures import levels
+from mcvsim.reporting.cells.columns import BATCH_WIDTHS, BRACKETING
 from mcvsim.reporting.measures.performance import BATCHES
 from mcvsim.reporting.measures.ranking import WRONG_WINNERS
 
@@ -13,19 +12,6 @@ from mcvsim.reporting.measures.ranking import WRONG_WINNERS
 _IN_ORDER = 0.99
 _HOLDING_THE_TRUTH = 0.6
 _FEWEST_REPLICATIONS = 20
-
-
-def judge_coverage(cells: pd.DataFrame) -> levels.Judgement:
-    """Judge an interval by the rules for tests, with a miss in the place of a rejection.
-
-    `cells` are those of one estimator.
-    """
-    if cells["confidence"].isna().any():
-        return levels.Judgement(levels.NO_LEVEL)
-    valid = cells[INTERVALS].astype(int)
-    misses = (valid * (1 - cells["coverage"].fillna(0) / 100)).round().astype(int)
-    counts = {"valid": valid, "rejections": misses, "failures": cells["replications"] - valid}
-    return levels.judge(cells.assign(**counts, alpha=1 - cells["confidence"], inside=False, hypothesis=""))
 
 
 def comparable(cells: pd.DataFrame) -> pd.DataFrame:

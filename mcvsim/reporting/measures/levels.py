@@ -24,7 +24,7 @@ _FALSE_ALARM = 0.005  # for each of the two ways to be called liberal, or conser
 _MATTERS = 0.2  # relative to α: with many replications a far smaller departure would be significant
 _TOLERATED = 0.5  # relative to α: Bradley's liberal band
 _CONFIDENCE = 0.95  # of the one-sided Clopper–Pearson limit for a rate
-_JUDGED_BY = ["alpha", "hypothesis", "data", "inside", "replications", "valid", "rejections", "failures"]
+_JUDGED_BY = ["alpha", "hypothesis", "data", "inside", "replications", "valid", "rejections"]
 RULE = (
     "A method is liberal if one size exceeds α beyond chance (0.5%, allowing for their number), or if their mean does "
     "and exceeds 1.2α. It is conservative if, beyond chance, their mean is below 0.8α or one size is below α/2. It "
@@ -54,8 +54,11 @@ def judge(sizes: pd.DataFrame) -> Judgement:
     if sizes.empty:
         return Judgement(NO_NULL)
     alpha = sizes["alpha"].iloc[0]
+    if math.isnan(alpha):
+        return Judgement(NO_LEVEL)
     boundary = sizes[~sizes["inside"]]
-    means = [_PooledSize(hypothesis_cells) for _, hypothesis_cells in boundary.groupby("hypothesis")]
+    hypotheses = boundary["hypothesis"] if "hypothesis" in boundary else np.zeros(len(boundary))
+    means = [_PooledSize(hypothesis_cells) for _, hypothesis_cells in boundary.groupby(hypotheses)]
     chance = _FALSE_ALARM / max(len(means), 1)
     # Exact binomial tests of the single sizes, with Bonferroni's correction for their number.
     upper_tails = bdtrc(sizes["rejections"] - 1, sizes["valid"], alpha)
@@ -110,7 +113,7 @@ class _PooledSize:
         inflation = (independent_sds**2).sum() / total if total else 1.0
         self._rejections = sizes["rejections"].sum() / inflation
         self._valid = total / inflation
-        self._failures = sizes["failures"].sum() / inflation
+        self._failures = (sizes["replications"].sum() - total) / inflation
         self.rate = self._rejections / self._valid if total else math.nan
 
     def chance_above(self, alpha: float) -> float:

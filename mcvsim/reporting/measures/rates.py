@@ -13,7 +13,8 @@ from mcvsim.reporting.cells.reader import SeriesReader
 from mcvsim.reporting.cells.sources import Source
 from mcvsim.reporting.measures import bold
 from mcvsim.reporting.measures.cells import Cells, as_frame
-from mcvsim.reporting.measures.tally import Tally, adjusted_counts, paired_difference, rate, values_to_keep
+from mcvsim.reporting.measures.streaming import rate
+from mcvsim.reporting.measures.tally import Tally, adjusted_counts, values_to_keep
 
 Place = tuple[int, int, int]  # of a cell in its case: the source, the hypothesis and the source's parameter
 
@@ -42,14 +43,25 @@ class Rates(Cells):
         positions = {place: len(self.origins) + i for i, place in enumerate(tallies)}
         for (s, h, p), tally in tallies.items():
             truth = sources[s].series.truth[h][p]
-            measures = {"inside": truth == INSIDE_NULL} | _measures(sources[s], tally, readers[s])
+            share = tally.gatherer("percent")
+            measures = tally.measures() | {
+                "inside": truth == INSIDE_NULL,
+                "alpha": alpha,
+                "bound": sources[s].method.stop_above or 1.0,
+                "valid": share.n,
+                "rejections": share.count,
+                "failures": readers[s].present - share.n,
+                "degenerate": readers[s].degenerate,
+                "calibration": tally.below / max(share.n, 1),
+            }
             self._add_cell(sources[s], readers[s], (h, p), measures, kind="power" if truth == ALTERNATIVE else "size")
-            self._thresholds.append(tally.thresholds(alpha))
+            self._thresholds.append(tally.thresholds())
         for (first, second), counts in pairs.items():
             both, ahead, behind, discordant = counts.tolist()
             if both and not (sources[first[0]].supporting or sources[second[0]].supporting):
-                difference, error = paired_difference(both, ahead, behind)
-                self._pairs.append((positions[first], positions[second], both, difference, error, discordant))
+                mean = (ahead - behind) / both
+                error = math.sqrt(max((ahead + behind) / both - mean**2, 0) / both)  # McNemar's
+                self._pairs.append((positions[first], positions[second], both, 100 * mean, 100 * error, discordant))
 
     def _with_adjusted_power(self, cells: pd.DataFrame) -> pd.DataFrame:
         """Add the size-adjusted power: that at the threshold which gives the matching size exactly α.
@@ -82,7 +94,7 @@ def _tally(
     """
     end = max(reader.replications for reader in readers)
     tallies = {
-        (s, h, p): Tally(0 if source.series.truth[h][p] == ALTERNATIVE else values_to_keep(end, alpha))
+        (s, h, p): Tally(0 if source.series.truth[h][p] == ALTERNATIVE else values_to_keep(end, alpha), alpha)
         for h in range(readers[0].shape[0])
         for s, source in enumerate(sources)
         for p, parameter in enumerate(source.method.parameters)
@@ -93,7 +105,7 @@ def _tally(
     for windows in zip(*(reader.windows(end, with_problems=True) for reader in readers), strict=True):
         columns = {(s, h, p): windows[s][0, :, h, p] for s, h, p in tallies}
         for place, tally in tallies.items():
-            tally.add(columns[place], alpha)
+            tally.add(columns[place])
         rejects = {place: pvalues <= alpha for place, pvalues in columns.items()}
         accepts = {place: pvalues > alpha for place, pvalues in columns.items()}
         for (a, b), counts in pairs.items():
@@ -101,22 +113,3 @@ def _tally(
             events = both, rejects[a] & accepts[b], accepts[a] & rejects[b], rejects[a] != rejects[b]
             counts += [np.count_nonzero(event) for event in events]
     return tallies, pairs
-
-
-def _measures(source: Source, tally: Tally, reader: SeriesReader) -> dict[str, Any]:
-    percent, mcse = rate(tally.rejections, tally.valid)
-    milliseconds, milliseconds_mcse = reader.milliseconds()
-    return {
-        "alpha": source.run.alpha,
-        "rule": source.run.bold,
-        "bound": source.method.stop_above or 1.0,
-        "least": source.method.least_pvalue,
-        "percent": percent,
-        "mcse": mcse,
-        "rejections": tally.rejections,
-        "failures": reader.present - tally.valid,
-        "degenerate": reader.degenerate,
-        "milliseconds": milliseconds,
-        "milliseconds_mcse": milliseconds_mcse,
-        "calibration": tally.below / max(tally.valid, 1),
-    }

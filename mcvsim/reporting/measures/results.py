@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,37 +12,18 @@ from mcvsim.about import unknown_level
 from mcvsim.choices import COMMON, INTERVAL_VERSIONS
 from mcvsim.errors import InputError
 from mcvsim.reporting.cells import columns
-from mcvsim.reporting.cells.labels import NOT_APPLICABLE, study_title
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE
 from mcvsim.reporting.cells.seeds import pooled
 from mcvsim.reporting.cells.sources import Source, sources_of
 from mcvsim.reporting.measures import levels
+from mcvsim.reporting.measures.catalogue import gathered
 from mcvsim.reporting.measures.cells import Cells
 from mcvsim.reporting.measures.coverage import doubts_about
 from mcvsim.reporting.measures.performance import EstimatorCells
 from mcvsim.reporting.measures.rates import Rates
+from mcvsim.reporting.measures.views import View
 from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
 from mcvsim.text import listing
-
-
-@dataclass(frozen=True)
-class View:
-    """Some cells of one study, and the same rows as a reader sees them. `keys` describe a scenario, axes included."""
-
-    name: str
-    cells: pd.DataFrame
-    labels: pd.DataFrame
-    keys: list[str]
-    layout: dict[str, Any]
-
-    @property
-    def title(self) -> str:
-        return study_title(self.name)
-
-    def where(self, mask: Any) -> "View":
-        return replace(self, cells=self.cells[mask], labels=self.labels[mask])
-
-    def __len__(self) -> int:
-        return len(self.cells)
 
 
 class Results:
@@ -143,7 +124,7 @@ class Results:
 
     @property
     def measures(self) -> pd.DataFrame:
-        return self._with_extras(self.rates.cells, columns.MEASURES)
+        return self._with_further_measures(self.rates.cells, "method", columns.MEASURES)
 
     @property
     def paired(self) -> pd.DataFrame:
@@ -158,8 +139,13 @@ class Results:
 
     @property
     def estimates_summary(self) -> pd.DataFrame:
-        cells = self.estimates.cells
-        return self._with_extras(cells, columns.ESTIMATES).join(cells[columns.FURTHER_ESTIMATES].infer_objects())
+        return self._with_further_measures(
+            self.estimates.cells, "estimator", columns.ESTIMATES, *columns.FURTHER_ESTIMATES
+        )
+
+    def _with_further_measures(self, cells: pd.DataFrame, kind: str, first: list[str], *further: str) -> pd.DataFrame:
+        measures = [name for measure in gathered(kind) for name in (measure.name, measure.error) if name not in first]
+        return self._with_extras(cells, first).join(cells.reindex(columns=[*further, *measures]).infer_objects())
 
 
 def _too_few_resamples(source: Source, least: float) -> str:

@@ -1,8 +1,27 @@
-"""Means and medians, with their Monte Carlo errors, of values that come in parts. NaNs are left out."""
+"""Shares, means and medians, with their Monte Carlo errors, of values that come in parts. NaNs are left out."""
 
 import math
 
 import numpy as np
+
+
+def rate(count: float, valid: int) -> tuple[float, float]:
+    """Return a percentage and its binomial standard error."""
+    return (100 * count / valid, 100 * math.sqrt(count * (valid - count) / valid**3)) if valid else (math.nan, math.nan)
+
+
+class Share:
+    """Of values that are 0 or 1."""
+
+    def __init__(self) -> None:
+        self.n = self.count = 0
+
+    def add(self, values: np.ndarray) -> None:
+        self.n += int((~np.isnan(values)).sum())
+        self.count += int(np.nansum(values))
+
+    def per_cent(self) -> tuple[float, float]:
+        return rate(self.count, self.n)
 
 
 class Moments:

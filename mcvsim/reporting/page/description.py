@@ -9,7 +9,8 @@ from mcvsim.render.table import Table
 from mcvsim.reporting.cells.keys import contender
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of, study_title
 from mcvsim.reporting.cells.sources import Source
-from mcvsim.reporting.measures.results import Results, View
+from mcvsim.reporting.measures.results import Results
+from mcvsim.reporting.measures.views import View
 from mcvsim.storage.manifest import Name
 from mcvsim.text import listing, plural
 

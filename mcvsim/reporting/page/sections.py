@@ -1,24 +1,23 @@
 """One study as a part of the report."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-
-import pandas as pd
 
 from mcvsim.digests import digest
 from mcvsim.render.canvas import Drawing, Palette, palette
 from mcvsim.render.table import Table
-from mcvsim.reporting.cells.columns import ESTIMATE_MEASURES, FURTHER_MEASURES, INTERVALS, WILD_ESTIMATES
 from mcvsim.reporting.cells.labels import study_title
 from mcvsim.reporting.figures.estimate_figures import estimate_drawings
 from mcvsim.reporting.figures.rate_figures import rate_drawings
-from mcvsim.reporting.measures.results import Results, View
+from mcvsim.reporting.measures.results import Results
+from mcvsim.reporting.measures.views import View
 from mcvsim.reporting.page.description import components_table, description
-from mcvsim.reporting.tables import estimate_tables, overview, rate_tables
-from mcvsim.reporting.tables.verdict import interval_verdict, verdict
+from mcvsim.reporting.tables import overview
+from mcvsim.reporting.tables.usual import detail_tables, main_tables, part_name
+from mcvsim.reporting.tables.verdict import verdict
 from mcvsim.storage.files import file_stem
 
 LONGEST_TABLE = 120  # rows; a longer one goes only to its files, and an overview stands in for it
-_RATE_FIGURES = {"percent": "%", "mcse": "MC error", "adjusted_power": "adjusted power", "failures": "failed"}
 
 
 @dataclass
@@ -73,14 +72,16 @@ def _section(results: Results, name: str, stem: str, with_figures: bool) -> Sect
     label = study_title(name)
     section = Section(label, f"{label}: {title}" if title else label)
     if len(view := results.tests_of(name)):
-        _add_tests(section, results, view, stem)
+        _add_tables(section, results, view, stem)
         section.drawings += rate_drawings(view, stem, method_colours(results)) if with_figures else []
     if len(view := results.estimates_of(name)):
         colours = palette([*view.labels["contender"], *view.labels["estimator"]])
         for estimand in view.cells["estimand"].unique():
             of_estimand = view.where(view.cells["estimand"] == estimand)
-            _add_estimators(section, of_estimand, stem)
-            section.drawings += estimate_drawings(of_estimand, results.estimates, stem, colours) if with_figures else []
+            _add_tables(section, results, of_estimand, stem)
+            section.drawings += (
+                estimate_drawings(of_estimand.shown(), results.estimates, stem, colours) if with_figures else []
+            )
     section.verdict += results.left_out(name)
     first = next(iter(section.tables))
     section.tables[first] = replace(section.tables[first], notes=[*section.tables[first].notes, *warnings])
@@ -92,61 +93,29 @@ def _section(results: Results, name: str, stem: str, with_figures: bool) -> Sect
     return section
 
 
-def _add_tests(section: Section, results: Results, view: View, stem: str) -> None:
-    judged = verdict(results, view.name)
-    shown = rate_tables.shown_cells(view)
-    table = section.tables[stem] = rate_tables.rates_table(view, results.studies[view.name].title)
-    section.verdicts += [judged.table] if judged else []
-    details = {
-        "verdict": judged and judged.details,
-        "adjusted": rate_tables.adjusted_table(view),
-        "paired": rate_tables.paired_table(results, view),
-        "time": rate_tables.time_table(view),
-    }
-    section.details |= {f"{stem}_{key}": detail for key, detail in details.items() if detail}
-    if len(table.rows) > LONGEST_TABLE:
-        cells = shown.cells
-        averages = overview.averages_table(shown, cells["percent"], cells["kind"], "rejection rate in %")
-        notes = [*averages.notes, rate_tables.reading_notes(cells)[0], *rate_tables.problem_notes(cells)]
-        section.tables[f"{stem}_averages"] = replace(
-            averages, notes=[note for note in notes if not note.startswith("†")]
-        )
-        distance = (cells["percent"] - 100 * cells["alpha"]).abs().where((cells["kind"] == "size") & ~cells["inside"])
-        if worst := overview.worst_table(shown, distance, "percent", "the sizes farthest from α"):
-            section.tables[f"{stem}_worst"] = worst
-        section.searchable["All rejection rates"] = overview.searchable(shown, _RATE_FIGURES)
+def _add_tables(section: Section, results: Results, view: View, stem: str) -> None:
+    """Add the tables and the verdict of a study's tests, or of one estimand."""
 
+    def named(tables: Mapping[str, Table | None]) -> dict[str, Table]:
+        return {f"{stem}_{part}" if part else stem: table for part, table in tables.items() if table}
 
-def _add_estimators(section: Section, view: View, stem: str) -> None:
-    """Add the tables and the verdict of one estimand."""
-    shown = estimate_tables.shown_cells(view)
-    cells = shown.cells
-
-    def named(part: str) -> str:
-        return f"{stem}_{estimate_tables.part_name(view, part)}"
-
-    main = {}
-    if len(with_intervals := shown.where(cells[INTERVALS].notna())):
-        main[named("intervals")] = estimate_tables.intervals_table(with_intervals, is_main=not section.tables)
-    main[named("estimates")] = estimate_tables.estimates_table(shown)
-    section.tables |= main
-    if len(main) > 1:  # the verdict has the bias, and the other table the coverage
-        section.unprinted.append(main[named("estimates")].title)
-    if judged := interval_verdict(shown):
-        is_said = any(earlier.opening == judged.table.opening for earlier in section.verdicts)
+    shown = view.shown()
+    main = main_tables(shown, results.studies[view.name].title, is_first=not section.tables)
+    section.tables |= named(main)
+    section.unprinted += [table.title for table in list(main.values())[1:]]  # the verdict has the bias
+    if judged := verdict(view if view.kind == "method" else shown, results.rates.pairs):
+        is_said = view.kind == "estimator" and any(said.opening == judged.table.opening for said in section.verdicts)
         section.verdicts.append(replace(judged.table, opening=[]) if is_said else judged.table)
-        section.details[named("intervals_verdict")] = section.verdicts[-1]
-    tables = {measure: estimate_tables.measure_table(shown, measure) for measure in ESTIMATE_MEASURES}
-    section.details |= {named(measure): detail for measure, detail in tables.items() if detail}
+        part = "verdict" if judged.details else part_name(view, "intervals_verdict")
+        section.details |= named({part: judged.details or section.verdicts[-1]})
+    section.details |= named(detail_tables(shown))
+    if view.kind == "method":
+        section.details |= named(
+            {"paired": overview.paired_table(results.rates.pairs, view), "time": overview.time_table(view)}
+        )
     if max(len(table.rows) for table in main.values()) > LONGEST_TABLE:
-        twice = replace(shown, labels=pd.concat([shown.labels] * 2, ignore_index=True))
-        bias = "median_bias" if cells[WILD_ESTIMATES].any() else "bias"
-        relative = 100 * cells[bias] / cells["truth"].where(cells["truth"] != 0)
-        values = pd.concat([relative, cells["coverage"]], ignore_index=True)
-        measures = pd.Series([f"relative {bias.replace('_', ' ')}"] * len(cells) + ["coverage"] * len(cells))
-        section.tables[named("estimates_averages")] = overview.averages_table(twice, values, measures, "in %")
-        if worst := overview.worst_table(shown, -cells["coverage"], "coverage", "the lowest coverages"):
-            section.tables[named("estimates_worst")] = worst
-        figures = {key: key.replace("_", " ") for key in ("truth", *ESTIMATE_MEASURES, *FURTHER_MEASURES, "failures")}
-        heading = f"All measures of the estimators of {estimate_tables.subject_of(view.cells)}"
-        section.searchable[heading] = overview.searchable(view, figures)
+        prefix = "" if view.kind == "method" else part_name(view, "estimates_")
+        section.tables |= named(
+            {f"{prefix}averages": overview.averages(shown), f"{prefix}worst": overview.worst(shown)}
+        )
+        section.searchable |= overview.searchable(shown if view.kind == "method" else view)

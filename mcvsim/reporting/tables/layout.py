@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from mcvsim.render.table import Entry, Table
+from mcvsim.reporting.cells.columns import MEASURE
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
-from mcvsim.reporting.measures.results import View
+from mcvsim.reporting.measures.views import View
 
 UNREMARKABLE = {"scale": "1", "covariance": "identity", "variant": "vn", "hypothesis": "group", "mean": "diagonal"}
 # In the order in which they are added, after a scenario's keys, when a layout leaves cells on top of each other.
@@ -52,25 +53,38 @@ def describe(view: View, keys: Sequence[str], values: Sequence[str]) -> str:
     )
 
 
+def in_own_words(view: View, keys: Sequence[str], others: Sequence[str] = ()) -> list[str]:
+    """Return those of a layout's keys that the view has, as its columns are called.
+
+    `method` and `estimator` stand for each other, unless both are among the keys and the `others`.
+    """
+    meant = {} if view.kind in (*keys, *others) else {"method": view.kind, "estimator": view.kind}
+    meant |= {} if "measure" in view.keys else {"measure": MEASURE}  # an axis may have that name
+    return [meant.get(key, key) for key in keys if meant.get(key, key) in view.labels]
+
+
 def arrange(
     title: str,
     view: View,
     contents: Sequence[Entry],
     notes: list[str],
-    columns: Sequence[str] = (),
     rows: Sequence[str] = (),
+    outermost: Sequence[str] = (),
 ) -> Table:
-    """Arrange the cells in a table. With `columns`, the study's own arrangement is set aside: it is for the tests."""
+    """Arrange the rows of a long table. `rows`, and `outermost` columns, serve if the layout has none."""
     labels = view.labels
-    layout = {} if columns else view.layout
-    rows = [key for key in rows or layout.get("rows", []) if key in labels]
-    columns = [
-        key for key in columns or layout.get("columns") or ("method", "parameter") if key in labels and key not in rows
-    ]
+    asked_rows, asked_columns = (view.layout.get(side, []) for side in ("rows", "columns"))
+    columns = in_own_words(view, asked_columns, asked_rows)
+    rows = in_own_words(view, asked_rows, asked_columns) or ([] if columns else list(rows))
+    has_parameter = view.kind == "method" or labels["parameter"].nunique() > 1
+    usual = [*outermost, view.kind, *(["parameter"] if has_parameter else [])]
+    columns = columns or [key for key in usual if key not in rows]
+    if labels[MEASURE].nunique() > 1 and MEASURE not in (*rows, *columns):
+        columns.append(MEASURE)
     if not rows:
         changing = [key for key in (*view.keys, "hypothesis", "group") if key == "mcv" or key in varying(view)]
         rows = [key for key in ("kind", *changing) if key in labels and key not in (*columns, "levels")] or ["scenario"]
-    columns = columns or ["kind"]
+    columns = columns or ["kind" if "kind" in labels and "kind" not in rows else MEASURE]
     rows = [*needed(labels, [*rows, *columns], [*view.keys, *_DISTINGUISHING]), *rows]
     places = zip(combinations_of(labels, rows), combinations_of(labels, columns), strict=True)
     by_place = dict(zip(places, contents, strict=True))

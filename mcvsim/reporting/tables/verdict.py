@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.table import Table
-from mcvsim.reporting.cells.columns import INTERVALS, WILD_ESTIMATES
+from mcvsim.reporting.cells.columns import GIVES_INTERVALS, WILD_ESTIMATES
 from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
 from mcvsim.reporting.measures import levels
-from mcvsim.reporting.measures.coverage import comparable, judge_coverage, relative_widths, shortest
+from mcvsim.reporting.measures.coverage import comparable, relative_widths, shortest
 from mcvsim.reporting.measures.ranking import RANKING_RULE, most_powerful
-from mcvsim.reporting.measures.results import Results, View
-from mcvsim.reporting.tables.estimate_tables import stated_levels, subject_of
+from mcvsim.reporting.measures.views import View
 from mcvsim.reporting.tables.layout import UNREMARKABLE, describe, needed, varying
-from mcvsim.reporting.tables.rate_tables import replication_count
+from mcvsim.reporting.tables.notes import replication_count, stated_levels, subject_of
 from mcvsim.text import listing, plural
 
 _MOST_VALUES = 4  # of a key, in the line that says what was simulated
@@ -46,17 +45,10 @@ def simulated(view: View) -> str:
     return f"Simulated: {groups} of {variables}; {'; '.join(others)}; {scenarios} with {replication_count(view.cells)}."
 
 
-def _table(title: str, view: View, rows: list[dict[str, str]], labels: int, closing: str) -> Table:
-    """Return a verdict's table, without the columns that are empty. The last one holds words."""
-    header = [name for name in rows[0] if any(row[name] for row in rows)]
-    table = Table.plain(title, header, labels, [[row[name] for name in header] for row in rows], [closing])
-    return replace(table, opening=[simulated(view)], left_aligned=frozenset({"why", "how"}))
-
-
-def _why(judgement: levels.Judgement, view: View, measure: str, of_errors: bool) -> str:
-    """Return the reason for a verdict. `measure` is a rate of errors, as a size is, or else their complement."""
-    column = "percent" if of_errors else "coverage"
-    mean = 100 * (judgement.mean if of_errors else 1 - judgement.mean)
+def _why(judgement: levels.Judgement, view: View) -> str:
+    """Return the reason for a verdict, in terms of a test's size or an interval's coverage."""
+    measure, column = ("size", "percent") if view.kind == "method" else ("coverage", "coverage")
+    mean = 100 * (judgement.mean if view.kind == "method" else 1 - judgement.mean)
     if judgement.culprit is not None:
         keys = needed(view.labels, [], varying(view))
         where = describe(view, keys, list(view.labels.loc[judgement.culprit, keys]))
@@ -83,10 +75,21 @@ def _failed_share(cells: pd.DataFrame) -> str:
     return f"{100 * cells['failures'].sum() / cells['replications'].sum():.3g}%"
 
 
-def verdict(results: Results, name: str) -> Verdict | None:
-    """Return the verdict on a study's tests; None if they have no results yet."""
-    view = results.tests_of(name)
+def verdict(view: View, pairs: pd.DataFrame) -> Verdict | None:
+    """Return the verdict on a study's tests, or on the shown cells of one estimand; None without any results."""
     view = view.where(view.cells["replications"] > 0)
+    if not len(view):
+        return None
+    judge = _of_tests if view.kind == "method" else _of_estimators
+    title, rows, closing, details = judge(view, pairs)
+    header = [name for name in rows[0] if any(row[name] for row in rows)]
+    labels = header.index("level" if view.kind == "method" else "verdict") + 1
+    table = Table.plain(f"{view.title}: {title}", header, labels, [[row[name] for name in header] for row in rows])
+    words = frozenset({"why", "how"})
+    return Verdict(replace(table, notes=[closing], opening=[simulated(view)], left_aligned=words), details)
+
+
+def _of_tests(view: View, pairs: pd.DataFrame) -> tuple[str, list[dict[str, str]], str, Table | None]:
     rows = []
     details = []
     closing = {}
@@ -95,10 +98,7 @@ def verdict(results: Results, name: str) -> Verdict | None:
         for method, rates in cells.groupby("contender", sort=False):
             sizes, powers = (rates[rates["kind"] == kind] for kind in ("size", "power"))
             judgement = levels.judge(sizes)
-            if judgement.level == levels.HOLDS and levels.could_miss_one(sizes):
-                reason = "on average; one size of 2α could go unnoticed"
-            else:
-                reason = _why(judgement, view, "size", of_errors=True)
+            is_thin = judgement.level == levels.HOLDS and levels.could_miss_one(sizes)
             rows.append(
                 {
                     "parameter": parameter,
@@ -107,20 +107,16 @@ def verdict(results: Results, name: str) -> Verdict | None:
                     "size": _span(sizes["percent"]),
                     "mean power": f"{powers['percent'].mean():.1f}" if powers["percent"].notna().any() else "",
                     "failed": _failed_share(rates) if rates["failures"].any() else "",
-                    "why": reason,
+                    "why": "on average; one size of 2α could go unnoticed" if is_thin else _why(judgement, view),
                 }
             )
             details.append([parameter, method, judgement.level, *_details(rates)])
-        closing[parameter] = most_powerful(cells[cells[levels.COLUMN].isin(levels.VALID)], results.rates.pairs)
-    if not rows:
-        return None
+        closing[parameter] = most_powerful(cells[cells[levels.COLUMN].isin(levels.VALID)], pairs)
     by_sentence = {text: [key for key, other in closing.items() if other == text] for text in closing.values()}
     sentence = "; ".join(f"for {listing(parameters)}, {text}" for text, parameters in by_sentence.items())
     header = ["parameter", "method", "level", "sizes", "above band", "below band", "mean power", "adjusted", "failed"]
-    return Verdict(
-        _table(f"{view.title}: verdict on the tests, in %", view, rows, 3, f"F{sentence[1:]}."),
-        Table.plain(f"{view.title}: verdict", header, 3, details, [levels.RULE, RANKING_RULE]),
-    )
+    table = Table.plain(f"{view.title}: verdict", header, 3, details, [levels.RULE, RANKING_RULE])
+    return "verdict on the tests, in %", rows, f"F{sentence[1:]}.", table
 
 
 def _details(rates: pd.DataFrame) -> list[str]:
@@ -137,13 +133,9 @@ def _details(rates: pd.DataFrame) -> list[str]:
     ]
 
 
-def interval_verdict(view: View) -> Verdict | None:
-    """Return the verdict on the shown cells of one estimand."""
-    view = view.where(view.cells["replications"] > 0)
-    if not len(view):
-        return None
+def _of_estimators(view: View, pairs: pd.DataFrame) -> tuple[str, list[dict[str, str]], str, Table | None]:
     cells = view.cells
-    with_intervals = cells[cells[INTERVALS].notna()]
+    with_intervals = cells[cells[GIVES_INTERVALS]]
     widths = relative_widths(comparable(with_intervals)) if with_intervals["contender"].nunique() > 1 else pd.Series()
     bias = "median_bias" if cells[WILD_ESTIMATES].any() else "bias"
     is_relative = (cells["truth"] != 0).all()
@@ -151,8 +143,8 @@ def interval_verdict(view: View) -> Verdict | None:
     rows = []
     valid = []
     for name, estimator_cells in cells.groupby("contender", sort=False):
-        has_intervals = estimator_cells[INTERVALS].notna().all()
-        judgement = judge_coverage(estimator_cells) if has_intervals else levels.Judgement("no interval")
+        has_intervals = estimator_cells[GIVES_INTERVALS].all()
+        judgement = levels.judge(estimator_cells) if has_intervals else levels.Judgement("no interval")
         valid += [name] if judgement.level in levels.VALID else []
         biases = (
             f"{_span(100 * estimator_cells[bias] / estimator_cells['truth'], '+.1f')}%"
@@ -169,16 +161,15 @@ def interval_verdict(view: View) -> Verdict | None:
                 f"{'relative ' if is_relative else ''}{bias.replace('_', ' ')}": biases,
                 "failed": _failed_share(estimator_cells) if estimator_cells["failures"].any() else "",
                 "how": " or ".join(filter(None, estimator_cells["construction"].unique())),
-                "why": _why(judgement, view, "coverage", of_errors=False),
+                "why": _why(judgement, view),
             }
         )
     level = f"{stated_levels(with_intervals)} " if with_intervals["confidence"].notna().all() else ""
     what = f"{level}intervals for" if len(with_intervals) else "estimators of"
-    title = f"{view.title}: verdict on the {what} {subject_of(cells)}"
     closing = shortest(cells[cells["contender"].isin(valid)])
     if with_intervals["confidence"].isna().all():
         closing = "No interval has a known level." if len(with_intervals) else "No estimator gives an interval."
-    return Verdict(_table(title, view, rows, 2, closing))
+    return f"verdict on the {what} {subject_of(cells)}", rows, closing, None
 
 
 def _relative_width(ratio: float) -> str:

@@ -1,0 +1,109 @@
+"""The notes below a table: how to read it, and what went wrong in its cells."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mcvsim.choices import COMMON, DIFFERENCE, GROUP, OWN, RATIO
+from mcvsim.reporting.cells.columns import INCOMPLETE, OWN_TRUTH
+from mcvsim.text import listing, plural
+
+_BANDS = {
+    "binomial": "the 95% binomial interval",
+    "bradley": "Bradley's liberal band",
+    "bradley_stringent": "Bradley's stringent band",
+}
+_ESTIMANDS = {
+    GROUP: "{}",
+    RATIO: "the ratio of {}",
+    DIFFERENCE: "the difference of {}",
+    COMMON: "the common {}",
+    OWN: "the true value that you define",
+}
+_ADJUSTED = (
+    "Power in % (Monte Carlo error) at the p-value threshold that holds α in the matching null scenario. "
+    "n/a: there is none, or the threshold lies above stop_above."
+)
+
+
+def subject_of(cells: pd.DataFrame) -> str:
+    """Name what is estimated, such as "the ratio of C"."""
+    quantities = " and ".join(cells["parameter"].mask(cells[OWN_TRUTH], "your own functional").unique())
+    return listing([_ESTIMANDS[estimand].format(quantities) for estimand in cells["estimand"].unique()])
+
+
+def stated_levels(cells: pd.DataFrame) -> str:
+    return " or ".join(f"{100 * level:g}%" for level in cells["confidence"].dropna().unique())
+
+
+def replication_count(cells: pd.DataFrame) -> str:
+    fewest = cells["replications"].min()
+    most = cells["replications"].max()
+    return plural(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
+
+
+def reading_notes(cells: pd.DataFrame, names: Sequence[str], with_errors: bool = False) -> list[str]:
+    """Return what a reader needs in order to read these measures."""
+    basis = f"from {replication_count(cells)}{', with Monte Carlo errors in brackets' if with_errors else ''}."
+    band = _BANDS[cells["rule"].iloc[0]]
+    notes = [f"For {subject_of(cells)}, {basis}"] if "estimator" in cells else []
+    if "percent" in names:
+        fullest = cells.iloc[cells["valid"].argmax()]
+        limits = "" if np.isnan(fullest.low) else f" ({fullest.low:.3g} to {fullest.high:.3g})"
+        notes.append(f"Rejection rates in % at α = {fullest.alpha:g}, {basis}")
+        notes.append(f"Bold: a size outside {band}{limits}, or a power whose matching size is above it.")
+        if cells["inside"].any():
+            notes.append(
+                "Some sizes lie inside a one-sided null hypothesis, off its boundary, and are rightly below α."
+            )
+    if "adjusted_power" in names:
+        notes.append(_ADJUSTED)
+    if {"too_low", "too_high"} & set(names):
+        notes.append("An interval is too low or too high if it lies wholly below or above the true value.")
+    if "coverage" in names:
+        covering = cells[cells["coverage"].notna()]
+        if covering["confidence"].notna().any():
+            notes.append(f"Bold: a coverage outside {band} around {stated_levels(covering)}.")
+        if unknown := list(covering["contender"][covering["confidence"].isna()].unique()):
+            notes.append(f"The level of {listing(unknown)} is unknown, so that coverage is never bold.")
+    for name, estimator_cells in cells[cells[OWN_TRUTH]].groupby("contender", sort=False) if OWN_TRUTH in cells else ():
+        error = estimator_cells["truth_mcse"].max()
+        uncertainty = f", with a standard error of up to {error:.1g}" if error > 0 else ""
+        notes.append(f"{name} is judged against its own true value, from a large sample{uncertainty}.")
+    return notes
+
+
+def problem_notes(cells: pd.DataFrame) -> list[str]:
+    notes = []
+    if (incomplete := cells[cells["replications"] < cells["planned"]]).size:
+        notes.append(
+            f"Incomplete: {incomplete['planned'].max():,} replications were planned. Repeat the run's "
+            "command to finish."
+        )
+    if "kind" in cells and ((cells["kind"] == "power") & (cells["match"] < 0)).any():
+        notes.append("† No matching null scenario was simulated, so a power may be inflated. Add one to grid.mcv.")
+    counted = [column for column in ("failures", "warnings", "degenerate") if column in cells]
+    if INCOMPLETE in cells:
+        for method, method_cells in cells[cells[INCOMPLETE] > 0].groupby("contender", sort=False):
+            n_incomplete = method_cells.groupby("case")[INCOMPLETE].max().sum()
+            notes.append(
+                f"{method}: {plural(n_incomplete, 'replication')} failed to give the "
+                "interval or the standard error. Only the estimates of those enter the figures."
+            )
+        cells = cells.assign(failures=cells["failures"] - cells[INCOMPLETE])
+    for method, method_cells in cells[cells[counted].any(axis=1)].groupby("contender", sort=False):
+        worst = method_cells.groupby("case")[counted].max().sum()
+        if worst["failures"] or worst["warnings"]:
+            cause = method_cells.at[method_cells["failures"].idxmax(), "error"]
+            warning = method_cells.at[method_cells["warnings"].idxmax(), "warning"]
+            said = (
+                f"{cause.rstrip('.')}. The most frequent warning: {warning}" if cause and warning else cause or warning
+            )
+            notes.append(
+                f"{method}: {plural(worst['failures'], 'replication')} failed and {worst['warnings']:,} warned "
+                f"(see `mcvsim replay`). Failures are left out of the figures. Most often: {said}"
+            )
+        if worst.get("degenerate"):
+            notes.append(f"{method}: {plural(worst['degenerate'], 'resample')} had no statistic.")
+    return notes

@@ -29,21 +29,32 @@ grid:
   rows: null          # [2] for each subject, or a range as 2-8
   icc: null           # [0.5]: the share of the variance that lies between subjects
   mcv: null           # [0.3], or that of a literal mean or of the pilot data
+  pattern: null       # names under `patterns`; group i then has the MCV mcv × effect ^ (the pattern's entry i)
+  effect: null        # the factors by which a pattern departs from mcv; 1 gives the null scenario
+patterns: {}        # name: one exponent for each group, as last: [0, 0, 1]
 axes: {}            # settings to vary, as distribution.t5.df: [3, 5, 10]
 grids: []           # several grids to join; `grid` holds what they share
 null_mcv: []        # equal MCVs to simulate beside the grid, only to judge its powers
 contrasts: {}       # name: matrix. These replace the layout's own hypotheses
 watch: []           # files that your own code reads: a change in one recomputes its results
 
-layout:
+layout:             # of the usual tables and figures. Reference: docs/tables.md
   rows: null
   columns: null
+  measures: null    # as [coverage, width], or [coverage (width)] for one behind the other
+  digits: null      # decimals: one number, or one for each measure
+  proportions: false  # true prints 0.948 for 94.8%
+  where: {}         # key: the values to keep
+  alpha: null       # several levels side by side, as [0.01, 0.05]
+  mcse: false       # true adds Monte Carlo errors
+  notes: true
   labels: {}
-  x: null           # of the figures; by default what varies most
-  panels: null
-  mcse: false       # true adds Monte Carlo errors to the tables of rates
   caption: null     # with either of these, the LaTeX table is a float
   label: null
+  x: null           # of the figures; by default what varies most
+  panels: null
+tables: {}          # name: a further table, with the keys of `layout`
+figures: {}         # name: a further figure, with measure, x, panels, where, alpha, proportions, labels and caption
 
 pilot:              # real data whose groups are resampled
   file: null

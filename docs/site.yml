@@ -40,6 +40,7 @@ nav:
       - docs/python.md
       - docs/studies.md
       - docs/measures.md
+      - docs/tables.md
       - docs/auditing.md
       - docs/own-method.md
       - docs/long-runs.md

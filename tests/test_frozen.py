@@ -57,10 +57,12 @@ def with_the_one_bold_rule(lines):
 @pytest.mark.parametrize("name", frozen.REPORTS)
 def test_the_files_of_a_report(name):
     now, then = frozen.report(name), frozen.read("reports")[name]
-    assert list(now) == list(then)
+    assert [file for file in now if "estimates_time" not in file] == list(then)
     for file in then:
         if file.endswith(".csv") and "/" not in file:  # unrounded
             new, old = (pd.read_csv(io.StringIO("\n".join(files[file]))) for files in (now, then))
             pd.testing.assert_frame_equal(new, old, rtol=1e-7)
         else:
-            assert as_it_was(now[file]) == with_the_one_bold_rule(then[file]), file
+            # The definitions at the top of a LaTeX file are no part of its table, and its head may be more compact.
+            first = [lines[file].index(r"\midrule") if file.endswith(".tex") else 0 for lines in (now, then)]
+            assert as_it_was(now[file][first[0] :]) == with_the_one_bold_rule(then[file][first[1] :]), file

@@ -129,13 +129,15 @@ def test_config_keys_and_names():
         *SETTINGS.split(),
         *["name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"],
         *["estimators", "axes", "pilot", "watch", "parameters", "estimands", "against"],
+        *["patterns", "tables", "figures"],
         *KINDS,
     }
-    assert set(config["grid"]) == {*GRID.split(), "correlation", "within", "spread", "rows", "icc"} - {"levels"}
-    assert (list(config["layout"]), list(config["backend"])) == (
-        ["rows", "columns", "labels", "x", "panels", "mcse", "caption", "label"],
-        ["name", "address", "timeout"],
-    )
+    assert set(config["grid"]) == {
+        *GRID.split(),
+        *["correlation", "within", "spread", "rows", "icc", "pattern", "effect"],
+    } - {"levels"}
+    layout = "rows columns measures digits proportions where alpha mcse notes labels caption label x panels"
+    assert (" ".join(config["layout"]), " ".join(config["backend"])) == (layout, "name address timeout")
     assert set(config["pilot"]) == {"file", *READING.replace("-", "_").split()} == {"file", *PILOT_KEYS}
     assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons"}
     assert {kind: Catalogue().names(kind) for kind in KINDS} == {kind: sorted(NAMES[kind].split()) for kind in KINDS}

@@ -15,7 +15,6 @@ from mcvsim.data.sheet import is_blank
 from mcvsim.reporting.cells import columns
 from mcvsim.reporting.measures import catalogue
 from mcvsim.reporting.measures.results import Results
-from mcvsim.reporting.measures.views import View
 from mcvsim.text import listing
 
 _FOR_EACH_GROUP = ("sizes", "mcv", "scale")
@@ -26,7 +25,7 @@ def our_cells(results: Results) -> pd.DataFrame:
     """Return a row for each cell and measure, with its value `ours`, its error and its `valid` replications."""
     parts = []
     for part in (results.rates, results.estimates):
-        view = View("", part.cells, part.labels, [], {})
+        view = part.view("", lambda source: True, {})
         if not len(view):
             continue
         names = [name for name in MEASURES if catalogue.MEASURES[name].kind == view.kind]

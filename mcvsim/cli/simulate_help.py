@@ -38,6 +38,8 @@ keys:
   parameters=[C,B]    [C] leaves B = 1/C out of every table, figure and sentence
   axes.KIND.NAME.KEY=[...]   a setting to vary, as axes.distribution.t5.df=[3,5,10]
   pilot.file=FILE     resample the groups of these data; also give pilot.response and pilot.factor
+  layout.KEY=V        rows, columns, measures, caption, x, panels and more; changing them simulates nothing anew
+  tables.NAME.KEY=V   a further table, with the keys of layout; figures.NAME.KEY=V is a further figure
   against=FILE        audit a published table against the results
   watch=[...]         files that your own code reads; a change in one recomputes its results
   grid.KEY=[...]      the scenarios are the product of these lists, which may hold range(START,STOP,STEP):
@@ -45,6 +47,7 @@ keys:
     k                   numbers of groups, or levels of crossed factors as [[2,4]]
     d                   numbers of variables
     sizes, mcv, scale   each entry is one number for all groups, or a list with one per group
+    pattern, effect     group i has the MCV mcv × effect ^ pattern[i]; define each as patterns.NAME=[0,0,1]
     mean                diagonal, axis, or a vector
     covariance          identity, ar1, compound, units, or a matrix
     correlation, within for paired data: the correlation between occasions, and how many factors vary within subjects

@@ -53,6 +53,7 @@ def _respellings(
         for item in node.value:
             yield from _respellings(item, path, seen)
     elif isinstance(node, yaml.ScalarNode) and not node.style and not node.tag.endswith(":null"):
+        path = ("layout", *path[2:]) if path[:1] in (("tables",), ("figures",)) else path
         is_text = (len(path) == 1 and path[0] in _TEXT_KEYS) or any(
             path[: len(text_path)] == text_path for text_path in _TEXT_PATHS
         )

@@ -8,7 +8,7 @@ from typing import Any
 from mcvsim.components.catalogue import KINDS
 from mcvsim.configuration.ranges import with_ranges
 from mcvsim.errors import InputError
-from mcvsim.reporting.cells.columns import RESERVED
+from mcvsim.reporting.cells.columns import PATTERN_KEYS, RESERVED
 from mcvsim.reporting.measures.catalogue import MEASURES
 from mcvsim.storage.manifest import Axis
 
@@ -20,7 +20,9 @@ def along_axes(config: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], tupl
     grid = dict(config["grid"]) if isinstance(config["grid"], dict) else config["grid"]
     in_grid = {key: grid.pop(key) for key in list(grid) if "." in str(key)} if isinstance(grid, dict) else {}
     axes = dict(_flattened(config.get("axes") or {}, ())) | dict(_flattened(in_grid, ()))
-    columns = _column_names(list(axes))
+    parts = config["grids"] if isinstance(config["grids"], list) else []
+    has_patterns = any(isinstance(part, dict) and part.get("pattern") is not None for part in (grid, *parts))
+    columns = _column_names(list(axes), PATTERN_KEYS if has_patterns else ())
     for values in itertools.product(*axes.values()):
         settings = {
             **config,
@@ -49,8 +51,12 @@ def _flattened(given: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, s
     yield path, list(dict.fromkeys(values))
 
 
-def _column_names(paths: list[tuple[str, str, str]]) -> list[str]:
+def _column_names(paths: list[tuple[str, str, str]], of_the_grid: tuple[str, ...]) -> list[str]:
     """Return the axes' column names: the key alone, unless another column has that name."""
     keys = [key for _, _, key in paths]
-    taken = {*RESERVED, *(column for measure in MEASURES.values() for column in (measure.name, measure.error))}
+    taken = {
+        *RESERVED,
+        *of_the_grid,
+        *(column for measure in MEASURES.values() for column in (measure.name, measure.error)),
+    }
     return [f"{name}.{key}" if key in taken or keys.count(key) > 1 else key for _, name, key in paths]

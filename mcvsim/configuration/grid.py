@@ -10,6 +10,7 @@ from mcvsim.choices import MAX_GROUPS, MAX_SCENARIOS, MAX_VALUES, MAX_VARIABLES,
 from mcvsim.components.catalogue import Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.literals import dimension_of, with_literals
+from mcvsim.configuration.patterns import departed, distinct, patterns_of
 from mcvsim.configuration.ranges import with_ranges
 from mcvsim.dialects import grid_key
 from mcvsim.errors import InputError, check_between, check_choice, check_integer, unknown
@@ -35,12 +36,16 @@ DEFAULTS: dict[str, Any] = {
     "rows": None,
     "icc": None,
     "mcv": None,  # that of a literal mean, or 0.3
+    "pattern": None,  # the MCVs are as given
+    "effect": None,
 }
 _USUAL: dict[str, Any] = {"k": 2, "d": 3, "mcv": 0.3, "rows": 2, "icc": 0.5}
-_PER_GROUP = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc")
+_PER_GROUP = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc", "pattern")
 
 
-def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] | None = None) -> tuple[Scenario, ...]:
+def expand(
+    shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] | None = None, patterns: Any = None
+) -> tuple[Scenario, ...]:
     """Return the product of each part's lists, with `shared` filling in what the part leaves out.
 
     `pilot` holds the entries that pilot data give.
@@ -62,13 +67,14 @@ def expand(shared: Any, parts: Any, catalogue: Catalogue, pilot: dict[str, Any] 
     if not count:
         raise InputError("The values selected in `grid` occur together in none of the study's grids.")
     for grid in grids:
+        grid["pattern"] = patterns_of(grid["pattern"], grid["effect"], patterns)
         grid |= {
             kind: [with_literals(kind, entry, literals) for entry in grid[kind]] for kind in ("mean", "covariance")
         }
         if pilot:
             grid["distribution"] = [pilot["distribution"] if name == "pilot" else name for name in grid["distribution"]]
     choices = (dict(zip(grid, choice, strict=True)) for grid in grids for choice in itertools.product(*grid.values()))
-    return tuple(dict.fromkeys(_scenario(choice, catalogue) for choice in choices))
+    return distinct([_scenario(choice, catalogue) for choice in choices])
 
 
 def leaves_d_open(shared: Any, parts: Any, scenarios: tuple[Scenario, ...]) -> bool:
@@ -142,11 +148,17 @@ def _scenario(choice: dict[str, Any], catalogue: Catalogue) -> Scenario:
     mcv = tuple(
         value or literal_mcv(mean, covariance, d, variant) or _USUAL["mcv"] for value, mean, covariance in parts
     )
+    departure = None
+    if choice["pattern"] is not None:
+        mcv, departure = departed(mcv, choice["pattern"].name, per_group("pattern", float), choice["effect"])
+        mcv = tuple(check_mcv("An MCV that a pattern and an effect give", value) for value in mcv)
     scale = per_group("scale", lambda value: check_between(grid_key("scale"), value, 0, 1e30))
     pairing = _pairing(choice, levels, sizes)
     if subjects := subjects_of(choice, per_group):
         check_shape(k, sum(n * (low + high) // 2 for n, (low, high) in zip(sizes, subjects.rows, strict=True)), d)
-    return Scenario(distributions, means, covariances, variant, levels, d, sizes, mcv, scale, *pairing, subjects)
+    return Scenario(
+        distributions, means, covariances, variant, levels, d, sizes, mcv, scale, *pairing, subjects, departure
+    )
 
 
 def check_mcv(what: str, value: Any) -> float:

@@ -8,7 +8,17 @@ from mcvsim.components.limits import MAX_DEPTH, nested_too_deeply
 from mcvsim.configuration.ranges import with_ranges
 from mcvsim.errors import InputError
 
-_OPEN_KEYS = (*KINDS, "axes", "contrasts", "layout.labels")
+_OPEN_KEYS = (
+    *KINDS,
+    "axes",
+    "contrasts",
+    "patterns",
+    "tables",
+    "figures",
+    "layout.labels",
+    "layout.digits",
+    "layout.where",
+)
 _PATH_KEYS = ("output", "parkinsons", "pilot.file")
 _NESTING = dict.fromkeys("[{(", 1) | dict.fromkeys("]})", -1)
 _RANGE = r"""(?<!['"\w])range\([^()]*\)"""

@@ -28,7 +28,7 @@ from mcvsim.errors import InputError, as_list, check_between, check_choice, chec
 from mcvsim.inference.testing.contrasts import Hypothesis, hypothesis_from
 from mcvsim.simulation.planning.study import Backend, Settings, Study
 from mcvsim.simulation.scenarios.populations import literal_mcv
-from mcvsim.simulation.scenarios.scenario import Scenario
+from mcvsim.simulation.scenarios.scenario import Departure, Scenario
 from mcvsim.storage.files import file_stem
 from mcvsim.storage.manifest import Axis
 
@@ -40,8 +40,11 @@ STUDY_KEYS = (
     "grid",
     "grids",
     "null_mcv",
+    "patterns",
     "contrasts",
     "layout",
+    "tables",
+    "figures",
     *KINDS,
     "estimators",
     "estimands",
@@ -145,7 +148,9 @@ def _study(
     methods = _components(
         catalogue, "method", config["methods"] if estimators else as_list(config["methods"], "methods")
     )
-    scenarios = expand(config["grid"], config["grids"], catalogue, pilot.entries if pilot else None)
+    scenarios = expand(
+        config["grid"], config["grids"], catalogue, pilot.entries if pilot else None, config.get("patterns")
+    )
     used = catalogue.used()
     for axis in axes:
         if axis.name not in used[axis.kind]:
@@ -169,7 +174,7 @@ def _study(
         scenarios,
         _supporting(scenarios, config["null_mcv"]),
         _contrasts(config["contrasts"], scenarios),
-        parse_layout(config["layout"], [axis.column for axis in axes]),
+        parse_layout(config, [axis.column for axis in axes]),
         json.loads(json.dumps({**stored, **used}, default=repr)),
         tuple(catalogue.overridden(overrides)),
         axes,
@@ -194,14 +199,23 @@ def _supporting(scenarios: tuple[Scenario, ...], null_mcv: Any) -> tuple[Scenari
     if null_mcv is False:
         return ()
     values = [check_mcv("null_mcv", value) for value in with_ranges(as_list(null_mcv, "null_mcv") if null_mcv else [])]
-    nulls = [replace(s, mcv=(value,) * len(s.mcv)) for s in scenarios for value in values if value in s.mcv]
+    nulls = [_with_equal_mcvs(s, value) for s in scenarios for value in values if value in _own_mcvs(s)]
     observed = [s for s in scenarios if s.mcv[-1] == literal_mcv(s.mean[-1], s.covariance[-1], s.d, s.variant)]
-    nulls += [replace(s, mcv=s.mcv[-1:] * len(s.mcv)) for s in observed]
+    nulls += [_with_equal_mcvs(s, s.mcv[-1]) for s in observed]
     present = set(scenarios)
     supporting = tuple(null for null in dict.fromkeys(nulls) if null not in present)
     if len(scenarios) + len(supporting) > MAX_SCENARIOS:
         raise InputError(f"With null_mcv the grid exceeds the limit of {MAX_SCENARIOS:,} scenarios.")
     return supporting
+
+
+def _own_mcvs(scenario: Scenario) -> tuple[float, ...]:
+    return (*scenario.mcv, *(scenario.departure.base if scenario.departure else ()))
+
+
+def _with_equal_mcvs(scenario: Scenario, value: float) -> Scenario:
+    mcv = (value,) * len(scenario.mcv)
+    return replace(scenario, mcv=mcv, departure=scenario.departure and Departure(mcv))
 
 
 def _contrasts(given: Any, scenarios: tuple[Scenario, ...]) -> tuple[Hypothesis, ...]:

@@ -230,7 +230,7 @@ def _as_fields(answer: Any) -> list[float]:
         given = dict(zip(_FIELDS_BY_LENGTH[len(answer)], answer, strict=True))
     else:
         given = {}
-    estimate, error, lower, upper = numbers = [
+    estimate, error, lower, upper = [
         math.nan if given.get(name) is None else as_number(given[name]) for name in ESTIMATE_FIELDS
     ]
     if estimate is None or error is None or lower is None or upper is None or not math.isfinite(estimate):
@@ -238,7 +238,9 @@ def _as_fields(answer: Any) -> list[float]:
             f"invalid result {answer!r:.100}: expected a finite estimate, or (estimate, standard_error, lower, upper)"
         )
     if math.isnan(lower) != math.isnan(upper):
-        raise ValueError(f"invalid result {numbers}: one limit is missing; for an open end give 0 or math.inf")
-    if error < 0 or lower > upper:
-        raise ValueError(f"invalid result {numbers}: a negative standard error, or limits in the wrong order")
+        raise ValueError("invalid result: one limit is missing; for an open end give 0 or math.inf")
+    if error < 0:
+        raise ValueError(f"invalid result: a negative standard error, {error:.6g}")
+    if lower > upper:
+        raise ValueError(f"invalid result: limits in the wrong order, {lower:.6g} and {upper:.6g}")
     return [estimate, error, lower, upper]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from mcvsim.render.fonts import add_fallback_fonts
-from mcvsim.text import as_math, has_math, one_line, split_math
+from mcvsim.text import as_math, one_line, split_math
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -75,14 +75,30 @@ def short(text: str, length: int = 40) -> str:
 def figure_text(text: str, width: int | None = None) -> str:
     """Return a text for matplotlib: formulas that it can set, and all else as text.
 
-    Lines break after commas, at about `width`.
+    Lines break at about `width`: after commas if they can, and never within a formula or a vector.
     """
     lines = [""]
-    for piece in re.split(r"(?<=[,:] )", text) if width and not has_math(text) else [text]:
-        if width and lines[-1] and len(lines[-1] + piece) > width:
+    for piece in _pieces(text, width) if width else [text]:
+        if width and lines[-1] and len(one_line(lines[-1] + piece).rstrip()) > width:
             lines.append("")
         lines[-1] += piece
     return "\n".join("".join(_typeset(*part) for part in split_math(line.rstrip())) for line in lines)
+
+
+def _pieces(text: str, width: int) -> list[str]:
+    """Split a text after its commas and colons, and a piece that is still too long after its words."""
+    words = [""]
+    for part, is_math in split_math(text):
+        first, *others = [as_math(part)] if is_math else re.split(r"(?<= )(?![^(]*\))", part)
+        words[-1] += first
+        words += others
+    clauses: list[list[str]] = [[]]
+    for word in words:
+        clauses[-1].append(word)
+        clauses += [[]] if word.endswith((", ", ": ")) else []
+    return [
+        piece for words in clauses for piece in (words if len(one_line("".join(words))) > width else ["".join(words)])
+    ]
 
 
 def _typeset(part: str, is_math: bool) -> str:
@@ -131,6 +147,15 @@ class Drawing:
     name: str
     caption: str
     draw: Callable[[], "Figure"]
+    unmet: str | None = None  # why it lacks the axis or the panels that were asked for; empty if it has them
+
+
+def _shrink_long_titles(figure: "Figure") -> None:
+    """Keep each title over its own panel."""
+    for axis in figure.axes if len(figure.axes) > 1 else ():
+        title = axis.title
+        if title.get_text() and (excess := title.get_window_extent().width / axis.get_window_extent().width) > 1:
+            title.set_fontsize(float(title.get_fontsize()) / excess)
 
 
 def render(draw: Callable[[], "Figure"], formats: tuple[str, ...] = FORMATS) -> dict[str, bytes]:
@@ -145,6 +170,7 @@ def render(draw: Callable[[], "Figure"], formats: tuple[str, ...] = FORMATS) -> 
         # Lay out once; with an engine attached, every format would be drawn twice.
         ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine(None)
+        _shrink_long_titles(figure)
         for suffix in formats:
             buffer = io.BytesIO()
             figure.savefig(buffer, format=suffix, dpi=120, metadata={"CreationDate": None} if suffix == "pdf" else None)

@@ -1,18 +1,22 @@
 """Tables as LaTeX. A file compiles on its own, and can be put into a manuscript with \\input."""
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from mcvsim.render.table import Entry, Table, positions
 from mcvsim.text import for_latex
 
-_ROWS_PER_PAGE = 44
-# A manuscript should load booktabs for the rules and graphicx to shrink a wide table, but compiles without them.
+_ROWS_PER_PAGE = 50
+_FLOATS_AT_ONCE = 8  # LaTeX can hold back only so many
+# A manuscript should load booktabs for the rules and graphicx to shrink a large table, but compiles without them.
 _OPENING = r"""\expandafter\ifx\csname @nodocument\endcsname\relax\def\mcvsimend{}\else
 \documentclass{article}\usepackage[margin=15mm]{geometry}\usepackage{amsmath,booktabs,graphicx}
 \def\mcvsimend{\end{document}}\begin{document}\fi
-\providecommand\mcvsimfit[1]{\sbox0{#1}\ifdim\wd0>\linewidth
-  \ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else\usebox0\fi}
 \begingroup
+\def\mcvsimfit#1{\sbox0{#1}\ifdefined\resizebox
+  \ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi
+  \ifdim\dimexpr\ht0+\dp0\relax>.8\textheight\sbox0{\resizebox*{!}{.8\textheight}{\usebox0}}\fi\fi\usebox0}
 \ifdefined\toprule\else\def\toprule{\hline}\def\midrule{\hline}\def\bottomrule{\hline}
   \def\cmidrule(#1)#2{\cline{#2}}\def\addlinespace{\noalign{\smallskip}}\fi
 """
@@ -23,7 +27,7 @@ def latex_file(tables: Sequence[Table]) -> str:
 
 
 def _latex(table: Table) -> str:
-    pages = [_tabular(table, first) for first in range(0, max(len(table.rows), 1), _ROWS_PER_PAGE)]
+    pages = [_tabular(table, first, last) for first, last in pairwise(_page_breaks(table))]
     lines = [rf"\par\noindent {for_latex(paragraph)}\par" for paragraph in table.opening]
     notes = [rf"\noindent{{\footnotesize {for_latex(note)}\par}}" for note in table.notes]
     if not table.caption:
@@ -34,13 +38,24 @@ def _latex(table: Table) -> str:
         again, continued = (r"\addtocounter{table}{-1}", " (continued)") if number else ("", "")
         lines += [rf"\begin{{table}}[tbp]{again}", rf"\caption{{{for_latex(table.caption)}{continued}}}{label}"]
         lines.append(rf"\smallskip{{\centering{page}\par}}\smallskip")
-        if number == len(pages) - 1:
+        if number == len(pages) - 1 and table.notes:
             lines.append(rf"\noindent{{\footnotesize {' '.join(map(for_latex, table.notes))}\par}}")
-        lines.append(r"\end{table}")
+        lines.append(r"\end{table}" + (r"\clearpage" if (number + 1) % _FLOATS_AT_ONCE == 0 else ""))
     return "\n".join(lines)
 
 
-def _tabular(table: Table, first: int) -> str:
+def _page_breaks(table: Table) -> list[int]:
+    """Return the first row of each page, and the end. A page starts where an outer label changes, if that is near."""
+    repeated = [labels.count("") for _, labels, _ in table.body()]
+    breaks = [0]
+    while (left := len(repeated) - breaks[-1]) > _ROWS_PER_PAGE:
+        even = breaks[-1] + math.ceil(left / math.ceil(left / _ROWS_PER_PAGE))
+        near = range(even - _ROWS_PER_PAGE // 6, breaks[-1] + _ROWS_PER_PAGE + 1)
+        breaks.append(min(near, key=lambda row: (repeated[row], abs(row - even))))
+    return [*breaks, len(repeated)]
+
+
+def _tabular(table: Table, first: int, last: int) -> str:
     alignment = "l" * len(table.stub) + "".join(table.alignments).translate(str.maketrans("<>", "lr"))
     left = len(table.stub)
     lines = [rf"\mcvsimfit{{\footnotesize\begin{{tabular}}{{{alignment}}}", r"\toprule"]
@@ -54,7 +69,7 @@ def _tabular(table: Table, first: int) -> str:
             " & ".join([*map(for_latex, stub), *heads]) + r" \\" + ("".join(rules) if depth < len(header) - 1 else "")
         )
     lines.append(r"\midrule")
-    for starts_block, labels, entries in table.body(first, first + _ROWS_PER_PAGE):
+    for starts_block, labels, entries in table.body(first, last):
         if starts_block:
             lines.append(r"\addlinespace")
         lines.append(" & ".join([*map(for_latex, labels), *map(_entry, entries)]) + r" \\")

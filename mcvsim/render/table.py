@@ -36,6 +36,7 @@ class Table:
     opening: list[str] = field(default_factory=list)  # paragraphs above the title
     caption: str = ""  # makes it a float in LaTeX
     label: str = ""
+    measure: str = ""  # that all cells show, which a CSV file says in each heading
     left_aligned: frozenset[str] = frozenset()  # the headings of columns that hold words
 
     @classmethod
@@ -56,7 +57,9 @@ class Table:
                 (key[-1], len(list(same))) for key, same in groupby(column[: depth + 1] for column in self.columns)
             ]
             rows.append(([*[""] * (len(self.stub) - 1), "" if level == "measure" else level], spans))
-        if len(self.levels) == 1 or self.levels[-1] in ("", "parameter", "estimator"):
+        if len(self.levels) == 1 and self.levels[0] not in _SELF_EVIDENT:
+            return [([""] * len(self.stub), [(self.levels[0], len(self.columns))]), (self.stub, rows[-1][1])]
+        if len(self.levels) == 1 or self.levels[-1] in ("", "parameter", "estimator", "measure"):
             return [*rows[:-1], (self.stub, rows[-1][1])]
         return [*rows, (self.stub, [("", len(self.columns))])]
 
@@ -129,7 +132,9 @@ class Table:
         return "\n\n".join([*map(for_markdown, self.opening), heading, grid, *map(for_markdown, self.notes)]) + "\n"
 
     def csv(self) -> str:
-        rows = [self.flat_header(), *([*labels, *(cell.starred for cell in cells)] for labels, cells in self.rows)]
+        header = self.flat_header()
+        header[len(self.stub) :] = [f"{name} {self.measure}".strip() for name in header[len(self.stub) :]]
+        rows = [header, *([*labels, *(cell.starred for cell in cells)] for labels, cells in self.rows)]
         out = io.StringIO()
         csv.writer(out, lineterminator="\n").writerows([for_csv(text) for text in row] for row in rows)
         return out.getvalue()
@@ -156,7 +161,8 @@ class Table:
             lines.append(('<tr class="block">' if new_block else "<tr>") + f"{left}{''.join(right)}</tr>")
         notes = [f'<p class="note">{e(note)}</p>' for note in self.notes]
         opening = [f"<p>{e(paragraph)}</p>" for paragraph in self.opening]
-        start = f'<h4>{e(self.title)}</h4><div class="scroll"><table><thead>'
+        caption = f"<p>{e(self.caption)}</p>" if self.caption.casefold() not in self.title.casefold() else ""
+        start = f'<h4>{e(self.title)}</h4>{caption}<div class="scroll"><table><thead>'
         return "\n".join([*opening, start, *lines, "</tbody></table></div>", *notes])
 
     def _style(self, heading: str) -> str:

@@ -134,7 +134,9 @@ def _stored_rows(folder: Path, series: str, replication: int) -> list[dict[str, 
 
 def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
     config: dict[str, Any] = (
-        study.config | NOT_STORED | {"output": str(folder), "layout": {}, "parameters": [*PARAMETERS]}
+        study.config
+        | NOT_STORED
+        | {"output": str(folder), "layout": {}, "tables": {}, "figures": {}, "parameters": [*PARAMETERS]}
     )
     if any(spec["_target_"] is None for spec in config["distribution"].values()):
         raise InputError("This study drew from a function passed to run_study, which a folder cannot store.")

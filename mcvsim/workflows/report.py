@@ -60,6 +60,7 @@ def make_report(
     results = read_results(sources, alpha, rule, pool_seeds)
     outputs = Outputs(output)
     sections = study_sections(results, with_figures=painter is not None)
+    outputs.notes += [sentence for section in sections for sentence in section.unmet]
     if results.damaged:
         outputs.notes.append(f"Left out {plural(results.damaged, 'damaged chunk')}; repeat the run to mend that.")
     if alpha and any(source.alpha != alpha for source in results.estimates.with_intervals):

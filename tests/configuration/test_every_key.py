@@ -20,6 +20,7 @@ STUDIES = {
     "intervals": [*SHARED, "methods=[]", "estimators=[jackknife,classical]", "grid.mcv=[[0.3,0.5]]"],
 }
 PAIRED = ["grid.k=[[2,2]]", "grid.mcv=[0.3]", "grid.correlation=[0.3]"]
+PATTERNS = ["patterns={first:[1,0],last:[0,1]}", "grid.pattern=[last]", "grid.effect=[2]"]
 SUBJECTS = ["grid.spread=[total]"]
 PILOT = ["grid.d=null", "grid.mcv=null", "pilot.file=pilot.csv", "pilot.response=y", "pilot.factor=g"]
 # For each key its change, and then the settings that it needs in order to mean anything.
@@ -56,6 +57,25 @@ CHANGES = {
     "grid.rows": ["grid.rows=[3]", *SUBJECTS],
     "grid.icc": ["grid.icc=[0.2]", *SUBJECTS],
     "grid.mcv": ["grid.mcv=[0.2]"],
+    "grid.pattern": ["grid.pattern=[first]", *PATTERNS],
+    "grid.effect": ["grid.effect=[3]", *PATTERNS],
+    "patterns": ["patterns.last=[0,2]"],
+    "layout.rows": ["layout.rows=[parameter,sizes]"],
+    "layout.columns": ["layout.columns=[sizes]"],
+    "layout.measures": ["layout.measures=[adjusted_power,rmse]"],
+    "layout.digits": ["layout.digits=5"],
+    "layout.proportions": ["layout.proportions=true"],
+    "layout.where": ["layout.where.sizes=9"],
+    "layout.alpha": ["layout.alpha=[0.05,0.1]"],
+    "layout.mcse": ["layout.mcse=true"],
+    "layout.notes": ["layout.notes=false"],
+    "layout.labels": ["layout.labels.key.sizes=n"],
+    "layout.caption": ["layout.caption=Mine"],
+    "layout.label": ["layout.label=tab:mine"],
+    "layout.x": ["layout.x=sizes", "report=true"],
+    "layout.panels": ["layout.panels=[sizes]", "report=true"],
+    "tables": ["tables.mine.columns=[sizes]"],
+    "figures": ["figures.mine.x=sizes", "report=true"],
     "axes": ["axes.distribution.t5.df=[4,9]", "grid.distribution=[t5]"],
     "grids": ["grids=[{scale:[2]}]"],
     "null_mcv": ["null_mcv=[0.3]"],
@@ -90,7 +110,6 @@ RIGHTLY_WITHOUT_EFFECT = {
     "backend": "results do not depend on the workers",
     "chunk_size": "results do not depend on how the work is cut",
 }
-WAITING = {key for key in about.config_keys("config") if key.startswith("layout.")}
 
 
 @pytest.fixture(autouse=True)
@@ -131,7 +150,7 @@ def outcome(capsys, *overrides):
 
 
 def test_each_key_has_an_entry():
-    assert set(about.config_keys("config")) == {*CHANGES, *RIGHTLY_WITHOUT_EFFECT, *WAITING}
+    assert set(about.config_keys("config")) == {*CHANGES, *RIGHTLY_WITHOUT_EFFECT}
 
 
 @pytest.mark.parametrize("kind", STUDIES)
@@ -220,10 +239,36 @@ DESIGNS = one(
     ["grid.k=[[2,2]]", "grid.mcv=[[0.1,0.2,0.2,0.4]]"],
     ["grid.mcv=[[0.3,0.6],[0.3,0.9]]", "null_mcv=[0.3]"],
     ["grid.mcv=[0.001,3]", "contrasts.mine=[[1,-1]]"],
+    ["patterns={a:[0,1],b:[-1,1]}", "grid.pattern=[a,b]", "grid.effect=[1,1.5,2]"],
     ["grid.correlation=[0.5]"],
     ["grid.spread=[within,total]", "grid.rows=[2-3]", "grid.mcv=[0.1]"],
     ["grid.distribution=[t5,normal]", "axes.distribution.t5.df=[3,9]"],
 )
+MEASURES = (
+    "percent",
+    "adjusted_power",
+    "mcse",
+    "milliseconds",
+    "failures",
+    "coverage",
+    "median_width",
+    "bias",
+    "truth",
+)
+OF_A_TABLE = {
+    "rows": some("sizes", "mcv", "pattern", "hypothesis", "group", "distribution", "estimand", most=3),
+    "columns": some("method", "measure", "effect", "parameter", "alpha", "kind", "resamples", most=3),
+    "measures": some(*MEASURES, "'coverage (width)'", "'percent (adjusted_power)'", most=3),
+    "mcse": one("true"),
+    "digits": one("0", "6"),
+}
+OF_A_FIGURE = {
+    "x": one("sizes", "ratio", "effect", "mcv", "d", "distribution", "alpha", "hypothesis"),
+    "panels": some("sizes", "pattern", "parameter", "method", "d", "mcv"),
+    "where": one("{sizes:12}", "{kind:power}", "{method:asy}", "{effect:[1,2]}"),
+    "alpha": one("[0.05,0.2]"),
+    "proportions": one("true"),
+}
 OPTIONS = st.fixed_dictionaries(
     {"grid.d": one("[1]", "[1]", "[2]", "[1,2]"), "grid.sizes": some("4", "6", "12", "20", most=3)},
     optional={
@@ -235,7 +280,9 @@ OPTIONS = st.fixed_dictionaries(
         "stop_above": one("0.1"),
         "bold": one("bradley", "bradley_stringent"),
         "parameters": some("C", "B"),
-        "layout.mcse": one("true"),
+        **{f"{place}.{key}": values for place in ("layout", "tables.t") for key, values in OF_A_TABLE.items()},
+        **{f"{place}.{key}": values for place in ("layout", "figures.f") for key, values in OF_A_FIGURE.items()},
+        "figures.f.measure": one(*MEASURES),
         "dry_run": one("false", "false", "true"),
     },
 )

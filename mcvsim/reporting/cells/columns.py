@@ -3,6 +3,9 @@
 SCENARIO_KEYS = ("distribution", "k", "d", "sizes", "mcv", "scale", "mean", "covariance", "variant", "levels")
 PAIRING_KEYS = ("correlation", "within")  # only where a scenario is paired
 SUBJECT_KEYS = ("spread", "rows", "icc")  # only where subjects have several rows; otherwise an axis may be called so
+PATTERN_KEYS = ("pattern", "effect")  # only where a grid has them; otherwise an axis may be called so
+BASE_MCV = "base_mcv"  # from which a pattern departs
+RUN_KEYS = ("alpha", "resamples", "seed")  # settings that a sweep may vary
 CELL_KEYS = (*SCENARIO_KEYS, "hypothesis", "method", "parameter", "kind")
 DERIVED_AXES = ("ratio",)  # for figures: the MCV that departs most, over the one that it departs from
 SUMMARY = [
@@ -33,9 +36,10 @@ INTERNAL = (
 INCOMPLETE = "incomplete results"
 ESTIMATED = "estimates given"
 GIVES_INTERVALS = "gives intervals"
+POSITION = "its position"  # by which a power of the same table names it as its `match`
 OWN_TRUTH = "own truth"
 # Of the long table, which has a row for each cell and measure.
-CELL, MEASURE, VALUE, ERROR, COUNT = "the cell", "the measure", "its value", "its error", "its count"
+MEASURE, VALUE, ERROR, COUNT = "the measure", "its value", "its error", "its count"
 POPULATION = "its population"
 BRACKETING = "share bracketing"
 WILD_ESTIMATES = "wild estimates"
@@ -49,6 +53,7 @@ RESERVED = {
     *ESTIMATES,
     *PAIRING_KEYS,
     *DERIVED_AXES,
+    BASE_MCV,
     *INTERNAL,
     *STORED,
     *FURTHER_ESTIMATES,

@@ -1,6 +1,7 @@
 """The keys of a cell as a reader sees them: with the study's labels, and one number for equal groups."""
 
 import re
+from itertools import accumulate
 from typing import Any
 
 from mcvsim.errors import InputError
@@ -8,6 +9,7 @@ from mcvsim.reporting.cells.columns import MEASURE
 from mcvsim.text import as_math
 
 NOT_APPLICABLE = "–"
+_FORMULA = re.compile(r"(?<![\w$])\$(?![\s$])([^$]*[^\s$\\])\$(?!\d)")
 
 
 def study_title(name: str) -> str:
@@ -16,14 +18,27 @@ def study_title(name: str) -> str:
 
 
 def check_math(tex: str) -> str:
-    depth = 0
-    for brace in re.findall(r"[{}]", re.sub(r"\\.", "", tex)):
-        depth += 1 if brace == "{" else -1
-        if depth < 0:
-            break
-    if depth or tex.count("$") % 2 or re.search(r"(?<!\\)[%#]", tex):
+    """Return a formula, or a text with formulas between dollar signs, if they are whole."""
+    parts = tex.split("$")
+    if len(parts) % 2 == 0 or not all(map(_is_whole, parts[1::2] or parts)):
         raise InputError(f"The formula {tex!r} has an unpaired brace or dollar sign, or a % or # without a backslash.")
     return tex
+
+
+def _is_whole(formula: str) -> bool:
+    depths = list(accumulate(1 if brace == "{" else -1 for brace in re.findall(r"[{}]", re.sub(r"\\.", "", formula))))
+    return min(depths, default=0) >= 0 and depths[-1:] in ([], [0]) and not re.search(r"(?<!\\)[%#]", formula)
+
+
+def with_formulas_marked(caption: str) -> str:
+    """Mark what stands between dollar signs as a formula. By Pandoc's rule, "$5 to $10" has none."""
+    return _FORMULA.sub(lambda found: as_math(found[1]) if _is_whole(found[1]) else found[0], caption)
+
+
+def named_keys(layout: dict[str, Any]) -> list[str]:
+    """Return the keys by which a layout arranges or selects cells."""
+    keys = [key for part in ("rows", "columns", "panels", "where") for key in layout.get(part, ())]
+    return list(dict.fromkeys([*keys, *([layout["x"]] if "x" in layout else [])]))
 
 
 def marked_up(label: Any) -> str:
@@ -41,7 +56,8 @@ def marked_up(label: Any) -> str:
 def label_of(layout: dict[str, Any], key: str, value: object) -> str:
     if value is None or value != value:
         return NOT_APPLICABLE
-    given = layout.get("labels", {}).get(key, {})
+    labels = layout.get("labels", {})
+    given = labels.get(key) or labels.get({"method": "estimator", "estimator": "method"}.get(key), {})
     text = f"{value:g}" if isinstance(value, float) else str(value)
     for spelling in (text, str(value)):
         if spelling in given:

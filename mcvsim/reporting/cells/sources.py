@@ -116,7 +116,9 @@ class Source:
     @cached_property
     def setting(self) -> str:
         """Return all that decides the data, apart from the seed."""
-        return digest([self.scenario.id, {**self.scenario.recipe, "seed": None}])
+        labels = self.scenario.labels
+        departure = [labels["pattern"], labels["effect"]] if labels.get("pattern") else []  # each has its own curve
+        return digest([self.scenario.id, {**self.scenario.recipe, "seed": None}, *departure])
 
     def stored(self) -> int:
         missing = gaps(list_chunks(self.root, self.series.folder), self.run.replications)

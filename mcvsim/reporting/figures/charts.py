@@ -6,7 +6,7 @@ Neither averages over scenarios.
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,13 +16,15 @@ from mcvsim.render.canvas import BAND, REFERENCE, Palette, Remark, figure_text, 
 from mcvsim.reporting.cells.columns import ERROR, VALUE
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.views import View
-from mcvsim.reporting.tables.layout import combinations_of, describe, ordered
+from mcvsim.reporting.tables.layout import combinations_of, describe, ordered, spelt_out
+from mcvsim.text import one_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Z_95 = 1.96  # the normal quantile of a 95% interval
-_DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+_CHARACTERS_ACROSS = 110  # of a figure, in small print
+DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Scale:
     band: tuple[float, float] | None = None
     limits: tuple[float | None, float | None] = (None, None)
     is_power: bool = False  # then the verdict on each method's level is shown with it
+    is_logarithmic: bool = False  # for curves
 
 
 @dataclass(frozen=True)
@@ -92,13 +95,14 @@ def panel_grid(view: View, keys: list[str], places: list[list[tuple[str, ...]]])
         joined = dict(zip(keys, (" or ".join(dict.fromkeys(v)) for v in zip(*same, strict=True)), strict=True))
         parameter = joined.pop("parameter", "")
         parts = [parameter * (view.labels["parameter"].nunique() > 1), describe(view, list(joined), [*joined.values()])]
-        axis.set_title(figure_text(": ".join(filter(None, parts)), 110 // width), fontsize=9)
+        axis.set_title(figure_text(": ".join(filter(None, parts)), _CHARACTERS_ACROSS // width), fontsize=9)
     for axis in axes.flat[len(places) :]:
         axis.set_visible(False)
     return figure, list(axes.flat[: len(places)])
 
 
 def curve_figure(view: View, scale: Scale, curves: Curves, colours: Palette) -> "Figure":
+    view = replace(view, labels=spelt_out(view))
     keys = [*curves.panels, "parameter"]
     styles = ordered(view.labels, curves.dashed)
     where, style = (pd.Series(combinations_of(view.labels, some), view.cells.index) for some in (keys, curves.dashed))
@@ -107,17 +111,23 @@ def curve_figure(view: View, scale: Scale, curves: Curves, colours: Palette) -> 
     figure, axes = panel_grid(view, keys, [same for same, _ in places])
     for axis, (_, panel_cells) in zip(axes, places, strict=True):
         _mark(axis, scale, vertical=False)
-        for (name, dashes), line in panel_cells.groupby(["colour", "key"], sort=False):
+        has_axis = bool(panel_cells["x"].notna().any())
+        for place, ((name, dashes), line) in enumerate(panel_cells.groupby(["colour", "key"], sort=False)):
             look = line_style(colours, name, scale.is_power and is_liberal(line))
-            look["linestyle"] = _DASHES[styles.index(dashes) % len(_DASHES)]
-            _curve(axis, line.sort_values("x"), scale, look, curves)
-        _ticks(axis, panel_cells["x"].dropna().unique(), curves)
-    axes[0].set_ylim(*scale.limits)
+            look["linestyle"] = DASHES[styles.index(dashes) % len(DASHES)]
+            _curve(axis, line.sort_values("x") if has_axis else line.assign(x=place), look, curves)
+        if has_axis:
+            _ticks(axis, panel_cells["x"].dropna().unique(), curves)
+        else:  # its dots stand side by side
+            axis.set(xticks=[], xlim=(-1, place + 1))
+            axis.set_xlabel(figure_text(f"{curves.label} does not apply"), fontsize=8)
+    if scale.is_logarithmic:
+        axes[0].set_yscale("log")
+    else:
+        axes[0].set_ylim(*scale.limits)
     figure.supxlabel(figure_text(curves.label), fontsize=10)
     figure.supylabel(figure_text(scale.label), fontsize=10)
-    dashes = {
-        describe(view, curves.dashed, style): _DASHES[i % len(_DASHES)] for i, style in enumerate(styles) if style
-    }
+    dashes = {describe(view, curves.dashed, style): DASHES[i % len(DASHES)] for i, style in enumerate(styles) if style}
     remarks = level_remarks(view, curves.colour) if scale.is_power else {}
     legend(figure, view.labels[curves.colour], colours, dashes, remarks)
     return figure
@@ -146,14 +156,14 @@ def _distinct_panels(
     return distinct
 
 
-def _curve(axis: Any, line: pd.DataFrame, scale: Scale, look: dict[str, Any], curves: Curves) -> None:
+def _curve(axis: Any, line: pd.DataFrame, look: dict[str, Any], curves: Curves) -> None:
     x, y, error = (line[column].to_numpy(dtype=float) for column in ("x", VALUE, ERROR))
     if np.isnan(x).all():
         axis.axhline(y[0], **look | {"marker": ""}, linewidth=1.3)
         axis.axhspan(y[0] - Z_95 * error[0], y[0] + Z_95 * error[0], color=look["color"], alpha=0.15, linewidth=0)
         return
     axis.vlines(x, y - Z_95 * error, y + Z_95 * error, color=look["color"], alpha=look.get("alpha"), linewidth=0.9)
-    if curves.swept == "ratio" and 1 not in x:  # a line across the ratio 1 would claim a power there
+    if curves.swept in ("ratio", "effect") and 1 not in x:  # a line across the ratio 1 would claim a power there
         x, y = (np.insert(values, np.searchsorted(x, 1), np.nan) for values in (x, y))
     axis.plot(x, y, **look, markersize=4, linewidth=1.3)
 
@@ -162,7 +172,11 @@ def _ticks(axis: Any, x: np.ndarray, curves: Curves) -> None:
     from matplotlib.ticker import MaxNLocator
 
     if curves.names:
-        axis.set_xticks(range(len(curves.names)), [figure_text(short(name, 16)) for name in curves.names])
+        names = [short(name, 30) for name in curves.names]
+        room = _CHARACTERS_ACROSS / axis.get_gridspec().ncols / len(names)
+        slant = {"rotation": 35, "ha": "right"} if max(len(one_line(name)) for name in names) > room else {}
+        axis.set_xticks(range(len(names)), list(map(figure_text, names)), fontsize=8, **slant)
+        axis.set_xlim(-0.4, len(names) - 0.6)
     elif len(x) > 2 and x.min() > 0 and x.max() > 8 * x.min() and np.median(x) < x.max() / 3:
         axis.set_xscale("log")
         axis.minorticks_off()

@@ -10,7 +10,7 @@ import pandas as pd
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, legend, line_style
 from mcvsim.reporting.figures.charts import Z_95, panel_grid
 from mcvsim.reporting.measures.views import View
-from mcvsim.reporting.tables.layout import combinations_of, fixed_keys, needed, ordered, varying
+from mcvsim.reporting.tables.layout import combinations_of, fixed_keys, needed, ordered, spelt_out, varying
 from mcvsim.reporting.tables.notes import subject_of
 from mcvsim.text import plural
 
@@ -26,12 +26,17 @@ def coverage_width_drawing(name: str, view: View, unbounded: int, nominal: float
 
     If they are too many, each panel holds several, with widths relative to the least.
     """
+    view = replace(view, labels=spelt_out(view))
     keys = needed(view.labels, ["contender"], [*varying(view), "job"])
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
     cells = view.cells[["contender", "coverage", "coverage_mcse", "median_width", "median_width_mcse"]]
     label = "Median width"
     caption = [f"Coverage against width of the intervals for {subject_of(view.cells)}."]
-    if scenarios.nunique() > _MOST_PANELS:
+    asked = [key for key in view.columns_for(view.layout.get("panels", [])) if key in keys]
+    if asked and len(ordered(view.labels, asked)) <= 4 * _MOST_PANELS:
+        caption += ["Each point is one scenario."] * (len(asked) < len(keys))
+        keys = asked
+    elif scenarios.nunique() > _MOST_PANELS:
         caption.append("Each point is one scenario.")
         keys = keys[:1] if view.labels[keys[0]].nunique() <= _MOST_PANELS else []
         if cells["contender"].nunique() > 1:

@@ -1,5 +1,6 @@
 """The figures of one study's estimators."""
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -7,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.render.canvas import REFERENCE, Drawing, Palette, figure_text, panels
-from mcvsim.reporting.cells.columns import GIVES_INTERVALS, WILD_ESTIMATES
+from mcvsim.reporting.cells.columns import GIVES_INTERVALS, WILD_ESTIMATES, WILD_WIDTHS
 from mcvsim.reporting.figures.choosing import drawings
 from mcvsim.reporting.figures.coverage_width import coverage_width_drawing
+from mcvsim.reporting.figures.departures import with_ratios
+from mcvsim.reporting.measures.catalogue import MEASURES
 from mcvsim.reporting.measures.performance import EstimatorCells
 from mcvsim.reporting.measures.views import View
-from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, varying
+from mcvsim.reporting.tables.layout import combinations_of, describe, fixed_keys, needed, spelt_out, varying
 from mcvsim.reporting.tables.notes import subject_of
 from mcvsim.reporting.tables.usual import part_name
 from mcvsim.text import listing
@@ -21,13 +24,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ZIP_REPLICATIONS = 500
-_ZIP_ESTIMATORS = 4
+_ZIP_ESTIMATORS = 6
 _COVERING = "#56B4E9"
 _MISSING = "#D55E00"
 
 
 def estimate_drawings(view: View, estimates: EstimatorCells, stem: str, colours: Palette) -> list[Drawing]:
     """Return the figures of one estimand."""
+    view = with_ratios(view)
     cells = view.cells
     subject = subject_of(view.cells)
     stated = cells["confidence"][cells["coverage"].notna()].unique()
@@ -41,6 +45,9 @@ def estimate_drawings(view: View, estimates: EstimatorCells, stem: str, colours:
         reason = "A few extreme estimates would make up the mean."
         captions = {"median_bias": f"Median bias of the estimators of {subject}. {reason}"}
     captions["coverage"] = f"Coverage of the intervals for {subject}.{line}{_missing_note(view)}"
+    if {"x", "panels"} & set(view.layout):
+        width = "median_width" if cells[WILD_WIDTHS].any() else "width"
+        captions[width] = f"{MEASURES[width].head.capitalize()} of the intervals for {subject}.{_missing_note(view)}"
     figures = []
     if len(bounded := view.where(np.isfinite(cells["median_width"]) & (cells["median_width"] > 0))):
         name = f"{stem}_{part_name(view, 'coverage_width')}"
@@ -64,7 +71,9 @@ def _missing_note(view: View) -> str:
 
 
 def _zip_drawing(view: View, estimates: EstimatorCells, name: str) -> Drawing:
-    view = view.where(view.cells["contender"].isin(view.cells["contender"].unique()[:_ZIP_ESTIMATORS]))
+    others = list(view.cells["contender"].unique()[_ZIP_ESTIMATORS:])
+    view = view.where(~view.cells["contender"].isin(others))
+    view = replace(view, labels=spelt_out(view))
     keys = needed(view.labels, ["contender"], [*varying(view), "job"])
     scenarios = pd.Series(combinations_of(view.labels, keys), view.cells.index)
     worst = list(view.cells["coverage"].groupby(scenarios, sort=False).min().sort_values(kind="stable").index)
@@ -74,7 +83,7 @@ def _zip_drawing(view: View, estimates: EstimatorCells, name: str) -> Drawing:
     for i, cell in view.cells[scenarios.map(set(chosen).__contains__)].iterrows():
         reader, g, p = estimates.origins[i]
         values = next(reader.windows(min(_ZIP_REPLICATIONS, reader.replications)))[[0, 2, 3], :, g, p]
-        title = f"{cell.contender}: {cell.coverage:.1f}% cover\n{describe(view, keys, scenarios[i])}"
+        title = f"{cell.contender}\n{cell.coverage:.1f}% cover"
         cells[chosen.index(scenarios[i]), names.index(cell.contender)] = (
             title,
             values,
@@ -90,19 +99,20 @@ def _zip_drawing(view: View, estimates: EstimatorCells, name: str) -> Drawing:
     caption = (
         f"Zip plot: the intervals of up to {_ZIP_REPLICATIONS} replications, ordered by how nearly they miss the true "
         f"value (solid line). Were the coverage as stated, the colours would change at the dashed line.{which}"
-        f"{_missing_note(view)}"
+        f"{f' There is no room for {listing(others)}.' * bool(others)}{_missing_note(view)}"
     )
-    return Drawing(
-        name, " ".join([caption, *fixed_keys(view, keys)]), partial(zip_plot, cells, len(chosen), len(names))
-    )
+    rows = [describe(view, keys, scenario) for scenario in chosen]
+    return Drawing(name, " ".join([caption, *fixed_keys(view, keys)]), partial(zip_plot, cells, rows, len(names)))
 
 
 def zip_plot(
-    cells: dict[tuple[int, int], tuple[str, np.ndarray, float, float, str]], rows: int, columns: int
+    cells: dict[tuple[int, int], tuple[str, np.ndarray, float, float, str]], scenarios: list[str], columns: int
 ) -> "Figure":
     from matplotlib.lines import Line2D
 
-    figure, axes = panels(rows, columns, 0.9 + 2.4 * rows, sharex="row", sharey=True)
+    figure, axes = panels(len(scenarios), columns, 0.9 + 2.4 * len(scenarios), sharex="row", sharey=True)
+    for axis, scenario in zip(axes[:, 0], scenarios, strict=True):
+        axis.set_ylabel(figure_text(scenario, 30), fontsize=8)
     reach: dict[int, list[float]] = {}
     for (row, column), (title, values, truth, confidence, parameter) in cells.items():
         axis = axes[row, column]

@@ -10,7 +10,8 @@ from mcvsim.choices import PARAMETERS
 from mcvsim.render.canvas import BAND, REFERENCE, Drawing, Palette, figure_text, legend, panels, short
 from mcvsim.reporting.cells.labels import heading_of
 from mcvsim.reporting.figures.charts import is_liberal, level_remarks
-from mcvsim.reporting.figures.choosing import drawings, with_ratios
+from mcvsim.reporting.figures.choosing import drawings, left_out_note
+from mcvsim.reporting.figures.departures import with_ratios
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.tally import CALIBRATION_LEVELS
 from mcvsim.reporting.measures.views import View
@@ -32,7 +33,9 @@ _STEPS = "The steps at the bottom say which scenario each position is."
 
 def rate_drawings(view: View, stem: str, colours: Palette) -> list[Drawing]:
     view = with_ratios(view)
+    left_out = left_out_note(view, view.cells["percent"].isna())
     view, alike = _without_a_repeated_parameter(view.where(view.cells["percent"].notna()))
+    alike += left_out
     nulls = view.where(view.cells["kind"] == "size")
     sizes = nulls.where(~nulls.cells["supporting"])
     powers = view.where((view.cells["kind"] == "power") & ~view.cells["supporting"])

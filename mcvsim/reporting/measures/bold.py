@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from mcvsim.reporting.cells.columns import SCENARIO_KEYS
+from mcvsim.reporting.cells.columns import BASE_MCV, SCENARIO_KEYS
 
 _BRADLEY_HALF_WIDTH = {"bradley": 0.5, "bradley_stringent": 0.1}
 
@@ -31,7 +31,8 @@ def matching_sizes(cells: pd.DataFrame) -> list[list[int]]:
     """
     shared = ["table", *SCENARIO_KEYS, "design", "hypothesis", "method", "contender", "parameter"]
     keys = [key for key in shared if key != "mcv" and key in cells]
-    values = [frozenset(mcv.split()) for mcv in cells["mcv"]]
+    bases = cells[BASE_MCV].fillna("") if BASE_MCV in cells else [""] * len(cells)  # a pattern may lack a 0
+    values = [frozenset(f"{mcv} {base}".split()) for mcv, base in zip(cells["mcv"], bases, strict=True)]
     is_power = (cells["kind"] == "power").to_numpy()
     is_usable = ~is_power & cells["percent"].notna().to_numpy() & ~np.asarray(cells.get("inside", False))
     seeds = list(cells["seed"]) if "seed" in cells else [0] * len(cells)

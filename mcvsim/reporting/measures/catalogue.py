@@ -4,7 +4,7 @@ Those of the estimators follow Morris, White and Crowther (2019). No Monte Carlo
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ class Measure:
     """
 
     name: str  # of its column
-    kind: str  # of the methods that have it
+    kind: str  # of the methods that have it, or empty for all
     title: str
     values: Callable[[Any], np.ndarray] | None = None
     summary: Summary = MEAN
@@ -44,7 +44,13 @@ class Measure:
     is_judged: bool = False  # it shows a method's rate of errors, and so can be bold
     of_intervals: bool = False
     is_bias: bool = False  # then its error holds that of the true value, and in per cent it is relative to that
+    of_powers: bool = False
+    of_series: bool = False  # all targets of a method in a scenario share it
+    decimals: int | None = None  # by default they follow from the Monte Carlo errors
     error_column: str = ""  # if not NAME_mcse
+
+    def is_of(self, kind: str) -> bool:
+        return self.kind in ("", kind)
 
     @property
     def error(self) -> str:
@@ -65,6 +71,10 @@ def error(replications: Any) -> np.ndarray:
 
 def width(replications: Any) -> np.ndarray:
     return np.where(replications.lower == replications.upper, 0.0, replications.upper - replications.lower)
+
+
+def _alpha(cells: Any) -> Any:
+    return 100 * cells["alpha"]
 
 
 def _zero(cells: Any) -> float:
@@ -90,11 +100,25 @@ MEASURES = {
             SHARE,
             "rejections",
             in_per_cent=True,
-            nominal=lambda cells: 100 * cells["alpha"],
+            nominal=_alpha,
             is_judged=True,
             error_column="mcse",
         ),
-        Measure("adjusted_power", "method", "size-adjusted power", in_per_cent=True, error_column="adjusted_mcse"),
+        Measure(
+            "adjusted_power",
+            "method",
+            "size-adjusted power",
+            in_per_cent=True,
+            error_column="adjusted_mcse",
+            of_powers=True,
+            nominal=_alpha,
+        ),
+        Measure("matching_size", "method", "matching size", in_per_cent=True, of_powers=True, nominal=_alpha),
+        Measure("milliseconds", "", "time (ms)", heading="time (ms)", of_series=True),
+        Measure("failures", "", "failed replications", decimals=0),
+        Measure("warnings", "", "replications with a warning", decimals=0),
+        Measure("degenerate", "method", "resamples without a statistic", of_series=True, decimals=0),
+        Measure("truth", "estimator", "true value", decimals=4),
         Measure("bias", "estimator", "bias", error, nominal=_zero, is_bias=True),
         Measure("empirical_se", "estimator", "empirical standard error", error, SD, "empirical SE"),
         Measure(
@@ -122,3 +146,17 @@ MEASURES = {
 def gathered(kind: str) -> list[Measure]:
     """Return the measures that follow from one cell's replications."""
     return [measure for measure in MEASURES.values() if measure.kind == kind and measure.values]
+
+
+def measure_names() -> list[str]:
+    """Return the names of all measures, and then those of their Monte Carlo errors, which can be shown as measures."""
+    with_errors = [m for m in MEASURES.values() if m.decimals != 0 and m.name != "matching_size"]
+    return [*MEASURES, *(measure.error for measure in with_errors)]
+
+
+def measure_named(name: str) -> Measure:
+    if name in MEASURES:
+        return MEASURES[name]
+    measure = next(measure for measure in MEASURES.values() if measure.error == name)
+    measure = replace(measure, title=f"Monte Carlo error of the {measure.title}", heading=f"MC error of {measure.head}")
+    return replace(measure, name=name, nominal=None, is_judged=False, error_column="")

@@ -89,7 +89,7 @@ def judge(sizes: pd.DataFrame) -> Judgement:
 
 def levels_of(cells: pd.DataFrame) -> pd.Series:
     """Return, for each cell of a study, the level of its method for its parameter."""
-    keys = ["contender", "parameter"]
+    keys = ["table", "contender", "parameter"]
     sizes = cells.loc[cells["kind"] == "size", [*keys, *_JUDGED_BY]]  # selecting rows costs by the column
     by_method = {key: level(method_sizes) for key, method_sizes in sizes.groupby(keys)}
     return pd.Series([by_method.get(key, NO_NULL) for key in zip(*map(cells.get, keys), strict=True)], cells.index)

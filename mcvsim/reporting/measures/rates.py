@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.choices import ALTERNATIVE, INSIDE_NULL
+from mcvsim.reporting.cells.columns import POSITION
 from mcvsim.reporting.cells.reader import SeriesReader
 from mcvsim.reporting.cells.sources import Source
 from mcvsim.reporting.measures import bold
@@ -82,7 +83,7 @@ class Rates(Cells):
             for row, i in zip(counts, positions, strict=True):
                 (low, _), (power, error), (high, _) = (rate(count, int(valid[i])) for count in row)
                 adjusted[i] = power, math.hypot(error, (high - low) / 2)
-        return cells.assign(adjusted_power=adjusted[:, 0], adjusted_mcse=adjusted[:, 1])
+        return cells.assign(adjusted_power=adjusted[:, 0], adjusted_mcse=adjusted[:, 1], **{POSITION: cells.index})
 
 
 def _tally(

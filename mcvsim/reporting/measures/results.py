@@ -1,5 +1,7 @@
 """All that one results folder, or several, show."""
 
+import copy
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,16 +14,14 @@ from mcvsim.about import unknown_level
 from mcvsim.choices import COMMON, INTERVAL_VERSIONS
 from mcvsim.errors import InputError
 from mcvsim.reporting.cells import columns
-from mcvsim.reporting.cells.labels import NOT_APPLICABLE
 from mcvsim.reporting.cells.seeds import pooled
 from mcvsim.reporting.cells.sources import Source, sources_of
 from mcvsim.reporting.measures import levels
 from mcvsim.reporting.measures.catalogue import gathered
-from mcvsim.reporting.measures.cells import Cells
 from mcvsim.reporting.measures.coverage import doubts_about
 from mcvsim.reporting.measures.performance import EstimatorCells
 from mcvsim.reporting.measures.rates import Rates
-from mcvsim.reporting.measures.views import View
+from mcvsim.reporting.measures.views import View, joined
 from mcvsim.storage.manifest import Manifest, StoredStudy, read_manifest
 from mcvsim.text import listing
 
@@ -30,36 +30,55 @@ class Results:
     def __init__(self, manifests: list[Manifest], sources: list[Source]) -> None:
         self.manifests = manifests
         self.sources = sources
-        self.studies: dict[str, StoredStudy] = {source.table: source.study for source in sources}
+        # The latest run's layout holds. The tables keep the order of the folders.
+        latest = {source.table: source.study for source in sorted(sources, key=lambda source: source.run.started)}
+        self.studies: dict[str, StoredStudy] = {source.table: latest[source.table] for source in sources}
         self.rates = Rates([source for source in sources if source.kind == "method"])
         self.estimates = EstimatorCells([source for source in sources if source.kind == "estimator"])
-        self._tests: dict[str, View] = {}
+        self._views: dict[tuple[str, str], View] = {}
+        self._at_levels: dict[tuple[str, float], Rates] = {}
         self.damaged = len(self.rates.damaged | self.estimates.damaged)
         self.axes = list(dict.fromkeys(column for source in sources for column in source.axes))
 
     def tests_of(self, table: str) -> View:
-        if table not in self._tests:
-            view = self._view(table, self.rates)
-            self._tests[table] = (
-                replace(view, cells=view.cells.assign(**{levels.COLUMN: levels.levels_of(view.cells)}))
-                if len(view)
-                else view
-            )
-        return self._tests[table]
+        return self._usual_view(table, "method")
 
     def estimates_of(self, table: str) -> View:
-        return self._view(table, self.estimates)
+        return self._usual_view(table, "estimator")
 
-    def _view(self, table: str, part: Cells) -> View:
-        if part.cells.empty:
-            return View(table, part.cells, part.labels, [], {})
-        is_in_table = part.cells["table"] == table
-        labels = part.labels[is_in_table].dropna(axis=1, how="all").fillna(NOT_APPLICABLE)
-        further = [
-            key for key in dict.fromkeys((*columns.PAIRING_KEYS, *self.axes, *columns.SUBJECT_KEYS)) if key in labels
-        ]
-        keys = [*columns.SCENARIO_KEYS[:3], *further, *columns.SCENARIO_KEYS[3:]]
-        return View(table, part.cells[is_in_table], labels, keys, self.studies[table].layout)
+    def _usual_view(self, table: str, kind: str) -> View:
+        if (table, kind) not in self._views:
+            layout = {key: value for key, value in self.studies[table].layout.items() if key != "alpha"}
+            part = self.rates if kind == "method" else self.estimates
+            self._views[table, kind] = _with_levels(part.view(table, lambda source: source.table == table, layout))
+        return self._views[table, kind]
+
+    def view(self, study: str, kind: str, layout: dict[str, Any]) -> View:
+        """Return a study's tests or estimators at the levels α that a layout asks for, or else at all that were run."""
+
+        def is_chosen(source: Source) -> bool:
+            return source.study.name == study
+
+        if kind == "estimator":
+            view = self.estimates.view(study, is_chosen, layout)
+            is_kept = (
+                view.cells["alpha"].isin([*layout["alpha"], math.nan]) if "alpha" in layout and len(view) else None
+            )
+            return view if is_kept is None else view.where(is_kept)
+        parts = [self._rates_at(study, alpha) for alpha in layout["alpha"]] if "alpha" in layout else [self.rates]
+        return joined([_with_levels(part.view(study, is_chosen, layout)) for part in parts])
+
+    def _rates_at(self, study: str, alpha: float) -> Rates:
+        """Return the rates of a study's tests at another level, from the stored p-values that reach it."""
+        if (study, alpha) not in self._at_levels:
+            sources = {}
+            for source in self.sources:
+                if source.study.name == study and source.kind == "method" and (source.method.stop_above or 1) >= alpha:
+                    other = sources[source.case, source.name, source.versions[source.name]] = copy.copy(source)
+                    other.run = replace(source.run, alpha=alpha)
+                    other.table = f"{study} at {alpha:g}"
+            self._at_levels[study, alpha] = Rates(list(sources.values()))
+        return self._at_levels[study, alpha]
 
     def warnings(self, table: str) -> list[str]:
         """Return what may make a study's figures wrong."""
@@ -109,7 +128,9 @@ class Results:
         """
         extras = [
             key
-            for key in dict.fromkeys(("settings", *columns.PAIRING_KEYS, *self.axes, *columns.SUBJECT_KEYS))
+            for key in dict.fromkeys(
+                ("settings", *columns.PAIRING_KEYS, *self.axes, *columns.SUBJECT_KEYS, *columns.PATTERN_KEYS)
+            )
             if key in cells
         ]
         extras = [key for key in extras if (cells[key].notna() & (cells[key] != "")).any()]
@@ -146,6 +167,13 @@ class Results:
     def _with_further_measures(self, cells: pd.DataFrame, kind: str, first: list[str], *further: str) -> pd.DataFrame:
         measures = [name for measure in gathered(kind) for name in (measure.name, measure.error) if name not in first]
         return self._with_extras(cells, first).join(cells.reindex(columns=[*further, *measures]).infer_objects())
+
+
+def _with_levels(view: View) -> View:
+    """Return the cells of tests with the verdict on each one's method."""
+    if not len(view) or view.kind != "method":
+        return view
+    return replace(view, cells=view.cells.assign(**{levels.COLUMN: levels.levels_of(view.cells)}))
 
 
 def _too_few_resamples(source: Source, least: float) -> str:

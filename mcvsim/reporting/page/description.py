@@ -153,7 +153,11 @@ def components_table(results: Results, name: str) -> Table:
     rows: dict[tuple[str, ...], None] = {}
     for source in {(id(s.study), tuple(s.versions)): s for s in results.sources if s.table == name}.values():
         for kind, component_name in (source.name, *source.scenario_components):
-            shown = contender(source) if (kind, component_name) == source.name else component_name
+            shown = (
+                contender(source, results.studies[name].layout)
+                if (kind, component_name) == source.name
+                else component_name
+            )
             rows[kind, shown, *_specification(source, (kind, component_name))] = None
     ordered = sorted(rows, key=lambda row: row[0] not in ("method", "estimator"))
     return Table.plain(

@@ -3,16 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mcvsim.render.table import Entry, Table
 from mcvsim.reporting.cells.columns import MEASURE
-from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE, heading_of, label_of
 from mcvsim.reporting.measures.views import View
 
-UNREMARKABLE = {"scale": "1", "covariance": "identity", "variant": "vn", "hypothesis": "group", "mean": "diagonal"}
+UNREMARKABLE = {
+    "scale": "1",
+    "covariance": "identity",
+    "variant": "vn",
+    "hypothesis": "group",
+    "mean": "diagonal",
+    "parameter": "C",
+}
 # In the order in which they are added, after a scenario's keys, when a layout leaves cells on top of each other.
-_DISTINGUISHING = ("hypothesis", "group", "method", "estimator", "parameter", "job", "scenario")
+_DISTINGUISHING = ("hypothesis", "estimand", "group", "method", "estimator", "parameter", "job", "scenario")
 
 
 def needed(labels: pd.DataFrame, placed: Sequence[str], candidates: Sequence[str]) -> list[str]:
@@ -53,14 +61,25 @@ def describe(view: View, keys: Sequence[str], values: Sequence[str]) -> str:
     )
 
 
-def in_own_words(view: View, keys: Sequence[str], others: Sequence[str] = ()) -> list[str]:
-    """Return those of a layout's keys that the view has, as its columns are called.
+def spelt_out(view: View) -> pd.DataFrame:
+    """Return the labels, in which equal groups read "(15, 15)" beside "(15, 30)".
 
-    `method` and `estimator` stand for each other, unless both are among the keys and the `others`.
+    That holds for MCVs and scales too where the layout has them as rows, panels or the axis. One MCV alone still
+    marks a size among powers, so those two are looked at apart.
     """
-    meant = {} if view.kind in (*keys, *others) else {"method": view.kind, "estimator": view.kind}
-    meant |= {} if "measure" in view.keys else {"measure": MEASURE}  # an axis may have that name
-    return [meant.get(key, key) for key in keys if meant.get(key, key) in view.labels]
+    labels = view.labels
+    asked = {*view.layout.get("rows", ()), *view.layout.get("panels", ()), view.layout.get("x")}
+    for key in ("sizes", *({"mcv", "scale"} & asked)):
+        stored = view.cells[key]
+        in_full = stored.map({value: f"({value.replace(' ', ', ')})" for value in stored.unique()})
+        is_in_full = labels[key] == in_full
+        if not is_in_full.any():
+            continue
+        is_short = labels[key] == stored.map({value: label_of({}, key, value) for value in stored.unique()})
+        kinds = view.cells["kind"].fillna("") if key == "mcv" and "kind" in labels else [""] * len(labels)
+        is_beside = is_in_full.groupby(np.asarray(kinds)).transform("any") & (view.cells["k"] > 1)
+        labels = labels.assign(**{key: labels[key].mask(is_short & is_beside, in_full)})
+    return labels
 
 
 def arrange(
@@ -72,12 +91,13 @@ def arrange(
     outermost: Sequence[str] = (),
 ) -> Table:
     """Arrange the rows of a long table. `rows`, and `outermost` columns, serve if the layout has none."""
-    labels = view.labels
+    labels = spelt_out(view)
     asked_rows, asked_columns = (view.layout.get(side, []) for side in ("rows", "columns"))
-    columns = in_own_words(view, asked_columns, asked_rows)
-    rows = in_own_words(view, asked_rows, asked_columns) or ([] if columns else list(rows))
-    has_parameter = view.kind == "method" or labels["parameter"].nunique() > 1
-    usual = [*outermost, view.kind, *(["parameter"] if has_parameter else [])]
+    columns = view.columns_for(asked_columns, asked_rows)
+    rows = view.columns_for(asked_rows, asked_columns) or ([] if columns else list(rows))
+    has_parameter = "parameter" in labels and (view.kind == "method" or labels["parameter"].nunique() > 1)
+    levels = ["alpha"] if "alpha" in varying(view) else []
+    usual = [*outermost, *levels, view.kind, *(["parameter"] if has_parameter else [])]
     columns = columns or [key for key in usual if key not in rows]
     if labels[MEASURE].nunique() > 1 and MEASURE not in (*rows, *columns):
         columns.append(MEASURE)
@@ -90,14 +110,15 @@ def arrange(
     by_place = dict(zip(places, contents, strict=True))
     across = ordered(labels, columns)
     body = [(row, [by_place.get((row, column), Entry("")) for column in across]) for row in ordered(labels, rows)]
-    stub, levels = ([heading_of(view.layout, key) for key in keys] for keys in (rows, columns))
-    return Table(title, stub, levels, across, body, [*fixed_keys(view, [*rows, *columns]), *notes])
+    stub, heads = ([heading_of(view.layout, key) for key in keys] for keys in (rows, columns))
+    return Table(title, stub, heads, across, body, [*fixed_keys(view, [*rows, *columns], is_a_table=True), *notes])
 
 
-def fixed_keys(view: View, placed: Sequence[str]) -> list[str]:
-    """Return a note on the keys that a table or figure does not show."""
+def fixed_keys(view: View, placed: Sequence[str], is_a_table: bool = False) -> list[str]:
+    """Return a note on the keys that a table or figure does not show. A figure's legend has its methods."""
     parts = []
-    for key in (key for key in (*view.keys, "hypothesis") if key in view.labels and key not in placed):
+    of_methods = (view.kind, *(["parameter"] if view.kind == "method" else [])) if is_a_table else ()
+    for key in (key for key in (*view.keys, "hypothesis", *of_methods) if key in view.labels and key not in placed):
         labels = list(view.labels[key].unique())
         values = [value for value in labels if value != NOT_APPLICABLE]
         one_way = key == "levels" and not any("x" in value for value in values)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.choices import COMMON, DIFFERENCE, GROUP, OWN, RATIO
-from mcvsim.reporting.cells.columns import INCOMPLETE, OWN_TRUTH
+from mcvsim.reporting.cells.columns import BASE_MCV, INCOMPLETE, OWN_TRUTH
+from mcvsim.reporting.measures.views import View
 from mcvsim.text import listing, plural
 
 _BANDS = {
@@ -21,10 +22,6 @@ _ESTIMANDS = {
     COMMON: "the common {}",
     OWN: "the true value that you define",
 }
-_ADJUSTED = (
-    "Power in % (Monte Carlo error) at the p-value threshold that holds α in the matching null scenario. "
-    "n/a: there is none, or the threshold lies above stop_above."
-)
 
 
 def subject_of(cells: pd.DataFrame) -> str:
@@ -43,22 +40,33 @@ def replication_count(cells: pd.DataFrame) -> str:
     return plural(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
 
 
-def reading_notes(cells: pd.DataFrame, names: Sequence[str], with_errors: bool = False) -> list[str]:
-    """Return what a reader needs in order to read these measures."""
-    basis = f"from {replication_count(cells)}{', with Monte Carlo errors in brackets' if with_errors else ''}."
+def reading_notes(view: View, names: Sequence[str], sign: str = "") -> list[str]:
+    """Return what a reader needs in order to read these measures. `sign` says how errors are written, if they are."""
+    cells = view.cells
+    errors = {"": "", "()": ", with Monte Carlo errors in brackets", "±": ", with ± their Monte Carlo errors"}[sign]
+    basis = f"from {replication_count(cells)}{errors}."
     band = _BANDS[cells["rule"].iloc[0]]
-    notes = [f"For {subject_of(cells)}, {basis}"] if "estimator" in cells else []
+    unit, scale = ("as proportions", 0.01) if view.layout.get("proportions") else ("in %", 1)
+    notes = [f"For {subject_of(cells)}, {basis}"] if view.kind == "estimator" else []
     if "percent" in names:
-        fullest = cells.iloc[cells["valid"].argmax()]
-        limits = "" if np.isnan(fullest.low) else f" ({fullest.low:.3g} to {fullest.high:.3g})"
-        notes.append(f"Rejection rates in % at α = {fullest.alpha:g}, {basis}")
+        fullest = [alike.iloc[alike["valid"].argmax()] for _, alike in cells.groupby("alpha", sort=False)]
+        bands = [f"{scale * cell.low:.3g} to {scale * cell.high:.3g}" for cell in fullest if not np.isnan(cell.low)]
+        limits = f" ({listing(bands)})" if bands else ""
+        notes.append(f"Rejection rates {unit} at α = {listing([f'{cell.alpha:g}' for cell in fullest])}, {basis}")
         notes.append(f"Bold: a size outside {band}{limits}, or a power whose matching size is above it.")
         if cells["inside"].any():
             notes.append(
                 "Some sizes lie inside a one-sided null hypothesis, off its boundary, and are rightly below α."
             )
+    elif view.kind == "method" and (names != ["adjusted_power"] or "measures" in view.layout):
+        notes.append(f"At α = {listing([f'{alpha:g}' for alpha in cells['alpha'].unique()])}, {basis}")
     if "adjusted_power" in names:
-        notes.append(_ADJUSTED)
+        notes.append(
+            f"Power {unit}{' (Monte Carlo error)' * (sign == '()')} at the p-value threshold that holds α in the "
+            "matching null scenario. n/a: there is none, or the threshold lies above stop_above."
+        )
+    if "milliseconds" in names:
+        notes.append("The time is that of one replication on one core, and differs from run to run.")
     if {"too_low", "too_high"} & set(names):
         notes.append("An interval is too low or too high if it lies wholly below or above the true value.")
     if "coverage" in names:
@@ -74,15 +82,18 @@ def reading_notes(cells: pd.DataFrame, names: Sequence[str], with_errors: bool =
     return notes
 
 
-def problem_notes(cells: pd.DataFrame) -> list[str]:
+def problem_notes(cells: pd.DataFrame, measures: Sequence[Sequence[str]] = (("percent",),)) -> list[str]:
     notes = []
     if (incomplete := cells[cells["replications"] < cells["planned"]]).size:
         notes.append(
             f"Incomplete: {incomplete['planned'].max():,} replications were planned. Repeat the run's "
             "command to finish."
         )
-    if "kind" in cells and ((cells["kind"] == "power") & (cells["match"] < 0)).any():
-        notes.append("† No matching null scenario was simulated, so a power may be inflated. Add one to grid.mcv.")
+    has_rates = "kind" in cells and any("percent" in names for names in measures)
+    if has_rates and len(unmatched := cells[(cells["kind"] == "power") & (cells["match"] < 0)]):
+        is_of_patterns = BASE_MCV in cells and unmatched[BASE_MCV].notna().all()
+        remedy = "Add 1 to grid.effect." if is_of_patterns else "Add one to grid.mcv."
+        notes.append(f"† No matching null scenario was simulated, so a power may be inflated. {remedy}")
     counted = [column for column in ("failures", "warnings", "degenerate") if column in cells]
     if INCOMPLETE in cells:
         for method, method_cells in cells[cells[INCOMPLETE] > 0].groupby("contender", sort=False):

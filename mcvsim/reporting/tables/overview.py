@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,12 @@ def _axes(view: View) -> list[str]:
 
 def averages(view: View) -> Table:
     """Return the mean of the chief measures at each value of each key."""
+    view = replace(view, layout=view.layout | {"proportions": False})
     if view.kind == "method":
         view = view.long(["percent"])
         values, measures = view.cells[VALUE], view.cells["kind"]
         what = "rejection rate in %"
-        notes = [reading_notes(view.cells, ["percent"])[0], *problem_notes(view.cells)]
+        notes = [reading_notes(view, ["percent"])[0], *problem_notes(view.cells)]
     else:
         view = view.long(["median_bias" if view.cells[WILD_ESTIMATES].any() else "bias", "coverage"])
         is_bias = view.cells[MEASURE] != "coverage"
@@ -58,7 +60,9 @@ def averages(view: View) -> Table:
 
 def worst(view: View) -> Table | None:
     """Return the table of the sizes that are farthest from α, or of the lowest coverages."""
-    view = view.long(["percent" if view.kind == "method" else "coverage"])
+    view = replace(view, layout=view.layout | {"proportions": False}).long(
+        ["percent" if view.kind == "method" else "coverage"]
+    )
     cells = view.cells
     title, badness = "the lowest coverages", -cells[VALUE]
     if view.kind == "method":

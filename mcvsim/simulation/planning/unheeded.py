@@ -28,6 +28,9 @@ def unheeded(plan: Plan, config: Mapping[str, Any]) -> Iterator[str]:
         is_built_in = method.recipe["code"].startswith("version")
         if is_built_in and method.recipe["settings"].get("resamples") and "resamples" not in method.recipe:
             yield f"{method.kind}.{method.name}.resamples has no effect: it draws no resamples."
+    scenarios = (scenario for study in plan.manifest.studies for scenario in study.scenarios)
+    if config.get("patterns") and not any("effect" in scenario.labels for scenario in scenarios):
+        yield "patterns has no effect without grid.pattern."
     if config.get("watch") and not plan.own_code:
         yield "watch has no effect: the study has no code of yours."
     if isinstance(settings.timeout, float) and not own and not has_truth:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -49,6 +49,22 @@ class Subjects:
 
 
 @dataclass(frozen=True)
+class Departure:
+    """How a grid has written the MCVs: as `base` times the effect to the powers of a pattern.
+
+    Where that leaves them as they are, the scenario belongs to all patterns, and has none.
+    """
+
+    base: tuple[float, ...]
+    pattern: str | None = None
+    effect: float = 1.0
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        return {"pattern": self.pattern, "effect": self.effect, "base_mcv": " ".join(f"{mcv:g}" for mcv in self.base)}
+
+
+@dataclass(frozen=True)
 class Scenario:
     """Tuples have one entry per group, except `levels`, which has one per factor. `mcv` is in the given variant.
 
@@ -68,6 +84,7 @@ class Scenario:
     correlation: float | None = None
     within: int = 0
     subjects: Subjects | None = None
+    departure: Departure | None = field(default=None, compare=False)  # only names the MCVs
 
     @cached_property
     def shape(self) -> Samples:
@@ -132,6 +149,7 @@ class Scenario:
             "variant": self.variant,
             "levels": "x".join(map(str, self.levels)),
             **self._pairing,
+            **(self.departure.labels if self.departure else {}),
         }
 
     def __str__(self) -> str:

@@ -249,3 +249,8 @@ def test_a_long_table_breaks_across_pages_with_its_head(cli, float_keys):
     done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stdout
     assert not re.search(rb"Overfull|too large", done.stdout)
+
+
+def test_a_layout_with_no_level_of_the_intervals_says_so(cli):
+    study = ["methods=[]", "estimators=[vangel]", "grid.d=[1]", "layout.alpha=[0.2]", "layout.columns=[estimator]"]
+    assert "leaves out α = 0.2: intervals need a run with alpha=0.2" in cli("run", *SMALL, *study).out

@@ -49,9 +49,13 @@ def requested_figure(
     return figures
 
 
+def _all_views(results: Results, study: str, layout: dict[str, Any]) -> list[View]:
+    return [view for kind in ("method", "estimator") if len(view := results.view(study, kind, layout))]
+
+
 def _views(results: Results, study: str, layout: dict[str, Any], measures: list[list[str]]) -> list[View]:
     """Return the tests, the estimators or both, as the measures say; without any, as the keys do."""
-    views = [view for kind in ("method", "estimator") if len(view := results.view(study, kind, layout))]
+    views = _all_views(results, study, layout)
     if measures:
         return [view for view in views if any(measure_named(names[0]).is_of(view.kind) for names in measures)]
     return views[-1:] if {"estimator", "estimand", "group"} & set(named_keys(layout)) else views[:1]
@@ -59,7 +63,8 @@ def _views(results: Results, study: str, layout: dict[str, Any], measures: list[
 
 def unmet_wishes(results: Results, study: str, layout: dict[str, Any], place: str) -> Iterator[str]:
     """Yield a sentence for each key, value, measure or level of a layout that the study lacks."""
-    views = [view for kind in ("method", "estimator") if len(view := results.view(study, kind, layout))]
+    at_any_level = {key: value for key, value in layout.items() if key != "alpha"}
+    views = _all_views(results, study, layout) or _all_views(results, study, at_any_level)
     for key in named_keys(layout):
         if key not in ("measure", *DERIVED_AXES) and not any(view.columns_for([key]) for view in views):
             yield f"{place} names the key {key}, which this study does not have."
@@ -72,7 +77,8 @@ def unmet_wishes(results: Results, study: str, layout: dict[str, Any], place: st
         if not any(all(measure_named(name).is_of(view.kind) for name in names) for view in views):
             yield f"{place} leaves out {' with '.join(names)}, which no method of this study has."
     for alpha in layout.get("alpha", []):
-        if not any((view.cells["alpha"] == alpha).any() for view in views if view.kind == views[0].kind):
+        at_that_level = results.view(study, views[0].kind, layout | {"alpha": [alpha]})
+        if not (len(at_that_level) and (at_that_level.cells["alpha"] == alpha).any()):
             reason = (
                 "stop_above is lower" if views[0].kind == "method" else f"intervals need a run with alpha={alpha:g}"
             )

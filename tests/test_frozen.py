@@ -44,7 +44,8 @@ def test_the_public_functions():
 
 def as_it_was(lines):
     """Without what the changelog lists as added."""
-    return [re.sub(r"\. The most frequent warning: [\w: ]+", "", line) for line in lines]
+    text = re.sub(r"\. The most frequent warning: [\w: ]+", "", "\n".join(lines))
+    return re.sub(r"(?m)^.*At (α|\$\\alpha\$) = .*\n+(?=.*Power in)", "", text).split("\n")
 
 
 def with_the_one_bold_rule(lines):

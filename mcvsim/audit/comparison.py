@@ -1,86 +1,97 @@
 """The whole audit: from a file and our results to comparison.csv and a section of the report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcvsim.audit import figure, verdict
-from mcvsim.audit.differences import differences
-from mcvsim.audit.matching import match
+from mcvsim.audit import accounts, figure, verdict
+from mcvsim.audit.differences import Difference, differences
+from mcvsim.audit.matching import AT_ANOTHER_LEVEL, match
+from mcvsim.audit.ours import POSITIVE
 from mcvsim.audit.printed import are_proportions
-from mcvsim.audit.scores import scored
-from mcvsim.audit.table import Against, read_table
-from mcvsim.audit.vocabulary import METHOD, RATES, Vocabulary
-from mcvsim.data.sheet import in_rows
+from mcvsim.audit.rows import Against
+from mcvsim.audit.scores import is_rate, scored
+from mcvsim.audit.table import PublishedTable, read_table
+from mcvsim.audit.vocabulary import METHOD, Vocabulary
 from mcvsim.errors import InputError
 from mcvsim.render.canvas import Drawing
 from mcvsim.reporting.cells import columns
+from mcvsim.reporting.measures.catalogue import MEASURES
 from mcvsim.reporting.measures.results import Results
 from mcvsim.reporting.page.sections import Section, method_colours
-from mcvsim.text import listing
 
 SECTION = "Comparison"
 AGREEMENT = "agreement"  # the table of verdicts in that section
-_MOST_REASONS = 8
+_LEFT_OUT = "left_out"
 _OF_ESTIMATORS = ["estimator", "estimand", "group", "parameter", "replications", "failures"]
 
 
 @dataclass(frozen=True)
 class Audit:
-    """`comparison` is the content of comparison.csv. There is no section if no cell could be compared."""
+    """`comparison` is the content of comparison.csv."""
 
     comparison: pd.DataFrame
-    section: Section | None
-    notes: list[str]
+    section: Section
 
 
 def audit(against: Against, results: Results) -> Audit:
+    name = against.name
     table = read_table(against, Vocabulary(results.manifests))
-    cells, left_out = match(table, results)
-    warnings = [] if against.is_known_to_be_larger else _left_out_notes(against.name, left_out)
-    warnings += table.warnings
+    matches = match(table, results)
+    cells = matches.cells
     if cells.empty:
-        raise InputError(" ".join([f"No row of {against.name} matches just one cell of the results.", *warnings]))
-    notes = _to_per_cent(cells, against.name)
-    cells = scored(cells)
-    is_other_level = (cells["their_alpha"] - cells["alpha"]).abs() > 1e-9
-    if is_other_level.any():
-        levels = listing([f"{alpha:g}" for alpha in cells["their_alpha"][is_other_level].unique()])
-        notes.append(f"The values of {against.name} for α = {levels} are not compared with ours at another level.")
-    if rows := sorted(set(cells["their_row"][cells["z"].isna()])):
-        warnings.append(
-            f"In {against.name}, a value in {in_rows(rows)} is not compared: our mean is undefined, or made by a few "
-            "extreme replications."
+        reasons = [*accounts.left_out_warnings(table.values, name), *accounts.other_levels_note(table.values, name)]
+        raise InputError(
+            " ".join([f"No row of {name} matches just one cell of the results.", *reasons, *table.warnings])
         )
-    cells["z"] = cells["z"].mask(is_other_level)
-    keys = [key for key in table.keys if key in cells]
-    compared = cells.dropna(subset="z")
-    section = _section(compared, against.name, keys, results) if len(compared) else None
-    return Audit(_as_file(cells, results), section, [*notes, *(f"Warning: {text}" for text in warnings)])
-
-
-def _left_out_notes(name: str, left_out: dict[str, list[Any]]) -> list[str]:
-    reasons = list(left_out.items())
-    notes = [f"In {name}, {in_rows(rows)} left out: {reason}." for reason, rows in reasons[:_MOST_REASONS]]
-    if others := sorted({row for _, rows in reasons[_MOST_REASONS:] for row in rows}):
-        notes.append(f"In {name}, {in_rows(others)} left out for other such reasons.")
-    return notes
+    notes = [f"The {usual} of {name} is taken for our {POSITIVE[usual]}." for usual in matches.renamed]
+    notes += _to_per_cent(cells, name)
+    cells = _without_the_incomparable(scored(cells), table)
+    notes += accounts.other_levels_note(table.values, name)
+    warnings = table.warnings
+    if not against.is_known_to_be_larger:
+        notes += table.notes
+        warnings = [*accounts.left_out_warnings(table.values, name), *warnings]
+    section = _section(cells.dropna(subset="z"), name, table, results)
+    section.verdict += [*notes, *(f"Warning: {text}" for text in warnings)]
+    if left_out := accounts.left_out_table(table.values, name):
+        section.tables[_LEFT_OUT] = replace(left_out, left_aligned=frozenset(["columns", "reason"]))
+        section.requested.append(_LEFT_OUT)
+        section.unprinted.append(left_out.title)
+    return Audit(_as_file(cells, results), section)
 
 
 def _to_per_cent(cells: pd.DataFrame, name: str) -> list[str]:
-    """Convert the published rates that are proportions, in place, and return a note of it."""
-    notes = []
-    for measure in RATES:
-        chosen = cells["measure"] == measure
-        if chosen.any() and are_proportions(cells[chosen]):
-            cells.loc[chosen, ["published", "last_digit"]] = (
-                100 * cells.loc[chosen, ["published", "last_digit"]]
-            ).round(10)
-            notes.append(f"No {measure} in {name} exceeds 1, so they are read as proportions.")
-    return notes
+    """Convert the published rates that are proportions, in place, and return a note of it.
+
+    Small rates cannot show their unit, so they have that of the coverages, or else of the rejection rates.
+    """
+    converted = []
+    units: dict[str, int] = {}  # by the kind of method
+    rates = [MEASURES[measure] for measure in cells["measure"].unique() if MEASURES[measure].in_per_cent]
+    for measure in sorted(rates, key=lambda measure: not measure.is_judged):
+        chosen = cells["measure"] == measure.name
+        if measure.kind in units and is_rate(measure):
+            cells.loc[chosen & (cells["unit"] == 0), "unit"] = units[measure.kind]
+        is_converted = are_proportions(cells[chosen])
+        if measure.is_judged:
+            units[measure.kind] = 100 if is_converted else 1
+        if is_converted:
+            numbers = ["published", "last_digit"]
+            cells.loc[chosen, numbers] = (100 * cells.loc[chosen, numbers]).round(10)
+            converted.append(measure.name)
+    return [f"No {' or '.join(converted)} in {name} exceeds 1, so they are read as proportions."] if converted else []
+
+
+def _without_the_incomparable(cells: pd.DataFrame, table: PublishedTable) -> pd.DataFrame:
+    """Return the cells with no z where the level differs, and give each value without a z its reason."""
+    values = [table.values[index] for index in cells["value"]]
+    for value, z, ours in zip(values, cells["z"], cells["ours"], strict=True):
+        if np.isnan(z) and not value.left_out:
+            value.left_out = "we have no value" if np.isnan(ours) else "a few extreme replications make our mean"
+    return cells.assign(z=cells["z"].mask(np.array([value.left_out == AT_ANOTHER_LEVEL for value in values])))
 
 
 def _as_file(cells: pd.DataFrame, results: Results) -> pd.DataFrame:
@@ -88,32 +99,57 @@ def _as_file(cells: pd.DataFrame, results: Results) -> pd.DataFrame:
 
     Rows of tests have the columns of summary.csv, and those of estimators the keys of estimates.csv.
     """
-    is_test = cells["measure"] == "percent"
+    is_test = cells["measure"].map(lambda name: MEASURES[name].kind == METHOD)
     names = list(results.summary.columns) if is_test.any() else []
     if not is_test.all():
         own_columns = list(results.estimates_summary)
         extras = own_columns[len(columns.ESTIMATES) : own_columns.index(columns.FURTHER_ESTIMATES[0])]
         names += ["table", *columns.SCENARIO_KEYS, *_OF_ESTIMATORS, *extras]
-    frame = cells[list(dict.fromkeys([*names, "published", "z", "misprint", "measure", "ours"]))]
+    levels = ["alpha"] if cells["alpha"][is_test].nunique() > 1 else []
+    frame = cells.reindex(
+        columns=list(dict.fromkeys([*names, "published", "z", "misprint", "measure", "ours", *levels]))
+    )
     counts = [name for name in ("bold", "rejections") if name in frame and frame[name].dtype == float]
     return frame.astype(dict.fromkeys(counts, "Int64"))  # they are empty for estimators
 
 
-def _section(cells: pd.DataFrame, name: str, keys: list[str], results: Results) -> Section:
+def _section(cells: pd.DataFrame, name: str, table: PublishedTable, results: Results) -> Section:
+    section = Section(SECTION, "Ours against published")
+    count = accounts.Count.of(table.values)
     sound = cells[cells["misprint"] == ""]
-    parts = [key for key in dict.fromkeys(["table", METHOD, "kind", *keys]) if key in cells]
-    findings = differences(sound, parts) if len(sound) else []
-    tables = {AGREEMENT: verdict.agreement_table(cells, findings, name)}
+    if sound.empty:
+        section.verdict.append(verdict.without_cells(name, count, misprints=len(cells)))
+        return section
+    keys = [key for key in (*table.keys, *["alpha"] * (cells["alpha"].nunique() > 1)) if key in cells]
+    findings = differences(sound, [key for key in dict.fromkeys(["table", METHOD, "kind", *keys]) if key in cells])
     named_by = [key for key in keys if key != "kind"]  # which follows from the others
+    section.verdict += [*verdict.sentences(cells, findings, name, named_by, count), *_shifted_hints(cells, findings)]
+    section.tables[AGREEMENT] = verdict.agreement_table(cells, findings, name, count)
     if (cells["z"].abs() > verdict.NOTABLE_Z).any():
-        tables["outlying_cells"] = verdict.outlying_table(cells, named_by)
+        section.tables["outlying_cells"] = verdict.outlying_table(cells, named_by)
+    drawn = cells[np.maximum(cells["published"].abs(), cells["ours"].abs()) < figure.LARGEST]
+    if len(drawn):
+        section.drawings.append(_drawing(drawn, len(cells) - len(drawn), results))
+    return section
+
+
+def _shifted_hints(cells: pd.DataFrame, findings: list[Difference]) -> list[str]:
+    differing = {name for finding in findings for name in cells["distribution"][finding.part.cells.index]}
+    return [
+        f"This may be why: our {name} is shifted to the scenario's mean, and what papers call {name} is our {positive}."
+        for name, positive in POSITIVE.items()
+        if name in differing
+    ]
+
+
+def _drawing(cells: pd.DataFrame, undrawn: int, results: Results) -> Drawing:
     caption = "Our values against the published ones"
-    if cells["measure"].isin(RATES).any():
+    if any(is_rate(MEASURES[name]) for name in cells["measure"].unique()):
         caption += f". For rates, grey marks |z| ≤ {verdict.NOTABLE_Z} for the cells with the fewest replications"
-    if len(sound) < len(cells):
+    if (cells["misprint"] != "").any():
         caption += "; circles mark the known misprints"
+    if undrawn:
+        caption += f". Infinite and huge values are not drawn ({undrawn:,})"
     panel = np.where(cells["measure"] == "percent", cells.get("kind", ""), cells["measure"])
     draw = partial(figure.draw, cells.assign(panel=panel)[figure.COLUMNS], method_colours(results))
-    sentences = verdict.sentences(cells, findings, name, named_by)
-    drawing = Drawing("comparison", f"{caption}.", draw)
-    return Section(SECTION, "Ours against published", sentences, tables, {}, [drawing])
+    return Drawing("comparison", f"{caption}.", draw)

@@ -3,12 +3,16 @@
 The cells of one scenario share their data, in our study and presumably in theirs. They count as fully dependent.
 """
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
+
+from mcvsim.audit.scores import is_relative
+from mcvsim.reporting.measures.catalogue import MEASURES
 
 SHIFT = "shift"
 FAR = "far"
@@ -57,13 +61,16 @@ def _shift_score(cells: pd.DataFrame) -> float:
     return float(np.sign(total) * max(abs(total) - cells["slack"].to_numpy().sum(), 0) / _sd_of_sum(cells))
 
 
-def shift_of(cells: pd.DataFrame) -> tuple[float, float]:
-    """Return the mean difference, with the cells weighted as in the sum of z, and its standard error."""
-    cells = cells[cells["error"] > 0]
-    if cells.empty:
-        return np.nan, np.nan
-    weights = 1 / cells["error"]
-    return float(np.average(cells["difference"], weights=weights)), _sd_of_sum(cells) / weights.sum()
+def _shift(part: Part) -> Difference:
+    """Return the plain mean of the finite differences, or of the ratios, which a reader gets from comparison.csv."""
+    cells = part.cells[np.isfinite(part.cells["published"]) & np.isfinite(part.cells["ours"])]
+    error = np.sqrt((cells["error"].groupby(cells["data"]).sum() ** 2).sum()) / max(len(cells), 1)
+    if is_relative(MEASURES[part.measure]):
+        with np.errstate(divide="ignore"):
+            size = np.log((cells["published"] / cells["ours"]).mean())
+    else:
+        size = (cells["published"] - cells["ours"]).mean()
+    return Difference(SHIFT, replace(part, cells=cells), float(size), float(error))
 
 
 def least_visible_shift(cells: pd.DataFrame, measures: int) -> float:
@@ -71,7 +78,9 @@ def least_visible_shift(cells: pd.DataFrame, measures: int) -> float:
     critical = -ndtri(_WHOLE_SHIFT / measures / 2)
     if critical * _sd_of_sum(cells) > _LARGEST_Z * len(cells):
         critical = -ndtri(_FAR_CELL / len(cells) / 2)
-    return float((critical + ndtri(_POWER)) * shift_of(cells)[1] + cells["rounding"].mean())
+    cells = cells[cells["error"] > 0]
+    error = _sd_of_sum(cells) / (1 / cells["error"]).sum() if len(cells) else np.nan  # as weighted in the sum of z
+    return float((critical + ndtri(_POWER)) * error + cells["rounding"].mean())
 
 
 def _parts(whole: Part, keys: list[str]) -> Iterator[Part]:
@@ -112,7 +121,8 @@ def _is_scattered(cells: pd.DataFrame, chance: float) -> bool:
 
 def differences(cells: pd.DataFrame, keys: list[str]) -> list[Difference]:
     """Return what differs beyond chance among scored cells; nothing if the tables agree."""
-    cells = cells[[*keys, "measure", "data", "difference", "error", "rounding", "z", "slack", "tail_z"]]
+    scores = ["published", "ours", "difference", "error", "rounding", "z", "slack", "tail_z"]
+    cells = cells[list(dict.fromkeys([*keys, "measure", "data", *scores]))]
     wholes = [Part(str(measure), part) for measure, part in cells.groupby("measure", sort=False)]
     parts = {whole.measure: list(_parts(whole, keys)) for whole in wholes}
     count = max(sum(map(len, parts.values())), 1)
@@ -123,10 +133,15 @@ def differences(cells: pd.DataFrame, keys: list[str]) -> list[Difference]:
         is_far = whole.cells["tail_z"] > far_critical
         explained = pd.Index([])
         for part in _shifts(whole, parts[whole.measure], whole_critical, partial_critical):
-            # A cell is far out only if the shift does not explain it, and then it is no part of the shift.
-            residuals = (part.cells["difference"] - part.cells["difference"].median()).abs() - part.cells["rounding"]
-            is_far[part.cells.index] &= residuals > far_critical * part.cells["error"]
-            findings.append(Difference(SHIFT, part, *shift_of(part.cells[~is_far[part.cells.index]])))
+            # A cell is far out only if the shift does not explain it.
+            shift = _shift(part)
+            shifted = shift.part.cells
+            if len(shifted) < 2:
+                is_far[part.cells.index] = True
+                continue
+            residuals = (shifted["difference"] - shifted["difference"].median()).abs() - shifted["rounding"]
+            is_far[shifted.index] &= residuals > far_critical * shifted["error"]
+            findings.append(shift)
             explained = explained.union(part.cells.index)
         if is_far.any():
             findings.append(Difference(FAR, Part(whole.measure, whole.cells[is_far])))
@@ -141,4 +156,4 @@ def differences(cells: pd.DataFrame, keys: list[str]) -> list[Difference]:
 
 
 def rms(z: pd.Series) -> float:
-    return float(np.sqrt((z**2).mean()))
+    return math.hypot(*z) / math.sqrt(len(z))

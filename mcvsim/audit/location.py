@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mcvsim.about import CONFIGS, PACKAGE
-from mcvsim.audit.table import Against
+from mcvsim.audit.rows import Against
 from mcvsim.errors import InputError
 from mcvsim.storage.folder import PUBLISHED_COPY
 from mcvsim.storage.manifest import StoredTable

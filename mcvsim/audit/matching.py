@@ -1,156 +1,172 @@
 """Finds the cell of our results that each published value means."""
 
-import contextlib
-import re
+import math
 from collections import defaultdict
-from typing import Any
+from dataclasses import dataclass
+from itertools import product
 
-import numpy as np
 import pandas as pd
 
-from mcvsim.audit.table import PublishedTable
-from mcvsim.audit.vocabulary import MEASURES, plain
-from mcvsim.data.column_names import as_name
-from mcvsim.data.sheet import is_blank
+from mcvsim.audit.ours import POSITIVE, OurCells
+from mcvsim.audit.table import PublishedTable, Value
+from mcvsim.audit.vocabulary import METHOD, comparable_measures, distribution_called
 from mcvsim.reporting.cells import columns
-from mcvsim.reporting.measures import catalogue
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE
+from mcvsim.reporting.measures.catalogue import MEASURES
 from mcvsim.reporting.measures.results import Results
 from mcvsim.text import listing
 
-_FOR_EACH_GROUP = ("sizes", "mcv", "scale")
+OF_ANOTHER_TABLE = "it is of another table"
+REPEATED = "it repeats another cell"
+AT_ANOTHER_LEVEL = "its level is not ours"
 _KEYS = ("table", *columns.CELL_KEYS, "estimand", "group", *columns.PAIRING_KEYS, *columns.SUBJECT_KEYS)
 
 
-def our_cells(results: Results) -> pd.DataFrame:
-    """Return a row for each cell and measure, with its value `ours`, its error and its `valid` replications."""
-    parts = []
-    for part in (results.rates, results.estimates):
-        view = part.view("", lambda source: True, {})
-        if not len(view):
-            continue
-        names = [name for name in MEASURES if catalogue.MEASURES[name].kind == view.kind]
-        cells = view.where(~view.cells["supporting"]).long(names).cells
-        cells = cells.assign(measure=cells[columns.MEASURE], ours=cells[columns.VALUE], our_error=cells[columns.ERROR])
-        cells = cells.assign(method=cells[view.kind], valid=cells[columns.COUNT])
-        if view.kind == "estimator":
-            of_intervals = cells["measure"].isin(["coverage", "width"])
-            is_wild = cells[columns.WILD_WIDTHS].where(of_intervals, cells[columns.WILD_ESTIMATES])
-            cells["our_error"] = cells["our_error"].mask(is_wild & (cells["measure"] != "coverage"))
-            cells["alpha"] = cells["alpha"].where(of_intervals)
-            cells = cells[cells[columns.GIVES_INTERVALS] | ~of_intervals].astype({"group": object})
-            cells = cells.drop(columns=["bold", "rejections"])
-        parts.append(cells)
-    return pd.concat(parts, ignore_index=True)
+@dataclass(frozen=True)
+class Matches:
+    """`cells` has a row for each value that has one of our cells, which `value` names by its position."""
 
-
-class _Key:
-    """A key column of our cells, compared with values as people write them."""
-
-    def __init__(self, name: str, column: pd.Series, has_decimal_commas: bool) -> None:
-        self._name = name
-        self._has_decimal_commas = has_decimal_commas
-        self._codes, levels = pd.factorize(column, use_na_sentinel=False)
-        self._texts = [as_name(level) for level in levels]
-        self._levels = [self._parts(level) for level in levels]
-        self._masks: dict[Any, np.ndarray] = {}
-
-    def _parts(self, value: Any) -> tuple[Any, ...]:
-        text = plain(value).removeprefix("'").removesuffix(".")
-        has_decimal_commas = "." not in text and (self._has_decimal_commas or bool(re.search(r"\b0,\d", text)))
-        if self._name not in _FOR_EACH_GROUP or (has_decimal_commas and self._name != "sizes"):
-            text = re.sub(r"(?<=\d),(?=\d)", ".", text)
-        with contextlib.suppress(ValueError):
-            parts = re.split(r"[\s,;/]+", text.strip("()[] ")) if self._name in _FOR_EACH_GROUP else [text]
-            return tuple(f"{float(part):g}" for part in parts)
-        return (text,)
-
-    def cells_with(self, value: Any) -> np.ndarray:
-        """Return a mask of the cells with this value.
-
-        An empty cell says nothing. One value stands for all groups. Letter case matters only if it has to.
-        """
-        if is_blank(value):
-            return np.ones(len(self._codes), dtype=bool)
-        if value not in self._masks:
-            parts = self._parts(value)
-            exact = [text == as_name(value) for text in self._texts]
-            alike = [level in (parts, parts * len(level)) for level in self._levels]
-            chosen = exact if any(exact) and self._name not in _FOR_EACH_GROUP else alike
-            self._masks[value] = np.array(chosen)[self._codes]
-        return self._masks[value]
+    cells: pd.DataFrame
+    renamed: list[str]  # the distributions that were taken for the positive ones
 
 
 class _Matcher:
-    def __init__(self, cells: pd.DataFrame, table: PublishedTable, axes: list[str]) -> None:
-        self._cells = cells
-        self._columns = {
-            key: _Key(key, cells.get(key, pd.Series("", cells.index)), table.has_decimal_commas)
-            for key in (*table.keys, "measure")
-        }
-        self._keys = [key for key in dict.fromkeys((*_KEYS, *axes, "settings", "job")) if key in cells]
+    """Looks cells up in an index for each set of keys, so that time grows only with the number of values."""
 
-    def positions(self, keys: dict[str, Any]) -> np.ndarray:
-        masks = [self._columns[key].cells_with(value) for key, value in keys.items()]
-        positions = np.flatnonzero(np.all(masks, axis=0))
-        return positions if len(positions) < 2 or keys["measure"] == "percent" else self._without_repeats(positions)
+    def __init__(self, ours: OurCells, axes: list[str], distributions: set[str]) -> None:
+        self.ours = ours
+        self.renamed: dict[str, None] = {}
+        self._distributions = distributions  # that the table names
+        self._indexes: dict[tuple[str, ...], dict[tuple[int, ...], list[int]]] = {}
+        self._reasons: dict[tuple[int, ...], str] = {}
+        cells = ours.cells
+        self._keys = [key for key in dict.fromkeys((*_KEYS, *axes, "alpha", "settings", "job")) if key in cells]
+        self._alphas = cells["alpha"].tolist() if len(cells) else []
+        if len(cells) and ours.kind != METHOD:
+            self._is_of_c = (cells["parameter"] == "C").tolist()
+            self._gives_intervals = cells[columns.GIVES_INTERVALS].tolist()
+            others = [key for key in self._keys if key != "group"]
+            self._populations = cells.groupby([*others, columns.POPULATION], dropna=False).ngroup().tolist()
 
-    def _without_repeats(self, positions: np.ndarray) -> np.ndarray:
-        """Narrow down the cells of estimators that match.
+    def _codes(self, key: str, label: str) -> frozenset[int]:
+        codes = self.ours.keys[key].codes_of(label)
+        if codes or key != "distribution":
+            return codes
+        positive = POSITIVE.get(distribution_called(label), "")
+        if positive and positive not in self._distributions and (codes := self.ours.keys[key].codes_of(positive)):
+            self.renamed[distribution_called(label)] = None
+        return codes
 
-        Unless a table says otherwise, estimates are of C. Groups of one population are one cell.
-        """
-        cells = self._cells.iloc[positions]
-        cells = cells[cells["parameter"] == "C"] if (cells["parameter"] == "C").any() else cells
-        others = [key for key in self._keys if key != "group"]
-        return cells.drop_duplicates([*others, columns.POPULATION]).index.to_numpy()
+    def _lookup(self, codes: dict[str, frozenset[int]]) -> list[int]:
+        keys = tuple(codes)
+        if keys not in self._indexes:
+            index = self._indexes[keys] = defaultdict(list)
+            for position, *of_cell in zip(
+                range(len(self._alphas)), *(self.ours.keys[k].codes for k in keys), strict=True
+            ):
+                index[tuple(of_cell)].append(position)
+        return sorted(at for combination in product(*codes.values()) for at in self._indexes[keys].get(combination, ()))
 
-    def lacking(self, keys: dict[str, Any]) -> list[str]:
-        """Return the keys whose value no cell has."""
-        return [key for key, value in keys.items() if not self._columns[key].cells_with(value).any()]
+    def _wanted(self, value: Value) -> dict[str, frozenset[int]]:
+        """Return the codes that each key may have. What is stated of the whole table holds only where it applies."""
+        codes = {key: self._codes(key, label) for key, label in value.keys.items()}
+        for key, label in value.stated.items():
+            codes[key] = self._codes(key, label) | self._codes(key, NOT_APPLICABLE)
+        return codes
 
-    def reason(self, keys: dict[str, Any], positions: np.ndarray) -> str:
+    def positions(self, value: Value) -> list[int]:
+        codes = self._wanted(value)
+        positions = self._lookup(codes)
+        if not positions and codes.get("pattern"):  # the null scenario starts each pattern
+            positions = self._lookup(codes | {"pattern": self._codes("pattern", NOT_APPLICABLE)})
+        if MEASURES[value.measure].of_intervals:
+            positions = [at for at in positions if self._gives_intervals[at]]
+        positions = [at for at in positions if math.isclose(self._alphas[at], value.alpha)] or positions
+        if len(positions) < 2 or self.ours.kind == METHOD:
+            return positions
+        # Unless a table says otherwise, estimates are of C. Groups of one population are one cell.
+        positions = [at for at in positions if self._is_of_c[at]] or positions
+        return list({self._populations[at]: at for at in reversed(positions)}.values())
+
+    def is_at_another_level(self, value: Value, position: int) -> bool:
+        has_level = self.ours.kind == METHOD or MEASURES[value.measure].of_intervals
+        return has_level and abs(self._alphas[position] - value.alpha) > 1e-9
+
+    def reason(self, value: Value, positions: list[int]) -> str:
         """Say why a value has no cell, or several."""
-        if len(positions):
-            differing = [key for key in self._keys if self._cells[key].iloc[positions].nunique(dropna=False) > 1]
-            return f"several cells match, which differ in {listing(differing)}"
-        lacking = [f"{key} {as_name(keys[key])!r}" for key in self.lacking(keys)]
-        return f"no cell has {'the ' + listing(lacking) if lacking else 'all of these keys'}"
+        if not len(self.ours.cells):
+            return f"no method of the study has a {MEASURES[value.measure].title}"
+        if positions:
+            return (
+                AT_ANOTHER_LEVEL
+                if all(self.is_at_another_level(value, at) for at in positions)
+                else self._several(positions)
+            )
+        labels = value.stated | value.keys
+        lacking = [key for key, codes in self._wanted(value).items() if not codes]
+        if "table" in lacking:
+            return OF_ANOTHER_TABLE
+        named = [f"{key} {labels[key]!r}" for key in lacking]
+        return f"no cell has {'the ' + listing(named) if named else 'this measure with all of these keys'}"
+
+    def _several(self, positions: list[int]) -> str:
+        if tuple(positions) not in self._reasons:
+            cells = self.ours.cells.iloc[positions]
+            differing = [key for key in self._keys if cells[key].nunique(dropna=False) > 1]
+            self._reasons[tuple(positions)] = f"several cells match, which differ in {listing(differing)}"
+        return self._reasons[tuple(positions)]
 
 
-def match(table: PublishedTable, results: Results) -> tuple[pd.DataFrame, dict[str, list[Any]]]:
-    """Return our cells with their published values beside them, and by its reason each row that is left out."""
-    cells = our_cells(results)
-    matcher = _Matcher(cells, table, results.axes)
-    claims: dict[int, list[int]] = defaultdict(list)
-    left_out: dict[str, list[Any]] = defaultdict(list)
-    of_other_tables = set()
-    values = table.values
-    for index, value in enumerate(values[["row", "measure", "keys", "keys_above"]].to_dict("records")):
-        keys = value["keys"] | {"measure": value["measure"]}
-        positions = matcher.positions(keys)
-        if len(positions) > 1:
-            keys |= value["keys_above"]
-            positions = matcher.positions(keys)
-        if len(positions) == 1:
-            claims[int(positions[0])].append(index)
-        else:
-            reason = matcher.reason(keys, positions)
-            left_out[reason].append(value["row"])
-            of_other_tables.update([reason] if "table" in matcher.lacking(keys) else [])
-    pairs = {}
-    for position, indices in sorted(claims.items()):
-        if len(indices) > 1:  # as for several levels α, of which we have one
-            is_at_our_level = np.isclose(values["their_alpha"].iloc[indices], cells["alpha"].iloc[position])
-            indices = np.compress(is_at_our_level, indices).tolist() or indices
-        if len(indices) == 1:
-            pairs[position] = indices[0]
-        else:
-            left_out["several rows match the same cell"] += list(values["row"].iloc[indices])
-    ours = cells.iloc[list(pairs)].reset_index(drop=True)
-    theirs = values.iloc[list(pairs.values())].drop(columns=["measure", "keys", "keys_above"]).reset_index(drop=True)
-    theirs = theirs.rename(columns={"row": "their_row"})
-    # One file may hold all tables of a paper, and a study only one.
-    reasons = {
-        reason: sorted(set(rows)) for reason, rows in left_out.items() if not pairs or reason not in of_other_tables
+def match(table: PublishedTable, results: Results) -> Matches:
+    """Return our cells with their published values beside them. Each other value gets the reason in `left_out`."""
+    values = {at: value for at, value in enumerate(table.values) if not value.left_out}
+    keys = list(dict.fromkeys(key for value in values.values() for key in (*value.keys, *value.stated)))
+    distributions = set(map(distribution_called, {value.keys.get("distribution", "") for value in values.values()}))
+    matchers = {
+        kind: _Matcher(OurCells(results, kind, keys, table.has_decimal_commas), results.axes, distributions)
+        for kind in {MEASURES[value.measure].kind for value in values.values()}
     }
-    return ours.assign(**{name: theirs[name] for name in theirs}), reasons
+    claims: dict[str, dict[int, list[int]]] = {name: defaultdict(list) for name in comparable_measures()}
+    for index, value in values.items():
+        matcher = matchers[MEASURES[value.measure].kind]
+        if len(positions := matcher.positions(value)) == 1:
+            claims[value.measure][positions[0]].append(index)
+        else:
+            value.left_out = matcher.reason(value, positions)
+    parts = []
+    for measure in (name for name in claims if claims[name]):
+        matcher = matchers[MEASURES[measure].kind]
+        settled = {at: _settled(at, indices, values, matcher) for at, indices in sorted(claims[measure].items())}
+        if pairs := {position: index for position, index in settled.items() if index is not None}:
+            parts.append(_side_by_side(matcher.ours.measured(list(pairs), measure), list(pairs.values()), values))
+    renamed = list({name: None for matcher in matchers.values() for name in matcher.renamed})
+    return Matches(pd.concat(parts, ignore_index=True).copy() if parts else pd.DataFrame(), renamed)
+
+
+def _settled(position: int, indices: list[int], values: dict[int, Value], matcher: _Matcher) -> int | None:
+    """Return the one of the values that claim a cell, if there is one. It may still be of another level."""
+    for index in (index for index in indices if matcher.is_at_another_level(values[index], position)):
+        values[index].left_out = AT_ANOTHER_LEVEL
+    at_our_level = [index for index in indices if not values[index].left_out]
+    if not at_our_level:
+        return indices[0] if len(indices) == 1 else None
+    are_equal = len({values[index].number for index in at_our_level}) == 1
+    for index in at_our_level[are_equal:]:
+        values[index].left_out = REPEATED if are_equal else "several rows match the same cell"
+    return at_our_level[0] if are_equal else None
+
+
+def _side_by_side(ours: pd.DataFrame, indices: list[int], values: dict[int, Value]) -> pd.DataFrame:
+    theirs = [values[index] for index in indices]
+    measure = MEASURES[theirs[0].measure]
+    if measure.of_powers:
+        ours = ours.assign(data=ours["data_of_the_null"])
+    return ours.assign(
+        value=indices,
+        published=[float(value.number) for value in theirs],
+        last_digit=[value.last_digit for value in theirs],
+        unit=[value.unit for value in theirs],
+        misprint=[value.misprint for value in theirs],
+        their_replications=[value.replications for value in theirs],
+        their_row=[value.row for value in theirs],
+    )

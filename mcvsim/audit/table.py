@@ -1,196 +1,317 @@
-"""A published table as one row for each printed value."""
+"""A published table as one record for each printed value."""
 
+import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from collections import defaultdict
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from mcvsim.audit.header import Page, read_page
-from mcvsim.audit.printed import last_digits, printed_count, printed_number
+from mcvsim.audit.blocks import Block, blocks_of
+from mcvsim.audit.captions import Caption, read_caption
+from mcvsim.audit.header import LABELS, UNKNOWN, UNKNOWN_VALUES, UNUSED, VALUES, Column, columns_of
+from mcvsim.audit.headings import Heading, HeadingReader
+from mcvsim.audit.printed import is_number, last_digits, printed_cell, printed_count, printed_level
+from mcvsim.audit.rows import Against, read_page
 from mcvsim.audit.vocabulary import (
-    MEASURES,
+    ABOUT_A_VALUE,
+    FOOTERS,
+    LEVELS,
     METHOD,
-    OUR_COLUMNS,
-    RATES,
-    Heading,
+    PER_CENT_SUFFIX,
+    PER_GROUP,
     Vocabulary,
-    measures_mentioned,
+    comparable_measures,
+    is_comparable,
+    plain,
 )
-from mcvsim.data.column_names import as_name, folded
+from mcvsim.data.column_names import as_name
 from mcvsim.data.findings import texts
-from mcvsim.data.sheet import in_rows, is_blank
+from mcvsim.data.sheet import in_rows
 from mcvsim.dialects import as_flag
 from mcvsim.errors import InputError
+from mcvsim.reporting.cells.columns import MEASURE, SCENARIO_KEYS
+from mcvsim.reporting.cells.labels import NOT_APPLICABLE
+from mcvsim.reporting.measures.catalogue import MEASURES, measure_names
 from mcvsim.text import listing
 
-_FOOTERS = ("total", "sum", "average", "mean")  # a row that starts so sums up the others
-_REPLICATIONS_IN_A_TITLE = re.compile(r"\b(\d{1,3}(?:[.,'’ ]\d{3})+|\d+) (?:replications|repetitions|simulations|runs)")
+_NO = ("", "no", "n", "false", "f", "0", "0.0", "none", "na", "n/a", "nan", "-", NOT_APPLICABLE, "—", "ok")
+_NEVER_REPEATED = ("failures", "misprint")
 
 
-@dataclass(frozen=True)
-class Against:
-    """The file of a published table. `name` is what sentences call it, and `reading` holds flags such as `sheet`."""
+@dataclass
+class Value:
+    """One printed number. `keys` are those of its row and its column, and `stated` those of the whole table."""
 
-    path: Path
-    name: str
-    reading: tuple[tuple[str, Any], ...] = ()
-    is_known_to_be_larger: bool = False  # it has cells that a run may leave out, which then need no warning
+    row: int
+    column: str
+    measure: str = ""
+    number: Decimal = Decimal("NaN")
+    keys: dict[str, str] = field(default_factory=dict)
+    stated: dict[str, str] = field(default_factory=dict)
+    replications: float = math.nan
+    alpha: float = math.nan
+    unit: int = 0  # as in `Caption`
+    last_digit: float = 0.0
+    misprint: str = ""
+    left_out: str = ""  # the reason
 
 
-@dataclass(frozen=True)
+@dataclass
 class PublishedTable:
-    """`values` has a row for each printed value. Its column `keys` maps each key to what the table says of it.
+    values: list[Value] = field(default_factory=list)
+    has_decimal_commas: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    `keys_above` is the same with the labels that a printed table does not repeat.
-    """
-
-    values: pd.DataFrame
-    keys: list[str]
-    has_decimal_commas: bool
-    warnings: list[str]
+    @property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(key for value in self.values for key in value.keys))
 
 
 def read_table(against: Against, vocabulary: Vocabulary) -> PublishedTable:
+    reader = HeadingReader(vocabulary)
     try:
-        page = read_page(against.path, dict(against.reading), vocabulary)
-        _check_columns(page)
-        values = pd.DataFrame(_value_records(page, vocabulary))
-        if values.empty:
-            raise InputError("It holds no number.")
+        page = read_page(against, reader)
+        table = _TableReader(reader).read(blocks_of(page, reader), against.name)
     except InputError as error:
         raise InputError(f"In {against.name}: {error}") from None
-    values["last_digit"] = values.groupby("measure")["number"].transform(lambda column: last_digits(list(column)))
-    unused = [
-        repr(as_name(name))
-        for name, heading in zip(page.sheet.frame.columns, page.headings, strict=True)
-        if not heading and not is_blank(name) and folded(name) not in OUR_COLUMNS
-    ]
-    warnings = texts(page.sheet.findings, "warning", as_flag)
-    if unused:
-        warnings.append(f"In {against.name}, these columns are no keys of the study: {listing(unused)}.")
-    if empty := [row for row in _rows_with_labels(page) if row not in set(values["row"])]:
-        missing = listing(list(values["measure"].unique())).replace(" and ", " or ")
-        warnings.append(f"In {against.name}, {in_rows(empty)} left out: there is no {missing}.")
-    keys = list(dict.fromkeys(key for given in values["keys"] for key in given))
-    has_decimal_commas = page.sheet.implied_decimal == "," or values["has_comma"].any()
-    return PublishedTable(values.astype({"last_digit": float}), keys, has_decimal_commas, warnings)
+    table.has_decimal_commas |= page.delimiter == ";"
+    table.warnings[:0] = texts(page.findings, "warning", as_flag)
+    by_measure = defaultdict(list)
+    for value in (value for value in table.values if not value.left_out):
+        by_measure[value.measure].append(value)
+    for values in by_measure.values():
+        for value, last_digit in zip(values, last_digits([value.number for value in values]), strict=True):
+            value.last_digit = last_digit
+    return table
 
 
-def _check_columns(page: Page) -> None:
-    named = list(zip(page.headings, map(as_name, page.sheet.frame.columns), strict=True))
-    if not any(heading.holds_values for heading, _ in named):
-        raise InputError(
-            f"No column is named after a measure ({', '.join(MEASURES)}) or after a method of the study. "
-            f"Its columns are {listing([repr(name) for _, name in named if name], 12)}."
+class _TableReader:
+    def __init__(self, reader: HeadingReader) -> None:
+        self._reader = reader
+        self._vocabulary = reader.vocabulary
+        self._table = PublishedTable()
+        self._unused: dict[str, None] = {}
+        self._unknown: dict[str, None] = {}
+        self._unknown_headings: dict[str, None] = {}
+        self._rows: dict[str, list[int]] = defaultdict(list)  # without a value, by the reason
+        self._has_bare_brackets = False
+        self._kind_of = cache(self._vocabulary.kind_of)
+
+    def read(self, blocks: list[Block], name: str) -> PublishedTable:
+        notes = [note for block in blocks for note in block.notes]
+        title: list[str] = []
+        for block in blocks:
+            title = block.title or title
+            self._read_block(block, read_caption(title, block.notes or notes, self._reader))
+        table = self._table
+        if not table.values:
+            raise InputError(f"It holds no number to compare. Those are of {listing(comparable_measures(), 20)}.")
+        if self._unused:
+            table.notes.append(f"In {name}, these columns are not used: {listing(list(self._unused), 30)}.")
+        if self._has_bare_brackets:
+            table.notes.append(
+                f"In {name}, the numbers in brackets are taken for standard errors, and not compared. If they are of "
+                'a measure, name both in the title, as in "coverage (width)".'
+            )
+        if self._unknown:
+            table.warnings.append(f"In {name}, these columns are no keys of the study: {listing(list(self._unknown))}.")
+        if self._unknown_headings:
+            table.warnings.append(f"In {name}, these headings are not used: {listing(list(self._unknown_headings))}.")
+        for reason, rows in self._rows.items():
+            (table.warnings if "there is no" in reason else table.notes).append(
+                f"In {name}, {in_rows(rows)} left out: {reason}."
+            )
+        return table
+
+    def _read_block(self, block: Block, caption: Caption) -> None:
+        columns = columns_of(block, self._reader)
+        self._unused |= {repr(column.name): None for column in columns if column.role == UNUSED}
+        self._unknown |= {repr(column.name): None for column in columns if column.role in (UNKNOWN, UNKNOWN_VALUES)}
+        stub = {column.key: (at, column) for at, column in enumerate(columns) if column.role == LABELS}
+        between = [row for _, row in block.body if isinstance(row, str)]
+        headings = dict(zip(between, self._reader.siblings(between), strict=True))
+        # The CSV files of mcvsim leave out no label, and a blank there is a key that does not apply.
+        repeats = not all(
+            key in stub and all(row[stub[key][0]] != "" for _, row in block.rows) for key in SCENARIO_KEYS
         )
-    for heading, name in named:
-        if heading and len(twins := [other for same, other in named if same == heading]) > 1:
-            raise InputError(f"The columns {listing(list(map(repr, twins)))} name the same thing. Keep one {name!r}.")
+        above = _only_count(block, stub)
+        section = Heading()
+        for number, row in block.body:
+            if isinstance(row, str):
+                section = self._section(row, headings[row]).under(section)
+            elif self._is_footer(row, stub):
+                self._rows["it sums up others"].append(number)
+            else:
+                labels = {key: _label(row[at], column) for key, (at, column) in stub.items() if row[at] != ""}
+                above = {key: label for key, label in above.items() if repeats and key not in _NEVER_REPEATED} | labels
+                lacking = {key: NOT_APPLICABLE for key in stub if key not in (*above, *section.keys, *ABOUT_A_VALUE)}
+                of_row = Heading(above | lacking).under(section)
+                if MEASURE in above:
+                    of_row = self._reader.of_key(MEASURE, above[MEASURE]).under(of_row)
+                self._read_row(number, list(zip(columns, row, strict=True)), of_row, caption)
 
+    def _section(self, text: str, heading: Heading) -> Heading:
+        """Read a heading between the rows."""
+        if not heading.rest:
+            return heading
+        caption = read_caption([text], [], self._reader)
+        if not (caption.keys or caption.measures or text.startswith("#")):
+            self._unknown_headings[repr(text)] = None
+        return Heading(caption.keys, caption.measures, in_per_cent=caption.unit == 1)
 
-def _rows_with_labels(page: Page) -> list[Any]:
-    """Return the rows that have several cells. A row of one cell is a heading or a footnote."""
-    frame = page.sheet.frame
-    return list(frame.index[(~frame.map(is_blank)).sum(axis=1) > 1])
+    def _is_footer(self, row: list[Any], stub: dict[str, tuple[int, Column]]) -> bool:
+        position, first = next((at, cell) for at, cell in enumerate(row) if cell != "")
+        key = next((key for key, (at, _) in stub.items() if at == position), None)
+        is_label = self._vocabulary.is_label(key, first) or self._vocabulary.key_of_the_value(first)
+        return not is_label and plain(first) in FOOTERS
 
+    def _read_row(self, row: int, cells: list[tuple[Column, Any]], of_row: Heading, caption: Caption) -> None:
+        values = []
+        for column, cell in cells:
+            if column.role == VALUES and cell != "":
+                values += self._values_in(cell, row, column, column.heading.under(of_row), caption)
+            elif column.role == UNKNOWN_VALUES and is_number(cell):
+                values.append(Value(row, column.name, left_out="its heading names no measure or method of the study"))
+        if all(cell == "" for column, cell in cells if column.role == VALUES):
+            named = [name for column, _ in cells for name in column.heading.measures if is_comparable(name)]
+            self._rows[f"there is no {' or '.join(dict.fromkeys(named)) or 'value'}"].append(row)
+        misprint = of_row.keys.get("misprint", "")
+        if plain(misprint).rstrip(".") not in _NO:
+            for value in _meant_by(misprint, values, self._vocabulary):
+                value.misprint = misprint
+        self._table.values += values
 
-def _replications(page: Page) -> list[float]:
-    """Return each row's valid replications. A number that is given once, or in the title, holds for all rows."""
-    counts = np.array([printed_count(cell) for cell in page.column("replications")])
-    is_open = np.array([is_blank(cell) for cell in page.column("replications")])
-    given = counts[~is_open].tolist() or [printed_count(text) for text in _REPLICATIONS_IN_A_TITLE.findall(page.title)]
-    if len(given) == 1:
-        counts[is_open] = given[0]
-    return list(counts - np.nan_to_num([printed_count(cell) for cell in page.column("failures")]))
-
-
-def _value_records(page: Page, vocabulary: Vocabulary) -> Iterator[dict[str, Any]]:
-    frame = page.sheet.frame
-    notes = zip(_replications(page), *map(page.column, ("measure", "alpha", "misprint")), strict=True)
-    measure_of_rows = ""
-    keys_above: dict[str, Any] = {}
-    for row, cells, (replications, measure, alpha, misprint) in zip(frame.index, frame.to_numpy(), notes, strict=True):
-        filled = [cell for cell in cells if not is_blank(cell)]
-        if len(filled) == 1 and len(cells) > 2:  # a heading within the table, or a footnote
-            measure_of_rows = filled[0] if measures_mentioned(filled[0]) else measure_of_rows
-            continue
-        if filled and folded(filled[0]) in _FOOTERS:
-            continue
-        measure_of_rows = measure_of_rows if is_blank(measure) else measure
-        keys = {heading.key: cell for heading, cell in zip(page.headings, cells, strict=True) if heading.key}
-        keys_above = _with_labels_from_above(keys, keys_above)
-        for name, heading, cell in zip(frame.columns, page.headings, cells, strict=True):
-            if not heading.holds_values or (number := _number(cell, row, name)) is None:
+    def _values_in(self, cell: Any, row: int, column: Column, heading: Heading, caption: Caption) -> list[Value]:
+        if (
+            heading.measures
+            and not any(map(is_comparable, heading.measures))
+            and heading.measures[0] in measure_names()
+        ):
+            self._unused[repr(column.name if column.heading.measures else heading.measures[0])] = None
+            return []
+        try:
+            printed = printed_cell(cell)
+        except ValueError:
+            raise InputError(
+                f"Row {row} has {as_name(cell)!r} under {column.name!r}, which is not one number."
+            ) from None
+        about = caption.keys | heading.keys
+        keys = _with_groups_joined({key: label for key, label in heading.keys.items() if key not in ABOUT_A_VALUE})
+        stated = {key: label for key, label in caption.keys.items() if key not in (*ABOUT_A_VALUE, *keys)}
+        measures = heading.measures or self._measures_of(about.get(METHOD, ""), len(printed.numbers), caption)
+        self._has_bare_brackets |= len(printed.numbers) > len(measures) and not caption.has_errors_in_brackets
+        self._table.has_decimal_commas |= bool(re.match(r"\d+,\d", str(cell)))
+        values = []
+        for measure, number in zip(measures, printed.numbers, strict=False):
+            value = Value(row, column.name, measure, keys=keys, stated=stated)
+            if number is None:
                 continue
-            method = heading.method or vocabulary.method_called(keys.get(METHOD, ""))
-            of_method = {METHOD: method} if method else {}
-            record = {
-                "row": row,
-                "measure": _measure(heading, measure_of_rows, method in vocabulary.tests, row),
-                "number": number,
-                "published": float(number),
-                "has_per_cent_sign": "%" in f"{cell}{name}",
-                "has_comma": "," in str(cell),
-                "their_replications": replications,
-                "their_alpha": float(_number(alpha, row, "alpha") or np.nan),
-                "misprint": "" if is_blank(misprint) else as_name(misprint),
-                "keys": keys | of_method,
-                "keys_above": keys_above | of_method,
-            }
-            _check_value(record, cell)
-            yield record
+            if measure not in measure_names():
+                value.left_out = f"mcvsim has no measure {measure!r}"
+            elif not is_comparable(measure):
+                self._unused[repr(measure)] = None
+                continue
+            elif isinstance(number, str):
+                value.left_out = "a bound stands in the place of the value"
+            else:
+                value.number = number
+                value.unit = 1 if heading.in_per_cent or "%" in str(cell) else caption.unit
+                value.alpha = _alpha(heading.keys, row) or _alpha(caption.keys, row) or math.nan
+                value.replications = _valid_replications(about, printed.failures, row)
+                _check(value, cell if len(printed.numbers) == 1 else number)
+            values.append(value)
+        return values
+
+    def _measures_of(self, method: str, count: int, caption: Caption) -> tuple[str, ...]:
+        """Return the measures of a cell that only the title names. That of a test is its rate, unless it says else."""
+        kind = self._kind_of(method)
+        of_estimators = any(MEASURES[name].kind == "estimator" for name in caption.measures if name in MEASURES)
+        kind = kind or (METHOD if self._vocabulary.has_tests and not of_estimators else "estimator")
+        named = [name for name in caption.measures if name not in MEASURES or MEASURES[name].is_of(kind)]
+        if len(named) > count or (len(named) > 1 and caption.has_errors_in_brackets):
+            named = [name for name in named if is_comparable(name)]
+        if len(named) > count or not (named or kind == METHOD):
+            raise InputError(
+                f"Which measure do its numbers give? Name one of {listing(comparable_measures(), 20)} in a column "
+                "`measure`, or in a line above the header."
+            )
+        return tuple(named) or ("percent",)
 
 
-def _with_labels_from_above(keys: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
-    """Return a row's keys with those that it takes from the row above.
+def _only_count(block: Block, stub: dict[str, tuple[int, Column]]) -> dict[str, str]:
+    """Return a number of replications that is given once, and so holds for the rows above it too."""
+    given = [row[stub["replications"][0]] for _, row in block.rows] if "replications" in stub else []
+    counts = [as_name(count) for count in given if count != ""]
+    return {"replications": counts[0]} if len(counts) == 1 else {}
 
-    A printed table leaves out the labels that repeat, from the left up to the first that changes.
-    """
-    completed = dict(keys)
+
+def _label(cell: Any, column: Column) -> str:
+    is_in_per_cent = column.key.split()[0] in ("mcv", *LEVELS) and PER_CENT_SUFFIX.search(column.name)
+    return as_name(cell).removesuffix("%") + "%" if is_in_per_cent else as_name(cell)
+
+
+def _with_groups_joined(keys: dict[str, str]) -> dict[str, str]:
+    """Return the keys with n1 = 15 and n2 = 30 as sizes = "15 30"."""
+    joined = {}
+    parts = defaultdict(list)
     for key, label in keys.items():
-        if not is_blank(label):
-            break
-        completed[key] = above.get(key, "")
-    return completed
+        if numbered := PER_GROUP.fullmatch(key):
+            parts[numbered[1]].append((int(numbered[2]), label.replace(",", "." if numbered[1] == "mcv" else "")))
+        else:
+            joined[key] = label
+    for key, labels in parts.items():
+        joined[key] = " ".join(label for _, label in sorted(labels) if is_number(label)) or NOT_APPLICABLE
+    return joined
 
 
-def _number(cell: Any, row: Any, column: Any) -> Any:
-    try:
-        return printed_number(cell)
-    except ValueError:
+def _alpha(keys: dict[str, str], row: int) -> float | None:
+    """Return the level as α. A `level` above one half is a confidence level."""
+    for key in (key for key in LEVELS if key in keys):
+        try:
+            level = printed_level(keys[key])
+        except ValueError:
+            raise InputError(f"Row {row} has the {key} {keys[key]!r}. Give a level such as 0.05 or 95%.") from None
+        if not math.isnan(level):
+            return round(1 - level, 12) if key == "confidence" or (key == "level" and level > 0.5) else level
+    return None
+
+
+def _valid_replications(keys: dict[str, str], marked_failures: int, row: int) -> float:
+    count = printed_count(keys.get("replications", ""))
+    if not count >= 1 or count % 1:
         raise InputError(
-            f"Row {row} has {as_name(cell)!r} under {as_name(column)!r}, which is not one number. Give each measure "
-            "its own column, and leave out standard errors."
-        ) from None
+            f"Row {row} needs the number of its replications, such as 1000, in a column `replications` or in a title "
+            'such as "1000 replications".'
+        )
+    failures = printed_count(keys.get("failures", ""))
+    return count - (marked_failures if math.isnan(failures) else failures)
 
 
-def _measure(heading: Heading, named_in_rows: Any, is_of_a_test: bool, row: Any) -> str:
-    if named_in_rows and not (heading.measure and heading.method is None and heading.note is None):
-        measures = measures_mentioned(named_in_rows)
-        if len(measures) != 1:
-            raise InputError(f"Row {row} has the measure {as_name(named_in_rows)!r}. Give one of {listing(MEASURES)}.")
-        return measures[0]
-    if heading.measure or is_of_a_test:
-        return heading.measure or "percent"
-    raise InputError(
-        f"Which measure do its numbers give? Name one of {listing(MEASURES)} in a column `measure`, or in a line above "
-        "the header."
-    )
+def _meant_by(misprint: str, values: list[Value], vocabulary: Vocabulary) -> list[Value]:
+    """Return the values of a row that a remark is about: all, unless it names a method, a measure or a heading."""
+
+    def is_named(label: str) -> bool:
+        return bool(re.search(rf"(?<![\w.]){re.escape(plain(label))}(?!\w|\.\d)", plain(misprint)))
+
+    measures = vocabulary.measures_mentioned(misprint) if len(values) > 1 else []
+    meant = [value for value in values if value.measure in measures] or values
+    for key in dict.fromkeys(key for value in values for key in value.keys):
+        meant = [value for value in meant if is_named(value.keys.get(key, NOT_APPLICABLE))] or meant
+    return meant
 
 
-def _check_value(record: dict[str, Any], cell: Any) -> None:
-    row = record["row"]
-    measure = record["measure"]
-    value = record["published"]
-    if measure in RATES and not 0 <= value <= 100:
-        raise InputError(f"Row {row} has the {measure} {value:g}, which is not from 0 to 100.")
-    if measure != "bias" and value < 0:
-        raise InputError(f"Row {row} has the {measure} {value:g}, which is negative.")
-    if measure not in RATES and "%" in str(cell):
-        raise InputError(f"Row {row} has the {measure} {as_name(cell)}. Give it in the unit of the estimate, not in %.")
-    if not record["their_replications"] >= 1 or record["their_replications"] % 1:
-        raise InputError(f"Row {row} needs the number of its replications, such as 1000, in a column `replications`.")
+def _check(value: Value, cell: Any) -> None:
+    measure = MEASURES[value.measure]
+    start = f"Row {value.row} has the {measure.name}"
+    if value.replications < 1:
+        value.left_out = "all of its replications failed"
+    if measure.in_per_cent and not measure.is_bias and not 0 <= value.number <= 100:
+        raise InputError(f"{start} {float(value.number):g}, which is not from 0 to 100.")
+    if not measure.is_bias and value.number < 0:
+        raise InputError(f"{start} {float(value.number):g}, which is negative.")
+    if not measure.in_per_cent and "%" in str(cell):
+        remedy = ", or head its column `relative bias`" if measure.name == "bias" else ""
+        raise InputError(f"{start} {as_name(cell)}. Give it in the unit of the estimate, not in %{remedy}.")

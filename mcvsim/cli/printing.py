@@ -57,7 +57,7 @@ def print_report(report: Report, with_page: bool = True) -> None:
 def print_reproduction(report: Report, with_page: bool) -> None:
     """Print one screen: the agreement with the paper. A run that was not compared with it gets its tables."""
     comparison = next((section for section in report.sections if section.name == SECTION), None)
-    if comparison is None:
+    if comparison is None or AGREEMENT not in comparison.tables:
         print_report(report, with_page)
         return
     print(*map(one_line, comparison.verdict), sep="\n", end="\n\n")

@@ -30,7 +30,7 @@ def build_parser() -> Parser:
         "--against",
         metavar="FILE",
         type=path,
-        help="with the keys of its cells, its replications, and any of percent, coverage, width, bias and rmse",
+        help="a table as a paper or mcvsim prints it, with the number of its replications",
     )
     add_data_flags(add, FORMAT)
     return parser
@@ -39,7 +39,7 @@ def build_parser() -> Parser:
 def main(arguments: list[str]) -> None:
     options = build_parser().parse(arguments)
     alpha = None if options.alpha is None else check_between("--alpha", options.alpha, 0, 1)
-    from mcvsim.audit.table import Against
+    from mcvsim.audit.rows import Against
     from mcvsim.cli.printing import print_report
     from mcvsim.workflows.report import make_report
 

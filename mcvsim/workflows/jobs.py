@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from mcvsim.audit.location import named_in_config
-from mcvsim.audit.table import Against, read_table
+from mcvsim.audit.rows import Against
+from mcvsim.audit.table import read_table
 from mcvsim.audit.vocabulary import Vocabulary
 from mcvsim.configuration.compose import Composed, shipped_study
 from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies, require_keys
@@ -113,7 +114,7 @@ def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Re
         if previous and _describes_other_results(previous, job.plan.manifest):
             Outputs(settings.output).mark_as_outdated()
         if job.against:
-            write_atomically(settings.output / PUBLISHED_COPY, job.against.path.read_bytes())
+            write_atomically(settings.output / PUBLISHED_COPY, job.against.content())
         simulate(job.plan, previous, observer, neighbours)
         many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
         with painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mcvsim.audit.comparison import SECTION, Audit, audit
 from mcvsim.audit.location import kept_in
-from mcvsim.audit.table import Against
+from mcvsim.audit.rows import Against
 from mcvsim.errors import InputError
 from mcvsim.paper.report import paper_sections
 from mcvsim.reporting.cells.seeds import seed_notes
@@ -77,8 +77,7 @@ def make_report(
         _claim(output, sources)
     if audited:
         outputs.write("comparison.csv", csv_text(audited.comparison))
-        outputs.notes += audited.notes
-        sections += [audited.section] if audited.section else []
+        sections.append(audited.section)
     gallery = Gallery(output, [drawing for section in sections for drawing in section.drawings] if painter else [])
     painted = gallery.with_the_rest(painter(gallery.outdated) if painter else ())
     write_tables(outputs, results, sections)

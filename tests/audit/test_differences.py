@@ -1,6 +1,7 @@
 """The audit's tests, on tables whose cells share their data."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,12 @@ import pytest
 from scipy import stats
 
 from mcvsim.audit import verdict
+from mcvsim.audit.comparison import audit
 from mcvsim.audit.differences import FAR, SCATTER, SHIFT, differences
+from mcvsim.audit.rows import Against
 from mcvsim.audit.scores import scored
+from mcvsim.reporting.measures.results import read_results
+from tests.support import SMALL
 
 KEYS = ["method", "sizes"]
 SCENARIOS, METHODS = 12, 4
@@ -139,3 +144,18 @@ def test_the_shift_that_could_go_unnoticed_is_found_in_four_of_five_audits():
 def test_one_point_matters_in_sizes_and_five_in_powers(kind, replications, is_said):
     # By the normal approximation, the least visible shifts are 7.6, 2.4 and 0.76 points.
     assert bool(unnoticed_shift(rejection_rates(np.random.default_rng(4), kind, replications))) == is_said
+
+
+@pytest.mark.slow
+def test_real_simulations_with_other_seeds_are_seldom_called_different_in_any_measure(cli):
+    study = ["run", *SMALL, "methods=[feltz_miller]", "estimators=[miller]", "parameters=[C]", "replications=200"]
+    study += ["grid.d=[1]", "grid.distribution=[normal,gamma_positive]", "grid.mcv=[0.3,[0.3,0.5],[0.3,0.7]]"]
+    alarms = 0
+    for seed in range(1, 41, 2):
+        cli(*study, f"seed={seed}", f"output=ours{seed}")
+        cli(*study, f"seed={seed + 1}", f"output=theirs{seed}")
+        results = read_results([Path(f"ours{seed}")])
+        for name in ("estimates.csv", "tables/details/custom_adjusted.md"):
+            said = audit(Against(Path(f"theirs{seed}", name), name), results).section.verdict[0]
+            alarms += "agrees" not in said
+    assert alarms <= stats.binom.ppf(0.999, 40, 0.01)

@@ -75,7 +75,7 @@ def test_rows_without_one_cell_are_named(cli, ours):
     rows = [
         "asy,20,0.3,5",
         "boot,20,0.3,5",
-        "asy,,0.3 0.45,5",
+        "asy,–,0.3 0.45,5",
         "per,20,0.3,5",
         "per,20 20,0.3,6",
         "per,20 30,0.3,",
@@ -86,7 +86,7 @@ def test_rows_without_one_cell_are_named(cli, ours):
     assert len(pd.read_csv("out/comparison.csv")) == 1
     for part in (
         "row 3 left out: no cell has the method 'boot'",
-        "row 4 left out: several cells match, which differ in sizes",
+        "row 4 left out: no cell has the sizes '–'",
         "rows 5 and 6 left out: several rows match the same cell",
         "row 7 left out: there is no percent",
         "row 8 left out: no cell has the sizes '20 20 20'",

@@ -100,7 +100,7 @@ def rows_below(
 ) -> Sheet:
     """Return the table whose header ends in the row at this position. `labels` are positions of columns."""
     notes = list(notes)
-    if filled := _fill_merged(cells, position, labels):
+    if filled := fill_merged(cells, position, labels):
         notes.append(f"{plural(filled, 'cell')} took the label of the merged cell that they belong to.")
     body = np.arange(position + 1, len(cells))
     lengths = _lengths(cells, body)
@@ -130,7 +130,7 @@ def _lengths(cells: Cells, rows: np.ndarray) -> np.ndarray:
     return lengths
 
 
-def _fill_merged(cells: Cells, header: int, columns: set[int]) -> int:
+def fill_merged(cells: Cells, header: int, columns: set[int]) -> int:
     """Give each row of a merged label that label, and return the number of cells filled.
 
     A merged measurement is left alone: it was made once.

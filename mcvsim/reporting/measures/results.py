@@ -65,10 +65,10 @@ class Results:
                 view.cells["alpha"].isin([*layout["alpha"], math.nan]) if "alpha" in layout and len(view) else None
             )
             return view if is_kept is None else view.where(is_kept)
-        parts = [self._rates_at(study, alpha) for alpha in layout["alpha"]] if "alpha" in layout else [self.rates]
+        parts = [self.rates_at(study, alpha) for alpha in layout["alpha"]] if "alpha" in layout else [self.rates]
         return joined([_with_levels(part.view(study, is_chosen, layout)) for part in parts])
 
-    def _rates_at(self, study: str, alpha: float) -> Rates:
+    def rates_at(self, study: str, alpha: float) -> Rates:
         """Return the rates of a study's tests at another level, from the stored p-values that reach it."""
         if (study, alpha) not in self._at_levels:
             sources = {}

@@ -58,7 +58,7 @@ def reading_notes(view: View, names: Sequence[str], sign: str = "") -> list[str]
             notes.append(
                 "Some sizes lie inside a one-sided null hypothesis, off its boundary, and are rightly below α."
             )
-    elif view.kind == "method" and (names != ["adjusted_power"] or "measures" in view.layout):
+    elif view.kind == "method":
         notes.append(f"At α = {listing([f'{alpha:g}' for alpha in cells['alpha'].unique()])}, {basis}")
     if "adjusted_power" in names:
         notes.append(

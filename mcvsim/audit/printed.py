@@ -61,6 +61,7 @@ def printed_cell(cell: Any) -> Printed:
     return Printed(numbers, int(problems[1].replace(",", "")) if problems and problems[1] else 0)
 
 
+@lru_cache(maxsize=65_536, typed=True)
 def is_value(cell: Any) -> bool:
     """Say whether a cell holds a number, or says that there is none."""
     try:

@@ -88,10 +88,12 @@ def _filled(rows: Rows) -> Rows:
 def _fit(rows: Rows, reader: HeadingReader) -> tuple[int, int]:
     """Say how well some rows look like a table: by the known headings of a row, and the rows of numbers below it."""
     best = (0, 0)
+    lengths = [len(row) if any(map(is_value, row)) else -1 for _, row in rows]  # of the rows with numbers
     for position, (_, header) in enumerate(rows[:_HEADER_WITHIN]):
-        known = sum(_is_known(cell, reader) for cell in header)
-        below = [row for _, row in rows[position + 1 :] if 0 <= len(row) - len(header) <= 1] if known else []
-        best = max(best, (known * sum(any(map(is_value, row)) for row in below), known))
+        below = sum(0 <= length - len(header) <= 1 for length in lengths[position + 1 :])
+        if (len(header) * below, len(header)) > best:
+            known = sum(_is_known(cell, reader) for cell in header)
+            best = max(best, (known * below, known))
     return best
 
 

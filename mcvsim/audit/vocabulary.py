@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from mcvsim.about import CONFIGS
@@ -55,11 +56,13 @@ FOOTERS = ("total", "sum", "average", "mean")  # a row that starts so sums up th
 PER_CENT_SUFFIX = re.compile(r"\s*[(\[]?(?:in )?(?:%|(?<=[ (\[])per ?cent)[)\]]?$")
 
 
+@lru_cache(maxsize=65_536, typed=True)
 def plain(text: Any) -> str:
     """Return the text in lower case, without the ligatures and wide letters that a copy from a PDF brings."""
     return unicodedata.normalize("NFKC", as_name(one_line(as_name(text)))).casefold().removeprefix("'")
 
 
+@lru_cache(maxsize=65_536, typed=True)
 def words(text: Any) -> str:
     """Return the plain text with spaces for the marks that join words."""
     return re.sub(r"[\s_\-−–]+", " ", plain(text)).strip()

@@ -55,6 +55,12 @@ def one_test():
     yield f"`per_robust` takes {span(others['per_robust'])} times"
 
 
+def cheap_studies():
+    table = section("cheap", "benchmark_cheap")
+    assert (numbers(table["ratio"]) > 1).all()
+    yield from (f"{study.split()[-1]} | {' | '.join(cells)} |" for study, cells in table.iterrows())
+
+
 def data_files():
     startup, large = section("startup")["seconds"], section("large").loc["200,000"]
     yield f"a small file in {numbers(startup)['mcvsim test, Beat the Blues']:.1f} s"
@@ -75,8 +81,7 @@ def own_statistic():
 def studies():
     yield f"costs {numbers(section('own')['microseconds']).item():.0f} µs for each call"
     intervals = section("intervals")["µs"]
-    yield f"costs {span(intervals['classical':'lncvr'])} µs for each replication"
-    yield f"bootstrap interval {span(intervals['percentile':])} µs"
+    yield f"bootstrap interval costs {span(intervals['percentile':])} µs"
     memory = section("memory")["peak MB"]
     yield f"50,000 need {memory['50,000']} MB, and 500,000 need {memory['500,000']} MB"
     milliseconds, _, workers = numbers(section("cluster")["value"])
@@ -86,7 +91,7 @@ def studies():
     yield f"in {span(mcd)}% of samples, and that of `ah_s` in {numbers(s_estimator).min():.0f}%"
 
 
-@pytest.mark.parametrize("source", [whole_paper, one_test, data_files, own_statistic, studies])
+@pytest.mark.parametrize("source", [whole_paper, one_test, cheap_studies, data_files, own_statistic, studies])
 def test_a_quoted_timing_is_that_of_the_benchmark(source):
     assert [passage for passage in source() if passage not in PAGE] == []
 

@@ -12,12 +12,14 @@ from mcvsim.generators.radial import PowerExponentialRadius, RadialLaw, StudentR
 
 # Each class has a `version`: raise it when its draws change, so that stored results are recomputed.
 # An elliptical one also has `radial`, which makes it a model for the Aerts-Haesbroeck tests.
+# With `takes_streams`, `rng` may be many streams at once, whose numbers have a further first axis. See batches.py.
 # `from_normal` makes its rows from independent normal scores z[n, d] and spare[n, 1], for repeated measures.
 
 
 @dataclass(frozen=True)
 class Normal:
     version = 1
+    takes_streams = True
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
         return rng.standard_normal((n, d))
@@ -35,6 +37,7 @@ class PowerExponential:
 
     beta: float
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         check_between("beta", self.beta, 0)
@@ -44,7 +47,7 @@ class PowerExponential:
         x = rng.standard_normal((n, d))
         # Gamma(g) = Gamma(g + 1)·U^(1/g), on the log scale, where a small shape g cannot underflow.
         log_gamma = np.log(rng.standard_gamma(law.shape + 1, n)) - rng.standard_exponential(n) / law.shape
-        x *= np.sqrt(np.exp(law.log_scale + log_gamma / self.beta) / np.einsum("nd,nd->n", x, x))[:, None]
+        x *= np.sqrt(np.exp(law.log_scale + log_gamma / self.beta) / np.einsum("...d,...d->...", x, x))[..., None]
         return x
 
     def from_normal(self, z: np.ndarray, spare: np.ndarray) -> np.ndarray:
@@ -65,6 +68,7 @@ class PowerExponential:
 class StudentT:
     df: float
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         check_between("For a finite covariance, df", self.df, 2)
@@ -85,6 +89,7 @@ class Gamma:
 
     shape: float
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         check_between("shape", self.shape, 0)
@@ -102,6 +107,7 @@ class Lognormal:
 
     sigma: float
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         check_between("sigma", self.sigma, 0, 10)
@@ -125,6 +131,7 @@ class Contaminated:
     spread: float = 1.0
     shift: float = 0.0
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         check_between("fraction", self.fraction, 0, 1)
@@ -140,10 +147,10 @@ class Contaminated:
 
     def _mixture(self, z: np.ndarray, outlying: np.ndarray) -> np.ndarray:
         x = z * np.where(outlying, self.spread, 1.0)
-        x += (outlying - self.fraction) * self.shift / math.sqrt(z.shape[1])
+        x += (outlying - self.fraction) * self.shift / math.sqrt(z.shape[-1])
         across = 1 + self.fraction * (self.spread**2 - 1)
         along = across + self.fraction * (1 - self.fraction) * self.shift**2
-        on_diagonal = x.mean(axis=1, keepdims=True)
+        on_diagonal = x.mean(axis=-1, keepdims=True)
         return (x - on_diagonal) / math.sqrt(across) + on_diagonal / math.sqrt(along)
 
 

@@ -19,6 +19,7 @@ class Fleishman:
     skewness: float
     kurtosis: float
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         check_between("skewness", self.skewness, -_LARGEST_SKEWNESS, _LARGEST_SKEWNESS)

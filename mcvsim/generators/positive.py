@@ -26,6 +26,7 @@ class Positive(ABC):
 
     zeros: float = 0.0
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         if self.zeros != 0 or isinstance(self.zeros, bool):
@@ -58,7 +59,7 @@ class Positive(ABC):
     def draw(self, n: int, cv: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Return n rows of independent variables, each as `values` would give it."""
         rows = np.maximum(self.independent(n, self.positive_cv(cv), rng), _TINY)
-        return rows * (rng.random(rows.shape) >= self.zeros) / (1 - self.zeros) if self.zeros else rows
+        return rows * (rng.random((n, len(cv))) >= self.zeros) / (1 - self.zeros) if self.zeros else rows
 
     def _check_reach(self, cv: np.ndarray) -> None:
         least, most = np.sqrt((np.square(self.cv_range) + self.zeros) / (1 - self.zeros))

@@ -18,6 +18,7 @@ class Rounded:
     step: float = 1.0
     offset: float = 0.0
     version = 1
+    takes_streams = True
 
     def __post_init__(self) -> None:
         check_between("step", self.step, 0.001, 6)

@@ -37,6 +37,8 @@ class ScipyFamily(Positive):
         shapes = _useful_shapes(self.family)
         return max(_cv(self.family, shapes[0]), _SMALLEST_CV), _cv(self.family, shapes[-1])
 
+    takes_streams = False  # SciPy draws from a generator of its own kind
+
     def margins(self, scores: np.ndarray, cv: np.ndarray) -> np.ndarray:
         scores = np.clip(scores, -_LARGEST_SCORE, _LARGEST_SCORE)
         scores = np.broadcast_to(scores, (*scores.shape[:-1], len(cv)))

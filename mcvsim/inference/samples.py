@@ -1,7 +1,10 @@
 """Grouped data, checked once and held as one array."""
 
+import time
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -10,10 +13,28 @@ from mcvsim.errors import InputError
 from mcvsim.layout import INDEPENDENT, Layout
 from mcvsim.text import plural
 
+T = TypeVar("T")
+
 
 @lru_cache(maxsize=64)
 def starts_of(sizes: tuple[int, ...]) -> np.ndarray:
     return np.cumsum((0, *sizes[:-1]))
+
+
+class SharedWork:
+    """What several methods need of the same data. Each is charged its time, so that their times stay comparable."""
+
+    def __init__(self) -> None:
+        self.seconds_saved = 0.0
+        self._results: dict[Hashable, tuple[Any, float]] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if key in self._results:
+            self.seconds_saved += self._results[key][1]
+        else:
+            began = time.perf_counter()
+            self._results[key] = compute(), time.perf_counter() - began
+        return cast(T, self._results[key][0])
 
 
 @dataclass(frozen=True)
@@ -50,7 +71,7 @@ class Samples:
         return replace(self, layout=INDEPENDENT) if self.layout.has_subjects else self
 
     def unpaired(self) -> "Samples":
-        return replace(self, layout=self.layout.unpaired())
+        return replace(self, layout=self.layout.unpaired()) if self.layout.is_paired else self
 
     @property
     def largest(self) -> int:
@@ -71,6 +92,10 @@ class Samples:
     def groups(self) -> list[np.ndarray]:
         """Return each group's values[data set, row, variable]."""
         return np.split(self.values, self.starts[1:], axis=1)
+
+    @cached_property
+    def shared(self) -> "SharedWork":
+        return SharedWork()
 
     def select(self, data_sets: int | np.ndarray) -> "Samples":
         return replace(self, values=self.values[np.atleast_1d(data_sets)])

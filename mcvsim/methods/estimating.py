@@ -178,13 +178,14 @@ class UserEstimator(OneAtATime, Estimating):
         groups = batch.samples.select(positions).groups()
         seed = int(batch.seeds[positions[0]])
         answers = self._answers([groups[group] for group in members], targets, batch.design, seed)
-        by_target = [_one_for_each(answer, len(positions)) for answer in answers]
-        values = np.full((len(positions), len(targets), len(ESTIMATE_FIELDS)), np.nan)
+        by_target = [_arrays_of(answer, len(positions)) for answer in answers]
+        values = np.stack([_plain_fields(arrays, len(positions)) for arrays in by_target], axis=1)
         errors = {}
-        for index, results in enumerate(zip(*by_target, strict=True)):
+        for index in np.flatnonzero(np.isnan(values[..., 0]).any(axis=1)).tolist():
             try:
-                values[index] = [_as_fields(result) for result in results]
+                values[index] = [_as_fields(_result_of(arrays, index)) for arrays in by_target]
             except ValueError as error:
+                values[index] = np.nan
                 errors[index] = error
         return values, errors
 
@@ -202,8 +203,8 @@ def _store(outcome: Outcome, index: int, target: int, numbers: list[float]) -> N
         outcome.fields[name][index, target] = value
 
 
-def _one_for_each(answer: Any, count: int) -> list[Any]:
-    """Return a vectorized function's arrays, as the results of its data sets."""
+def _arrays_of(answer: Any, count: int) -> dict[Any, np.ndarray] | list[np.ndarray]:
+    """Return a vectorized function's arrays, each with one entry for each data set."""
     if isinstance(answer, Mapping):
         parts = list(answer.values())
     else:
@@ -213,10 +214,30 @@ def _one_for_each(answer: Any, count: int) -> list[Any]:
             f"It got R = {count} data sets along the first axis, and must return an array of shape (R,) or a tuple of "
             f"such, not the shapes {[np.shape(part) for part in parts]}."
         )
-    rows = list(zip(*(np.ravel(part).tolist() for part in parts), strict=True))
-    if isinstance(answer, Mapping):
-        return [dict(zip(answer, row, strict=True)) for row in rows]
-    return rows if len(parts) > 1 else [row[0] for row in rows]
+    arrays = [np.ravel(part) for part in parts]
+    return dict(zip(answer, arrays, strict=True)) if isinstance(answer, Mapping) else arrays
+
+
+def _result_of(arrays: dict[Any, np.ndarray] | list[np.ndarray], index: int) -> Any:
+    """Return the result for one data set, as a plain function would give it."""
+    if isinstance(arrays, dict):
+        return {name: array.item(index) for name, array in arrays.items()}
+    return tuple(array.item(index) for array in arrays) if len(arrays) != 1 else arrays[0].item(index)
+
+
+def _plain_fields(arrays: dict[Any, np.ndarray] | list[np.ndarray], count: int) -> np.ndarray:
+    """Return [data set, field] where a result is plainly valid. The others have NaN, and `_as_fields` judges them."""
+    names = (_FIELDS_BY_LENGTH | {1: ESTIMATE_FIELDS[:1]}).get(len(arrays), ())
+    given = arrays if isinstance(arrays, dict) else dict(zip(names, arrays, strict=False))
+    values = np.full((count, len(ESTIMATE_FIELDS)), np.nan)
+    if not all(name in ESTIMATE_FIELDS and array.dtype.kind == "f" for name, array in given.items()):
+        return values
+    for name, array in given.items():
+        values[:, ESTIMATE_FIELDS.index(name)] = array
+    estimate, error, lower, upper = values.T
+    has_sound_limits = (lower <= upper) | (np.isnan(lower) & np.isnan(upper))
+    values[~np.isfinite(estimate) | (error < 0) | ~has_sound_limits] = np.nan
+    return values
 
 
 def _as_fields(answer: Any) -> list[float]:

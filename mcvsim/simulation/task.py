@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 import mcvsim
+from mcvsim.compiled.lanes import LANES
 from mcvsim.components.component import Component
 from mcvsim.components.loading import forget_changed_modules
 from mcvsim.errors import InputError
@@ -21,6 +22,7 @@ from mcvsim.simulation.isolation.sandbox import Pace, Sandbox, Watch
 from mcvsim.simulation.planning.study import Effort, design_of
 from mcvsim.simulation.scenarios import streams
 from mcvsim.simulation.scenarios.scenario import Scenario
+from mcvsim.simulation.workers.startup import keep_freed_memory
 
 VALUES_AT_ONCE = 1_000_000  # of simulated data in memory
 _thread = threading.local()  # the run that a worker's thread serves, and its sandbox
@@ -87,6 +89,7 @@ def _sandbox_for(run: str) -> Sandbox:
     if getattr(_thread, "run", None) != run:
         end_run()
         forget_changed_modules()
+        keep_freed_memory()
         _thread.run = run
         _thread.sandbox = Sandbox(run)
     return _thread.sandbox
@@ -105,6 +108,7 @@ def perform(task: Task, is_abandoned: Callable[[], bool] = lambda: False) -> lis
     methods = {series: as_method(component) for series, component in task.methods.items()}
     answers = {name: Answer(method.empty_outcome(len(numbers), design)) for name, method in methods.items()}
     step = max(1, VALUES_AT_ONCE // (sum(design.sizes) * design.d))
+    step -= step % LANES if step > LANES else 0  # kernels take whole blocks without a copy
     # The workers already fill the cores, and a cluster cannot limit threads from outside.
     with _thread_pools().limit(limits=1):
         for first in range(0, len(numbers), step):

@@ -17,6 +17,7 @@ from mcvsim.errors import ENVIRONMENTAL
 from mcvsim.storage.files import write_atomically
 
 PVALUES = "pvalues"
+_ROWS_EXAMINED = 500
 _NAME = re.compile(r"(\d+)-(\d+)-([0-9a-f]{16})\.parquet")
 
 
@@ -56,7 +57,9 @@ def slowest_of(table: pa.Table) -> float:
 
 def _checksum(folder: Path, start: int, stop: int, raw: bytes) -> str:
     # With the place, so that a file copied in from another series does not pass.
-    return hashlib.sha256(f"{folder.name}/{start}-{stop}/".encode() + raw).hexdigest()[:16]
+    checksum = hashlib.sha256(f"{folder.name}/{start}-{stop}/".encode())
+    checksum.update(raw)
+    return checksum.hexdigest()[:16]
 
 
 def list_chunks(root: Path, series: str) -> list[Chunk]:
@@ -101,33 +104,64 @@ def make_table(
     Only tests count degenerate resamples.
     """
     shape = len(keys.replications), len(keys.targets), len(keys.parameters)
-    position, target, parameter = np.indices(shape).reshape(3, -1)
+    per_replication = shape[1] * shape[2]
+    size = shape[0] * per_replication
+    target, parameter = (np.tile(codes.ravel(), shape[0]) for codes in np.indices(shape[1:], np.int32))
     columns = {
-        "scenario": pa.repeat(keys.scenario, position.size),
-        keys.kind: pa.repeat(keys.name, position.size),
-        "replication": keys.replications[position].astype(np.int64),
-        TARGET_COLUMNS[keys.kind]: pa.array(keys.targets).take(target),
-        "parameter": pa.array(keys.parameters).take(parameter),
+        "scenario": _labels([keys.scenario], np.zeros(size, np.int32)),
+        keys.kind: _labels([keys.name], np.zeros(size, np.int32)),
+        "replication": keys.replications.astype(np.int64).repeat(per_replication),
+        TARGET_COLUMNS[keys.kind]: _labels(keys.targets, target),
+        "parameter": _labels(keys.parameters, parameter),
         **{name: values.ravel() for name, values in fields.items()},
         **{name: _text_column(messages, shape) for name, messages in texts.items()},
     }
     if keys.kind == "method":
-        columns["degenerate"] = np.zeros(position.size, np.int64) if degenerate is None else degenerate[position]
+        columns["degenerate"] = np.zeros(size, np.int64) if degenerate is None else degenerate.repeat(per_replication)
     return pa.table(columns)
+
+
+def _labels(labels: Sequence[str | int], codes: np.ndarray) -> pa.Array:
+    """Return a column of few values. As codes, texts are written several times faster."""
+    values = pa.array(labels)
+    return (
+        pa.DictionaryArray.from_arrays(codes, values, safe=False) if values.type == pa.string() else values.take(codes)
+    )
 
 
 def write_chunk(
     root: Path, series: str, start: int, stop: int, table: pa.Table, seconds: float, slowest: float
 ) -> Chunk:
-    sink = pa.BufferOutputStream()
-    table = table.replace_schema_metadata({"seconds": repr(float(seconds)), "slowest": repr(float(slowest))})
-    repetitive = [field.name for field in table.schema if field.type == pa.string() or field.name == "degenerate"]
-    pq.write_table(table, sink, compression="zstd", use_dictionary=repetitive, write_statistics=False)
-    raw = sink.getvalue().to_pybytes()
+    raw = _as_parquet(table, {"seconds": repr(float(seconds)), "slowest": repr(float(slowest))})
     folder = root / PVALUES / series
     chunk = Chunk(start, stop, _checksum(folder, start, stop, raw), folder)
     write_atomically(chunk.path, raw)
     return chunk
+
+
+def _as_parquet(table: pa.Table, metadata: dict[str, str]) -> bytes:
+    sink = pa.BufferOutputStream()
+    repetitive = [name for name in table.column_names if name != "replication" and _is_repetitive(table[name])]
+    with pq.ParquetWriter(
+        sink,
+        table.schema,
+        # Compressing the other numbers would take longer than computing them, and save little.
+        compression={name: "zstd" if name in repetitive else "none" for name in table.column_names},
+        use_dictionary=repetitive,
+        column_encoding={"replication": "DELTA_BINARY_PACKED"},
+        write_statistics=False,
+        write_batch_size=65_536,
+        store_schema=False,  # so that codes are read as their texts
+    ) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata(metadata)
+    return bytes(sink.getvalue())
+
+
+def _is_repetitive(column: pa.ChunkedArray) -> bool:
+    """Say whether a column holds labels, or numbers that repeat as the p-values of a resampling test do."""
+    start = column[:_ROWS_EXAMINED]
+    return bool(column.type != pa.float64() or 2 * len(start.unique()) < len(start))
 
 
 def replace_rows(root: Path, chunk: Chunk, rows: pa.Table, seconds: float) -> None:

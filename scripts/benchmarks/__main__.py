@@ -6,7 +6,7 @@ from importlib.metadata import version
 from llvmlite.binding import get_host_cpu_name
 
 import mcvsim
-from benchmarks import commands, intervals, kernels, overheads, statistics
+from benchmarks import cheap_studies, commands, intervals, kernels, overheads, statistics
 from mcvsim.compiled.cache import has_avx512
 
 SECTIONS = {
@@ -21,6 +21,7 @@ SECTIONS = {
     "own": overheads.own_method,
     "statistics": statistics.own_statistics,
     "intervals": intervals.costs,
+    "cheap": cheap_studies.against_scripts,
     "interval_memory": intervals.memory,
     "cluster": overheads.cluster,
     "features": commands.many_features,

@@ -40,4 +40,8 @@ def memory() -> Table:
     for count in (100_000, 1_000_000):
         seconds, megabytes = measure([*study, f"replications={count}", "n_jobs=2"], 1)
         rows.append([f"{count:,}", f"{seconds:.1f}", f"{megabytes:.0f}"])
+    pairs = [*MCVSIM, "run", *_DESIGN, "methods=[]", "estimators=[vangel]", "estimands=[ratio]", "grid.k=[32]"]
+    for count in (800, 8_000):
+        seconds, megabytes = measure([*pairs, f"replications={count}", "n_jobs=1", "report=false"], 1)
+        rows.append([f"{count:,}, of 496 pairs", f"{seconds:.1f}", f"{megabytes:.0f}"])
     return Table.plain("Intervals: ten times the replications", ["replications", "seconds", "peak MB"], 1, rows)

@@ -8,14 +8,17 @@ import numpy as np
 
 from mcvsim.choices import RATIO
 from mcvsim.errors import InputError
+from mcvsim.inference.estimation.estimates import GroupEstimates
 from mcvsim.inference.estimation.estimators import Classical
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.inference.intervals.mover import mover, mover_name
 from mcvsim.inference.intervals.results import Intervals, Settings
-from mcvsim.inference.resampling.resampler import seconds_per_resample
+from mcvsim.inference.resampling.resampler import estimate_groups, seconds_per_resample
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.testing.specification import sample_estimates
 from mcvsim.inference.traits import Traits
+
+_ORDINARY = 1e20  # no power that a kernel takes of such a value, or of its reciprocal, leaves the range of floats
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class IntervalEstimator(ABC):
     def seconds(self, design: Samples, estimand: Estimand, n_resamples: int) -> float:
         """Return a rough time for one data set, for sizing chunks."""
         resampling = 3 * seconds_per_resample(sum(design.sizes), design.d) * n_resamples + 1e-4
-        return 1e-5 * len(design.sizes) + (resampling if self.draws_resamples(estimand) else 0)
+        return 1e-8 * (100 + sum(design.sizes) * design.d**2) + (resampling if self.draws_resamples(estimand) else 0)
 
 
 class SummaryInterval(IntervalEstimator):
@@ -101,6 +104,19 @@ class RatioInterval(IntervalEstimator):
 
 def sample_mcvs(samples: Samples, variant: str) -> tuple[np.ndarray, dict[tuple[int, int], str]]:
     """Return the MCVs [data set, group] with the divisor n − 1, and the cause for each degenerate group."""
-    estimates = sample_estimates(samples.balanced(), variant)
+    estimates = samples.shared.get(("estimates", variant), lambda: _estimates_in_any_unit(samples, variant))
     n = np.array(samples.sizes)
     return estimates.mcv * np.sqrt(n / (n - 1)), estimates.causes(samples)
+
+
+class _Unscaled(Classical):
+    has_units = True
+
+
+def _estimates_in_any_unit(samples: Samples, variant: str) -> GroupEstimates:
+    """Scaling by powers of two changes no digit, so it is spared for ordinary values of one variable."""
+    if samples.d == 1 and not samples.layout.has_subjects:
+        sizes = samples.values if samples.values.min(initial=1) > 0 else np.abs(samples.values)
+        if sizes.min(initial=1) > 1 / _ORDINARY and sizes.max(initial=1) < _ORDINARY:
+            return estimate_groups(samples, _Unscaled(variant))
+    return sample_estimates(samples.balanced(), variant)

@@ -64,8 +64,9 @@ def observed_blocks(samples: Samples, reduction: Reduction, plain: bool = False)
     count = math.ceil(len(samples) / LANES)
     stacked = values.reshape(1, -1, values.shape[2])
     by_data_set = _items(stacked).reshape(len(samples), -1)
-    in_lanes = by_data_set.take(np.arange(count * LANES), axis=0, mode="clip")  # the last one fills up its block
-    dealt = np.ascontiguousarray(in_lanes.reshape(count, LANES, -1).swapaxes(1, 2))
+    if len(samples) % LANES:  # the last one fills up its block
+        by_data_set = by_data_set.take(np.arange(count * LANES), axis=0, mode="clip")
+    dealt = np.array(by_data_set.reshape(count, LANES, -1).swapaxes(1, 2), order="C")
     out = reduction.room(samples, count)
     spans = spans_of(samples.sizes)
     fill = reduction.plain_filler(samples, spans) if plain else reduction.filler(samples, spans, observed=True)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,10 @@ import pyarrow as pa
 
 from mcvsim.choices import STORED_FIELDS
 from mcvsim.reporting.cells.sources import Source
-from mcvsim.storage.chunks import list_chunks, seconds_of
+from mcvsim.storage.chunks import Chunk, list_chunks, seconds_of
 
-_WINDOW = 20_000
+_WINDOW = 20_000  # replications
+_ESTIMATES_IN_A_WINDOW = 1_000_000
 _MESSAGES_KEPT = 50
 
 
@@ -25,6 +27,9 @@ class SeriesReader:
         self._problems = ["error", "warning", *(["degenerate"] if source.kind == "method" else [])]
         self._chunks = [(chunk, part) for part in source.parts for chunk in list_chunks(part.root, part.series)]
         self.replications = source.parts[-1].offset + source.parts[-1].run.replications
+        # Tests are read side by side, and so need one length.
+        fitting = _ESTIMATES_IN_A_WINDOW // math.prod(self.shape) if source.kind == "estimator" else _WINDOW
+        self._window = min(max(fitting, 1), _WINDOW)
         self.present = self.degenerate = 0
         self.warned = np.zeros(self.shape, dtype=int)
         self._messages: dict[str, Counter[str]] = {"error": Counter(), "warning": Counter()}
@@ -35,16 +40,22 @@ class SeriesReader:
         """Yield arrays [field, replication, target, parameter] up to `end`; NaN where one failed or is not stored."""
         columns = self._fields + (self._problems if with_problems else [])
         width = math.prod(self.shape)
-        for first in range(0, end or self.replications, _WINDOW):
-            last = min(first + _WINDOW, end or self.replications)
-            window = np.full((len(self._fields), last - first, *self.shape), np.nan)
+
+        @lru_cache(maxsize=1)  # a chunk may reach into the next window
+        def read(chunk: Chunk) -> pa.Table | None:
+            return chunk.read(columns)
+
+        for first in range(0, end or self.replications, self._window):
+            last = min(first + self._window, end or self.replications)
+            # In memory each cell's replications lie side by side, as its measures read them.
+            window = np.moveaxis(np.full((len(self._fields), *self.shape, last - first), np.nan), -1, 1)
             reached = first
             for chunk, part in self._chunks:
                 start = max(part.offset + chunk.start, reached)
                 stop = min(part.offset + min(chunk.stop, part.run.replications), last)
                 if start >= stop:
                     continue
-                if (table := chunk.read(columns)) is None:
+                if (table := read(chunk)) is None:
                     self.damaged.add(chunk.path)
                     continue
                 rows = table.slice((start - part.offset - chunk.start) * width, (stop - start) * width)

@@ -82,7 +82,8 @@ def _zip_drawing(view: View, estimates: EstimatorCells, name: str) -> Drawing:
     cells = {}
     for i, cell in view.cells[scenarios.map(set(chosen).__contains__)].iterrows():
         reader, g, p = estimates.origins[i]
-        values = next(reader.windows(min(_ZIP_REPLICATIONS, reader.replications)))[[0, 2, 3], :, g, p]
+        windows = reader.windows(min(_ZIP_REPLICATIONS, reader.replications))
+        values = np.concatenate([window[[0, 2, 3], :, g, p] for window in windows], axis=1)
         title = f"{cell.contender}\n{cell.coverage:.1f}% cover"
         cells[chosen.index(scenarios[i]), names.index(cell.contender)] = (
             title,

@@ -32,8 +32,9 @@ class Summaries:
     def add(self, *fields: np.ndarray) -> None:
         stored = dict(zip(STORED_FIELDS[self._kind], fields, strict=True))
         replications = SimpleNamespace(**stored, truth=self.truth, alpha=self.alpha)
+        computed = {values: values(replications) for values in {values for values, _ in self._gatherers} if values}
         for (values, _), gatherer in self._gatherers.items():
-            gatherer.add(values(replications))  # type: ignore[misc]
+            gatherer.add(computed[values])  # type: ignore[index]
 
     def gatherer(self, name: str) -> Any:
         return self._gatherers[MEASURES[name].values, MEASURES[name].summary.gatherer]

@@ -35,11 +35,15 @@ class Performance(Summaries):
     def add(self, *fields: np.ndarray) -> None:
         super().add(*fields)
         estimate, standard_error, lower, upper = fields
-        given = ~np.array([np.isnan(standard_error), np.isnan(lower) | np.isnan(upper)])[:, ~np.isnan(estimate)]
-        np.add.at(self._having, tuple(given.astype(int)), 1)
+        has_estimate = ~np.isnan(estimate)
+        lacks_error = np.isnan(standard_error)
+        lacks_interval = np.isnan(lower) | np.isnan(upper)
+        for with_error, with_interval in np.ndindex(2, 2):
+            is_such = (lacks_error ^ bool(with_error)) & (lacks_interval ^ bool(with_interval))
+            self._having[with_error, with_interval] += np.count_nonzero(has_estimate & is_such)
         self._bracketing += (
-            (estimate < standard_error).sum(),
-            ((estimate <= self.truth) & (self.truth <= standard_error)).sum(),
+            np.count_nonzero(estimate < standard_error),
+            np.count_nonzero((estimate <= self.truth) & (self.truth <= standard_error)),
         )
         if self.batch_widths is None:
             self.batch_widths = _batch_medians(np.where(lower == upper, 0.0, upper - lower))

@@ -10,6 +10,11 @@ def rate(count: float, valid: int) -> tuple[float, float]:
     return (100 * count / valid, 100 * math.sqrt(count * (valid - count) / valid**3)) if valid else (math.nan, math.nan)
 
 
+def _given(values: np.ndarray) -> np.ndarray:
+    is_missing = np.isnan(values)
+    return values[~is_missing] if is_missing.any() else values
+
+
 class Share:
     """Of values that are 0 or 1."""
 
@@ -17,8 +22,8 @@ class Share:
         self.n = self.count = 0
 
     def add(self, values: np.ndarray) -> None:
-        self.n += int((~np.isnan(values)).sum())
-        self.count += int(np.nansum(values))
+        self.n += len(values) - int(np.count_nonzero(np.isnan(values)))
+        self.count += int(np.count_nonzero(values == 1))
 
     def per_cent(self) -> tuple[float, float]:
         return rate(self.count, self.n)
@@ -32,10 +37,12 @@ class Moments:
         self._sums = np.zeros(5)
 
     def add(self, values: np.ndarray) -> None:
-        values = values[~np.isnan(values)]
+        values = _given(values)
         if len(values) and math.isnan(self._origin):
             self._origin = float(values[0]) if np.isfinite(values[0]) else 0.0
-        self._sums += ((values - self._origin)[:, None] ** np.arange(5)).sum(axis=0)
+        deviations = values - self._origin
+        squares = deviations * deviations
+        self._sums += len(values), deviations.sum(), squares.sum(), (squares * deviations).sum(), (squares**2).sum()
 
     @property
     def n(self) -> int:
@@ -77,12 +84,15 @@ class Median:
         self._counts: np.ndarray = np.empty(0)
 
     def add(self, values: np.ndarray) -> None:
-        values = values[~np.isnan(values)]
+        values = _given(values)
         self.n += len(values)
-        self._below += int((values < self._low).sum())
+        self._below += int(np.count_nonzero(values < self._low))
         inside = values[(self._low <= values) & (values <= self._high)]
-        self._values, places = np.unique(np.concatenate([self._values, inside]), return_inverse=True)
-        self._counts = np.bincount(places, np.concatenate([self._counts, np.ones(len(inside))]))
+        inside, counts = np.unique(inside, return_counts=True)
+        if len(self._values):
+            inside, places = np.unique(np.concatenate([self._values, inside]), return_inverse=True)
+            counts = np.bincount(places, np.concatenate([self._counts, counts]))
+        self._values, self._counts = inside, counts
         margin = 5 * math.sqrt(self.n)
         if self.n > 2 * margin + 2 and len(self._values):
             ends = np.searchsorted(self._ranks(), [self.n / 2 - margin, self.n / 2 + margin])

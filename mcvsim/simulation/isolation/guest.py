@@ -77,8 +77,10 @@ def answer(request: GuestCall, progress: Any = None) -> Answer:
     method = as_method(request.component)
     began = time.perf_counter()
     if not isinstance(method, UserCode):
+        began += request.samples.shared.seconds_saved
         outcome = method.apply(request.samples, request.design, request.seeds)
-        return Answer(outcome, time.perf_counter() - began, files=component.files_used())
+        seconds = time.perf_counter() + request.samples.shared.seconds_saved - began
+        return Answer(outcome, seconds, files=component.files_used())
     progress = [0.0] * SHARED_NUMBERS if progress is None else progress
     last = began
 

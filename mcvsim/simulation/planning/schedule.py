@@ -10,7 +10,7 @@ import numpy as np
 from mcvsim.methods.lookup import without_resamples
 from mcvsim.simulation.isolation.sandbox import Pace
 from mcvsim.simulation.planning.plan import Plan, Series
-from mcvsim.simulation.task import VALUES_AT_ONCE, Piece, Task
+from mcvsim.simulation.task import Piece, Task
 from mcvsim.storage.chunks import Chunk, environmental_failures, gaps, list_chunks, seconds_of, slowest_of
 
 T = TypeVar("T")
@@ -18,7 +18,9 @@ Key = tuple[str, str, str]  # of a method: its kind, name and estimand
 
 # A crash loses about this much of each worker's time; shorter chunks would spend it on files instead.
 _SECONDS_PER_CHUNK = 1.0
-_LONGEST_CHUNK = 2000
+_LONGEST_CHUNK = 20_000
+_VALUES_IN_A_TASK = 8_000_000  # whose drawing the methods' times leave out
+_RESULTS_IN_A_TASK = 250_000  # for one method, target and parameter each
 # On a large cluster, tasks grow until the parent has this long for each series of a task, which is ample.
 _PARENT_SECONDS = 0.02
 _PARENT_SECONDS_PER_SERIES = 0.005
@@ -170,10 +172,13 @@ class Schedule:
             return self.plan.settings.chunk_size
         workers = max(workers, 1)
         each = max(sum(map(self.seconds, batch)), 1e-9)
-        usual = min(_SECONDS_PER_CHUNK / each, VALUES_AT_ONCE / _values(batch[0]), _LONGEST_CHUNK)
+        usual = min(_SECONDS_PER_CHUNK / each, _VALUES_IN_A_TASK / _values(batch[0]), _LONGEST_CHUNK)
+        results = sum(
+            len(series.method.targets(series.design)) * len(series.method.traits.parameters) for series in batch
+        )
         grown = min(task_seconds(workers, len(batch)), seconds_left / (_TASKS_PER_WORKER * workers)) / each
         fewest = max(1, min(4, _FEW_SERIES // len(self.missing), whole // 10))
-        return max(1, min(int(max(usual, grown)), -(-whole // fewest)))
+        return max(1, min(int(max(usual, grown)), -(-whole // fewest), _RESULTS_IN_A_TASK // results))
 
 
 def _key(series: Series) -> Key:

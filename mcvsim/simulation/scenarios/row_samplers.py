@@ -20,7 +20,10 @@ RowSampler: TypeAlias = Callable[[np.ndarray, np.random.Generator], None]
 
 
 def independent_sampler(sources: Sequence[Source], design: Samples) -> RowSampler:
-    """Return the sampler of independent rows. Neighbouring groups of one distribution are drawn in one call."""
+    """Return the sampler of independent rows. Neighbouring groups of one distribution are drawn in one call.
+
+    Given many streams at once, it fills [data set, row, variable].
+    """
     d = design.d
     stretches = []
     first = 0
@@ -32,7 +35,7 @@ def independent_sampler(sources: Sequence[Source], design: Samples) -> RowSample
 
     def fill(rows: np.ndarray, rng: np.random.Generator) -> None:
         for sample, first, n in stretches:
-            rows[first : first + n] = sample(n, d, rng)
+            rows[..., first : first + n, :] = sample(n, d, rng)
 
     return fill
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from mcvsim.choices import VARIANTS
 from mcvsim.components.component import Component
 from mcvsim.dialects import grid_key
 from mcvsim.digests import digest
+from mcvsim.generators import batches
 from mcvsim.generators.occasions import correlated_scores
 from mcvsim.generators.population import Population
 from mcvsim.generators.positive import Positive, PositiveLaw
@@ -32,6 +33,8 @@ from mcvsim.simulation.scenarios.distributions import (
 )
 from mcvsim.simulation.scenarios.populations import direction_doubt, is_meant_literally, population_of
 from mcvsim.simulation.scenarios.row_samplers import RowSampler, clustered_sampler, independent_sampler, paired_sampler
+
+_VALUES_IN_THE_CACHE = 2**17
 
 
 @dataclass(frozen=True)
@@ -233,15 +236,8 @@ class Scenario:
     def draw(self, seed: int, replications: np.ndarray) -> Samples:
         """Draw the data of the replications with these numbers, as values [replication, row, variable]."""
         values = np.empty((len(replications), sum(self.shape.sizes), self.d))
-        fill = self._row_sampler()
         seeds = streams.data_seeds(seed, self.id, replications)
-        is_shipped = all(distribution.code.builtin for distribution in self.distribution)
-        subject_effects = []
-        for rows, rng in zip(values, streams.generators(seeds, reuse=is_shipped), strict=True):
-            fill(rows, rng)
-            if self._sds_of_log_effects:
-                subject_effects.append(self._subject_effects(rng))
-
+        subject_effects = [] if self._fill_at_once(values, seeds) else self._fill_one_by_one(values, seeds)
         samples = replace(self.shape, values=values)
         groups = zip(samples.groups(), self.populations, self._laws, self.scale, strict=True)
         for rows, population, law, scale in groups:
@@ -252,6 +248,33 @@ class Scenario:
         if subject_effects:
             values *= np.repeat(subject_effects, samples.counts, axis=1)[..., None]
         return samples
+
+    def _fill_one_by_one(self, values: np.ndarray, seeds: np.ndarray) -> list[np.ndarray]:
+        """Draw each data set from its own generator, which defines the data. Return the subjects' effects, if any."""
+        fill = self._row_sampler()
+        is_shipped = all(distribution.code.builtin for distribution in self.distribution)
+        subject_effects = []
+        for rows, rng in zip(values, streams.generators(seeds, reuse=is_shipped), strict=True):
+            fill(rows, rng)
+            if self._sds_of_log_effects:
+                subject_effects.append(self._subject_effects(rng))
+        return subject_effects
+
+    def _fill_at_once(self, values: np.ndarray, seeds: np.ndarray) -> bool:
+        """Draw the same data without a call for each data set, if that can be done."""
+        takes_streams = all(d.code.builtin and getattr(d.instance, "takes_streams", False) for d in self.distribution)
+        if self.subjects or self.within or len(seeds) < 2 or not (takes_streams and batches.is_available()):
+            return False
+        fill = self._row_sampler()
+        at_a_time = max(2, _VALUES_IN_THE_CACHE // values[0].size)
+        states = streams.states(seeds)
+        for first in range(0, len(seeds), at_a_time):
+            some = slice(first, first + at_a_time)
+            fill(values[some], cast(np.random.Generator, batches.Streams(states[some])))
+        # How NumPy keeps a generator's state is its own matter, and may change.
+        last = np.empty_like(values[-1:])
+        self._fill_one_by_one(last, seeds[-1:])
+        return np.array_equal(last, values[-1:])
 
     def _row_sampler(self) -> RowSampler:
         correlation = self.correlation or 0.0

@@ -34,6 +34,11 @@ def method_seeds(seed: int, scenario: str, method: str, replications: np.ndarray
     return _seeds([seed, scenario, method], replications)
 
 
+def states(seeds: np.ndarray) -> np.ndarray:
+    """Return the state of SFC64 that each seed stands for."""
+    return spawn(seeds, range(4))
+
+
 def generators(seeds: np.ndarray, reuse: bool) -> Iterator[np.random.Generator]:
     """Yield a generator for each seed.
 
@@ -41,7 +46,7 @@ def generators(seeds: np.ndarray, reuse: bool) -> Iterator[np.random.Generator]:
     keeps it nor spawns from it.
     """
     rng = np.random.Generator(np.random.SFC64(0))
-    for words in spawn(seeds, range(4)):
+    for words in states(seeds):
         if not reuse:
             rng = np.random.Generator(np.random.SFC64(words))
         rng.bit_generator.state = {"bit_generator": "SFC64", "state": {"state": words}, "has_uint32": 0, "uinteger": 0}

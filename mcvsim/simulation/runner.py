@@ -1,22 +1,17 @@
 """Runs a plan: computes what its folder lacks, and stores each chunk as it arrives."""
 
 import contextlib
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 from mcvsim.errors import RunError, WorkerLost
 from mcvsim.simulation.planning.changes import explain_changes
 from mcvsim.simulation.planning.plan import Plan, Series
-from mcvsim.simulation.planning.schedule import Schedule, spread
+from mcvsim.simulation.planning.schedule import Key, Schedule, key_of, spread
 from mcvsim.simulation.store import Store
-from mcvsim.simulation.task import Piece, end_run
-from mcvsim.simulation.workers.backends import Workers, workers_for
-from mcvsim.storage.files import FileInUse, write_atomically
-from mcvsim.storage.manifest import Manifest, write_manifest
+from mcvsim.simulation.task import Piece
+from mcvsim.simulation.workers.backends import Workers, Workforce
+from mcvsim.storage.manifest import Manifest
 from mcvsim.text import plural
 
 _TRIAL_SCENARIOS = 8
@@ -35,32 +30,38 @@ class Observer:
         pass
 
 
-def simulate(plan: Plan, previous: Manifest | None, observer: Observer, neighbours: Sequence[Path] = ()) -> None:
+def simulate(
+    plan: Plan,
+    workforce: Workforce,
+    observer: Observer,
+    previous: Manifest | None = None,
+    neighbours: Sequence[Path] = (),
+) -> None:
     """Fill the plan's output folder, which the caller has locked. `neighbours` may hold some of its series."""
-    _check_portable(plan)
+    workforce.take_on(plan)
     store = Store(plan)
-    _describe_run(plan, observer)
     store.adopt_from(neighbours)
     schedule = Schedule(plan, retry=True)
     for message in _resumption_notes(schedule, previous):
         observer.note(message)
     for chunk in schedule.damaged:
         chunk.path.unlink()
+    workforce.proven |= schedule.proven
     if not schedule.missing and not schedule.retries:
         return
-    with contextlib.ExitStack() as stack:
-        stack.callback(end_run)
-        workers = stack.enter_context(workers_for(plan))
-        workers.warm_up(schedule.warm_up_tasks())
-        _work_despite_losses(schedule, workers, store, observer)
+    workers = workforce.workers(plan)
+    workers.warm_up(schedule.warm_up_tasks())
+    _work_despite_losses(schedule, workers, store, observer, workforce.proven)
 
 
-def _work_despite_losses(schedule: Schedule, workers: Workers, store: Store, observer: Observer) -> None:
+def _work_despite_losses(
+    schedule: Schedule, workers: Workers, store: Store, observer: Observer, proven: set[Key]
+) -> None:
     fruitless = 0
     while True:
         left = schedule.remaining
         try:
-            return _work_through(schedule, workers, store, observer)
+            return _work_through(schedule, workers, store, observer, proven)
         except WorkerLost as lost:
             schedule = Schedule(schedule.plan)
             fruitless = fruitless + 1 if schedule.remaining == left else 0
@@ -100,37 +101,13 @@ def _resumption_notes(schedule: Schedule, previous: Manifest | None) -> list[str
     return notes
 
 
-def _check_portable(plan: Plan) -> None:
-    if plan.settings.runs_here:
-        return
-    for component in plan.own_code:
-        if error := component.sending_error():
-            raise component.refusal(f"it cannot be sent to workers ({error}); use n_jobs=1")
-
-
-def _describe_run(plan: Plan, observer: Observer) -> None:
-    write_manifest(plan.settings.output, plan.manifest)
-    configs = {study.name: study.config for study in reversed(plan.manifest.studies)}
-    axes: dict[str, dict[Any, None]] = defaultdict(dict)
-    for axis in (axis for study in plan.manifest.studies for axis in study.axes):
-        axes[f"{axis.kind}.{axis.name}.{axis.key}"][axis.value] = None
-    varied = {"axes": {path: list(values) for path, values in axes.items()}} if axes else {}
-    resolved = {"studies": dict(reversed(configs.items()))} if len(configs) > 1 else next(iter(configs.values()))
-    content = {**resolved, **varied, "versions": plan.manifest.versions}
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    text = yaml.dump(content, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    try:
-        write_atomically(plan.settings.output / "config.yaml", text)
-    except FileInUse:
-        observer.note("config.yaml is open in another program, and still describes the earlier run.")
-
-
-def _work_through(schedule: Schedule, workers: Workers, store: Store, observer: Observer) -> None:
+def _work_through(schedule: Schedule, workers: Workers, store: Store, observer: Observer, proven: set[Key]) -> None:
     plan = schedule.plan
     if untried := schedule.untried():
         for candidates in untried:
-            for piece in _try_out(schedule, candidates, workers):
+            for piece in _try_out(schedule, candidates, workers, key_of(candidates[0]) in proven):
                 store.add(piece)
+            proven.add(key_of(candidates[0]))
         retries = schedule.retries
         schedule = Schedule(plan)
         schedule.retries = retries
@@ -153,7 +130,7 @@ def _work_through(schedule: Schedule, workers: Workers, store: Store, observer: 
     observer.progress(1.0)
 
 
-def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers) -> list[Piece]:
+def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers, is_proven: bool) -> list[Piece]:
     """Run a few replications of a user's method, across the grid, until one succeeds. They also show its speed."""
     chosen = spread(candidates, _TRIAL_SCENARIOS)
     pieces = []
@@ -165,7 +142,7 @@ def _try_out(schedule: Schedule, candidates: list[Series], workers: Workers) -> 
         for (piece,) in workers.perform(tasks):
             schedule.observe(piece)
             pieces.append(piece)
-        if any(piece.answer.outcome.has_values for piece in pieces):
+        if is_proven or any(piece.answer.outcome.has_values for piece in pieces):
             return pieces
     outcome = pieces[0].answer.outcome
     component = chosen[0].component

@@ -1,10 +1,13 @@
 """A job: from a composed config to a checked plan, and from there to its report."""
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
+
+import yaml
 
 from mcvsim.audit.location import named_in_config
 from mcvsim.audit.rows import Against
@@ -19,12 +22,14 @@ from mcvsim.paper.report import EXAMPLES
 from mcvsim.reporting.page.output import Outputs
 from mcvsim.simulation.planning.forecast import forecast
 from mcvsim.simulation.planning.plan import Origin, Plan
+from mcvsim.simulation.planning.study import Settings
 from mcvsim.simulation.planning.unheeded import unheeded
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
+from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.files import FileInUse, csv_text, write_atomically
 from mcvsim.storage.folder import PUBLISHED_COPY, locked, previous_manifest
-from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, Manifest, StoredTable
+from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, Manifest, StoredTable, write_manifest
 from mcvsim.workflows.painting import painting_workers
 from mcvsim.workflows.report import Report, make_report
 
@@ -53,6 +58,41 @@ class Job:
     files: dict[str, DerivedFile] = field(default_factory=dict)
     against: Against | None = None  # a table of the user's, of which the folder gets a copy
     notes: list[str] = field(default_factory=list)  # on settings that have no effect
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.settings
+
+    def run(self, workforce: Workforce, observer: Observer, neighbours: Sequence[Path] = ()) -> Report | str:
+        """Return the report or, for a dry run, the forecast. `neighbours` are folders whose results may serve."""
+        settings = self.settings
+        manifest = self.plan.manifest
+        previous = previous_manifest(settings.output)
+        for note in self.notes:
+            observer.note(f"Note: {note}")
+        for doubt in dict.fromkeys(doubt for study in manifest.studies for doubt in study.doubts):
+            observer.note(f"Warning: {doubt}")
+        workforce.take_on(self.plan)
+        if settings.dry_run:
+            return forecast(self.plan)
+        with locked(settings.output):
+            if previous and _describes_other_results(previous, manifest):
+                Outputs(settings.output).mark_as_outdated()
+            if self.against:
+                write_atomically(settings.output / PUBLISHED_COPY, self.against.content())
+            _describe_run(self.plan, observer)
+            simulate(self.plan, workforce, observer, previous, neighbours)
+            many_figures = settings.report and len({study.name for study in manifest.studies}) > 1
+            with painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:
+                self._update_files(observer)
+                return make_report([settings.output], painter=painter if settings.report else None)
+
+    def _update_files(self, observer: Observer) -> None:
+        for name, file in self.files.items():
+            try:
+                file.update(self.settings.output / name)
+            except FileInUse:
+                observer.note(f"Warning: {name} is open in another program, so it is that of the earlier run.")
 
 
 def study_job(
@@ -99,31 +139,21 @@ def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: 
     return Job(plan, {EXAMPLES: DerivedFile(inputs, lambda: csv_text(examples.compute(voices, settings.seed)))})
 
 
-def run_job(job: Job, observer: Observer, neighbours: Sequence[Path] = ()) -> Report | str:
-    """Return the report or, for a dry run, the forecast. `neighbours` are folders whose results may serve."""
-    settings = job.plan.settings
-    previous = previous_manifest(settings.output)
-    for note in job.notes:
-        observer.note(f"Note: {note}")
-    for doubt in dict.fromkeys(doubt for study in job.plan.manifest.studies for doubt in study.doubts):
-        observer.note(f"Warning: {doubt}")
-    if settings.dry_run:
-        with job.plan.guarded():
-            return forecast(job.plan)
-    with locked(settings.output), job.plan.guarded():
-        if previous and _describes_other_results(previous, job.plan.manifest):
-            Outputs(settings.output).mark_as_outdated()
-        if job.against:
-            write_atomically(settings.output / PUBLISHED_COPY, job.against.content())
-        simulate(job.plan, previous, observer, neighbours)
-        many_figures = settings.report and len({study.name for study in job.plan.manifest.studies}) > 1
-        with painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:
-            for name, file in job.files.items():
-                try:
-                    file.update(settings.output / name)
-                except FileInUse:
-                    observer.note(f"Warning: {name} is open in another program, so it is that of the earlier run.")
-            return make_report([settings.output], painter=painter if settings.report else None)
+def _describe_run(plan: Plan, observer: Observer) -> None:
+    write_manifest(plan.settings.output, plan.manifest)
+    configs = {study.name: study.config for study in reversed(plan.manifest.studies)}
+    axes: dict[str, dict[Any, None]] = defaultdict(dict)
+    for axis in (axis for study in plan.manifest.studies for axis in study.axes):
+        axes[f"{axis.kind}.{axis.name}.{axis.key}"][axis.value] = None
+    varied = {"axes": {path: list(values) for path, values in axes.items()}} if axes else {}
+    resolved = {"studies": dict(reversed(configs.items()))} if len(configs) > 1 else next(iter(configs.values()))
+    content = {**resolved, **varied, "versions": plan.manifest.versions}
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text = yaml.dump(content, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    try:
+        write_atomically(plan.settings.output / "config.yaml", text)
+    except FileInUse:
+        observer.note("config.yaml is open in another program, and still describes the earlier run.")
 
 
 def _describes_other_results(previous: Manifest, present: Manifest) -> bool:

@@ -1,12 +1,13 @@
 """The power of a design, and the smallest group size that reaches a power, by simulation."""
 
+import contextlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import ndtri
@@ -14,9 +15,11 @@ from scipy.special import ndtri
 from mcvsim.choices import ALTERNATIVE, LOG_C, with_log_c
 from mcvsim.configuration.compose import Composed, compose
 from mcvsim.errors import InputError, check_between, unknown
-from mcvsim.reporting.measures.results import fewest_resamples, read_results
+from mcvsim.reporting.measures.results import Results, fewest_resamples
 from mcvsim.simulation.planning.plan import Plan
-from mcvsim.simulation.runner import Observer, simulate
+from mcvsim.simulation.runner import Observer
+from mcvsim.simulation.workers.backends import Workforce
+from mcvsim.workflows.evaluation import evaluate
 from mcvsim.workflows.jobs import study_job
 
 LARGEST_GROUP = 5000
@@ -65,8 +68,11 @@ class Question:
     folders: Sequence[Path] = ()
 
 
-class Simulator(ABC):
-    """Simulates one design at several sizes. `level` is the rate that is meant when all MCVs are `null_mcv`."""
+class Simulator(contextlib.ExitStack, ABC):
+    """Simulates one design at several sizes. `level` is the rate that is meant when all MCVs are `null_mcv`.
+
+    While it is entered, all sizes share their workers and a temporary folder.
+    """
 
     spare_rows = 3  # the search starts at d plus this
     hypothesis: str
@@ -74,6 +80,7 @@ class Simulator(ABC):
     liberal: str  # the warning
 
     def __init__(self, question: Question, sizes: Sizes, config: dict[str, Any]) -> None:
+        super().__init__()
         self.question = question
         self._config = config
         plan = self.plan(sizes)
@@ -86,6 +93,14 @@ class Simulator(ABC):
         self.scenario = series.scenario
         shape = self.scenario.shape if series.method.kind == "method" else self.scenario.shape.unpaired()
         self._knows_layout = series.method.traits.suits_layout(shape)
+
+    def __enter__(self) -> Self:
+        self._config |= {"output": self.enter_context(TemporaryDirectory(prefix="mcvsim-"))}
+        self._workforce = self.enter_context(Workforce())
+        return self
+
+    def results(self, sizes: Sizes, null: bool, **settings: Any) -> Results:
+        return evaluate(self.plan(sizes, null, **settings), self._workforce, Observer())
 
     @property
     def level(self) -> float:
@@ -104,12 +119,12 @@ class Simulator(ABC):
     def null_holds(self, sizes: Sizes) -> bool:
         return True
 
-    def plan(self, sizes: Sizes, output: str | None = None, null: bool = False, **settings: Any) -> Plan:
+    def plan(self, sizes: Sizes, null: bool = False, **settings: Any) -> Plan:
         grid: dict[str, Any] = self.question.grid | {"sizes": sizes}
         if null:
             grid["mcv"] = [self.null_mcv] * len(self.scenario.mcv)
         entries = {key: [entry] for key, entry in grid.items() if entry is not None}
-        config = self._config | settings | {"grid": entries, "output": output, "null_mcv": False}
+        config = self._config | settings | {"grid": entries, "null_mcv": False}
         return study_job(Composed(config, []), self.question.folders).plan
 
     def answer(self, sizes: Sizes, size_range: tuple[int, int] | None = None, at_floor: bool = False) -> Power:
@@ -174,11 +189,7 @@ class TestSimulator(Simulator):
         return plan.manifest.studies[0].scenarios[0].series[0].truth[hypothesis][parameter] != ALTERNATIVE
 
     def rate(self, sizes: Sizes, null: bool = False, **settings: Any) -> Rate:
-        with TemporaryDirectory(prefix="mcvsim-") as folder:
-            plan = self.plan(sizes, folder, null, **settings)
-            with plan.guarded():
-                simulate(plan, None, Observer())
-            cells = read_results([Path(folder)]).rates.cells
+        cells = self.results(sizes, null, **settings).rates.cells
         asked = (cells["hypothesis"] == self.hypothesis) & (cells["parameter"] == self.parameter)
         cell = cells[asked].iloc[0]
         if math.isnan(cell.percent):
@@ -196,16 +207,20 @@ Making = Callable[[Question, Sizes], Simulator]
 
 
 def power_of(question: Question, sizes: Sizes, make: Making = TestSimulator) -> Power:
-    simulator = make(question, sizes)
-    if "pilot" not in question.settings:  # with a pilot, the size alone answers a question
-        simulator.require_effect()
-    return simulator.answer(sizes)
+    with make(question, sizes) as simulator:
+        if "pilot" not in question.settings:  # with a pilot, the size alone answers a question
+            simulator.require_effect()
+        return simulator.answer(sizes)
 
 
 def smallest_size(question: Question, target: float, observer: Observer, make: Making = TestSimulator) -> Power:
-    """Bracket the size coarsely, then fit the power curve to full simulations around it."""
     any_size = None if "pilot" in question.settings else (question.grid.get("d") or 1) + Simulator.spare_rows
-    simulator = make(question, any_size)
+    with make(question, any_size) as simulator:
+        return _search(simulator, target, observer)
+
+
+def _search(simulator: Simulator, target: float, observer: Observer) -> Power:
+    """Bracket the size coarsely, then fit the power curve to full simulations around it."""
     simulator.require_effect()
     check_between("The target power", target, simulator.alpha, 1)
     fewest = max(simulator.scenario.d + simulator.spare_rows, simulator.scenario.conditions + 1)
@@ -224,7 +239,9 @@ def smallest_size(question: Question, target: float, observer: Observer, make: M
     while high > 1.2 * low + 1:
         middle = round(math.sqrt(low * high))
         low, high = (low, middle) if reaches(middle) else (middle, high)
-    observer.note(f"{question.method}: about {high} per group. Refining with {simulator.replications:,} replications.")
+    observer.note(
+        f"{simulator.question.method}: about {high} per group. Refining with {simulator.replications:,} replications."
+    )
     sizes = sorted({max(fewest, round(high * factor)) for factor in (0.7, 0.85, 1, 1.15, 1.35)})
     rates = [simulator.rate(n).percent / 100 for n in sizes]
     while min(rates) >= target and sizes[0] > fewest:

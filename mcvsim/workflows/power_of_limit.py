@@ -1,16 +1,14 @@
 """The chance of showing that a CV is below a limit, by simulation of the interval that will be used."""
 
 import math
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from mcvsim.about import stated_level, unknown_level
-from mcvsim.choices import estimator_behind
+from mcvsim.choices import ESTIMATE_FIELDS, estimator_behind
 from mcvsim.configuration.compose import compose
 from mcvsim.errors import InputError
-from mcvsim.simulation.runner import Observer, simulate
-from mcvsim.storage.loading import load_estimates
 from mcvsim.workflows.power import Question, Rate, Simulator, Sizes
 
 OTHER_LEVEL = "The level of this interval does not follow from α."
@@ -56,17 +54,13 @@ class LimitSimulator(Simulator):
             )
 
     def rate(self, sizes: Sizes, null: bool = False, **settings: Any) -> Rate:
-        with TemporaryDirectory(prefix="mcvsim-") as folder:
-            plan = self.plan(sizes, folder, null, **settings)
-            with plan.guarded():
-                simulate(plan, None, Observer())
-            intervals = load_estimates(Path(folder))
-        if intervals["upper"].isna().all():
-            cause = next(iter(intervals["error"].dropna()), "It gives no limits.")
+        estimates = self.results(sizes, null, **settings).estimates
+        reader = estimates.origins[0][0]
+        upper = np.concatenate([window[ESTIMATE_FIELDS.index("upper"), ..., 0] for window in reader.windows()])
+        if np.isnan(upper).all():
+            cause = reader.commonest("error") or "It gives no limits."
             raise InputError(f"The interval failed in every replication: {cause}")
-        # A sample without an interval shows nothing.
-        shares = (intervals["upper"] < self.limit).groupby(intervals["group"]).mean()
-        group = shares.idxmax() if null else shares.idxmin()
-        error = math.sqrt(shares[group] * (1 - shares[group]) / plan.settings.replications)
-        failures = intervals["upper"][intervals["group"] == group].isna().sum()
-        return Rate(100 * float(shares[group]), 100 * error, int(failures))
+        shares = (upper < self.limit).mean(axis=0)  # a sample without an interval shows nothing
+        group = shares.argmax() if null else shares.argmin()
+        error = math.sqrt(shares[group] * (1 - shares[group]) / len(upper))
+        return Rate(100 * float(shares[group]), 100 * error, int(np.isnan(upper[:, group]).sum()))

@@ -18,7 +18,8 @@ from mcvsim.inference.samples import Samples
 from mcvsim.render.table import Table
 from mcvsim.simulation.planning.plan import Plan, Series
 from mcvsim.simulation.scenarios.scenario import describe_labels
-from mcvsim.simulation.task import end_run, perform
+from mcvsim.simulation.task import perform
+from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.folder import SWEEP_MARK, job_folders
 from mcvsim.storage.manifest import MANIFEST, Manifest, Name, StoredScenario, StoredSeries, StoredStudy, read_manifest
@@ -102,10 +103,7 @@ def replay(folder: Path, scenario: str | None, replication: int | None, method: 
     else:
         study, stored = candidates[0]
     check_integer("The replication", replication, 0, manifest.replications - 1)
-    try:
-        return _rerun(folder, study, stored, replication, _series_of(study, stored, method))
-    finally:
-        end_run()
+    return _rerun(folder, study, stored, replication, _series_of(study, stored, method))
 
 
 def _first_with(
@@ -197,8 +195,9 @@ def _again(
     stored_as: str,
 ) -> tuple[np.ndarray, list[str]]:
     """Return the values [row and parameter, field] as they come out now, and what there is to say of them."""
-    task = replace(plan.task([series], replication, replication + 1), timeout=_time_limit(messages))
-    with plan.guarded():
+    with Workforce() as workforce:
+        workforce.take_on(plan)
+        task = replace(plan.task([series], replication, replication + 1), timeout=_time_limit(messages))
         outcome = perform(task)[0].answer.outcome
     if outcome.traceback:
         result.tracebacks.append(f"{series.component.name}:\n{outcome.traceback}")

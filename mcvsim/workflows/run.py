@@ -14,8 +14,9 @@ from mcvsim.configuration.overrides import quoted
 from mcvsim.methods.lookup import named_callables
 from mcvsim.reporting.tables.notes import problem_notes
 from mcvsim.simulation.runner import Observer
+from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.text import one_line
-from mcvsim.workflows.jobs import Callables, run_job, study_job
+from mcvsim.workflows.jobs import Callables, study_job
 from mcvsim.workflows.report import Report
 
 
@@ -93,7 +94,8 @@ def run_study(
             config |= {"output": scratch, "report": False}
         job = study_job(Composed(config, given), folders, f"mcvsim.run_study({study!r}, {given!r})", callables)
         observer = _LoggingObserver()
-        report = run_job(job, observer)
+        with Workforce() as workforce:
+            report = job.run(workforce, observer)
     if isinstance(report, str):
         observer.note(report)
         return pd.DataFrame()

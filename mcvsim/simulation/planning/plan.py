@@ -41,7 +41,6 @@ from mcvsim.storage.manifest import (
 )
 from mcvsim.storage.provenance import read_provenance
 from mcvsim.text import listing
-from mcvsim.warden import guarding
 
 _NAME_IN_A_PATH = 24  # paths on Windows end at 260 characters
 Runs = list[tuple[Component, Method]]  # a study's tests, and its estimators once for each estimand
@@ -84,18 +83,25 @@ def _versions() -> dict[str, str]:
     return {"mcvsim": mcvsim.__version__, "python": platform.python_version(), **libraries}
 
 
+def new_run() -> str:
+    return uuid.uuid4().hex[:12]
+
+
 class Plan:
     """Making one refuses whatever could not be run. Studies that share a series compute it once."""
 
     def __init__(self, studies: Sequence[Study], settings: Settings, origin: Origin | None = None) -> None:
         origin = origin or Origin()
         self.settings = settings
-        self.run = uuid.uuid4().hex[:12]
+        self.run = new_run()
         self.series: dict[str, Series] = {}
         self.edited: dict[str, list[str]] = {}  # by series: the loaded files whose change made it a new one
         self.true_values = TrueValues(self.run, settings.timeout)
         with self._finding_true_values(studies) as advance:
             stored = [self._add_study(study, advance) for study in studies]
+        for component in () if settings.runs_here else self.own_code:
+            if error := component.sending_error():
+                raise component.refusal(f"it cannot be sent to workers ({error}); use n_jobs=1")
         self.manifest = Manifest(
             origin.command,
             _versions(),
@@ -116,10 +122,6 @@ class Plan:
         """Return the user's components."""
         used = dict.fromkeys(component for series in self.series.values() for component in series.components)
         return [component for component in used if not component.code.builtin]
-
-    def guarded(self) -> contextlib.AbstractContextManager[None]:
-        """Return the context in which the plan must run. Workers with nothing but built-in code need no help to end."""
-        return guarding(self.run) if self.own_code or self.settings.backend.name == "dask" else contextlib.nullcontext()
 
     @cached_property
     def in_process(self) -> set[Component]:

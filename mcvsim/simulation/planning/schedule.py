@@ -64,7 +64,7 @@ class Schedule:
         if (table := chunk.read(["replication", "error"])) is None:
             return
         failed = environmental_failures(table)
-        self.proven.add(_key(series))
+        self.proven.add(key_of(series))
         self._measure(series, seconds_of(table), slowest_of(table), chunk.stop - chunk.start - len(failed))
         if retry and (wanted := [number for number in failed if number < self.plan.settings.replications]):
             self.retries[series.name, chunk.start, chunk.stop] = chunk, wanted
@@ -76,7 +76,7 @@ class Schedule:
     def pending_by_method(self) -> list[list[Series]]:
         grouped = defaultdict(list)
         for series in self.pending:
-            grouped[_key(series)].append(series)
+            grouped[key_of(series)].append(series)
         return list(grouped.values())
 
     def untried(self) -> list[list[Series]]:
@@ -84,7 +84,7 @@ class Schedule:
         users_methods = [
             candidates for candidates in self.pending_by_method() if not candidates[0].component.code.builtin
         ]
-        return [candidates for candidates in users_methods if _key(candidates[0]) not in self.proven]
+        return [candidates for candidates in users_methods if key_of(candidates[0]) not in self.proven]
 
     def count(self, series: Series) -> int:
         return sum(stop - start for start, stop in self.missing.get(series.name, ()))
@@ -100,15 +100,15 @@ class Schedule:
 
     def _measure(self, series: Series, seconds: float, slowest: float, replications: int) -> None:
         if replications and seconds:
-            self._measured[_key(series)] += seconds, replications * series.method.seconds(series.design)
-            known = self._paces[_key(series)].get(series.name)
-            self._paces[_key(series)][series.name] = Pace(
+            self._measured[key_of(series)] += seconds, replications * series.method.seconds(series.design)
+            known = self._paces[key_of(series)].get(series.name)
+            self._paces[key_of(series)][series.name] = Pace(
                 seconds / replications, max(slowest, known.slowest if known else 0)
             )
 
     def _pace(self, series: Series) -> Pace | None:
         """Return a series' pace or, generously, that of another scenario: time may grow as the cube of the data."""
-        known = self._paces[_key(series)].copy()
+        known = self._paces[key_of(series)].copy()
         if series.name in known or not known:
             measured = known.get(series.name)
             return measured and replace(measured, slowest=max(measured.slowest, next(iter(known.values())).slowest))
@@ -118,7 +118,7 @@ class Schedule:
 
     def seconds(self, series: Series) -> float:
         """Return the time of one replication: the method's own guess, corrected by what was measured."""
-        actual, guessed = self._measured[_key(series)]
+        actual, guessed = self._measured[key_of(series)]
         return series.method.seconds(series.design) * (actual / guessed if guessed else 1.0)
 
     def total_seconds(self) -> float:
@@ -129,7 +129,7 @@ class Schedule:
         smallest = {}
         for series in sorted(self.pending, key=_values, reverse=True):
             if series.component.code.builtin:
-                smallest[_key(series), series.design.d == 1] = series
+                smallest[key_of(series), series.design.d == 1] = series
         brief = replace(self.plan.settings.effort, resamples=16)
         return [
             replace(
@@ -181,7 +181,7 @@ class Schedule:
         return max(1, min(int(max(usual, grown)), -(-whole // fewest), _RESULTS_IN_A_TASK // results))
 
 
-def _key(series: Series) -> Key:
+def key_of(series: Series) -> Key:
     return series.component.kind, series.component.name, series.component.estimand
 
 

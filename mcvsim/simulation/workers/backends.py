@@ -15,10 +15,12 @@ from mcvsim.compiled.cache import announce_compiling, has_cached_kernels
 from mcvsim.digests import digest
 from mcvsim.errors import WorkerLost
 from mcvsim.methods.lookup import as_method
-from mcvsim.simulation.planning.plan import Plan
-from mcvsim.simulation.task import Piece, Task, perform
+from mcvsim.simulation.planning.plan import Plan, new_run
+from mcvsim.simulation.planning.schedule import Key
+from mcvsim.simulation.task import Piece, Task, end_run, perform
 from mcvsim.simulation.workers.pool import cancelling, local_pool, require_surroundings, worker_count
 from mcvsim.simulation.workers.startup import preload
+from mcvsim.warden import guarding
 
 
 class Workers(Protocol):
@@ -32,20 +34,37 @@ class Workers(Protocol):
         """Return the tasks' pieces as they finish. A task is taken only when there is room for it."""
 
 
-@contextlib.contextmanager
-def workers_for(plan: Plan) -> Iterator[Workers]:
-    backend = plan.settings.backend
-    n_jobs = plan.settings.n_jobs
-    if backend.name == "local":
-        if plan.own_code:
-            watched = [component.watched for component in plan.own_code]
-            require_surroundings(digest([str(Path.cwd()), dict(os.environ), sys.path, watched]))
-        yield LocalWorkers(n_jobs)
-        return
-    from mcvsim.simulation.workers.cluster import cluster_workers
+class Workforce(contextlib.ExitStack):
+    """The workers of one command. They start when a plan first needs them, and serve all later plans."""
 
-    with cluster_workers(plan, worker_count(n_jobs)) as workers:
-        yield workers
+    def __init__(self) -> None:
+        super().__init__()
+        self.proven: set[Key] = set()  # users' methods that have given a result
+        self._run = new_run()
+        self._is_guarded = False
+        self._clients: dict[str, Any] = {}
+
+    def take_on(self, plan: Plan) -> None:
+        """Make the plan a part of this run. Workers with nothing but built-in code need no help to end."""
+        plan.run = self._run
+        if not self._is_guarded and (plan.own_code or plan.settings.backend.name != "local"):
+            self.enter_context(guarding(self._run))
+            self._is_guarded = True
+        self.callback(end_run)
+
+    def workers(self, plan: Plan) -> Workers:
+        backend = plan.settings.backend
+        n_jobs = plan.settings.n_jobs
+        if backend.name == "local":
+            if plan.own_code:
+                watched = [component.watched for component in plan.own_code if component.watched]
+                require_surroundings(digest([str(Path.cwd()), dict(os.environ), sys.path, watched]))
+            return LocalWorkers(n_jobs)
+        from mcvsim.simulation.workers.cluster import ClusterWorkers, cluster_client
+
+        if (key := digest([backend, n_jobs])) not in self._clients:
+            self._clients[key] = self.enter_context(cluster_client(plan, worker_count(n_jobs)))
+        return ClusterWorkers(self._clients[key], plan)
 
 
 def _perform_all(tasks: list[Task]) -> None:

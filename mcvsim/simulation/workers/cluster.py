@@ -163,7 +163,7 @@ def _silenced(*names: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def cluster_workers(plan: Plan, n_workers: int) -> Iterator[ClusterWorkers]:
+def cluster_client(plan: Plan, n_workers: int) -> Iterator[Any]:
     backend = plan.settings.backend
     try:
         import dask
@@ -195,7 +195,7 @@ def cluster_workers(plan: Plan, n_workers: int) -> Iterator[ClusterWorkers]:
         client.subscribe_topic(MESSAGES, lambda event: logging.getLogger("mcvsim").warning(event[1]))
         if not backend.address and os.name == "posix":
             client.run(os.setpgrp)  # out of the terminal's reach, so that Ctrl-C goes to this process alone
-        yield ClusterWorkers(client, plan)
+        yield client
 
 
 def _close(client: Any) -> None:

@@ -25,6 +25,7 @@ _HOMES = {
     "posthoc": "inference.posthoc",
     "resampling_test": "inference.own.testing",
     "run_study": "workflows.run",
+    "stress": "workflows.run",
     "wald_test": "inference.wald",
 }
 __all__ = list(_HOMES)
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from mcvsim.storage.loading import load_pvalues as load_pvalues
     from mcvsim.workflows.drawing import draw_groups as draw_groups
     from mcvsim.workflows.run import run_study as run_study
+    from mcvsim.workflows.run import stress as stress
 
 
 def __getattr__(name: str) -> object:

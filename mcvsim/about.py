@@ -87,7 +87,7 @@ def config_keys(config_name: str) -> list[str]:
 
     contents = [_configs("")[name] for name in (config_name, "common")]
     keys = [key for content in contents for key in dotted(content) if not key.startswith(("defaults", "hydra."))]
-    return list(dict.fromkeys(["backend", *(["study"] if config_name == "config" else []), *keys]))
+    return list(dict.fromkeys(["backend", *(["study"] if config_name != "reproduce" else []), *keys]))
 
 
 def stated_level(confidence: Any, settings: Mapping[str, Any], alpha: float) -> float | None:

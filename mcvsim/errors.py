@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -81,7 +81,7 @@ def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def check_keys(config: Mapping[str, Any], known: Sequence[str], what: str = "config key") -> None:
+def check_keys(config: Iterable[str], known: Sequence[str], what: str = "config key") -> None:
     for key in config:
         if key not in known:
             raise unknown(what, key, known)

@@ -4,6 +4,7 @@ import codecs
 import html
 import re
 from collections.abc import Sequence
+from typing import Any
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -172,3 +173,8 @@ def listing(names: Sequence[object], most: int = 6) -> str:
 def natural_order(text: str) -> tuple[list[int | str], str]:
     """Return a key for sorting, by which dose2 comes before dose10."""
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text.casefold()))], text
+
+
+def describe_labels(labels: dict[str, Any]) -> str:
+    keys = ("distribution", "d", "sizes", "mcv", "scale", "correlation", "spread", "rows", "icc")
+    return ", ".join(f"{key} {labels[key]}" for key in keys if key in labels)

@@ -41,6 +41,8 @@ RUNS = {
     "scale": ("run study=scale", _ADJUSTED),
     "scale_gap": ("run study=scale_gap", _RATES),
     "shape": ("run study=shape", _RATES),
+    "stress_intervals": ("stress estimators=[jackknife] estimands=[group,ratio] parameters=[C]", "stress.csv"),
+    "stress_tests": ("stress methods=[per_jackknife,per] parameters=[C]", "stress.csv"),
     "subjects": ("run study=subjects", "summary.csv estimates.csv"),
     "univariate": ("run study=univariate", _RATES),
     "variants": ("run study=variants", _RATES),

@@ -41,6 +41,7 @@ SIGNATURES = {
     "estimators=None",
     "resampling_test": "groups statistic * scheme='permutation' rescale=True vectorized=False n_resamples=9999 "
     "rng=None contrast=None estimator='classical' variant='vn' paired=False",
+    "stress": "methods=None overrides=() * estimators=None distributions=None config_dir=None output=None",
     "load_pvalues": "folder",
     "load_estimates": "folder",
 }

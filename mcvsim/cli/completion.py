@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from mcvsim import about
+from mcvsim.cli.simulate_help import HELP
 from mcvsim.errors import InputError
 
 FLAGS = ("-sc", "--shell-completion")
@@ -51,15 +52,15 @@ def _candidates(words: list[str], commands: list[str]) -> list[str]:
     word = words[-1]
     if len(words) == 1:
         return commands
-    if command not in ("run", "reproduce"):
+    if command not in HELP:
         is_flag = command in commands and word.startswith("-")
         return import_module(f"mcvsim.cli.{command}").build_parser().flags() if is_flag else []
     if word.startswith("-"):
         return list(_RUN_FLAGS)
     key, equals, _ = word.partition("=")
     if not equals:
-        return [f"{name}=" for name in about.config_keys("config" if command == "run" else "reproduce")]
-    group = _GROUPS.get(key, key.removeprefix("grid."))
+        return [f"{name}=" for name in about.config_keys("config" if command == "run" else command)]
+    group = _GROUPS.get(key, key.removeprefix("grid.").removeprefix("space."))
     folders = [Path(value) for flag, value in pairwise(words) if flag in ("--config-dir", "-cd")]
     names = {*about.shipped(group), *(file.stem for folder in folders for file in (folder / group).glob("*.y*ml"))}
     start = word[: max(word.rfind(mark) for mark in "=[,") + 1]

@@ -1,4 +1,4 @@
-"""The command line of the two Hydra applications. Hydra composes the configs; its own parser is not used."""
+"""The command line of the Hydra applications. Hydra composes the configs; its own parser is not used."""
 
 import argparse
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Invocation:
 
 def compose_jobs(command: str, arguments: list[str]) -> Invocation:
     flags, overrides = _split(command, arguments)
-    with session("config" if command == "run" else "reproduce", flags.folders, flags.config_name) as composer:
+    with session("config" if command == "run" else command, flags.folders, flags.config_name) as composer:
         if flags.cfg or flags.info:
             _show(composer, flags, [prepare_override(override) for override in overrides])
             return Invocation(flags.folders, [], False)

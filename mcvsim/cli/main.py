@@ -19,6 +19,7 @@ from mcvsim.errors import InputError, RunError, unknown
 COMMANDS = {
     "reproduce": "simulate all tables of Ditzhaus and Smaga's paper, and compare them with the published values",
     "run": "run any simulation study",
+    "stress": "search for the scenarios in which a test or an interval errs most often",
     "report": "make tables, figures and the report from stored results, also from a partial run",
     "replay": "run one stored replication again: its data, its p-values or its traceback",
     "power": "find the power of a design, or the group size for a power",
@@ -92,7 +93,7 @@ def main() -> NoReturn:
     compiling.setLevel(logging.INFO)
     compiling.addHandler(_FirstOnly())
     gc.set_threshold(50_000)  # importing the libraries makes many objects and no garbage
-    resumes = " Finished work is kept; the same command continues." if sys.argv[1:2] in (["run"], ["reproduce"]) else ""
+    resumes = " Finished work is kept; the same command continues." if set(sys.argv[1:2]) & set(HELP) else ""
     stopper = Stopper(f"mcvsim: stopped.{resumes}")
     try:
         status = run(sys.argv[1:])

@@ -70,6 +70,13 @@ def print_reproduction(report: Report, with_page: bool) -> None:
     print(f"To print the tables: mcvsim report {shlex.quote(str(report.folder))}")
 
 
+def print_search(report: Report, with_page: bool) -> None:
+    _print_section(report.sections[0])
+    for note in report.notes:
+        print(note)
+    print(f"Results are in {report.folder}: stress.csv, study/worst.yaml{' and report.html' if with_page else ''}")
+
+
 def _print_section(section: Section) -> None:
     colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
     is_long = len(section.short_tables) < len(section.tables)

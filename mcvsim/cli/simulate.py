@@ -1,4 +1,4 @@
-"""`mcvsim run` and `mcvsim reproduce`, the two Hydra applications."""
+"""`mcvsim run`, `reproduce` and `stress`, which are Hydra applications."""
 
 import contextlib
 import shlex
@@ -7,17 +7,19 @@ from collections.abc import Callable
 from typing import Any
 
 from mcvsim.cli.hydra_app import compose_jobs
-from mcvsim.cli.printing import ProgressDisplay, print_report, print_reproduction
+from mcvsim.cli.printing import ProgressDisplay, print_report, print_reproduction, print_search
 from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.folder import previous_manifest
 from mcvsim.text import one_line
 from mcvsim.workflows.jobs import reproduction_job, study_job
 from mcvsim.workflows.report import Report
+from mcvsim.workflows.stress import StressJob
 from mcvsim.workflows.sweep import Sweep
 
 _APPLICATIONS: dict[str, tuple[Callable[..., Any], Callable[[Report, bool], None]]] = {
     "run": (study_job, print_report),
     "reproduce": (reproduction_job, print_reproduction),
+    "stress": (StressJob, print_search),
 }
 
 

@@ -1,4 +1,4 @@
-"""The help of `mcvsim run` and `mcvsim reproduce`, kept apart so that it prints without loading them."""
+"""The help of `mcvsim run`, `reproduce` and `stress`, kept apart so that it prints without loading them."""
 
 from mcvsim import about
 
@@ -72,4 +72,21 @@ examples:
   mcvsim reproduce 'studies=[table2]' replications=200 parkinsons=download"""
 
 
-HELP = {"run": _run_help, "reproduce": _reproduce_help}
+def _stress_help() -> str:
+    shared = _SHARED_HELP.replace("replications=1000  resamples=1000", "replications=10000  resamples=199")
+    return f"""usage: mcvsim stress [key=value ...] [flags]
+
+Search for the scenarios in which a test has its greatest size, or an interval its lowest coverage.
+
+keys:
+  methods, estimators, estimands, parameters, contrasts, watch, study, method.NAME.KEY   as in `mcvsim run`
+  space.scenarios=300 the effort: how many scenarios are drawn at random
+  space.KEY=[...]     values to draw from, for k, d, distribution and the other keys of a grid
+  space.KEY=[LOW,HIGH]   the range of sizes, mcv or scale
+  space.one_distribution=true   gives all groups the same distribution{shared}
+examples:
+  mcvsim stress 'methods=[per,per_jackknife]' 'space.d=[1]' output=worst
+  mcvsim stress 'estimators=[jackknife]' 'estimands=[ratio]' 'space.sizes=[10,50]'"""
+
+
+HELP = {"run": _run_help, "reproduce": _reproduce_help, "stress": _stress_help}

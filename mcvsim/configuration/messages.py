@@ -64,4 +64,5 @@ def _unknown_key(key: str, config_name: str) -> InputError:
             "To reproduce some tables only, write 'studies=[table1,table2]'; or use `mcvsim run study=...`."
         )
     keys = config_keys(config_name)
-    return unknown("config key", key, keys, f"Write grid.{key}." if f"grid.{key}" in keys else "")
+    meant = {f"{part}.{key.removeprefix('grid.')}" for part in ("grid", "space")} & set(keys)
+    return unknown("config key", key, keys, f"Write {meant.pop()}." if meant else "")

@@ -17,7 +17,7 @@ from mcvsim.components.yaml_text import config_text
 from mcvsim.errors import InputError, unknown
 
 PRIMARY = "_own_"  # Hydra's name for the file of --config-name
-_SHIPPED = ("config", "common", "reproduce")  # a file of the user's with such a name gets PRIMARY before it
+_SHIPPED = ("config", "common", "reproduce", "stress")  # a file of the user's with such a name gets PRIMARY before it
 _SUFFIXES = (".yaml", ".yml")
 _loaded: ContextVar[dict[Path, Any]] = ContextVar("loaded")  # Hydra copies its sources, so they cannot keep this
 

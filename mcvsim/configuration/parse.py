@@ -121,7 +121,13 @@ def parse_studies(
     callables: Mapping[str, Mapping[str, Any]] | None = None,
     overrides: Sequence[str] = (),
 ) -> list[Study]:
-    """Return the study, once for each combination of its axes."""
+    """Return the study once for each combination of its axes, or likewise each of the `studies` of the config."""
+    if isinstance(config.get("studies"), dict):
+        shared = {key: value for key, value in config.items() if key != "studies"}
+        for name, keys in config["studies"].items():
+            check_keys(keys if isinstance(keys, dict) else [keys], STUDY_KEYS, f"key of studies.{name}")
+        parts = [shared | keys | {"name": name} for name, keys in config["studies"].items()] or [shared]
+        return [study for part in parts for study in parse_studies(part, folders, callables, overrides)]
     check_keys(config, (*STUDY_KEYS, *SETTING_KEYS))
     require_keys(config, ("name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"))
     if config["name"] == "":

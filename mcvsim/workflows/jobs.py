@@ -100,19 +100,21 @@ def study_job(
     folders: Sequence[Path],
     command_line: str = "",
     callables: Mapping[str, Callables] | None = None,
+    command: str = "run",
 ) -> Job:
     studies = parse_studies(composed.config, folders, callables, composed.overrides)
-    settings = parse_settings(composed.config, studies[0].name)
+    settings = parse_settings(composed.config, studies[0].name if command == "run" else command)
     against = None
     if composed.config.get("against") is not None:
         is_override = any(override.lstrip("+").startswith("against=") for override in composed.overrides)
         against = named_in_config(composed.config["against"], folders, is_override)
-    origin = Origin("run", composed.label, command_line, against=StoredTable(against.name) if against else None)
+    origin = Origin(command, composed.label, command_line, against=StoredTable(against.name) if against else None)
     plan = Plan(studies, settings, origin)
     if against:  # a table that cannot be used is refused before the simulation, and not after it
         Outputs(settings.output).protect(against.path)
         read_table(against, Vocabulary([plan.manifest]))
-    notes = [*studies[0].unheeded, *unheeded(plan, composed.config)]
+    unused = [note for note in studies[0].unheeded if all(note in study.unheeded for study in studies)]
+    notes = [*unused, *unheeded(plan, composed.config)]
     return Job(plan, against=against, notes=list(dict.fromkeys(notes)))
 
 

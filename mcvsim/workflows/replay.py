@@ -17,12 +17,12 @@ from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
 from mcvsim.render.table import Table
 from mcvsim.simulation.planning.plan import Plan, Series
-from mcvsim.simulation.scenarios.scenario import describe_labels
 from mcvsim.simulation.task import perform
 from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.chunks import list_chunks
 from mcvsim.storage.folder import SWEEP_MARK, job_folders
 from mcvsim.storage.manifest import MANIFEST, Manifest, Name, StoredScenario, StoredSeries, StoredStudy, read_manifest
+from mcvsim.text import describe_labels
 
 _HEADINGS = {"method": "p-value", "estimator": "estimate"}
 _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"

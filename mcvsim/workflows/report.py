@@ -14,6 +14,7 @@ from mcvsim.reporting.measures.results import Results, read_results
 from mcvsim.reporting.page.gallery import Gallery
 from mcvsim.reporting.page.output import Outputs, is_name_of_an_output, write_page, write_tables
 from mcvsim.reporting.page.sections import Section, study_sections
+from mcvsim.search.answer import with_the_answer
 from mcvsim.storage.files import csv_text, is_same_file, write_atomically
 from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST
@@ -60,6 +61,8 @@ def make_report(
     results = read_results(sources, alpha, rule, pool_seeds)
     outputs = Outputs(output)
     sections = study_sections(results, with_figures=painter is not None)
+    if len(sources) == 1 and results.manifests[0].command == "stress":
+        sections = with_the_answer(sections, results, sources[0], outputs)
     outputs.notes += [sentence for section in sections for sentence in section.unmet]
     if results.damaged:
         outputs.notes.append(f"Left out {plural(results.damaged, 'damaged chunk')}; repeat the run to mend that.")

@@ -1,8 +1,9 @@
-"""`run_study`: what `mcvsim run` does, from Python."""
+"""`run_study` and `stress`: what `mcvsim run` and `mcvsim stress` do, from Python."""
 
+import contextlib
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,11 +14,14 @@ from mcvsim.configuration.compose import Composed, compose
 from mcvsim.configuration.overrides import quoted
 from mcvsim.methods.lookup import named_callables
 from mcvsim.reporting.tables.notes import problem_notes
+from mcvsim.search.answer import stress_rows, stress_table
+from mcvsim.search.findings import read_searches
 from mcvsim.simulation.runner import Observer
 from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.text import one_line
 from mcvsim.workflows.jobs import Callables, study_job
 from mcvsim.workflows.report import Report
+from mcvsim.workflows.stress import StressJob
 
 
 class _LoggingObserver(Observer):
@@ -79,27 +83,69 @@ def run_study(
     >>> summary.query("parameter == 'C'")["kind"].tolist()
     ['size', 'power']
     """
+    code = {"method": methods, "estimator": estimators, "distribution": distributions}
+    with _run("run_study", study, overrides, code, config_dir, output) as (report, is_kept):
+        return _summary(report, _LoggingObserver(), is_kept) if report else pd.DataFrame()
+
+
+def stress(
+    methods: Callables | Sequence[str | Callable[..., Any]] | None = None,
+    overrides: Sequence[str] = (),
+    *,
+    estimators: Callables | Sequence[str | Callable[..., Any]] | None = None,
+    distributions: Callables | None = None,
+    config_dir: str | os.PathLike[str] | None = None,
+    output: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """Search for the scenarios in which tests or intervals err most often, as `mcvsim stress` does.
+
+    Parameters
+    ----------
+    methods, overrides, estimators, distributions, config_dir, output
+        As for `run_study`. Name your own distributions in the override ``space.distribution``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table of stress.csv. A search is no proof: worse scenarios may exist.
+
+    Examples
+    --------
+    >>> import mcvsim
+    >>> found = mcvsim.stress(["asy"], ["space.scenarios=5", "replications=200", "n_jobs=1"])
+    >>> sorted(found.query("role == 'worst'")["parameter"])
+    ['B', 'C']
+    """
+    code = {"method": methods, "estimator": estimators, "distribution": distributions}
+    with _run("stress", None, overrides, code, config_dir, output) as (report, _):
+        return stress_table(stress_rows(read_searches(report.folder), report.results)) if report else pd.DataFrame()
+
+
+@contextlib.contextmanager
+def _run(
+    function: str, study: str | None, overrides: Sequence[str], code: dict[str, Any], config_dir: Any, output: Any
+) -> Iterator[tuple[Report | None, bool]]:
+    """Yield the report, unless it is a dry run, and whether its folder is kept."""
+    config_name, make_job = ("stress", StressJob) if function == "stress" else ("config", study_job)
     folders = [Path(config_dir).expanduser()] if config_dir else []
     given = [overrides] if isinstance(overrides, str) else list(overrides)
-    config = compose("config", [*([f"study={quoted(study)}"] if study else []), *given], folders)
-    callables = {"distribution": distributions or {}}
-    for kind, user_code in (("method", methods), ("estimator", estimators)):
-        names, callables[kind] = named_callables(kind, user_code)
+    config = compose(config_name, [*([f"study={quoted(study)}"] if study else []), *given], folders)
+    callables = {"distribution": code["distribution"] or {}}
+    for kind in ("method", "estimator"):
+        names, callables[kind] = named_callables(kind, code[kind])
         listed = config.get(f"{kind}s") or []
         config[f"{kind}s"] = [*(listed if isinstance(listed, list) else [listed]), *names]
-    with TemporaryDirectory(prefix="mcvsim-") as scratch:
+    observer = _LoggingObserver()
+    with TemporaryDirectory(prefix="mcvsim-") as scratch, Workforce() as workforce:
         if output is not None:
             config["output"] = os.fspath(output)
         elif config.get("output") is None:
             config |= {"output": scratch, "report": False}
-        job = study_job(Composed(config, given), folders, f"mcvsim.run_study({study!r}, {given!r})", callables)
-        observer = _LoggingObserver()
-        with Workforce() as workforce:
-            report = job.run(workforce, observer)
-    if isinstance(report, str):
-        observer.note(report)
-        return pd.DataFrame()
-    return _summary(report, observer, is_kept=config["output"] != scratch)
+        job = make_job(Composed(config, given), folders, f"mcvsim.{function}({study!r}, {given!r})", callables)
+        report = job.run(workforce, observer)
+        if isinstance(report, str):
+            observer.note(report)
+        yield None if isinstance(report, str) else report, config["output"] != scratch
 
 
 def _summary(report: Report, observer: Observer, is_kept: bool) -> pd.DataFrame:

@@ -77,7 +77,7 @@ def _recipe(drawing: Drawing, style: bytes) -> bytes:
 def _code() -> bytes:
     sources = [
         PACKAGE / "text.py",
-        PACKAGE / "audit" / "figure.py",
+        *(PACKAGE / part / "figure.py" for part in ("audit", "search")),
         *(path for part in ("render", "reporting") for path in sorted((PACKAGE / part).rglob("*.py"))),
     ]
     return hashlib.sha256(b"".join([version("matplotlib").encode(), *(path.read_bytes() for path in sources)])).digest()

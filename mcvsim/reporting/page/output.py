@@ -23,7 +23,7 @@ _LIST = ".mcvsim-outputs"
 _OUTDATED = ".outdated"
 _FIGURES_MARK = "figures/OUTDATED.txt"
 _OWN_NAME = re.compile(r"[^/]+\.(csv|html)|(tables|tables/details|figures)/[^/]+")
-_DATA_FILES = ("summary", "measures", "paired", "estimates", "comparison")
+_DATA_FILES = ("summary", "measures", "paired", "estimates", "comparison", "stress")
 _UNLISTED_ENDINGS = {
     "tables/{}.{}": ("md", "tex", "csv"),
     "tables/details/{}_{}": [

@@ -26,7 +26,7 @@ from mcvsim.simulation.planning.memory import check_memory
 from mcvsim.simulation.planning.study import Settings, Study, design_of
 from mcvsim.simulation.scenarios import streams
 from mcvsim.simulation.scenarios.functional_truth import TrueValues
-from mcvsim.simulation.scenarios.scenario import Scenario, describe_labels
+from mcvsim.simulation.scenarios.scenario import Scenario
 from mcvsim.simulation.task import Task, software
 from mcvsim.storage.chunks import PVALUES
 from mcvsim.storage.files import slug
@@ -40,7 +40,7 @@ from mcvsim.storage.manifest import (
     is_defined,
 )
 from mcvsim.storage.provenance import read_provenance
-from mcvsim.text import listing
+from mcvsim.text import describe_labels, listing
 
 _NAME_IN_A_PATH = 24  # paths on Windows end at 260 characters
 Runs = list[tuple[Component, Method]]  # a study's tests, and its estimators once for each estimand

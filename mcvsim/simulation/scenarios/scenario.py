@@ -33,6 +33,7 @@ from mcvsim.simulation.scenarios.distributions import (
 )
 from mcvsim.simulation.scenarios.populations import direction_doubt, is_meant_literally, population_of
 from mcvsim.simulation.scenarios.row_samplers import RowSampler, clustered_sampler, independent_sampler, paired_sampler
+from mcvsim.text import describe_labels
 
 _VALUES_IN_THE_CACHE = 2**17
 
@@ -307,11 +308,6 @@ class Scenario:
     @property
     def _sources(self) -> list[Source]:
         return [law or distribution for law, distribution in zip(self._laws, self.distribution, strict=True)]
-
-
-def describe_labels(labels: dict[str, Any]) -> str:
-    keys = ("distribution", "d", "sizes", "mcv", "scale", "correlation", "spread", "rows", "icc")
-    return ", ".join(f"{key} {labels[key]}" for key in keys if key in labels)
 
 
 def _names(components: tuple[Component, ...]) -> str:

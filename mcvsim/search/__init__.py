@@ -1,0 +1,1 @@
+"""The search for the scenarios in which a method errs most often."""

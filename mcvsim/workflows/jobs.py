@@ -115,6 +115,9 @@ def study_job(
         read_table(against, Vocabulary([plan.manifest]))
     unused = [note for note in studies[0].unheeded if all(note in study.unheeded for study in studies)]
     notes = [*unused, *unheeded(plan, composed.config)]
+    if command != "run":  # its own defaults need no remark
+        typed = {override.lstrip("+").partition("=")[0] for override in composed.overrides}
+        notes = [note for note in notes if note.split()[0] not in {"resamples", "stop_above"} - typed]
     return Job(plan, against=against, notes=list(dict.fromkeys(notes)))
 
 

@@ -68,7 +68,9 @@ def test_the_figure_that_is_stated_is_not_the_one_that_was_chosen():
 def test_a_corner_without_results_is_a_finding(cli, tmp_path):
     source = "def test(groups, contrast, rng):\n    assert len(groups) < 3, 'two only'\n    return rng.random()"
     write_method(tmp_path, "two", source)
-    printed = cli("stress", "--config-dir", "conf", "methods=[two]", *BRIEF, *SIMPLE).out
+    said = cli("stress", "--config-dir", "conf", "methods=[two]", *BRIEF, *SIMPLE)
+    printed = said.out
+    assert "no effect" not in said.err
     assert "two was not found to be liberal" in printed
     assert "no result for 100.0% of the samples. The most frequent cause: AssertionError: two only" in printed
     assert rows("results/stress", "failing")[["k", "failures"]].to_numpy().tolist() == [[3, 1000]]

@@ -11,6 +11,7 @@ dry_run: false      # true prints the size, time and disk of the run, and writes
 n_jobs: -1          # all cores
 chunk_size: null    # replications in one task; by default about a second's worth
 timeout: auto       # seconds for one replication of your own method; auto stops one far slower than its like; or null
+copy_inputs: false  # true copies pilot data, watched files and the variables that your code reads into the output
 
 # Another folder here stands in for `output`.
 hydra:

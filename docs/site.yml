@@ -44,6 +44,7 @@ nav:
       - docs/auditing.md
       - docs/own-method.md
       - docs/long-runs.md
+      - docs/handing-over.md
       - CHANGELOG.md
   - Reference:
       - docs/commands.md

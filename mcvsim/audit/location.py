@@ -10,13 +10,16 @@ from mcvsim.storage.folder import PUBLISHED_COPY
 from mcvsim.storage.manifest import StoredTable
 
 
-def named_in_config(given: object, config_folders: Sequence[Path], is_override: bool) -> Against:
+def named_in_config(given: object, config_folders: Sequence[Path], is_override: bool, package: Path | None) -> Against:
     """Find the table that a config names.
 
     A study's file means a table in its own config folder first, and the command line one in the working folder.
+    The config of a results folder, its `package`, means the copy there.
     """
     if not isinstance(given, str) or not given:
         raise InputError(f"against must be the path of a table, not {given!r}.")
+    if package and not is_override and (package / PUBLISHED_COPY).is_file():
+        return Against(package / PUBLISHED_COPY, Path(given).name)
     beside_configs = [place for folder in config_folders for place in (folder, folder / "study")]
     places = [Path(), *beside_configs] if is_override else [*beside_configs, Path()]
     for place in (*places, CONFIGS):

@@ -21,6 +21,7 @@ COMMANDS = {
     "run": "run any simulation study",
     "stress": "search for the scenarios in which a test or an interval errs most often",
     "report": "make tables, figures and the report from stored results, also from a partial run",
+    "verify": "check a results folder, and recompute a sample of it from its own code",
     "replay": "run one stored replication again: its data, its p-values or its traceback",
     "power": "find the power of a design, or the group size for a power",
     "test": "test whether the groups in a data file differ in their (multivariate) coefficient of variation",

@@ -8,8 +8,8 @@ def build_parser() -> Parser:
     parser = Parser(
         "replay",
         "Run one stored replication again, and show its p-values or its traceback.\n"
-        "This imports the methods that the folder names, so use it on folders that you trust,\n"
-        "from the directory in which your own modules lie.",
+        "This runs the code that the folder names, so use it on folders that you trust.\n"
+        "If your own modules lie in the working directory, they are used, and otherwise the folder's copies.",
         "  mcvsim replay results/custom\n  mcvsim replay results/custom --scenario 2 --replication 17 --save data.csv",
     )
     add = parser.add_argument

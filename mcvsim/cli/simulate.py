@@ -4,15 +4,17 @@ import contextlib
 import shlex
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from mcvsim.cli.hydra_app import compose_jobs
+from mcvsim.cli.hydra_app import Invocation, compose_jobs
 from mcvsim.cli.printing import ProgressDisplay, print_report, print_reproduction, print_search
 from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.folder import previous_manifest
 from mcvsim.text import one_line
 from mcvsim.workflows.jobs import reproduction_job, study_job
 from mcvsim.workflows.report import Report
+from mcvsim.workflows.restoring import surroundings_of
 from mcvsim.workflows.stress import StressJob
 from mcvsim.workflows.sweep import Sweep
 
@@ -26,9 +28,14 @@ _APPLICATIONS: dict[str, tuple[Callable[..., Any], Callable[[Report, bool], None
 def main(command: str, arguments: list[str]) -> None:
     asked = compose_jobs(command, arguments)
     command_line = shlex.join(["mcvsim", command, *arguments])
-    sweep = Sweep(asked.jobs) if asked.is_sweep else None
     for warning in dict.fromkeys(warning for composed in asked.jobs for warning in composed.warnings):
         print(f"Warning: {one_line(warning)}", file=sys.stderr)
+    with surroundings_of(asked.jobs, asked.folders, command) as folders:
+        _run(command, replace(asked, folders=folders), command_line)
+
+
+def _run(command: str, asked: Invocation, command_line: str) -> None:
+    sweep = Sweep(asked.jobs) if asked.is_sweep else None
     make_job, print_outcome = _APPLICATIONS[command]
     # All jobs are checked before the first one starts.
     jobs = [make_job(composed, asked.folders, command_line) for composed in asked.jobs]

@@ -13,6 +13,7 @@ _SHARED_HELP = """
   dry_run=false       true prints the number of scenarios, the time and the disk, and runs nothing
   chunk_size=null     replications in one task
   timeout=auto        seconds for one replication of your own method; auto stops one far slower than its like
+  copy_inputs=false   true copies pilot data, watched files and the variables that your code reads into the output
 
 flags:
   --cfg job           print the config and run nothing

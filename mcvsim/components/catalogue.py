@@ -87,9 +87,7 @@ class Catalogue:
             raise component.refusal(f"`truth` names a function, as module.function, and is not {given!r}")
         if given is None:
             return replace(component, settings=settings)
-        code = (
-            GivenCode(given) if callable(given) else ImportedCode.find(given.strip(), [Path.cwd(), *self._own_folders])
-        )
+        code = GivenCode(given) if callable(given) else self._code(given.strip())
         truth = Component(TRUTH, component.name, {}, code, code_key="truth")
         taken = {
             key: value
@@ -167,20 +165,21 @@ class Catalogue:
         if given is None:
             settings = self._spec(kind, name, ())
         else:
-            settings = {
-                **(given if isinstance(given, Mapping) else {TARGET: given}),
-                **self._overlays(kind).get(name, {}),
-            }
+            overlay = self._overlays(kind).get(name, {})
+            overlay = {key: value for key, value in overlay.items() if value or key not in (TARGET, STATISTIC)}
+            settings = {**(given if isinstance(given, Mapping) else {TARGET: given}), **overlay}
         key = code_key(settings) if kind == "method" else TARGET
         target = settings.pop(key, None)
         settings.pop(ABOUT, None)
         settings.pop("_partial_", None)  # Hydra's way to say what a function target means here anyway
         if given is not None and not isinstance(target, str | None):
             return Component(kind, name, settings, GivenCode(target), code_key=key)
+        if target is None and self._config.get("package"):
+            raise InputError(f"The {kind} {name!r} was a function of a script or a notebook, and has no copy.")
         if not isinstance(target, str):
             hint = f" It has the keys: {', '.join(settings)}." if settings else ""
             raise InputError(f"The {kind} {name!r} needs {_ways(kind)}.{hint}")
-        code = ImportedCode.find(target.strip(), [Path.cwd(), *self._own_folders])
+        code = self._code(target.strip())
         if code.builtin and STATISTIC in settings:
             raise InputError(
                 f"The {kind} {name!r} has both a `statistic` and the code of a built-in one. Give it a new name and no "
@@ -189,6 +188,14 @@ class Catalogue:
         if code.builtin and isinstance(settings.get("model"), str):
             settings["model"] = self.get("distribution", settings["model"]).spec
         return Component(kind, name, settings, code, code_key=key)
+
+    def _code(self, target: str) -> ImportedCode:
+        """The config of a results folder means that folder's copies. Otherwise they only stand in for missing code."""
+        copies = [folder / "code" for folder in self._own_folders if (folder / "contents.json").is_file()]
+        code = ImportedCode.find(target, [Path.cwd(), *self._own_folders, *copies])
+        package = self._config.get("package")
+        kept = ImportedCode.find(target, [Path(package, "code")] if package else [])
+        return kept if kept.sources and kept.sources != code.sources else code
 
     def _spec(self, kind: str, name: str, heirs: tuple[str, ...]) -> dict[str, Any]:
         if name in heirs:

@@ -19,7 +19,7 @@ from typing import Any
 
 from mcvsim.components.fingerprint import Inspection, fingerprint, variables_read
 from mcvsim.components.loading import files_used
-from mcvsim.components.sources import is_local, source_files
+from mcvsim.components.sources import file_of, is_local, source_files
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.warden import GUEST_MARK
@@ -178,6 +178,17 @@ class GivenCode:
 
     def load(self) -> Any:
         return self._function
+
+    def imported(self) -> ImportedCode | None:
+        """Return it as a target, if a module of the user's has it under its own name."""
+        module = sys.modules.get(getattr(self._function, "__module__", ""))
+        name = getattr(self._function, "__name__", "")
+        if module is None or module.__name__.startswith("__") or getattr(module, name, None) is not self._function:
+            return None
+        file = Path(file_of(module) or "")
+        depth = module.__name__.count(".") + (file.stem == "__init__")
+        folders = file.parents[depth : depth + 1] if is_local(module) else ()
+        return ImportedCode.find(f"{module.__name__}.{name}", folders)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpack, (self._payload, self._inspection)

@@ -57,8 +57,10 @@ class Component:
 
     def files_used(self) -> dict[str, str]:
         """Return digests by path, which is relative where the file lies below the working directory."""
+        if self.code.builtin:
+            return {}
         here = Path.cwd()
-        files = {} if self.code.builtin else self.code.files_used(f"{self.kind} {self.name}")
+        files = self.code.files_used(f"{self.kind} {self.name}")
         paths = {Path(file): file_digest for file, file_digest in files.items()}
         return {
             (p.relative_to(here) if p.is_relative_to(here) else p).as_posix(): file_digest

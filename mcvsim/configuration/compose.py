@@ -36,6 +36,7 @@ from mcvsim.text import listing, one_line
 # Their values are numbers or switches, never text that looks like one.
 _NUMERIC_KEYS = (
     "replications", "resamples", "alpha", "seed", "stop_above", "n_jobs", "chunk_size", "timeout", "report", "dry_run",
+    "copy_inputs",
     "grid", "grids", "null_mcv", "contrasts", "patterns", "backend", "space",
 )  # fmt: skip
 

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.object_type import ObjectType
@@ -14,6 +15,7 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 
 from mcvsim.components.yaml_text import config_text
+from mcvsim.configuration.saved import is_saved, runnable
 from mcvsim.errors import InputError, unknown
 
 PRIMARY = "_own_"  # Hydra's name for the file of --config-name
@@ -60,7 +62,7 @@ class _Folder(ConfigSource):
         stream = io.StringIO(text)
         stream.name = str(path)  # for the parser's errors
         try:
-            content: Any = OmegaConf.to_container(OmegaConf.load(stream))
+            content: Any = self._saved(text, path) or OmegaConf.to_container(OmegaConf.load(stream))
         except (OSError, AssertionError):  # a single value
             content = None
         if (is_study or is_at_the_top) and not isinstance(content, dict):
@@ -73,6 +75,15 @@ class _Folder(ConfigSource):
         header = self._get_header_dict(text)
         header["package"] = header["package"] or ("_global_" if is_study else None)
         return ConfigResult(self.provider, self.full_path(), OmegaConf.create(content), header)
+
+    def _saved(self, text: str, path: Path) -> dict[str, Any] | None:
+        """Return the content of a config that a run has written."""
+        if "\nversions:" not in text:
+            return None
+        stream = io.StringIO(text)
+        stream.name = str(path)
+        content = yaml.safe_load(stream)
+        return runnable(content, self.provider, path) if is_saved(content) else None
 
     def _defaults(self, path: Path, content: dict[str, Any], config_path: str) -> Sequence[Any]:
         """Return the `defaults` of a file that is laid over the shipped config."""

@@ -24,6 +24,7 @@ from mcvsim.configuration.grid import check_mcv, expand, leaves_d_open
 from mcvsim.configuration.layout import parse_layout
 from mcvsim.configuration.pilot import Pilot, read_pilot
 from mcvsim.configuration.ranges import with_ranges
+from mcvsim.configuration.saved import PACKAGE
 from mcvsim.errors import InputError, as_list, check_between, check_choice, check_integer, check_keys, check_switch
 from mcvsim.inference.testing.contrasts import Hypothesis, hypothesis_from
 from mcvsim.simulation.planning.study import Backend, Settings, Study
@@ -53,6 +54,7 @@ STUDY_KEYS = (
     "watch",
     "parameters",
     "against",
+    PACKAGE,
 )
 # Where and how fast a study ran is no part of it. These values stand in when a stored config is used again.
 NOT_STORED: dict[str, Any] = {
@@ -62,6 +64,8 @@ NOT_STORED: dict[str, Any] = {
     "chunk_size": None,
     "dry_run": False,
     "timeout": "auto",
+    "copy_inputs": False,
+    PACKAGE: None,
 }
 _TIMEOUT = "timeout (seconds, or auto, or null for no limit)"
 
@@ -98,6 +102,7 @@ def parse_settings(config: Mapping[str, Any], default_name: str) -> Settings:
         chunk_size=None if chunk_size is None else check_integer("chunk_size", chunk_size, 1, 100_000),
         backend=_backend(config["backend"]),
         timeout=timeout if timeout in (None, "auto") else check_between(_TIMEOUT, timeout, 0),
+        copy_inputs=check_switch("copy_inputs", config["copy_inputs"]),
     )
 
 

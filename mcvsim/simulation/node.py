@@ -2,13 +2,13 @@
 
 import contextlib
 import logging
-import os
 import pickle
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
 
 from mcvsim.simulation.task import check_software, perform
+from mcvsim.storage.contents import variables_set
 from mcvsim.warden import THIS_PROCESS, Warden
 
 MESSAGES = "mcvsim"
@@ -61,22 +61,13 @@ class _Visit:
         self._undoing.callback(Warden(run).close)
         with contextlib.suppress(OSError):  # another machine need not have the folder
             self._undoing.enter_context(contextlib.chdir(folder))
-        self._undoing.callback(_set_variables, {name: os.environ.get(name) for name in variables})
-        _set_variables(variables)
+        self._undoing.enter_context(variables_set(variables))
 
     def _leave(self) -> None:
         with self._changed, contextlib.suppress(OSError):
             if not self._tasks:
                 self._run = ""
                 self._undoing.close()
-
-
-def _set_variables(variables: dict[str, str | None]) -> None:
-    for name, value in variables.items():
-        if value is None:
-            os.environ.pop(name, None)
-        else:
-            os.environ[name] = value
 
 
 _visit = _Visit()

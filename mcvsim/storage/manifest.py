@@ -6,6 +6,7 @@ and a migration in `read_manifest`.
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -236,6 +237,8 @@ def _states(is_null: list[list[bool]], is_inside: list[list[bool]] | None) -> li
 def _study(content: dict[str, Any]) -> StoredStudy:
     for scenario in content["scenarios"]:
         scenario["series"] = [StoredSeries(**series) for series in scenario["series"]]
+        if not all(re.fullmatch(r"[\w-]+", series.folder) for series in scenario["series"]):
+            raise ValueError("a series lies outside the store")
     kinds = {"methods": StoredMethod, "scenarios": StoredScenario, "axes": Axis}
     lists: dict[str, Any] = {key: [kind(**entry) for entry in content.get(key, [])] for key, kind in kinds.items()}
     return StoredStudy(**content | lists)

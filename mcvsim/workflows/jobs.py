@@ -1,13 +1,10 @@
 """A job: from a composed config to a checked plan, and from there to its report."""
 
 import contextlib
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
-
-import yaml
 
 from mcvsim.audit.location import named_in_config
 from mcvsim.audit.rows import Against
@@ -15,21 +12,23 @@ from mcvsim.audit.table import read_table
 from mcvsim.audit.vocabulary import Vocabulary
 from mcvsim.configuration.compose import Composed, shipped_study
 from mcvsim.configuration.parse import SETTING_KEYS, parse_settings, parse_studies, require_keys
+from mcvsim.configuration.saved import PACKAGE
 from mcvsim.digests import digest
-from mcvsim.errors import as_list, check_keys, unknown
+from mcvsim.errors import InputError, as_list, check_keys, unknown
 from mcvsim.paper import examples, parkinsons
 from mcvsim.paper.report import EXAMPLES
 from mcvsim.reporting.page.output import Outputs
 from mcvsim.simulation.planning.forecast import forecast
 from mcvsim.simulation.planning.plan import Origin, Plan
-from mcvsim.simulation.planning.study import Settings
+from mcvsim.simulation.planning.study import Settings, Study
 from mcvsim.simulation.planning.unheeded import unheeded
 from mcvsim.simulation.runner import Observer, simulate
 from mcvsim.simulation.task import software
 from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.files import FileInUse, csv_text, write_atomically
 from mcvsim.storage.folder import PUBLISHED_COPY, locked, previous_manifest
-from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, Manifest, StoredTable, write_manifest
+from mcvsim.storage.manifest import PAPER_TABLE, PAPER_TITLE, Manifest, StoredTable, read_manifest, write_manifest
+from mcvsim.workflows.packaging import Extras, write_package
 from mcvsim.workflows.painting import painting_workers
 from mcvsim.workflows.report import Report, make_report
 
@@ -58,6 +57,7 @@ class Job:
     files: dict[str, DerivedFile] = field(default_factory=dict)
     against: Against | None = None  # a table of the user's, of which the folder gets a copy
     notes: list[str] = field(default_factory=list)  # on settings that have no effect
+    extras: Extras = field(default_factory=Extras)
 
     @property
     def settings(self) -> Settings:
@@ -80,8 +80,12 @@ class Job:
                 Outputs(settings.output).mark_as_outdated()
             if self.against:
                 write_atomically(settings.output / PUBLISHED_COPY, self.against.content())
-            _describe_run(self.plan, observer)
+            write_manifest(settings.output, manifest)
+            for warning in write_package(self.plan, self.extras):
+                observer.note(f"Warning: {warning}")
             simulate(self.plan, workforce, observer, previous, neighbours)
+            if self.plan.own_code:  # which may have loaded more files
+                write_package(self.plan, self.extras)
             many_figures = settings.report and len({study.name for study in manifest.studies}) > 1
             with painting_workers(settings.n_jobs if many_figures else 1, settings.output) as painter:
                 self._update_files(observer)
@@ -104,10 +108,13 @@ def study_job(
 ) -> Job:
     studies = parse_studies(composed.config, folders, callables, composed.overrides)
     settings = parse_settings(composed.config, studies[0].name if command == "run" else command)
+    typed = {override.lstrip("+").partition("=")[0] for override in composed.overrides}
+    package = Path(composed.config[PACKAGE]) if composed.config.get(PACKAGE) else None
+    if package:
+        studies = _with_stored_remarks(studies, package)
     against = None
     if composed.config.get("against") is not None:
-        is_override = any(override.lstrip("+").startswith("against=") for override in composed.overrides)
-        against = named_in_config(composed.config["against"], folders, is_override)
+        against = named_in_config(composed.config["against"], folders, "against" in typed, package)
     origin = Origin(command, composed.label, command_line, against=StoredTable(against.name) if against else None)
     plan = Plan(studies, settings, origin)
     if against:  # a table that cannot be used is refused before the simulation, and not after it
@@ -115,15 +122,25 @@ def study_job(
         read_table(against, Vocabulary([plan.manifest]))
     unused = [note for note in studies[0].unheeded if all(note in study.unheeded for study in studies)]
     notes = [*unused, *unheeded(plan, composed.config)]
-    if command != "run":  # its own defaults need no remark
-        typed = {override.lstrip("+").partition("=")[0] for override in composed.overrides}
+    for name, keys in (composed.config.get("studies") or {}).items() if command == "run" else ():
+        hidden = sorted(key for key in typed if key.partition(".")[0] in keys)
+        notes += [f"{key} has no effect on {name}, which sets its own. Write studies.{name}.{key}." for key in hidden]
+    if command != "run" or package:  # the defaults of a search need no remark
         notes = [note for note in notes if note.split()[0] not in {"resamples", "stop_above"} - typed]
     return Job(plan, against=against, notes=list(dict.fromkeys(notes)))
 
 
+def _with_stored_remarks(studies: list[Study], package: Path) -> list[Study]:
+    """Return the studies with the settings that their first run marked as changed, which a resolved config hides."""
+    with contextlib.suppress(InputError):  # the config may stand alone
+        stored = {study.name: study.overridden for study in read_manifest(package).studies}
+        return [replace(s, overridden=(*stored.get(s.name, ()), *s.overridden)) for s in studies]
+    return studies
+
+
 def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: str = "") -> Job:
     config = composed.config
-    check_keys(config, (*SETTING_KEYS, "studies", "methods", "parkinsons"))
+    check_keys(config, (*SETTING_KEYS, "studies", "methods", "parkinsons", PACKAGE))
     require_keys(config, ("studies", "methods", "parkinsons"))
     settings = parse_settings(config, "reproduce")
     shared = {key: config[key] for key in SETTING_KEYS}
@@ -142,23 +159,6 @@ def reproduction_job(composed: Composed, folders: Sequence[Path], command_line: 
     voices = None if config["parkinsons"] is None or settings.dry_run else parkinsons.load(str(config["parkinsons"]))
     inputs = digest([software(), settings.seed, None if voices is None else voices.to_csv()])
     return Job(plan, {EXAMPLES: DerivedFile(inputs, lambda: csv_text(examples.compute(voices, settings.seed)))})
-
-
-def _describe_run(plan: Plan, observer: Observer) -> None:
-    write_manifest(plan.settings.output, plan.manifest)
-    configs = {study.name: study.config for study in reversed(plan.manifest.studies)}
-    axes: dict[str, dict[Any, None]] = defaultdict(dict)
-    for axis in (axis for study in plan.manifest.studies for axis in study.axes):
-        axes[f"{axis.kind}.{axis.name}.{axis.key}"][axis.value] = None
-    varied = {"axes": {path: list(values) for path, values in axes.items()}} if axes else {}
-    resolved = {"studies": dict(reversed(configs.items()))} if len(configs) > 1 else next(iter(configs.values()))
-    content = {**resolved, **varied, "versions": plan.manifest.versions}
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    text = yaml.dump(content, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    try:
-        write_atomically(plan.settings.output / "config.yaml", text)
-    except FileInUse:
-        observer.note("config.yaml is open in another program, and still describes the earlier run.")
 
 
 def _describes_other_results(previous: Manifest, present: Manifest) -> bool:

@@ -1,5 +1,6 @@
 """One stored replication again: its data, and each method's results or traceback."""
 
+import contextlib
 import math
 import re
 from dataclasses import dataclass, field, replace
@@ -10,9 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcvsim.about import code_of
-from mcvsim.choices import GROUP, PARAMETERS, STORED_FIELDS, TARGET_COLUMNS
-from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
+from mcvsim.choices import GROUP, STORED_FIELDS, TARGET_COLUMNS
 from mcvsim.errors import InputError, check_integer, unknown
 from mcvsim.inference.samples import Samples
 from mcvsim.render.table import Table
@@ -20,9 +19,11 @@ from mcvsim.simulation.planning.plan import Plan, Series
 from mcvsim.simulation.task import perform
 from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.chunks import list_chunks
+from mcvsim.storage.contents import CODE, read_contents, workplace
 from mcvsim.storage.folder import SWEEP_MARK, job_folders
-from mcvsim.storage.manifest import MANIFEST, Manifest, Name, StoredScenario, StoredSeries, StoredStudy, read_manifest
+from mcvsim.storage.manifest import MANIFEST, Manifest, StoredScenario, StoredSeries, StoredStudy, read_manifest
 from mcvsim.text import describe_labels
+from mcvsim.workflows.restoring import announce_code, is_runnable, restored_plan, stored_config
 
 _HEADINGS = {"method": "p-value", "estimator": "estimate"}
 _CAUSES = " Does it or a distribution ignore `rng`, keep state, or read a file that `watch` does not name?"
@@ -103,7 +104,13 @@ def replay(folder: Path, scenario: str | None, replication: int | None, method: 
     else:
         study, stored = candidates[0]
     check_integer("The replication", replication, 0, manifest.replications - 1)
-    return _rerun(folder, study, stored, replication, _series_of(study, stored, method))
+    contents = read_contents(folder)
+    # Code that is being mended lies in the working directory. Without any, the folder's copies serve.
+    has_own = any(Path(name.partition("/")[2]).exists() for name in contents.copies if name.startswith(CODE))
+    folder = folder.resolve()
+    with workplace(folder, contents) if contents.files and not has_own else contextlib.nullcontext():
+        config = stored_config(study, contents, is_in_workplace=not has_own)
+        return _rerun(folder, config, study, stored, replication, _series_of(study, stored, method))
 
 
 def _first_with(
@@ -130,31 +137,18 @@ def _stored_rows(folder: Path, series: str, replication: int) -> list[dict[str, 
     return []
 
 
-def _plan(folder: Path, study: StoredStudy, names: list[Name]) -> Plan:
-    config: dict[str, Any] = (
-        study.config
-        | NOT_STORED
-        | {"output": str(folder), "layout": {}, "tables": {}, "figures": {}, "parameters": [*PARAMETERS]}
-    )
-    if any(spec["_target_"] is None for spec in config["distribution"].values()):
-        raise InputError("This study drew from a function passed to run_study, which a folder cannot store.")
-    for kind in ("method", "estimator"):
-        config[kind] = {name: study.config[kind][name] for name_kind, name in names if name_kind == kind}
-        config[f"{kind}s"] = list(config[kind])
-    if not names:  # then a built-in one still lets the data be drawn
-        config["estimator"] = {"any": {"like": "classical", "variant": "vv"}}
-        config["estimators"] = ["any"]
-    if not names or not config["estimators"]:
-        config["estimands"] = [GROUP]
-    return Plan(parse_studies(config), parse_settings(config, study.name))
-
-
 def _rerun(
-    folder: Path, study: StoredStudy, stored: StoredScenario, replication: int, wanted: list[StoredSeries]
+    folder: Path,
+    config: dict[str, Any],
+    study: StoredStudy,
+    stored: StoredScenario,
+    replication: int,
+    wanted: list[StoredSeries],
 ) -> Replay:
     methods = [study.methods[series.method] for series in wanted]
-    runnable = [method.key for method in methods if code_of(study.config[method.kind][method.name])]
-    plan = _plan(folder, study, runnable)
+    runnable = [method.key for method in methods if is_runnable(config, method.key)]
+    announce_code([config])
+    plan = restored_plan(config, runnable, folder)
     planned = {
         (s.component.kind, s.component.name, s.component.estimand): s
         for s in plan.series.values()

@@ -1,9 +1,11 @@
 """From stored results to everything that a folder shows. Nothing in the folder is imported or run."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import mcvsim
 from mcvsim.audit.comparison import SECTION, Audit, audit
 from mcvsim.audit.location import kept_in
 from mcvsim.audit.rows import Against
@@ -20,6 +22,8 @@ from mcvsim.storage.folder import SWEEP_MARK, check_usable, job_folders
 from mcvsim.storage.manifest import MANIFEST
 from mcvsim.text import plural
 from mcvsim.workflows.painting import Painter, paint_all
+
+ASKED = ".mcvsim-report"  # how the report was asked for, which its verification must repeat
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,6 @@ def make_report(
     results = read_results(sources, alpha, rule, pool_seeds)
     outputs = Outputs(output)
     sections = study_sections(results, with_figures=painter is not None)
-    if len(sources) == 1 and results.manifests[0].command == "stress":
-        sections = with_the_answer(sections, results, sources[0], outputs)
     outputs.notes += [sentence for section in sections for sentence in section.unmet]
     if results.damaged:
         outputs.notes.append(f"Left out {plural(results.damaged, 'damaged chunk')}; repeat the run to mend that.")
@@ -78,6 +80,8 @@ def make_report(
     audited = audit(against, results) if against else _audit_of_the_run(results, sources[0], outputs)
     if len(sources) > 1 or not is_same_file(output, sources[0]):
         _claim(output, sources)
+    if len(sources) == 1 and results.manifests[0].command == "stress":
+        sections = with_the_answer(sections, results, sources[0], outputs)
     if audited:
         outputs.write("comparison.csv", csv_text(audited.comparison))
         sections.append(audited.section)
@@ -90,6 +94,8 @@ def make_report(
         first_the_comparison = sorted(sections, key=lambda section: section.name != SECTION)
         write_page(outputs, title, results, first_the_comparison, painted)
     outputs.close()
+    asked = {"release": mcvsim.__version__, "alpha": alpha, "rule": rule, "has_own_audit": against is not None}
+    write_atomically(output / ASKED, json.dumps(asked))
     return Report(output, results, sections, outputs.notes)
 
 

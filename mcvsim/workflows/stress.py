@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import yaml
 
 from mcvsim.about import shipped_settings
 from mcvsim.choices import FIRST_CHOICE, GROUP, with_log_c
@@ -17,7 +16,8 @@ from mcvsim.components.catalogue import KINDS, Catalogue
 from mcvsim.components.component import Component
 from mcvsim.configuration.compose import Composed, shipped_study
 from mcvsim.configuration.grid import expand
-from mcvsim.configuration.parse import parse_settings, parse_studies
+from mcvsim.configuration.parse import NOT_STORED, parse_settings, parse_studies
+from mcvsim.configuration.saved import as_yaml
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.methods.lookup import as_method, design_for, for_each_estimand
@@ -34,6 +34,7 @@ from mcvsim.simulation.workers.backends import Workforce
 from mcvsim.storage.folder import locked
 from mcvsim.workflows.evaluation import evaluate
 from mcvsim.workflows.jobs import Callables, DerivedFile, Job, study_job
+from mcvsim.workflows.packaging import Extras
 from mcvsim.workflows.report import Report
 
 _OF_A_GRID = ("grid", "grids", "null_mcv", "patterns", "axes", "pilot", "against", "layout", "tables", "figures")
@@ -80,11 +81,13 @@ class StressJob:
         (self._study,) = parse_studies(self._composed.config | any_grid, folders, callables, composed.overrides)
         self._catalogue = Catalogue(folders, config, callables)
         self._space = Space.read(composed.config.get("space"))
-        for name in self._space.lists.get("distribution", ()):
-            self._catalogue.get("distribution", name)
+        laws = [self._catalogue.get("distribution", name) for name in self._space.lists.get("distribution", ())]
         self._seed = int(digest([self.settings.seed, "search"]), 16)  # the run's own is kept for the fresh figures
         runs = [run for method in self._study.methods for run in for_each_estimand(method, self._study.estimands)]
         self._searches = {component: self._begin(component) for component in runs}
+        specs = {kind: self._study.config[kind] | self._catalogue.used()[kind] for kind in KINDS}
+        kept = {key: self._study.config[key] for key in config if key not in NOT_STORED}
+        self._extras = Extras(kept | specs | {"space": composed.config["space"]}, laws)
 
     def _begin(self, component: Component) -> tuple[Search, list[Scenario], list[str]]:
         method = as_method(component)
@@ -181,7 +184,7 @@ class StressJob:
         job = self._final_job(replace(self._composed, config=config), command="stress")
         texts = {RECORD: as_json(list(found.values())), "study/worst.yaml": _study_file(appendix, job.plan)}
         files = {name: DerivedFile(digest(text), partial(str, text)) for name, text in texts.items()}
-        return replace(job, files=files, notes=[*self._notes, *job.notes])
+        return replace(job, files=files, notes=[*self._notes, *job.notes], extras=self._extras)
 
     def _is_rival(self, other: Component, component: Component, entries: Entries) -> bool:
         try:
@@ -230,4 +233,4 @@ def _study_file(studies: dict[str, dict[str, Any]], plan: Plan) -> str:
         if own := {name: spec for name, spec in used.items() if spec != shipped_settings(kind, name)}:
             content[kind] = own
     content |= {"studies": studies} if len(studies) > 1 else studies["worst"]
-    return yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
+    return as_yaml(content)

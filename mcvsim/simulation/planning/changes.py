@@ -27,7 +27,7 @@ def explain_changes(old: Manifest, new: Manifest, missing: Collection[str], edit
     for series, (key, recipe) in wanted.items():
         if series in missing and series not in known and key in before and key not in still_used:
             files = [f"{listing(edited[series])} changed"] if series in edited else []
-            counts[key[1], " and ".join([*_differences(before[key], recipe), *files]) or "its code changed"] += 1
+            counts[key[1], " and ".join([*differences(before[key], recipe), *files]) or "its code changed"] += 1
     return [
         f"Recomputing {method} in {plural(count, 'scenario')}: {reason}. The earlier results stay in the folder."
         for (method, reason), count in counts.items()
@@ -42,7 +42,7 @@ def _series(manifest: Manifest) -> Iterator[tuple[tuple[str, str, str], str, dic
             yield (scenario.id, method.name, axes), series.folder, {**scenario.recipe, **method.recipe, **_NOT_COMPUTED}
 
 
-def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+def differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for key, value in new.items():
         if digest(old.get(key)) == digest(value):
             continue

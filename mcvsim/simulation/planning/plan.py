@@ -92,6 +92,7 @@ class Plan:
 
     def __init__(self, studies: Sequence[Study], settings: Settings, origin: Origin | None = None) -> None:
         origin = origin or Origin()
+        self.studies = studies
         self.settings = settings
         self.run = new_run()
         self.series: dict[str, Series] = {}

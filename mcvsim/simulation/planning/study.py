@@ -36,6 +36,7 @@ class Settings:
     chunk_size: int | None
     backend: Backend
     timeout: float | str | None
+    copy_inputs: bool = False
 
     @property
     def effort(self) -> "Effort":

@@ -1,0 +1,1 @@
+"""`mcvsim verify`: whether a folder's files follow from its chunks, and its chunks from its code."""

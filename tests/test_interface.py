@@ -61,6 +61,7 @@ FLAGS = {
     "test": f"{READING} nested contrast method variant parameter alternative posthoc control confidence model "
     "resamples seed format plot interval posthoc-factor details sheets summary cv-unit each limit features config-dir",
     "report": "alpha bold output pool-seeds against sheet encoding delimiter",
+    "verify": "all",
     "replay": "scenario replication method save list",
     "power": "mcv sizes target d levels hypothesis distribution covariance scale method parameter variant alpha "
     f"replications resamples seed n-jobs config-dir format correlation within rows icc pilot limit interval {READING}",
@@ -130,7 +131,7 @@ def test_config_keys_and_names():
         *SETTINGS.split(),
         *["name", "title", "methods", "grid", "grids", "null_mcv", "contrasts", "layout"],
         *["estimators", "axes", "pilot", "watch", "parameters", "estimands", "against"],
-        *["patterns", "tables", "figures"],
+        *["patterns", "tables", "figures", "copy_inputs"],
         *KINDS,
     }
     assert set(config["grid"]) == {
@@ -176,7 +177,7 @@ for command in COMMANDS:
 assert not {"numpy", "hydra"} & set(sys.modules)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (result.returncode, result.stdout.count("usage: mcvsim")) == (0, 6), result.stderr
+    assert (result.returncode, result.stdout.count("usage: mcvsim")) == (0, 8), result.stderr
 
 
 def test_it_runs_where_no_cache_can_be_written():

@@ -5,6 +5,7 @@ another thread run. It keeps track of the run's own descendants, and reads nothi
 """
 
 import contextlib
+import json
 import logging
 import os
 import shutil
@@ -25,7 +26,7 @@ GUEST_MARK = "MCVSIM_GUEST"  # in a guest's environment, the name of its run
 THIS_PROCESS = uuid.uuid4().hex[:12]
 _POLLING_SECONDS = 0.05
 _POLLS_BETWEEN_RECORDS = 4
-_WORKERS, _BYSTANDERS = "workers", "bystanders"  # in the warden's folder
+_WORKERS, _BYSTANDERS, _WILL = "workers", "bystanders", "will.json"  # in the warden's folder
 _START = "import sys; sys.path[:] = sys.argv[4:]; from mcvsim.warden import _watch; _watch(*sys.argv[1:4])"
 # Out of the terminal's reach: Ctrl-C is for the command alone, which then ends the others.
 APART: dict[str, Any] = {"start_new_session": True}
@@ -84,6 +85,10 @@ def _watch(pid: str, run: str, folder: str) -> None:
                 record(guest_folder, with_descendants(recorded(guest_folder)))
             for _ in range(_POLLS_BETWEEN_RECORDS):
                 time.sleep(_POLLING_SECONDS if is_alive(parent) else 0)
+    with contextlib.suppress(OSError, ValueError):
+        will = json.loads((ledger / _WILL).read_bytes())
+        shutil.rmtree(will["folder"], ignore_errors=True)
+        subprocess.run(will["command"], check=False)
     _clear(run, recorded(ledger / _WORKERS))
 
 
@@ -100,6 +105,10 @@ class Warden:
         if with_workers:
             record(self._ledger / _BYSTANDERS, set(psutil.Process().children()) - _earlier_workers)
             (self._ledger / _WORKERS).mkdir()
+
+    def bequeath(self, command: list[str], folder: Path) -> None:
+        """Have a command run and a folder removed if this process dies."""
+        (self._ledger / _WILL).write_text(json.dumps({"command": command, "folder": str(folder)}), "utf-8")
 
     def close(self, ends_workers: bool = False) -> None:
         """End the warden and the run's guests.
@@ -118,12 +127,12 @@ class Warden:
 
 
 @contextlib.contextmanager
-def guarding(run: str) -> Iterator[None]:
+def guarding(run: str) -> Iterator[Warden]:
     """Watch all that is started meanwhile. Workers stay for the next run, unless this one is broken off."""
     warden = Warden(run, with_workers=True)
     is_finished = False
     try:
-        yield
+        yield warden
         is_finished = True
     finally:
         warden.close(ends_workers=not is_finished)

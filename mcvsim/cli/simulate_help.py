@@ -7,6 +7,7 @@ _SHARED_HELP = """
   output=DIR          by default results/NAME. A rerun computes only what the folder lacks
   n_jobs=-1           worker processes; -1 is all cores
   backend=dask        run on a local Dask cluster, or on backend.address=tcp://HOST:8786
+  backend=slurm       run in backend.jobs=N Slurm jobs; give backend.cluster.cores, .memory, .queue and so on
   bold=binomial       or bradley, bradley_stringent
   stop_above=BOUND    stop resampling once a p-value is certain to exceed this; null never stops
   report=true         false skips the figures and report.html

@@ -13,7 +13,7 @@ from mcvsim.text import listing
 
 _PLUGINS = {
     "launcher": "mcvsim runs the jobs of a sweep in turn, each on all workers, so it uses no Hydra launcher. Leave out "
-    "hydra/launcher, and set n_jobs for this machine or backend=dask for a cluster.",
+    "hydra/launcher, and set n_jobs for this machine or backend=slurm for a cluster.",
     "sweeper": "mcvsim sweeps over all combinations itself, so it uses no Hydra sweeper. Leave out hydra/sweeper.",
 }
 
@@ -58,7 +58,10 @@ def _unknown_key(key: str, config_name: str) -> InputError:
     if key.startswith("hydra.launcher."):
         return plugin_refusal("launcher")
     if key.startswith("backend."):
-        return InputError(f"{key} needs backend=dask, whose keys are backend.address and backend.timeout.")
+        return InputError(
+            f"This backend has no {key}. backend=dask has backend.address and backend.timeout, and backend=slurm has "
+            "backend.jobs and backend.cluster."
+        )
     if key == "study":
         return InputError(
             "To reproduce some tables only, write 'studies=[table1,table2]'; or use `mcvsim run study=...`."

@@ -11,6 +11,7 @@ from mcvsim.errors import InputError
 _OPEN_KEYS = (
     *KINDS,
     "axes",
+    "backend.cluster",
     "contrasts",
     "patterns",
     "tables",

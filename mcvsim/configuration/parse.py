@@ -113,11 +113,15 @@ def _backend(config: Any) -> Backend:
         )
     check_keys(config, [field.name for field in fields(Backend)], "key of backend")
     backend = Backend(**config)
-    check_choice("backend", backend.name, ("local", "dask"))
+    check_choice("backend", backend.name, ("local", "dask", "slurm"))
     check_between("backend.timeout", backend.timeout, 0)
     if backend.address is not None and (backend.name != "dask" or not isinstance(backend.address, str)):
         raise InputError("backend.address goes with backend=dask, and looks like tcp://HOST:8786.")
-    return backend
+    if backend.name != "slurm" and {"jobs", "cluster"} & set(config):
+        raise InputError("backend.jobs and backend.cluster go with backend=slurm.")
+    if not isinstance(backend.cluster, dict):
+        raise InputError("backend.cluster holds the arguments of SLURMCluster, as backend.cluster.cores=16.")
+    return replace(backend, jobs=check_integer("backend.jobs", backend.jobs, 1, 10_000))
 
 
 def parse_studies(

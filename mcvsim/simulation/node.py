@@ -2,8 +2,10 @@
 
 import contextlib
 import logging
+import os
 import pickle
 import threading
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,6 +15,7 @@ from mcvsim.warden import THIS_PROCESS, Warden
 
 MESSAGES = "mcvsim"
 _IDLE_SECONDS = 2.0  # a worker is never told that a run has ended, since its client may have been killed
+_SECONDS_TO_BE_SIGNALLED = 0.1
 Surroundings = tuple[str, dict[str, str | None]]  # the caller's folder, and some of its environment
 
 
@@ -91,4 +94,10 @@ def serve(packed: bytes, expected_software: str, packed_surroundings: bytes) -> 
         return getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled"
 
     with _visit.during(task.run, surroundings) if surroundings else contextlib.nullcontext():
-        return pickle.dumps(perform(task, is_abandoned))
+        pieces = perform(task, is_abandoned)
+    # A job that ends has all its processes signalled, and a user's method that dies of that has not failed.
+    if "SLURM_JOB_ID" in os.environ and any(piece.answer.outcome.errors for piece in pieces):
+        time.sleep(_SECONDS_TO_BE_SIGNALLED)
+        if worker.status.name != "running":
+            raise distributed.Reschedule
+    return pickle.dumps(pieces)

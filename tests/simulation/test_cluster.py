@@ -48,14 +48,11 @@ class Cluster:
         wait_for(lambda: file.exists() and file.read_text("utf-8").endswith("}"), "a scheduler")
         self._address = json.loads(file.read_text("utf-8"))["address"]
 
-    def _dask(self, *arguments, without_mcvsim=False):
-        blocked = [
-            "-c",
-            "import sys, runpy; sys.modules['mcvsim'] = None; runpy.run_module('dask', run_name='__main__')",
-        ]
+    def _dask(self, *arguments, without_mcvsim=False, first=""):
+        first += "import sys; sys.modules['mcvsim'] = None" if without_mcvsim else ""
         command = [
             sys.executable,
-            *(blocked if without_mcvsim else ["-m", "dask"]),
+            *("-c", f"{first}\nimport runpy; runpy.run_module('dask', run_name='__main__')"),
             *arguments,
             "--host",
             "127.0.0.1",
@@ -129,6 +126,13 @@ def test_a_worker_without_mcvsim_is_named(cluster):
     message = cluster.run().communicate(timeout=120)[1]
     assert f"worker on {socket.gethostname()} cannot import mcvsim" in message
     assert ("Install mcvsim" in message, "Traceback" in message) == (True, False)
+
+
+def test_a_worker_on_another_python_is_named(cluster):
+    cluster.add_worker(first="import platform; platform.python_version = lambda: '3.99.1'")
+    message = cluster.run().communicate(timeout=120)[1]
+    assert f"worker on {socket.gethostname()} has Python 3.99.1" in message
+    assert "memory" not in message
 
 
 def test_a_worker_gets_the_callers_folder_and_variables_and_ends_the_method_of_a_killed_run(cluster, tmp_path):

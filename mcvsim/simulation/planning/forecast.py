@@ -10,6 +10,7 @@ from mcvsim.simulation.planning.plan import Plan, Series
 from mcvsim.simulation.planning.schedule import Schedule, spread
 from mcvsim.simulation.task import end_run, perform
 from mcvsim.simulation.workers.pool import worker_count
+from mcvsim.simulation.workers.slurm import job_script
 from mcvsim.text import duration, plural
 
 _SAMPLED_SCENARIOS = 6
@@ -35,7 +36,9 @@ def forecast(plan: Plan) -> str:
             schedule.observe(piece)
     end_run()
     batches = schedule.batches()
-    workers = worker_count(plan.settings.n_jobs)
+    backend = plan.settings.backend
+    script, cores = job_script(backend) if backend.name == "slurm" else ("", 0)
+    workers = backend.jobs * cores or worker_count(plan.settings.n_jobs)
     seconds = schedule.total_seconds() + sum(schedule.count(batch[0]) for batch in batches) * drawing / max(drawn, 1)
     lengths = [schedule.chunk_length(batch, schedule.count(batch[0]), workers, seconds) for batch in batches]
     chunks = sum(len(b) * math.ceil(schedule.count(b[0]) / length) for b, length in zip(batches, lengths, strict=True))
@@ -45,12 +48,16 @@ def forecast(plan: Plan) -> str:
     megabytes = (values * _BYTES_PER_PVALUE + chunks * _BYTES_PER_CHUNK) / 1e6
     truths = plan.true_values.seconds
     with_truths = f" That includes {duration(truths)} for `truth`, which every run computes anew." if truths else ""
+    on_slurm = (
+        f"\nThat is about {max(seconds / 3600, 0.01):,.2f} core hours in {plural(backend.jobs, 'Slurm job')}, "
+        f"without the time to start them. Their script:\n\n{script}"
+    )
     return (
         f"Dry run: {plural(scenarios, 'scenario')}, {plural(methods, 'method')}, "
         f"{plural(plan.settings.replications, 'replication')}.\n"
         f"Still to compute: {plural(values, 'p-value')}, in about {duration(truths + seconds / workers)} on "
         f"{plural(workers, 'worker')} like this machine's, taking about {megabytes:,.1f} MB of disk in "
-        f"{plan.settings.output}.{with_truths}"
+        f"{plan.settings.output}.{with_truths}{on_slurm if script else ''}"
     )
 
 

@@ -244,7 +244,7 @@ class Plan:
                 if method.kind == "method" and not design.hypotheses:
                     raise InputError("a test needs two groups or more. For estimators alone, write 'methods=[]'")
                 method.check(design)
-                if self.settings.backend.address is None:
+                if self.settings.backend.is_on_this_machine:
                     check_memory(method.least_memory(design), design.resamples)
                 truth, truth_errors = self._truth(component, method, design, scenario)
             except InputError as error:

@@ -17,6 +17,12 @@ class Backend:
     name: str = "local"
     address: str | None = None
     timeout: float = 5.0
+    jobs: int = 1
+    cluster: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_on_this_machine(self) -> bool:
+        return self.name != "slurm" and self.address is None
 
 
 @dataclass(frozen=True)

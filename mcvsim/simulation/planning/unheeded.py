@@ -31,6 +31,8 @@ def unheeded(plan: Plan, config: Mapping[str, Any]) -> Iterator[str]:
     scenarios = (scenario for study in plan.manifest.studies for scenario in study.scenarios)
     if config.get("patterns") and not any("effect" in scenario.labels for scenario in scenarios):
         yield "patterns has no effect without grid.pattern."
+    if settings.backend.name == "slurm" and settings.n_jobs != -1:
+        yield "n_jobs has no effect on Slurm, where backend.jobs and backend.cluster.cores set the workers."
     if config.get("watch") and not plan.own_code:
         yield "watch has no effect: the study has no code of yours."
     if isinstance(settings.timeout, float) and not own and not has_truth:

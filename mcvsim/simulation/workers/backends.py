@@ -20,7 +20,7 @@ from mcvsim.simulation.planning.schedule import Key
 from mcvsim.simulation.task import Piece, Task, end_run, perform
 from mcvsim.simulation.workers.pool import cancelling, local_pool, require_surroundings, worker_count
 from mcvsim.simulation.workers.startup import preload
-from mcvsim.warden import guarding
+from mcvsim.warden import Warden, guarding
 
 
 class Workers(Protocol):
@@ -41,15 +41,16 @@ class Workforce(contextlib.ExitStack):
         super().__init__()
         self.proven: set[Key] = set()  # users' methods that have given a result
         self._run = new_run()
-        self._is_guarded = False
-        self._clients: dict[str, Any] = {}
+        self._warden: Warden | None = None
+        self._cluster: tuple[str, Any] = ("", None)  # the settings for which it was started, and the connection
+        self._ending_the_cluster = contextlib.ExitStack()
 
     def take_on(self, plan: Plan) -> None:
         """Make the plan a part of this run. Workers with nothing but built-in code need no help to end."""
         plan.run = self._run
-        if not self._is_guarded and (plan.own_code or plan.settings.backend.name != "local"):
-            self.enter_context(guarding(self._run))
-            self._is_guarded = True
+        if not self._warden and (plan.own_code or plan.settings.backend.name != "local"):
+            self._warden = self.enter_context(guarding(self._run))
+            self.push(self._ending_the_cluster)
         self.callback(end_run)
 
     def workers(self, plan: Plan) -> Workers:
@@ -60,11 +61,14 @@ class Workforce(contextlib.ExitStack):
                 watched = [component.watched for component in plan.own_code if component.watched]
                 require_surroundings(digest([str(Path.cwd()), dict(os.environ), sys.path, watched]))
             return LocalWorkers(n_jobs)
-        from mcvsim.simulation.workers.cluster import ClusterWorkers, cluster_client
+        from mcvsim.simulation.workers.cluster import ClusterWorkers, connected
 
-        if (key := digest([backend, n_jobs])) not in self._clients:
-            self._clients[key] = self.enter_context(cluster_client(plan, worker_count(n_jobs)))
-        return ClusterWorkers(self._clients[key], plan)
+        assert self._warden
+        if (key := digest([backend, n_jobs])) != self._cluster[0]:
+            self._ending_the_cluster.close()
+            connection = connected(plan, worker_count(n_jobs), self._warden)
+            self._cluster = key, self._ending_the_cluster.enter_context(connection)
+        return ClusterWorkers(self._cluster[1], plan)
 
 
 def _perform_all(tasks: list[Task]) -> None:

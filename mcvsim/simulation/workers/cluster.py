@@ -5,51 +5,53 @@ import itertools
 import logging
 import os
 import pickle
+import platform
 import queue
 import time
 import uuid
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import mcvsim
 from mcvsim.errors import InputError, RunError, WorkerLost
 from mcvsim.simulation.node import MESSAGES
 from mcvsim.simulation.planning.plan import Plan
 from mcvsim.simulation.task import Piece, Task, perform, software
-from mcvsim.warden import scratch_folder
+from mcvsim.simulation.workers.slurm import SlurmJobs, lacking_extra, slurm_jobs
+from mcvsim.warden import Warden, scratch_folder
 
 _SECONDS_BETWEEN_COUNTS = 0.25
 _TASKS_PER_THREAD = 1.5  # in flight, results that wait to be stored included; the spare ones hide the latency
 _SUBMITTED_AT_ONCE = 200
 _LOST = "The connection to the Dask scheduler was lost. Finished work is kept, and the same command continues the run."
+# What a worker runs travels as text, since a function's bytecode would crash another Python. So the scheduler needs no
+# mcvsim, and a worker that cannot serve can say why.
+_ENTRY = """
+import importlib, platform, socket, sys
+
+worker = f"The Dask worker on {socket.gethostname()}"
+if platform.python_version().split(".")[:2] != python.split(".")[:2]:
+    answer = f"{worker} has Python {platform.python_version()} in {sys.executable}, but this run has Python {python}."
+else:
+    try:
+        answer = importlib.import_module("mcvsim.simulation.node").serve(task, software, surroundings)
+    except ImportError as error:
+        answer = f"{worker} cannot import mcvsim in {sys.executable} ({error})."
+"""
 
 
-def _entry_point() -> Callable[..., bytes | str]:
-    """Return the function that a worker runs.
-
-    A nested function travels by value. So the scheduler needs no mcvsim, and a worker without it can say so.
-    """
-
-    def enter(*arguments: Any) -> bytes | str:
-        import importlib
-        import socket
-        import sys
-
-        try:
-            return importlib.import_module("mcvsim.simulation.node").serve(*arguments)
-        except ImportError as error:
-            return f"The Dask worker on {socket.gethostname()} cannot import mcvsim in {sys.executable} ({error})."
-
-    return enter
+class Connection(NamedTuple):
+    client: Any
+    jobs: SlurmJobs | None = None
 
 
 class ClusterWorkers:
-    def __init__(self, client: Any, plan: Plan) -> None:
+    def __init__(self, connection: Connection, plan: Plan) -> None:
         backend = plan.settings.backend
-        self._client = client
+        self._client, self._jobs = connection
         self._is_local = not backend.address
         self._patience = max(60, backend.timeout)
         # Of the environment, only what the user's code reads by name leaves this machine.
@@ -69,13 +71,15 @@ class ClusterWorkers:
                 threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=self._patience)
             self._threads = sum(threads.values())
             self._counted = time.monotonic()
-            if not self._threads and not self._waiting:
+            if self._jobs:
+                self._jobs.keep_up(self._threads)
+            elif not self._threads and not self._waiting:
                 logging.getLogger("mcvsim").warning("The Dask scheduler has no workers; waiting for one.")
             self._waiting = not self._threads
         return self._threads
 
     def warm_up(self, tasks: list[Task]) -> None:
-        """Have the kernels compiled. Only workers on this machine share its cache. Others compile for themselves."""
+        """Have the kernels compiled. Workers with this disk and a like processor then find them in the cache."""
         for task in tasks if self._is_local else ():
             perform(task)
 
@@ -109,7 +113,9 @@ class ClusterWorkers:
                     del flying[future]
                     future.release()
                     if isinstance(packed, str):
-                        raise InputError(f"{packed} Install mcvsim {mcvsim.__version__} there, and restart the worker.")
+                        raise InputError(f"{packed} Install mcvsim {mcvsim.__version__} there, on the same Python.")
+                    if self._jobs:
+                        self._jobs.fruitless = 0
                     yield pickle.loads(packed)
         finally:
             for future in flying:
@@ -120,9 +126,12 @@ class ClusterWorkers:
         with _noticing_loss(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # Dask would look inside objects, and take seconds over it. It leaves bytes alone.
-            packed = [pickle.dumps(task) for task in tasks]
-            shared = ([value] * len(tasks) for value in (software(), pickle.dumps(self._surroundings)))
-            return list(self._client.map(_entry_point(), packed, *shared, key=keys)) if tasks else []
+            surroundings = pickle.dumps(self._surroundings)
+            shared = {"python": platform.python_version(), "software": software(), "surroundings": surroundings}
+            names = [shared | {"task": pickle.dumps(task), "entry": _ENTRY} for task in tasks]
+            return (
+                list(self._client.map(eval, ["exec(entry) or answer"] * len(tasks), names, key=keys)) if tasks else []
+            )
 
 
 def _drain(finished: queue.SimpleQueue[Any], wait: bool) -> list[Any]:
@@ -163,27 +172,30 @@ def _silenced(*names: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def cluster_client(plan: Plan, n_workers: int) -> Iterator[Any]:
+def connected(plan: Plan, n_workers: int, warden: Warden) -> Iterator[Connection]:
     backend = plan.settings.backend
     try:
         import dask
         import distributed
     except ImportError:
-        raise InputError("backend=dask needs the extra `cluster`: pip install dask distributed") from None
+        raise lacking_extra(backend.name) from None
     with contextlib.ExitStack() as stack:
         stack.enter_context(_silenced("distributed", "distributed.client", "tornado.application", "asyncio"))
         stack.enter_context(dask.config.set(temporary_directory=stack.enter_context(scratch_folder(plan.run))))
-        where = backend.address or stack.enter_context(
-            distributed.LocalCluster(
-                n_workers=n_workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                local_directory=dask.config.get("temporary_directory"),
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                silence_logs=logging.CRITICAL,
+        jobs = stack.enter_context(slurm_jobs(backend, plan.run, warden)) if backend.name == "slurm" else None
+        where = jobs.cluster if jobs else backend.address
+        if backend.is_on_this_machine:
+            where = stack.enter_context(
+                distributed.LocalCluster(
+                    n_workers=n_workers,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    local_directory=dask.config.get("temporary_directory"),
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                    silence_logs=logging.CRITICAL,
+                )
             )
-        )
         try:
             client = distributed.Client(where, timeout=backend.timeout if backend.address else 60, set_as_default=False)
         except (OSError, ValueError, TimeoutError) as error:
@@ -193,9 +205,12 @@ def cluster_client(plan: Plan, n_workers: int) -> Iterator[Any]:
             ) from None
         stack.callback(_close, client)
         client.subscribe_topic(MESSAGES, lambda event: logging.getLogger("mcvsim").warning(event[1]))
-        if not backend.address and os.name == "posix":
+        if backend.is_on_this_machine and os.name == "posix":
             client.run(os.setpgrp)  # out of the terminal's reach, so that Ctrl-C goes to this process alone
-        yield client
+        if jobs:
+            stack.callback(jobs.cancel)  # before all else, since an interrupted run has only a moment
+            jobs.keep_up(0)
+        yield Connection(client, jobs)
 
 
 def _close(client: Any) -> None:

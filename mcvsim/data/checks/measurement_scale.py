@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcvsim.data.checks.repeated_subjects import names_subjects
+from mcvsim.data.checks.unused_columns import names_subjects
 from mcvsim.data.cleaning.tidying import doubtful_rows
 from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Options, warning

@@ -10,7 +10,7 @@ import numpy as np
 
 from mcvsim.choices import MAX_GROUPS
 from mcvsim.data.checks.measurement_scale import suspicions
-from mcvsim.data.checks.repeated_subjects import dependence_hints
+from mcvsim.data.checks.unused_columns import dependence_hints
 from mcvsim.data.column_names import find_column
 from mcvsim.data.findings import Finding, Refusal, explained_by, give, note, option, warning
 from mcvsim.data.groups.subject_factors import (

@@ -93,7 +93,7 @@ def test_nobody_gets_in_and_nothing_outlives_a_stopped_run(slurm, name):
     if name == "SIGINT":
         (private,) = slurm.home.glob(".mcvsim-*")
         assert private.stat().st_mode & 0o077 == 0
-        (port,) = re.findall(rf":(\d+) .*pid={run.pid},", slurm.call("ss", "-ltnp"))  # so there is no dashboard
+        (port,) = set(re.findall(rf":(\d+) .*pid={run.pid},", slurm.call("ss", "-ltnp")))  # so no dashboard
         for attempt in ([f"tcp://127.0.0.1:{port}"], [f"tls://127.0.0.1:{port}", "with other keys"]):
             assert slurm.call(sys.executable, "-c", INTRUDER, *attempt).strip() == "refused"
     run.send_signal(getattr(signal, name))

@@ -16,6 +16,7 @@ def as_flag(name: str, value: Any) -> str:
     flag = f"--{name.replace('_', '-')}"
     if value is ... or value is True:
         return flag
+    value = [word for pair in value.items() for word in pair] if isinstance(value, dict) else value
     words = [str(word) for word in (value if isinstance(value, list) else [value])]
     if any(
         word.startswith("-") and not re.fullmatch(r"-\d+|-\d*\.\d+", word) for word in words

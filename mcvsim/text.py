@@ -25,9 +25,12 @@ _SYMBOLS |= dict(
 )
 _SYMBOLS |= {"times": "×", "leq": "≤", "geq": "≥", "pm": "±", "infty": "∞", "surd": "√", "cdot": "·", "neq": "≠"}
 _ACCENTS = {"hat": "\u0302", "bar": "\u0304", "tilde": "\u0303"}
+_SMALL = (*"0123456789+", "$-$")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {symbol: f"$\\{name}$" for name, symbol in _SYMBOLS.items()}
+    | {small: rf"\textsubscript{{{plain}}}" for small, plain in zip("₀₁₂₃₄₅₆₇₈₉₊₋", _SMALL, strict=True)}
+    | {small: rf"\textsuperscript{{{plain}}}" for small, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", _SMALL, strict=True)}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",

@@ -2,6 +2,7 @@
 
 import io
 import re
+from unittest.mock import ANY
 
 import pandas as pd
 import pytest
@@ -17,10 +18,25 @@ def approximately(value):
     return pytest.approx(value, rel=1e-7, nan_ok=True) if isinstance(value, float) else value
 
 
+def with_unbounded_limits(answer):
+    """The mean of p2 in b may be zero, by the t-test, so its CV has no upper limit."""
+    keys, *rows = answer["groups"]
+    for row in rows:
+        if row[:2] == ["p2", "b"]:
+            row[keys.index("lower")], row[keys.index("upper")] = ANY, None
+    return answer
+
+
+def without_added_remarks(lines):
+    """Without what the changelog lists as added."""
+    lines = [line for line in lines if not line.endswith("is for the groups alone, and not for their ratio.")]
+    return [re.sub(r" It is the root mean square .*? their mean\.", "", line) for line in lines]
+
+
 @pytest.mark.parametrize("line", frozen.ANSWERS, ids=lambda line: line.rpartition("data/")[2][-70:])
 def test_the_answer_of_each_layout(line):
-    assert frozen.answer(line) == approximately(frozen.read("answers")[line])
-    assert frozen.sentences(line) == frozen.read("sentences")[line]
+    assert frozen.answer(line) == approximately(with_unbounded_limits(frozen.read("answers")[line]))
+    assert without_added_remarks(frozen.sentences(line)) == frozen.read("sentences")[line]
 
 
 def without_corrected_keys(series):

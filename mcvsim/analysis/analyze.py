@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcvsim.analysis.offered_methods import Offered
-from mcvsim.analysis.request import Request
+from mcvsim.analysis.request import Request, as_limit
 from mcvsim.analysis.result import Analysis
 from mcvsim.analysis.steps import analysis_of
 from mcvsim.choices import DEFAULT_DATA_METHODS, DEFAULT_RESAMPLES, DEFAULT_VARIANTS, PARAMETERS
 from mcvsim.data.findings import speaking, texts
 from mcvsim.data.loading import sheets_of_frames
-from mcvsim.data.selection import Selection
+from mcvsim.data.selection import Selection, listed
 from mcvsim.dialects import as_argument
 from mcvsim.errors import McvWarning
 from mcvsim.inference.resampling.resampler import Seed
@@ -161,21 +161,22 @@ def analyze(
     """
     with speaking(as_argument):
         names, callables = named_callables("method", methods)
+        is_default = methods is None or (tuple(names) == DEFAULT_DATA_METHODS and not callables)
         (interval,), estimators = named_callables("estimator", [interval])
         request = Request(
-            methods=None if methods is DEFAULT_DATA_METHODS or methods is None else names,
+            methods=None if is_default else names,
             offered=Offered(config_dir, {"method": callables, "estimator": estimators}, n_resamples, confidence),
-            resamples=None if n_resamples is DEFAULT_RESAMPLES else n_resamples,
+            resamples=n_resamples, limit=None if limit is None else as_limit(limit),
             variants=variants, parameters=parameters, contrasts=contrasts, alternative=alternative, posthoc=posthoc,
             control=control, confidence=confidence, model=model, rng=rng, interval=interval,
-            posthoc_factor=posthoc_factor, details=details, limit=limit, dialect=as_argument,
+            posthoc_factor=posthoc_factor, details=details, dialect=as_argument,
         )  # fmt: skip
         selection = Selection(
             response=responses, factor=factors, nested={} if nested is None else nested, groups=groups,
             sheets=[] if isinstance(frame, Mapping) else None, summary=summary, cv_unit=cv_unit, subject=subject,
             paired=paired, each=each, where=where, missing=missing, fill_down=fill_down, skip_rows=skip_rows,
             keep_rows=keep_rows, decimal=decimal, spread=spread, replicates=replicates, features=features,
-            allows_one_group=limit is not None,
+            allows_one_group=limit is not None or not listed(factors),
         )  # fmt: skip
         analysis = analysis_of(sheets_of_frames(frame, selection), selection, request)
     for message in texts(filter(analysis._report.request.is_borne_on_by, analysis.findings), "warning", as_argument):

@@ -52,7 +52,7 @@ class Request:
     interval: str = "jackknife"
     posthoc_factor: Hashable | None = None
     details: bool = False
-    limit: Any = None
+    limit: float | None = None
     dialect: Dialect = as_flag
     only_text: bool = False
     defaults: Sequence[str] = DEFAULT_DATA_METHODS
@@ -135,9 +135,7 @@ class Request:
         check_between("confidence", self.confidence, 0, 1)
         if self.resamples is not None:
             count = check_integer("The number of resamples", self.resamples, 1, MAX_RESAMPLES)
-            object.__setattr__(self, "resamples", count)
-        if self.limit is not None:
-            object.__setattr__(self, "limit", as_limit(self.limit))
+            object.__setattr__(self, "resamples", None if count == DEFAULT_RESAMPLES else count)
         if self.posthoc is None and self.posthoc_factor is not None:
             object.__setattr__(self, "posthoc", "tukey")
         if self.posthoc is None and self.control is not None:
@@ -148,9 +146,9 @@ class Request:
     def _follow_own_method(self, names: list[str]) -> None:
         """Take the variant, parameter and alternative from the user's method, where the user has left them open."""
         traits = next((self.traits(name) for name in names if self.offered.is_own(name)), Traits())
-        if self.variants is DEFAULT_VARIANTS:
+        if tuple(listed(self.variants)) == DEFAULT_VARIANTS:
             object.__setattr__(self, "variants", [traits.variant])
-        if self.parameters is PARAMETERS:
+        if tuple(listed(self.parameters)) == PARAMETERS:
             object.__setattr__(
                 self, "parameters", [*(name for name in traits.parameters if name != LOG_C), *PARAMETERS]
             )

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,10 +13,11 @@ from mcvsim.analysis.computing.ratio import Ratio
 from mcvsim.analysis.many_responses.each import EachReport
 from mcvsim.analysis.many_responses.printing import tables_of
 from mcvsim.analysis.presenting.printing import JointReport
-from mcvsim.data.findings import Finding, texts
+from mcvsim.data.findings import Finding, texts, warning
 from mcvsim.render.latex import latex_file
 from mcvsim.render.table import Table
 from mcvsim.storage.files import csv_text
+from mcvsim.text import listing
 
 _LAST_IN_CSV = {"z": 1, "scale": 1, "caveat": 1, "pvalue_bh": 2}  # the others keep the places where programs find them
 
@@ -100,6 +102,10 @@ def messages_beside(analysis: Analysis, style: str) -> list[str]:
         findings = analysis.findings
     elif style == "latex":
         findings = [finding for finding in analysis.findings if finding.advice]
+        if signs := sorted(set(re.findall(r"[^\x00-\u017f‘’“”…‰€]", formatted(analysis, style)))):
+            findings.append(
+                warning("signs", f"pdflatex cannot set {listing(signs, 12)}. Use LuaLaTeX with a font that has them.")
+            )
     dialect = analysis._report.request.dialect
     return [
         f"{level.capitalize()}: {text}" for level in ("note", "warning") for text in texts(findings, level, dialect)

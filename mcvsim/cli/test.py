@@ -166,7 +166,7 @@ def main(arguments: list[str]) -> None:
     if options.plot and options.summary is not None:
         raise InputError("--plot draws observations, so it does not go with --summary.")
     from mcvsim.analysis.offered_methods import Offered
-    from mcvsim.analysis.request import Request
+    from mcvsim.analysis.request import Request, as_limit
     from mcvsim.analysis.result import formatted, messages_beside
     from mcvsim.analysis.steps import analysis_of
     from mcvsim.data.loading import sheets_of_file
@@ -187,14 +187,14 @@ def main(arguments: list[str]) -> None:
         interval=options.interval,
         posthoc_factor=options.posthoc_factor,
         details=options.details,
-        limit=options.limit,
+        limit=None if options.limit is None else as_limit(options.limit),
         only_text=options.format not in ("json", "csv"),
     )
     nested = dict(options.nested or [])
     if len(nested) < len(options.nested or []):
         raise InputError("A factor can be nested in only one other factor.")
     given = given_data_flags(options, LAYOUT, DESIGN, FORMAT, READING)
-    selection = Selection(**given, nested=nested, allows_one_group=options.limit is not None)
+    selection = Selection(**given, nested=nested, allows_one_group=options.limit is not None or not options.factor)
     with progress.shown():
         with progress.stage("Reading the file"):
             sheets = sheets_of_file(options.file, selection)

@@ -35,6 +35,10 @@ def is_pattern(name: object) -> bool:
     return "*" in str(name)
 
 
+def fits(folded_name: str, pattern: object) -> bool:
+    return fnmatchcase(folded_name, folded(pattern).replace("[", "[[]").replace("?", "[?]"))
+
+
 class Header:
     """Letter case matters only if it has to."""
 
@@ -65,8 +69,7 @@ class Header:
         columns: dict[Any, list[Any]] = {}
         owners: dict[Any, Any] = {}
         for name in names:
-            pattern = folded(name).replace("[", "[[]").replace("?", "[?]")
-            like = is_pattern(name) and not self.matches(name) and [c for c in free if fnmatchcase(folded(c), pattern)]
+            like = is_pattern(name) and not self.matches(name) and [c for c in free if fits(folded(c), name)]
             columns[name] = [*columns.get(name, []), *(like or [name])]
             for column in like or [name]:
                 if owners.setdefault(column, name) != name:

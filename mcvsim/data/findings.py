@@ -1,8 +1,9 @@
 """What was noticed in the data, with its remedy as options. Each way to use mcvsim words the options in its own way."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from mcvsim.dialects import SPOKEN, Dialect, as_argument, as_flag
@@ -19,6 +20,7 @@ class Options:
     values: Mapping[str, Any] = field(hash=False)
     instead_of: tuple[str, ...] = ()
     reading: str = ""
+    otherwise: "Options | None" = None  # to be given if these lead to no answer
 
     def worded(self, dialect: Dialect) -> str:
         given = (", " if dialect is as_argument else " ").join(dialect(*pair) for pair in self.values.items())
@@ -63,6 +65,22 @@ class Finding:
     def remedies(self) -> list[Options]:
         """Return the remedies that can be applied as they stand."""
         return [part for part in self.advice if isinstance(part, Options) and ... not in part.values.values()]
+
+    def keeping(self, works: Callable[[Options], bool]) -> "Finding":
+        """Return it with only the sentences of advice whose remedies work."""
+        sentences: list[list[Part | None]] = [[]]
+        for part in self.advice:
+            if isinstance(part, str):
+                first, *others = re.split(r"(?<=\.)(?= )", part)
+                sentences[-1].append(first)
+                sentences += [[text] for text in others] + [[]] * part.endswith(".")
+            else:
+                is_open = ... in part.values.values()
+                sentences[-1].append(
+                    next((one for one in (part, part.otherwise) if one and (is_open or works(one))), None)
+                )
+        advice = [part for sentence in sentences if None not in sentence for part in sentence if part]
+        return replace(self, advice=tuple(advice))
 
     def worded(self, dialect: Dialect | None = as_flag) -> str:
         """Return the text. Without a dialect, as in a manuscript, it has no advice."""

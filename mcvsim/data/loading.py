@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcvsim.data.cleaning.header import cut_out, find_header
+from mcvsim.data.cleaning.header import cut_out, find_header, is_as_wide_as_its_rows
 from mcvsim.data.column_names import is_pattern
 from mcvsim.data.findings import Finding, Refusal, note, option, parts_of
 from mcvsim.data.formats.cells import Cells, Rows
@@ -35,7 +35,10 @@ def sheets_of_file(path: Path, selection: Selection) -> list[Sheet]:
 def _fit(wanted: list[Any], rows: Rows) -> tuple[int, ...]:
     """Score a separator: by the wanted names in the header, then by rows below it, then by its cells."""
     header = find_header(rows, wanted)
-    return header.score[0], header.position < len(rows) - 1, header.score[1]
+    is_even = any(map(is_pattern, wanted)) and is_as_wide_as_its_rows(
+        rows, header
+    )  # a pattern fits scraps of names too
+    return header.score[0], header.position < len(rows) - 1, is_even, header.score[1]
 
 
 def sheets_of_frames(given: Any, selection: Selection) -> list[Sheet]:
@@ -66,7 +69,7 @@ def _choose_sheets(sheets: list[Cells], selection: Selection) -> tuple[list[Cell
     """
     if selection.sheets or len(sheets) == 1:
         return sheets, []
-    needed = sum(not is_pattern(name) for name in selection.wanted)
+    needed = len(selection.wanted)
     scores = [find_header(cells.top_rows(), selection.wanted).score for cells in sheets]
     complete = [cells for cells, score in zip(sheets, scores, strict=True) if score[0] == needed and score[1]]
     chosen = [cells for cells in complete if cells.is_visible] or complete

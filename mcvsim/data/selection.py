@@ -138,15 +138,7 @@ class Selection:
         if self.features is not None and (self.subjects or has_sheets or self.paired):
             raise Refusal("With ", option("features"), " each column is an independent sample.")
         if self.response and not (self.factor or has_sheets or self.spread or self.subjects or self.allows_one_group):
-            raise Refusal(
-                *(
-                    "Say with ",
-                    factor,
-                    " which column forms the groups. If each has its own sheet, give ",
-                    option("sheets"),
-                ),
-                *(". To ask whether one CV is below a limit, give ", option("limit"), "."),
-            )
+            raise Refusal("Say with ", factor, " which column forms the groups.")
         if has_sheets and self.sheet is not None:
             raise Refusal(
                 option("sheet"), " picks one sheet, and ", option("sheets"), " makes groups of several. Give only one."
@@ -235,7 +227,10 @@ class Selection:
         return Options(values | lists, reading=reading)
 
     def following(self, remedy: Options) -> "Selection":
-        return replace(self, **remedy.values)
+        """Return the selection with those of the options that are its own."""
+        defaults: dict[str, Any] = {entry.name: entry.default for entry in fields(self)}
+        changes: dict[str, Any] = {name: defaults.get(name) for name in remedy.instead_of} | dict(remedy.values)
+        return replace(self, **{name: value for name, value in changes.items() if name in defaults})
 
 
 def flags_of(*parts: str) -> dict[str, dict[str, Any]]:

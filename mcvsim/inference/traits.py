@@ -22,6 +22,9 @@ class Traits:
     univariate: bool = False
     equality_only: bool = False  # it tests only whether all groups are equal
     assumes_normal: bool = False
+    of_summaries: bool = False  # each group's size and CV are all that it needs
+    corrects_bias: bool = False  # its interval is about the jackknife's corrected estimate
+    quantity: str = ""  # the name of its estimate, if that is not the sample's MCV
 
     resampling: Literal["permutation", "bootstrap", "parametric"] | None = None
     pooling: Literal["unscaled", "rescaled"] | None = None  # of the groups, before they are resampled

@@ -97,6 +97,7 @@ class SummaryTest(HypothesisTest):
         univariate=True,
         equality_only=True,
         assumes_normal=True,
+        of_summaries=True,
         caveat="assumes normal data, and rejects far too often if the tails are heavier",
     )
 
@@ -112,14 +113,15 @@ class SummaryTest(HypothesisTest):
         outcome = self.empty_outcome(len(samples), design)
         for index, seed in enumerate(seeds.tolist()):
             try:
-                n, cvs = univariate.sizes_and_cvs(samples.select(index))
-                outcome.insert(index, self.run_on_summaries(n, cvs, design, seed))
+                _, cvs = univariate.sizes_and_cvs(samples.select(index))
+                outcome.insert(index, self.run_on_summaries(replace(design, summaries=cvs), seed))
             except InputError as error:
                 outcome.fail({index: str(error)})
         return outcome
 
-    def run_on_summaries(self, n: np.ndarray, cvs: np.ndarray, design: Design, seed: int) -> Outcome:
-        result = self.of_summaries(n, cvs, design.resamples, seed)
+    def run_on_summaries(self, design: Design, seed: int) -> Outcome:
+        assert design.summaries is not None
+        result = self.of_summaries(np.array(design.sizes), design.summaries, design.resamples, seed)
         numbers = {"pvalue": result.pvalue, "statistic": result.statistic, "mcse": result.mcse}
         return Outcome({name: np.full((1, len(design.hypotheses), 1), number) for name, number in numbers.items()})
 

@@ -10,7 +10,7 @@ from mcvsim.choices import DIFFERENCE, ESTIMATE_FIELDS, GROUP
 from mcvsim.errors import check_choice
 from mcvsim.inference.intervals.asymptotic import Asymptotic, InvertibleInterval
 from mcvsim.inference.intervals.bulk import BulkEstimate
-from mcvsim.inference.intervals.estimator import IntervalEstimator
+from mcvsim.inference.intervals.estimator import IntervalEstimator, SummaryInterval
 from mcvsim.inference.intervals.jackknife import JackknifeInterval
 from mcvsim.inference.intervals.normal import ExactNormal
 from mcvsim.inference.intervals.results import Intervals, Settings
@@ -71,6 +71,12 @@ class BuiltInEstimator(Estimating):
         if self.estimand.name == GROUP:
             return outcome_of(self.estimator.for_groups(samples, settings), self.traits.parameters)
         return outcome_of(self.estimator.for_estimand(samples, self.estimand, settings), self.traits.parameters)
+
+    def run_on_summaries(self, design: Design, seed: int) -> Outcome:
+        assert isinstance(self.estimator, SummaryInterval) and design.summaries is not None
+        settings = Settings(design.confidence, design.resamples, np.array([seed], np.uint64))
+        intervals = self.estimator.for_summaries(np.array(design.sizes), design.summaries[None], settings)
+        return outcome_of(intervals, self.traits.parameters)
 
     def least_memory(self, design: Design) -> int:
         return 8 * design.resamples * self.estimator.values_in_a_resample(design.shape, self.estimand)

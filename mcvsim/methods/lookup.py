@@ -43,7 +43,7 @@ def _built(component: Component) -> Method:
         return UserStatistic(without_resamples(component))
     if isinstance(target, type) and issubclass(target, Method):
         return component.build(without_resamples(component).settings)
-    if isinstance(target, type) and target.__module__.startswith("mcvsim.inference.intervals."):
+    if isinstance(target, type) and any(base.__name__ == "IntervalEstimator" for base in target.__mro__):
         from mcvsim.methods.estimators import OfInference
 
         return OfInference(component.build(without_resamples(component).settings))

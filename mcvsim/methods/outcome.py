@@ -20,6 +20,7 @@ class Outcome:
     warnings: dict[tuple[int, int], str] = field(default_factory=dict)
     traceback: str = ""  # of the first exception
     fallback: str = ""  # the shipped method that stood in, where there are warnings
+    has_fallen_back: bool = False  # since ties leave the jackknife undefined, in some data set
 
     @classmethod
     def empty(cls, names: Iterable[str], shape: tuple[int, ...]) -> "Outcome":
@@ -76,3 +77,4 @@ class Outcome:
         self.errors.update({(first + index, target): text for (index, target), text in part.errors.items()})
         self.warnings.update({(first + index, target): text for (index, target), text in part.warnings.items()})
         self.traceback = self.traceback or part.traceback
+        self.has_fallen_back |= part.has_fallen_back

@@ -35,6 +35,7 @@ class Design:
     bulk_mcv: Callable[[str], np.ndarray] | None = None  # by variant, the population values of the robust estimator
     icc: tuple[float, ...] = ()  # with subjects, each group's share of the variance between them
     names: tuple[str, ...] = ()  # of the groups of real data
+    summaries: np.ndarray | None = None  # the groups' CVs, with the divisor n − 1, where nothing else is known
 
     @property
     def shape(self) -> Samples:
@@ -89,6 +90,10 @@ class Method(ABC):
 
         The result for each data set may depend only on its values and on its seed.
         """
+
+    def run_on_summaries(self, design: Design, seed: int) -> Outcome:
+        """Return the outcome for the design's `summaries`. Only a method with that trait has one."""
+        raise NotImplementedError
 
     def apply(self, samples: Samples, design: Design, seeds: np.ndarray) -> Outcome:
         """Run it on the data as it sees them: with independent rows, unless it knows their dependence."""

@@ -112,5 +112,6 @@ class UserStatistic(UserCode, HypothesisTest):
         results = run_test(test, samples, design.resamples, batch.seeds[some], design.stop_above)
         mcse = monte_carlo_error(results.pvalues, self._spec, design.resamples, results.degenerate[:, None, None])
         part = Outcome({"pvalue": results.pvalues, "statistic": results.observed, "mcse": mcse}, results.degenerate)
+        part.has_fallen_back = bool(results.fallbacks)
         part.warn(test.fallback_warnings(results)).fail(results.failures)
         batch.outcome.insert(some[0], part)

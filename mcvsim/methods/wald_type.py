@@ -101,7 +101,9 @@ class Wald(_StudentizedTest):
         statistics, z = test.statistics(results)
         mcse = monte_carlo_error(results.pvalues, self.spec, design.resamples, results.degenerate[:, None, None])
         fields = {"pvalue": results.pvalues, "statistic": statistics, "mcse": mcse, "z": z}
-        outcome = Outcome(fields, results.degenerate, fallback=test.fallback_name)
+        outcome = Outcome(
+            fields, results.degenerate, fallback=test.fallback_name, has_fallen_back=bool(results.fallbacks)
+        )
         return outcome.warn(test.fallback_warnings(results)).fail(results.failures)
 
     def depends_on(self, design: Design) -> dict[str, Any]:

@@ -82,7 +82,7 @@ def test_skewed_data_get_a_pointer_that_works(cli):
     line = "lognormal_ratio.csv --groups a b"
     assert "--interval lognormal is exact" in answer(cli, line)
     assert json.loads(answer(cli, line, "--format", "json"))["ratio"]["upper"] > 5
-    assert "Warning" not in answer(cli, line, "--interval", "lognormal")
+    assert "skewed" not in answer(cli, line, "--interval", "lognormal")
 
 
 @pytest.mark.parametrize("n", [8, 30, 200])

@@ -5,14 +5,14 @@ from scipy.special import stdtrit
 
 from mcvsim import formulas
 from mcvsim.analysis.checks.skewness import shape_cautions
+from mcvsim.analysis.checks.subjects import subject_cautions
 from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.computing.group_table import GroupTable
 from mcvsim.analysis.request import Request
 from mcvsim.choices import DEFAULT_SUMMARY_METHODS, FIRST_CHOICE, FOR_FEW_SUBJECTS, FOR_OUTLIERS
 from mcvsim.data.findings import Finding, Options, Part, give, warning
-from mcvsim.data.groups.subject_factors import subject_names
 from mcvsim.data.selection import Selection
-from mcvsim.data.sheet import in_rows, row_names
+from mcvsim.data.sheet import row_names
 from mcvsim.inference import diagnostics
 from mcvsim.inference.estimation.estimates import GroupEstimates
 from mcvsim.inference.estimation.subject_jackknife import spread_rows
@@ -51,7 +51,7 @@ def cautions(
     said = {"sign of B": diagnostics.negative_mean(samples, request.parameters)}
     if samples.layout.spread == "within":
         said["faint mean"] = diagnostics.subject_means_near_zero(samples)
-        dominant = [_dominant_subjects(data, selection, g, places) for g, (places, _) in dominated.items()]
+        dominant = []
     else:
         # One wild row also makes a mean look like zero, and tails look heavy.
         said["faint mean"] = diagnostics.mean_near_zero(samples, classical, variant, spared=list(dominated))
@@ -61,6 +61,8 @@ def cautions(
             _dominated(data, request, selection, g, classical.mcv[0, g], *dominating)
             for g, dominating in dominated.items()
         ]
+    if samples.layout.spread and not dominant:
+        dominant = subject_cautions(data, selection, {group: places for group, (places, _) in dominated.items()})
     few = _few_subjects(data, request, least) if samples.layout.spread else _very_small(data, request, least)
     shape = [] if dominated else shape_cautions(data, estimates.points[variant], request)
     return [*dominant, *(warning(kind, text) for kind, text in said.items() if text), *shape, *few]
@@ -98,27 +100,6 @@ def _few_subjects(data: GroupedData, request: Request, least: float) -> list[Fin
         ]
     said = f"A group has only {fewest} subjects. Its interval is wide, and even a large difference can go undetected."
     return [warning("few rows", said)] if fewest < _FEW_SPARE_ROWS else []
-
-
-def _dominant_subjects(data: GroupedData, selection: Selection, group: int, rows: list[int]) -> Finding:
-    """Warn of the subjects that dominate a group.
-
-    One wild reading moves all its subject's rows away from their mean, and of two nobody can say which is wrong.
-    """
-    samples = data.samples
-    observations = data.groups.observations
-    owners = np.repeat(np.arange(samples.units[group]), samples.layout.rows_of_subjects[group])
-    places = samples.starts[group] + np.flatnonzero(np.isin(owners, owners[rows]))
-    names = subject_names(observations, data.groups.positions[places])
-    named = list(dict.fromkeys(data.rows(places)))
-    remedy = selection.adding(f"without {in_rows(named)}", skip_rows=row_names(named))
-    said = (
-        f"The readings of the {'subject' if len(set(owners[rows])) == 1 else 'subjects'} "
-        f"{names} disagree far more than "
-        f"the others', and dominate {samples.describe(group, capital=False)}."
-    )
-    ending = () if selection.each or data.columns_are_groups else (" To leave them out give ", remedy, ".")
-    return warning("dominant", said, "Check them for a typing error.", *ending, rows=named)
 
 
 def most_dominating_rows(n: int) -> int:

@@ -15,7 +15,7 @@ _BIAS_THAT_MATTERS = 0.5  # standard errors; the coverage of a 95% interval is t
 
 
 def shape_cautions(data: GroupedData, points: PointEstimates, request: Request) -> list[Finding]:
-    if data.samples.d > 1 or request.interval == "lognormal" or data.is_of_runs:
+    if data.samples.d > 1 or data.quantity or data.is_of_runs:
         return []
     if data.samples.layout.spread == "within":
         return _large_cv_within_subjects(data, points)

@@ -28,6 +28,7 @@ class GroupedData:
     samples: Samples
     terms: Terms
     is_of_runs: bool = False  # the groups' CVs come from the analysis of variance
+    quantity: str = ""  # that the intervals are for, as their traits name it
 
     @classmethod
     def of(cls, groups: Groups) -> "GroupedData":
@@ -41,6 +42,11 @@ class GroupedData:
     @property
     def is_summary(self) -> bool:
         return self.groups.observations.is_summary
+
+    @property
+    def summaries(self) -> np.ndarray | None:
+        """Return the groups' CVs, if the file has nothing but summaries."""
+        return self.groups.values[:, 3] if self.is_summary else None
 
     @property
     def responses(self) -> list[str]:
@@ -57,7 +63,7 @@ class GroupedData:
         """Return what the groups' intervals are for. The tests are always of the `measure`."""
         if self.is_of_runs:
             return "repeatability CV" if self.samples.layout.spread == "within" else "within-laboratory CV"
-        return self.measure
+        return self.quantity or self.measure
 
     @property
     def measure(self) -> str:

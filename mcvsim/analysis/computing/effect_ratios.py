@@ -5,26 +5,19 @@ See "Ratios in an answer" in docs/methods.md.
 
 import math
 from itertools import combinations, product
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 import numpy as np
 
 from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.computing.examination import Examination
-from mcvsim.analysis.computing.one_method import stream_of
-from mcvsim.analysis.computing.ratio import asks_for_a_ratio, shown_values
-from mcvsim.choices import FIRST_CHOICE
-from mcvsim.errors import InputError
-from mcvsim.inference.intervals.jackknife import posthoc_result
-from mcvsim.inference.results import PosthocResult
+from mcvsim.analysis.computing.ratio import Stated, asks_for_a_ratio, compared_values, simultaneous_limits, stated_ratio
 from mcvsim.inference.testing.contrasts import Hypothesis, term_name
-from mcvsim.inference.testing.multiple_contrasts import families_of
-from mcvsim.inference.testing.specification import Specification
 
 _MOST_COMPARISONS = 500  # of one effect; an interval that holds for more at once says little
 
 
-class EffectRatio(TypedDict):
+class EffectRatio(Stated):
     """Each of the `factors` has one level in `numerator` and one in `denominator`.
 
     For one factor the `estimate` is the ratio of these levels. A further factor takes the ratio of that ratio at its
@@ -35,14 +28,7 @@ class EffectRatio(TypedDict):
     factors: list[str]
     numerator: list[str]
     denominator: list[str]
-    variant: str
-    parameter: str
-    estimate: float
     parts: list[float]
-    lower: float
-    upper: float
-    confidence: float
-    interval: str
     comparisons: int
 
 
@@ -78,14 +64,9 @@ def effect_ratios(examination: Examination) -> list[EffectRatio]:
     if not by_effect:
         return []
     matrices = [np.array([_contrast(data, pairs) for pairs in comparisons]) for comparisons in by_effect.values()]
-    intervals = _simultaneous_intervals(examination, matrices)
-    if not intervals:
-        return []
-    ratios = [
-        _most_extreme(examination, effect, comparisons, matrix, result)
-        for (effect, comparisons), matrix, result in zip(by_effect.items(), matrices, intervals, strict=True)
-    ]
-    return [ratio for ratio in ratios if 0 < ratio["lower"] <= ratio["upper"] < np.inf]
+    parts = zip(by_effect.items(), matrices, simultaneous_limits(examination, matrices), strict=True)
+    ratios = (_most_extreme(examination, *effect, matrix, limits) for effect, matrix, limits in parts)
+    return [ratio for ratio in ratios if ratio]
 
 
 def _comparisons(data: GroupedData, effect: Hypothesis) -> list[_Comparison]:
@@ -125,40 +106,12 @@ def _contrast(data: GroupedData, pairs: _Comparison) -> np.ndarray:
     return np.asarray(_grand_mean(data) * np.prod(differences, axis=0))
 
 
-def _is_by_normal_theory(examination: Examination) -> bool:
-    request = examination.request
-    return request.traits(request.lead).assumes_normal and bool(examination.data.samples.layout.spread)
-
-
-def _simultaneous_intervals(examination: Examination, matrices: list[np.ndarray]) -> list[PosthocResult]:
-    """Return each matrix's ratios of C, as post hoc comparisons give them; none if the jackknife is undefined."""
-    request = examination.request
-    samples = examination.data.oriented()
-    spec = Specification(variant=request.variants[0], estimator="jackknife")
-    if _is_by_normal_theory(examination):
-        spec = Specification("asymptotic", estimator="normal")
-    seeds = stream_of(examination.seeds, FIRST_CHOICE)
-    try:
-        families, fallbacks = families_of(samples, matrices, ["C"], spec, request.n_resamples, seeds)
-    except InputError:
-        return []
-    if fallbacks:
-        return []
-    return [
-        posthoc_result(family, [""] * len(matrix), request.confidence, samples, matrix, spec)
-        for family, matrix in zip(families, matrices, strict=True)
-    ]
-
-
 def _most_extreme(
-    examination: Examination, effect: str, comparisons: list[_Comparison], matrix: np.ndarray, result: PosthocResult
-) -> EffectRatio:
+    examination: Examination, effect: str, comparisons: list[_Comparison], matrix: np.ndarray, limits: np.ndarray
+) -> EffectRatio | None:
     """Return the comparison whose ratio is farthest from 1, turned so that it is above 1."""
     data = examination.data
-    request = examination.request
-    groups = examination.groups.iloc[: len(data.samples.sizes)]
-    parameter = groups["parameter"].iloc[0]
-    logarithms = np.log(shown_values(groups).to_numpy())
+    logarithms = np.log(compared_values(examination.groups.iloc[: len(data.samples.sizes)]).to_numpy())
     log_ratios = matrix @ logarithms
     chosen = int(np.abs(log_ratios).argmax())
     *inner, outer = comparisons[chosen]
@@ -166,26 +119,17 @@ def _most_extreme(
     if is_below_one:
         outer = outer.swapped()
 
-    limits = np.array([result.lower[chosen], result.upper[chosen]])
-    if is_below_one != (parameter == "B"):
-        with np.errstate(divide="ignore"):
-            limits = 1 / limits[::-1]
-
     within_a_level = _contrast(data, tuple(inner))
     parts = [np.exp(within_a_level * weights @ logarithms) for weights in (outer.first_weights, outer.second_weights)]
     pairs = [*inner, outer]
+    if (stated := stated_ratio(examination, parts[0] / parts[1], limits[chosen], is_below_one)) is None:
+        return None
     return EffectRatio(
         effect=effect,
         factors=[pair.factor for pair in pairs],
         numerator=[pair.first for pair in pairs],
         denominator=[pair.second for pair in pairs],
-        variant=request.variants[0],
-        parameter=parameter,
-        estimate=float(parts[0] / parts[1]),
+        **stated,
         parts=[float(part) for part in parts],
-        lower=float(limits[0]),
-        upper=float(limits[1]),
-        confidence=request.confidence,
-        interval="normal" if _is_by_normal_theory(examination) else FIRST_CHOICE,
         comparisons=len(comparisons),
     )

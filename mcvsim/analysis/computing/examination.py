@@ -58,7 +58,8 @@ def examine(groups: Groups, selection: Selection, request: Request, seeds: np.nd
             request = _with_a_test_that_can_reject(data, request)
         seeds = seeds_from(request.rng) if seeds is None else seeds
         estimates = GroupTable(data, request, seeds)
-        data = replace(data, is_of_runs=any(intervals.is_of_runs for intervals in estimates.intervals.values()))
+        is_of_runs = any(intervals.is_of_runs for intervals in estimates.intervals.values())
+        data = replace(data, is_of_runs=is_of_runs, quantity=estimates.traits.quantity)
         tester = Tester(data, request, estimates, seeds)
         posthoc = compared(tester)
         tests = tester.frame()

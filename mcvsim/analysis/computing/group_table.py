@@ -7,15 +7,15 @@ import pandas as pd
 
 from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.computing.intervals import GroupIntervals
+from mcvsim.analysis.computing.one_method import run_on_data
 from mcvsim.analysis.request import Request
 from mcvsim.data.findings import warning
 from mcvsim.errors import InputError
 from mcvsim.inference.intervals.bulk import BulkEstimate, outliers
 from mcvsim.inference.intervals.describing import spreadsheet_summaries
-from mcvsim.inference.intervals.estimator import SummaryInterval
 from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.intervals.runs import Anova, Repeatability
-from mcvsim.methods.estimators import BuiltInEstimator
+from mcvsim.methods.protocol import Design
 
 Record = dict[str, Any]
 GROUP_COLUMNS = [
@@ -31,10 +31,12 @@ class GroupTable:
         self._data = data
         self._request = request
         self._settings = Settings(request.confidence, request.n_resamples, seeds)
+        self._method = request.offered.interval(request.interval, request.variants[0], data.samples.layout.spread)
+        self.traits = self._method.traits
         is_own = not request.offered.interval_component(request.interval).code.builtin
         sample = data.in_file_order() if is_own and not data.is_summary else data.samples
         self.intervals = {
-            variant: GroupIntervals(sample, request.offered, request.interval, variant, self._settings)
+            variant: GroupIntervals(sample, request.offered, request.interval, variant, self._settings, True)
             for variant in ([] if data.is_summary else request.variants)
         }
         self.points = {variant: intervals.points for variant, intervals in self.intervals.items()}
@@ -43,8 +45,8 @@ class GroupTable:
 
     def sample_cvs(self) -> np.ndarray:
         """Return the groups' CVs, with the divisor n - 1."""
-        if self._data.is_summary:
-            return self._data.groups.values[:, 3]
+        if self._data.summaries is not None:
+            return self._data.summaries
         n = np.array(self._data.samples.sizes)
         return self.points[self._request.variants[0]].classical.mcv[0] * np.sqrt(n / (n - 1))
 
@@ -62,7 +64,9 @@ class GroupTable:
                 bulk = _bulk(self._data, variant, parameter) if with_bulk else [{}] * len(summaries)
                 for g, estimate in enumerate(intervals.estimates(parameter)):
                     keys = {"group": samples.name(g), "n": samples.sizes[g], "variant": variant, "parameter": parameter}
-                    records.append(keys | vars(estimate) | summaries[g] | bulk[g])
+                    records.append(
+                        keys | vars(estimate) | summaries[g] | bulk[g] | intervals.own_estimate(g, parameter)
+                    )
         return pd.DataFrame(records, columns=list(dict.fromkeys([*GROUP_COLUMNS, *records[0]])))
 
     def _of_subjects(self) -> list[Record]:
@@ -104,11 +108,14 @@ class GroupTable:
         n, mean, sd, cv = self._data.groups.values.T
         columns = {"group": self._data.samples.names, "n": n.astype(int), "variant": "vn", "parameter": "C"}
         name = self._request.interval
-        method = self._request.offered.interval(name, "vn")
-        if not (isinstance(method, BuiltInEstimator) and isinstance(method.estimator, SummaryInterval)):
+        if not self.traits.of_summaries:
             raise InputError(f"The {name} interval needs the observations. Summary statistics have the normal one.")
-        intervals = method.estimator.for_summaries(n, cv[None], self._settings)
-        columns |= {"estimate": cv * np.sqrt((n - 1) / n), "lower": intervals.lower[0], "upper": intervals.upper[0]}
+        samples = self._data.samples
+        design = Design(samples.sizes, 1, (), 0, confidence=self._request.confidence, summaries=cv)
+        component = self._request.offered.interval_component(name)
+        limits = run_on_data(component, self._method, samples, design, self._settings.seeds)[0].fields
+        columns |= {"lower": np.fmin(limits["lower"][0, :, 0], cv), "upper": np.fmax(limits["upper"][0, :, 0], cv)}
+        columns |= {"estimate": cv * np.sqrt((n - 1) / n)}
         columns |= {"interval": name, "mean": mean, "sd": sd, "sample_cv": cv}
         return pd.DataFrame(columns).reindex(columns=GROUP_COLUMNS)
 

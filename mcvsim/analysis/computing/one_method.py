@@ -1,4 +1,4 @@
-"""Runs one method on one data set."""
+"""The one way in which a test or an interval is applied to data."""
 
 import contextlib
 import re
@@ -9,9 +9,11 @@ import numpy as np
 
 from mcvsim import progress
 from mcvsim.compiled.indices import spawn
+from mcvsim.components.component import Component
 from mcvsim.digests import digest
 from mcvsim.errors import InputError
 from mcvsim.inference.samples import Samples
+from mcvsim.methods.lookup import design_for
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, Method
 
@@ -48,20 +50,31 @@ def run_until_plain(
     return outcome, counts
 
 
-def run_on_data(
-    name: str, method: Method, sample: Samples, design: Design, seeds: np.ndarray, first: int | None = None
-) -> tuple[Outcome, int]:
-    """Return the outcome, and its number of resamples. `first` is as for `run_until_plain`.
+def outcome_on(
+    component: Component, method: Method, samples: Samples, design: Design, seeds: np.ndarray, first: int | None = None
+) -> tuple[Outcome, np.ndarray]:
+    """Return the outcome, and each data set's number of resamples. `first` is as for `run_until_plain`.
 
-    A failure ends the analysis with one message, which names the line of the user's code if that raised.
+    A method's own number of resamples holds, as in a study. Samples without a data set stand for `design.summaries`.
     """
+    own_design = design_for(component, design)
+    if not len(samples):
+        return method.run_on_summaries(own_design, int(seeds[0])), np.array([own_design.resamples])
+    count = first if first and own_design is design else own_design.resamples
+    return run_until_plain(method, samples, own_design, seeds, count)
+
+
+def run_on_data(
+    component: Component, method: Method, sample: Samples, design: Design, seeds: np.ndarray, first: int | None = None
+) -> tuple[Outcome, int]:
+    """Return the outcome of one data set. A failure ends the analysis, and names the user's line that raised."""
     reports_itself = method.traits.pooling is not None
-    stage = contextlib.nullcontext() if reports_itself else progress.stage(f"Computing {name}")
+    stage = contextlib.nullcontext() if reports_itself else progress.stage(f"Computing {component.name}")
     with stage, contextlib.redirect_stdout(sys.stderr):  # what that code prints must not spoil the JSON
-        outcome, (count,) = run_until_plain(method, sample, design, seeds, first or design.resamples)
+        outcome, (count,) = outcome_on(component, method, sample, design, seeds, first)
     if outcome.errors:
         frames = re.findall(r'File "(.*)", line (\d+)', outcome.traceback)
         place = next((f" ({file}, line {line})" for file, line in reversed(frames) if file == frames[0][0]), "")
         cause = next(iter(outcome.errors.values()))
-        raise InputError(f"The {method.kind} {name!r} fails on these data{place}. {cause}")
+        raise InputError(f"The {method.kind} {component.name!r} fails on these data{place}. {cause}")
     return outcome, int(count)

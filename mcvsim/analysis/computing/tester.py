@@ -14,11 +14,9 @@ from mcvsim.choices import FIRST_CHOICE
 from mcvsim.data.findings import Finding, give, option, warning
 from mcvsim.errors import InputError
 from mcvsim.inference import diagnostics
-from mcvsim.inference.estimation.estimates import UNDEFINED_JACKKNIFE
 from mcvsim.inference.resampling.pooling import opposed
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.testing.contrasts import hypothesis_from
-from mcvsim.methods.competing import SummaryTest
 from mcvsim.methods.lookup import design_for
 from mcvsim.methods.outcome import Outcome
 from mcvsim.methods.protocol import Design, Method
@@ -44,6 +42,7 @@ class Tester:
         self.design = Design(
             samples.sizes, samples.d, hypotheses, request.most_resamples, layout=samples.layout, names=samples.names
         )
+        self.design = replace(self.design, summaries=data.summaries)
         self.seeds = seeds
         self.stand_ins: dict[tuple[str, str], str] = {}
         self.on_fallback: set[tuple[str, str]] = set()
@@ -87,7 +86,7 @@ class Tester:
         request = self.request
         traits = method.traits
         samples = self.data.samples
-        if self.data.is_summary and not isinstance(method, SummaryTest):
+        if self.data.is_summary and not traits.of_summaries:
             raise InputError("it needs the observations. Summary statistics allow only tests such as mslr")
         if not traits.suits_layout(samples):
             fault = "rows, and these belong to subjects" if samples.layout.spread else "groups, and these are paired"
@@ -113,13 +112,10 @@ class Tester:
         return design_for(self.request.offered.catalogue.get("method", name), self.design)
 
     def _run(self, name: str, method: Method) -> Outcome:
-        seeds = stream_of(self.seeds, name)
-        design = self._design_of(name)
-        if self.data.is_summary and isinstance(method, SummaryTest):
-            return method.run_on_summaries(np.array(design.sizes), self.estimates.sample_cvs(), design, int(seeds[0]))
-        first = self.request.n_resamples if design is self.design else None  # a method's own number is kept
-        outcome, self._drawn[name] = run_on_data(name, method, self.samples_for(method), design, seeds, first)
-        if any(text.startswith(UNDEFINED_JACKKNIFE) for text in outcome.warnings.values()):
+        component = self.request.offered.catalogue.get("method", name)
+        given = self.samples_for(method), self.design, stream_of(self.seeds, name), self.request.n_resamples
+        outcome, self._drawn[name] = run_on_data(component, method, *given)
+        if outcome.has_fallen_back:
             self.on_fallback.add((name, method.traits.variant))
         if outcome.warnings and outcome.fallback:
             # The fallback's own stream, so that it has one p-value wherever it is shown.

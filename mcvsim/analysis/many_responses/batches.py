@@ -11,15 +11,14 @@ import pandas as pd
 from mcvsim.analysis.computing.examination import Examination
 from mcvsim.analysis.computing.group_table import GROUP_COLUMNS
 from mcvsim.analysis.computing.limit import with_verdicts
-from mcvsim.analysis.computing.one_method import run_until_plain, stream_of
+from mcvsim.analysis.computing.one_method import outcome_on, stream_of
 from mcvsim.analysis.request import Request
 from mcvsim.inference.estimation.estimators import Jackknife
-from mcvsim.inference.intervals.describing import spreadsheet_summaries
+from mcvsim.inference.intervals.describing import may_be_zero, spreadsheet_summaries
 from mcvsim.inference.intervals.results import Intervals
 from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.samples import Samples
 from mcvsim.inference.testing.specification import sample_estimates
-from mcvsim.methods.lookup import design_for
 from mcvsim.methods.protocol import Design
 
 
@@ -29,6 +28,7 @@ def can_be_batched(request: Request) -> bool:
     return (
         len(request.variants) == 1
         and request.offered.interval_component(request.interval).code.builtin
+        and not request.offered.interval(request.interval, request.variants[0]).traits.quantity
         and not any(map(request.offered.is_own, request.computed))
         and not any(trait.bulk or trait.pooling == "unscaled" for trait in traits)
     )
@@ -42,14 +42,17 @@ def batch_of_groups(
     k = len(samples.sizes)
     method = request.offered.interval(request.interval, variant)
     design = Design(samples.sizes, 1, (), request.n_resamples, confidence=request.confidence)
-    design = design_for(request.offered.interval_component(request.interval), design)
-    outcome = method.apply(samples, design, stream_of(seeds, request.interval))
+    component = request.offered.interval_component(request.interval)
+    outcome, _ = outcome_on(component, method, samples, design, stream_of(seeds, request.interval))
     estimate, lower, upper = (outcome.fields[name][..., 0] for name in ("estimate", "lower", "upper"))
     intervals = Intervals(estimate, lower, upper)
     classical = sample_estimates(samples.balanced(), variant)
     jackknife = estimate_groups(samples.balanced(), Jackknife(variant))
     is_odd = np.isnan(classical.log_variance + jackknife.log_variance).any(axis=1)
     is_odd[[index for index, _ in (*outcome.errors, *outcome.warnings)]] = True
+    summaries = spreadsheet_summaries(samples)
+    is_odd |= np.any([(held < lower) | (upper < held) for held in (summaries["sample_cv"], classical.mcv)], axis=(0, 2))
+    is_odd |= may_be_zero(samples, request.alpha).any(axis=1)
     by_parameter = []
     for parameter in request.parameters:
         limits = intervals.fields(parameter)
@@ -60,7 +63,7 @@ def batch_of_groups(
                 "lower": limits["lower"],
                 "upper": limits["upper"],
                 "corrected": jackknife.values(parameter),
-                **spreadsheet_summaries(samples),
+                **summaries,
             }
         )
     numbers = {key: np.stack([part[key] for part in by_parameter], axis=1).ravel() for key in by_parameter[0]}
@@ -85,7 +88,8 @@ def batch_of_tests(
     degenerate = np.zeros(shape, dtype=int)
     is_odd = np.zeros(len(samples), dtype=bool)
     for name, method in model.methods.items():
-        outcome, _ = run_until_plain(method, samples, design, stream_of(seeds, name), request.n_resamples)
+        component = request.offered.catalogue.get("method", name)
+        outcome, _ = outcome_on(component, method, samples, design, stream_of(seeds, name), request.n_resamples)
         is_odd[[index for index, _ in (*outcome.errors, *outcome.warnings)]] = True
         if outcome.degenerate is not None:
             is_odd |= outcome.degenerate > (request.n_resamples / 2 if method.traits.conditional else 0)

@@ -9,6 +9,7 @@ from mcvsim.analysis.checks.cautions import normal_theory_advice
 from mcvsim.analysis.computing.examination import Examination
 from mcvsim.analysis.computing.limit import SHOWN
 from mcvsim.analysis.computing.posthoc import POSTHOC_COLUMNS
+from mcvsim.analysis.computing.ratio import compared_values, shown_values
 from mcvsim.analysis.many_responses.survey import Survey
 from mcvsim.analysis.presenting.conclusions import Claim
 from mcvsim.analysis.request import Request
@@ -70,6 +71,14 @@ class EachReport:
             tests_on_fallback={name for name, examination in examined.items() if examination.tests_on_fallback},
         )
 
+    @property
+    def described(self) -> pd.DataFrame:
+        """Return a row for each response and group, whose `sample_cv` is the CV to which the limits belong."""
+        groups = self.groups.drop_duplicates(["response", "group"])
+        shown = shown_values(groups).fillna(compared_values(groups))
+        own = shown.where(groups["parameter"] == "C", 1 / shown)
+        return groups.assign(sample_cv=own) if "interval_estimate" in groups else groups
+
     def answers(self) -> pd.DataFrame:
         lead_tests = self.tests[self.tests["method"] == self.request.lead]
         return lead_tests[
@@ -82,7 +91,7 @@ class EachReport:
 
     def _of_the_groups(self) -> Iterator[Claim]:
         limit = self.request.limit
-        groups = self.groups.drop_duplicates(["response", "group"])
+        groups = self.described
         for name, group_rows in groups.groupby("group", sort=False) if limit is not None or self.tests.empty else ():
             place = "" if groups["group"].nunique() == 1 else f" in {name}"
             sentence = (
@@ -104,7 +113,9 @@ class EachReport:
         request = self.request
         answers = self.answers()
         claims = []
-        measure = self.measure if answers["parameter"].iloc[0] != "B" else "standardized mean B"
+        measure = (
+            self.measure.removeprefix("geometric ") if answers["parameter"].iloc[0] != "B" else "standardized mean B"
+        )
         basis = f"{request.lead}, Holm-adjusted p ≤ {request.alpha:g}"
         basis += "" if request.alternative == "two-sided" else f", one-sided: {request.alternative}"
         for effect, effect_tests in answers[~answers["response"].isin(self.invalid)].groupby("effect", sort=False):

@@ -21,7 +21,7 @@ _MOST_GROUPS = 6
 def tables_of(report: EachReport, conclusions: list[str], dialect: Dialect | None) -> list[Table]:
     """Return the answer's tables. Without a dialect they are for a manuscript, and hold no advice."""
     request = report.request
-    groups = report.groups.drop_duplicates(["response", "group"])
+    groups = report.described
     findings = [
         finding for finding in report.findings if finding.level == "warning" and request.is_borne_on_by(finding)
     ]
@@ -32,7 +32,8 @@ def tables_of(report: EachReport, conclusions: list[str], dialect: Dialect | Non
     notes = [*brief.notes, *texts(report.findings, "note", dialect), *method_notes(request)]
     if dialect is None and len(report.tests):
         notes += method_definitions(request)
-    first = replace(first, opening=opening, notes=[fractions_note("CV"), *first.notes])
+    geometric = [f"Each is the {report.measure}."] if "interval_estimate" in groups and report.measure != "CV" else []
+    first = replace(first, opening=opening, notes=[fractions_note("CV"), *geometric, *first.notes])
     return [first, replace(brief, notes=notes)]
 
 

@@ -190,12 +190,17 @@ class Survey:
         names = [self._names[column] for column in columns]
         if samples.sizes[0] < _FEWEST_ROWS:
             self._groups.append(_of_duplicates(names, samples, self.request))
-        elif can_be_batched(self.request) and self.request.interval != "satterthwaite":
+        elif can_be_batched(self.request) and not self._is_for_runs:
             groups, is_odd = batch_of_groups(names, samples, self.request, self._seeds[columns])
             self._groups += [groups[~is_odd.repeat(len(groups) // len(names))]] if not is_odd.all() else []
             self._describe_one_by_one(rows, columns[is_odd].tolist())
         else:
             self._describe_one_by_one(rows, columns.tolist())
+
+    @property
+    def _is_for_runs(self) -> bool:
+        traits = self.request.offered.interval(self.request.interval, "vn").traits
+        return traits.assumes_normal and bool(traits.dependence)
 
     def _describe_one_by_one(self, rows: np.ndarray, columns: list[int]) -> None:
         selection = replace(self._selection, allows_one_group=True)

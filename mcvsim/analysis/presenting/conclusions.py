@@ -7,7 +7,7 @@ from typing import Any
 from mcvsim.analysis.computing import limit
 from mcvsim.analysis.computing.design import GroupedData
 from mcvsim.analysis.computing.examination import Examination
-from mcvsim.analysis.computing.ratio import shown_values
+from mcvsim.analysis.computing.ratio import compared_values, shown_values
 from mcvsim.choices import FIRST_CHOICE, LOG_C
 from mcvsim.data.layouts.long_and_wide import WHOLE
 from mcvsim.inference.testing.contrasts import Hypothesis
@@ -140,7 +140,8 @@ def _greater(examination: Examination, test: dict[str, Any], method: str) -> str
         return None
     group_rows = examination.groups[examination.groups["parameter"] == test["parameter"].replace(LOG_C, "C")]
     group_rows = group_rows[group_rows["variant"] == test["variant"]] if examination.data.samples.d > 1 else group_rows
-    return group_rows.loc[(shown_values(group_rows) if is_normal else group_rows["corrected"]).idxmax(), "group"]
+    values = compared_values(group_rows)
+    return group_rows.loc[(values if is_normal else group_rows["corrected"].fillna(values)).idxmax(), "group"]
 
 
 def _claim(data: GroupedData, hypothesis: Hypothesis, subject: str, alternative: str) -> str:

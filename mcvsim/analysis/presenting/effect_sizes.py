@@ -61,8 +61,13 @@ def _figure(value: float) -> str:
 
 
 def _name(examination: Examination, ratio: Ratio | EffectRatio) -> str:
-    name = examination.data.estimated_measure if ratio["parameter"] == "C" else "standardized mean"
-    has_several_variants = len(examination.request.variants) > 1 and examination.data.samples.d > 1
+    data = examination.data
+    name = (
+        (data.estimated_measure if data.is_of_runs else data.measure)
+        if ratio["parameter"] == "C"
+        else "standardized mean"
+    )
+    has_several_variants = len(examination.request.variants) > 1 and data.samples.d > 1
     return f"{name} ({ratio['variant']})" if has_several_variants else name
 
 

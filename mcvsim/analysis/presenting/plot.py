@@ -83,7 +83,7 @@ def _save(draw: Callable[[], Figure], path: Path) -> None:
 
 def _draw_responses(report: EachReport) -> Figure:
     """Draw a line for each response, with each group's CV and its interval."""
-    groups = report.groups.drop_duplicates(["response", "group"])
+    groups = report.described
     is_mcv = groups["parameter"] == "C"
     medians = groups.groupby("group")["sample_cv"].median()
     rows = groups.assign(
@@ -104,7 +104,7 @@ def _draw_responses(report: EachReport) -> Figure:
 
 def _draw_distribution(report: EachReport) -> Figure:
     """Draw, for each group, the share of the responses whose CV is at most a value."""
-    groups = report.groups.drop_duplicates(["response", "group"])
+    groups = report.described
     limit = report.request.limit
     figure, ((axis,),) = panels(1, 1, 3.6)
     for name, (colour, _) in palette(groups["group"]).items():

@@ -41,7 +41,8 @@ _HEADINGS = {
 }
 _FEW_RUNS = 20  # with more, the total CV is within 2.5% of the within-laboratory one
 _SPREADS = {
-    "within": "says how well a subject's own values agree, relative to that subject's mean",
+    "within": "says how well a subject's own values agree, relative to that subject's mean. "
+    "It is the root mean square of the subjects' CVs, which exceeds their mean",
     "total": "is that of all rows, so it includes the differences between subjects",
 }
 
@@ -115,9 +116,11 @@ class JointReport:
         if request.details:
             spreadsheets = ["sample_cv"] if data.samples.layout.spread != "within" and not data.is_of_runs else []
             figures[-3:-2] = ["minimum", "maximum", *spreadsheets, "estimate", "standard_error", "corrected"]
+            figures[-2:-2] = ["value"] if "interval_estimate" in groups else []
         groups = groups.assign(value=shown_values(groups))
         figures = [key for key in figures if key in ("lower", "upper") or groups[key].notna().any()]
-        headings = {"value": data.measure.split()[-1] if parameters == ["C"] else "B"}
+        headings = {"value": data.quantity or data.measure.split()[-1] if parameters == ["C"] else "B"}
+        headings |= {"value": request.interval} if request.details else {}
         if data.samples.layout.spread:
             figures = ["subjects", *figures]
             headings["n"] = "values" if data.groups.observations.stacking else "rows"
@@ -162,8 +165,13 @@ class JointReport:
         definition = partial(note, "definition")
         if "C" in parameters:
             yield definition(fractions_note(data.measure))
+        ratios = [self.ratio] if self.ratio else self.effect_ratios
+        if ratios and request.interval not in ("jackknife", ratios[0]["interval"]):
+            yield definition(f"The {request.interval} interval is for the groups alone, and not for their ratio.")
         if spread and (not data.is_of_runs or len(self.tests)):
             yield definition(f"The {data.measure} {_SPREADS[spread]}.")
+        if "interval_estimate" in self.groups and not data.quantity:
+            yield definition(f"Beside each interval stands the estimate of {request.interval}.")
         if data.is_of_runs:
             part = "within runs" if spread == "within" else "within and between runs"
             yield definition(f"Each subject is a run. The {data.estimated_measure} is the SD {part}, over the mean.")
@@ -171,7 +179,9 @@ class JointReport:
             said = "The laboratories' within-laboratory CV is larger."
             yield definition(said, "For that, give ", give(interval="normal"), ".")
         if data.samples.d > 1:
-            corrected = "" if request.details or request.interval != "jackknife" else ", corrected for bias"
+            corrected = (
+                "" if request.details or (self.groups["interval"] != "jackknife").all() else ", corrected for bias"
+            )
             said = (
                 f"The MCV is the multivariate coefficient of variation{corrected}. One joint MCV can hide a difference "
                 "in a single response."

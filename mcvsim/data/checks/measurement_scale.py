@@ -19,6 +19,7 @@ _FEWEST_DISTINCT = 10
 _LARGE = 10  # counts that have true zeros also have values below this
 _REPLICATE = re.compile(r"rep|dup|trip|trial|run|read|meas|aliquot|well", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"[°º] ?[CF]\b|℃|℉")
+_CV = re.compile(r"(.*[\W_])?(CV|cv|RSD|rsd)([\W_].*)?|coefficient of variation.*")
 # A word of its own, or one that goes on with a capital, as in logCPM. Units are told by their letter case.
 _LOGARITHM = re.compile(r"(?<![^\W\d_])(?:(?:[Ll]og|[Ll]n)(?![a-z])|(?:LOG|LN)(?![A-Z])|(?:pH|dB|C[tq])(?![^\W_]))")
 
@@ -69,6 +70,11 @@ def doubts_of_scale(names: list[str], unit: str) -> list[Finding]:
     for name in [name for name in names if _LOGARITHM.search(f"{name} {unit}")][:1]:
         said = f"{name!r} seems to hold logarithms. A CV of logarithms means nothing, since their zero is arbitrary."
         doubts.append(warning("logarithm", f"{said} Use the values before the logarithm was taken.", columns=[name]))
+    for name in [name for name in names if _CV.fullmatch(name)][:1]:
+        said = (
+            f"{name!r} seems to hold CVs. This answer is about how much those CVs vary, not about how large they are."
+        )
+        doubts.append(warning("cv of cvs", said, columns=[name]))
     return doubts
 
 

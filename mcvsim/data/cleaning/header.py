@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mcvsim.data.column_names import Header, as_name, folded, is_pattern, tidy
+from mcvsim.data.column_names import Header, as_name, fits, folded, is_pattern, tidy
 from mcvsim.data.findings import Finding, Refusal, note, option, warning
 from mcvsim.data.formats.cells import Cells, Rows
 from mcvsim.data.parsing.cell_values import readings
@@ -30,15 +30,17 @@ class Candidate(NamedTuple):
 def find_header(rows: Rows, wanted: Sequence[Any]) -> Candidate:
     """Return the first row that names all the wanted columns, alone or with the row above it; else the likeliest."""
     names = [folded(name) for name in wanted if not is_pattern(name)]
+    patterns = [name for name in wanted if is_pattern(name)]
     best = Candidate((0, 0), 0, rows[0][1] if rows else [])
     for position, (_, row) in enumerate(rows[:_ROWS_SEARCHED]):
         above = rows[position - 1][1] if position else []
         stacked = _length(above) > 1 and not any(map(readings, above))
-        for cells in [row, *(_stacked(above, row, prefix) for prefix in (False, True) if stacked)]:
+        for cells in [row, *(_stacked(above, row, bare) for bare in (None, (), names) if stacked)]:
             present = Counter(folded(cell) for cell in cells if not is_blank(cell))
-            score = sum(present[name] == 1 or (present[name] and cells is row) for name in names), present.total()
+            found = sum(present[name] == 1 or (present[name] > 0 and cells is row) for name in names)
+            score = found + sum(any(fits(cell, pattern) for cell in present) for pattern in patterns), present.total()
             # A title may mention the columns too, but is not followed by numbers.
-            is_whole = score[0] == len(names) and (names or _is_like_a_header(cells, _next_filled(rows, position)))
+            is_whole = score[0] == len(wanted) and (names or _is_like_a_header(cells, _next_filled(rows, position)))
             if is_whole and any(re.search(r"\d", str(cell)) for cell in _next_filled(rows, position)):
                 if cells is not row and best.position == position - 1 and best.score >= score:
                     return best  # it is whole without this row, which then holds units
@@ -48,19 +50,23 @@ def find_header(rows: Rows, wanted: Sequence[Any]) -> Candidate:
     return best
 
 
-def _stacked(upper: list[Any], lower: list[Any], prefix: bool) -> list[Any]:
-    """Return one header from two rows. With `prefix`, a lower name also takes the upper one that spans it."""
+def _stacked(upper: list[Any], lower: list[Any], bare: Sequence[str] | None) -> list[Any]:
+    """Join two rows. A lower name takes the upper one that spans it, unless `bare` is None or has it."""
     names = []
     spanning = ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         spanning = spanning if is_blank(top) else tidy(top)
         if is_blank(bottom):
             names.append(top)
-        elif prefix and spanning and folded(top) != folded(bottom):
+        elif bare is not None and spanning and folded(bottom) not in (folded(top), *bare):
             names.append(f"{spanning} {as_name(bottom)}")
         else:
             names.append(bottom)
     return names
+
+
+def is_as_wide_as_its_rows(rows: Rows, header: Candidate) -> bool:
+    return abs(_length(header.names) - _length(_next_filled(rows, header.position))) <= 1
 
 
 def _is_like_a_header(row: list[Any], below: list[Any]) -> bool:

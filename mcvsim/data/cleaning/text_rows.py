@@ -1,5 +1,6 @@
 """Rows that hold no measurement: units under the header, the header again with its title, and words below the table."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -7,13 +8,14 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from mcvsim.data.column_names import folded, tidy
-from mcvsim.data.findings import Finding, give, note, warning
-from mcvsim.data.parsing.cell_values import is_absent, is_measurement
+from mcvsim.data.findings import Finding, Refusal, give, note, warning
+from mcvsim.data.parsing.cell_values import is_absent, is_measurement, readings
 from mcvsim.data.selection import Selection
-from mcvsim.data.sheet import Sheet, in_rows, is_blank, mask_of, texts_of
+from mcvsim.data.sheet import Sheet, in_rows, is_blank, mask_of, row_names, texts_of
 from mcvsim.text import listing
 
 _LAST_ROWS = 20
+_MOST_HEADINGS = 100  # rows with words that are examined
 
 
 def skip_repeated_headers(sheet: Sheet, selection: Selection) -> pd.Series:
@@ -23,7 +25,8 @@ def skip_repeated_headers(sheet: Sheet, selection: Selection) -> pd.Series:
     for column in sheet.columns(names):
         if repeats.any():
             repeats[repeats] = column.dtype.kind not in "iufb" and _spell(column[repeats], column.name)
-    repeats &= not all(map(is_measurement, names))
+    for position in np.flatnonzero(repeats).tolist() if all(map(is_measurement, names)) else ():
+        repeats[position] = _follows_a_break(sheet, selection, position)  # else such numbers may be data
     tables = pd.Series(np.cumsum(repeats), sheet.frame.index)
     skipped = repeats.copy()
     for position in np.flatnonzero(repeats).tolist():
@@ -34,6 +37,36 @@ def skip_repeated_headers(sheet: Sheet, selection: Selection) -> pd.Series:
     if rows := sheet.drop(skipped):
         sheet.findings.append(note("header", f"Skipped {in_rows(rows)}, where the header is repeated.", rows=rows))
     return tables[~skipped]
+
+
+def _follows_a_break(sheet: Sheet, selection: Selection, position: int) -> bool:
+    """Say whether a blank row, or one without measurements, stands above this one."""
+    rows = sheet.frame.index
+    if position and rows.dtype.kind in "iu" and rows[position] - rows[position - 1] > 1:
+        return True
+    return position > 0 and not any(is_measurement(c.iloc[position - 1]) for c in sheet.columns(selection.measurements))
+
+
+def refuse_a_second_table(sheet: Sheet, selection: Selection, chosen: np.ndarray) -> None:
+    """Refuse chosen rows below another table's heading, whose columns may mean something else."""
+    columns = [column for column in sheet.columns(selection.measurements) if column.dtype.kind not in "iufb"]
+    words = {word for name in sheet.frame.columns for word in re.findall(r"[^\W\d]{2,}", folded(name))}
+    has_word = np.any([mask_of(pc.match_substring_regex(texts_of(c), r"^\pL{2}")) for c in columns[:3]], axis=0)
+    for position in np.flatnonzero(has_word)[:_MOST_HEADINGS].tolist():
+        text = _unit_in(sheet, selection, position)
+        is_heading = words & set(re.findall(r"\w+", folded(text))) or _follows_a_break(sheet, selection, position)
+        has_number = any(map(readings, sheet.frame.iloc[position]))
+        if text and is_heading and not has_number and position and chosen[position + 1 :].any():
+            above = sheet.frame.index[position - 1]
+            rest = sheet.places(np.arange(len(chosen)) >= position)
+            if sheet.frame.index.dtype.kind in "iu" and not sheet.is_one_of_several:
+                rest = list(range(above + 1, rest[-1] + 1))
+            raise Refusal(
+                f"Another table starts in {in_rows(sheet.places([position]))}, with the heading {text!r:.60}. "
+                "For the first table alone give ",
+                selection.adding(skip_rows=row_names(rest)),
+                ".",
+            )
 
 
 def _spell(cells: pd.Series, name: object) -> np.ndarray:

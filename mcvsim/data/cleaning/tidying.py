@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from mcvsim.data.cleaning.footers import find_footers
-from mcvsim.data.cleaning.text_rows import skip_remarks, skip_repeated_headers
+from mcvsim.data.cleaning.text_rows import refuse_a_second_table, skip_remarks, skip_repeated_headers
 from mcvsim.data.column_names import tidy
 from mcvsim.data.findings import Finding, Options, Part, note, warning
 from mcvsim.data.layouts.features import label_positions
@@ -72,6 +72,7 @@ class _SheetTidier:
 
     def doubts(self, chosen: np.ndarray) -> list[Finding]:
         """Return the doubts about the rows that are used in the end."""
+        refuse_a_second_table(self._rest, self._selection, chosen)
         sheet = replace(self._rest, frame=self._rest.frame[chosen] if not chosen.all() else self._rest.frame)
         return [*self._doubtful_rows(sheet), *self._hidden_rows(sheet), *self._several_tables(sheet)]
 

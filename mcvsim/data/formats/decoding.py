@@ -45,5 +45,5 @@ def _code_page(raw: bytes, wanted: Sequence[str]) -> str:
             top = folded(raw.decode(candidate)[:50_000])
         except UnicodeError:
             continue
-        readable.append((sum(folded(name) in top for name in wanted), candidate))
+        readable.append((sum(part in top for name in wanted for part in folded(name).split("*")), candidate))
     return max(readable, key=lambda candidate_page: candidate_page[0])[1]

@@ -9,9 +9,10 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
+from mcvsim.choices import MAX_VALUES
 from mcvsim.data.findings import Refusal, option
 from mcvsim.data.formats import packages
-from mcvsim.data.formats.cells import Cells, Rows
+from mcvsim.data.formats.cells import TOP_ROWS, Cells, Rows
 from mcvsim.data.formats.decoding import decode_text
 from mcvsim.data.formats.frames import as_pandas
 from mcvsim.data.formats.text import text_cells
@@ -36,6 +37,9 @@ def read_file(
         return _numbered(_parquet(raw, path))
     if kind := packages.format_of(raw):
         return _numbered(packages.read(raw, path, kind, selection.encoding))
+    values = (raw.count(b"\n") - TOP_ROWS) * (1 if selection.each else len(selection.response) or 1)
+    if values > MAX_VALUES and not selection.conditions:
+        raise InputError(f"{path} has over {values:,} values; the limit is {MAX_VALUES:,}.")
     text, findings = decode_text(raw, path, wanted, selection.encoding)
     return [text_cells(text, selection.delimiter, fit, findings)]
 

@@ -26,12 +26,12 @@ def text_cells(
     lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
     lines = lines[:-1] if text.endswith("\n") else lines
     delimiter = delimiter or max(_DELIMITERS, key=lambda mark: fit(_top_rows(lines[:TOP_ROWS], mark)))
-    return Cells(*_split(lines, delimiter), delimiter=delimiter, findings=findings)
+    return Cells(*_split(lines, delimiter), delimiter=delimiter, findings=findings).without_empty_columns()
 
 
 def _top_rows(lines: pa.Array, delimiter: str) -> Rows:
     try:
-        return Cells(*_split(lines, delimiter)).top_rows()
+        return Cells(*_split(lines, delimiter)).without_empty_columns().top_rows()
     except InputError:
         return [(1, lines[0].as_py().replace('"', "").split(delimiter))]
 

@@ -39,7 +39,9 @@ def workbook_cells(raw: bytes, path: Path, chosen: Sequence[str] | None) -> list
         widths = np.array([len(row) for row in rows], dtype=int)
         layout = flat, np.cumsum(widths) - widths, widths, np.arange(1, len(rows) + 1)
         merged = sheet.merged_cell_ranges or merges.get(name, [])
-        all_cells.append(Cells(*layout, name, None, merged, hidden.get(name, set()), visible[name]))
+        all_cells.append(
+            Cells(*layout, name, None, merged, hidden.get(name, set()), visible[name]).without_empty_columns()
+        )
     return all_cells
 
 

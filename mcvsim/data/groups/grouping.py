@@ -10,7 +10,7 @@ import numpy as np
 
 from mcvsim.choices import MAX_GROUPS
 from mcvsim.data.checks.measurement_scale import suspicions
-from mcvsim.data.checks.unused_columns import dependence_hints
+from mcvsim.data.checks.unused_columns import unused_columns
 from mcvsim.data.column_names import find_column
 from mcvsim.data.findings import Finding, Refusal, explained_by, give, note, option, warning
 from mcvsim.data.groups.subject_factors import (
@@ -27,6 +27,7 @@ from mcvsim.layout import Layout
 from mcvsim.text import listing, plural
 
 LevelCodes = tuple[int, ...]  # the codes of some factors' levels
+_FEW_MISSING = 0.01  # of the rows; to drop so few is said in a note, and is no cause for a warning
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ class Groups:
 def group_rows(observations: Observations, selection: Selection, hints: bool = True) -> Groups:
     """Return the groups, with all doubts about their values.
 
-    `hints` looks among the other columns for one that names subjects.
+    `hints` also checks the columns that are not used.
     """
     groups = arranged(observations, selection)
     if observations.is_summary:
@@ -127,7 +128,7 @@ def group_rows(observations: Observations, selection: Selection, hints: bool = T
     cells = np.repeat(np.arange(len(groups.sizes)), groups.sizes)[np.argsort(groups.positions)]
     doubts = [
         *suspicions(observations, used, cells, selection),
-        *(dependence_hints(observations, used, cells) if hints else []),
+        *(unused_columns(observations, used, cells, selection) if hints else []),
     ]
     return replace(groups, findings=[*groups.findings, *doubts])
 
@@ -251,14 +252,11 @@ def _dropped(absent: np.ndarray, names: list[str], observations: Observations, i
         if observations.stacking or observations.samples
         else what
     )
-    remedy = (
-        ("If a label stands only in the first row of its group, give ", give(fill_down=True), ".") if only_first else ()
-    )
-    return [
-        warning(
-            "missing", f"Dropped {what}; first: {'' if observations.samples else 'row '}{rows[0]}.", *remedy, rows=rows
-        )
-    ]
+    said = f"Dropped {what}; first: {'' if observations.samples else 'row '}{rows[0]}."
+    if only_first:
+        advice = "If a label stands only in the first row of its group, give "
+        return [warning("missing", said, advice, give(fill_down=True), ".", rows=rows)]
+    return [(warning if len(rows) > _FEW_MISSING * len(absent) else note)("missing", said, rows=rows)]
 
 
 def _combinations(codes: np.ndarray) -> tuple[tuple[LevelCodes, ...], np.ndarray]:

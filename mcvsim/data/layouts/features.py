@@ -16,7 +16,8 @@ from mcvsim.data.sheet import Sheet, in_rows, is_blank, texts_of
 from mcvsim.errors import InputError
 from mcvsim.text import listing
 
-_NUMBERED = re.compile(r"(.*?[^\W_]\)?)[\s_.#-]*(?:(?<=[\s_.-])(?:r|rep|replicate)[\s_.]?)?(?<!\d)\d+", re.IGNORECASE)
+# A sign belongs to the name, as in ER+_1 and ER-_1, unless it is a hyphen right before the number.
+_NUMBERED = re.compile(r"(.*?[^\W_].*?)(?:[\s_.#]*|-| - )(?:(?<=[\s_.-])(?:r|rep|replicate)[\s_.]?)?(?<!\d)\d+", re.I)
 
 
 def sample_groups(selection: Selection, sheet: Sheet) -> dict[Any, tuple[str, ...]]:
@@ -54,8 +55,9 @@ def _groups_by_heading(by_pattern: dict[Any, list[Any]], selection: Selection) -
     A column's group is the pattern that names it, or else its heading less the last number.
     """
     groups: dict[Any, str] = {}
+    named = _names_of([given for given in by_pattern if is_pattern(given)])
     for given, columns in by_pattern.items():
-        if stem := is_pattern(given) and " ".join(str(given).replace("*", " ").split()).strip(" _.-"):
+        if stem := named.get(given):
             groups |= dict.fromkeys(columns, stem)
         else:
             stems = {name: numbered[1] if (numbered := _NUMBERED.fullmatch(tidy(name))) else "" for name in columns}
@@ -68,6 +70,15 @@ def _groups_by_heading(by_pattern: dict[Any, list[Any]], selection: Selection) -
             *(option("factor"), " the name of a row that holds their groups."),
         )
     return groups
+
+
+def _names_of(patterns: list[str]) -> dict[str, str]:
+    """Return each pattern's letters. A hyphen at an end goes only if it joins words in all of them."""
+    names = {pattern: " ".join(pattern.replace("*", " ").split()).strip(" _.") for pattern in patterns}
+    for hyphen in (r"^-(?!\d)", "-$"):
+        if all(re.search(hyphen, name) for name in names.values()):
+            names = {pattern: re.sub(hyphen, "", name).strip(" _.") for pattern, name in names.items()}
+    return names
 
 
 def transposed(observations: Observations, labels: pd.Series, selection: Selection) -> Observations:

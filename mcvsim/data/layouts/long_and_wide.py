@@ -80,6 +80,7 @@ def observations_of(sheets: list[Sheet], selection: Selection) -> Observations:
         findings += doubts
     subjects = _combined(subject_columns)
     unused = sorted(set(range(sheet.frame.shape[1])) - set(sheet.positions(selection.wanted)))
+    unused += sheet.positions(selection.subjects) if len(selection.subjects) > 1 else []  # one alone may be meant
     responses = [tidy(name) for name in selection.measurements]
     observations = Observations(
         numbers.values,

@@ -52,7 +52,11 @@ class Vangel(McKay):
 class Lognormal(IntervalEstimator):
     """The χ² interval for the variance v of ln x, as one for the geometric CV √(exp(v) − 1)."""
 
-    declared = Traits(univariate=True, caveat="is exact for lognormal data, and can miss the CV of other shapes")
+    declared = Traits(
+        univariate=True,
+        quantity="geometric CV",
+        caveat="is exact for lognormal data, and can miss the CV of other shapes",
+    )
 
     def for_groups(self, samples: Samples, settings: Settings) -> Intervals:
         df = np.array(samples.sizes) - 1

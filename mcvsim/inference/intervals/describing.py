@@ -1,9 +1,12 @@
 """Each group of one data set as an answer describes it: its plain estimates beside the chosen interval."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.special import stdtrit
 
 from mcvsim.inference.estimation.estimates import GroupEstimates, raise_first, undefined_jackknife
-from mcvsim.inference.estimation.subject_jackknife import jackknife_of
+from mcvsim.inference.estimation.subject_jackknife import jackknife_of, subject_means
 from mcvsim.inference.intervals.results import Intervals
 from mcvsim.inference.resampling.resampler import estimate_groups
 from mcvsim.inference.results import Estimate
@@ -43,3 +46,33 @@ def spreadsheet_summaries(samples: Samples) -> dict[str, np.ndarray]:
             for key, values in zip(columns, (mean, sd, x.min(axis=1), x.max(axis=1), sd / np.abs(mean)), strict=True):
                 columns[key].append(values)
     return {key: np.column_stack(values) for key, values in columns.items()}
+
+
+def may_be_zero(samples: Samples, alpha: float) -> np.ndarray:
+    """Say for each data set and group whether the mean may be zero, so that the MCV has no upper limit.
+
+    That is where every variable has values of both signs, and Student's interval for its mean holds zero.
+    """
+    doubts = np.zeros((len(samples), len(samples.sizes)), dtype=bool)
+    if samples.layout.spread == "within" or samples.values.min(initial=0) >= 0:
+        return doubts
+    samples = samples.balanced()
+    units = np.split(subject_means(samples), np.cumsum(samples.units)[:-1], axis=1) if samples.layout.spread else None
+    for group, (rows, x) in enumerate(zip(samples.groups(), units or samples.groups(), strict=True)):
+        n = x.shape[1]
+        margin = stdtrit(n - 1, 1 - alpha / (2 * samples.d)) * x.std(axis=1, ddof=1) / np.sqrt(n)
+        has_both_signs = (rows.min(axis=1) < 0) & (rows.max(axis=1) > 0)
+        doubts[:, group] = (has_both_signs & (np.abs(x.mean(axis=1)) < margin)).all(axis=1)
+    return doubts
+
+
+def with_means_near_zero(intervals: Intervals, mcv: np.ndarray, samples: Samples, alpha: float) -> Intervals:
+    """Return intervals without an upper limit where the mean may be zero.
+
+    There the jackknife of ln C breaks down, so the lower limit is that from Wald's interval for B = 1/C.
+    """
+    is_faint = may_be_zero(samples, alpha)
+    df = np.array(samples.units) - 1
+    lower = 1 / (1 / mcv + stdtrit(df, 1 - alpha / 2) * np.sqrt((1 + 0.5 / mcv**2) / df))
+    lower = np.where(is_faint, lower, intervals.lower)
+    return replace(intervals, lower=lower, upper=np.where(is_faint, np.inf, intervals.upper))

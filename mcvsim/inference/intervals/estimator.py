@@ -84,6 +84,10 @@ class SummaryInterval(IntervalEstimator):
         univariate=True, assumes_normal=True, caveat="assumes normal data, and is too short if the tails are heavier"
     )
 
+    @property
+    def traits(self) -> Traits:
+        return replace(super().traits, of_summaries=True)
+
     @abstractmethod
     def for_summaries(self, n: np.ndarray, cvs: np.ndarray, settings: Settings) -> Intervals:
         """Return the intervals from the sizes [group] and the CVs [data set, group], with the divisor n − 1."""

@@ -15,6 +15,7 @@ from mcvsim.inference.estimation.normal_theory import normal_log_variance
 from mcvsim.inference.estimation.subject_jackknife import jackknife_of
 from mcvsim.inference.estimation.tied_groups import MOST_DF
 from mcvsim.inference.intervals.asymptotic import InvertibleInterval, stretch
+from mcvsim.inference.intervals.describing import may_be_zero
 from mcvsim.inference.intervals.estimands import Estimand
 from mcvsim.inference.intervals.mover import log_distances
 from mcvsim.inference.intervals.ratios import tukey_ratios
@@ -48,7 +49,7 @@ def _skewness(centred: np.ndarray) -> np.ndarray:
 
 class JackknifeInterval(InvertibleInterval):
     version = INTERVAL_VERSIONS["jackknife"]
-    declared = Traits(dependence=ANY_DEPENDENCE)
+    declared = Traits(dependence=ANY_DEPENDENCE, corrects_bias=True)
 
     def _fit(self, samples: Samples) -> _Fit:
         """Return the corrected estimates, their standard errors, and the skewness correction of the upper limit.
@@ -146,10 +147,14 @@ class JackknifeInterval(InvertibleInterval):
 def posthoc_result(
     family: Family, labels: list[str], confidence: float, sample: Samples, matrix: np.ndarray, spec: Specification
 ) -> PosthocResult:
-    """Return the family's comparisons, whose contrasts of ln C are `matrix`. The jackknife's get their far limits."""
+    """Return the family's comparisons, whose contrasts of ln C are `matrix`.
+
+    The jackknife's get their far limits, and none if the mean of one of their groups may be zero.
+    """
     result = family.result(labels, confidence)
     if spec.estimator != "jackknife":
         return result
     ratios = Intervals(result.estimate[None], result.lower[None], result.upper[None])
     (lower,), (upper,) = JackknifeInterval(spec.variant).with_far_limits(sample, matrix, ratios, confidence)
-    return replace(result, lower=lower, upper=upper)
+    is_open = ((matrix != 0) & may_be_zero(sample, 1 - confidence)).any(axis=1)
+    return replace(result, lower=np.where(is_open, 0, lower), upper=np.where(is_open, np.inf, upper))

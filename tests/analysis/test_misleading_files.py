@@ -1,0 +1,183 @@
+"""Sound requests that once failed, advice that once misled, and unlike rows that were pooled without a word."""
+
+import gzip
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import stats
+
+import mcvsim
+from mcvsim.inference.intervals.closed_form import Vangel
+from tests.support import CASES, kinds_of, write
+
+pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
+RUNS = "--groups 'run*' --spread total"
+DAYS = "runs_within_days.csv --response result"
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("two_lots.csv --response result --factor lot --subject run --spread total --interval normal", "greater in B"),
+        ("lognormal.csv --response y --limit 120%", "not shown to be below 120%"),
+        ("lognormal.csv --response y --interval lognormal", "The geometric CV of y is 97% "),
+        ("lognormal.csv --response y --interval lognormal", "has a sample CV of 153%, outside the lognormal interval"),
+        ("spanning_headings.csv --response 'P Results Conc' --factor Level", "CV of P Results Conc"),
+        ("stacked_headings.csv --response 'Left pump' --limit 1% --skip-rows 10-29", "is shown to be below 1%"),
+        ("varieties.csv --response yield --factor gen", "give --subject env --where gen=G00,G01,G02,G03."),
+        (f"stacked_levels.csv {RUNS} --interval normal", "'level' explains nearly all"),
+        ("two_fragments.csv --response Area --factor Compound --limit 20%", "--nested Fragment Compound"),
+        (f"{DAYS} --subject run --spread within", "give --subject day run in place of"),
+        (f"{DAYS} --subject day run --spread total --interval normal", "give --subject day in place of"),
+        ("site_by_year.csv --response yield --factor variety", "give --subject site year."),
+        ("one_bad_pair.csv --replicates pre post --limit 5%", "the subject in row 12 disagree far more"),
+        ("sd_grows_with_mean.csv --replicates a b --interval normal --limit 8%", "SD grows with its mean"),
+        ("cv_rises_at_low_level.csv --response conc --subject sample --spread within", "root mean square"),
+        ("cv_per_person.csv --response CV --factor state", "how much those CVs vary, not about how large"),
+        ("two_lots.csv --response result --factor lot --interval vangel", "vangel interval is for the groups alone"),
+    ],
+)
+def test_what_the_answer_says(test, line, said):
+    assert said in test(line).out
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "names"),
+    [
+        ("spaces_in_headings.csv", "--groups 'Analyser*'", "--groups 'Analyser A' 'Analyser B' 'Analyser C'"),
+        ("runs_semicolons.csv", RUNS, "--groups run1 run2 run3 run4 run5 --spread total"),
+        ("runs_with_notes.xlsx", RUNS, "--groups run1 run2 run3 run4 run5 --spread total"),
+    ],
+)
+def test_a_pattern_finds_what_its_names_find(figures, name, pattern, names):
+    assert figures(f"{name} {pattern}") == figures(f"{name} {names}")
+
+
+@pytest.mark.parametrize(
+    ("line", "rows"),
+    [
+        ("stacked_headings.csv --response 'Left pump' --limit 1%", "10-29"),
+        ("second_table_other_columns.csv --response Signal --factor Specimen", "12-23"),
+        ("second_table_other_columns.csv --response Signal --factor Specimen --where Specimen=3,4", "12-23"),
+    ],
+)
+def test_a_second_table_ends_the_first(test, line, rows):
+    assert test(line, status=2).err.endswith(f"For the first table alone give --skip-rows {rows}.\n")
+
+
+def test_a_heading_of_numbers_is_no_data(figures):
+    groups, _ = figures("two_plates.csv --groups 1 2 3")
+    assert {n for n, _ in groups} == {16}
+    assert max(estimate for _, estimate in groups[:3]) < 0.025
+
+
+def test_a_running_number_stays_out_of_the_answer(test):
+    assert "index" not in test("row_counter.csv --response length --factor sp sex").out
+
+
+def test_signs_that_pdflatex_lacks(test):
+    printed = test("symbols.csv --response 'CO₂ (mg L⁻¹)' --factor sex --format latex")
+    assert "pdflatex cannot set ♀ and ♂" in printed.err
+    write("answer.tex", re.sub("[♀♂]", "x", printed.out))
+    assert printed.out.count("CO\\textsubscript{2}") > 1
+    if shutil.which("pdflatex"):
+        subprocess.run(["pdflatex", "-halt-on-error", "answer.tex"], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    ("names", "joint", "patterns", "expected"),
+    [
+        (["ER+", "ER-", "TNBC"], "_", [], None),
+        (["drug", "drug-", "5%", "p53-/-"], "_", [], None),
+        (["a", "b"], "-", [], None),
+        (["a", "b"], "-", ["a-*", "b-*"], None),
+        (["ER+", "ER-"], " ", ["ER+*", "ER-*"], None),
+        (["T -20C", "T 20C"], "_", ["*-20C*", "* 20C*"], ["-20C", "20C"]),
+    ],
+)
+def test_names_keep_their_identity(names, joint, patterns, expected):
+    columns = [f"{name}{joint}{number}" for name in names for number in range(1, 6)]
+    frame = pd.DataFrame(np.random.default_rng(2).normal(50, 2, (2, len(columns))), columns=columns).assign(
+        p=["x", "y"]
+    )
+    groups = mcvsim.analyze(frame, features="p", groups=patterns, n_resamples=99).groups
+    assert (list(groups["group"].unique()), set(groups["n"])) == (expected or names, {5})
+
+
+def test_typing_a_default_changes_no_answer():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(10, 1, (24, 140))).add_prefix("y").assign(g=["a", "b"] * 12)
+    frame.loc[frame["g"] == "a", "y0"] = np.linspace(9.99, 10.01, 12)
+    typed = {"n_resamples": int("9999"), "methods": ["asy", "per", "per_rescaled", "per_jackknife"], "variants": ["vn"]}
+    first, second = (mcvsim.analyze(frame, "y*", "g", each=True, rng=1, **given) for given in ({}, typed))
+    assert first.tests["pvalue"].min() < 1e-4
+    assert str(first) == str(second)
+
+
+def test_a_subclass_of_a_shipped_interval():
+    class Wider(Vangel):
+        shift = 3
+
+    x = np.random.default_rng(1).normal(10, 2, 12)
+    cv, u = x.std(ddof=1) / x.mean(), stats.chi2.ppf(0.975, 11)
+    assert mcvsim.estimate(x, interval=Wider).lower == pytest.approx(cv / np.sqrt(((u + 3) / 12 - 1) * cv**2 + u / 11))
+
+
+@pytest.mark.parametrize("cv", [1.5, 4, 30])
+def test_where_the_mean_may_be_zero_the_interval_has_no_upper_limit_and_covers(cv):
+    samples = np.random.default_rng(5).normal(1, cv, (300, 10))
+    found = pd.DataFrame([vars(mcvsim.estimate(x)) for x in samples])
+    may_be_zero = (stats.ttest_1samp(samples, 0, axis=1).pvalue > 0.05) & (np.ptp(np.sign(samples), axis=1) == 2)
+    assert list(np.isinf(found["upper"])) == list(may_be_zero)
+    assert found["estimate"].between(found["lower"], found["upper"]).all()
+    assert ((found["lower"] <= cv) & (cv <= found["upper"])).mean() > 0.92
+
+
+def test_a_ratio_is_within_its_interval_or_is_not_stated():
+    frame = pd.DataFrame({"a": [9.01, 11.01, 9.98], "b": [11.03, 7.69, 11.27]})
+    ratio = mcvsim.analyze(frame, groups=["a", "b"], confidence=0.5, rng=1).ratio
+    assert ratio["lower"] <= 2.0 * 1.001 <= ratio["upper"]
+    faint = pd.DataFrame({"a": [-101, 180, -176, 28, -232, 151, -60, 224, 37, -96], "b": np.arange(95, 105)})
+    found = mcvsim.analyze(faint, groups=["a", "b"], rng=1)
+    assert (found.ratio, "faint mean" in kinds_of(found)) == (None, True)
+
+
+def test_a_subject_that_lies_far_from_the_others_is_named():
+    rng = np.random.default_rng(4)
+    frame = pd.DataFrame({"s": np.repeat(np.arange(10), 8), "y": rng.normal(50, 1, 80)})
+    options = {"subject": "s", "spread": "total", "n_resamples": 99}
+    assert kinds_of(mcvsim.analyze(frame, "y", **options)) == []
+    frame.loc[frame["s"] == 7, "y"] += 30
+    assert "the subject '7' lie far from the others'" in mcvsim.analyze(frame, "y", **options).warnings[0]
+
+
+def test_empty_columns_change_nothing(figures):
+    table = pd.read_csv(CASES / "two_lots.csv")
+    write("wide.csv", table.to_csv(index=False, lineterminator="\n").replace(",", "," * 3000))
+    book = openpyxl.Workbook()
+    for row in [list(table), *table.to_numpy().tolist()]:
+        book.active.append(row)
+    book.active["XFD5"] = "stray"
+    book.save("wide.xlsx")
+    flags = "--response result --factor lot"
+    assert figures(f"wide.csv {flags}") == figures(f"wide.xlsx {flags}") == figures(f"two_lots.csv {flags}")
+
+
+def test_a_file_past_the_limit_is_refused_before_it_is_cut_into_cells(test, monkeypatch):
+    monkeypatch.setattr("mcvsim.data.formats.files.MAX_VALUES", 1000)
+    monkeypatch.setattr("mcvsim.data.formats.files.text_cells", None)
+    Path("long.csv.gz").write_bytes(gzip.compress(b"g,y\n" + b"a,1.5\nb,2.5\n" * 1000))
+    assert "the limit is 1,000" in test("long.csv.gz --response y --factor g", status=2).err
+
+
+@pytest.mark.parametrize(("missing", "level"), [(2, "note"), (3, "warning")])
+def test_to_drop_one_row_in_a_hundred_is_said_without_a_warning(missing, level):
+    frame = pd.DataFrame({"g": ["a", "b"] * 100, "y": np.random.default_rng(3).normal(50, 2, 200)})
+    frame.loc[: missing - 1, "y"] = np.nan
+    (finding,) = mcvsim.analyze(frame, "y", "g", n_resamples=99).findings
+    assert (finding.level, finding.statement[:14]) == (level, f"Dropped {missing} rows")

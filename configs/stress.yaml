@@ -1,4 +1,4 @@
-# `mcvsim stress`. A study's file overrides these keys. Reference: docs/worst-cases.md
+# `mcvsim stress`. A study's file overrides these keys. Reference: docs/tutorials/worst-case.md
 defaults:
   - common
   - backend: local

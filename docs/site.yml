@@ -33,6 +33,7 @@ nav:
       - docs/tutorials/sample-size.md
       - docs/tutorials/own-method.md
       - docs/tutorials/own-interval.md
+      - docs/tutorials/worst-case.md
   - Guides:
       - docs/choosing-a-test.md
       - docs/choosing-an-interval.md

@@ -12,7 +12,7 @@ import mcvsim
 from tests.support import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SLOW_PAGES = ROOT / "docs" / "tutorials" / "own-method.md", ROOT / "docs" / "studies.md"
+SLOW_PAGES = [ROOT / "docs" / name for name in ("tutorials/own-method.md", "tutorials/worst-case.md", "studies.md")]
 # The last override of a key wins.
 SHORTER = {
     "run": ["replications=4", "resamples=19", "report=false"],

@@ -63,6 +63,37 @@ def hard_cases():
     yield f"falls from {small:.1f} to {large:.1f} when the groups grow from 20 and 40 rows to 80 and 160"
 
 
+def found(role, **keys):
+    cells = read("stress_intervals" if "estimand" in keys else "stress_tests", "stress")
+    (cell,) = where(cells, role=role, **keys).itertuples()
+    return cell
+
+
+def searched_tests():
+    worst, simplest, larger = (found(role, method=JACKKNIFE) for role in ("worst", "simplest", "more_rows"))
+    rows = list(map(int, worst.sizes.split()))
+    yield f"reaches {worst.percent:.1f}, in {worst.k} groups of unlike shape with {min(rows)} to {max(rows)} rows"
+    yield "only {0} rows of `{2}` beside {1} of `{3}`".format(*simplest.sizes.split(), *simplest.distribution.split())
+    yield f"still {simplest.percent:.1f}, and with four times the rows {larger.percent:.1f}"
+    paper = found("worst", method="per")
+    scales = list(map(float, paper.scale.split()))
+    yield f"reaches {paper.percent:.1f}, with {paper.d} variables"
+    yield f"scales that differ by a factor of {max(scales) / min(scales):g}."
+
+
+def searched_intervals():
+    ratio, one = (found("worst", estimand=estimand) for estimand in ("ratio", "group"))
+    yield f"a coverage of {100 - ratio.percent:.1f} for the ratio"
+    yield "with {1} `{3}` rows beside {0} of `{2}`".format(*ratio.sizes.split(), *ratio.distribution.split())
+    yield f"it found {100 - one.percent:.1f}, with {one.sizes} `{one.distribution}` rows"
+
+
+def searched_headlines():
+    yield f"found a size of {found('worst', method=JACKKNIFE).percent:.1f}% for it"
+    yield f"and {found('worst', method='per').percent:.1f}% for the paper's test"
+    yield f"for a ratio covered {100 - found('worst', estimand='ratio').percent:.1f}%"
+
+
 def price_on_like_groups():
     ours, theirs = (adjusted(read("scale", "measures"), method, scale="1 1") for method in (JACKKNIFE, "per"))
     yield f"{ours} against {theirs}%"
@@ -250,13 +281,13 @@ def headlines():
 
 
 PAGES = {
-    "README.md": [headlines, price_on_like_groups, worst_upper_limit],
+    "README.md": [headlines, searched_headlines, price_on_like_groups, worst_upper_limit],
     "docs/reproduction.md": [reproduction, misprints],
     "docs/choosing-a-test.md": [
         hard_cases, price_on_like_groups, scales, paired, subjects, outliers, one_variable, post_hoc, variants,
-        rounded_readings,
+        rounded_readings, searched_tests,
     ],
-    "docs/choosing-an-interval.md": [answers, competing_intervals, intervals],
+    "docs/choosing-an-interval.md": [answers, competing_intervals, intervals, searched_intervals],
 }  # fmt: skip
 
 
@@ -286,7 +317,7 @@ def test_the_advice_has_no_figure_that_is_not_checked(page):
 
 
 def test_the_advice_cites_the_studies_that_are_stored():
-    cited = set(re.findall(r"[Ss]tudy `(\w+)`", " ".join(map(text_of, ADVICE))))
+    cited = set(re.findall(r"(?:[Ss]tudy|search\S*) `(\w+)`", " ".join(map(text_of, ADVICE))))
     stored = {path.parent.name for path in REFERENCE.glob("*/config.yaml")}
     assert cited == stored - {"paper", "paper_default", "paper_rescaled", "paired_skewed"}  # not named after a study
 

@@ -132,13 +132,13 @@ def _sentences(search: Searched, rows: pd.DataFrame) -> Iterator[str]:
         verdict = "is liberal" if liberal else "was not found to be liberal"
         yield f"{search.label} {verdict}. {found}, where {100 * worst.alpha:g}% is meant."
     for simplest in by_role.get("simplest", ()) if liberal else ():
-        yield _explanation(simplest, by_role.get("plainer", []), by_role.get("more_rows", []))
+        yield _explanation(worst, simplest, by_role.get("plainer", []), by_role.get("more_rows", []))
     for cell in (cell for cell in by_role.get("failing", ()) if cell.failures):
         cause = f" The most frequent cause: {cell.error}" if cell.error else ""
         yield f"In one scenario it gives no result for {cell.failures / cell.replications:.1%} of the samples.{cause}"
 
 
-def _explanation(simplest: Any, plainer: list[Any], more_rows: list[Any]) -> str:
+def _explanation(worst: Any, simplest: Any, plainer: list[Any], more_rows: list[Any]) -> str:
     def is_lower(cell: Any) -> bool:
         return bool(simplest.percent - cell.percent > 2 * math.hypot(simplest.mcse, cell.mcse))
 
@@ -146,6 +146,8 @@ def _explanation(simplest: Any, plainer: list[Any], more_rows: list[Any]) -> str
     sentence = "No ingredient that was tried is shown to matter"
     if needed:
         sentence = f"Simplified as far as it stays, at {_figure(simplest)}, the failure rests on {listing(needed, 9)}"
+    if is_lower(worst):
+        sentence = f"A simpler scenario proved worse still. {sentence}"
     for cell in more_rows:
         effect = "do not cure it" if not is_lower(cell) else "lessen it" if is_liberal(cell, 1) else "cure it"
         sentence += f"; four times the rows {effect} ({_figure(cell)})"

@@ -34,6 +34,7 @@ from mcvsim.workflows.report import Report, make_report
 
 Callables: TypeAlias = Mapping[str, Callable[..., Any] | Mapping[str, Any]]
 TABLES = ("table1", "table2", "table3", "table4", "table6")
+SEARCH_TITLE = "A search for worst cases"
 
 
 class DerivedFile(NamedTuple):
@@ -115,7 +116,8 @@ def study_job(
     against = None
     if composed.config.get("against") is not None:
         against = named_in_config(composed.config["against"], folders, "against" in typed, package)
-    origin = Origin(command, composed.label, command_line, against=StoredTable(against.name) if against else None)
+    title = SEARCH_TITLE if command == "stress" else ""
+    origin = Origin(command, composed.label, command_line, title, StoredTable(against.name) if against else None)
     plan = Plan(studies, settings, origin)
     if against:  # a table that cannot be used is refused before the simulation, and not after it
         Outputs(settings.output).protect(against.path)

@@ -52,6 +52,7 @@ def test_a_planted_failure_is_found_measured_explained_and_handed_over(cli, tmp_
     assert "planted is liberal" in cli("report", "out").out
     assert Path("out/stress.csv").read_text("utf-8") == table
     assert Path("out/figures/search_planted_method.png").exists()
+    assert "<h1>A search for worst cases</h1>" in Path("out/report.html").read_text("utf-8")
 
 
 def test_the_figure_that_is_stated_is_not_the_one_that_was_chosen():

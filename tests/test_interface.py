@@ -70,6 +70,7 @@ SETTINGS = "replications resamples alpha seed stop_above bold output report dry_
 NAMES = {
     "method": "ah_c ah_r ah_s ah_sp asy boot boot_rescaled feltz_miller interval mslr per per_rescaled posthoc_asy "
     "posthoc_boot posthoc_boot_rescaled per_jackknife posthoc_jackknife interval_asy per_robust normal_subjects "
+    "per_plain "
     "bennett forkman",
     "estimator": "classical exact_normal jackknife robust miller mckay vangel generalized lognormal percentile bca "
     "bootstrap_t lncvr normal_ratio pooled graybill_wang satterthwaite",
@@ -141,7 +142,7 @@ def test_config_keys_and_names():
     layout = "rows columns measures digits proportions where alpha mcse notes labels caption label x panels"
     assert (" ".join(config["layout"]), " ".join(config["backend"])) == (layout, "name address timeout")
     assert set(config["pilot"]) == {"file", *READING.replace("-", "_").split()} == {"file", *PILOT_KEYS}
-    assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons"}
+    assert set(compose("reproduce", [])) == {*SETTINGS.split(), "studies", "methods", "parkinsons", "copy_inputs"}
     assert {kind: Catalogue().names(kind) for kind in KINDS} == {kind: sorted(NAMES[kind].split()) for kind in KINDS}
     assert {path.stem for path in (CONFIGS / "study").iterdir()} == set(STUDIES.split())
 

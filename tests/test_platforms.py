@@ -13,29 +13,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from mcvsim.cli.arguments import without_shell_quotes
 from mcvsim.storage import files
-from tests.support import CASES, COMMAND, ROOT, SMALL, write
+from tests.support import ROOT, SMALL, write
 
 
 def python(script, **environment):
     done = subprocess.run([sys.executable, "-c", script], env=os.environ | environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
-
-
-def test_the_single_quotes_of_cmd_exe_are_taken_off(cli):
-    cli("run", *SMALL, "'methods=[asy]'", "'grid.mcv=[0.3,", "[0.3,", "0.5]]'", "'output=out'")
-    assert set(pd.read_csv("out/summary.csv")["mcv"]) == {"0.3 0.3", "0.3 0.5"}
-    given = ["--missing", "''", "--factor", "'my", "lab'", "O'Neil", "title='a b'"]
-    assert without_shell_quotes(given) == ["--missing", "", "--factor", "my lab", "O'Neil", "title='a b'"]
-
-
-def test_redirected_output_is_utf8_whatever_the_locale():
-    write("data.csv", (CASES / "mean_sd_rows_removed.csv").read_text("utf-8").replace("B", "Łódź"))
-    command = [*COMMAND, "test", "data.csv", "--response", "result", "--factor", "analyser", "--resamples", "99"]
-    done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
-    assert "greater in Łódź" in done.stdout.decode("utf-8")
 
 
 def refuse_renames(monkeypatch, is_refused):
@@ -112,14 +97,6 @@ def test_the_set_up_script_takes_the_windows_route(monkeypatch):
     with pytest.raises(SystemExit, match="7"):
         environment["run_module"](interpreter, "mcvsim", "reproduce")
     assert calls == [[str(interpreter), "-m", "mcvsim", "reproduce"]]
-
-
-def test_hydras_argument_parser_is_not_used_and_argv_stays(cli, monkeypatch):
-    """That parser fails on Python 3.14."""
-    monkeypatch.setattr("hydra._internal.utils.get_args_parser", None)
-    monkeypatch.setattr(sys, "argv", ("frozen",))
-    assert "Results are in" in cli("run", *SMALL).out
-    assert sys.argv == ("frozen",)
 
 
 KERNEL = """

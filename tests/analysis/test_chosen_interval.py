@@ -2,11 +2,14 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import mcvsim
 from mcvsim.about import data_intervals
+from mcvsim.inference.intervals.closed_form import Vangel
 from tests.support import CASES, DATA, kinds_of, write
 
 FRAME = pd.read_csv(DATA / "one_way.csv")
@@ -105,3 +108,31 @@ def test_too_few_resamples_for_the_limits_are_named():
     with pytest.warns(mcvsim.McvWarning, match="needs 39 or more"):
         assert kinds_of(mcvsim.analyze(FRAME, "y1", "lab", interval="percentile", n_resamples=38)) == ["interval"]
     assert kinds_of(mcvsim.analyze(FRAME, "y1", "lab", interval="percentile", n_resamples=39, methods="asy")) == []
+
+
+def test_a_subclass_of_a_shipped_interval():
+    class Wider(Vangel):
+        shift = 3
+
+    x = np.random.default_rng(1).normal(10, 2, 12)
+    cv, u = x.std(ddof=1) / x.mean(), stats.chi2.ppf(0.975, 11)
+    assert mcvsim.estimate(x, interval=Wider).lower == pytest.approx(cv / np.sqrt(((u + 3) / 12 - 1) * cv**2 + u / 11))
+
+
+@pytest.mark.parametrize("cv", [1.5, 4, 30])
+def test_where_the_mean_may_be_zero_the_interval_has_no_upper_limit_and_covers(cv):
+    samples = np.random.default_rng(5).normal(1, cv, (300, 10))
+    found = pd.DataFrame([vars(mcvsim.estimate(x)) for x in samples])
+    may_be_zero = (stats.ttest_1samp(samples, 0, axis=1).pvalue > 0.05) & (np.ptp(np.sign(samples), axis=1) == 2)
+    assert list(np.isinf(found["upper"])) == list(may_be_zero)
+    assert found["estimate"].between(found["lower"], found["upper"]).all()
+    assert ((found["lower"] <= cv) & (cv <= found["upper"])).mean() > 0.92
+
+
+def test_a_ratio_is_within_its_interval_or_is_not_stated():
+    frame = pd.DataFrame({"a": [9.01, 11.01, 9.98], "b": [11.03, 7.69, 11.27]})
+    ratio = mcvsim.analyze(frame, groups=["a", "b"], confidence=0.5, rng=1).ratio
+    assert ratio["lower"] <= 2.0 * 1.001 <= ratio["upper"]
+    faint = pd.DataFrame({"a": [-101, 180, -176, 28, -232, 151, -60, 224, 37, -96], "b": np.arange(95, 105)})
+    found = mcvsim.analyze(faint, groups=["a", "b"], rng=1)
+    assert (found.ratio, "faint mean" in kinds_of(found)) == (None, True)

@@ -7,10 +7,8 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import mcvsim
-from mcvsim.inference.intervals.closed_form import Vangel
 from tests.support import kinds_of, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
@@ -64,34 +62,6 @@ def test_typing_a_default_changes_no_answer():
     first, second = (mcvsim.analyze(frame, "y*", "g", each=True, rng=1, **given) for given in ({}, typed))
     assert first.tests["pvalue"].min() < 1e-4
     assert str(first) == str(second)
-
-
-def test_a_subclass_of_a_shipped_interval():
-    class Wider(Vangel):
-        shift = 3
-
-    x = np.random.default_rng(1).normal(10, 2, 12)
-    cv, u = x.std(ddof=1) / x.mean(), stats.chi2.ppf(0.975, 11)
-    assert mcvsim.estimate(x, interval=Wider).lower == pytest.approx(cv / np.sqrt(((u + 3) / 12 - 1) * cv**2 + u / 11))
-
-
-@pytest.mark.parametrize("cv", [1.5, 4, 30])
-def test_where_the_mean_may_be_zero_the_interval_has_no_upper_limit_and_covers(cv):
-    samples = np.random.default_rng(5).normal(1, cv, (300, 10))
-    found = pd.DataFrame([vars(mcvsim.estimate(x)) for x in samples])
-    may_be_zero = (stats.ttest_1samp(samples, 0, axis=1).pvalue > 0.05) & (np.ptp(np.sign(samples), axis=1) == 2)
-    assert list(np.isinf(found["upper"])) == list(may_be_zero)
-    assert found["estimate"].between(found["lower"], found["upper"]).all()
-    assert ((found["lower"] <= cv) & (cv <= found["upper"])).mean() > 0.92
-
-
-def test_a_ratio_is_within_its_interval_or_is_not_stated():
-    frame = pd.DataFrame({"a": [9.01, 11.01, 9.98], "b": [11.03, 7.69, 11.27]})
-    ratio = mcvsim.analyze(frame, groups=["a", "b"], confidence=0.5, rng=1).ratio
-    assert ratio["lower"] <= 2.0 * 1.001 <= ratio["upper"]
-    faint = pd.DataFrame({"a": [-101, 180, -176, 28, -232, 151, -60, 224, 37, -96], "b": np.arange(95, 105)})
-    found = mcvsim.analyze(faint, groups=["a", "b"], rng=1)
-    assert (found.ratio, "faint mean" in kinds_of(found)) == (None, True)
 
 
 def test_a_subject_that_lies_far_from_the_others_is_named():

@@ -3,10 +3,12 @@ import pytest
 from scipy import stats
 
 import mcvsim
+from mcvsim.formulas import sample_mcv
 from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
 from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.estimators import interval_called
+from tests.inference.test_subjects import refits
 from tests.support import normal_groups, plain_estimate, within_chance
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
@@ -82,3 +84,34 @@ def test_one_odd_reading_among_many_ties_may_be_a_rare_one():
     true_cv = np.sqrt(share * (1 - share)) / (10 + share)
     result = mcvsim.estimate([*[10.0] * 99, 11.0])
     assert result.lower < true_cv < result.upper
+
+
+@pytest.mark.parametrize("skew", [-1, 1])
+@pytest.mark.parametrize("d", [1, 3])
+def test_the_upper_limit_allows_for_a_missed_tail(skew, d):
+    """With two clumps of rows the jackknife's error is below that of normal data; with a long tail it is above."""
+    rng, n = np.random.default_rng(1), 30
+    x = 5 + (
+        rng.exponential(1, (n, d)) ** 1.5 if skew > 0 else rng.choice([-1, 1], (n, d)) + rng.normal(0, 0.1, (n, d))
+    )
+    _, t, shares = refits(list(x[:, None]), "total")
+    q, a, floor = (
+        stats.t.ppf(0.9, n - 1),
+        max(0, stats.skew(-shares)) / np.sqrt(n),
+        np.sqrt((0.5 + np.exp(2 * t)) / (n - d)),
+    )
+    assert (np.linalg.norm(shares) < floor) == (skew < 0)
+    expected = np.exp(t + (q + a * q**2 / 3) * max(np.linalg.norm(shares), floor))
+    assert mcvsim.estimate(x, confidence=0.8).upper == pytest.approx(expected)
+    assert mcvsim.estimate(x, confidence=0.8, parameter="B").lower == pytest.approx(1 / expected)
+
+
+@pytest.mark.parametrize("variant", ["vn", "vv", "rr", "az"])
+def test_the_floor_of_the_error_is_the_variance_of_normal_samples(variant):
+    from mcvsim.inference.estimation.normal_theory import normal_log_variance
+    from mcvsim.inference.samples import Samples
+
+    rng = np.random.default_rng(0)
+    x = rng.multivariate_normal([2, 1, 3], [[1, 0.6, 0], [0.6, 3, -0.5], [0, -0.5, 0.5]], (3000, 150))
+    simulated = np.var([np.log(sample_mcv(rows, variant)) for rows in x])
+    assert normal_log_variance(Samples(x, (150,)), variant).mean() == pytest.approx(simulated, rel=0.1)

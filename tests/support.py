@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from mcvsim.formulas import sample_mcv
+
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
@@ -16,6 +18,7 @@ REFERENCE = ROOT / "results" / "reference"
 BTHEB = ROOT / "mcvsim" / "paper" / "data" / "btheb.csv"
 COMMAND = [sys.executable, "-m", "mcvsim"]
 SMALL = ["replications=40", "resamples=39", "n_jobs=1", "report=false"]
+HOSTILE = ["<b>a_&%|", "=1+1", "$x^{$", "_a_ *b* [c](d) \\e ~#"]
 
 
 def reference(name):
@@ -134,3 +137,13 @@ def verdict_on_tests(*folders):
 
     results = read_results([Path(folder) for folder in folders])
     return verdict(results.tests_of("custom"), results.rates.pairs)
+
+
+def refits(subjects, spread, variant="vn"):
+    """Ĉ, the corrected logarithm, and the centred logarithms without each subject times √((n − 1)/n)."""
+    n, mean = len(subjects), np.concatenate(subjects).mean(axis=0)
+    if spread == "within":
+        subjects = [mean * (1 + np.sqrt(len(x) / (len(x) - 1)) * (x / x.mean(axis=0) - 1)) for x in subjects]
+    whole = sample_mcv(np.concatenate(subjects), variant)
+    without = np.log([sample_mcv(np.concatenate(subjects[:j] + subjects[j + 1 :]), variant) for j in range(n)])
+    return whole, n * np.log(whole) - (n - 1) * without.mean(), (without - without.mean()) * np.sqrt(1 - 1 / n)

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import mcvsim
-from tests.analysis.test_misleading_files import RUNS
 from tests.support import CASES, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
+RUNS = "--groups 'run*' --spread total"
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,7 @@ from mcvsim.inference.intervals.normal import ExactNormal, normal_limit
 from mcvsim.inference.intervals.results import Settings
 from mcvsim.inference.samples import Samples
 from mcvsim.methods.estimators import interval_called
-from tests.inference.test_subjects import refits
-from tests.support import normal_groups, plain_estimate, within_chance
+from tests.support import normal_groups, plain_estimate, refits, within_chance
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 

@@ -8,9 +8,8 @@ import pytest
 from scipy import stats
 
 import mcvsim
-from mcvsim.formulas import sample_mcv
 from mcvsim.layout import Layout
-from tests.support import ROOT
+from tests.support import ROOT, refits
 
 
 def subjects_of(rng, counts, d=1, cv=0.1):
@@ -20,16 +19,6 @@ def subjects_of(rng, counts, d=1, cv=0.1):
 
 def rows_and_labels(subjects):
     return np.concatenate(subjects), np.repeat(np.arange(len(subjects)), [len(x) for x in subjects])
-
-
-def refits(subjects, spread, variant="vn"):
-    """Ĉ, the corrected logarithm, and the centred logarithms without each subject times √((n − 1)/n)."""
-    n, mean = len(subjects), np.concatenate(subjects).mean(axis=0)
-    if spread == "within":
-        subjects = [mean * (1 + np.sqrt(len(x) / (len(x) - 1)) * (x / x.mean(axis=0) - 1)) for x in subjects]
-    whole = sample_mcv(np.concatenate(subjects), variant)
-    without = np.log([sample_mcv(np.concatenate(subjects[:j] + subjects[j + 1 :]), variant) for j in range(n)])
-    return whole, n * np.log(whole) - (n - 1) * without.mean(), (without - without.mean()) * np.sqrt(1 - 1 / n)
 
 
 def statistic(first, second, spread, variant="vn", paired=False):

@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 
 from mcvsim.render.latex import latex_file
 from mcvsim.render.table import Entry, Table
-from tests.reporting.test_output import HOSTILE
+from tests.support import HOSTILE
 
 TABLE = Table(
     "α × <i>", ["method"], ["mcv"], [("0.1",)], [((name,), [Entry("7.0", True)]) for name in HOSTILE], ["† _n_"]

@@ -5,9 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.support import SMALL, write_method
-
-HOSTILE = ["<b>a_&%|", "=1+1", "$x^{$", "_a_ *b* [c](d) \\e ~#"]
+from tests.support import HOSTILE, SMALL, write_method
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="no file can have such a name there")

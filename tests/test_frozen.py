@@ -61,6 +61,7 @@ def test_the_public_functions():
 def as_it_was(lines):
     """Without what the changelog lists as added."""
     text = re.sub(r"\. The most frequent warning: [\w: ]+", "", "\n".join(lines))
+    text = re.sub(r"\bStudy(?=[:,]| \()", "custom", text)
     return re.sub(r"(?m)^.*At (α|\$\\alpha\$) = .*\n+(?=.*Power in)", "", text).split("\n")
 
 

@@ -12,6 +12,7 @@ from mcvsim.audit.scores import is_rate, is_relative
 from mcvsim.audit.vocabulary import METHOD
 from mcvsim.data.column_names import as_name
 from mcvsim.render.table import Table
+from mcvsim.reporting.cells.labels import study_title
 from mcvsim.reporting.measures.catalogue import MEASURES
 from mcvsim.text import listing, plural
 
@@ -166,7 +167,8 @@ def agreement_table(cells: pd.DataFrame, findings: list[Difference], name: str, 
         ]
 
     keys = ["table", METHOD, *(["measure"] if cells["measure"].nunique() > 1 else [])]
-    rows = [row(label, part) for key in keys for label, part in cells.groupby(key, sort=False)]
+    named = cells.assign(table=cells["table"].map(study_title))
+    rows = [row(label, part) for key in keys for label, part in named.groupby(key, sort=False)]
     header = ["cells of", "verdict", "number", "rms z", f"within |z| ≤ {NOTABLE_Z}"]
     note = "z = (published − ours) / standard error, with both Monte Carlo errors. For a true match its rms is about 1."
     return Table.plain(f"Agreement with {name}", header, 2, [*rows, row("all", cells)], [note])

@@ -89,10 +89,8 @@ def make_report(
     painted = gallery.with_the_rest(painter(gallery.outdated) if painter else ())
     write_tables(outputs, results, sections)
     if painter:
-        titles = {manifest.title for manifest in results.manifests}
-        title = (titles.pop() if len(titles) == 1 else "") or ", ".join(results.studies)
         first_the_comparison = sorted(sections, key=lambda section: section.name != SECTION)
-        write_page(outputs, title, results, first_the_comparison, painted)
+        write_page(outputs, results, first_the_comparison, painted)
     outputs.close()
     asked = {"release": mcvsim.__version__, "alpha": alpha, "rule": rule, "has_own_audit": against is not None}
     write_atomically(output / ASKED, json.dumps(asked))

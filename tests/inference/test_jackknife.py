@@ -143,3 +143,12 @@ def test_the_pooled_bootstrap_warns_of_its_low_power_for_c_in_small_samples(recw
     assert not recwarn
     with pytest.warns(mcvsim.McvWarning, match="very little power"):
         mcvsim.posthoc(normal_groups([20] * 3, 1), rescale=True, n_resamples=9)
+
+
+def test_the_monte_carlo_error_counts_only_the_resamples_that_were_used():
+    groups = [[4.0, 4, 5, 5, 6], [4.0, 4, 4, 5, 7, 7]]
+    left_out = jackknife_test(groups, n_resamples=999)
+    as_extreme = mcvsim.wald_test(groups, n_resamples=999, rng=0)
+    assert min(left_out.degenerate - 100, as_extreme.degenerate) > 0
+    for result, used in ((left_out, 999 - left_out.degenerate), (as_extreme, 999)):
+        assert 0 < result.mcse == pytest.approx(np.sqrt(result.pvalue * (1 - result.pvalue) / used))

@@ -54,7 +54,7 @@ def test_each_interval_gets_its_verdict_and_a_liberal_one_is_never_the_shortest(
     assert table.notes[0].startswith(
         f"Of those that cover often enough, exact is the shortest: long is {100 * (z[3] / z[0] - 1):.1f}"
     )
-    assert table.title == "custom: verdict on the 90% intervals for B"
+    assert table.title == "Study: verdict on the 90% intervals for B"
     assert table.opening == [
         "Simulated: 1 group of 1 variable; distribution normal; sizes 20; mcv 0.2 and 0.3; "
         "2 scenarios with 2,000 replications."

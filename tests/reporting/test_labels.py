@@ -121,3 +121,13 @@ def test_a_power_is_not_matched_with_the_size_of_another_distribution_of_that_na
     cli(*run, "grid.mcv=[[0.3,0.5]]", "distribution.t5.df=3", "output=alternative")
     cli("report", "size", "alternative", "--output", "both")
     assert pd.read_csv("both/measures.csv")["matching_size"].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("more", "heading"), [([], "A simulation study of asy and per"), (["title=Small groups"], "Small groups")]
+)
+def test_an_unnamed_study_is_headed_by_what_it_is_of(cli, more, heading):
+    printed = cli("run", *SMALL, "methods=[asy,per]", *more, "report=true", "output=out").out
+    page = Path("out/report.html").read_text("utf-8")
+    assert f"<h1>{heading}</h1>" in page
+    assert "custom:" not in page + printed + Path("out/tables/custom.tex").read_text("utf-8")

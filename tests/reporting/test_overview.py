@@ -15,10 +15,10 @@ RUN = ["run", *SMALL, "methods=[asy]", "estimators=[classical]", "grid.d=[1,2,3]
 
 @pytest.mark.slow
 def test_averages_worst_cells_and_the_searchable_table_agree_with_the_summary(cli, monkeypatch):
-    assert "custom: sizes and powers" in cli(*RUN, "grid.mcv=[0.3,[0.3,0.5]]", "output=out").out
+    assert "Study: sizes and powers" in cli(*RUN, "grid.mcv=[0.3,[0.3,0.5]]", "output=out").out
     monkeypatch.setattr(sections, "LONGEST_TABLE", 25)
     printed = cli(*RUN, "grid.mcv=[0.3,[0.3,0.5]]", "report=true", "output=out").out
-    assert "custom: sizes and powers" not in printed
+    assert "Study: sizes and powers" not in printed
     summary, estimates = pd.read_csv("out/summary.csv"), pd.read_csv("out/estimates.csv").query("parameter == 'C'")
     averaged, row = summary.query("d == 2"), pd.read_csv("out/tables/custom_averages.csv").iloc[1]
     means = [

@@ -13,8 +13,9 @@ _FORMULA = re.compile(r"(?<![\w$])\$(?![\s$])([^$]*[^\s$\\])\$(?!\d)")
 
 
 def study_title(name: str) -> str:
-    """Return a study's name as a heading has it: "table1" is "Table 1"."""
-    return re.sub(r"^table(\d+)$", r"Table \1", name)
+    """Return a study's name as a heading has it: "table1" is "Table 1", and the unnamed one is just "Study"."""
+    name = re.sub(r"^table(\d+)$", r"Table \1", name)
+    return re.sub(r"^custom(?!\S)", "Study", name)
 
 
 def check_math(tex: str) -> str:

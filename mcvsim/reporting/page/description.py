@@ -23,6 +23,17 @@ _ESTIMANDS = {
 _MOST_VALUES = 40
 
 
+def title(results: Results) -> str:
+    """Return the command's own title, or else the studies' names; for an unnamed study, what it is of."""
+    titles = {manifest.title for manifest in results.manifests}
+    if len(titles) == 1 and (own := titles.pop()):
+        return own
+    if list(results.studies) != ["custom"]:
+        return ", ".join(map(study_title, results.studies))
+    study = results.studies["custom"]
+    return study.title or f"A simulation study of {listing(list(dict.fromkeys(entry.name for entry in study.methods)))}"
+
+
 def subtitle(results: Results) -> str:
     sources = results.sources
     resamples = sorted({source.method.recipe["resamples"] for source in sources if "resamples" in source.method.recipe})

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from mcvsim.errors import InputError
 from mcvsim.render.latex import latex_file
 from mcvsim.reporting.measures.results import Results
-from mcvsim.reporting.page.description import subtitle
+from mcvsim.reporting.page.description import subtitle, title
 from mcvsim.reporting.page.sections import Section
 from mcvsim.storage.files import FileInUse, csv_text, is_same_file, write_atomically
 from mcvsim.text import for_html
@@ -141,7 +141,6 @@ def write_tables(outputs: Outputs, results: Results, sections: Sequence[Section]
 
 def write_page(
     outputs: Outputs,
-    title: str,
     results: Results,
     sections: Sequence[Section],
     rendered: Iterable[tuple[str, dict[str, bytes]]],
@@ -159,7 +158,7 @@ def write_page(
     environment = jinja2.Environment(autoescape=True)
     environment.filters["text"] = lambda text: Markup(for_html(text))
     page = environment.from_string(resource("report.html.jinja")).render(
-        title=title,
+        title=title(results),
         subtitle=subtitle(results),
         parameters={name for source in results.sources for name in source.parameters},
         sections=sections,

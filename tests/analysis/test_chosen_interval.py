@@ -12,6 +12,7 @@ from mcvsim.about import data_intervals
 from mcvsim.inference.intervals.closed_form import Vangel
 from tests.support import CASES, DATA, kinds_of, write
 
+pytestmark = pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
 FRAME = pd.read_csv(DATA / "one_way.csv")
 ONE_WAY = [DATA / "one_way.csv", "--response", "y1", "--factor", "lab", "--parameter", "C", "--resamples", "999"]
 IN_R = json.loads((DATA / "one_way_intervals.json").read_text("utf-8"))["groups"]
@@ -136,3 +137,12 @@ def test_a_ratio_is_within_its_interval_or_is_not_stated():
     faint = pd.DataFrame({"a": [-101, 180, -176, 28, -232, 151, -60, 224, 37, -96], "b": np.arange(95, 105)})
     found = mcvsim.analyze(faint, groups=["a", "b"], rng=1)
     assert (found.ratio, "faint mean" in kinds_of(found)) == (None, True)
+
+
+def test_the_biased_estimate_of_an_mcv_is_held_without_a_warning():
+    x = np.random.default_rng(0).normal(10, 1, (30, 11))
+    alone = mcvsim.estimate(x, variant="rr")
+    found = mcvsim.analyze(pd.DataFrame(x).add_prefix("y"), "y*", variants=["rr"])
+    assert found.groups["lower"][0] == pytest.approx(alone.estimate)
+    assert alone.estimate < alone.lower
+    assert found.warnings == []

@@ -82,7 +82,7 @@ class GroupIntervals:
         held = []
         if traits.corrects_bias:
             self._intervals = with_means_near_zero(self._intervals, mcv, sample, alpha)
-            held.append(mcv)
+            held += [mcv] if sample.d == 1 else []
         intervals = self._intervals
         has_sample_cv = sample.d == 1 and not sample.layout.spread
         plain = spreadsheet_summaries(sample)["sample_cv"] if has_sample_cv else mcv
@@ -90,7 +90,10 @@ class GroupIntervals:
             held.append(intervals.estimate if self._has_own_estimate or self.is_of_runs else plain)
         lower, upper = np.min([intervals.lower, *held], axis=0), np.max([intervals.upper, *held], axis=0)
         self._intervals = replace(intervals, lower=lower, upper=upper)
-        for group in np.flatnonzero((lower < intervals.lower) | (upper > intervals.upper)).tolist():
+        is_widened = (lower < intervals.lower) | (upper > intervals.upper)
+        # The paper's estimate of an MCV is often that biased, which is why an answer prints the corrected one.
+        is_expected = traits.corrects_bias and sample.d > 1
+        for group in () if is_expected else np.flatnonzero(is_widened).tolist():
             whose = sample.describe(group, capital=False)
             self.warnings.append(f"The {name} interval of {whose} missed its own estimate, and was widened to hold it.")
         is_outside = (plain < lower) | (upper < plain)

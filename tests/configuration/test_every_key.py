@@ -105,6 +105,7 @@ CHANGES = {
     "pilot.replicates": ["pilot.replicates=[y,z]", *PILOT],
 }
 RIGHTLY_WITHOUT_EFFECT = {
+    "copy_inputs": "it concerns only the copies of private inputs; see tests/workflows/test_package.py",
     "output": "it says where the same files go",
     "n_jobs": "results do not depend on the workers",
     "backend": "results do not depend on the workers",

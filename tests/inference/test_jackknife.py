@@ -146,9 +146,9 @@ def test_the_pooled_bootstrap_warns_of_its_low_power_for_c_in_small_samples(recw
 
 
 def test_the_monte_carlo_error_counts_only_the_resamples_that_were_used():
-    groups = [[4.0, 4, 5, 5, 6], [4.0, 4, 4, 5, 7, 7]]
+    groups = [[4.0] * 8 + [5, 5], [4.0, 5, 9]]
     left_out = jackknife_test(groups, n_resamples=999)
     as_extreme = mcvsim.wald_test(groups, n_resamples=999, rng=0)
-    assert min(left_out.degenerate - 100, as_extreme.degenerate) > 0
-    for result, used in ((left_out, 999 - left_out.degenerate), (as_extreme, 999)):
+    assert min(left_out.n_degenerate - 100, as_extreme.n_degenerate) > 0
+    for result, used in ((left_out, 999 - left_out.n_degenerate), (as_extreme, 999)):
         assert 0 < result.mcse == pytest.approx(np.sqrt(result.pvalue * (1 - result.pvalue) / used))

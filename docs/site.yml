@@ -27,33 +27,35 @@ plugins:
             members: false
 nav:
   - Home: README.md
-  - Tutorials:
+  - Study a method:
+      - docs/tutorials/own-method.md
+      - docs/tutorials/own-interval.md
+      - docs/own-method.md
+      - docs/studies.md
+      - docs/measures.md
+  - Finish the paper:
+      - docs/tutorials/worst-case.md
+      - docs/tables.md
+      - docs/long-runs.md
+      - docs/handing-over.md
+  - Check published work:
+      - docs/auditing.md
+      - docs/reproduction.md
+  - Analyse data:
       - docs/tutorials/spreadsheet.md
       - docs/tutorials/precision.md
       - docs/tutorials/sample-size.md
-      - docs/tutorials/own-method.md
-      - docs/tutorials/own-interval.md
-      - docs/tutorials/worst-case.md
-  - Guides:
-      - docs/choosing-a-test.md
-      - docs/choosing-an-interval.md
       - docs/own-data.md
       - docs/python.md
-      - docs/studies.md
-      - docs/measures.md
-      - docs/tables.md
-      - docs/auditing.md
-      - docs/own-method.md
-      - docs/long-runs.md
-      - docs/handing-over.md
-      - CHANGELOG.md
+      - docs/choosing-a-test.md
+      - docs/choosing-an-interval.md
   - Reference:
       - docs/commands.md
       - docs/api.md
       - docs/results-format.md
       - docs/methods.md
-      - docs/reproduction.md
       - docs/performance.md
+      - CHANGELOG.md
   - Development:
       - docs/architecture.md
       - docs/contributing.md

@@ -16,6 +16,7 @@ SLOW_PAGES = [ROOT / "docs" / name for name in ("tutorials/own-method.md", "tuto
 # The last override of a key wins.
 SHORTER = {
     "run": ["replications=4", "resamples=19", "report=false"],
+    "stress": ["replications=20", "resamples=19", "space.scenarios=3", "report=false", "n_jobs=1"],
     "reproduce": ["replications=2", "resamples=9", "report=false", "n_jobs=1"],
     "power": ["--replications", "300", "--resamples", "39", "--n-jobs", "1"],
 }

@@ -57,8 +57,6 @@ def hard_cases():
     yield row("Adjusted power", *(adjusted(cells, method, 1) for method in methods))
     worst = nulls.query("percent > 7.5")
     yield f"It exceeds 7.5% in {len(worst)}."
-    for cell in worst.itertuples():
-        yield row(*(text.replace(" ", ", ") for text in (cell.distribution, cell.sizes)), cell.d, f"{cell.percent:.1f}")
     small, large = (sizes(read("shape"), JACKKNIFE, sizes=n).max() for n in ("20 40", "80 160"))
     yield f"falls from {small:.1f} to {large:.1f} when the groups grow from 20 and 40 rows to 80 and 160"
 
@@ -107,8 +105,6 @@ def scales():
     cells = read("scale_gap")
     ratio, mcv = (cells[key].str.split().str[0].astype(float) for key in ("scale", "mcv"))
     largest = cells.groupby((np.log(ratio) / np.minimum(mcv, 0.5)).round(2))["percent"].max()
-    yield row("Gap", *(f"{gap:g}" for gap in largest.index))
-    yield row("Largest size of `per`", *(f"{size:.1f}" for size in largest))
     yield f"{largest[largest <= 7].index.max():g} is the largest gap at which no size of `per` exceeded 7"
 
 
@@ -127,12 +123,9 @@ def paired():
 def subjects():
     rows = {
         ("total", "8 8", "normal"): "8, 8 × 10 | normal",
-        ("total", "20 20", "normal"): "20, 20 × 3 | normal",
         ("total", "10 25", "t5"): "10, 25 × 2 to 8 | t5",
-        ("total", "12 12 12", "gamma"): "12, 12, 12 × 4 | gamma",
         ("total", "10 25", "normal"): "10, 25 × 5 | normal, unequal ICCs",
         ("within", "20 20", "normal"): "20, 20 × 2 | normal",
-        ("within", "5 5", "normal"): "5, 5 × 5 | normal",
         ("within", "15 40", "t5"): "15, 40 × 2 | t5, unequal ICCs",
         ("within", "12 12 12", "gamma"): "12, 12, 12 × 2 to 4 | gamma",
         ("within", "3 3", "normal"): "3 paired × 10 | normal",
@@ -165,10 +158,12 @@ def one_variable():
 
 def post_hoc():
     jackknife, bootstrap = "posthoc_jackknife", "posthoc_boot_rescaled"
-    for n in (10, 20, 80):
-        cells = where(read("posthoc"), sizes=f"{n} {n} {n} {n}")
-        found = span(sizes(cells, jackknife)), span(sizes(cells, bootstrap)), span(sizes(cells, "posthoc_asy"), 0)
-        yield row(n, *found, power(cells, jackknife, d=5), power(cells, bootstrap, d=5))
+    cells = read("posthoc")
+    assert set(cells["sizes"].str.split().str[0]) == {"10", "20", "40", "80"}
+    yield f"that of the jackknife is {span(sizes(cells, jackknife), between=' to ')}"
+    yield f"that of the asymptotic test {span(sizes(cells, 'posthoc_asy'), 0, ' to ')}."
+    weak, strong = (power(cells, method, d=5, sizes="20 20 20 20") for method in (bootstrap, jackknife))
+    yield f"{weak} at d = 5 and 20 rows even if rescaled, where the jackknife has {strong}."
 
 
 def rounded_readings():
@@ -179,11 +174,9 @@ def rounded_readings():
 
 
 def intervals():
-    for distribution, cells in where(read("intervals", "estimates"), parameter="C").groupby("distribution"):
-        coverage = cells.set_index(["d", "sizes", "estimator"])["coverage"]
-        designs = (1, "10"), (1, "100"), (4, "20"), (4, "100")
-        entries = (f"{coverage[*own, 'jackknife']:.0f} ({coverage[*own, 'classical']:.0f})" for own in designs)
-        yield row(distribution, *entries)
+    for estimator, words in (("jackknife", "interval covers"), ("classical", "the asymptotic one")):
+        cells = where(read("intervals", "estimates"), parameter="C", estimator=estimator)
+        yield f"{words} {span(cells['coverage'], 0, ' to ')}%"
     limits = read("intervals", "upper_limits")
     yield f"too low in {span(limits['too_low'], between=' to ')}% of these samples"
     yield f"{span(100 * limits['log_length'] / limits['log_length_if_symmetric'] - 100, 0, ' to ')}% longer"
@@ -229,8 +222,8 @@ def worst_upper_limit():
 def variants():
     cells, names = read("variants"), ["vn", "vv", "rr", "az"]
     yield f"with sizes from {span(sizes(cells, names), between=' to ')}"
-    for label, covariance in (("Identity", "identity"), ("AR(1)", "ar1"), ("Units from 1 to 10", "units")):
-        yield row(label, *(power(cells, name, covariance=covariance) for name in names))
+    vn, vv, rr, az = (power(cells, name, covariance="identity") for name in names)
+    yield f"their powers are {vv} and {rr}, against {vn} for `vn` and {az} for `az`"
 
 
 def rms(cells):

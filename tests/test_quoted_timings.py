@@ -48,11 +48,10 @@ def whole_paper():
 
 def one_test():
     others = section("estimators")
-    for design, times in section("permutation").loc["9,999"].set_index("design").iterrows():
-        d, sizes = design.removeprefix("d=").split(", ")
-        jackknife = others.loc[design, "per_jackknife"]
-        yield f"| {d} | {sizes} | {times['wald_test']} | {times['NumPy baseline']} | {jackknife} |"
-    yield f"`per_robust` takes {span(others['per_robust'])} times"
+    times = section("permutation").loc["9,999"].set_index("design").loc["d=5, 50/50"]
+    yield f"takes {times['wald_test']} µs on one core, and {times['NumPy baseline']} µs in the baseline"
+    yield f"`per_jackknife` takes {span(others['per_jackknife'], 1)} times as long"
+    yield f"`per_robust` {span(others['per_robust'])} times"
 
 
 def cheap_studies():

@@ -71,3 +71,15 @@ def test_a_subject_that_lies_far_from_the_others_is_named():
     assert kinds_of(mcvsim.analyze(frame, "y", **options)) == []
     frame.loc[frame["s"] == 7, "y"] += 30
     assert "the subject '7' lie far from the others'" in mcvsim.analyze(frame, "y", **options).warnings[0]
+
+
+def test_a_running_number_that_seems_to_name_subjects_is_named_in_a_warning_alone():
+    rng = np.random.default_rng(1)
+    level = rng.normal(0, 1, 30)
+    values = np.concatenate([50 + 2 * level, 50 + 2.6 * level]) + rng.normal(0, 0.2, 60)
+    frame = pd.DataFrame({"g": np.repeat(["a", "b"], 30), "y": values, "no": np.tile(np.arange(1, 31), 2)})
+    found = mcvsim.analyze(frame, "y", "g", n_resamples=199, rng=1)
+    assert "'no'" in found.warnings[0]
+    assert "'no'" not in found.conclusions[0]
+    named = mcvsim.analyze(frame.assign(no=frame["no"].map("s{}".format)), "y", "g", n_resamples=199, rng=1)
+    assert "with 'no' as the subject" in named.conclusions[0]

@@ -107,3 +107,11 @@ def test_power_says_that_such_a_method_would_be_refused(cli):
     power = ["power", *design, "--config-dir", "conf", "--method", "halves"]
     assert json.loads(cli(*power).out)["warnings"] == []
     assert "refuses it on such data" in json.loads(cli(*power, "--correlation", "0.5").out)["warnings"][0]
+
+
+@pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
+def test_a_methods_own_resamples_hold_on_data():
+    write("conf/method/brief.yaml", "like: per\nresamples: 19")
+    frame = pd.DataFrame({"a": np.linspace(9.99, 10.01, 20), "b": np.linspace(5, 15, 20)})
+    tests = mcvsim.analyze(frame, groups=["a", "b"], methods=["brief"], config_dir="conf", n_resamples=999).tests
+    assert tests["pvalue"].tolist() == [1 / 20] * 2

@@ -52,3 +52,10 @@ def test_the_control_is_chosen_by_name():
     assert mcvsim.posthoc(groups, "dunnett", control="c", method="asymptotic").labels == ["a - c", "b - c"]
     with pytest.raises(mcvsim.InputError, match="Unknown control group"):
         mcvsim.posthoc(groups, "dunnett", control="x")
+
+
+@pytest.mark.filterwarnings("ignore::mcvsim.McvWarning")
+def test_a_ratio_with_a_group_whose_mean_may_be_zero_has_no_limits():
+    faint = [-101, 180, -176, 28, -232, 151, -60, 224, 37, -96]
+    result = mcvsim.posthoc([np.arange(95, 105), np.arange(40, 50), faint], estimator="jackknife", rng=1)
+    assert list(result.lower > 0) == list(np.isfinite(result.upper)) == [True, False, False]

@@ -254,3 +254,11 @@ def test_a_long_table_breaks_across_pages_with_its_head(cli, float_keys):
 def test_a_layout_with_no_level_of_the_intervals_says_so(cli):
     study = ["methods=[]", "estimators=[vangel]", "grid.d=[1]", "layout.alpha=[0.2]", "layout.columns=[estimator]"]
     assert "leaves out α = 0.2: intervals need a run with alpha=0.2" in cli("run", *SMALL, *study).out
+
+
+def test_a_bold_measure_in_brackets_keeps_its_mark(cli):
+    wishes = ["tables.alone.measures=[coverage]", "tables.behind.measures=['width (coverage)']"]
+    study(cli, INTERVALS, "replications=200", *wishes)
+    alone, behind = (table(name).map(lambda cell: cell.endswith("*")).to_numpy() for name in ("s_alone", "s_behind"))
+    assert alone.any()
+    assert (alone == behind).all()

@@ -1,11 +1,14 @@
 """Searches for failures that are planted, so that the right answer is known."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import mcvsim
+from mcvsim.search.findings import is_liberal
 from tests.support import chunks, within_chance, write, write_method
 
 BRIEF = ["space.scenarios=25", "replications=1000", "n_jobs=1", "report=false"]
@@ -36,6 +39,8 @@ def test_a_planted_failure_is_found_measured_explained_and_handed_over(cli, tmp_
     assert "A search is no proof" in printed
     simplest = rows("out", "simplest").iloc[0]
     assert (simplest.k, simplest.distribution, simplest.scale) == (2, "normal", "1 1")
+    larger = rows("out", "more_rows").iloc[0]
+    assert [int(n) for n in larger.sizes.split()] == [4 * int(n) for n in simplest.sizes.split()]
     other = rows("out", "other").iloc[0]
     assert (other.method, other.sizes) == ("asy", found.sizes)
 
@@ -150,3 +155,18 @@ def test_a_study_file_gives_its_methods_and_is_told_that_its_grid_does_nothing(c
     assert rows("out", "worst")[["hypothesis", "k", "d"]].drop_duplicates().to_numpy().tolist() == [["trend", 3, 2]]
     Path("out/search.json").write_text("[{")
     assert "search.json is missing, damaged or outdated" in cli("report", "out").out
+
+
+@pytest.mark.parametrize("questions", [1, 6])
+def test_an_exact_test_is_called_liberal_in_at_most_one_search_of_a_hundred(questions):
+    cells = (SimpleNamespace(rejections=count, valid=2000, alpha=0.05) for count in range(2001))
+    counts = [cell.rejections for cell in cells if is_liberal(cell, questions)]
+    assert 0.005 < questions * stats.binom.pmf(counts, 2000, 0.05).sum() <= 0.01
+
+
+def test_more_rows_that_leave_an_excess_are_not_said_to_cure_it(cli, tmp_path):
+    source = "def test(groups, contrast, rng):\n    return rng.random() / (8 if len(groups[0]) < 20 else 3)"
+    write_method(tmp_path, "slowly", source)
+    space = ["space.scenarios=2", "space.sizes=[10]", "space.k=[2]", "space.distribution=[normal]"]
+    printed = cli("stress", "--config-dir", "conf", "methods=[slowly]", *BRIEF, *SIMPLE, *space).out
+    assert "four times the rows lessen it" in printed

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 # Loaded on first use: numba and pandas take a second to import, and `mcvsim --help` needs neither.
 _HOMES = {

@@ -41,9 +41,9 @@ def whole_paper():
         yield f"| {label} AVX-512 | {ours} | {baseline} | {table['baseline / run'].iloc[1]} |"
         seconds[run] = numbers(table["seconds"]).tolist()
     fastest_baseline = min(baseline for baseline, _ in seconds.values())
-    assert all(ours < 60 and 20 <= fastest_baseline / ours <= 30 for _, ours in seconds.values())
+    assert all(round(ours / 60) == 1 and 20 <= fastest_baseline / ours <= 30 for _, ours in seconds.values())
     yield "**20 to 30 times as fast**"
-    yield f"better time, that run is {fastest_baseline / seconds[WITH_AVX512][1]:.0f} times as fast"
+    yield "in about a minute"
 
 
 def one_test():
@@ -55,7 +55,7 @@ def one_test():
 
 
 def cheap_studies():
-    table = section("cheap", "benchmark_cheap")
+    table = section("cheap")
     assert (numbers(table["ratio"]) > 1).all()
     yield from (f"{study.split()[-1]} | {' | '.join(cells)} |" for study, cells in table.iterrows())
 

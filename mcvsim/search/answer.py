@@ -36,7 +36,7 @@ def with_the_answer(sections: list[Section], results: Results, folder: Path, out
         outputs.notes.append(f"Warning: {RECORD} is missing, damaged or outdated. Repeat `mcvsim stress`.")
         return sections
     outputs.write("stress.csv", csv_text(stress_table(rows)))
-    answer = Section(SECTION, "The search")
+    answer = Section(SECTION, "The search", concludes_in_notes=False)
     for search in searches:
         own = rows[(rows["searched"] == search.name) & (rows["kind"] == search.kind)]
         own = own[own["estimand"] == search.estimand]

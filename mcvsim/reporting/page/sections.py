@@ -45,6 +45,7 @@ class Section:
     requested: list[str] = field(default_factory=list)  # the tables that the page shows whatever their length
     unmet: list[str] = field(default_factory=list)  # warnings of wishes that could not be met
     unprinted: list[str] = field(default_factory=list)  # the titles of tables that a terminal does without
+    concludes_in_notes: bool = True  # below its verdicts, where the page then sets them in bold
 
     @property
     def short_tables(self) -> list[Table]:

@@ -29,6 +29,9 @@ studies:
       rows: null
       icc: null
       mcv: [0.1, 0.5, 2]
+      pattern: null
+      effect: null
+    patterns: {}
     axes: {}
     grids: []
     null_mcv: []
@@ -37,12 +40,20 @@ studies:
     layout:
       rows: [distribution, method]
       columns: [mcv, parameter, sizes]
-      labels: {}
-      x: null
-      panels: null
+      measures: null
+      digits: null
+      proportions: false
+      where: {}
+      alpha: null
       mcse: false
+      notes: true
+      labels: {}
       caption: null
       label: null
+      x: null
+      panels: null
+    tables: {}
+    figures: {}
     pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
       encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
       skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
@@ -102,6 +113,9 @@ studies:
       - [1, 0.5]
       - [1, 1]
       - [1, 1.5]
+      pattern: null
+      effect: null
+    patterns: {}
     axes: {}
     grids: []
     null_mcv: []
@@ -110,13 +124,21 @@ studies:
     layout:
       rows: [distribution, method]
       columns: [mcv, parameter]
+      measures: null
+      digits: null
+      proportions: false
+      where: {}
+      alpha: null
+      mcse: false
+      notes: true
       labels:
         mcv: {1 0.5: '(1, 0.5)', 1 1: '(1, 1)', 1 1.5: '(1, 1.5)'}
-      x: null
-      panels: null
-      mcse: false
       caption: null
       label: null
+      x: null
+      panels: null
+    tables: {}
+    figures: {}
     pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
       encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
       skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
@@ -173,6 +195,9 @@ studies:
       rows: null
       icc: null
       mcv: [0.1, 0.5, 1, 1.5, 2]
+      pattern: null
+      effect: null
+    patterns: {}
     axes: {}
     grids:
     - k: [2]
@@ -187,12 +212,20 @@ studies:
     layout:
       rows: [distribution, k, d, method]
       columns: [mcv, parameter]
-      labels: {}
-      x: null
-      panels: null
+      measures: null
+      digits: null
+      proportions: false
+      where: {}
+      alpha: null
       mcse: false
+      notes: true
+      labels: {}
       caption: null
       label: null
+      x: null
+      panels: null
+    tables: {}
+    figures: {}
     pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
       encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
       skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
@@ -242,6 +275,9 @@ studies:
       rows: null
       icc: null
       mcv: null
+      pattern: null
+      effect: null
+    patterns: {}
     axes: {}
     grids:
     - k: [2]
@@ -266,15 +302,23 @@ studies:
     layout:
       rows: [distribution, k, d, method]
       columns: [mcv, parameter]
+      measures: null
+      digits: null
+      proportions: false
+      where: {}
+      alpha: null
+      mcse: false
+      notes: true
       labels:
         mcv: {0.07 0.1: '(0.07, 0.1)', 0.13 0.1: '(0.13, 0.1)', 0.5 1: '(0.5, 1)',
           1.5 1: '(1.5, 1)', 0.07 0.1 0.1 0.1: '(0.07, 0.1)', 0.13 0.1 0.1 0.1: '(0.13,
             0.1)', 0.5 1 1 1: '(0.5, 1)', 1.5 1 1 1: '(1.5, 1)'}
-      x: null
-      panels: null
-      mcse: false
       caption: null
       label: null
+      x: null
+      panels: null
+    tables: {}
+    figures: {}
     pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
       encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
       skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
@@ -332,6 +376,9 @@ studies:
       - [0.346, 0.3, 0.3, 0.3, 0.346, 0.3, 0.3, 0.3]
       - [0.167, 0.249, 0.237, 0.249, 0.277, 0.3, 0.32, 0.3]
       - [0.5, 0.373, 0.346, 0.373, 0.305, 0.3, 0.32, 0.3]
+      pattern: null
+      effect: null
+    patterns: {}
     axes: {}
     grids: []
     null_mcv: []
@@ -340,16 +387,24 @@ studies:
     layout:
       rows: [distribution, hypothesis, method]
       columns: [mcv, parameter]
+      measures: null
+      digits: null
+      proportions: false
+      where: {}
+      alpha: null
+      mcse: false
+      notes: true
       labels:
         mcv: {0.237 0.237 0.237 0.237 0.3 0.3 0.3 0.3: 'A only, A1', 0.346 0.346 0.346 0.346 0.3 0.3 0.3 0.3: 'A
             only, A2', 0.237 0.3 0.3 0.3 0.237 0.3 0.3 0.3: 'B only, A1', 0.346 0.3 0.3 0.3 0.346 0.3 0.3 0.3: 'B
             only, A2', 0.167 0.249 0.237 0.249 0.277 0.3 0.32 0.3: 'all, A1', 0.5 0.373 0.346 0.373 0.305 0.3 0.32 0.3: 'all,
             A2'}
-      x: null
-      panels: null
-      mcse: false
       caption: null
       label: null
+      x: null
+      panels: null
+    tables: {}
+    figures: {}
     pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
       encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
       skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
@@ -369,4 +424,4 @@ studies:
       diagonal: {_target_: mcvsim.generators.designs.diagonal}
     covariance:
       identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.4.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

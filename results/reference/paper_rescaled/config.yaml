@@ -27,6 +27,9 @@ grid:
   rows: null
   icc: null
   mcv: null
+  pattern: null
+  effect: null
+patterns: {}
 axes: {}
 grids:
 - k: [2]
@@ -51,15 +54,23 @@ watch: []
 layout:
   rows: [distribution, k, d, method]
   columns: [mcv, parameter]
+  measures: null
+  digits: null
+  proportions: false
+  where: {}
+  alpha: null
+  mcse: false
+  notes: true
   labels:
     mcv: {0.07 0.1: '(0.07, 0.1)', 0.13 0.1: '(0.13, 0.1)', 0.5 1: '(0.5, 1)', 1.5 1: '(1.5,
         1)', 0.07 0.1 0.1 0.1: '(0.07, 0.1)', 0.13 0.1 0.1 0.1: '(0.13, 0.1)', 0.5 1 1 1: '(0.5,
         1)', 1.5 1 1 1: '(1.5, 1)'}
-  x: null
-  panels: null
-  mcse: false
   caption: null
   label: null
+  x: null
+  panels: null
+tables: {}
+figures: {}
 pilot: {file: null, response: null, factor: null, groups: null, where: null, sheet: null,
   encoding: null, delimiter: null, decimal: null, missing: null, fill_down: null,
   skip_rows: null, keep_rows: null, hidden_rows: null, subject: null, paired: null,
@@ -76,4 +87,4 @@ mean:
   diagonal: {_target_: mcvsim.generators.designs.diagonal}
 covariance:
   identity: {_target_: mcvsim.generators.designs.identity}
-versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.4.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

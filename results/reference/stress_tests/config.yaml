@@ -326,4 +326,4 @@ search:
     spread: null
     rows: null
     icc: null
-versions: {mcvsim: 1.3.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}
+versions: {mcvsim: 1.4.0, python: 3.11.7, numpy: 2.4.6, scipy: 1.17.1, numba: 0.68.1}

@@ -75,16 +75,21 @@ class HeadingReader:
         return self.vocabulary.key_of_the_value(value) == key
 
     def _understand(self, text: str) -> Heading | None:
-        """Return the heading if all of the text is understood. The value of "key=value" ends as early as it can."""
-        text = _without_outer_brackets(text)
-        if (whole := self._phrase(text)) is not None:
+        """Return the heading if all of the text is understood."""
+        inner = _without_outer_brackets(text)
+        if (whole := self._phrase(text) or self._phrase(inner)) is not None:
             return whole
-        for first, second, separator in _splits(text):
+        # The value of "key=value" ends as early as it can, unless it is one of the study's labels.
+        for first, second, separator in sorted(_splits(inner), key=lambda split: not self._assigns_a_label(split[0])):
             start = self._phrase(first) or (self._assignment(first) if " " in separator else None)
             end = self._understood(second) if start else None
             if start and end and _fit_together(start, end):
                 return Heading(start.keys | end.keys, start.measures + end.measures)
-        return self._assignment(text)
+        return self._assignment(inner)
+
+    def _assigns_a_label(self, text: str) -> bool:
+        name, _, value = text.partition("=")
+        return self.vocabulary.is_label(self.vocabulary.key_called(name), value)
 
     def _phrase(self, text: str) -> Heading | None:
         if measure := self.vocabulary.measure_called(text):
@@ -112,9 +117,16 @@ class HeadingReader:
 
 
 def _splits(text: str) -> list[tuple[str, str, str]]:
-    """Return the ways to cut a text in two outside its brackets, each with the separator."""
-    parts = [(text[: cut.start()], text[cut.end() :], cut[0]) for cut in _SEPARATOR.finditer(text)]
-    return [part for part in parts if part[0] and part[1] and part[0].count("(") == part[0].count(")")]
+    """Return the ways to cut a text in two, each with the separator.
+
+    Those outside its brackets come first. Those at a space alone follow, since a label may hold any sign.
+    """
+    by_signs, by_spaces = (
+        [(text[: cut.start()], text[cut.end() :], cut[0]) for cut in re.finditer(pattern, text)]
+        for pattern in (_SEPARATOR, r"\s+")
+    )
+    outside = [split for split in by_signs if split[0].count("(") == split[0].count(")")]
+    return [split for split in dict.fromkeys([*outside, *by_spaces]) if split[0] and split[1]]
 
 
 def _without_outer_brackets(text: str) -> str:

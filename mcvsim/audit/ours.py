@@ -42,7 +42,7 @@ class Key:
         self.codes_of = cache(self._codes_of)
 
     def _parts(self, label: str, has_decimal_commas: bool) -> tuple[str, ...]:
-        text = plain(label).removesuffix(".")
+        text = plain(label).removesuffix(".").replace("--", "–")  # as LaTeX sets it
         has_decimal_commas = "." not in text and (has_decimal_commas or bool(re.search(r"\b0,\d", text)))
         if self._name not in _FOR_EACH_GROUP or (has_decimal_commas and self._name != "sizes"):
             text = re.sub(r"(?<=\d),(?=\d)", ".", text)
@@ -54,7 +54,7 @@ class Key:
         try:
             return tuple(f"{float(part.removesuffix('%')) / (100 if '%' in part else 1):g}" for part in parts)
         except ValueError:
-            return (NOT_APPLICABLE if text in ("-", "—", "--") else text,)
+            return (NOT_APPLICABLE if text in ("-", "—", "–") else text,)
 
     def _codes_of(self, label: str) -> frozenset[int]:
         """Return the codes of the cells with this label. One value stands for all groups.

@@ -1,8 +1,10 @@
 """Reading is the inverse of writing, and each cell counts."""
 
 import csv
+import json
 import random
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -132,3 +134,21 @@ def test_a_spoilt_value_or_label_changes_the_verdict_or_its_count(cli):
             spoilt[row][column] = change
             if row or column > 1:
                 assert verdict_on(spoilt, results) != sound, (row, column, change)
+
+
+@pytest.mark.parametrize("label", ["_x_", "-new", "a) New", "(new)", "New:", "Wald C", "A | B", "Feltz--Miller"])
+def test_a_label_with_any_signs_is_read_back(cli, label):
+    labels = {"estimator": {"miller": label}, "distribution": {"t5": f"t {label}"}}
+    tables = {
+        "first": {"columns": ["estimator", "measure"], "measures": ["coverage", "width"]},
+        "last": {"columns": ["measure", "distribution", "estimator"], "measures": ["coverage", "width"]},
+    }
+    grid = {"k": [1], "d": [1], "sizes": [15, 30], "mcv": [0.2], "distribution": ["normal", "t5"]}
+    study = {"methods": [], "estimators": ["miller", "mckay"], "grid": grid, "layout": {"labels": labels}}
+    write("conf/study/own.yaml", json.dumps(study | {"tables": tables}))
+    cli("run", "--config-dir", "conf", "study=own", *SMALL, "replications=100", "output=out")
+    results = read_results([Path("out")])
+    for name, suffix in product(tables, ("csv", "md", "tex")):
+        path = Path(f"out/tables/own_{name}.{suffix}")
+        sentence = audit(Against(path, path.name), results).section.verdict[0]
+        assert "agrees" in sentence and "16 of 16 cells" in sentence, sentence

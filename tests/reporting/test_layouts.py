@@ -97,6 +97,16 @@ def test_sizes_at_several_levels_side_by_side(cli, place):
         assert numbers(table("s" if place == "layout" else "s_t")[f"alpha={alpha} per"]) == expected.tolist()
 
 
+@pytest.mark.parametrize("place", ["layout", "tables.t"])
+@pytest.mark.parametrize(
+    ("where", "title"), [("kind=size", "sizes"), ("kind=power", "powers"), ("sizes=10", "sizes and powers")]
+)
+def test_a_title_names_only_the_rates_that_the_table_has(cli, place, where, title):
+    study(cli, TESTS, f"{place}.rows=[sizes]", f"{place}.where.{where}")
+    markdown = Path(f"out/tables/{'s' if place == 'layout' else 's_t'}.md").read_text("utf-8")
+    assert markdown.splitlines()[0] == f"### s: {title}"
+
+
 @pytest.mark.parametrize(
     ("key", "values"), [("alpha", "0.1,0.3"), ("resamples", "19,59"), ("method.per.variant", "vn,vv")]
 )

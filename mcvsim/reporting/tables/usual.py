@@ -15,6 +15,7 @@ from mcvsim.reporting.tables.notes import subject_of
 from mcvsim.text import listing
 
 _MOST_ESTIMATORS_ACROSS = 3
+_ALL_RATES = "sizes and powers"
 _DETAILS = {"adjusted": "adjusted_power", **{name: name for name in ESTIMATE_MEASURES}}
 
 
@@ -31,7 +32,9 @@ def main_tables(view: View, title: str, is_first: bool) -> dict[str, Table | Non
     """
     chosen = [names for names in view.layout.get("measures", []) if measure_named(names[0]).is_of(view.kind)]
     if view.kind == "method":
-        return {"": measure_table([view], Contents(chosen or [["percent"]], title or title_of(chosen, [view])))}
+        is_of_all_rates = not chosen and not view.layout.get("where")
+        title = title or (_ALL_RATES if is_of_all_rates else title_of(chosen, [view]))
+        return {"": measure_table([view], Contents(chosen or [["percent"]], title))}
     with_intervals = view.where(view.cells[GIVES_INTERVALS])
     first = "intervals" if len(with_intervals) else "estimates"
     part = "" if is_first and (chosen or len(with_intervals)) else part_name(view, first, "-")
@@ -57,7 +60,8 @@ def usual_measures(view: View) -> list[list[str]]:
 def title_of(measures: list[list[str]], views: list[View]) -> str:
     names = list(dict.fromkeys(name for entry in measures for name in entry))
     if names in ([], ["percent"]):
-        return "sizes and powers"
+        kinds = set(views[0].selected().cells["kind"])
+        return f"{kinds.pop()}s" if len(kinds) == 1 else _ALL_RATES
     subject = f" for {subject_of(views[0].cells)}" if [view.kind for view in views] == ["estimator"] else ""
     return listing([measure_named(name).with_unit for name in names]) + subject
 

@@ -90,7 +90,8 @@ def _without_the_incomparable(cells: pd.DataFrame, table: PublishedTable) -> pd.
     values = [table.values[index] for index in cells["value"]]
     for value, z, ours in zip(values, cells["z"], cells["ours"], strict=True):
         if np.isnan(z) and not value.left_out:
-            value.left_out = "we have no value" if np.isnan(ours) else "a few extreme replications make our mean"
+            whose = "their" if value.number.is_infinite() else "our"
+            value.left_out = "we have no value" if np.isnan(ours) else f"a few extreme replications make {whose} mean"
     return cells.assign(z=cells["z"].mask(np.array([value.left_out == AT_ANOTHER_LEVEL for value in values])))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr, xlogy
 
-from mcvsim.reporting.cells.columns import WILD_ESTIMATES, WILD_WIDTHS
+from mcvsim.reporting.cells.columns import LONG_WIDTHS, WILD_ESTIMATES, WILD_WIDTHS
 from mcvsim.reporting.measures.catalogue import MEAN, MEASURES, MEDIAN, Measure
 
 _NEGLIGIBLE_ROUNDING = 0.25  # standard errors, of half the last digit; it then adds 2% to the variance
@@ -49,6 +49,8 @@ def _scored(cells: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     fewest = np.minimum(our_count, their_count)
     error = our_error * np.sqrt(1 + our_count / their_count)  # they have our SD, if the tables match
     error = np.where(_is_wild(cells, measure), np.nan, error)
+    if measure.name == "width":  # one unbounded interval makes their mean infinite
+        error = np.where(np.isinf(theirs) & cells[LONG_WIDTHS].astype(bool), np.nan, error)
     rounding = last_digit / 2
     if is_rate(measure):
         pooled = (theirs * their_count + ours * our_count) / (their_count + our_count)

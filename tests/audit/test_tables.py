@@ -209,6 +209,27 @@ def test_an_absurd_value_of_any_measure_differs(cli, measure, value):
     assert "nan" not in printed
 
 
+def test_an_infinite_width_is_no_difference_where_one_interval_may_be_unbounded(cli):
+    # McKay's upper limit at n = 10 is infinite from a sample CV of 0.64, which about 1 in 6,000 samples of CV 0.3 has.
+    grid = ["grid.k=[1]", "grid.d=[1]", "grid.sizes=[10]", "grid.mcv=[0.05,0.3]"]
+    cli("run", *SMALL, "methods=[]", "estimators=[mckay]", *grid, "replications=1000", "output=out")
+    assert pd.read_csv("out/estimates.csv").query("parameter == 'C'")["unbounded"].max() == 0
+    printed = {}
+    for cv in (0.05, 0.3):
+        write("theirs.csv", f"cv,coverage,width,replications\n{cv},95,Inf,10000")
+        printed[cv] = cli("report", "out", "--against", "theirs.csv").out
+    assert "differs" in printed[0.05]
+    assert "differs" not in printed[0.3]
+    assert "a few extreme replications make their mean" in printed[0.3]
+
+
+def test_a_key_by_an_unknown_name_is_named_beside_cells_of_two_measures(cli):
+    text = "Coverage (width) from 1000 runs\nν,vangel\n20,94.5 (.235)\n40,95.1 (.153)"
+    said = audit(cli, text, status=2).err
+    assert "'ν'" in said
+    assert "differ in sizes" in said
+
+
 def test_with_less_than_half_compared_there_is_no_agreement(cli):
     rows = [f"{n},vangel,95,1000" for n in (20, 40, *range(101, 131))]
     for count, verdict in ((4, "agrees with theirs.csv"), (5, "only 2 of the 5 cells"), (32, "only 2 of the 32")):

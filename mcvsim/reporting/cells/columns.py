@@ -44,6 +44,7 @@ POPULATION = "its population"
 BRACKETING = "share bracketing"
 WILD_ESTIMATES = "wild estimates"
 WILD_WIDTHS = "wild widths"
+LONG_WIDTHS = "long widths"
 BATCH_WIDTHS = "widths of batches"
 STORED = ("replication", "pvalue", "error", "warning", "estimate", "standard_error", "lower", "upper")
 RESERVED = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.audit import accounts, figure, verdict
-from mcvsim.audit.differences import Difference, differences
+from mcvsim.audit.differences import NOTABLE_Z, Difference, differences, far_by_chance
 from mcvsim.audit.matching import AT_ANOTHER_LEVEL, match
 from mcvsim.audit.ours import POSITIVE
 from mcvsim.audit.printed import are_proportions
@@ -25,6 +25,7 @@ from mcvsim.reporting.page.sections import Section, method_colours
 SECTION = "Comparison"
 AGREEMENT = "agreement"  # the table of verdicts in that section
 _LEFT_OUT = "left_out"
+_FAR_BY_CHANCE = "the value is far from ours, but with such heavy tails or ties that can be chance"
 _OF_ESTIMATORS = ["estimator", "estimand", "group", "parameter", "replications", "failures"]
 
 
@@ -90,9 +91,22 @@ def _without_the_incomparable(cells: pd.DataFrame, table: PublishedTable) -> pd.
     values = [table.values[index] for index in cells["value"]]
     for value, z, ours in zip(values, cells["z"], cells["ours"], strict=True):
         if np.isnan(z) and not value.left_out:
-            whose = "their" if value.number.is_infinite() else "our"
-            value.left_out = "we have no value" if np.isnan(ours) else f"a few extreme replications make {whose} mean"
-    return cells.assign(z=cells["z"].mask(np.array([value.left_out == AT_ANOTHER_LEVEL for value in values])))
+            value.left_out = "we have no value" if np.isnan(ours) else "a few extreme replications make our mean"
+    z = cells["z"].mask(np.array([value.left_out == AT_ANOTHER_LEVEL for value in values]))
+    sound = cells[z.notna() & (cells["misprint"] == "")]
+    excused = far_by_chance(sound, _keys_of_parts(sound, table))
+    for index in cells["value"][excused]:
+        table.values[index].left_out = _FAR_BY_CHANCE
+    return cells.assign(z=z.mask(z.index.isin(excused)))
+
+
+def _keys(cells: pd.DataFrame, table: PublishedTable) -> list[str]:
+    return [key for key in (*table.keys, *["alpha"] * (cells["alpha"].nunique() > 1)) if key in cells]
+
+
+def _keys_of_parts(cells: pd.DataFrame, table: PublishedTable) -> list[str]:
+    """Return the keys whose values may each have a shift of their own."""
+    return [key for key in dict.fromkeys(["table", METHOD, "kind", *_keys(cells, table)]) if key in cells]
 
 
 def _as_file(cells: pd.DataFrame, results: Results) -> pd.DataFrame:
@@ -121,12 +135,11 @@ def _section(cells: pd.DataFrame, name: str, table: PublishedTable, results: Res
     if sound.empty:
         section.verdict.append(verdict.without_cells(name, count, misprints=len(cells)))
         return section
-    keys = [key for key in (*table.keys, *["alpha"] * (cells["alpha"].nunique() > 1)) if key in cells]
-    findings = differences(sound, [key for key in dict.fromkeys(["table", METHOD, "kind", *keys]) if key in cells])
-    named_by = [key for key in keys if key != "kind"]  # which follows from the others
+    findings = differences(sound, _keys_of_parts(cells, table))
+    named_by = [key for key in _keys(cells, table) if key != "kind"]  # which follows from the others
     section.verdict += [*verdict.sentences(cells, findings, name, named_by, count), *_shifted_hints(cells, findings)]
     section.tables[AGREEMENT] = verdict.agreement_table(cells, findings, name, count)
-    if (cells["z"].abs() > verdict.NOTABLE_Z).any():
+    if (cells["z"].abs() > NOTABLE_Z).any():
         section.tables["outlying_cells"] = verdict.outlying_table(cells, named_by)
     drawn = cells[np.maximum(cells["published"].abs(), cells["ours"].abs()) < figure.LARGEST]
     if len(drawn):
@@ -146,7 +159,7 @@ def _shifted_hints(cells: pd.DataFrame, findings: list[Difference]) -> list[str]
 def _drawing(cells: pd.DataFrame, undrawn: int, results: Results) -> Drawing:
     caption = "Our values against the published ones"
     if any(is_rate(MEASURES[name]) for name in cells["measure"].unique()):
-        caption += f". For rates, grey marks |z| ≤ {verdict.NOTABLE_Z} for the cells with the fewest replications"
+        caption += f". For rates, grey marks |z| ≤ {NOTABLE_Z} for the cells with the fewest replications"
     if (cells["misprint"] != "").any():
         caption += "; circles mark the known misprints"
     if undrawn:

@@ -17,6 +17,7 @@ from mcvsim.reporting.measures.catalogue import MEASURES
 SHIFT = "shift"
 FAR = "far"
 SCATTER = "scatter"
+NOTABLE_Z = 3  # beyond it a cell is listed, though among many cells that is no finding
 # The chances of a false finding, which add up to less than 1%. The first two are for all cells of a measure, and
 # for those with one value of a key.
 _WHOLE_SHIFT = 0.002
@@ -153,6 +154,15 @@ def differences(cells: pd.DataFrame, keys: list[str]) -> list[Difference]:
                 findings.append(Difference(SCATTER, Part(part.measure, rest, part.key, part.value), rms(rest["z"])))
                 break
     return findings
+
+
+def far_by_chance(cells: pd.DataFrame, keys: list[str]) -> pd.Index:
+    """Return the erratic cells that lie far out alone. Those that share a shift with others are evidence still."""
+    far = cells.index[cells["is_erratic"] & (cells["z"].abs() > NOTABLE_Z)]
+    for finding in differences(cells, keys) if len(far) else ():
+        if finding.kind == SHIFT:
+            far = far.difference(finding.part.cells.index)
+    return far
 
 
 def rms(z: pd.Series) -> float:

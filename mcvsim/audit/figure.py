@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from mcvsim.audit.differences import NOTABLE_Z
 from mcvsim.audit.scores import is_rate
-from mcvsim.audit.verdict import NOTABLE_Z, noun
+from mcvsim.audit.verdict import noun
 from mcvsim.render.canvas import BAND, Palette, legend, palette, panels
 from mcvsim.reporting.measures.catalogue import MEASURES
 

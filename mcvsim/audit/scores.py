@@ -4,13 +4,23 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr, xlogy
 
-from mcvsim.reporting.cells.columns import LONG_WIDTHS, WILD_ESTIMATES, WILD_WIDTHS
+from mcvsim.reporting.cells.columns import (
+    HAS_TIES,
+    KURTOSIS_OF_ESTIMATES,
+    KURTOSIS_OF_WIDTHS,
+    WILD_ESTIMATES,
+    WILD_WIDTHS,
+)
 from mcvsim.reporting.measures.catalogue import MEAN, MEASURES, MEDIAN, Measure
 
 _NEGLIGIBLE_ROUNDING = 0.25  # standard errors, of half the last digit; it then adds 2% to the variance
 # A standard error from R skewed values is about as uncertain as one from R/10 normal ones (an excess kurtosis of 18).
 _REPLICATIONS_PER_DF = 10
 _NEGLIGIBLE_CHANCE = 0.01
+# The excess kurtosis from which another run may hold one replication that carries a mean of squares or makes a mean
+# infinite, and from which it may carry a plain mean. Below these, pairs of simulated runs seldom showed one.
+_HEAVY_TAILS = 1
+_VERY_HEAVY_TAILS = 16
 
 
 def is_rate(measure: Measure) -> bool:
@@ -37,6 +47,7 @@ def scored(cells: pd.DataFrame) -> pd.DataFrame:
     `difference` and its standard `error` are in points, or in units of the estimate, or of the logarithm.
     `z` is their ratio, after coarse rounding has been taken off the difference. `slack` is how far fine rounding
     and skewness may move the mean of z. `tail_z` is a cautious z, whose tail probability is right even for few counts.
+    `is_erratic` says that chance can move their value in this direction by far more than that error.
     """
     with np.errstate(all="ignore"):
         parts = [_scored(part, MEASURES[str(name)]) for name, part in cells.groupby("measure", sort=False)]
@@ -49,8 +60,6 @@ def _scored(cells: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     fewest = np.minimum(our_count, their_count)
     error = our_error * np.sqrt(1 + our_count / their_count)  # they have our SD, if the tables match
     error = np.where(_is_wild(cells, measure), np.nan, error)
-    if measure.name == "width":  # one unbounded interval makes their mean infinite
-        error = np.where(np.isinf(theirs) & cells[LONG_WIDTHS].astype(bool), np.nan, error)
     rounding = last_digit / 2
     if is_rate(measure):
         pooled = (theirs * their_count + ours * our_count) / (their_count + our_count)
@@ -74,27 +83,32 @@ def _scored(cells: pd.DataFrame, measure: Measure) -> pd.DataFrame:
         if measure.name == "adjusted_power":  # the error of its threshold rests on the few null p-values around it
             tail_z = np.minimum(tail_z, _as_normal(z, np.sqrt(cells["alpha"].to_numpy() * fewest)))
     else:
-        tail_z = _as_normal(z, _degrees_of_freedom(cells, measure, fewest, is_above=z > 0))
+        tail_z = _as_normal(z, _degrees_of_freedom(measure, fewest, our_count))
         skewness_bias = 1 / np.sqrt(fewest)  # of a t statistic, at a skewness of 2
     slack = np.where(is_coarse | (rounding == 0), 0, rounding / error) + skewness_bias
-    return cells.assign(
-        difference=difference, error=error / unit, rounding=rounding / unit, z=z, slack=slack, tail_z=tail_z
-    )
+    cells = cells.assign(difference=difference, error=error / unit, rounding=rounding / unit, z=z, slack=slack)
+    return cells.assign(tail_z=tail_z, is_erratic=_is_erratic(cells, measure))
 
 
-def _degrees_of_freedom(cells: pd.DataFrame, measure: Measure, fewest: np.ndarray, is_above: np.ndarray) -> np.ndarray:
+def _is_erratic(cells: pd.DataFrame, measure: Measure) -> np.ndarray:
+    """A median of tied values jumps between them, and a mean can rest on one replication that our run lacks."""
+    if is_rate(measure) or HAS_TIES not in cells:
+        return np.zeros(len(cells), dtype=bool)
+    if measure.summary is MEDIAN:
+        return cells[HAS_TIES].to_numpy(dtype=bool)
+    is_of_spread = measure.of_intervals or measure.name == "model_se"
+    kurtosis = cells[[KURTOSIS_OF_ESTIMATES, *[KURTOSIS_OF_WIDTHS] * is_of_spread]].astype(float).max(axis=1)
+    is_plain_mean = (measure.summary is MEAN) & np.isfinite(cells["published"])
+    has_heavy_tails = kurtosis > np.where(is_plain_mean, _VERY_HEAVY_TAILS, _HEAVY_TAILS)
+    is_towards_a_tail = measure.is_bias | (cells["z"] > 0)
+    return np.asarray(is_towards_a_tail & (has_heavy_tails | _may_near_zero(cells)))
+
+
+def _degrees_of_freedom(measure: Measure, fewest: np.ndarray, our_count: np.ndarray) -> np.ndarray:
     """Return how many normal values would give a standard error as uncertain as ours."""
     usual = fewest / _REPLICATIONS_PER_DF
-    our_count = cells["valid"].to_numpy(dtype=float)
-    if measure.summary is MEDIAN:  # its error rests on the about 2√R values around it
-        return np.asarray(np.minimum(usual, np.sqrt(our_count)))
-    if measure.summary is MEAN:
-        return usual
-    # With heavy tails, their mean of squares may hold an extreme replication of a size that ours does not show.
-    relative_error = (cells["empirical_se_mcse"] / cells["empirical_se"]).to_numpy(dtype=float)
-    excess_kurtosis = np.maximum(4 * our_count * relative_error**2 - 2, 0)
-    cautious = np.where(_may_near_zero(cells), 1, np.fmin(usual, usual / excess_kurtosis**2))
-    return np.where(is_above, cautious, usual)
+    # A median's error rests on the about 2√R values around it.
+    return np.asarray(np.minimum(usual, np.sqrt(our_count)) if measure.summary is MEDIAN else usual)
 
 
 def _may_near_zero(cells: pd.DataFrame) -> np.ndarray:

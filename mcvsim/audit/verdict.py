@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcvsim.audit.accounts import Count
-from mcvsim.audit.differences import FAR, SHIFT, Difference, least_visible_shift, rms
+from mcvsim.audit.differences import FAR, NOTABLE_Z, SHIFT, Difference, least_visible_shift, rms
 from mcvsim.audit.scores import is_rate, is_relative
 from mcvsim.audit.vocabulary import METHOD
 from mcvsim.data.column_names import as_name
@@ -16,7 +16,6 @@ from mcvsim.reporting.cells.labels import study_title
 from mcvsim.reporting.measures.catalogue import MEASURES
 from mcvsim.text import listing, plural
 
-NOTABLE_Z = 3  # beyond it a cell is listed, though among many cells that is no finding
 _NOUNS = {
     "percent": "rates",
     "size": "sizes",

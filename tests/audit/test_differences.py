@@ -159,3 +159,33 @@ def test_real_simulations_with_other_seeds_are_seldom_called_different_in_any_me
             said = audit(Against(Path(f"theirs{seed}", name), name), results).section.verdict[0]
             alarms += "agrees" not in said
     assert alarms <= stats.binom.ppf(0.999, 40, 0.01)
+
+
+ERRATIC = ["run", *SMALL, "methods=[]", "estimators=[mckay,jackknife]", "grid.k=[1]", "grid.d=[1]", "replications=500"]
+
+
+def test_heavy_tails_and_ties_seldom_make_a_true_match_differ(cli):
+    grid = ["grid.distribution=[t5,rounded]", "grid.sizes=[6]", "grid.mcv=[0.35,0.6]"]
+    folders = [Path(f"seed{seed}") for seed in range(12)]
+    for seed, folder in enumerate(folders):
+        cli(*ERRATIC, *grid, f"seed={seed}", f"output={folder}")
+    alarms = 0
+    for ours, theirs in zip(folders[::2], folders[1::2], strict=True):
+        for one, other in ((ours, theirs), (theirs, ours)):
+            said = audit(Against(other / "estimates.csv", "theirs"), read_results([one])).section.verdict[0]
+            alarms += "agrees" not in said
+    assert alarms <= stats.binom.ppf(0.999, 12, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("rows", "factor", "said"),
+    [(1, 3, "agrees.*7 of 8 cells.*can be chance"), (1, 1 / 3, "differs"), (8, 3, "differs.*8 of 8 cells")],
+)
+def test_among_heavy_tails_only_a_lone_high_value_is_excused(cli, rows, factor, said):
+    grid = ["grid.distribution=[lognormal_positive]", "grid.sizes=[8,9,10,11]", "grid.mcv=[0.6,0.7]"]
+    cli(*ERRATIC, *grid, "estimators=[miller]", "parameters=[C]", "output=out")
+    table = pd.read_csv("out/estimates.csv").query("parameter == 'C'")[["sizes", "mcv", "rmse", "replications"]]
+    table["rmse"] *= np.where(np.arange(8) < rows, factor, 1)
+    table.to_csv("theirs.csv", index=False)
+    verdict = audit(Against(Path("theirs.csv"), "theirs"), read_results([Path("out")])).section.verdict
+    assert re.search(said, " ".join(verdict))

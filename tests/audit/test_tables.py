@@ -220,7 +220,7 @@ def test_an_infinite_width_is_no_difference_where_one_interval_may_be_unbounded(
         printed[cv] = cli("report", "out", "--against", "theirs.csv").out
     assert "differs" in printed[0.05]
     assert "differs" not in printed[0.3]
-    assert "a few extreme replications make their mean" in printed[0.3]
+    assert "that can be chance" in printed[0.3]
 
 
 def test_a_key_by_an_unknown_name_is_named_beside_cells_of_two_measures(cli):

@@ -20,9 +20,6 @@ _FEWEST_IN_A_BATCH = 5
 # or, for the widths, this many times their mean. For normal values the first ratio is 1.
 _WILD_ESTIMATES = 3
 _WILD_WIDTHS = 2  # widths whose SD exceeds this many times their mean have no useful mean
-# Where the widest interval is this many times the mean, another run may have an unbounded one. Below it, McKay's
-# interval had one in at most 0.5% of runs that were up to ten times as long.
-_LONG_WIDTHS = 2.5
 _POPULATION_KEYS = ("distribution", "mean", "covariance", "sizes", "mcv", "scale", "rows", "icc")
 
 
@@ -33,7 +30,6 @@ class Performance(Summaries):
         super().__init__("estimator", truth, truth_error)
         self._having = np.zeros((2, 2), dtype=int)  # the estimates [with a standard error, with an interval]
         self._bracketing = np.zeros(2)  # the standard error exceeds the estimate; the truth lies between them
-        self._widest = 0.0
         self.batch_widths: np.ndarray | None = None
 
     def add(self, *fields: np.ndarray) -> None:
@@ -49,10 +45,8 @@ class Performance(Summaries):
             np.count_nonzero(estimate < standard_error),
             np.count_nonzero((estimate <= self.truth) & (self.truth <= standard_error)),
         )
-        widths = upper - lower
-        self._widest = np.fmax.reduce(widths, initial=self._widest)
         if self.batch_widths is None:
-            self.batch_widths = _batch_medians(np.where(lower == upper, 0.0, widths))
+            self.batch_widths = _batch_medians(np.where(lower == upper, 0.0, upper - lower))
 
     @property
     def gives(self) -> np.ndarray:
@@ -70,7 +64,9 @@ class Performance(Summaries):
         return {
             columns.WILD_ESTIMATES: central_sd > 0 and not errors.sd()[0] <= _WILD_ESTIMATES * central_sd,
             columns.WILD_WIDTHS: widths.n > 1 and not widths.sd()[0] <= _WILD_WIDTHS * widths.mean()[0],
-            columns.LONG_WIDTHS: self._widest > _LONG_WIDTHS * widths.mean()[0],
+            columns.KURTOSIS_OF_ESTIMATES: errors.excess_kurtosis(),
+            columns.KURTOSIS_OF_WIDTHS: widths.excess_kurtosis(),
+            columns.HAS_TIES: self.gatherer("median_bias").has_ties,
             columns.BATCH_WIDTHS: self.batch_widths,
             columns.BRACKETING: self._bracketing / max(errors.n, 1),
         }

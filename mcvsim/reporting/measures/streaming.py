@@ -58,6 +58,10 @@ class Moments:
         mean, variance, _ = self._central()
         return mean, np.sqrt(variance / (self.n - 1)) if self.n > 1 else math.nan
 
+    def excess_kurtosis(self) -> float:
+        _, second, fourth = self._central()
+        return fourth / second**2 - 3 if second > 0 else 0.0
+
     def root_of_mean(self) -> tuple[float, float]:
         mean, error = self.mean()
         return np.sqrt(mean), error / (2 * np.sqrt(mean)) if mean else 0.0
@@ -100,6 +104,10 @@ class Median:
             self._below += int(self._counts[:first].sum())
             self._values, self._counts = self._values[first : last + 1].copy(), self._counts[first : last + 1].copy()
             self._low, self._high = self._values[0], self._values[-1]
+
+    @property
+    def has_ties(self) -> bool:
+        return bool((self._counts > 1).any())
 
     def _ranks(self) -> np.ndarray:
         """Return the highest rank of each value that is kept."""

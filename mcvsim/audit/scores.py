@@ -17,10 +17,11 @@ _NEGLIGIBLE_ROUNDING = 0.25  # standard errors, of half the last digit; it then 
 # A standard error from R skewed values is about as uncertain as one from R/10 normal ones (an excess kurtosis of 18).
 _REPLICATIONS_PER_DF = 10
 _NEGLIGIBLE_CHANCE = 0.01
-# The excess kurtosis from which another run may hold one replication that carries a mean of squares or makes a mean
-# infinite, and from which it may carry a plain mean. Below these, pairs of simulated runs seldom showed one.
-_HEAVY_TAILS = 1
-_VERY_HEAVY_TAILS = 16
+# The excess kurtosis from which another run may hold one replication that carries a measure. Below it, pairs of
+# simulated runs seldom showed one.
+_HEAVY_FOR_SQUARES = 1  # and for an infinite mean
+_HEAVY_FOR_WIDTHS = 4
+_HEAVY_FOR_BIASES = 16
 
 
 def is_rate(measure: Measure) -> bool:
@@ -99,7 +100,8 @@ def _is_erratic(cells: pd.DataFrame, measure: Measure) -> np.ndarray:
     is_of_spread = measure.of_intervals or measure.name == "model_se"
     kurtosis = cells[[KURTOSIS_OF_ESTIMATES, *[KURTOSIS_OF_WIDTHS] * is_of_spread]].astype(float).max(axis=1)
     is_plain_mean = (measure.summary is MEAN) & np.isfinite(cells["published"])
-    has_heavy_tails = kurtosis > np.where(is_plain_mean, _VERY_HEAVY_TAILS, _HEAVY_TAILS)
+    heavy_for_mean = _HEAVY_FOR_BIASES if measure.is_bias else _HEAVY_FOR_WIDTHS
+    has_heavy_tails = kurtosis > np.where(is_plain_mean, heavy_for_mean, _HEAVY_FOR_SQUARES)
     is_towards_a_tail = measure.is_bias | (cells["z"] > 0)
     return np.asarray(is_towards_a_tail & (has_heavy_tails | _may_near_zero(cells)))
 

@@ -11,6 +11,10 @@ def digest(content: Any, length: int = 16) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=repr).encode()).hexdigest()[:length]
 
 
+def digest_of_bytes(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
 def digest_of_file(path: Path) -> str:
     try:
         with path.open("rb") as file:

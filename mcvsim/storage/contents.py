@@ -18,6 +18,7 @@ CONTENTS = "contents.json"
 CODE = "code"
 DATA = "data"
 REQUIREMENTS = "requirements.txt"
+CONFIG = "config.yaml"
 PILOT, WATCHED, VARIABLE = "pilot data", "watched file", "environment variable"
 
 
@@ -48,6 +49,7 @@ class Contents:
     inputs: list[Input] = field(default_factory=list)
     targets: dict[str, dict[str, dict[str, str]]] = field(default_factory=dict)  # by kind, name and key of a config
     needs_its_layout: bool = False  # the code may reach some of these files by their paths
+    config: str = ""  # its digest; unlike the files, every run replaces it
 
     @property
     def copies(self) -> list[str]:

@@ -1,7 +1,6 @@
 """Makes a results folder a reproduction package: its config, its code, its libraries' versions and a README."""
 
 import contextlib
-import hashlib
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,11 +13,11 @@ from typing import Any
 from mcvsim.components.code import GivenCode, ImportedCode
 from mcvsim.components.component import TRUTH, Component
 from mcvsim.configuration.saved import saved_config
-from mcvsim.digests import digest_of_file
+from mcvsim.digests import digest_of_bytes, digest_of_file
 from mcvsim.errors import InputError
 from mcvsim.simulation.planning.plan import Plan
 from mcvsim.storage import contents as record
-from mcvsim.storage.contents import CODE, DATA, REQUIREMENTS, Contents, Input, is_below, read_contents
+from mcvsim.storage.contents import CODE, CONFIG, DATA, REQUIREMENTS, Contents, Input, is_below, read_contents
 from mcvsim.storage.files import FileInUse, write_atomically
 from mcvsim.storage.provenance import digest_of, read_provenance
 from mcvsim.text import for_markdown
@@ -32,7 +31,7 @@ mcvsim {version} wrote this folder. Its results are in the CSV files and in tabl
 | config.yaml | Every setting, also those that were taken from the environment |
 | mcvsim.json, pvalues/ | The result of every replication |
 | requirements.txt | The libraries that were installed, for `pip install -r` |
-| contents.json | The digests of the copies and of the private inputs |
+| contents.json | The digests of the config, the copies and the private inputs |
 {copies}
 Install mcvsim, and give these commands in this folder. **They run the code that it holds or names.** The first checks
 the stored results and recomputes a sample of them. The second repeats the whole run.
@@ -83,8 +82,8 @@ def write_package(plan: Plan, extras: Extras) -> list[str]:
     gathered.add(REQUIREMENTS, requirements().encode())
     config = saved_config(plan.manifest, lambda config: contents.localised(config, only_copies=True), extras.config)
     try:
-        warnings = _replace_files(folder, gathered.files, contents)
-        write_atomically(folder / "config.yaml", config)
+        write_atomically(folder / CONFIG, config)
+        warnings = _replace_files(folder, gathered.files, replace(contents, config=digest_of_file(folder / CONFIG)))
     except FileInUse as error:
         return [f"{error} The folder still describes the earlier run."]
     return warnings
@@ -195,7 +194,7 @@ def _replace_files(folder: Path, files: dict[str, bytes], contents: Contents) ->
     with contextlib.suppress(InputError):
         earlier = read_contents(folder).files
     warnings = []
-    digests = {name: hashlib.sha256(content).hexdigest()[:16] for name, content in files.items()}
+    digests = {name: digest_of_bytes(content) for name, content in files.items()}
     for name in dict.fromkeys([*files, *earlier]):
         present = digest_of_file(path := record.inside(folder, name))
         if present == digests.get(name):

@@ -110,6 +110,19 @@ def test_a_change_is_noticed(cli, package, spoil, said):
     assert said in cli("verify", "package", status=1).out
 
 
+def test_an_edited_config_and_an_absent_table_are_named(cli, package):
+    sound = cli("verify", "package").out
+    assert "config.yaml" not in sound
+    assert "Not in the folder" not in sound
+    replaced("config.yaml", "power: 2", "power: 3")(package)
+    (package / "summary.csv").unlink()
+    printed = cli("verify", "package").out
+    assert "config.yaml is missing, or was edited after the run" in printed
+    assert "Not in the folder: summary.csv." in printed
+    cli("report", "package")
+    assert "Not in the folder" not in cli("verify", "package").out
+
+
 def test_a_forged_chunk_is_named_with_the_versions_that_differ(cli, package):
     rewrite_a_chunk(package)
     cli("report", "package")

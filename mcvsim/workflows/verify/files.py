@@ -51,7 +51,7 @@ def check_outputs(folder: Path, manifest: Manifest, verdict: Verdict) -> None:
     with contextlib.suppress(OSError, ValueError, TypeError):
         asked |= json.loads((folder / ASKED).read_bytes())
     is_ours = asked["release"] == mcvsim.__version__ and any((folder / name).exists() for name in (ASKED, CONTENTS))
-    stored = sorted(path for pattern in ("*.csv", "tables/*.*", "tables/details/*.*") for path in folder.glob(pattern))
+    stored = _outputs_in(folder)
     corrected = _CORRECTED.get(str(asked["release"]), ())
     equal = 0
     skipped = []
@@ -64,8 +64,10 @@ def check_outputs(folder: Path, manifest: Manifest, verdict: Verdict) -> None:
         of_the_audit = {"comparison", *(s for part in report.sections if part.name == SECTION for s in part.tables)}
         main = {stem for section in report.sections for stem in section.tables} - of_the_audit
         estimates = report.results.estimates_summary.select_dtypes("number").to_numpy(float)
-        for path in stored:
-            name = path.relative_to(folder).as_posix()
+        if is_ours and (absent := [name for name in _outputs_in(Path(scratch)) if name not in stored]):
+            verdict.unchecked.append(f"Not in the folder: {listing(absent, 4)}. `mcvsim report` makes them again.")
+        for name in stored:
+            path = folder / name
             again = Path(scratch, name)
             is_table = name.startswith("tables/")
             is_of_another_audit = path.stem in of_the_audit and (asked["has_own_audit"] or not is_ours)
@@ -84,6 +86,11 @@ def check_outputs(folder: Path, manifest: Manifest, verdict: Verdict) -> None:
     drawn = [name for name in ("report.html", "figures") if (folder / name).exists()]
     if others := [*drawn, *skipped]:
         verdict.unchecked.append(f"Not checked: {listing(others, 4)}.{release}")
+
+
+def _outputs_in(folder: Path) -> list[str]:
+    paths = (path for pattern in ("*.csv", "tables/*.*", "tables/details/*.*") for path in folder.glob(pattern))
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
 
 
 def _agree(first: str, second: str) -> bool:

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 import pyarrow as pa
 
 import mcvsim
+from mcvsim.digests import digest_of_file
 from mcvsim.simulation.runner import Observer
-from mcvsim.storage.contents import REQUIREMENTS, read_contents, workplace
+from mcvsim.storage.contents import CONFIG, REQUIREMENTS, read_contents, workplace
 from mcvsim.storage.manifest import Manifest, read_manifest
 from mcvsim.text import listing
 from mcvsim.workflows.packaging import requirements
@@ -25,6 +26,8 @@ def verify(folder: Path, everything: bool, observer: Observer) -> Verdict:
     verdict = Verdict()
     check_chunks(folder, manifest, verdict)
     check_outputs(folder, manifest, verdict)
+    if contents.config not in ("", digest_of_file(folder / CONFIG)):
+        verdict.unchecked.append(f"Warning: {CONFIG} is missing, or was edited after the run, so a rerun may differ.")
     if edited := contents.edited(folder):
         verdict.faults += [f"{name} is missing, or was edited after the run. No code was run." for name in edited]
         return verdict

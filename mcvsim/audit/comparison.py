@@ -138,6 +138,8 @@ def _section(cells: pd.DataFrame, name: str, table: PublishedTable, results: Res
     findings = differences(sound, _keys_of_parts(cells, table))
     named_by = [key for key in _keys(cells, table) if key != "kind"]  # which follows from the others
     section.verdict += [*verdict.sentences(cells, findings, name, named_by, count), *_shifted_hints(cells, findings)]
+    if findings and all(finding.part.cells["is_erratic"].mean() > 0.5 for finding in findings):
+        section.verdict.append("Most of these cells have heavy tails or ties, so this may yet be chance.")
     section.tables[AGREEMENT] = verdict.agreement_table(cells, findings, name, count)
     if (cells["z"].abs() > NOTABLE_Z).any():
         section.tables["outlying_cells"] = verdict.outlying_table(cells, named_by)

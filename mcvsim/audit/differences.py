@@ -122,7 +122,7 @@ def _is_scattered(cells: pd.DataFrame, chance: float) -> bool:
 
 def differences(cells: pd.DataFrame, keys: list[str]) -> list[Difference]:
     """Return what differs beyond chance among scored cells; nothing if the tables agree."""
-    scores = ["published", "ours", "difference", "error", "rounding", "z", "slack", "tail_z"]
+    scores = ["published", "ours", "difference", "error", "rounding", "z", "slack", "tail_z", "is_erratic"]
     cells = cells[list(dict.fromkeys([*keys, "measure", "data", *scores]))]
     wholes = [Part(str(measure), part) for measure, part in cells.groupby("measure", sort=False)]
     parts = {whole.measure: list(_parts(whole, keys)) for whole in wholes}

@@ -179,7 +179,11 @@ def test_heavy_tails_and_ties_seldom_make_a_true_match_differ(cli):
 
 @pytest.mark.parametrize(
     ("rows", "factor", "said"),
-    [(1, 3, "agrees.*7 of 8 cells.*can be chance"), (1, 1 / 3, "differs"), (8, 3, "differs.*8 of 8 cells")],
+    [
+        (1, 3, "agrees.*7 of 8 cells.*can be chance"),
+        (1, 1 / 3, "differs(?!.*be chance)"),
+        (8, 3, "differs.*8 of 8 cells.*may yet be chance"),
+    ],
 )
 def test_among_heavy_tails_only_a_lone_high_value_is_excused(cli, rows, factor, said):
     grid = ["grid.distribution=[lognormal_positive]", "grid.sizes=[8,9,10,11]", "grid.mcv=[0.6,0.7]"]

@@ -227,7 +227,7 @@ class _TableReader:
 
     def _measures_of(self, method: str, count: int, caption: Caption) -> tuple[str, ...]:
         """Return the measures of a cell that only the title names. That of a test is its rate, unless it says else."""
-        kind = self._kind_of(method)
+        kind = self._kind_of(method) or self._kind_of(method.removesuffix("."))
         if method and not kind and len(caption.measures) > count:
             return caption.measures[:count]  # it is left out as an unknown method, and may be a key by another name
         of_estimators = any(MEASURES[name].kind == "estimator" for name in caption.measures if name in MEASURES)

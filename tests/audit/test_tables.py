@@ -230,6 +230,12 @@ def test_a_key_by_an_unknown_name_is_named_beside_cells_of_two_measures(cli):
     assert "differ in sizes" in said
 
 
+@pytest.mark.parametrize("method", ["vangel", "Vangel."])
+def test_one_number_under_a_title_of_two_measures_is_not_guessed(cli, method):
+    text = f"Coverage and width from 1000 runs\nn,miller,{method}\n20,92 (.207),94.5"
+    assert "Which measure do its numbers give?" in audit(cli, text, status=2).err
+
+
 def test_with_less_than_half_compared_there_is_no_agreement(cli):
     rows = [f"{n},vangel,95,1000" for n in (20, 40, *range(101, 131))]
     for count, verdict in ((4, "agrees with theirs.csv"), (5, "only 2 of the 5 cells"), (32, "only 2 of the 32")):

@@ -54,7 +54,7 @@ class Key:
         try:
             return tuple(f"{float(part.removesuffix('%')) / (100 if '%' in part else 1):g}" for part in parts)
         except ValueError:
-            return (NOT_APPLICABLE if text in ("-", "—", "–") else text,)
+            return (NOT_APPLICABLE if text in ("-", "—") else text,)
 
     def _codes_of(self, label: str) -> frozenset[int]:
         """Return the codes of the cells with this label. One value stands for all groups.

@@ -82,7 +82,8 @@ class GroupIntervals:
         held = []
         if traits.corrects_bias:
             self._intervals = with_means_near_zero(self._intervals, mcv, sample, alpha)
-            held += [mcv] if sample.d == 1 else []
+            if sample.d == 1:
+                held.append(mcv)
         intervals = self._intervals
         has_sample_cv = sample.d == 1 and not sample.layout.spread
         plain = spreadsheet_summaries(sample)["sample_cv"] if has_sample_cv else mcv

@@ -146,6 +146,8 @@ def test_time_is_a_measure_of_tests_and_intervals_in_each_scenario(cli):
         ("tables.t.where.sizes=7", "tables.t.where keeps the sizes 7, which no cell has"),
         ("tables.t.measures=[coverage]", "tables.t has no cells"),
         ("layout.measures=[percent,bias]", "layout leaves out bias"),
+        ("layout.digits.bias=2", "layout.digits has no effect"),
+        ("tables.t.digits.adjusted_power=2", "tables.t.digits has no effect"),
         ("tables.t.x=sizes", "its x and panels have no effect"),
         ("layout.alpha=[0.05,0.5]", "leaves out α = 0.5: stop_above is lower"),
         ("figures.f.x=d", "figures.f: d is not on the axis: it has only one value"),
@@ -155,6 +157,11 @@ def test_time_is_a_measure_of_tests_and_intervals_in_each_scenario(cli):
 def test_a_wish_that_cannot_be_met_is_answered(cli, wish, answer):
     printed = study(cli, TESTS, "methods=[per]", "stop_above=0.1", wish, f"report={'x=d' in wish}").out
     assert answer in printed
+
+
+@pytest.mark.parametrize("wish", ["layout.digits=3", "layout.digits.width=3", "tables.t.digits.coverage=2"])
+def test_digits_that_are_used_get_no_warning(cli, wish):
+    assert "digits" not in study(cli, INTERVALS, wish).out
 
 
 def test_a_new_layout_recomputes_nothing_and_the_page_has_all_of_it(cli):

@@ -76,6 +76,8 @@ def unmet_wishes(results: Results, study: str, layout: dict[str, Any], place: st
     for names in [*layout.get("measures", []), *([[layout["measure"]]] if "measure" in layout else [])]:
         if not any(all(measure_named(name).is_of(view.kind) for name in names) for view in views):
             yield f"{place} leaves out {' with '.join(names)}, which no method of this study has."
+    if layout.get("digits") and not any(_may_show(name, layout, views, place) for name in layout["digits"]):
+        yield f"{place}.digits has no effect: it names no measure that is shown."
     for alpha in layout.get("alpha", []):
         at_that_level = results.view(study, views[0].kind, layout | {"alpha": [alpha]})
         if not (len(at_that_level) and (at_that_level.cells["alpha"] == alpha).any()):
@@ -85,3 +87,11 @@ def unmet_wishes(results: Results, study: str, layout: dict[str, Any], place: st
             yield f"{place} leaves out α = {alpha:g}: {reason}."
     if place.startswith("tables.") and {"x", "panels"} & set(layout):
         yield f"{place} is a table, so its x and panels have no effect. Give them under `figures`."
+
+
+def _may_show(name: str, layout: dict[str, Any], views: list[View], place: str) -> bool:
+    """Say whether a layout's tables may show a measure. The usual tables and their details may show any."""
+    if place == "layout":
+        return any(measure_named(name).is_of(view.kind) for view in views)
+    measures = layout.get("measures") or [names for view in views for names in usual_measures(view)]
+    return any(name in names for names in measures)

@@ -134,7 +134,7 @@ def _add_requested(section: Section, results: Results, study: StoredStudy, stem:
 
 
 def _has_wishes(layout: dict[str, Any]) -> bool:
-    return bool(named_keys(layout) or {"measures", "alpha"} & set(layout))
+    return bool(named_keys(layout) or {"measures", "alpha", "digits"} & set(layout))
 
 
 def _colours(results: Results, name: str) -> Palette:
